@@ -1,0 +1,2 @@
+//! A solver for small variational inequalities that needs no heap.
+#![no_std]

@@ -1,0 +1,1 @@
+//! The host side of Equipoise: everything behind the `equipoise` command.
