@@ -1,1 +1,9 @@
 //! The host side of Equipoise: everything behind the `equipoise` command.
+//!
+//! This library serves that command and the project's own tools. It is not an API, and any release
+//! may change it.
+#![doc(hidden)]
+
+pub mod commands;
+pub mod output;
+pub mod text;

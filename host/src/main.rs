@@ -1,3 +1,5 @@
 //! The `equipoise` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    equipoise_host::commands::main()
+}

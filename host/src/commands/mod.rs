@@ -1,0 +1,64 @@
+//! The command line. Each subcommand is a module with its `Arguments` and a `run`.
+
+mod validate;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::output;
+
+const EXIT_CODES: &str = "\
+Exit status:
+  0  solved, or agreed
+  1  ran, but not solved or not agreed
+  2  bad input or usage";
+
+/// Solves small variational inequalities, QPs and games, and turns them into firmware.
+#[derive(Parser)]
+#[command(name = "equipoise", version, after_help = EXIT_CODES)]
+struct CommandLine {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Check problem files against their `expect`, or the core against its reference
+    Validate(validate::Arguments),
+}
+
+/// How a command ended that could run. One that could not returns an error instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Solved, or agreed.
+    Success,
+    /// Not solved, or not agreed.
+    Failure,
+}
+
+impl Outcome {
+    /// `Success` exactly if `condition` holds.
+    pub fn success_if(condition: bool) -> Self {
+        if condition {
+            Self::Success
+        } else {
+            Self::Failure
+        }
+    }
+}
+
+/// Runs the command named by the process's arguments.
+pub fn main() -> ExitCode {
+    let result = match CommandLine::parse().command {
+        Command::Validate(arguments) => validate::run(&arguments),
+    };
+    match result {
+        Ok(Outcome::Success) => ExitCode::SUCCESS,
+        Ok(Outcome::Failure) => ExitCode::from(1),
+        Err(error) => {
+            output::note(format_args!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}

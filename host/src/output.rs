@@ -1,0 +1,69 @@
+//! Standard output and standard error. Unlike `println!`, these survive `equipoise ... | head`.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+/// Writes a result and a newline to standard output. A reader that has left is no error.
+pub fn print(result: impl Display) -> Result<()> {
+    let mut stdout = io::BufWriter::new(io::stdout().lock());
+    match writeln!(stdout, "{result}").and_then(|()| stdout.flush()) {
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
+        written => written.context("cannot write to standard output"),
+    }
+}
+
+/// Writes a result to standard output as JSON.
+pub fn print_json(result: &impl Serialize) -> Result<()> {
+    print(serde_json::to_string_pretty(result)?)
+}
+
+/// Writes a line to standard error.
+pub fn note(message: impl Display) {
+    // There is nowhere left to report a failure of standard error.
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// Writes a warning to standard error.
+pub fn warn(message: impl Display) {
+    note(format_args!("warning: {message}"));
+}
+
+/// A user's text on one line, with whatever could move the cursor or reorder the line escaped.
+pub fn one_line(text: &str) -> String {
+    let mut line = String::with_capacity(text.len());
+    for character in text.chars() {
+        let reorders = matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        if character.is_control() || reorders || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            line.extend(character.escape_default());
+        } else {
+            line.push(character);
+        }
+    }
+    line
+}
+
+/// Lays out rows of cells in columns. `alignment` has a `<` (left) or `>` (right) for each column.
+pub fn table(alignment: &str, rows: &[Vec<String>]) -> String {
+    let width_of = |column: usize| {
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells.map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..alignment.len()).map(width_of).collect();
+    let lay_out = |row: &Vec<String>| {
+        let mut line = String::new();
+        for ((cell, width), side) in row.iter().zip(&widths).zip(alignment.chars()) {
+            let padding = " ".repeat(width - cell.chars().count());
+            let [first, second] = if side == '>' {
+                [&padding, cell]
+            } else {
+                [cell, &padding]
+            };
+            line.extend([first, second, "  "]);
+        }
+        line.trim_end().to_owned()
+    };
+    rows.iter().map(lay_out).collect::<Vec<_>>().join("\n")
+}
