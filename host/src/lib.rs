@@ -6,4 +6,5 @@
 
 pub mod commands;
 pub mod output;
+pub mod plot;
 pub mod text;
