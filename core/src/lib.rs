@@ -1,2 +1,39 @@
-//! A solver for small variational inequalities that needs no heap.
+//! A solver for small variational inequalities that needs no heap and never panics.
+//!
+//! ```text
+//! find x in S with  (z - x)' F(x) + phi(z) - phi(x) >= 0  for all z in S
+//! S = { x in X : row_lower <= A x <= row_upper }
+//! ```
+//!
+//! A [`Problem`] holds the operator F, the set X with phi, and the rows A. A [`Solver`] holds a
+//! method and all of its memory, and starts each solve from its last answer.
+//!
+//! Multipliers have one sign everywhere: `F(x) + A' y` vanishes on free variables, and `y > 0`
+//! only at `row_upper`.
 #![no_std]
+#![cfg_attr(
+    not(test),
+    deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used)
+)]
+
+mod check;
+mod error;
+mod linalg;
+mod memory;
+pub mod method;
+pub mod operator;
+mod problem;
+mod real;
+pub mod set;
+mod shape;
+mod solver;
+
+pub use error::Error;
+pub use memory::Memory;
+pub use method::Method;
+pub use operator::Operator;
+pub use problem::{AffineProblem, Problem};
+pub use real::Real;
+pub use set::Set;
+pub use shape::{Dynamic, Fixed, Shape};
+pub use solver::{Budget, Iterate, Report, Solver, Status, memory_needed};

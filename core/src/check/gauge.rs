@@ -1,0 +1,243 @@
+//! The stopping check for an operator that is known only by its values.
+//!
+//! The terms of such an F cannot be seen, so their magnitude is measured: by how much F changes
+//! when every variable moves by a small fraction of its size. That takes two evaluations. Between
+//! measurements the old figures serve to report progress, but a point passes only on figures
+//! measured beside it, or with none.
+
+use super::{Point, Scales, finite_or_infinity, gradient_scale, residual, row_values, size};
+use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min};
+use crate::memory::Carver;
+use crate::method::{Meter, Start};
+use crate::{Operator, Problem, Real, Set, Shape};
+
+/// How many checks may go by on figures measured far away.
+const PATIENCE: u8 = 16;
+
+#[derive(Clone, Copy)]
+pub struct GaugeState {
+    /// Whether `terms` was measured at `anchor`, in this run.
+    measured: bool,
+    checks_until_due: u8,
+}
+
+impl GaugeState {
+    pub(crate) const NEW: Self = Self {
+        measured: false,
+        checks_until_due: 0,
+    };
+}
+
+/// The check's memory: `6 n + m` numbers.
+pub(crate) struct Gauge<'a, T> {
+    state: &'a mut GaugeState,
+    /// Where the run began.
+    origin: &'a mut [T],
+    anchor: &'a mut [T],
+    /// The magnitude of F's terms that vary with x.
+    terms: &'a mut [T],
+    sizes: &'a mut [T],
+    trial: &'a mut [T],
+    /// `F(x) + A' y` at the last point checked.
+    pub gradient: &'a mut [T],
+    /// `A x - softness * y` at the last point checked.
+    pub row_values: &'a mut [T],
+}
+
+struct Measured<'a, T> {
+    value: &'a [T],
+    terms: &'a [T],
+    sizes: &'a [T],
+}
+
+impl<T: Real> Scales<T> for Measured<'_, T> {
+    #[inline(always)]
+    fn size(&self, variable: usize) -> T {
+        self.sizes.at(variable)
+    }
+    #[inline(always)]
+    fn operator(&self, variable: usize) -> T {
+        self.value.at(variable).abs() + self.terms.at(variable)
+    }
+    #[inline(always)]
+    fn gradient_at_least(&self, variable: usize) -> T {
+        self.operator(variable)
+    }
+}
+
+impl<'a, T: Real> Gauge<'a, T> {
+    #[inline(always)]
+    pub fn carve(work: &mut Carver<'a, T>, state: &'a mut GaugeState, n: usize, m: usize) -> Self {
+        let [origin, anchor, terms, sizes, trial, gradient] = work.take_each(n);
+        Self {
+            state,
+            origin,
+            anchor,
+            terms,
+            sizes,
+            trial,
+            gradient,
+            row_values: work.take(m),
+        }
+    }
+
+    /// Opens a run: after a failure goes back to where that run began, and puts x in X.
+    #[inline]
+    pub fn begin(&mut self, set: &impl Set<T>, x: &mut [T], start: Start) {
+        if start == Start::AfterFailure || !all_finite(x) {
+            copy(x, self.origin);
+        }
+        copy(self.origin, x);
+        set.prox(x, T::ZERO);
+        self.terms.fill(T::ZERO);
+        *self.state = GaugeState::NEW;
+    }
+
+    /// Checks a point of X at which F is `value`. Sets the meter's residual, and says whether the
+    /// point is a solution.
+    #[inline]
+    pub fn check<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        meter: &mut Meter<T>,
+        x: &[T],
+        y: &[T],
+        value: &[T],
+    ) -> bool {
+        let peak = crate::linalg::largest(x);
+        self.sizes
+            .iter_mut()
+            .zip(x)
+            .for_each(|(entry, &x)| *entry = size(x, peak));
+        self.judge(problem, meter, x, y, value)
+    }
+
+    #[inline]
+    fn judge<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        meter: &mut Meter<T>,
+        x: &[T],
+        y: &[T],
+        value: &[T],
+    ) -> bool {
+        let tolerance = meter.tolerance();
+        row_values(self.row_values, problem.row_view(), x, y);
+        meter.residual = self.residual(problem, x, y, value);
+        let due = self.state.checks_until_due == 0;
+        self.state.checks_until_due = self.state.checks_until_due.saturating_sub(1);
+        let matters = meter.residual <= tolerance || (due && all_finite(value));
+        if matters && !self.is_measured_near(x) {
+            self.terms.fill(T::ZERO);
+            self.state.measured = false;
+            meter.residual = self.residual(problem, x, y, value);
+            if meter.residual > tolerance {
+                self.measure(problem, meter, x, value);
+                meter.residual = self.residual(problem, x, y, value);
+            }
+        }
+        meter.residual <= tolerance
+    }
+
+    fn is_measured_near(&self, x: &[T]) -> bool {
+        let mut moves = x.iter().zip(&*self.anchor).zip(&*self.sizes);
+        self.state.measured
+            && moves.all(|((&x, &anchor), &size)| (x - anchor).abs() * T::from_f64(64.0) <= size)
+    }
+
+    #[inline(never)]
+    fn measure<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        meter: &mut Meter<T>,
+        x: &[T],
+        value: &[T],
+    ) {
+        let fraction = T::from_f64(1.0 / 1024.0);
+        for mixed_signs in [false, true] {
+            for (j, trial) in self.trial.iter_mut().enumerate() {
+                // Uneven lengths, so that a row's terms do not cancel in both trials.
+                let hash = (j as u32).wrapping_add(1).wrapping_mul(0x9e37_79b1);
+                let length = T::from_usize((hash >> 24) as usize + 256) * T::from_f64(1.0 / 512.0);
+                let step = fraction * length * self.sizes.at(j);
+                let backward = mixed_signs && hash >> 31 == 1;
+                *trial = x.at(j) + if backward { -step } else { step };
+                if problem
+                    .set
+                    .coordinate(j)
+                    .is_some_and(|c| *trial < c.lower || *trial > c.upper)
+                {
+                    *trial = x.at(j) - (*trial - x.at(j));
+                }
+            }
+            problem.set.prox(self.trial, T::ZERO);
+            let moved = *self.trial != *x && *self.trial != *self.anchor && all_finite(self.trial);
+            if moved && meter.evaluate(&problem.operator, self.trial, self.gradient) {
+                for ((terms, &there), &here) in
+                    self.terms.iter_mut().zip(&*self.gradient).zip(value)
+                {
+                    let change = min((there - here).abs(), T::MAX * fraction * fraction);
+                    *terms = max(*terms, change / fraction);
+                }
+            }
+            copy(self.anchor, self.trial);
+        }
+        copy(self.anchor, x);
+        *self.state = GaugeState {
+            measured: true,
+            checks_until_due: PATIENCE,
+        };
+    }
+
+    #[inline]
+    fn residual<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        x: &[T],
+        y: &[T],
+        value: &[T],
+    ) -> T {
+        let (set, rows) = (&problem.set, problem.row_view());
+        copy(self.gradient, value);
+        add_transposed(self.gradient, rows.matrix, y);
+        let scales = Measured {
+            value,
+            terms: self.terms,
+            sizes: self.sizes,
+        };
+        let point = Point {
+            x,
+            y,
+            gradient: self.gradient,
+            row_values: self.row_values,
+        };
+
+        // Variables that the set ties together share one step, and nearly one scale.
+        let tied = || (0..x.len()).filter(|&i| set.coordinate(i).is_none());
+        let mut coupled = if all_finite(x) { T::ZERO } else { T::INFINITY };
+        if tied().next().is_some() {
+            let scale = |i| gradient_scale(y, rows, &scales, i);
+            let size = tied().map(|i| scales.size(i)).fold(T::ZERO, max);
+            let step = min(size / tied().map(scale).fold(T::ZERO, max), T::MAX.sqrt());
+            copy(self.trial, x);
+            crate::linalg::add_scaled(self.trial, -step, point.gradient);
+            set.prox(self.trial, step);
+            let least = (T::NOISE_SHARE * T::from_f64(4.0)).sqrt() * size;
+            for i in tied() {
+                let error = (x.at(i) - self.trial.at(i)).abs() / max(step * scale(i), least);
+                coupled = max(
+                    coupled,
+                    finite_or_infinity(error + (scale(i) + point.gradient.at(i)) * T::ZERO),
+                );
+            }
+        }
+        residual(
+            point,
+            set,
+            rows,
+            &scales,
+            T::TOLERANCE * T::NOISE_SHARE,
+            coupled,
+        )
+    }
+}

@@ -1,0 +1,116 @@
+//! Vector kernels on slices. None can panic, and each sums in a fixed order.
+
+use crate::Real;
+
+/// Indexing that cannot panic: a read past the end gives zero, and a write there is dropped.
+pub(crate) trait Entries<T> {
+    fn at(&self, index: usize) -> T;
+    fn put(&mut self, index: usize, value: T);
+    /// The `index`-th run of `len` entries: a row of a matrix stored by rows.
+    fn line(&self, index: usize, len: usize) -> &[T];
+    fn line_mut(&mut self, index: usize, len: usize) -> &mut [T];
+}
+
+impl<T: Copy + Default> Entries<T> for [T] {
+    #[inline(always)]
+    fn at(&self, index: usize) -> T {
+        self.get(index).copied().unwrap_or_default()
+    }
+    #[inline(always)]
+    fn put(&mut self, index: usize, value: T) {
+        if let Some(entry) = self.get_mut(index) {
+            *entry = value;
+        }
+    }
+    #[inline(always)]
+    fn line(&self, index: usize, len: usize) -> &[T] {
+        let rest = self.get(index.wrapping_mul(len)..);
+        rest.and_then(|rest| rest.get(..len)).unwrap_or_default()
+    }
+    #[inline(always)]
+    fn line_mut(&mut self, index: usize, len: usize) -> &mut [T] {
+        let rest = self.get_mut(index.wrapping_mul(len)..);
+        rest.and_then(|rest| rest.get_mut(..len))
+            .unwrap_or_default()
+    }
+}
+
+/// `a <= b`, named so that its negation reads as "greater, or NaN".
+#[inline(always)]
+pub(crate) fn at_most<T: Real>(a: T, b: T) -> bool {
+    a <= b
+}
+
+/// The greater number, or `a` if either is NaN. `f32::max` is a library call on Cortex-M.
+#[inline(always)]
+pub(crate) fn max<T: Real>(a: T, b: T) -> T {
+    if b > a { b } else { a }
+}
+
+/// The lesser number, or `a` if either is NaN.
+#[inline(always)]
+pub(crate) fn min<T: Real>(a: T, b: T) -> T {
+    if b < a { b } else { a }
+}
+
+/// The nearest number in the interval. NaN stays NaN.
+#[inline(always)]
+pub(crate) fn clamp<T: Real>(value: T, lower: T, upper: T) -> T {
+    min(max(value, lower), upper)
+}
+
+#[inline(always)]
+pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
+    // Zero times a finite number is zero, and times any other is NaN. This needs no branch.
+    values.iter().fold(T::ZERO, |sum, &v| sum + v * T::ZERO) == T::ZERO
+}
+
+#[inline(always)]
+pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
+    target.iter_mut().zip(source).for_each(|(t, &s)| *t = s);
+}
+
+#[inline(always)]
+pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
+    a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)
+}
+
+/// `target += factor * source`
+#[inline(always)]
+pub(crate) fn add_scaled<T: Real>(target: &mut [T], factor: T, source: &[T]) {
+    target
+        .iter_mut()
+        .zip(source)
+        .for_each(|(t, &s)| *t += factor * s);
+}
+
+/// The largest absolute value, passing over NaN.
+#[inline(always)]
+pub(crate) fn largest<T: Real>(values: &[T]) -> T {
+    values.iter().fold(T::ZERO, |most, v| max(most, v.abs()))
+}
+
+/// `product = matrix * x`, for a matrix stored by rows.
+#[inline(always)]
+pub(crate) fn multiply<T: Real>(product: &mut [T], matrix: &[T], x: &[T]) {
+    for (i, entry) in product.iter_mut().enumerate() {
+        *entry = dot(matrix.line(i, x.len()), x);
+    }
+}
+
+/// `target += matrix' * y`, for a matrix stored by rows. Most multipliers are zero and cost nothing.
+#[inline(always)]
+pub(crate) fn add_transposed<T: Real>(target: &mut [T], matrix: &[T], y: &[T]) {
+    for (i, &factor) in y.iter().enumerate() {
+        if factor != T::ZERO {
+            add_scaled(target, factor, matrix.line(i, target.len()));
+        }
+    }
+}
+
+/// A hash of the bits, by which a solver sees that a matrix has changed.
+pub(crate) fn fingerprint<T: Real>(values: &[T]) -> u32 {
+    let mix =
+        |hash: u32, value: &T| (hash.rotate_left(13) ^ value.digest()).wrapping_mul(0x9e37_79b1);
+    values.iter().fold(1, mix)
+}

@@ -1,0 +1,140 @@
+//! What a method gives the solver: a need of memory, a beginning, and one piece of work.
+//!
+//! The solver owns budgets, counting and observers. All that a method carries from one piece of
+//! work to the next is in its `Workspace`, which is why a run can be cut anywhere.
+
+use crate::memory::{Carver, Cells, Layout};
+use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
+
+pub trait Kernel<T: Real> {
+    /// A `Needs`, not counting x and y.
+    type Layout: Layout;
+    type State;
+    /// Best all zero bits, so that a solver in a `static` costs no flash.
+    const STATE: Self::State;
+
+    /// The iterations allowed by a budget that names none.
+    fn default_iterations(variables: usize, rows: usize) -> u32;
+}
+
+pub trait Run<S: Shape, F, X>: Kernel<S::Scalar> + Sized {
+    /// Checks the settings and the problem's class, then opens a run from x and y.
+    ///
+    /// An error must leave the workspace as it was.
+    fn begin<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, F, X>,
+        start: Start,
+    ) -> Result<(), Error>;
+
+    /// Does one bounded piece of work. The first pieces of a run check the start.
+    fn advance<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, F, X>,
+    ) -> Progress;
+
+    /// Brings x, y and the residual up to date, for a method that does not keep them so. It is
+    /// called before an observer and when a budget ends, and must not change the run.
+    #[inline(always)]
+    fn publish<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        _workspace: &mut Workspace<Self, M>,
+        _problem: &Problem<'_, S, F, X>,
+    ) {
+    }
+}
+
+/// What x and y hold when a run begins.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Start {
+    /// Zeros: nothing is known.
+    Cold = 0,
+    /// The caller's finite numbers, perhaps outside X.
+    Given,
+    /// The last run's point.
+    Warm,
+    /// What a failed run left in x, which must not be trusted. y is zero.
+    AfterFailure,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Progress {
+    /// In the middle of an iteration. Only the clock is read here, so the method must bound the
+    /// number of these in a row.
+    Working,
+    /// The start or an iteration is done, and its point did not pass. The next piece of work opens
+    /// a new iteration.
+    Unsolved,
+    /// The run is over. `Solved` must come from the stopping check.
+    Finished(Status),
+}
+
+/// What a run counts and measures.
+pub struct Meter<T> {
+    /// Zero stands for the default.
+    pub(crate) chosen_tolerance: T,
+    /// Of x and y, by the stopping check.
+    pub(crate) residual: T,
+    /// Iterations opened in this run, kept by the solver.
+    pub(crate) iterations: u32,
+    pub(crate) evaluations: u32,
+}
+
+impl<T: Real> Meter<T> {
+    #[inline(always)]
+    pub(crate) fn tolerance(&self) -> T {
+        if self.chosen_tolerance > T::ZERO {
+            self.chosen_tolerance
+        } else {
+            T::TOLERANCE
+        }
+    }
+
+    /// Evaluates F, counts that, and says whether the value is finite.
+    #[inline]
+    pub(crate) fn evaluate(
+        &mut self,
+        operator: &impl Operator<T>,
+        x: &[T],
+        value: &mut [T],
+    ) -> bool {
+        operator.evaluate(x, value);
+        self.evaluations = self.evaluations.wrapping_add(1);
+        crate::linalg::all_finite(value)
+    }
+}
+
+pub struct Workspace<K: Kernel<M::Scalar>, M: Memory> {
+    pub(crate) cells: M::Cells<K::Layout>,
+    pub(crate) state: K::State,
+    pub(crate) meter: Meter<M::Scalar>,
+}
+
+/// A workspace, borrowed part by part.
+pub(crate) struct Parts<'a, T, State> {
+    /// The point that the user sees. It must be in X whenever `advance` returns.
+    pub x: &'a mut [T],
+    /// Its multipliers, or the certificate of an infeasible problem.
+    pub y: &'a mut [T],
+    pub work: Carver<'a, T>,
+    pub state: &'a mut State,
+    pub meter: &'a mut Meter<T>,
+}
+
+impl<K: Kernel<M::Scalar>, M: Memory> Workspace<K, M> {
+    /// With `Fixed` memory every length is a constant in the function that calls this.
+    #[inline(always)]
+    pub(crate) fn split(&mut self) -> Parts<'_, M::Scalar, K::State> {
+        let (x, y, work) = self.cells.split();
+        Parts {
+            x,
+            y,
+            work,
+            state: &mut self.state,
+            meter: &mut self.meter,
+        }
+    }
+}

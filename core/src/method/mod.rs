@@ -1,0 +1,12 @@
+//! The methods that a [`Solver`](crate::Solver) can run.
+
+mod kernel;
+
+pub(crate) use kernel::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
+
+use crate::Shape;
+
+/// A method that can solve a [`Problem<S, F, X>`](crate::Problem).
+pub trait Method<S: Shape, F, X>: Run<S, F, X> {}
+
+impl<S: Shape, F, X, K: Run<S, F, X>> Method<S, F, X> for K {}

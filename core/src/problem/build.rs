@@ -1,0 +1,214 @@
+//! Making a problem, and adding parts that change its type.
+
+use super::{AffineProblem, Problem, RowData};
+use crate::error::{require_finite, require_intervals};
+use crate::linalg::fingerprint;
+use crate::operator::{Affine, Closure};
+use crate::set::{Bounds, Free};
+use crate::shape::Flat;
+use crate::{Dynamic, Error, Fixed, Operator, Real, Set, Shape};
+use core::marker::PhantomData;
+
+/// Stands for the Jacobian of a closure that has none.
+type NoJacobian<T, const N: usize> = fn(&[T; N], &mut [[T; N]; N]);
+
+impl<'a, S: Shape> RowData<'a, S> {
+    #[inline]
+    fn hard(matrix: S::Rows<'a>, lower: S::RowVector<'a>, upper: S::RowVector<'a>) -> Self {
+        let matrix_fingerprint = fingerprint(matrix.flat());
+        Self {
+            matrix,
+            lower,
+            upper,
+            weights: None,
+            matrix_fingerprint,
+            weights_fingerprint: 0,
+        }
+    }
+}
+
+impl<A, V> Affine<A, V> {
+    #[inline]
+    pub(super) fn new<T: Real>(matrix: A, offset: V, variables: usize) -> Result<Self, Error>
+    where
+        A: Flat<T>,
+        V: Flat<T>,
+    {
+        require_finite("matrix", matrix.flat(), variables.saturating_mul(variables))?;
+        require_finite("offset", offset.flat(), variables)?;
+        Ok(Self {
+            matrix,
+            offset,
+            fingerprint: fingerprint(matrix.flat()),
+        })
+    }
+}
+
+impl<T: Real, const N: usize, F> Problem<'_, Fixed<T, N>, F> {
+    #[inline]
+    fn unconstrained(operator: F) -> Self {
+        Self {
+            shape: Fixed(PhantomData),
+            operator,
+            set: Free,
+            row_data: RowData::hard(&[], [], []),
+        }
+    }
+
+    /// A problem in `N` variables whose operator is a type of your own.
+    pub fn from_operator(operator: F) -> Result<Self, Error>
+    where
+        F: Operator<T>,
+    {
+        operator.validate(N)?;
+        Ok(Self::unconstrained(operator))
+    }
+}
+
+impl<T: Real, const N: usize, F> Problem<'_, Fixed<T, N>, Closure<F, NoJacobian<T, N>, N>>
+where
+    F: Fn(&[T; N]) -> [T; N],
+{
+    /// A problem whose operator is a closure.
+    pub fn new(function: F) -> Self {
+        Self::unconstrained(Closure {
+            function,
+            jacobian: None,
+        })
+    }
+}
+
+impl<'a, T: Real, const N: usize, const M: usize, F, X>
+    Problem<'a, Fixed<T, N, M>, Closure<F, NoJacobian<T, N>, N>, X>
+{
+    /// Gives the closure's Jacobian, which saves `N` evaluations in each Newton iteration.
+    ///
+    /// The matrix arrives zeroed. Entry `[i][j]` is the derivative of `F[i]` by `x[j]`.
+    pub fn with_jacobian<J>(self, jacobian: J) -> Problem<'a, Fixed<T, N, M>, Closure<F, J, N>, X>
+    where
+        J: Fn(&[T; N], &mut [[T; N]; N]),
+    {
+        let Self {
+            shape,
+            operator,
+            set,
+            row_data,
+        } = self;
+        let operator = Closure {
+            function: operator.function,
+            jacobian: Some(jacobian),
+        };
+        Problem {
+            shape,
+            operator,
+            set,
+            row_data,
+        }
+    }
+}
+
+impl<'a, T: Real, const N: usize> Problem<'a, Fixed<T, N>, Affine<&'a [[T; N]; N], [T; N]>> {
+    /// A problem with `F(x) = matrix * x + offset`. For a QP these are its Hessian and linear term.
+    #[inline]
+    pub fn affine(matrix: &'a [[T; N]; N], offset: [T; N]) -> Result<Self, Error> {
+        Ok(Self::unconstrained(Affine::new(matrix, offset, N)?))
+    }
+}
+
+impl<T: Real, F: Operator<T>> Problem<'_, Dynamic<T>, F> {
+    /// A problem whose size is known only at run time.
+    pub fn dynamic(variables: usize, operator: F) -> Result<Self, Error> {
+        operator.validate(variables)?;
+        let row_data = RowData::<Dynamic<T>>::hard(&[], &[], &[]);
+        Ok(Self {
+            shape: Dynamic::new(variables, 0),
+            operator,
+            set: Free,
+            row_data,
+        })
+    }
+}
+
+impl<'a, T: Real> AffineProblem<'a, Dynamic<T>, Free> {
+    /// An affine problem whose size, the offset's length, is known only at run time. The matrix is
+    /// stored by rows.
+    pub fn dynamic_affine(matrix: &'a [T], offset: &'a [T]) -> Result<Self, Error> {
+        Self::dynamic(offset.len(), Affine::new(matrix, offset, offset.len())?)
+    }
+}
+
+impl<'a, S: Shape, F> Problem<'a, S, F> {
+    /// Keeps x between bounds. An absent bound is infinite.
+    #[inline]
+    pub fn with_bounds(
+        self,
+        lower: S::Vector<'a>,
+        upper: S::Vector<'a>,
+    ) -> Result<Problem<'a, S, F, Bounds<S::Vector<'a>>>, Error> {
+        self.with_set(Bounds::new(lower, upper))
+    }
+
+    /// Keeps x in a set, or adds a convex term phi.
+    #[inline]
+    pub fn with_set<X: Set<S::Scalar>>(self, set: X) -> Result<Problem<'a, S, F, X>, Error> {
+        set.validate(self.variables())?;
+        let Self {
+            shape,
+            operator,
+            row_data,
+            ..
+        } = self;
+        Ok(Problem {
+            shape,
+            operator,
+            set,
+            row_data,
+        })
+    }
+}
+
+impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
+    #[inline]
+    fn reshaped<R: Shape>(
+        self,
+        shape: R,
+        matrix: R::Rows<'a>,
+        lower: R::RowVector<'a>,
+        upper: R::RowVector<'a>,
+    ) -> Result<Problem<'a, R, F, X>, Error> {
+        require_intervals("row bounds", lower.flat(), upper.flat(), shape.rows())?;
+        require_finite(
+            "rows",
+            matrix.flat(),
+            shape.rows().saturating_mul(shape.variables()),
+        )?;
+        let row_data = RowData::hard(matrix, lower, upper);
+        Ok(Problem {
+            shape,
+            operator: self.operator,
+            set: self.set,
+            row_data,
+        })
+    }
+}
+
+impl<'a, T: Real, const N: usize, F, X> Problem<'a, Fixed<T, N>, F, X> {
+    /// Adds the rows `lower <= rows * x <= upper`. Equal bounds make an equality.
+    #[inline]
+    pub fn with_rows<const M: usize>(
+        self,
+        rows: &'a [[T; N]; M],
+        lower: [T; M],
+        upper: [T; M],
+    ) -> Result<Problem<'a, Fixed<T, N, M>, F, X>, Error> {
+        self.reshaped(Fixed(PhantomData), rows, lower, upper)
+    }
+}
+
+impl<'a, T: Real, F, X> Problem<'a, Dynamic<T>, F, X> {
+    /// Sets the rows `lower <= rows * x <= upper`, stored one after another.
+    pub fn with_rows(self, rows: &'a [T], lower: &'a [T], upper: &'a [T]) -> Result<Self, Error> {
+        let shape = Dynamic::new(self.variables(), lower.len());
+        self.reshaped(shape, rows, lower, upper)
+    }
+}

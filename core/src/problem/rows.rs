@@ -1,0 +1,36 @@
+//! The rows `lower <= A x <= upper`, as the methods see them.
+
+use crate::Real;
+use crate::linalg::Entries;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a, T> {
+    pub variables: usize,
+    /// A, by rows.
+    pub matrix: &'a [T],
+    pub lower: &'a [T],
+    pub upper: &'a [T],
+    /// Infinite for a hard row. `None` if all are hard.
+    pub weights: Option<&'a [T]>,
+}
+
+impl<'a, T: Real> Rows<'a, T> {
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.lower.len()
+    }
+
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> &'a [T] {
+        self.matrix.line(index, self.variables)
+    }
+
+    /// How far a row gives way for each unit of its multiplier: zero if it is hard.
+    ///
+    /// A soft row is a hard one on `A x - softness * y`.
+    #[inline(always)]
+    pub fn softness(&self, index: usize) -> T {
+        self.weights
+            .map_or(T::ZERO, |weights| T::ONE / weights.at(index))
+    }
+}

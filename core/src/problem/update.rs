@@ -1,0 +1,82 @@
+//! Changing a problem's data between solves.
+
+use super::Problem;
+use crate::error::{require_finite, require_intervals, require_len};
+use crate::linalg::{at_most, fingerprint};
+use crate::operator::Affine;
+use crate::set::Bounds;
+use crate::shape::Flat;
+use crate::{Error, Real, Set, Shape};
+
+impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
+    /// Replaces the offset. A solver keeps its factorisation.
+    #[inline]
+    pub fn set_offset(&mut self, offset: S::Vector<'a>) -> Result<(), Error> {
+        require_finite("offset", offset.flat(), self.variables())?;
+        self.operator.offset = offset;
+        Ok(())
+    }
+
+    /// Replaces the matrix. A solver keeps its point, and factorises again.
+    pub fn set_matrix(&mut self, matrix: S::Matrix<'a>) -> Result<(), Error> {
+        self.operator = Affine::new(matrix, self.operator.offset, self.variables())?;
+        Ok(())
+    }
+}
+
+impl<'a, S: Shape, F> Problem<'a, S, F, Bounds<S::Vector<'a>>> {
+    /// Replaces the bounds. A solver keeps its factorisation.
+    #[inline]
+    pub fn set_bounds(&mut self, lower: S::Vector<'a>, upper: S::Vector<'a>) -> Result<(), Error> {
+        let bounds = Bounds::new(lower, upper);
+        bounds.validate(self.variables())?;
+        self.set = bounds;
+        Ok(())
+    }
+}
+
+impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
+    /// Replaces the rows' bounds. A solver keeps its factorisation.
+    #[inline]
+    pub fn set_row_bounds(
+        &mut self,
+        lower: S::RowVector<'a>,
+        upper: S::RowVector<'a>,
+    ) -> Result<(), Error> {
+        require_intervals("row bounds", lower.flat(), upper.flat(), self.rows())?;
+        (self.row_data.lower, self.row_data.upper) = (lower, upper);
+        Ok(())
+    }
+
+    /// Replaces the rows' matrix. A solver keeps its point, and factorises again.
+    pub fn set_rows(&mut self, rows: S::Rows<'a>) -> Result<(), Error> {
+        require_finite(
+            "rows",
+            rows.flat(),
+            self.rows().saturating_mul(self.variables()),
+        )?;
+        self.row_data.matrix = rows;
+        self.row_data.matrix_fingerprint = fingerprint(rows.flat());
+        Ok(())
+    }
+
+    /// Lets rows give way, so that there is an answer even when they conflict.
+    ///
+    /// A soft row's multiplier is its weight times its excess over the bound. In a QP that is the
+    /// penalty `weight * excess^2 / 2`. An infinite weight keeps a row hard.
+    pub fn with_soft_rows(mut self, weights: S::RowVector<'a>) -> Result<Self, Error> {
+        let field = "soft row weights";
+        require_len(field, weights.flat(), self.rows())?;
+        let too_small = |&weight| !at_most(S::Scalar::MIN_POSITIVE, weight);
+        if let Some(index) = weights.flat().iter().position(too_small) {
+            return Err(Error::OutOfRange {
+                field,
+                index,
+                condition: "weight > 0",
+            });
+        }
+        self.row_data.weights = Some(weights);
+        self.row_data.weights_fingerprint = fingerprint(weights.flat());
+        Ok(self)
+    }
+}

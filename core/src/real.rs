@@ -1,0 +1,237 @@
+//! The two floating-point types, with maths that gives the same bits on every target.
+
+use core::fmt::{Debug, Display, LowerExp};
+use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+
+/// What the crate needs of a number and keeps to itself. It also seals [`Real`].
+pub trait Precision: bytemuck::Pod {
+    /// The share of the largest variable that every variable counts as, in the stopping check.
+    /// Times the default tolerance it is about two roundings.
+    const NOISE_SHARE: Self;
+    /// The least size of a variable, which lets an answer of zero pass a relative check.
+    const LEAST_SIZE: Self;
+    /// Close to the square root of the machine epsilon.
+    const ROOT_EPSILON: Self;
+    /// The bits, folded to 32.
+    fn digest(self) -> u32;
+}
+
+/// `f32` or `f64`.
+///
+/// Write an operator with these functions, and it gives the same bits on a host as on a board.
+///
+/// ```
+/// use equipoise::Real;
+///
+/// fn drag<T: Real>(speed: T) -> T {
+///     T::from_f64(0.5) * speed * speed.abs().sqrt()
+/// }
+/// assert_eq!(drag(4.0_f32), 4.0);
+/// ```
+pub trait Real:
+    Precision
+    + Default
+    + Debug
+    + Display
+    + LowerExp
+    + PartialOrd
+    + Send
+    + Sync
+    + Neg<Output = Self>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+    + AddAssign
+    + SubAssign
+    + MulAssign
+    + DivAssign
+{
+    /// Zero.
+    const ZERO: Self;
+    /// One.
+    const ONE: Self;
+    /// The distance from one to the next number.
+    const EPSILON: Self;
+    /// The least positive number that has full precision.
+    const MIN_POSITIVE: Self;
+    /// The greatest finite number.
+    const MAX: Self;
+    /// Positive infinity, which stands for an absent bound.
+    const INFINITY: Self;
+    /// Not a number.
+    const NAN: Self;
+    /// The default tolerance of the stopping check: 1e-5 in `f32` and 1e-10 in `f64`.
+    const TOLERANCE: Self;
+
+    /// The nearest number. A literal is converted at compile time.
+    fn from_f64(value: f64) -> Self;
+    /// The nearest number.
+    fn from_usize(value: usize) -> Self;
+    /// The same number as an `f64`.
+    fn to_f64(self) -> f64;
+    /// The absolute value.
+    fn abs(self) -> Self;
+    /// Whether this is neither infinite nor NaN.
+    fn is_finite(self) -> bool;
+    /// Whether this is NaN.
+    fn is_nan(self) -> bool;
+    /// The square root, by the FPU where there is one.
+    fn sqrt(self) -> Self;
+    /// The exponential.
+    fn exp(self) -> Self;
+    /// The natural logarithm.
+    fn ln(self) -> Self;
+    /// The logarithm to base ten.
+    fn log10(self) -> Self;
+    /// The sine.
+    fn sin(self) -> Self;
+    /// The cosine.
+    fn cos(self) -> Self;
+    /// The tangent.
+    fn tan(self) -> Self;
+    /// The inverse sine.
+    fn asin(self) -> Self;
+    /// The inverse cosine.
+    fn acos(self) -> Self;
+    /// The inverse tangent.
+    fn atan(self) -> Self;
+    /// The hyperbolic sine.
+    fn sinh(self) -> Self;
+    /// The hyperbolic cosine.
+    fn cosh(self) -> Self;
+    /// The hyperbolic tangent.
+    fn tanh(self) -> Self;
+    /// This number to a real power.
+    fn powf(self, exponent: Self) -> Self;
+
+    /// This number to a whole power, by repeated squaring.
+    #[inline]
+    fn powi(self, exponent: i32) -> Self {
+        let (mut square, mut product) = (self, Self::ONE);
+        let mut remaining = exponent.unsigned_abs();
+        while remaining != 0 {
+            if remaining & 1 == 1 {
+                product *= square;
+            }
+            square *= square;
+            remaining >>= 1;
+        }
+        if exponent < 0 {
+            Self::ONE / product
+        } else {
+            product
+        }
+    }
+}
+
+macro_rules! through_libm {
+    ($($name:ident => $function:ident),*) => {$(
+        #[inline]
+        fn $name(self) -> Self {
+            libm::Libm::<Self>::$function(self)
+        }
+    )*};
+}
+
+macro_rules! real {
+    ($float:ident, $tolerance:expr, $sqrt:path) => {
+        impl Real for $float {
+            const ZERO: Self = 0.0;
+            const ONE: Self = 1.0;
+            const EPSILON: Self = $float::EPSILON;
+            const MIN_POSITIVE: Self = $float::MIN_POSITIVE;
+            const MAX: Self = $float::MAX;
+            const INFINITY: Self = $float::INFINITY;
+            const NAN: Self = $float::NAN;
+            const TOLERANCE: Self = $tolerance;
+
+            #[inline(always)]
+            fn from_f64(value: f64) -> Self {
+                value as $float
+            }
+            #[inline(always)]
+            fn from_usize(value: usize) -> Self {
+                value as $float
+            }
+            #[inline(always)]
+            fn to_f64(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                $float::abs(self)
+            }
+            #[inline(always)]
+            fn is_finite(self) -> bool {
+                $float::is_finite(self)
+            }
+            #[inline(always)]
+            fn is_nan(self) -> bool {
+                $float::is_nan(self)
+            }
+            #[inline]
+            fn sqrt(self) -> Self {
+                $sqrt(self)
+            }
+            #[inline]
+            fn powf(self, exponent: Self) -> Self {
+                libm::Libm::<Self>::pow(self, exponent)
+            }
+            through_libm!(
+                exp => exp, ln => log, log10 => log10, sin => sin, cos => cos, tan => tan,
+                asin => asin, acos => acos, atan => atan, sinh => sinh, cosh => cosh, tanh => tanh
+            );
+        }
+    };
+}
+
+real!(f32, 1e-5, sqrt_f32);
+real!(f64, 1e-10, libm::sqrt);
+
+impl Precision for f32 {
+    const NOISE_SHARE: Self = 1.0 / 64.0;
+    const LEAST_SIZE: Self = 1e-5;
+    const ROOT_EPSILON: Self = 1.0 / 2048.0;
+    #[inline(always)]
+    fn digest(self) -> u32 {
+        self.to_bits()
+    }
+}
+
+impl Precision for f64 {
+    const NOISE_SHARE: Self = 1.0 / 131_072.0;
+    const LEAST_SIZE: Self = 1e-9;
+    const ROOT_EPSILON: Self = 1.0 / 67_108_864.0;
+    #[inline(always)]
+    fn digest(self) -> u32 {
+        let bits = self.to_bits();
+        (bits ^ (bits >> 32)) as u32
+    }
+}
+
+#[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
+use libm::sqrtf as sqrt_f32;
+
+/// libm does not use the FPU's square root on Cortex-M. IEEE 754 fixes the result, so the bits
+/// are the same.
+#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn sqrt_f32(value: f32) -> f32 {
+    let mut bits = value.to_bits();
+    // SAFETY: a hard-float target has these instructions, and they touch only the named
+    // registers. The value passes through a core register because an `sreg` operand is refused
+    // on an FPU with single precision alone.
+    unsafe {
+        core::arch::asm!(
+            "vmov s0, {bits}",
+            "vsqrt.f32 s0, s0",
+            "vmov {bits}, s0",
+            bits = inout(reg) bits,
+            out("s0") _,
+            options(pure, nomem, nostack),
+        );
+    }
+    f32::from_bits(bits)
+}
