@@ -6,7 +6,7 @@
 //! measured beside it, or with none.
 
 use super::{Point, Scales, finite_or_infinity, gradient_scale, residual, row_values, size};
-use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min};
+use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min, uneven};
 use crate::memory::Carver;
 use crate::method::{Meter, Start};
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -157,10 +157,8 @@ impl<'a, T: Real> Gauge<'a, T> {
         for mixed_signs in [false, true] {
             for (j, trial) in self.trial.iter_mut().enumerate() {
                 // Uneven lengths, so that a row's terms do not cancel in both trials.
-                let hash = (j as u32).wrapping_add(1).wrapping_mul(0x9e37_79b1);
-                let length = T::from_usize((hash >> 24) as usize + 256) * T::from_f64(1.0 / 512.0);
-                let step = fraction * length * self.sizes.at(j);
-                let backward = mixed_signs && hash >> 31 == 1;
+                let step = fraction * uneven(j) * self.sizes.at(j);
+                let backward = mixed_signs && (j + j / 3) % 2 == 0;
                 *trial = x.at(j) + if backward { -step } else { step };
                 if problem
                     .set

@@ -140,7 +140,7 @@ fn variable_residual<T: Real>(
 }
 
 #[inline(never)]
-fn row_residual<T: Real>(
+pub(crate) fn row_residual<T: Real>(
     point: Point<'_, T>,
     rows: Rows<'_, T>,
     scales: &impl Scales<T>,

@@ -1,6 +1,9 @@
 //! The methods that a [`Solver`](crate::Solver) can run.
 
 mod kernel;
+mod pivoting;
+
+pub use pivoting::Pivoting;
 
 pub(crate) use kernel::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
 

@@ -1,0 +1,138 @@
+//! Principal pivoting, the default method for an affine F on a box with rows.
+//!
+//! It follows Cottle and Dantzig, "Complementary pivot theory of mathematical programming", and
+//! Lemke, "Bimatrix equilibrium points and mathematical programming". It assumes that the matrix
+//! is positive semidefinite; it need not be symmetric or invertible.
+//!
+//! Each variable and each row has a bounded value p (x, or A x) and a price d (F + A'y, or -y).
+//! Either p is held, and d must have the bound's sign, or d is zero and p must be within bounds.
+//! The tableau T gives the change in the dependent ones, b, for a change in the others:
+//!
+//! ```text
+//! correct:  b += T * (how far the last point is from the held values and the zero prices)
+//! repeat:   take a b_r that breaks its limit, and swap it with its partner by a pivot on T_rr,
+//!           or, where T_rr vanishes, together with the first b_s that blocks it
+//! check:    on the user's data; if it fails, correct again
+//! ```
+//!
+//! The correction starts from the true residual, so it is also a step of iterative refinement, and
+//! rounding in T does not reach the answer. T is kept between solves and rebuilt when it has worn.
+
+mod certificate;
+mod engine;
+mod factorise;
+mod point;
+mod run;
+mod saved;
+mod search;
+mod tableau;
+mod units;
+
+pub(super) use engine::{Data, Engine, Model, Store};
+pub(super) use run::{State, advance, open};
+
+use super::{Kernel, Progress, Run, Start, Workspace};
+use crate::memory::Needs;
+use crate::set::Boxed;
+use crate::shape::Flat;
+use crate::{Error, Memory, Problem, Real, Shape, operator::Affine};
+
+/// The default method for an affine F with bounds and rows: QPs, LCPs and linear games.
+///
+/// An iteration is one change of the active bounds, and costs about `(n + m)^2` multiplications.
+/// The factorisation is kept between solves, so a new offset or new bounds cost little. It takes
+/// `(n + m)^2 + 8 (n + m)` numbers of memory.
+///
+/// ```
+/// use equipoise::{Problem, Solver, method::Pivoting};
+///
+/// let mut problem = Problem::affine(&[[2.0, 1.0], [-1.0, 2.0]], [-4.0, -3.0])?
+///     .with_bounds([0.0, 0.0], [5.0, 1.0])?;
+/// let mut solver = Solver::new(Pivoting);
+/// assert!(solver.solve(&problem)?.is_solved());
+/// assert_eq!(solver.x(), &[1.5, 1.0]);
+///
+/// problem.set_offset([-5.0, -4.0])?;
+/// assert_eq!(solver.solve(&problem)?.iterations(), 0);
+/// assert_eq!(solver.x(), &[2.0, 1.0]);
+/// # Ok::<(), equipoise::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Pivoting;
+
+impl<T: Real> Kernel<T> for Pivoting {
+    type Layout = Needs<1, 2, 1, 7, 7>;
+    type State = State<T>;
+    const STATE: State<T> = State::NEW;
+
+    #[inline(always)]
+    fn default_iterations(variables: usize, rows: usize) -> u32 {
+        let order = u32::try_from(variables.saturating_add(rows)).unwrap_or(u32::MAX);
+        order.saturating_mul(50).saturating_add(200)
+    }
+}
+
+impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>
+    for Pivoting
+{
+    #[inline(always)]
+    fn begin<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+        start: Start,
+    ) -> Result<(), Error> {
+        open(workspace, problem, start, fingerprint(problem));
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn advance<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+    ) -> Progress {
+        advance(workspace, problem)
+    }
+
+    #[inline(always)]
+    fn publish<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+    ) {
+        run::publish(workspace, problem);
+    }
+}
+
+/// Of all that the tableau is made from. A collision costs time only: the check reads the data.
+#[inline(always)]
+fn fingerprint<S: Shape, A, V, X>(problem: &Problem<'_, S, Affine<A, V>, X>) -> u32 {
+    problem.operator.fingerprint ^ problem.row_fingerprint()
+}
+
+impl<T: Real, M: Memory<Scalar = T>> Store<T> for Workspace<Pivoting, M> {
+    #[inline(always)]
+    fn parts(&mut self) -> super::Parts<'_, T, State<T>> {
+        self.split()
+    }
+}
+
+impl<S: Shape, A: Flat<S::Scalar>, V: Flat<S::Scalar>, X: Boxed<S::Scalar>> Model<S::Scalar>
+    for Problem<'_, S, Affine<A, V>, X>
+{
+    type Sizes = S;
+    type Box = X;
+
+    #[inline(always)]
+    fn data(&self) -> Data<'_, S::Scalar, S, X> {
+        Data {
+            sizes: self.shape,
+            matrix: self.operator.matrix.flat(),
+            offset: self.operator.offset.flat(),
+            bounds: &self.set,
+            rows: self.row_view(),
+        }
+    }
+}
