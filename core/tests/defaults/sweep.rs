@@ -1,0 +1,94 @@
+//! The default solvers on planted problems: never wrong, and seldom declining.
+//!
+//! `PLANTED=10000` runs the full sweep.
+
+use crate::dense::{distance, peak, widen};
+use crate::planted::{Kind, Planted, plant};
+use equipoise::method::Pivoting;
+use equipoise::{Real, Solver, Status, memory_needed};
+
+fn count(usual: u64) -> u64 {
+    std::env::var("PLANTED").map_or(usual, |text| text.parse().unwrap())
+}
+
+/// Whether the solver gave the planted outcome, or declined. A wrong one is an error.
+fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Result<bool, String> {
+    let given = planted.units.apply(&planted.dense).rounded::<T>();
+    if !(0..x.len()).all(|j| given.lower[j] <= x[j] && x[j] <= given.upper[j]) {
+        return Err(format!("{status} outside the box"));
+    }
+    if !matches!(
+        status,
+        Status::Solved | Status::Infeasible | Status::NoSolution
+    ) {
+        return Ok(false);
+    }
+    if status != planted.status {
+        return Err(format!("{status} instead of {}", planted.status));
+    }
+    let (x, y) = planted.units.undo(&widen(x), &widen(y));
+    let tolerance = T::TOLERANCE.to_f64();
+    if status == Status::Infeasible && !planted.dense.is_refuted_by(&y, 100.0 * tolerance) {
+        return Err("the certificate proves nothing".into());
+    }
+    if status == Status::Solved {
+        // A row of the data has up to 80 terms, each up to a few times its variable.
+        let allowed = 300.0 * tolerance * (1.0 + peak(&x) + peak(&y));
+        let residual = planted.dense.residual(&x, &y);
+        let error = planted
+            .answer
+            .as_ref()
+            .map_or(0.0, |answer| distance(&x, answer));
+        if residual > allowed || error > 1e4 * tolerance {
+            return Err(format!("residual {residual:e}, error {error:e}"));
+        }
+    }
+    Ok(true)
+}
+
+/// The share of the problems that were declined.
+macro_rules! sweep {
+    ($method:expr, $float:ty, $count:expr, $variables:expr, $wanted:expr) => {{
+        let (mut tried, mut declined, mut wrong) = (0_u32, 0_u32, Vec::new());
+        for seed in 0..count($count) {
+            let planted = plant(seed, $variables);
+            if !$wanted(planted.kind) {
+                continue;
+            }
+            let given = planted.units.apply(&planted.dense).rounded::<$float>();
+            let problem = given.problem();
+            let (n, m) = (problem.variables(), problem.rows());
+            let memory = vec![0.0; memory_needed::<$float, _>(&$method, n, m)];
+            let mut solver = Solver::with_memory($method, memory);
+            let report = solver.solve(&problem).unwrap();
+            let label = format!("seed {seed}, {:?} {n}x{m}, {report:?}", planted.kind);
+            tried += 1;
+            match judge(
+                &planted,
+                report.status(),
+                solver.x(),
+                solver.row_multipliers(),
+            ) {
+                Ok(true) => {}
+                Ok(false) => {
+                    declined += 1;
+                    println!("declined {label}");
+                }
+                Err(fault) => wrong.push(format!("{label}: {fault}")),
+            }
+        }
+        println!("{tried} tried, {declined} declined, {} wrong", wrong.len());
+        assert!(wrong.is_empty(), "{}", wrong.join("\n"));
+        f64::from(declined) / f64::from(tried)
+    }};
+}
+
+#[test]
+fn pivoting_in_f64() {
+    assert!(sweep!(Pivoting, f64, 2000, 40, |_| true) <= 0.001);
+}
+
+#[test]
+fn pivoting_in_f32() {
+    assert!(sweep!(Pivoting, f32, 2000, 40, |kind| kind != Kind::BadlyScaled) <= 0.05);
+}
