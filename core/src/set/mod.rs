@@ -1,10 +1,21 @@
 //! The set X and the convex term phi. A set is a special phi, so one trait serves both.
 
+mod ball;
 mod bounds;
+mod cone;
+mod half_space;
 mod l1;
+mod length;
+mod product;
+mod simplex;
 
+pub use ball::Ball;
 pub use bounds::{Bounds, Boxed, Free, NonNegative};
+pub use cone::SecondOrderCone;
+pub use half_space::HalfSpace;
 pub use l1::L1;
+pub use product::Product;
+pub use simplex::Simplex;
 
 use crate::linalg::clamp;
 use crate::{Error, Real};
