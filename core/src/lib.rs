@@ -23,10 +23,13 @@ mod memory;
 pub mod method;
 pub mod operator;
 mod problem;
+#[cfg(feature = "problems")]
+pub mod problems;
 mod real;
 pub mod set;
 mod shape;
 mod solver;
+pub mod traffic;
 
 pub use error::Error;
 pub use memory::Memory;
