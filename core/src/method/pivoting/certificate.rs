@@ -71,12 +71,55 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         Proof::None
     }
 
+    /// Improves column `r` by one step of iterative refinement. It spoils the products.
+    #[inline(never)]
+    pub(super) fn refine_column(&mut self, r: usize) {
+        let order = self.order();
+        for i in self.indices() {
+            let change = if self.moves_itself(i) {
+                self.entry(i, r)
+            } else if i == r {
+                T::ONE
+            } else {
+                T::ZERO
+            };
+            self.scratch.put(i, change);
+        }
+        for i in self.indices() {
+            let terms = self
+                .indices()
+                .map(|j| self.first_entry(i, j) * self.scratch.at(j));
+            let mut miss = terms.fold(T::ZERO, |sum, term| sum + term);
+            if !self.moves_itself(i) {
+                self.grid.put(r * order + i, core::mem::take(&mut miss));
+            } else if i == r {
+                miss -= T::ONE;
+            }
+            self.products.put(i, miss);
+        }
+        for i in self.indices() {
+            let terms = self
+                .indices()
+                .map(|j| self.entry(i, j) * self.products.at(j));
+            self.grid.put(
+                r * order + i,
+                terms.fold(self.entry(i, r), |sum, term| sum - term),
+            );
+        }
+    }
+
+    /// Whether index `i`'s dependent value is its x or its -y, rather than a product of them.
+    #[inline(always)]
+    fn moves_itself(&self, i: usize) -> bool {
+        (self.sides.at(i) == side::FREE) == (i < self.variables())
+    }
+
     /// Writes v and w to the scratch vector, without the entries that a proof cannot hold.
     fn read_ray(&mut self, r: usize, direction: T, negligible: T, rows_alone: bool) {
         for i in self.indices() {
             let row = i.checked_sub(self.variables());
-            let is_dependent = (self.sides.at(i) == side::FREE) == row.is_none();
-            let change = match (is_dependent, i == r) {
+
+            let change = match (self.moves_itself(i), i == r) {
                 (true, false) if self.scaled(i, r).abs() > negligible => {
                     direction * self.entry(i, r)
                 }

@@ -48,33 +48,50 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
     /// While only feasibility is asked, F is replaced by a pull towards the present x.
     #[inline(never)]
     pub(super) fn load(&mut self) {
-        let (variables, order) = (self.variables(), self.order());
-        self.grid.fill(T::ZERO);
+        let order = self.order();
         for i in self.indices() {
             let wanted = self.sides.at(i);
             self.marks.put(i, wanted);
-            if let Some(row) = i.checked_sub(variables) {
+            if i >= self.variables() {
                 self.sides.put(i, side::FREE);
-                self.grid.put(i * order + i, self.data.rows.softness(row));
-                for (j, &entry) in self.data.rows.row(row).iter().enumerate() {
-                    self.grid.put(j * order + i, entry);
-                    self.grid.put(i * order + j, -entry);
-                }
-                continue;
-            }
-            if wanted == side::FREE {
+            } else if wanted == side::FREE {
                 self.sides.put(i, side::PARKED);
             }
-            if self.state.feasibility_only {
-                let unit = self.units.at(i);
-                self.grid.put(i * order + i, T::ONE / unit / unit);
-            } else {
-                for (j, &entry) in self.data.matrix.line(i, variables).iter().enumerate() {
-                    self.grid.put(j * order + i, entry);
+        }
+        let variables = self.variables();
+        self.grid.fill(T::ZERO);
+        for i in self.indices() {
+            self.grid.put(i * order + i, self.first_entry(i, i));
+            match i.checked_sub(variables) {
+                Some(row) => {
+                    for (j, &entry) in self.data.rows.row(row).iter().enumerate() {
+                        self.grid.put(j * order + i, entry);
+                        self.grid.put(i * order + j, -entry);
+                    }
+                }
+                None if self.state.feasibility_only => {}
+                None => {
+                    for (j, &entry) in self.data.matrix.line(i, variables).iter().enumerate() {
+                        self.grid.put(j * order + i, entry);
+                    }
                 }
             }
         }
         self.choose_units();
+    }
+
+    /// An entry of that first tableau, `[M, -A'; A, softness]`.
+    #[inline(never)]
+    pub(super) fn first_entry(&self, i: usize, j: usize) -> T {
+        let (variables, rows) = (self.variables(), &self.data.rows);
+        match (i.checked_sub(variables), j.checked_sub(variables)) {
+            (None, None) if !self.state.feasibility_only => self.data.matrix.at(i * variables + j),
+            (None, None) if i == j => T::ONE / self.units.at(i) / self.units.at(i),
+            (None, Some(row)) => -rows.row(row).at(i),
+            (Some(row), None) => rows.row(row).at(j),
+            (Some(row), Some(_)) if i == j => rows.softness(row),
+            _ => T::ZERO,
+        }
     }
 
     /// Makes the steadiest of the pivots still wanted, or returns false if none is sound.

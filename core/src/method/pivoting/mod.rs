@@ -69,7 +69,9 @@ impl<T: Real> Kernel<T> for Pivoting {
     #[inline(always)]
     fn default_iterations(variables: usize, rows: usize) -> u32 {
         let order = u32::try_from(variables.saturating_add(rows)).unwrap_or(u32::MAX);
-        order.saturating_mul(50).saturating_add(200)
+        order
+            .saturating_mul(order.saturating_add(50))
+            .saturating_add(200)
     }
 }
 

@@ -144,6 +144,23 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         }
     }
 
+    /// Zeroes what is only rounding in x and y. A component of the gradient made of nothing else
+    /// would never pass a relative check.
+    #[inline(never)]
+    pub(super) fn drop_rounding(&mut self) {
+        let [values, prices] = self.peaks().map(|peak| peak * polished());
+        for i in self.indices() {
+            let ((lower, upper), unit) = (self.bounds(i), self.units.at(i));
+            match i.checked_sub(self.variables()) {
+                None if self.x.at(i).abs() <= values * unit => {
+                    self.x.put(i, clamp(T::ZERO, lower, upper))
+                }
+                Some(row) if self.y.at(row).abs() * unit <= prices => self.y.put(row, T::ZERO),
+                _ => {}
+            }
+        }
+    }
+
     /// Computes the products at x and y from the data, and the residual from them.
     #[inline(always)]
     pub(super) fn measure(&mut self) {

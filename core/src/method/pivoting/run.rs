@@ -48,6 +48,7 @@ pub struct State<T> {
     pub(super) path: T,
     pub(super) fewest_breaches: usize,
     pub(super) patience: u8,
+    pub(super) at_random: bool,
 }
 
 impl<T: Real> State<T> {
@@ -66,6 +67,7 @@ impl<T: Real> State<T> {
         path: T::ZERO,
         fewest_breaches: 0,
         patience: 0,
+        at_random: false,
     };
 }
 
@@ -78,7 +80,7 @@ pub(crate) fn open<T: Real>(
     fingerprint: u32,
 ) {
     let state = store.parts().state;
-    state.round = 0;
+    (state.round, state.at_random) = (0, false);
     if start == Start::Warm && state.factorised && state.fingerprint == fingerprint {
         state.task = Task::Correct;
     } else {
@@ -210,8 +212,16 @@ fn pivot<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Option<Pr
 fn next_breach<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Option<Progress> {
     let engine = &mut Engine::of(store, model);
     engine.state.changes += 1;
-    // A search this long has been misled by rounding, or by an F that is not monotone.
-    let astray = engine.state.changes as usize > 10 * engine.order() + 20;
+    let order = engine.order();
+    let longest = 20
+        + order
+            * if engine.state.at_random {
+                4 + order / 2
+            } else {
+                10
+            };
+    let astray = engine.state.changes as usize > longest;
+    engine.state.at_random ^= astray;
     match engine.choose() {
         Some(index) if !astray => {
             engine.state.breach = index;
@@ -225,9 +235,10 @@ fn next_breach<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Opt
 #[cold]
 #[inline(never)]
 fn follow_ray<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>, direction: T) -> Progress {
+    let breach = store.parts().state.breach;
+    Engine::of(store, model).refine_column(breach);
     publish(store, model);
     let engine = &mut Engine::of(store, model);
-    let breach = engine.state.breach;
     match engine.prove(breach, direction) {
         Proof::Infeasible => return Progress::Finished(Status::Infeasible),
         Proof::Unsolvable => {
@@ -258,6 +269,15 @@ fn rebuild<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Progres
 /// Goes round again after a check that failed or could be bettered.
 #[inline(never)]
 fn retry<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Progress {
+    let state = store.parts().state;
+    if state.round > 0 && !state.feasibility_only {
+        Engine::of(store, model).drop_rounding();
+        measure(store, model);
+        let meter = store.parts().meter;
+        if meter.residual <= meter.tolerance() {
+            return Progress::Finished(Status::Solved);
+        }
+    }
     let engine = &mut Engine::of(store, model);
     let residual = engine.meter.residual;
     let overflowed = !all_finite(engine.x) || !residual.is_finite();

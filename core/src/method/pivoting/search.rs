@@ -4,12 +4,15 @@
 //! quickest, but can cycle. When it stops gaining, the search adds `t * cover` to the dependent
 //! values, so that at `t = 1` none breaks its limits, and follows the solution as t falls to zero.
 //! The cover is uneven, so there are no ties, and for a monotone F no basis comes twice.
+//!
+//! Such a path can still be exponentially long, as on Murty's problem. After one that is too long
+//! the next search repairs breaches in a scrambled order, which those problems do not withstand.
 
 use super::Engine;
 use super::engine::side;
 use super::tableau::Change;
 use crate::Real;
-use crate::linalg::{Entries, clamp, max, min};
+use crate::linalg::{Entries, clamp, max, min, uneven};
 use crate::set::Boxed;
 use crate::shape::Sizes;
 
@@ -32,9 +35,9 @@ pub(super) enum Repair<T> {
 }
 
 impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
-    /// Opens a greedy search, and notes how small a breach is mere rounding.
+    /// The largest scaled value, and the largest scaled price.
     #[inline(never)]
-    pub(super) fn open_search(&mut self) {
+    pub(super) fn peaks(&self) -> [T; 2] {
         let (mut values, mut prices) = (T::ZERO, T::ZERO);
         for i in self.indices() {
             let (unit, dependent) = (self.units.at(i), self.dependent(i).abs());
@@ -45,6 +48,14 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 prices = max(prices, dependent * unit);
             }
             prices = max(prices, self.data.offset.at(i).abs() * unit);
+        }
+        [values, prices]
+    }
+
+    /// Opens a greedy search, and notes how small a breach is mere rounding.
+    #[inline(never)]
+    pub(super) fn open_search(&mut self) {
+        for i in self.indices() {
             self.marks.put(i, 0);
             self.set_cover(i, T::ZERO);
         }
@@ -54,7 +65,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         } else {
             T::from_f64(2.0) * T::EPSILON
         };
-        self.state.rounding = [share * values, share * prices];
+        self.state.rounding = self.peaks().map(|peak| share * peak);
         self.state.path = T::ZERO;
         (self.state.fewest_breaches, self.state.patience) = (usize::MAX, PATIENCE);
     }
@@ -78,6 +89,8 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 // The t at which this limit is met. Rounding may have turned the cover away.
                 let t = -breach / self.cover(i);
                 if t >= T::ZERO { t } else { T::INFINITY }
+            } else if self.state.at_random {
+                uneven(i.wrapping_add((self.state.wear as usize) << 16))
             } else {
                 size / (weight * self.entry(i, i).abs() * weight + T::from_f64(1.0 / 1024.0)).sqrt()
             };
@@ -98,7 +111,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         let lost = if on_path {
             best_score > state.path * T::from_f64(1.125)
         } else {
-            state.patience == 0
+            state.patience == 0 && !state.at_random
         };
         if lost {
             return Some(self.lay_cover(best));
@@ -119,8 +132,8 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         for i in self.indices() {
             let (lower, upper) = self.limits(i);
             let (value, breach, weight) = (self.dependent(i), self.breach(i), self.weight(i));
-            let uneven = crate::linalg::uneven::<T>(i.wrapping_add(self.state.wear as usize));
-            let margin = min(worst / weight, (upper - lower) * T::from_f64(0.5)) * uneven;
+            let share = uneven::<T>(i.wrapping_add(self.state.wear as usize));
+            let margin = min(worst / weight, (upper - lower) * T::from_f64(0.5)) * share;
             let cover = clamp(value, lower + margin, upper - margin) - value;
             self.set_cover(i, cover);
             if breach.abs() * weight > self.rounding(i)
