@@ -104,23 +104,43 @@ impl<'a, T: Real> Gauge<'a, T> {
         y: &[T],
         value: &[T],
     ) -> bool {
-        let peak = crate::linalg::largest(x);
-        self.sizes
-            .iter_mut()
-            .zip(x)
-            .for_each(|(entry, &x)| *entry = size(x, peak));
-        self.judge(problem, meter, x, y, value)
+        self.check_in_units(problem, meter, (x, y, value), None)
     }
 
+    /// Takes the terms' magnitudes from a Jacobian, to spare measurements that could not pass.
+    #[inline(always)]
+    pub fn expect_terms(&mut self, jacobian: &[T], x: &[T]) {
+        for (i, terms) in self.terms.iter_mut().enumerate() {
+            let row = jacobian.line(i, x.len()).iter().zip(&*self.sizes);
+            *terms = row.fold(T::ZERO, |sum, (slope, &size)| sum + slope.abs() * size);
+        }
+        *self.state = GaugeState {
+            measured: false,
+            checks_until_due: 2,
+        };
+    }
+
+    /// As [`check`](Self::check). Units, where a method knows them, can only make it stricter.
     #[inline]
-    fn judge<S: Shape<Scalar = T>>(
+    pub fn check_in_units<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         meter: &mut Meter<T>,
-        x: &[T],
-        y: &[T],
-        value: &[T],
+        (x, y, value): (&[T], &[T], &[T]),
+        units: Option<&[T]>,
     ) -> bool {
+        let peak = crate::linalg::largest(x);
+        let scaled = x
+            .iter()
+            .zip(units.unwrap_or_default())
+            .map(|(x, &unit)| x.abs() / unit);
+        let scaled_peak = scaled.fold(T::ZERO, max);
+        for (j, (entry, &x)) in self.sizes.iter_mut().zip(x).enumerate() {
+            *entry = size(
+                x,
+                units.map_or(peak, |units| min(peak, scaled_peak * units.at(j))),
+            );
+        }
         let tolerance = meter.tolerance();
         row_values(self.row_values, problem.row_view(), x, y);
         meter.residual = self.residual(problem, x, y, value);

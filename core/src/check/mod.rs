@@ -14,8 +14,10 @@
 //! have to change for the point to be exact, in any units.
 
 mod gauge;
+mod refute;
 
 pub(crate) use gauge::{Gauge, GaugeState};
+pub(crate) use refute::refutes;
 
 use crate::linalg::{Entries, at_most, max, min};
 use crate::problem::Rows;

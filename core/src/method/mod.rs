@@ -1,8 +1,14 @@
 //! The methods that a [`Solver`](crate::Solver) can run.
 
+mod first_order;
 mod kernel;
+mod metric;
+mod newton;
 mod pivoting;
+mod slopes;
 
+pub use first_order::FirstOrder;
+pub use newton::Newton;
 pub use pivoting::Pivoting;
 
 pub(crate) use kernel::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};

@@ -4,10 +4,10 @@
 
 use crate::dense::{distance, peak, widen};
 use crate::planted::{Kind, Planted, plant};
-use equipoise::method::Pivoting;
+use equipoise::method::{FirstOrder, Newton, Pivoting};
 use equipoise::{Real, Solver, Status, memory_needed};
 
-fn count(usual: u64) -> u64 {
+pub fn count(usual: u64) -> u64 {
     std::env::var("PLANTED").map_or(usual, |text| text.parse().unwrap())
 }
 
@@ -91,4 +91,34 @@ fn pivoting_in_f64() {
 #[test]
 fn pivoting_in_f32() {
     assert!(sweep!(Pivoting, f32, 2000, 40, |kind| kind != Kind::BadlyScaled) <= 0.05);
+}
+
+/// Only pivoting can prove that there is no solution.
+fn has_an_outcome(kind: Kind) -> bool {
+    kind != Kind::Unbounded
+}
+
+#[test]
+fn newton_in_f64() {
+    assert!(sweep!(Newton, f64, 1000, 20, has_an_outcome) <= 0.005);
+}
+
+#[test]
+fn newton_in_f32() {
+    let wanted = |kind| has_an_outcome(kind) && kind != Kind::BadlyScaled;
+    assert!(sweep!(Newton, f32, 1000, 20, wanted) <= 0.05);
+}
+
+#[test]
+fn first_order_in_f64() {
+    assert!(sweep!(FirstOrder, f64, 200, 8, has_an_outcome) <= 0.2);
+}
+
+#[test]
+fn an_unbounded_problem_is_never_solved() {
+    let unbounded = |kind| kind == Kind::Unbounded;
+    assert_eq!(sweep!(Newton, f64, 500, 8, unbounded), 1.0);
+    assert_eq!(sweep!(Newton, f32, 500, 8, unbounded), 1.0);
+    assert_eq!(sweep!(FirstOrder, f64, 200, 8, unbounded), 1.0);
+    assert_eq!(sweep!(FirstOrder, f32, 200, 8, unbounded), 1.0);
 }

@@ -76,7 +76,8 @@ impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
             state,
             meter,
         } = store.parts();
-        let [products, levels, units, scratch, flags] = work.take_each(order);
+        // The units come first, where Newton's method finds them.
+        let [units, products, levels, scratch, flags] = work.take_each(order);
         let grid = work.take(order * (order + 2));
         let mut flags =
             crate::memory::Carver(bytemuck::try_cast_slice_mut(flags).unwrap_or_default());

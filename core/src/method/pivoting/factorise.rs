@@ -1,8 +1,8 @@
 //! Building the tableau of a wanted basis from the data, one pivot at a time.
 
-use super::Engine;
 use super::engine::side;
 use super::search::noise;
+use super::{Data, Engine, choose_units};
 use crate::Real;
 use crate::linalg::{Entries, max};
 use crate::set::Boxed;
@@ -77,7 +77,15 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 }
             }
         }
-        self.choose_units();
+        if !self.state.keeps_units {
+            let Data {
+                matrix,
+                offset,
+                rows,
+                ..
+            } = self.data;
+            choose_units(matrix, offset, rows, self.units, self.scratch);
+        }
     }
 
     /// An entry of that first tableau, `[M, -A'; A, softness]`.

@@ -28,8 +28,11 @@ mod search;
 mod tableau;
 mod units;
 
-pub(super) use engine::{Data, Engine, Model, Store};
-pub(super) use run::{State, advance, open};
+use engine::Engine;
+pub(super) use engine::{Data, Model, Store};
+use run::open;
+pub(super) use run::{State, advance, open_again, open_in_units};
+pub(super) use units::{choose_units, usable};
 
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::memory::Needs;

@@ -161,9 +161,9 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         }
     }
 
-    /// Computes the products at x and y from the data, and the residual from them.
+    /// Computes the products at x and y from the data.
     #[inline(always)]
-    pub(super) fn measure(&mut self) {
+    pub(super) fn multiply(&mut self) {
         let (variables, rows) = (self.variables(), self.data.rows);
         let Some((products, row_values)) = self.products.split_at_mut_checked(variables) else {
             return;
@@ -171,6 +171,17 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         multiply(products, self.data.matrix, self.x);
         add_transposed(products, rows.matrix, self.y);
         check::row_values(row_values, rows, self.x, self.y);
+    }
+
+    /// Computes the products, and the residual from them.
+    #[inline(always)]
+    pub(super) fn measure(&mut self) {
+        self.multiply();
+        let (variables, rows) = (self.variables(), self.data.rows);
+        let (products, row_values) = self
+            .products
+            .split_at_checked(variables)
+            .unwrap_or_default();
         let gradient = self.scratch.line_mut(0, variables);
         for ((entry, &product), &offset) in
             gradient.iter_mut().zip(&*products).zip(self.data.offset)

@@ -37,6 +37,8 @@ pub struct State<T> {
     pub(super) feasibility_only: bool,
     /// x and y are the caller's, and may be the answer already.
     given: bool,
+    /// The units are not to be chosen again in this run.
+    pub(super) keeps_units: bool,
     breach: usize,
     /// Changes of basis in this round.
     changes: u32,
@@ -60,6 +62,7 @@ impl<T: Real> State<T> {
         round: 0,
         feasibility_only: false,
         given: false,
+        keeps_units: false,
         breach: 0,
         changes: 0,
         last_residual: T::ZERO,
@@ -80,12 +83,30 @@ pub(crate) fn open<T: Real>(
     fingerprint: u32,
 ) {
     let state = store.parts().state;
-    (state.round, state.at_random) = (0, false);
     if start == Start::Warm && state.factorised && state.fingerprint == fingerprint {
-        state.task = Task::Correct;
+        open_again(store);
     } else {
         reopen(store, model, start, fingerprint);
     }
+}
+
+/// Opens a run on a new matrix, from x, which is in its box, and y, in units already chosen.
+#[inline(always)]
+pub(crate) fn open_in_units<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) {
+    *store.parts().state = State {
+        keeps_units: true,
+        ..State::NEW
+    };
+    let mut engine = Engine::of(store, model);
+    engine.multiply();
+    engine.guess_sides(false);
+}
+
+/// Opens a run after a solved one, on the same matrices.
+#[inline(always)]
+pub(crate) fn open_again<T: Real>(store: &mut impl Store<T>) {
+    let state = store.parts().state;
+    (state.task, state.round, state.at_random) = (Task::Correct, 0, false);
 }
 
 #[inline(never)]
@@ -243,7 +264,7 @@ fn follow_ray<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>, directi
         Proof::Infeasible => return Progress::Finished(Status::Infeasible),
         Proof::Unsolvable => {
             (engine.state.feasibility_only, engine.state.factorised) = (true, false);
-            engine.state.round = 0;
+            (engine.state.round, engine.state.keeps_units) = (0, true);
             engine.put_in_box(false);
             engine.state.task = Task::Load;
             engine.guess_sides(false);

@@ -4,124 +4,129 @@
 //! care. Only comparisons do, so the data stay as they are and comparisons go through these units,
 //! which follow any such scaling.
 
-use super::Engine;
 use crate::Real;
 use crate::linalg::{Entries, max, min};
-use crate::set::Boxed;
-use crate::shape::Sizes;
+use crate::problem::Rows;
 
 /// Each pass of balancing halves the exponent of the imbalance.
 const BALANCING_PASSES: usize = 8;
 
-impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
-    /// Finds units in which the fresh tableau's largest entry in each row is about one.
-    ///
-    /// Until the end `units` holds the weights of that tableau, with zero for "not yet known".
-    #[inline(never)]
-    pub(super) fn choose_units(&mut self) {
-        let (variables, mut unknown, mut lopsided) = (self.variables(), 0_usize, false);
-        for i in self.indices() {
-            let curvature = if i < variables {
-                self.entry(i, i).abs()
-            } else {
-                T::ZERO
-            };
-            let known = curvature >= T::MIN_POSITIVE;
-            self.units.put(
-                i,
-                if known {
-                    T::ONE / curvature.sqrt()
-                } else {
-                    T::ZERO
-                },
-            );
-            unknown += usize::from(!known);
-        }
-        for i in self.indices().take(variables) {
-            let weight = self.units.at(i);
-            lopsided |= weight == T::ZERO || weight * self.reach(i) > T::from_f64(4.0);
-        }
-        while unknown > 0 {
-            let found = self.spread_weights();
-            if found == 0 {
-                self.seed_weight();
-            }
-            unknown = unknown.saturating_sub(found.max(1));
-        }
-        if lopsided {
-            self.balance();
-        }
-        for unit in self.units.iter_mut().skip(variables) {
-            *unit = T::ONE / *unit;
+/// Finds units in which the largest entry in each row of `[M, A'; A, 0]` is about one.
+#[inline(never)]
+pub(crate) fn choose_units<T: Real>(
+    matrix: &[T],
+    offset: &[T],
+    rows: Rows<'_, T>,
+    units: &mut [T],
+    scratch: &mut [T],
+) {
+    let variables = core::hint::black_box(offset.len());
+    // Until the end a row's entry is the inverse of its unit, and zero means "not yet known".
+    let weights = units;
+    weights.fill(T::ZERO);
+    let mut lopsided = false;
+    for i in 0..variables {
+        let curvature = matrix.at(i * variables + i).abs();
+        if curvature >= T::MIN_POSITIVE {
+            weights.put(i, T::ONE / curvature.sqrt());
         }
     }
+    let ties = Ties { matrix, rows };
+    for i in 0..variables {
+        let weight = weights.at(i);
+        lopsided |= weight == T::ZERO
+            || weight * reach_of(matrix.line(i, variables), weights) > T::from_f64(4.0);
+    }
+    for _ in 0..=2 * weights.len() {
+        let (found, unknown) = ties.spread(weights);
+        if unknown == 0 {
+            break;
+        } else if found == 0 {
+            seed(offset, weights);
+        }
+    }
+    if lopsided {
+        ties.balance(weights, scratch);
+    }
+    for weight in weights.iter_mut().skip(variables) {
+        *weight = T::ONE / *weight;
+    }
+}
 
+struct Ties<'a, T> {
+    matrix: &'a [T],
+    rows: Rows<'a, T>,
+}
+
+impl<T: Real> Ties<'_, T> {
     /// The largest weighted entry that ties index `i` to the others.
-    #[inline(never)]
-    fn reach(&self, i: usize) -> T {
-        let column = self.grid.line(i, self.order()).iter().zip(&*self.units);
-        let mut reach = column.fold(T::ZERO, |most, (&entry, &weight)| {
-            max(most, entry.abs() * weight)
-        });
-        // A soft row's give says nothing of its magnitude.
-        if i >= self.variables() && self.data.rows.weights.is_some() {
-            let row = self
-                .data
-                .rows
-                .row(i - self.variables())
-                .iter()
-                .zip(&*self.units);
-            reach = row.fold(T::ZERO, |most, (&entry, &weight)| {
-                max(most, entry.abs() * weight)
-            });
+    fn reach(&self, i: usize, weights: &[T]) -> T {
+        let variables = self.rows.variables;
+        match i.checked_sub(variables) {
+            Some(row) => reach_of(self.rows.row(row), weights),
+            None => {
+                let column = weights.iter().skip(variables).enumerate();
+                let column = column.map(|(row, &weight)| self.rows.row(row).at(i).abs() * weight);
+                column.fold(reach_of(self.matrix.line(i, variables), weights), max)
+            }
         }
-        reach
     }
 
-    /// Weighs the indices that are tied to known ones, and counts them.
-    fn spread_weights(&mut self) -> usize {
-        let mut found = 0;
-        for i in self.indices() {
-            if self.units.at(i) == T::ZERO {
-                let reach = self.reach(i);
+    /// Weighs the indices that are tied to known ones. Counts them, and those still unknown.
+    fn spread(&self, weights: &mut [T]) -> (usize, usize) {
+        let (mut found, mut unknown) = (0, 0);
+        for i in 0..weights.len() {
+            if weights.at(i) == T::ZERO {
+                let reach = self.reach(i, weights);
                 if reach > T::ZERO {
-                    self.units.put(i, usable(T::ONE / reach));
+                    weights.put(i, usable(T::ONE / reach));
                     found += 1;
+                } else {
+                    unknown += 1;
                 }
             }
         }
-        found
+        (found, unknown)
     }
 
-    /// Weighs one index of a part with no curvature, as in a linear program, by its vectors.
-    fn seed_weight(&mut self) {
-        let mut unknown = self.indices().filter(|&i| self.units.at(i) == T::ZERO);
-        let first = unknown.clone().next().unwrap_or(0);
-        let (i, weight) = match unknown.find(|&i| self.data.offset.at(i) != T::ZERO) {
-            Some(i) => (i, T::ONE / self.data.offset.at(i).abs()),
-            None => (first, T::ONE),
-        };
-        self.units.put(i, usable(weight));
-    }
-
-    /// Ruiz's equilibration, for a tableau whose diagonal does not bound its other entries.
-    fn balance(&mut self) {
+    /// Ruiz's equilibration, for a matrix whose diagonal does not bound its other entries.
+    fn balance(&self, weights: &mut [T], scratch: &mut [T]) {
         for _ in 0..core::hint::black_box(BALANCING_PASSES) {
-            for i in self.indices() {
-                self.scratch.put(i, self.reach(i) * self.units.at(i));
+            for (i, size) in scratch.iter_mut().enumerate() {
+                *size = self.reach(i, weights) * weights.at(i);
             }
-            for i in self.indices() {
-                if self.scratch.at(i) > T::ZERO {
-                    self.units
-                        .put(i, usable(self.units.at(i) / self.scratch.at(i).sqrt()));
+            for (weight, &size) in weights.iter_mut().zip(&*scratch) {
+                if size > T::ZERO {
+                    *weight = usable(*weight / size.sqrt());
                 }
             }
         }
     }
 }
 
+#[inline(never)]
+fn reach_of<T: Real>(row: &[T], weights: &[T]) -> T {
+    row.iter()
+        .zip(weights)
+        .fold(T::ZERO, |most, (&entry, &weight)| {
+            max(most, entry.abs() * weight)
+        })
+}
+
+/// Weighs one index of a part with no curvature, as in a linear program: by its offset if any.
+fn seed<T: Real>(offset: &[T], weights: &mut [T]) {
+    let mut pairs = weights.iter_mut().zip(offset);
+    if let Some((weight, offset)) =
+        pairs.find(|(weight, offset)| **weight == T::ZERO && **offset != T::ZERO)
+    {
+        *weight = usable(T::ONE / offset.abs());
+    } else if let Some(weight) = weights.iter_mut().find(|weight| **weight == T::ZERO) {
+        *weight = T::ONE;
+    }
+}
+
 /// Keeps a weight and its inverse finite and positive.
 #[inline(always)]
-fn usable<T: Real>(weight: T) -> T {
+pub(crate) fn usable<T: Real>(weight: T) -> T {
     min(max(T::MIN_POSITIVE, weight), T::ONE / T::MIN_POSITIVE)
 }

@@ -1,0 +1,262 @@
+//! Newton's memory, and the part of it that the pivoting method sees.
+
+use super::Newton;
+use crate::check::{Gauge, GaugeState};
+use crate::memory::Carver;
+use crate::method::metric::Sample;
+use crate::method::pivoting::{self, Data, Model, Store};
+use crate::method::{Meter, Parts, Start, Workspace};
+use crate::problem::Rows;
+use crate::set::Bounds;
+use crate::shape::Sizes;
+use crate::{Memory, Problem, Real, Shape};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Task {
+    Start = 0,
+    Linearise,
+    Differences,
+    SolveModel,
+    Search,
+    Safeguard,
+}
+
+pub struct State<T> {
+    pub(super) newton: Course<T>,
+    gauge: GaugeState,
+    pivoting: pivoting::State<T>,
+    pivoting_meter: Meter<T>,
+}
+
+/// Where a run stands.
+pub(super) struct Course<T> {
+    pub task: Task,
+    /// Columns differenced, changes of basis, or steps tried, as the task may be.
+    pub count: u32,
+    /// Whether the units are those of an earlier Jacobian.
+    pub has_units: bool,
+    /// Times that the units have been chosen in this run.
+    pub scalings: u8,
+    /// Whether the units may be chosen again, and the residual to beat with them.
+    pub may_rescale: bool,
+    /// The start came with no multipliers, so the first model's are tried at it.
+    pub wants_multipliers: bool,
+    /// Whether the model's rows give way.
+    pub soft_model: bool,
+    pub flips: u8,
+    /// Iterations since the residual last fell by a good share.
+    pub idle: u8,
+    /// The last step was long and gained little. Far enough out, any point passes a relative check.
+    pub adrift: bool,
+    pub mu: T,
+    /// What mu may not go below, once the model has proved singular or inexact.
+    pub least_mu: T,
+    /// The least squared natural residual so far, in the present units.
+    pub merit: T,
+    /// The fraction of Newton's step to try next, or the safeguard's step.
+    pub step: T,
+    /// The fraction of Newton's step from which the safeguard starts.
+    pub base: T,
+}
+
+impl<T: Real> State<T> {
+    pub(super) const NEW: Self = Self {
+        newton: Course {
+            task: Task::Start,
+            count: 0,
+            has_units: false,
+            scalings: 0,
+            may_rescale: false,
+            wants_multipliers: false,
+            soft_model: false,
+            flips: 0,
+            idle: 0,
+            adrift: false,
+            mu: T::ZERO,
+            least_mu: T::ZERO,
+            merit: T::ZERO,
+            step: T::ZERO,
+            base: T::ZERO,
+        },
+        gauge: GaugeState::NEW,
+        pivoting: pivoting::State::NEW,
+        pivoting_meter: Meter {
+            chosen_tolerance: T::ZERO,
+            residual: T::ZERO,
+            iterations: 0,
+            evaluations: 0,
+        },
+    };
+
+    #[inline]
+    pub(super) fn open(&mut self, start: Start, rows: usize) {
+        let has_units = self.newton.has_units && start == Start::Warm;
+        let wants_multipliers = start == Start::Given && rows > 0;
+        *self = Self::NEW;
+        self.newton = Course {
+            has_units,
+            wants_multipliers,
+            may_rescale: true,
+            ..Self::NEW.newton
+        };
+    }
+}
+
+pub(super) struct Frame<'a, T, Z> {
+    pub course: &'a mut Course<T>,
+    pub meter: &'a mut Meter<T>,
+    pub gauge: Gauge<'a, T>,
+    pub here: Sample<'a, T>,
+    pub trial: Sample<'a, T>,
+    pub landing: Sample<'a, T>,
+    pub model: Linear<'a, T, Z>,
+    pub inner: Inner<'a, T>,
+}
+
+/// The linear model of the problem at the present point.
+pub(super) struct Linear<'a, T, Z> {
+    pub sizes: Z,
+    pub matrix: &'a mut [T],
+    pub offset: &'a mut [T],
+    pub lower: &'a mut [T],
+    pub upper: &'a mut [T],
+    pub rows: &'a mut [T],
+    pub row_lower: &'a mut [T],
+    pub row_upper: &'a mut [T],
+    pub row_weights: &'a mut [T],
+}
+
+/// The pivoting method's memory. Once the model is solved, x and y are Newton's target.
+pub(super) struct Inner<'a, T> {
+    pub x: &'a mut [T],
+    pub y: &'a mut [T],
+    pub work: &'a mut [T],
+    state: &'a mut pivoting::State<T>,
+    meter: &'a mut Meter<T>,
+}
+
+impl<'a, T: Real, Z: Shape<Scalar = T>> Frame<'a, T, Z> {
+    #[inline(always)]
+    pub fn of<M: Memory<Scalar = T>, F, X>(
+        workspace: &'a mut Workspace<Newton, M>,
+        problem: &Problem<'_, Z, F, X>,
+    ) -> Self {
+        let Parts {
+            x,
+            y,
+            mut work,
+            state,
+            meter,
+        } = workspace.split();
+        let (n, m, work) = (x.len(), y.len(), &mut work);
+        let here = Sample::around(x, y, work);
+        let (trial, landing) = (Sample::carve(work, n, m), Sample::carve(work, n, m));
+        let gauge = Gauge::carve(work, &mut state.gauge, n, m);
+        let ([offset, lower, upper, x], [row_lower, row_upper, row_weights, y]) =
+            (work.take_each(n), work.take_each(m));
+        let (matrix, rows) = (work.take(n * n), work.take(m * n));
+        let model = Linear {
+            sizes: problem.shape,
+            matrix,
+            offset,
+            lower,
+            upper,
+            rows,
+            row_lower,
+            row_upper,
+            row_weights,
+        };
+        let work = work.take((n + m) * (n + m + 7));
+        let inner = Inner {
+            x,
+            y,
+            work,
+            state: &mut state.pivoting,
+            meter: &mut state.pivoting_meter,
+        };
+        Self {
+            course: &mut state.newton,
+            meter,
+            gauge,
+            here,
+            trial,
+            landing,
+            model,
+            inner,
+        }
+    }
+}
+
+impl<T: Real> Inner<'_, T> {
+    /// The units, which Newton and the pivoting method share.
+    #[inline(always)]
+    pub fn units(&mut self) -> &mut [T] {
+        Carver(self.work).take(self.x.len() + self.y.len())
+    }
+}
+
+impl<T> Store<T> for Inner<'_, T> {
+    #[inline(always)]
+    fn parts(&mut self) -> Parts<'_, T, pivoting::State<T>> {
+        Parts {
+            x: self.x,
+            y: self.y,
+            work: Carver(self.work),
+            state: self.state,
+            meter: self.meter,
+        }
+    }
+}
+
+/// The model, borrowed as the pivoting method reads it.
+pub(super) struct View<'a, T, Z> {
+    linear: &'a Linear<'a, T, Z>,
+    bounds: Bounds<&'a [T]>,
+    soft: bool,
+}
+
+impl<T: Real, Z: Sizes> Linear<'_, T, Z> {
+    #[inline(always)]
+    pub fn view(&self, soft: bool) -> View<'_, T, Z> {
+        View {
+            linear: self,
+            bounds: Bounds::new(self.lower, self.upper),
+            soft,
+        }
+    }
+}
+
+impl<'a, T: Real, Z: Sizes> Model<T> for View<'a, T, Z> {
+    type Sizes = Z;
+    type Box = Bounds<&'a [T]>;
+
+    #[inline(always)]
+    fn data(&self) -> Data<'_, T, Z, Self::Box> {
+        let Linear {
+            sizes,
+            matrix,
+            offset,
+            rows,
+            row_lower,
+            row_upper,
+            row_weights,
+            ..
+        } = self.linear;
+        let weights = self.soft.then_some(&**row_weights);
+        let rows = Rows {
+            variables: sizes.variables(),
+            matrix: rows,
+            lower: row_lower,
+            upper: row_upper,
+            weights,
+        };
+        Data {
+            sizes: *sizes,
+            matrix,
+            offset,
+            bounds: &self.bounds,
+            rows,
+        }
+    }
+}
