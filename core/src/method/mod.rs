@@ -4,11 +4,13 @@ mod first_order;
 mod kernel;
 mod metric;
 mod newton;
+mod papers;
 mod pivoting;
 mod slopes;
 
 pub use first_order::FirstOrder;
 pub use newton::Newton;
+pub use papers::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 pub use pivoting::Pivoting;
 
 pub(crate) use kernel::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};

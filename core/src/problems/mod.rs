@@ -1,8 +1,12 @@
 //! The test problems of the papers, built through the public API. Their data stay in flash.
 
+mod five_variable;
 mod ladder;
 mod twelve_routes;
 
+pub use five_variable::{
+    FiveVariable, FiveVariableOperator, five_variable, five_variable_two_block,
+};
 pub use ladder::{Ladder, ladder};
 pub use twelve_routes::{TwelveRoutes, twelve_routes};
 

@@ -15,7 +15,10 @@ const CUTS: u32 = 40;
 const PATIENCE: u8 = 100;
 
 pub(super) fn raise_mu<T: Real>(course: &mut Course<T>) {
-    course.mu = min(max(course.mu * T::from_f64(8.0), T::from_f64(1.0 / 256.0)), T::ONE / T::ROOT_EPSILON);
+    course.mu = min(
+        max(course.mu * T::from_f64(8.0), T::from_f64(1.0 / 256.0)),
+        T::ONE / T::ROOT_EPSILON,
+    );
 }
 
 fn lower_mu<T: Real>(course: &mut Course<T>, factor: T) {

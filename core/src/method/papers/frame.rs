@@ -1,0 +1,368 @@
+//! What every scheme works in: the current point, two more at which F is known, and the check.
+//!
+//! F is reached only through `Frame::visit`, which looks among those three points first.
+
+use super::{Scheme, norm, squared_distance};
+use crate::check::{Gauge, GaugeState};
+use crate::linalg::{all_finite, copy, largest, max};
+use crate::memory::Carver;
+use crate::method::{Meter, Parts, Progress, Start};
+use crate::problem::Rows;
+use crate::{Error, Operator, Problem, Real, Set, Shape, Status};
+
+/// The frame's vectors of n numbers, the check's six included.
+pub const VECTORS: usize = 12;
+/// Its vectors of m numbers.
+pub const ROW_VECTORS: usize = 3;
+
+/// How many numbers come before a scheme's own.
+#[inline(always)]
+pub fn memory(n: usize, m: usize) -> usize {
+    VECTORS
+        .wrapping_mul(n)
+        .wrapping_add(ROW_VECTORS.wrapping_mul(m))
+}
+
+/// Retries within one iteration. Halving a step this often takes it through all of `f32`.
+const MOST_RETRIES: u8 = 250;
+/// Iterations in a row that may move nothing, while a step that rounding swallows grows.
+const MOST_IDLE: u8 = 12;
+
+/// A problem with its type parameters out of sight.
+pub(super) trait Posed<T: Real> {
+    fn operator(&self) -> &impl Operator<T>;
+    fn set(&self) -> &impl Set<T>;
+    fn rows(&self) -> Rows<'_, T>;
+    fn check(&self, gauge: &mut Gauge<T>, meter: &mut Meter<T>, at: &Known<T>, y: &[T]) -> bool;
+}
+
+impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Problem<'_, S, F, X> {
+    #[inline(always)]
+    fn operator(&self) -> &impl Operator<T> {
+        &self.operator
+    }
+    #[inline(always)]
+    fn set(&self) -> &impl Set<T> {
+        &self.set
+    }
+    #[inline(always)]
+    fn rows(&self) -> Rows<'_, T> {
+        self.row_view()
+    }
+    #[inline(never)]
+    fn check(&self, gauge: &mut Gauge<T>, meter: &mut Meter<T>, at: &Known<T>, y: &[T]) -> bool {
+        gauge.check(self, meter, at.point, y, at.value)
+    }
+}
+
+/// A point, and F there.
+pub struct Known<'a, T> {
+    pub point: &'a mut [T],
+    pub value: &'a mut [T],
+}
+
+impl<T: Real> Known<'_, T> {
+    #[inline(always)]
+    pub fn assign(&mut self, other: &Known<T>) {
+        copy(self.point, other.point);
+        copy(self.value, other.value);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Stage {
+    Unchecked,
+    Unprepared,
+    Iterating,
+}
+
+#[derive(Clone, Copy)]
+pub struct Course<T> {
+    stage: Stage,
+    retries: u8,
+    idle: u8,
+    /// Whether F has been NaN or infinite since x last moved.
+    blocked: bool,
+    /// An estimate of F's Lipschitz constant near the start, or zero before it is asked for.
+    slope: T,
+}
+
+pub struct RunState<T> {
+    gauge: GaugeState,
+    course: Course<T>,
+}
+
+impl<T: Real> RunState<T> {
+    pub const NEW: Self = Self {
+        gauge: GaugeState::NEW,
+        course: Course {
+            stage: Stage::Unchecked,
+            retries: 0,
+            idle: 0,
+            blocked: false,
+            slope: T::ZERO,
+        },
+    };
+}
+
+pub(super) struct Frame<'a, T, P> {
+    pub problem: &'a P,
+    /// The iterate that the user sees, with its multipliers `y`.
+    pub current: Known<'a, T>,
+    pub y: &'a mut [T],
+    /// The papers' predictor, or the point that a subproblem has reached.
+    pub predicted: Known<'a, T>,
+    /// The point last visited.
+    pub trial: Known<'a, T>,
+    /// The point to visit next.
+    pub candidate: &'a mut [T],
+    /// The multipliers that `accept` takes.
+    pub next_y: &'a mut [T],
+    /// Each row's penalty or weight.
+    pub penalties: &'a mut [T],
+    gauge: Gauge<'a, T>,
+    meter: &'a mut Meter<T>,
+    course: &'a mut Course<T>,
+}
+
+type SchemeParts<'a, T, K> = Parts<'a, T, (RunState<T>, <K as Scheme<T>>::State)>;
+
+#[inline(always)]
+fn carve<'a, T: Real, P, Own>(
+    parts: Parts<'a, T, (RunState<T>, Own)>,
+    problem: &'a P,
+) -> (Frame<'a, T, P>, &'a mut Own, Carver<'a, T>) {
+    let Parts {
+        x,
+        y,
+        mut work,
+        state: (run, own),
+        meter,
+    } = parts;
+    let gauge = Gauge::carve(&mut work, &mut run.gauge, x.len(), y.len());
+    let [
+        value,
+        predicted,
+        predicted_value,
+        trial,
+        trial_value,
+        candidate,
+    ] = work.take_each(x.len());
+    let [next_y, penalties] = work.take_each(y.len());
+    let frame = Frame {
+        problem,
+        current: Known { point: x, value },
+        y,
+        predicted: Known {
+            point: predicted,
+            value: predicted_value,
+        },
+        trial: Known {
+            point: trial,
+            value: trial_value,
+        },
+        candidate,
+        next_y,
+        penalties,
+        gauge,
+        meter,
+        course: &mut run.course,
+    };
+    (frame, own, work)
+}
+
+#[inline(always)]
+pub(super) fn begin<T: Real, K: Scheme<T>>(
+    scheme: &K,
+    parts: SchemeParts<'_, T, K>,
+    problem: &impl Posed<T>,
+    start: Start,
+) -> Result<(), Error> {
+    let (mut frame, own, work) = carve(parts, problem);
+    scheme.validate(problem, work)?;
+    frame.gauge.begin(problem.set(), frame.current.point, start);
+    (*frame.course, *own) = (RunState::NEW.course, K::NEW);
+    Ok(())
+}
+
+#[inline(always)]
+pub(super) fn advance<T: Real, K: Scheme<T>>(
+    scheme: &K,
+    parts: SchemeParts<'_, T, K>,
+    problem: &impl Posed<T>,
+) -> Progress {
+    let (mut frame, own, work) = carve(parts, problem);
+    match frame.course.stage {
+        Stage::Unchecked => frame.check_start(),
+        Stage::Unprepared => {
+            scheme.prepare(&mut frame, own, work);
+            frame.course.stage = Stage::Iterating;
+            Progress::Working
+        }
+        Stage::Iterating => scheme.iterate(&mut frame, own, work),
+    }
+}
+
+impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
+    #[inline(always)]
+    pub fn sizes(&self) -> (usize, usize) {
+        (self.current.point.len(), self.y.len())
+    }
+
+    /// The number of the iteration in progress, from one.
+    #[inline(always)]
+    pub fn iteration(&self) -> T {
+        T::from_usize(self.meter.iterations as usize)
+    }
+
+    #[inline(always)]
+    fn check_start(&mut self) -> Progress {
+        let Known { point, value } = &mut self.current;
+        if !(all_finite(point) && self.meter.evaluate(self.problem.operator(), point, value)) {
+            return Progress::Finished(Status::NotFinite);
+        }
+        self.predicted.assign(&self.current);
+        self.trial.assign(&self.current);
+        self.course.stage = Stage::Unprepared;
+        self.verdict(None)
+    }
+
+    /// Moves the trial to the candidate, and says whether F is finite there.
+    #[inline(always)]
+    pub fn visit(&mut self) -> bool {
+        let known = [&self.current, &self.predicted];
+        let finite = visit(
+            self.problem.operator(),
+            self.meter,
+            self.candidate,
+            &mut self.trial,
+            known,
+        );
+        self.course.blocked |= !finite;
+        finite
+    }
+
+    /// Visits a candidate for the next iterate, whose multipliers must be finite too.
+    #[inline(always)]
+    pub fn visit_next(&mut self) -> bool {
+        self.course.blocked |= !all_finite(self.next_y);
+        all_finite(self.next_y) && self.visit()
+    }
+
+    /// Asks for another try at this iteration, of which there are only so many.
+    #[inline(always)]
+    pub fn retry(&mut self) -> Progress {
+        self.course.retries = self.course.retries.saturating_add(1);
+        if self.course.retries < MOST_RETRIES {
+            Progress::Working
+        } else {
+            self.give_up()
+        }
+    }
+
+    #[inline(always)]
+    pub fn give_up(&self) -> Progress {
+        Progress::Finished(if self.meter.residual <= self.meter.tolerance() {
+            Status::Solved
+        } else if self.course.blocked {
+            Status::NotFinite
+        } else {
+            Status::Stalled
+        })
+    }
+
+    /// Makes the trial and `next_y` the iterate.
+    #[inline(always)]
+    pub fn accept(&mut self) {
+        let moved = *self.trial.point != *self.current.point;
+        let idle = !moved && *self.next_y == *self.y;
+        self.course.idle = if idle {
+            self.course.idle.saturating_add(1)
+        } else {
+            0
+        };
+        self.course.blocked &= !moved;
+        self.course.retries = 0;
+        self.current.assign(&self.trial);
+        copy(self.y, self.next_y);
+    }
+
+    /// Ends an iteration with the stopping check. Where a paper's rule was asked for, `rule` says
+    /// whether it is met, and it alone ends the run.
+    #[inline(always)]
+    pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
+        let solved = self
+            .problem
+            .check(&mut self.gauge, self.meter, &self.current, self.y);
+        if rule.unwrap_or(solved) {
+            Progress::Finished(if solved {
+                Status::Solved
+            } else {
+                Status::RuleMet
+            })
+        } else if self.course.idle >= MOST_IDLE {
+            self.give_up()
+        } else {
+            Progress::Unsolved
+        }
+    }
+
+    /// How steep F is near the start, from one secant. Default settings are multiples of it, so
+    /// that they do not depend on F's units.
+    #[inline(always)]
+    pub fn slope(&mut self) -> T {
+        if self.course.slope == T::ZERO {
+            self.course.slope = self.measure_slope();
+            self.course.blocked = false;
+        }
+        self.course.slope
+    }
+
+    #[inline(never)]
+    fn measure_slope(&mut self) -> T {
+        let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
+        let reach = T::from_f64(1.0 / 16.0) * max(largest(self.current.point), T::ONE);
+        let mut secant = T::ZERO;
+        for length in [reach, -reach] {
+            // Uneven lengths, so that neither F's terms nor a projection cancel the move.
+            let shares = [1.0, -0.5, 0.75, 0.25, -0.875].map(T::from_f64);
+            let moves = self.current.point.iter().zip(shares.iter().cycle());
+            for (candidate, (&x, &share)) in self.candidate.iter_mut().zip(moves) {
+                *candidate = x + share * length;
+            }
+            self.problem.set().prox(self.candidate, T::ZERO);
+            if self.visit() {
+                let rise = squared_distance(self.trial.value, self.current.value);
+                secant = (rise / squared_distance(self.trial.point, self.current.point)).sqrt();
+            }
+            if usable(&secant) {
+                break;
+            }
+        }
+        // A constant F has no slope, but its size and the point's still give a unit.
+        let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
+        [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
+    }
+}
+
+#[inline]
+fn visit<T: Real>(
+    operator: &impl Operator<T>,
+    meter: &mut Meter<T>,
+    candidate: &[T],
+    trial: &mut Known<T>,
+    known: [&Known<T>; 2],
+) -> bool {
+    if *candidate == *trial.point {
+        return all_finite(trial.value);
+    }
+    if let Some(same) = known.into_iter().find(|known| *known.point == *candidate) {
+        trial.assign(same);
+        return true;
+    }
+    if !all_finite(candidate) {
+        return false;
+    }
+    copy(trial.point, candidate);
+    meter.evaluate(operator, trial.point, trial.value)
+}

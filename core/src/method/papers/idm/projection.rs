@@ -1,0 +1,92 @@
+//! IDM-II's step in the norm of R: the z that minimises
+//!
+//! ```text
+//! (z - x)' R (z - x) / 2 + length * (direction' z + phi(z))
+//! ```
+//!
+//! It is found by accelerated proximal gradients with restarts, whose first step is the answer
+//! when R is a multiple of the identity.
+
+use super::super::Metric;
+use crate::linalg::{Entries, copy, largest, max};
+use crate::{Real, Set};
+
+/// Enough to reach rounding error in `f64` when R's condition number is a million.
+const MOST_STEPS: u16 = 50_000;
+
+#[derive(Clone, Copy)]
+pub struct ProjectionState<T> {
+    steps: u16,
+    since_restart: u16,
+    /// The inverse of a bound on R's largest eigenvalue.
+    rate: T,
+}
+
+impl<T: Real> ProjectionState<T> {
+    pub const NEW: Self = Self {
+        steps: 0,
+        since_restart: 0,
+        rate: T::ZERO,
+    };
+
+    pub fn new(r: Metric<'_, T>, size: usize) -> Self {
+        Self {
+            rate: T::ONE / r.bound(size),
+            ..Self::NEW
+        }
+    }
+}
+
+pub struct Projection<'a, T> {
+    pub state: &'a mut ProjectionState<T>,
+    pub r: Metric<'a, T>,
+    pub x: &'a [T],
+    pub direction: &'a [T],
+    pub last: &'a mut [T],
+    pub lookahead: &'a mut [T],
+}
+
+impl<T: Real> Projection<'_, T> {
+    /// Takes one step into `z`, and says whether that is the answer.
+    #[inline(always)]
+    pub fn advance(&mut self, set: &impl Set<T>, length: T, z: &mut [T]) -> bool {
+        let (n, rate) = (z.len(), self.state.rate);
+        if self.state.steps == 0 {
+            copy(self.last, self.x);
+            copy(self.lookahead, self.x);
+        }
+        for (i, (z, &direction)) in z.iter_mut().zip(self.direction).enumerate() {
+            let pull = self.r.times(i, n, |j| self.lookahead.at(j) - self.x.at(j));
+            *z = self.lookahead.at(i) - rate * (pull + length * direction);
+        }
+        let rounding = T::from_f64(2.0) * T::EPSILON * max(largest(z), largest(self.x));
+        set.prox(z, rate * length);
+
+        let (mut change, mut overshoot) = (T::ZERO, T::ZERO);
+        for (&z, (&last, &ahead)) in z.iter().zip(self.last.iter().zip(&*self.lookahead)) {
+            change = max(change, (ahead - z).abs());
+            overshoot += (ahead - z) * (z - last);
+        }
+        let ProjectionState {
+            steps,
+            since_restart,
+            ..
+        } = self.state;
+        if matches!(self.r, Metric::Uniform(_)) || change <= rounding || *steps >= MOST_STEPS {
+            (*steps, *since_restart) = (0, 0);
+            return true;
+        }
+        *steps = steps.wrapping_add(1);
+        *since_restart = if overshoot > T::ZERO {
+            0
+        } else {
+            since_restart.wrapping_add(1)
+        };
+        let count = T::from_usize((*since_restart).into());
+        let momentum = count / (count + T::from_f64(3.0));
+        for (&z, (last, ahead)) in z.iter().zip(self.last.iter_mut().zip(&mut *self.lookahead)) {
+            (*ahead, *last) = (z + momentum * (z - *last), z);
+        }
+        false
+    }
+}

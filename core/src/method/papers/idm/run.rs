@@ -1,0 +1,268 @@
+//! An iteration of IDM-I or IDM-II: the subproblem, the step's length, and the correction.
+
+use super::super::frame::{Frame, Posed};
+use super::super::subproblem::{
+    self, Accuracy, Anchor, Failures, Inner, InnerState, Outcome, Subproblem,
+};
+use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method, squared_distance};
+use super::Idm;
+use super::projection::{Projection, ProjectionState};
+use crate::linalg::{Entries, add_scaled, add_transposed, at_most, copy, dot, max};
+use crate::memory::Carver;
+use crate::method::Progress;
+use crate::{Error, Real, Set};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Posing,
+    Predicting,
+    Correcting,
+}
+
+pub struct IdmState<T> {
+    phase: Phase,
+    inner: InnerState<T>,
+    failures: Failures,
+    projection: ProjectionState<T>,
+    /// R, as a multiple of the identity, where it is not given.
+    weight: T,
+    /// The correction's a.
+    length: T,
+}
+
+struct Proximal<'a, T, X> {
+    set: &'a X,
+    r: Metric<'a, T>,
+    g: &'a [T],
+}
+
+impl<T: Real, X: Set<T>> Subproblem<T> for Proximal<'_, T, X> {
+    #[inline(always)]
+    fn prox(&self, _: Anchor<T>, block: &mut [T], step: T) {
+        self.set.prox(block, step);
+    }
+
+    #[inline(always)]
+    fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
+        for (i, (sum, &g)) in sum.iter_mut().zip(self.g).enumerate() {
+            *sum += g + self
+                .r
+                .times(i, point.len(), |j| point.at(j) - anchor.x.at(j));
+        }
+    }
+}
+
+struct Work<'a, T> {
+    /// g while predicting, and then the correction's direction in x.
+    direction: &'a mut [T],
+    last: &'a mut [T],
+    lookahead: &'a mut [T],
+    violation: &'a mut [T],
+    /// H times the violation, and then the correction's direction in y.
+    ascent: &'a mut [T],
+}
+
+impl<T: Real> Idm<'_, T> {
+    /// Finds `A point - b`, and H times it.
+    #[inline(always)]
+    fn weigh(&self, frame: &Frame<T, impl Posed<T>>, point: &[T], work: &mut Work<T>) {
+        let (rows, h) = (
+            frame.problem.rows(),
+            self.h.unwrap_or(Metric::Diagonal(frame.penalties)),
+        );
+        for (i, (violation, &b)) in work.violation.iter_mut().zip(rows.lower).enumerate() {
+            *violation = dot(rows.row(i), point) - b;
+        }
+        for (i, ascent) in work.ascent.iter_mut().enumerate() {
+            *ascent = h.times(i, rows.len(), |j| work.violation.at(j));
+        }
+    }
+
+    /// Turns the prediction into the correction's two directions, and returns its length.
+    #[inline(always)]
+    fn aim(
+        &self,
+        frame: &Frame<T, impl Posed<T>>,
+        r: Metric<T>,
+        weight: T,
+        work: &mut Work<T>,
+    ) -> T {
+        let (rows, (n, _)) = (frame.problem.rows(), frame.sizes());
+        for (d, (&x, &p)) in work
+            .last
+            .iter_mut()
+            .zip(frame.current.point.iter().zip(&*frame.predicted.point))
+        {
+            *d = x - p;
+        }
+        let d = &*work.last;
+        for (i, weighted) in work.lookahead.iter_mut().enumerate() {
+            *weighted = r.times(i, n, |j| d.at(j));
+        }
+        let m_norm = dot(d, work.lookahead) + dot(work.violation, work.ascent);
+        let cross = work
+            .ascent
+            .iter()
+            .enumerate()
+            .map(|(i, &ascent)| ascent * dot(rows.row(i), d));
+        let phi = cross.fold(m_norm, |sum, term| sum + term);
+        let divisor = if self.second {
+            add_scaled(work.direction, T::ONE, frame.predicted.value);
+            m_norm
+        } else {
+            copy(work.direction, work.lookahead);
+            // The automatic settings stand for rows rescaled until R = inverse(H).
+            let automatic = self.r.is_none() && self.h.is_none();
+            for (ascent, &violation) in work.ascent.iter_mut().zip(&*work.violation) {
+                *ascent = if automatic {
+                    weight * *ascent
+                } else {
+                    violation
+                };
+            }
+            dot(work.direction, work.direction) + dot(work.violation, work.ascent)
+        };
+        let gamma = self.gamma.unwrap_or(T::from_f64(1.5));
+        if at_most(T::MIN_POSITIVE, divisor) {
+            gamma * (phi / divisor)
+        } else {
+            T::ZERO
+        }
+    }
+}
+
+method!(Idm<'_, T>, IdmState<T>, IMPLICIT_ITERATIONS, squares: (1, 1), vectors: (subproblem::VECTORS + 3, 2));
+
+impl<T: Real> Scheme<T> for Idm<'_, T> {
+    type State = IdmState<T>;
+    const NEW: IdmState<T> = IdmState {
+        phase: Phase::Posing,
+        inner: InnerState::NEW,
+        failures: Failures::NONE,
+        projection: ProjectionState::NEW,
+        weight: T::ZERO,
+        length: T::ZERO,
+    };
+
+    fn validate(&self, problem: &impl Posed<T>, mut work: Carver<'_, T>) -> Result<(), Error> {
+        let (n, m) = (problem.rows().variables, problem.rows().len());
+        self.check_settings(
+            problem,
+            work.take(n.wrapping_mul(n)),
+            work.take(m.wrapping_mul(m)),
+        )
+    }
+
+    #[inline(always)]
+    fn prepare(
+        &self,
+        frame: &mut Frame<T, impl Posed<T>>,
+        state: &mut IdmState<T>,
+        mut work: Carver<T>,
+    ) {
+        let (rows, slope, (n, _)) = (frame.problem.rows(), frame.slope(), frame.sizes());
+        state.weight = T::from_f64(0.25) * slope;
+        if self.r.is_none() && self.h.is_none() {
+            rows.balance(frame.penalties, T::from_f64(1.8) * state.weight);
+        } else {
+            frame.penalties.fill(T::ONE);
+            state.weight = max(
+                state.weight,
+                T::from_f64(0.6) * rows.stiffness(frame.penalties),
+            );
+        }
+        let r = self.r.unwrap_or(Metric::Uniform(state.weight));
+        state.projection = ProjectionState::new(r, n);
+        let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
+        inner.restart(frame.current.point, slope + r.bound(n));
+    }
+
+    #[inline(always)]
+    fn iterate(
+        &self,
+        frame: &mut Frame<T, impl Posed<T>>,
+        state: &mut IdmState<T>,
+        mut work: Carver<T>,
+    ) -> Progress {
+        let (problem, (n, m)) = (frame.problem, frame.sizes());
+        let (set, r) = (
+            problem.set(),
+            self.r.unwrap_or(Metric::Uniform(state.weight)),
+        );
+        let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
+        let [direction, last, lookahead] = work.take_each(n);
+        let [violation, ascent] = work.take_each(m);
+        let mut work = Work {
+            direction,
+            last,
+            lookahead,
+            violation,
+            ascent,
+        };
+
+        if state.phase == Phase::Posing {
+            self.weigh(frame, frame.current.point, &mut work);
+            add_scaled(work.ascent, T::ONE, frame.y);
+            work.direction.fill(T::ZERO);
+            add_transposed(work.direction, problem.rows().matrix, work.ascent);
+            state.phase = Phase::Predicting;
+        }
+        if state.phase == Phase::Predicting {
+            let subproblem = Proximal {
+                set,
+                r,
+                g: work.direction,
+            };
+            match inner.advance(frame, &subproblem, Accuracy::EXACT) {
+                Outcome::Working => return Progress::Working,
+                outcome if !state.failures.tolerates(outcome) => return frame.give_up(),
+                _ => self.weigh(frame, frame.predicted.point, &mut work),
+            }
+            if let Some(epsilon) = self.paper_rule {
+                let x_move = squared_distance(frame.current.point, frame.predicted.point);
+                if (x_move + dot(work.ascent, work.ascent)).sqrt() < epsilon {
+                    return frame.verdict(Some(true));
+                }
+            }
+            state.length = self.aim(frame, r, state.weight, &mut work);
+            state.phase = Phase::Correcting;
+            return Progress::Working;
+        }
+
+        let Work {
+            direction,
+            last,
+            lookahead,
+            ascent,
+            ..
+        } = work;
+        if self.second {
+            let (x, length) = (&*frame.current.point, state.length);
+            let state = &mut state.projection;
+            let mut projection = Projection {
+                state,
+                r,
+                x,
+                direction,
+                last,
+                lookahead,
+            };
+            if !projection.advance(set, length, frame.candidate) {
+                return Progress::Working;
+            }
+        } else {
+            copy(frame.candidate, frame.current.point);
+            add_scaled(frame.candidate, -state.length, direction);
+            set.prox(frame.candidate, T::ZERO);
+        }
+        copy(frame.next_y, frame.y);
+        add_scaled(frame.next_y, state.length, ascent);
+        if !frame.visit_next() {
+            state.length *= T::from_f64(0.5);
+            return frame.retry();
+        }
+        frame.accept();
+        state.phase = Phase::Posing;
+        frame.verdict(self.paper_rule.map(|_| false))
+    }
+}

@@ -1,0 +1,89 @@
+//! The papers' positive definite matrices R, H and S.
+
+use crate::error::require_finite;
+use crate::linalg::{Entries, dot};
+use crate::{Error, Real};
+
+/// A symmetric positive definite matrix, as a setting of a method.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+#[non_exhaustive]
+pub enum Metric<'a, T> {
+    /// This multiple of the identity.
+    Uniform(T),
+    /// A diagonal matrix.
+    Diagonal(&'a [T]),
+    /// The whole matrix, by rows.
+    Full(&'a [T]),
+}
+
+impl<T: Real> Metric<'_, T> {
+    #[inline(always)]
+    pub(super) fn entry(&self, i: usize, j: usize, size: usize) -> T {
+        match *self {
+            Self::Full(matrix) => matrix.line(i, size).at(j),
+            _ if i != j => T::ZERO,
+            Self::Diagonal(diagonal) => diagonal.at(i),
+            Self::Uniform(weight) => weight,
+        }
+    }
+
+    /// Entry `i` of the product with the vector whose entries `of` gives.
+    #[inline(always)]
+    pub(super) fn times(&self, i: usize, size: usize, of: impl Fn(usize) -> T) -> T {
+        match *self {
+            Self::Full(matrix) => {
+                let row = matrix.line(i, size).iter().enumerate();
+                row.fold(T::ZERO, |sum, (j, &entry)| sum + entry * of(j))
+            }
+            _ => self.entry(i, i, size) * of(i),
+        }
+    }
+
+    /// An upper bound on the largest eigenvalue.
+    pub(super) fn bound(&self, size: usize) -> T {
+        let row_sum = |i| (0..size).fold(T::ZERO, |sum, j| sum + self.entry(i, j, size).abs());
+        (0..size).map(row_sum).fold(T::ZERO, crate::linalg::max)
+    }
+
+    /// Checks the size, the symmetry and the diagonal's sign, which is all that definiteness asks
+    /// of a diagonal matrix.
+    pub(super) fn validate(&self, field: &'static str, size: usize) -> Result<(), Error> {
+        match *self {
+            Self::Uniform(weight) => require_finite(field, &[weight], 1)?,
+            Self::Diagonal(diagonal) => require_finite(field, diagonal, size)?,
+            Self::Full(matrix) => require_finite(field, matrix, size.saturating_mul(size))?,
+        }
+        let sound = |i| {
+            let mirrored = |j| self.entry(i, j, size) == self.entry(j, i, size);
+            self.entry(i, i, size) > T::ZERO && (0..i).all(mirrored)
+        };
+        let positive = !matches!(*self, Self::Uniform(weight) if weight <= T::ZERO);
+        super::require(
+            positive && (0..size).all(sound),
+            field,
+            "to be symmetric positive definite",
+        )
+    }
+}
+
+/// Whether the symmetric matrix with these entries has a Cholesky factor, made in `scratch`.
+pub fn is_positive_definite<T: Real>(
+    size: usize,
+    entry: impl Fn(usize, usize) -> T,
+    scratch: &mut [T],
+) -> bool {
+    (0..size).all(|i| {
+        (0..=i).all(|j| {
+            let (row, other) = (scratch.line(i, size), scratch.line(j, size));
+            let rest = entry(i, j) - dot(row.get(..j).unwrap_or_default(), other);
+            let factor = if j < i {
+                rest / other.at(j)
+            } else {
+                rest.sqrt()
+            };
+            scratch.line_mut(i, size).put(j, factor);
+            j < i || rest > T::ZERO
+        })
+    })
+}

@@ -1,0 +1,354 @@
+//! An iteration of the PRSM: the first block, the multiplier's half step, and the second block.
+
+use super::super::frame::{self, Frame, Posed};
+use super::super::subproblem::{
+    self, Accuracy, Anchor, Failures, Inner, InnerState, Outcome, Subproblem, block,
+};
+use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method};
+use super::Prsm;
+use super::lqp::Lqp;
+use crate::linalg::{Entries, add_scaled, add_transposed, clamp, copy, dot, max, min};
+use crate::memory::{Carver, Cells};
+use crate::method::Progress;
+use crate::problem::Rows;
+use crate::{Error, Memory, Real, Set, Solver};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Posing,
+    FirstBlock,
+    SecondBlock,
+}
+
+pub struct PrsmState<T> {
+    phase: Phase,
+    inner: [InnerState<T>; 2],
+    failures: Failures,
+    /// The LQP weight of variables for which none is given.
+    weight: T,
+    /// The first inner residual that was not zero.
+    first_error: T,
+    /// The natural residual of x at the start, by which the paper's rule divides.
+    start_residual: T,
+    /// The iterations in the ergodic average.
+    averaged: u32,
+}
+
+struct Work<'a, T> {
+    average_x: &'a mut [T],
+    average_y: &'a mut [T],
+    /// The value that each row is held to: b for an equality, and otherwise its slack variable.
+    targets: &'a mut [T],
+    /// y during the first block, and h during the second.
+    base: &'a mut [T],
+    /// The multipliers of the paper's auxiliary sequence, which it averages.
+    auxiliary: &'a mut [T],
+}
+
+impl<'a, T: Real> Work<'a, T> {
+    #[inline(always)]
+    fn carve(work: &mut Carver<'a, T>, (n, m): (usize, usize)) -> Self {
+        let average_x = work.take(n);
+        let [average_y, targets, base, auxiliary] = work.take_each(m);
+        Self {
+            average_x,
+            average_y,
+            targets,
+            base,
+            auxiliary,
+        }
+    }
+}
+
+/// One block's equation.
+struct Block<'a, T, X> {
+    set: &'a X,
+    rows: Rows<'a, T>,
+    first: usize,
+    weights: Metric<'a, T>,
+    mu: T,
+    targets: &'a [T],
+    base: &'a [T],
+}
+
+impl<T: Real, X: Set<T>> Subproblem<T> for Block<'_, T, X> {
+    #[inline(always)]
+    fn prox(&self, anchor: Anchor<T>, entries: &mut [T], step: T) {
+        let (old, len) = (block(anchor.x, self.first, entries.len()), entries.len());
+        let uniform = Lqp::new(step * self.weights.entry(0, 0, len), self.mu);
+        for (i, (entry, &old)) in entries.iter_mut().zip(old).enumerate() {
+            let lqp = match self.weights {
+                Metric::Diagonal(weights) => Lqp::new(step * weights.at(i), self.mu),
+                _ => uniform,
+            };
+            if let Some(range) = self.set.coordinate(self.first.wrapping_add(i)) {
+                *entry = lqp.within(*entry, old, range.lower, range.upper);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
+        let terms = self.base.iter().zip(anchor.penalties).zip(self.targets);
+        for (i, ((&base, &penalty), &target)) in terms.enumerate() {
+            let row = self.rows.row(i);
+            let multiplier = base + penalty * (dot(row, point) - target);
+            add_scaled(sum, multiplier, block(row, self.first, sum.len()));
+        }
+    }
+}
+
+impl<T: Real> Prsm<'_, T> {
+    #[inline(always)]
+    fn log_share(&self) -> T {
+        self.mu.unwrap_or(T::from_f64(0.01))
+    }
+
+    /// The first variable, the length and the LQP weights of block 0 or 1.
+    #[inline(always)]
+    fn layout(&self, second: bool, n: usize, weight: T) -> ((usize, usize), Metric<'_, T>) {
+        let split = self.split.unwrap_or(0);
+        let (range, weights) = if second {
+            ((split, n.saturating_sub(split)), self.second_weights)
+        } else {
+            ((0, split), self.first_weights)
+        };
+        (range, weights.unwrap_or(Metric::Uniform(weight)))
+    }
+
+    /// The first block where it is the slacks: one LQP root for each row.
+    #[inline(always)]
+    fn move_slacks(&self, frame: &Frame<T, impl Posed<T>>, targets: &mut [T]) {
+        let rows = frame.problem.rows();
+        let terms = frame.y.iter().zip(&*frame.penalties);
+        for (i, (slack, (&y, &penalty))) in targets.iter_mut().zip(terms).enumerate() {
+            let given = self
+                .first_weights
+                .map(|weights| weights.entry(i, i, rows.len()) / penalty);
+            let lqp = Lqp::new(given.unwrap_or(T::from_f64(0.1)), self.log_share());
+            let free = dot(rows.row(i), frame.current.point) + y / penalty;
+            // Mirrored, so that the barrier is at a capacity, as in the paper.
+            *slack = -lqp.within(-free, -*slack, -rows.upper.at(i), -rows.lower.at(i));
+        }
+    }
+
+    #[inline(always)]
+    fn half_step(&self, frame: &Frame<T, impl Posed<T>>, work: &mut Work<T>) {
+        let (rows, (alpha, r)) = (frame.problem.rows(), self.relaxations());
+        for (i, (base, auxiliary)) in work.base.iter_mut().zip(&mut *work.auxiliary).enumerate() {
+            let violation = dot(rows.row(i), frame.predicted.point) - work.targets.at(i);
+            let step = frame.penalties.at(i) * violation;
+            (*auxiliary, *base) = (*base + step, *base + (r + alpha - T::ONE) * step);
+        }
+    }
+
+    /// How well the block must be solved. Its modulus is at least its least weight.
+    #[inline(always)]
+    fn accuracy(&self, weights: Metric<T>, first_error: T, iteration: T) -> Accuracy<T> {
+        let modulus = match weights {
+            Metric::Diagonal(weights) => weights.iter().copied().fold(T::MAX, min),
+            _ => weights.entry(0, 0, 1),
+        };
+        let allowed = self
+            .inner_tolerance
+            .map_or(first_error, |distance| distance * modulus);
+        Accuracy {
+            absolute: allowed / (iteration * iteration),
+            relative: T::from_f64(0.01),
+            ..Accuracy::EXACT
+        }
+    }
+}
+
+/// The largest component of `x - P[x - (F + A' y)]`.
+#[inline(always)]
+fn natural_residual<T: Real>(frame: &mut Frame<T, impl Posed<T>>) -> T {
+    copy(frame.candidate, frame.current.value);
+    add_transposed(frame.candidate, frame.problem.rows().matrix, frame.y);
+    let x = &*frame.current.point;
+    frame
+        .candidate
+        .iter_mut()
+        .zip(x)
+        .for_each(|(entry, &x)| *entry = x - *entry);
+    frame.problem.set().prox(frame.candidate, T::ZERO);
+    frame
+        .candidate
+        .iter()
+        .zip(x)
+        .map(|(&stepped, &x)| (x - stepped).abs())
+        .fold(T::ZERO, max)
+}
+
+/// The same for the slacks and the multipliers.
+#[inline(always)]
+fn row_residual<T: Real>(frame: &Frame<T, impl Posed<T>>, targets: &[T]) -> T {
+    let rows = frame.problem.rows();
+    let residual = |(i, (&target, &y)): (usize, (&T, &T))| {
+        let stepped = clamp(target + y, rows.lower.at(i), rows.upper.at(i));
+        max(
+            (target - stepped).abs(),
+            (dot(rows.row(i), frame.current.point) - target).abs(),
+        )
+    };
+    targets
+        .iter()
+        .zip(&*frame.y)
+        .enumerate()
+        .map(residual)
+        .fold(T::ZERO, max)
+}
+
+method!(Prsm<'_, T>, PrsmState<T>, IMPLICIT_ITERATIONS, squares: (1, 0), vectors: (subproblem::VECTORS + 1, 4));
+
+impl<T: Real> Scheme<T> for Prsm<'_, T> {
+    type State = PrsmState<T>;
+    const NEW: PrsmState<T> = PrsmState {
+        phase: Phase::Posing,
+        inner: [InnerState::NEW; 2],
+        failures: Failures::NONE,
+        weight: T::ZERO,
+        first_error: T::ZERO,
+        start_residual: T::ZERO,
+        averaged: 0,
+    };
+
+    fn validate(&self, problem: &impl Posed<T>, _: Carver<'_, T>) -> Result<(), Error> {
+        self.check_settings(problem)
+    }
+
+    #[inline(always)]
+    fn prepare(
+        &self,
+        frame: &mut Frame<T, impl Posed<T>>,
+        state: &mut PrsmState<T>,
+        mut rest: Carver<T>,
+    ) {
+        let (rows, slope, (n, m)) = (frame.problem.rows(), frame.slope(), frame.sizes());
+        match self.beta {
+            Some(beta) => frame.penalties.fill(beta),
+            None => rows.balance(frame.penalties, T::from_f64(4.0) * slope),
+        }
+        let stiffness = slope + rows.stiffness(frame.penalties);
+        state.weight = T::from_f64(1.0 / 32.0) * slope;
+        state.start_residual = natural_residual(frame);
+
+        let work = Work::carve(&mut rest, (n, m));
+        work.average_x.fill(T::ZERO);
+        work.average_y.fill(T::ZERO);
+        for (i, target) in work.targets.iter_mut().enumerate() {
+            let (lower, upper) = (rows.lower.at(i), rows.upper.at(i));
+            let wanted = match self.slack_start {
+                Some(distance) if upper.is_finite() => upper - distance,
+                Some(distance) if lower.is_finite() => lower + distance,
+                _ => dot(rows.row(i), frame.current.point),
+            };
+            *target = clamp(wanted, lower, upper);
+        }
+        for (second, inner) in [false, true].into_iter().zip(&mut state.inner) {
+            let (range, weights) = self.layout(second, n, state.weight);
+            let mut inner = Inner::carve(&mut Carver(rest.0), inner, n, range);
+            inner.restart(frame.current.point, stiffness + weights.bound(range.1));
+        }
+    }
+
+    #[inline(always)]
+    fn iterate(
+        &self,
+        frame: &mut Frame<T, impl Posed<T>>,
+        state: &mut PrsmState<T>,
+        mut rest: Carver<T>,
+    ) -> Progress {
+        let (problem, (n, m)) = (frame.problem, frame.sizes());
+        let (set, rows, mut work) = (
+            problem.set(),
+            problem.rows(),
+            Work::carve(&mut rest, (n, m)),
+        );
+        if state.phase == Phase::Posing {
+            copy(work.base, frame.y);
+            state.phase = Phase::FirstBlock;
+            if self.split.is_none() {
+                self.move_slacks(frame, work.targets);
+                self.half_step(frame, &mut work);
+                state.phase = Phase::SecondBlock;
+            }
+        }
+
+        let second = state.phase == Phase::SecondBlock;
+        let [first_inner, second_inner] = &mut state.inner;
+        let inner = if second { second_inner } else { first_inner };
+        if state.first_error == T::ZERO {
+            state.first_error = inner.opening_error();
+        }
+        let (range, weights) = self.layout(second, n, state.weight);
+        let (targets, base) = (&*work.targets, &*work.base);
+        let equation = Block {
+            set,
+            rows,
+            first: range.0,
+            weights,
+            mu: self.log_share(),
+            targets,
+            base,
+        };
+        let accuracy = self.accuracy(weights, state.first_error, frame.iteration());
+        match Inner::carve(&mut rest, inner, n, range).advance(frame, &equation, accuracy) {
+            Outcome::Working => return Progress::Working,
+            outcome if !state.failures.tolerates(outcome) => return frame.give_up(),
+            _ if second => {}
+            _ => {
+                self.half_step(frame, &mut work);
+                state.phase = Phase::SecondBlock;
+                return Progress::Working;
+            }
+        }
+
+        copy(frame.candidate, frame.predicted.point);
+        for (i, (next, &base)) in frame.next_y.iter_mut().zip(&*work.base).enumerate() {
+            let violation = dot(rows.row(i), frame.candidate) - work.targets.at(i);
+            *next = base + frame.penalties.at(i) * violation;
+        }
+        if !frame.visit_next() {
+            return frame.give_up();
+        }
+        frame.accept();
+        (state.phase, state.averaged) = (Phase::Posing, state.averaged.saturating_add(1));
+        let share = T::ONE / T::from_usize(state.averaged as usize);
+        for (average, new) in [
+            (work.average_x, &*frame.current.point),
+            (work.average_y, work.auxiliary),
+        ] {
+            average
+                .iter_mut()
+                .zip(new)
+                .for_each(|(mean, &new)| *mean += share * (new - *mean));
+        }
+        let rule = self.paper_rule.map(|epsilon| {
+            let unit = if state.start_residual > T::ZERO {
+                state.start_residual
+            } else {
+                T::ONE
+            };
+            natural_residual(frame) <= epsilon * unit
+                && row_residual(frame, work.targets) <= epsilon
+        });
+        frame.verdict(rule)
+    }
+}
+
+impl<T: Real, M: Memory<Scalar = T>> Solver<Prsm<'_, T>, M> {
+    /// The mean of this run's points and of its auxiliary multipliers, for which the paper proves
+    /// a gap of O(1 / iterations). Before the first iteration ends, it is the start.
+    pub fn ergodic_average(&self) -> (&[T], &[T]) {
+        let (x, y, work) = self.workspace.cells.view();
+        if self.workspace.state.1.averaged == 0 {
+            return (x, y);
+        }
+        let first = frame::memory(x.len(), y.len());
+        (
+            block(work, first, x.len()),
+            block(work, first.wrapping_add(x.len()), y.len()),
+        )
+    }
+}

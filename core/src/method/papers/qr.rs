@@ -1,0 +1,61 @@
+//! A Householder QR factorisation that takes its matrix one column at a time.
+//!
+//! Finite differences give one column for each evaluation of F, so each piece of work costs
+//! O(n^2), and there are no pivots to keep.
+
+use super::norm;
+use crate::Real;
+use crate::linalg::{Entries, add_scaled, copy, dot};
+
+pub struct Qr<'a, T> {
+    /// By columns: R above the diagonal, and from the diagonal down each reflection `I - v v'`.
+    pub columns: &'a mut [T],
+    /// R's diagonal.
+    pub diagonal: &'a mut [T],
+}
+
+impl<T: Real> Qr<'_, T> {
+    /// Takes column `index`, after all before it, and returns its distance from their span.
+    #[inline]
+    pub fn push(&mut self, index: usize, column: &mut [T]) -> T {
+        self.reflect(index, column);
+        let tail = column.get_mut(index..).unwrap_or_default();
+        let (length, head) = (norm(tail), tail.at(0));
+        let pivot = if head > T::ZERO { -length } else { length };
+        tail.put(0, head - pivot);
+        let scale = T::ONE / (length * (length + head.abs())).sqrt();
+        tail.iter_mut().for_each(|entry| *entry *= scale);
+        self.diagonal.put(index, pivot);
+        copy(self.columns.line_mut(index, column.len()), column);
+        length
+    }
+
+    /// Replaces `vector` by the matrix's inverse times it.
+    #[inline]
+    pub fn solve(&self, vector: &mut [T]) {
+        let n = vector.len();
+        self.reflect(n, vector);
+        for k in (0..n).rev() {
+            let entry = vector.at(k) / self.diagonal.at(k);
+            vector.put(k, entry);
+            add_scaled(
+                vector.get_mut(..k).unwrap_or_default(),
+                -entry,
+                self.columns.line(k, n),
+            );
+        }
+    }
+
+    #[inline]
+    fn reflect(&self, count: usize, vector: &mut [T]) {
+        for k in 0..count {
+            let mirror = self
+                .columns
+                .line(k, vector.len())
+                .get(k..)
+                .unwrap_or_default();
+            let tail = vector.get_mut(k..).unwrap_or_default();
+            add_scaled(tail, -dot(mirror, tail), mirror);
+        }
+    }
+}

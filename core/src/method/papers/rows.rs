@@ -1,0 +1,75 @@
+//! The multiplier's step, and penalties that even out the rows' lengths.
+
+use crate::Real;
+use crate::linalg::{Entries, dot, max, min};
+use crate::problem::Rows;
+
+impl<T: Real> Rows<'_, T> {
+    /// A row's multiplier after a step of `penalty`, where the row's value is `activity`.
+    ///
+    /// For an equality it is the papers' `y + penalty * (A x - b)`. For other rows it is the same
+    /// step followed by the prox that gives y its sign, so their proofs carry over.
+    #[inline(always)]
+    pub(super) fn ascend(&self, row: usize, y: T, penalty: T, activity: T) -> T {
+        let above = y + penalty * (activity - self.upper.at(row));
+        let below = y + penalty * (activity - self.lower.at(row));
+        // In this order a NaN survives.
+        let hard = max(above, T::ZERO) + min(below, T::ZERO);
+        match self.weights {
+            None => hard,
+            Some(_) => hard / (T::ONE + penalty * self.softness(row)),
+        }
+    }
+
+    /// Every multiplier after a step at the point `x`.
+    #[inline(always)]
+    pub(super) fn ascend_all(&self, next: &mut [T], y: &[T], penalties: &[T], x: &[T]) {
+        for (i, (next, (&y, &penalty))) in next.iter_mut().zip(y.iter().zip(penalties)).enumerate()
+        {
+            *next = self.ascend(i, y, penalty, dot(self.row(i), x));
+        }
+    }
+
+    pub(super) fn are_hard(&self) -> bool {
+        (0..self.len()).all(|row| self.softness(row) == T::ZERO)
+    }
+
+    pub(super) fn are_equalities(&self) -> bool {
+        self.are_hard() && self.lower == self.upper
+    }
+
+    /// Sets each penalty inversely to its row's squared length, so that the norm of
+    /// `A' diag(penalties) A` is at most `stiffness`.
+    #[inline(never)]
+    pub(super) fn balance(&self, penalties: &mut [T], stiffness: T) {
+        for (i, penalty) in penalties.iter_mut().enumerate() {
+            let inverse = T::ONE / dot(self.row(i), self.row(i));
+            *penalty = if T::ZERO < inverse && inverse < T::MAX {
+                inverse
+            } else {
+                T::ONE
+            };
+        }
+        let factor = stiffness / max(self.stiffness(penalties), T::ONE);
+        penalties.iter_mut().for_each(|penalty| *penalty *= factor);
+    }
+
+    /// An upper bound on the norm of `A' diag(penalties) A`: the lesser of its trace and the
+    /// largest column sum of the same product of absolute values.
+    #[inline(never)]
+    pub(super) fn stiffness(&self, penalties: &[T]) -> T {
+        let (mut trace, mut widest) = (T::ZERO, T::ZERO);
+        for j in 0..self.variables {
+            let mut column = T::ZERO;
+            for (i, &penalty) in penalties.iter().enumerate() {
+                let (row, entry) = (self.row(i), self.row(i).at(j).abs());
+                if entry != T::ZERO {
+                    trace += penalty * entry * entry;
+                    column += penalty * entry * row.iter().fold(T::ZERO, |sum, a| sum + a.abs());
+                }
+            }
+            widest = max(widest, column);
+        }
+        min(trace, widest)
+    }
+}
