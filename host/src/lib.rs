@@ -5,6 +5,9 @@
 #![doc(hidden)]
 
 pub mod commands;
+pub mod document;
+pub mod file;
+pub mod formula;
 pub mod output;
 pub mod plot;
 pub mod text;

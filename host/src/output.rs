@@ -67,3 +67,43 @@ pub fn table(alignment: &str, rows: &[Vec<String>]) -> String {
     };
     rows.iter().map(lay_out).collect::<Vec<_>>().join("\n")
 }
+
+/// A user's word for a message: on one line, in backquotes, and cut short if it is long.
+pub fn quoted(word: &str) -> String {
+    const LONGEST: usize = 60;
+    let shown = &word[..word.floor_char_boundary(LONGEST)];
+    let cut = if shown.len() < word.len() { "..." } else { "" };
+    format!("`{}{cut}`", one_line(shown))
+}
+
+/// The end of a message about an unknown `word`: the nearest known one, or else a list of them.
+pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {
+    const MOST_LISTED: usize = 30;
+    let known: Vec<&str> = known.into_iter().collect();
+    let simplify = |word: &str| word.chars().take(64).collect::<String>().to_lowercase();
+    let typed = simplify(word);
+    let likeness = |candidate: &str| {
+        let candidate = simplify(candidate);
+        let edits = strsim::normalized_damerau_levenshtein(&typed, &candidate);
+        let shorter = typed.len().min(candidate.len());
+        let related = shorter >= 3 && (typed.contains(&candidate) || candidate.contains(&typed));
+        if related {
+            edits.max(0.5 + edits / 10.0)
+        } else {
+            edits
+        }
+    };
+    let ranked = known
+        .iter()
+        .rev()
+        .map(|&candidate| (likeness(candidate), candidate));
+    match ranked.max_by(|a, b| a.0.total_cmp(&b.0)) {
+        Some((likeness, nearest)) if likeness >= 0.5 => {
+            format!("; did you mean {}?", quoted(nearest))
+        }
+        Some(_) if known.len() <= MOST_LISTED => {
+            format!("; expected one of {}", one_line(&known.join(", ")))
+        }
+        _ => String::new(),
+    }
+}

@@ -1,0 +1,92 @@
+//! Problem files: JSON, TOML and QPS/MPS, all read into one [`ProblemFile`].
+
+mod expect;
+mod keys;
+mod model;
+mod qps;
+mod sets;
+mod vectors;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+
+pub use expect::{Expect, ExpectedStatus};
+pub use model::{Map, ProblemFile, QpsObjective, Stage};
+pub use sets::{Block, Shape};
+pub use vectors::Vectors;
+
+use crate::document::{Document, Syntax};
+use crate::{output, text};
+
+/// The most variables in a file.
+pub const MAX_VARIABLES: usize = 2000;
+/// The most rows in a file.
+pub const MAX_ROWS: usize = 4000;
+/// The most steps in a file's sequence.
+pub const MAX_STEPS: usize = 100_000;
+
+/// How a problem file is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// The product's own format.
+    Document(Syntax),
+    /// QPS or MPS, fixed or free.
+    Qps,
+}
+
+impl Format {
+    /// The format that the extension of `path` stands for, in any letter case.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match text::extension(path).as_str() {
+            "json" => Some(Self::Document(Syntax::Json)),
+            "toml" => Some(Self::Document(Syntax::Toml)),
+            "qps" | "mps" | "sif" => Some(Self::Qps),
+            _ => None,
+        }
+    }
+
+    /// The format that the first line of substance shows.
+    pub fn of_text(text: &str) -> Self {
+        let is_comment = |line: &str| line.starts_with(['#', '*']);
+        let mut lines = text.lines().map(str::trim);
+        let first = lines
+            .find(|line| !line.is_empty() && !is_comment(line))
+            .unwrap_or_default();
+        if first.starts_with('{') {
+            Self::Document(Syntax::Json)
+        } else if qps::can_start_with(first) {
+            Self::Qps
+        } else {
+            Self::Document(Syntax::Toml)
+        }
+    }
+}
+
+/// Reads the problem file at `path`, or standard input for `-`, and prints its warnings.
+pub fn read(path: &Path) -> Result<ProblemFile> {
+    from_text(path, &text::read(path)?)
+}
+
+/// Like [`read`], for a caller that has the file's text already.
+pub fn from_text(path: &Path, text: &str) -> Result<ProblemFile> {
+    let format = Format::of_path(path).unwrap_or_else(|| Format::of_text(text));
+    let mut file = parse(text, format).with_context(|| text::name(path))?;
+    if file.name.is_empty() {
+        let stem = path.file_stem().filter(|_| !text::is_standard_input(path));
+        file.name = stem.map_or("problem".into(), |stem| stem.to_string_lossy().into_owned());
+    }
+    for warning in &file.warnings {
+        output::warn(format_args!("{}: {warning}", text::name(path)));
+    }
+    Ok(file)
+}
+
+/// Parses the text of a problem file.
+pub fn parse(text: &str, format: Format) -> Result<ProblemFile> {
+    ensure!(!text.trim().is_empty(), "the file is empty");
+    match format {
+        Format::Document(syntax) => keys::problem(Document::parse(text, syntax)?.root()),
+        Format::Qps => qps::parse(text),
+    }
+}

@@ -1,0 +1,439 @@
+//! The meaning of a QPS file's data lines, and the problem that they add up to.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use crate::file::{MAX_ROWS, MAX_VARIABLES, Map, ProblemFile, QpsObjective, Stage, Vectors};
+use crate::output::quoted;
+
+/// From this size up a bound is infinite, as solvers write it.
+const INFINITE: f64 = 1e20;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Relation {
+    Free,
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+struct Row {
+    name: String,
+    relation: Relation,
+    entries: BTreeMap<usize, f64>,
+    right_side: Option<f64>,
+    range: Option<f64>,
+}
+
+struct Column {
+    name: String,
+    lower: Option<f64>,
+    upper: f64,
+    last_bound_line: usize,
+}
+
+#[derive(Default)]
+pub struct Program {
+    pub name: String,
+    /// The line being read.
+    pub line: usize,
+    maximise: bool,
+    objective_name: Option<String>,
+    rows: Vec<Row>,
+    columns: Vec<Column>,
+    row_indices: HashMap<String, usize>,
+    column_indices: HashMap<String, usize>,
+    /// The entries of Q, each with its line.
+    quadratic: BTreeMap<(usize, usize), (f64, usize)>,
+    /// A section may hold several named vectors, of which the first counts.
+    first_vectors: HashMap<&'static str, String>,
+    ignored_sections: HashSet<&'static str>,
+    warnings: Vec<String>,
+}
+
+fn bound_value(field: &str) -> Result<f64> {
+    // Fortran writes 1.0D+01.
+    let value = field
+        .replace(['d', 'D'], "e")
+        .parse::<f64>()
+        .ok()
+        .filter(|value| !value.is_nan());
+    value.ok_or_else(|| anyhow!("expected a number, found {}", quoted(field)))
+}
+
+fn finite(field: &str) -> Result<f64> {
+    let value = bound_value(field)?;
+    ensure!(value.is_finite(), "{} must be finite", quoted(field));
+    Ok(value)
+}
+
+fn widened(bound: f64) -> f64 {
+    if bound.abs() >= INFINITE {
+        f64::INFINITY.copysign(bound)
+    } else {
+        bound
+    }
+}
+
+fn check_order(kind: &str, name: &str, lower: f64, upper: f64) -> Result<()> {
+    ensure!(
+        lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY,
+        "nothing lies between the lower bound {lower:?} and the upper bound {upper:?} of {kind} {}",
+        quoted(name)
+    );
+    Ok(())
+}
+
+impl Program {
+    pub fn set_sense(&mut self, sense: &str) -> Result<()> {
+        self.maximise = match sense.to_ascii_uppercase().as_str() {
+            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
+            "MIN" | "MINIMIZE" | "MINIMISE" => false,
+            _ => bail!("expected MIN or MAX, found {}", quoted(sense)),
+        };
+        Ok(())
+    }
+
+    pub fn set_objective_name(&mut self, name: &str) -> Result<()> {
+        ensure!(
+            self.objective_name.is_none(),
+            "OBJNAME takes one name, before ROWS"
+        );
+        self.objective_name = Some(name.to_owned());
+        Ok(())
+    }
+
+    pub fn check_is_objective(&self, row: &str) -> Result<()> {
+        let is_objective = self.objective_name.as_deref() == Some(row);
+        ensure!(
+            is_objective,
+            "{} is not the objective: quadratic constraints are not supported",
+            quoted(row)
+        );
+        Ok(())
+    }
+
+    pub fn row(&mut self, fields: &[&str]) -> Result<()> {
+        let &[kind, name] = self.without_comment(fields) else {
+            bail!("a line of ROWS has a kind and a name");
+        };
+        let relation = match kind.to_ascii_uppercase().as_str() {
+            "N" => Relation::Free,
+            "L" => Relation::AtMost,
+            "G" => Relation::AtLeast,
+            "E" => Relation::Equal,
+            _ => bail!(
+                "unknown kind of row {}; expected N, L, G or E",
+                quoted(kind)
+            ),
+        };
+        // The objective is one more.
+        ensure!(
+            self.rows.len() <= MAX_ROWS,
+            "more rows than the limit of {MAX_ROWS}"
+        );
+        let earlier = self.row_indices.insert(name.to_owned(), self.rows.len());
+        ensure!(earlier.is_none(), "the row {} stands twice", quoted(name));
+        if relation == Relation::Free {
+            self.objective_name.get_or_insert_with(|| name.to_owned());
+        }
+        self.rows.push(Row {
+            name: name.to_owned(),
+            relation,
+            entries: BTreeMap::new(),
+            right_side: None,
+            range: None,
+        });
+        Ok(())
+    }
+
+    pub fn column(&mut self, fields: &[&str]) -> Result<()> {
+        let is_keyword = |field: &&str, keyword: &str| {
+            field
+                .trim_matches(['\'', '"'])
+                .eq_ignore_ascii_case(keyword)
+        };
+        if let [_, marker, kind] = fields
+            && is_keyword(marker, "MARKER")
+            && bound_value(kind).is_err()
+        {
+            bail!(
+                "MARKER {}: integer variables are not supported",
+                quoted(kind)
+            );
+        }
+        let (&name, pairs) = self
+            .without_comment(fields)
+            .split_first()
+            .ok_or_else(|| anyhow!("the line has no fields"))?;
+        let pairs = self.pairs(pairs, finite)?;
+        let column = *self
+            .column_indices
+            .entry(name.to_owned())
+            .or_insert(self.columns.len());
+        if column == self.columns.len() {
+            ensure!(
+                column < MAX_VARIABLES,
+                "more variables than the limit of {MAX_VARIABLES}"
+            );
+            self.columns.push(Column {
+                name: name.to_owned(),
+                lower: None,
+                upper: f64::INFINITY,
+                last_bound_line: 0,
+            });
+        }
+        for (row, value) in pairs {
+            let row = &mut self.rows[row];
+            let earlier = row.entries.insert(column, value);
+            ensure!(
+                earlier.is_none(),
+                "column {} has two entries in row {}",
+                quoted(name),
+                quoted(&row.name)
+            );
+        }
+        Ok(())
+    }
+
+    pub fn right_side(&mut self, fields: &[&str]) -> Result<()> {
+        self.row_values("RHS", fields, |row| &mut row.right_side)
+    }
+
+    pub fn range(&mut self, fields: &[&str]) -> Result<()> {
+        self.row_values("RANGES", fields, |row| &mut row.range)
+    }
+
+    fn row_values(
+        &mut self,
+        section: &'static str,
+        fields: &[&str],
+        slot: fn(&mut Row) -> &mut Option<f64>,
+    ) -> Result<()> {
+        let fields = self.without_comment(fields);
+        let (vector, pairs) = fields.split_at(fields.len() % 2);
+        let pairs = self.pairs(pairs, bound_value)?;
+        if self.counts(section, vector.first().copied()) {
+            for (row, value) in pairs {
+                let row = &mut self.rows[row];
+                ensure!(
+                    slot(row).replace(value).is_none(),
+                    "{section} gives row {} twice",
+                    quoted(&row.name)
+                );
+                if row.relation == Relation::Free {
+                    ensure!(
+                        value.is_finite(),
+                        "the value for row {} must be finite",
+                        quoted(&row.name)
+                    );
+                } else {
+                    let (lower, upper) = row.bounds();
+                    check_order("row", &row.name, lower, upper)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    pub fn bound(&mut self, fields: &[&str]) -> Result<()> {
+        let kind = fields
+            .first()
+            .copied()
+            .unwrap_or_default()
+            .to_ascii_uppercase();
+        let takes_value = match kind.as_str() {
+            "LO" | "UP" | "FX" => true,
+            "FR" | "MI" | "PL" => false,
+            "BV" | "LI" | "UI" => bail!("bound {kind}: integer variables are not supported"),
+            "SC" | "SI" => bail!("bound {kind}: semi-continuous variables are not supported"),
+            _ => bail!(
+                "unknown kind of bound {}; expected LO, UP, FX, FR, MI or PL",
+                quoted(&kind)
+            ),
+        };
+        let (vector, name, value) = match (fields, takes_value) {
+            (&[_, vector, name, value], _) => (Some(vector), name, value),
+            (&[_, name, value], true) => (None, name, value),
+            (&[_, vector, name], false) => (Some(vector), name, "0"),
+            (&[_, name], false) => (None, name, "0"),
+            _ => bail!("a line of BOUNDS has a kind, the bounds' name, a column and a value"),
+        };
+        let (value, index) = (widened(bound_value(value)?), self.column_index(name)?);
+        if self.counts("BOUNDS", vector) {
+            let column = &mut self.columns[index];
+            column.last_bound_line = self.line;
+            match kind.as_str() {
+                "LO" => column.lower = Some(value),
+                "UP" => column.upper = value,
+                "FX" => (column.lower, column.upper) = (Some(value), value),
+                "FR" => (column.lower, column.upper) = (Some(f64::NEG_INFINITY), f64::INFINITY),
+                "MI" => column.lower = Some(f64::NEG_INFINITY),
+                _ => column.upper = f64::INFINITY,
+            }
+        }
+        Ok(())
+    }
+
+    pub fn quadratic(&mut self, fields: &[&str], is_triangle: bool) -> Result<()> {
+        ensure!(
+            matches!(fields.len(), 3 | 5),
+            "a line of Q has a column, then one or two pairs of column and value"
+        );
+        let first = self.column_index(fields[0])?;
+        for &[name, value] in fields[1..].as_chunks().0 {
+            let (second, entry) = (self.column_index(name)?, (finite(value)?, self.line));
+            if let Some((_, line)) = self.quadratic.insert((first, second), entry) {
+                bail!(
+                    "line {line} gives this entry of Q already (QUADOBJ takes one triangle, QMATRIX both)"
+                );
+            }
+            if is_triangle {
+                self.quadratic.insert((second, first), entry);
+            }
+        }
+        Ok(())
+    }
+
+    /// A `$` where a row's name could stand starts a comment.
+    fn without_comment<'a, 'b>(&self, fields: &'a [&'b str]) -> &'a [&'b str] {
+        let is_comment =
+            |field: &&str| field.starts_with('$') && !self.row_indices.contains_key(*field);
+        let start = fields.iter().skip(2).position(is_comment);
+        start.map_or(fields, |start| &fields[..start + 2])
+    }
+
+    fn pairs(&self, fields: &[&str], number: fn(&str) -> Result<f64>) -> Result<Vec<(usize, f64)>> {
+        ensure!(
+            matches!(fields.len(), 2 | 4),
+            "expected a name, then one or two pairs of row and value"
+        );
+        let pair = |&[name, value]: &[&str; 2]| {
+            let row = self
+                .row_indices
+                .get(name)
+                .ok_or_else(|| anyhow!("the row {} is not in ROWS", quoted(name)))?;
+            Ok((*row, number(value)?))
+        };
+        fields.as_chunks().0.iter().map(pair).collect()
+    }
+
+    fn column_index(&self, name: &str) -> Result<usize> {
+        let index = self.column_indices.get(name).copied();
+        index.ok_or_else(|| anyhow!("the column {} is not in COLUMNS", quoted(name)))
+    }
+
+    fn counts(&mut self, section: &'static str, vector: Option<&str>) -> bool {
+        let Some(vector) = vector else { return true };
+        let first = self
+            .first_vectors
+            .entry(section)
+            .or_insert_with(|| vector.to_owned());
+        let counts = first.eq_ignore_ascii_case(vector);
+        if !counts && self.ignored_sections.insert(section) {
+            let (line, first, vector) = (self.line, quoted(first), quoted(vector));
+            self.warnings.push(format!(
+                "line {line}: only the first vector of {section}, {first}, is used, not {vector}"
+            ));
+        }
+        counts
+    }
+
+    pub fn finish(mut self) -> Result<ProblemFile> {
+        let size = self.columns.len();
+        ensure!(size > 0, "the COLUMNS section is missing or empty");
+        let sign = if self.maximise { -1.0 } else { 1.0 };
+        let matrix = self.matrix(sign)?;
+        let (free, rows): (Vec<_>, Vec<_>) = self
+            .rows
+            .iter()
+            .partition(|row| row.relation == Relation::Free);
+        let objective = self.objective_name.as_ref().map(|name| {
+            let row = free.iter().find(|row| row.name == *name);
+            row.ok_or_else(|| anyhow!("OBJNAME {} is not a row of kind N", quoted(name)))
+        });
+        let objective = objective.transpose()?;
+
+        let mut vectors = Vectors::unconstrained(size, rows.len(), 0);
+        if let Some(objective) = objective {
+            vectors.offset = objective.dense(size).map(|cost| sign * cost).collect();
+        }
+        (vectors.row_lower, vectors.row_upper) = rows.iter().map(|row| row.bounds()).unzip();
+        for (index, column) in self.columns.iter().enumerate() {
+            (vectors.lower[index], vectors.upper[index]) = column.bounds(&mut self.warnings)?;
+        }
+        let constant = -objective.and_then(|row| row.right_side).unwrap_or(0.0);
+        Ok(ProblemFile {
+            name: self.name,
+            note: String::new(),
+            variables: self.columns.into_iter().map(|column| column.name).collect(),
+            row_names: rows.iter().map(|row| row.name.clone()).collect(),
+            parameter_names: Vec::new(),
+            map: Map::Matrix(matrix),
+            rows: rows.iter().flat_map(|row| row.dense(size)).collect(),
+            sets: Vec::new(),
+            first: Stage {
+                vectors,
+                start: None,
+                expect: None,
+            },
+            qps_objective: Some(QpsObjective { sign, constant }),
+            sequence: Vec::new(),
+            warnings: self.warnings,
+        })
+    }
+
+    fn matrix(&self, sign: f64) -> Result<Vec<f64>> {
+        let size = self.columns.len();
+        let mut matrix = vec![0.0; size * size];
+        for (&(row, column), &(value, line)) in &self.quadratic {
+            let mirrored = self
+                .quadratic
+                .get(&(column, row))
+                .map_or(0.0, |entry| entry.0);
+            ensure!(
+                mirrored == value,
+                "line {line}: QMATRIX must be symmetric (QUADOBJ takes one triangle)"
+            );
+            matrix[row * size + column] = sign * value;
+        }
+        Ok(matrix)
+    }
+}
+
+impl Row {
+    fn dense(&self, size: usize) -> impl Iterator<Item = f64> {
+        (0..size).map(|column| self.entries.get(&column).copied().unwrap_or(0.0))
+    }
+
+    fn bounds(&self) -> (f64, f64) {
+        let side = widened(self.right_side.unwrap_or(0.0));
+        match (self.relation, self.range.map(widened)) {
+            (Relation::AtMost, None) => (f64::NEG_INFINITY, side),
+            (Relation::AtLeast, None) => (side, f64::INFINITY),
+            (_, None) => (side, side),
+            (Relation::AtMost, Some(range)) | (Relation::Equal, Some(range @ ..0.0)) => {
+                (side - range.abs(), side)
+            }
+            (_, Some(range)) => (side, side + range.abs()),
+        }
+    }
+}
+
+impl Column {
+    fn bounds(&self, warnings: &mut Vec<String>) -> Result<(f64, f64)> {
+        let line = self.last_bound_line;
+        let lower = self.lower.unwrap_or_else(|| {
+            if self.upper >= 0.0 {
+                return 0.0;
+            }
+            let name = quoted(&self.name);
+            warnings.push(format!("line {line}: {name} has an upper bound below zero, so its lower bound is -inf, not 0"));
+            f64::NEG_INFINITY
+        });
+        check_order("column", &self.name, lower, self.upper)
+            .map_err(|cause| anyhow!("line {line}: {cause}"))?;
+        Ok((lower, self.upper))
+    }
+}

@@ -1,0 +1,195 @@
+//! The expression graph. It folds what is constant, in f64, and stores equal nodes once.
+
+use std::collections::HashMap;
+
+use equipoise::Real;
+
+use super::{Function, MAX_OPERATIONS};
+
+/// A node's position. Operands always stand before the node that uses them.
+pub type Id = u32;
+
+/// An operation on two numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Arithmetic {
+    /// `a + b`
+    Add,
+    /// `a - b`
+    Subtract,
+    /// `a * b`
+    Multiply,
+    /// `a / b`
+    Divide,
+    /// `a ^ b`
+    Power,
+}
+
+/// One operation or input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// The bits of an f64.
+    Number(u64),
+    /// A component of x.
+    Variable(u32),
+    /// A named number that may change between solves.
+    Parameter(u32),
+    /// `-a`
+    Negate(Id),
+    /// A function of one argument.
+    Call(Function, Id),
+    /// An operation on two numbers.
+    Binary(Arithmetic, Id, Id),
+    /// The second operand where the first is zero or more, the third where it is less, else NaN.
+    BySign(Id, Id, Id),
+}
+
+impl Node {
+    /// The same operation on other operands.
+    pub fn map_operands(self, mut change: impl FnMut(Id) -> Id) -> Self {
+        match self {
+            Self::Number(_) | Self::Variable(_) | Self::Parameter(_) => self,
+            Self::Negate(a) => Self::Negate(change(a)),
+            Self::Call(function, a) => Self::Call(function, change(a)),
+            Self::Binary(operation, a, b) => Self::Binary(operation, change(a), change(b)),
+            Self::BySign(test, a, b) => Self::BySign(change(test), change(a), change(b)),
+        }
+    }
+
+    /// Calls `visit` on each operand in turn.
+    pub fn for_each_operand(self, mut visit: impl FnMut(Id)) {
+        self.map_operands(|operand| {
+            visit(operand);
+            operand
+        });
+    }
+
+    /// This node's value, given those of its operands.
+    pub fn evaluate<T: Real>(self, x: &[T], parameters: &[T], value: impl Fn(Id) -> T) -> T {
+        match self {
+            Self::Number(bits) => T::from_f64(f64::from_bits(bits)),
+            Self::Variable(index) => x[index as usize],
+            Self::Parameter(index) => parameters[index as usize],
+            Self::Negate(a) => -value(a),
+            Self::Call(function, a) => function.at(value(a)),
+            Self::Binary(operation, a, b) => match operation {
+                Arithmetic::Add => value(a) + value(b),
+                Arithmetic::Subtract => value(a) - value(b),
+                Arithmetic::Multiply => value(a) * value(b),
+                Arithmetic::Divide => value(a) / value(b),
+                Arithmetic::Power => value(a).powf(value(b)),
+            },
+            Self::BySign(test, a, b) => match value(test).to_f64() {
+                0.0.. => value(a),
+                ..0.0 => value(b),
+                _ => value(test),
+            },
+        }
+    }
+}
+
+#[derive(Default)]
+pub struct Graph {
+    nodes: Vec<Node>,
+    /// For each node, whether it depends on x.
+    varies: Vec<bool>,
+    ids: HashMap<Node, Id>,
+}
+
+/// Whole powers up to this one become multiplications, which cost a fraction of `powf`.
+const LARGEST_MULTIPLIED_POWER: f64 = 16.0;
+
+impl Graph {
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.nodes.len() > MAX_OPERATIONS
+    }
+
+    pub fn varies(&self, id: Id) -> bool {
+        self.varies[id as usize]
+    }
+
+    pub fn constant(&self, id: Id) -> Option<f64> {
+        match self.nodes[id as usize] {
+            Node::Number(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
+    pub fn number(&mut self, value: f64) -> Id {
+        self.store(Node::Number(value.to_bits()))
+    }
+
+    pub fn call(&mut self, function: Function, argument: Id) -> Id {
+        self.insert(Node::Call(function, argument))
+    }
+
+    pub fn negate(&mut self, a: Id) -> Id {
+        match self.nodes[a as usize] {
+            Node::Negate(inner) => inner,
+            _ => self.insert(Node::Negate(a)),
+        }
+    }
+
+    /// Only identities that hold for infinities and NaN too are applied.
+    pub fn binary(&mut self, operation: Arithmetic, a: Id, b: Id) -> Id {
+        use Arithmetic::{Add, Divide, Multiply, Power, Subtract};
+        match (operation, self.constant(a), self.constant(b)) {
+            (_, Some(_), Some(_)) => self.insert(Node::Binary(operation, a, b)),
+            (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => a,
+            (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,
+            (Multiply | Divide, _, Some(-1.0)) => self.negate(a),
+            (Multiply, Some(-1.0), _) => self.negate(b),
+            (Power, _, Some(0.5)) => self.call(Function::Sqrt, a),
+            (Power, _, Some(exponent))
+                if exponent.fract() == 0.0 && exponent.abs() <= LARGEST_MULTIPLIED_POWER =>
+            {
+                self.whole_power(a, exponent as i32)
+            }
+            _ => self.insert(Node::Binary(operation, a, b)),
+        }
+    }
+
+    fn whole_power(&mut self, base: Id, exponent: i32) -> Id {
+        let one = self.number(1.0);
+        let (operation, a, b) = match exponent {
+            0 => return one,
+            ..0 => (Arithmetic::Divide, one, self.whole_power(base, -exponent)),
+            _ if exponent % 2 == 1 => (
+                Arithmetic::Multiply,
+                self.whole_power(base, exponent - 1),
+                base,
+            ),
+            _ => {
+                let root = self.whole_power(base, exponent / 2);
+                (Arithmetic::Multiply, root, root)
+            }
+        };
+        self.binary(operation, a, b)
+    }
+
+    /// Adds `node`, or its value if all of its operands are numbers.
+    pub fn insert(&mut self, node: Node) -> Id {
+        let mut is_constant = !matches!(node, Node::Variable(_) | Node::Parameter(_));
+        node.for_each_operand(|operand| is_constant &= self.constant(operand).is_some());
+        if is_constant {
+            let value = node.evaluate(&[], &[], |operand| {
+                self.constant(operand).unwrap_or(f64::NAN)
+            });
+            return self.number(value);
+        }
+        self.store(node)
+    }
+
+    fn store(&mut self, node: Node) -> Id {
+        *self.ids.entry(node).or_insert_with(|| {
+            let mut varies = matches!(node, Node::Variable(_));
+            node.for_each_operand(|operand| varies |= self.varies[operand as usize]);
+            self.varies.push(varies);
+            self.nodes.push(node);
+            (self.nodes.len() - 1) as Id
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! The part of the graph that computes one set of outputs, as a list of steps.
+
+use equipoise::Real;
+
+use super::graph::{Graph, Id, Node};
+
+/// Straight-line code from x and the parameters to some entries of an array.
+#[derive(Clone, Debug)]
+pub struct Program {
+    /// The steps in order. An operand is the position of an earlier step.
+    pub steps: Vec<Node>,
+    /// Positions in the output, and the step whose value goes there.
+    pub outputs: Vec<(usize, Id)>,
+}
+
+impl Program {
+    pub(super) fn extract(graph: &Graph, outputs: &[(usize, Id)]) -> Self {
+        let nodes = graph.nodes();
+        let mut needed = vec![false; nodes.len()];
+        for &(_, id) in outputs {
+            needed[id as usize] = true;
+        }
+        for (id, node) in nodes.iter().enumerate().rev() {
+            if needed[id] {
+                node.for_each_operand(|operand| needed[operand as usize] = true);
+            }
+        }
+        let (mut steps, mut renumbered) = (Vec::new(), vec![0; nodes.len()]);
+        for (id, node) in nodes.iter().enumerate().filter(|(id, _)| needed[*id]) {
+            renumbered[id] = steps.len() as Id;
+            steps.push(node.map_operands(|operand| renumbered[operand as usize]));
+        }
+        let outputs = outputs
+            .iter()
+            .map(|&(position, id)| (position, renumbered[id as usize]));
+        Self {
+            steps,
+            outputs: outputs.collect(),
+        }
+    }
+
+    /// Fills `output`, with zeros where the program computes nothing.
+    pub fn run<T: Real>(&self, x: &[T], parameters: &[T], output: &mut [T]) {
+        let mut values: Vec<T> = Vec::with_capacity(self.steps.len());
+        for step in &self.steps {
+            values.push(step.evaluate(x, parameters, |operand| values[operand as usize]));
+        }
+        output.fill(T::ZERO);
+        for &(position, id) in &self.outputs {
+            output[position] = values[id as usize];
+        }
+    }
+
+    /// Whether the outputs depend on x.
+    pub fn reads_x(&self) -> bool {
+        self.steps
+            .iter()
+            .any(|step| matches!(step, Node::Variable(_)))
+    }
+
+    /// The numbers that the program holds.
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        self.steps.iter().filter_map(|step| match step {
+            Node::Number(bits) => Some(f64::from_bits(*bits)),
+            _ => None,
+        })
+    }
+}
