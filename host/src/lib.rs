@@ -4,10 +4,13 @@
 //! may change it.
 #![doc(hidden)]
 
+pub mod audit;
 pub mod commands;
 pub mod document;
 pub mod file;
 pub mod formula;
 pub mod output;
 pub mod plot;
+pub mod report;
+pub mod solve;
 pub mod text;

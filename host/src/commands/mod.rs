@@ -1,5 +1,6 @@
 //! The command line. Each subcommand is a module with its `Arguments` and a `run`.
 
+mod solve;
 mod validate;
 
 use std::process::ExitCode;
@@ -24,6 +25,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Solve a problem file, or one of the papers' problems
+    Solve(solve::Arguments),
     /// Check problem files against their `expect`, or the core against its reference
     Validate(validate::Arguments),
 }
@@ -51,6 +54,7 @@ impl Outcome {
 /// Runs the command named by the process's arguments.
 pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
+        Command::Solve(arguments) => solve::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
     };
     match result {

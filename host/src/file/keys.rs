@@ -86,16 +86,11 @@ pub fn problem(root: Field<'_>) -> Result<ProblemFile> {
     Ok(ProblemFile {
         name: text("name")?,
         note: text("note")?,
-        variables,
-        row_names,
         parameter_names,
-        map,
         rows,
         sets,
-        first,
-        qps_objective: None,
         sequence: sequence.unwrap_or_default(),
-        warnings: Vec::new(),
+        ..ProblemFile::new(map, [variables, row_names], first)
     })
 }
 
@@ -146,9 +141,7 @@ fn count(list: Field<'_>, limit: usize, things: &str) -> Result<usize> {
 /// The names in `list`, or else `prefix` with a number from 1.
 fn names(list: Option<Field<'_>>, count: usize, each: &str, prefix: &str) -> Result<Vec<String>> {
     let Some(list) = list else {
-        return Ok((1..=count)
-            .map(|number| format!("{prefix}{number}"))
-            .collect());
+        return Ok(super::numbered(prefix, count));
     };
     let mut taken = HashSet::new();
     list.list_of(count, each, |field| match field.text()? {
@@ -217,7 +210,7 @@ fn step(
             table.get("constants").or(table.get("parameters")),
             "this goes with `operator`, not with `matrix`",
         ),
-        Map::Formulas(_) => (
+        _ => (
             table.get("offset"),
             "this goes with `matrix`; formulas take `parameters`",
         ),

@@ -3,16 +3,18 @@
 mod expect;
 mod keys;
 mod model;
+mod named;
 mod qps;
 mod sets;
 mod vectors;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 pub use expect::{Expect, ExpectedStatus};
 pub use model::{Map, ProblemFile, QpsObjective, Stage};
+pub use named::Named;
 pub use sets::{Block, Shape};
 pub use vectors::Vectors;
 
@@ -68,6 +70,23 @@ pub fn read(path: &Path) -> Result<ProblemFile> {
     from_text(path, &text::read(path)?)
 }
 
+/// Like [`read`], but where no file is at `path` that may name one of the papers' problems.
+pub fn read_or_named(path: &Path) -> Result<ProblemFile> {
+    if !path.is_file()
+        && let Some((name, named)) = path.to_str().and_then(Named::find)
+    {
+        return named.file(name);
+    }
+    if !path.exists() && !text::is_standard_input(path) && path.extension().is_none() {
+        let advice = output::suggestion(&path.to_string_lossy(), Named::ALL.map(|named| named.0));
+        bail!(
+            "{}: no such file, and no problem of the papers has that name{advice}",
+            path.display()
+        );
+    }
+    read(path)
+}
+
 /// Like [`read`], for a caller that has the file's text already.
 pub fn from_text(path: &Path, text: &str) -> Result<ProblemFile> {
     let format = Format::of_path(path).unwrap_or_else(|| Format::of_text(text));
@@ -89,4 +108,11 @@ pub fn parse(text: &str, format: Format) -> Result<ProblemFile> {
         Format::Document(syntax) => keys::problem(Document::parse(text, syntax)?.root()),
         Format::Qps => qps::parse(text),
     }
+}
+
+/// `prefix1`, `prefix2` and so on.
+fn numbered(prefix: &str, count: usize) -> Vec<String> {
+    (1..=count)
+        .map(|number| format!("{prefix}{number}"))
+        .collect()
 }

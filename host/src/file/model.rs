@@ -1,7 +1,9 @@
 //! What a problem file says, checked for consistency and in f64. Matrices are stored by rows.
 
+use std::ops::Range;
+
 use super::vectors::Change;
-use super::{Block, Expect, Vectors};
+use super::{Block, Expect, Named, Shape, Vectors};
 use crate::formula::Formulas;
 
 /// A problem, and the later steps that change it.
@@ -38,6 +40,8 @@ pub enum Map {
     Matrix(Vec<f64>),
     /// One formula for each component.
     Formulas(Formulas),
+    /// One of the papers' problems.
+    Named(Named),
 }
 
 /// All that may differ from one solve to the next.
@@ -68,7 +72,32 @@ pub struct QpsObjective {
     pub constant: f64,
 }
 
+impl QpsObjective {
+    /// The file's objective where ours is `objective`.
+    pub fn given(self, objective: f64) -> f64 {
+        self.sign * objective + self.constant
+    }
+}
+
 impl ProblemFile {
+    /// A problem with only what every problem has. The rows' coefficients are still to be given.
+    pub(super) fn new(map: Map, [variables, row_names]: [Vec<String>; 2], first: Stage) -> Self {
+        Self {
+            name: String::new(),
+            note: String::new(),
+            variables,
+            row_names,
+            parameter_names: Vec::new(),
+            map,
+            rows: Vec::new(),
+            sets: Vec::new(),
+            first,
+            qps_objective: None,
+            sequence: Vec::new(),
+            warnings: Vec::new(),
+        }
+    }
+
     /// The number of variables.
     pub fn variable_count(&self) -> usize {
         self.variables.len()
@@ -88,7 +117,7 @@ impl ProblemFile {
     pub fn matrix(&self) -> Option<&[f64]> {
         match &self.map {
             Map::Matrix(matrix) => Some(matrix),
-            Map::Formulas(_) => None,
+            Map::Formulas(_) | Map::Named(_) => None,
         }
     }
 
@@ -123,6 +152,30 @@ impl ProblemFile {
                 .iter()
                 .any(|weight| weight.is_finite())
         })
+    }
+
+    /// The factors of X in order: each set, and each run of variables that has only bounds.
+    pub fn parts(&self) -> Vec<(Range<usize>, Option<&Shape>)> {
+        let (mut parts, mut covered) = (Vec::new(), 0);
+        for block in &self.sets {
+            parts.push((covered..block.variables.start, None));
+            parts.push((block.variables.clone(), Some(&block.shape)));
+            covered = block.variables.end;
+        }
+        parts.push((covered..self.variable_count(), None));
+        parts.retain(|part| !part.0.is_empty());
+        parts
+    }
+
+    /// Whether F is the gradient of `x'Mx/2 + offset'x`, and nothing else is minimised.
+    pub fn is_quadratic_program(&self) -> bool {
+        let size = self.variable_count();
+        let is_symmetric = |matrix: &[f64]| {
+            let mirrored = |index: usize| matrix[index % size * size + index / size];
+            let mut entries = matrix.iter().enumerate();
+            entries.all(|(index, entry)| (entry - mirrored(index)).abs() <= 1e-9 * entry.abs())
+        };
+        self.matrix().is_some_and(is_symmetric) && !self.has_l1() && !self.has_soft_rows()
     }
 
     /// Whether X is a box and phi is zero.

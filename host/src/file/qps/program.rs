@@ -364,23 +364,19 @@ impl Program {
             (vectors.lower[index], vectors.upper[index]) = column.bounds(&mut self.warnings)?;
         }
         let constant = -objective.and_then(|row| row.right_side).unwrap_or(0.0);
+        let variables = self.columns.into_iter().map(|column| column.name).collect();
+        let row_names = rows.iter().map(|row| row.name.clone()).collect();
+        let first = Stage {
+            vectors,
+            start: None,
+            expect: None,
+        };
         Ok(ProblemFile {
             name: self.name,
-            note: String::new(),
-            variables: self.columns.into_iter().map(|column| column.name).collect(),
-            row_names: rows.iter().map(|row| row.name.clone()).collect(),
-            parameter_names: Vec::new(),
-            map: Map::Matrix(matrix),
             rows: rows.iter().flat_map(|row| row.dense(size)).collect(),
-            sets: Vec::new(),
-            first: Stage {
-                vectors,
-                start: None,
-                expect: None,
-            },
             qps_objective: Some(QpsObjective { sign, constant }),
-            sequence: Vec::new(),
             warnings: self.warnings,
+            ..ProblemFile::new(Map::Matrix(matrix), [variables, row_names], first)
         })
     }
 

@@ -1,0 +1,48 @@
+//! Checks a proof of infeasibility: row weights w such that, all over X, `w' A x` exceeds the most
+//! that the rows' bounds allow.
+
+use super::{geometry, largest, transposed_product};
+use crate::file::{ProblemFile, Vectors};
+
+/// Whether `weights` prove that no point meets the constraints. Along a direction in which X is
+/// unbounded, the terms of `A' w` must cancel to within the share `tolerance`.
+pub fn proves_infeasible(
+    file: &ProblemFile,
+    vectors: &Vectors,
+    weights: &[f64],
+    tolerance: f64,
+) -> bool {
+    let (cost, magnitudes) = transposed_product(&file.rows, weights, file.variable_count());
+    let mut terms = Vec::new();
+    for (run, shape) in file.parts() {
+        if let Some(shape) = shape {
+            let noise = tolerance * largest(magnitudes[run.clone()].iter().copied());
+            terms.push(geometry::least(shape, &cost[run], noise));
+            continue;
+        }
+        for index in run {
+            let bound = if cost[index] > 0.0 {
+                vectors.lower[index]
+            } else {
+                vectors.upper[index]
+            };
+            if bound.is_finite() || cost[index].abs() > tolerance * magnitudes[index] {
+                terms.push(cost[index] * bound);
+            }
+        }
+    }
+    for (row, &weight) in weights.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+        if vectors.row_weights[row].is_finite() {
+            return false;
+        }
+        terms.push(
+            -weight
+                * if weight > 0.0 {
+                    vectors.row_upper[row]
+                } else {
+                    vectors.row_lower[row]
+                },
+        );
+    }
+    terms.iter().sum::<f64>() > 4.0 * f64::EPSILON * largest(terms.iter().copied())
+}

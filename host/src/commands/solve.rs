@@ -1,0 +1,165 @@
+//! `equipoise solve`.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+use super::Outcome;
+use crate::file::{self, Named, ProblemFile};
+use crate::plot::{self, Curve};
+use crate::solve::{self, Choice, Precision, Request, Run, Settings};
+use crate::{audit, output, report, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  equipoise solve thrusters.toml
+  equipoise solve model.qps --json
+  equipoise solve thrusters.toml --precision f32 --max-iterations 10
+  equipoise solve five_variable --method all --plot convergence.svg
+  equipoise solve five_variable --method idm2:r=3,h=1,gamma=1.5
+  equipoise solve - < problem.json";
+
+fn after_help() -> String {
+    let problems = Named::ALL.map(|named| named.0).join(", ");
+    format!(
+        "Methods and their parameters:\n{}\n\nThe papers' problems:\n  {problems}\n\n{EXAMPLES}",
+        Choice::catalogue()
+    )
+}
+
+#[derive(clap::Args)]
+#[command(after_help = after_help())]
+pub struct Arguments {
+    /// A JSON, TOML or QPS/MPS file, `-` for standard input, or one of the papers' problems
+    file: PathBuf,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    json: bool,
+    /// NAME or NAME:key=value,...; `all`, or giving this twice, compares methods
+    #[arg(long, value_name = "M", default_value = "default")]
+    method: Vec<Request>,
+    /// The number type [default: f64]
+    #[arg(long, ignore_case = true)]
+    precision: Option<Precision>,
+    /// The relative residual that counts as solved [default: 1e-10 in f64, 1e-5 in f32]
+    #[arg(long, value_name = "T", value_parser = tolerance, allow_hyphen_values = true)]
+    tolerance: Option<f64>,
+    /// The most iterations for each solve [default: the method's own]
+    #[arg(long, value_name = "N", visible_alias = "budget")]
+    max_iterations: Option<u32>,
+    /// The longest time for each solve
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
+    /// Draw the residual against iterations for each method run
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+}
+
+fn tolerance(text: &str) -> Result<f64> {
+    let value = text
+        .parse()
+        .ok()
+        .filter(|value| 0.0 < *value && *value < 1.0);
+    value.context("expected a number above 0 and below 1")
+}
+
+fn seconds(text: &str) -> Result<Duration> {
+    let value = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    value.context("expected a number of seconds")
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let file = file::read_or_named(&arguments.file)?;
+    let place = text::name(&arguments.file);
+    if audit::is_affine_but_not_monotone(&file) {
+        output::warn(format_args!(
+            "{place}: F is not monotone (its matrix's symmetric part has a negative eigenvalue), so a solver \
+             may give up, and an answer need not be the only one or a minimum"
+        ));
+    }
+    let settings = Settings {
+        precision: arguments.precision.unwrap_or_default(),
+        tolerance: arguments.tolerance,
+        iterations: arguments.max_iterations,
+        time_limit: arguments.time_limit,
+        keep_history: arguments.plot.is_some(),
+    };
+    let (runs, skipped) = run_each(&file, &arguments.method, &settings).context(place)?;
+    if let Some(path) = &arguments.plot {
+        draw(path, &file, &runs)?;
+    }
+    match (&runs[..], &skipped[..]) {
+        ([only], []) => return report::print(&file, only, arguments.json),
+        _ if arguments.json => print_comparison_as_json(&file, &runs, &skipped)?,
+        _ => output::print(report::comparison(&runs, &skipped))?,
+    }
+    Ok(Outcome::success_if(runs.iter().any(Run::is_solved)))
+}
+
+/// A method that `all` passed over, and why.
+type Skipped = (String, String);
+
+fn run_each(
+    file: &ProblemFile,
+    requests: &[Request],
+    settings: &Settings,
+) -> Result<(Vec<Run>, Vec<Skipped>)> {
+    let (mut runs, mut skipped) = (Vec::new(), Vec::new());
+    for request in requests {
+        for choice in request.choices(file) {
+            match solve::run(file, &choice, settings) {
+                Ok(run) => runs.push(run),
+                Err(error) => match error.downcast_ref() {
+                    Some(equipoise::Error::Unsupported { condition })
+                        if *request == Request::All =>
+                    {
+                        skipped.push((choice.to_string(), format!("it needs {condition}")));
+                    }
+                    _ => return Err(error),
+                },
+            }
+        }
+    }
+    Ok((runs, skipped))
+}
+
+fn draw(path: &Path, file: &ProblemFile, runs: &[Run]) -> Result<()> {
+    let curve = |run: &Run| Curve {
+        label: run.method.clone(),
+        points: run.history.clone(),
+    };
+    let curves: Vec<Curve> = runs.iter().map(curve).collect();
+    plot::save(
+        path,
+        &plot::convergence(&file.name, "iterations", "relative residual", &curves)?,
+    )
+}
+
+fn print_comparison_as_json(file: &ProblemFile, runs: &[Run], skipped: &[Skipped]) -> Result<()> {
+    #[derive(Serialize)]
+    #[serde(untagged)]
+    enum Entry<'a> {
+        Ran(report::Solved<'a>),
+        Skipped {
+            status: &'static str,
+            method: &'a str,
+            reason: &'a str,
+        },
+    }
+    let ran = runs
+        .iter()
+        .map(|run| report::to_json(file, run).map(Entry::Ran));
+    let skipped = skipped.iter().map(|(method, reason)| {
+        Ok(Entry::Skipped {
+            status: "skipped",
+            method,
+            reason,
+        })
+    });
+    output::print_json(&ran.chain(skipped).collect::<Result<Vec<_>>>()?)
+}

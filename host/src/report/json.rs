@@ -1,0 +1,63 @@
+//! The object that `solve --json` prints.
+
+use anyhow::{Context, Result};
+use serde::Serialize;
+
+use crate::audit::Point;
+use crate::file::{ProblemFile, Stage};
+use crate::solve::{Answer, Run};
+
+/// One solve, and for the first of a sequence all the later ones. A number that is not finite is
+/// written as `null`.
+#[derive(Serialize)]
+pub struct Solved<'a> {
+    status: &'static str,
+    x: &'a [f64],
+    row_multipliers: &'a [f64],
+    residual: f64,
+    iterations: u32,
+    evaluations: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    objective: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    qps_objective: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rows_at_fault: Vec<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    method: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    sequence: Vec<Solved<'a>>,
+}
+
+/// The JSON form of a run.
+pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
+    let solved = |(stage, answer): (Stage, &'a Answer)| {
+        let objective = Point::new(file, &stage.vectors, answer, run.precision)?.objective();
+        let objective = objective
+            .filter(|_| answer.is_solved())
+            .map(|objective| objective.0);
+        anyhow::Ok(Solved {
+            status: answer.status.as_str(),
+            x: &answer.x,
+            row_multipliers: &answer.row_multipliers,
+            residual: answer.residual,
+            iterations: answer.iterations,
+            evaluations: answer.evaluations,
+            objective,
+            qps_objective: file
+                .qps_objective
+                .zip(objective)
+                .map(|(stated, ours)| stated.given(ours)),
+            rows_at_fault: answer.rows_at_fault(),
+            method: None,
+            sequence: Vec::new(),
+        })
+    };
+    let mut solves = file.stages().zip(&run.answers).map(solved);
+    let first = solves.next().context("the run has no answer")??;
+    Ok(Solved {
+        method: Some(&run.method),
+        sequence: solves.collect::<Result<_>>()?,
+        ..first
+    })
+}

@@ -1,0 +1,24 @@
+//! What `solve` prints, whether the host or a board did the solving.
+
+mod json;
+mod tables;
+
+use anyhow::Result;
+
+pub use json::{Solved, to_json};
+pub use tables::{comparison, describe};
+
+use crate::commands::Outcome;
+use crate::file::ProblemFile;
+use crate::output;
+use crate::solve::Run;
+
+/// Prints one run as tables or as JSON.
+pub fn print(file: &ProblemFile, run: &Run, as_json: bool) -> Result<Outcome> {
+    if as_json {
+        output::print_json(&to_json(file, run)?)?;
+    } else {
+        output::print(describe(file, run)?)?;
+    }
+    Ok(Outcome::success_if(run.is_solved()))
+}
