@@ -107,6 +107,12 @@ impl<'a, T: Real> Gauge<'a, T> {
         self.check_in_units(problem, meter, (x, y, value), None)
     }
 
+    /// Has the next check measure if it needs to, for a method that sees its point settle.
+    #[inline(always)]
+    pub fn hasten(&mut self) {
+        self.state.checks_until_due = 0;
+    }
+
     /// Takes the terms' magnitudes from a Jacobian, to spare measurements that could not pass.
     #[inline(always)]
     pub fn expect_terms(&mut self, jacobian: &[T], x: &[T]) {

@@ -222,7 +222,7 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
             };
             return frame.retry();
         }
-        frame.accept();
+        frame.accept(T::ONE);
         if state.reductions_left > 0 && needed < T::from_f64(0.5) {
             state.reductions_left -= 1;
             state.r *= max(T::from_f64(1.25) * needed, T::from_f64(0.125));

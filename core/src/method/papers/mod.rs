@@ -39,7 +39,8 @@ trait Scheme<T: Real> {
     /// Refuses settings outside the proven range, and problems outside the method's class.
     fn validate(&self, problem: &impl Posed<T>, work: Carver<'_, T>) -> Result<(), Error>;
 
-    /// Sets up a run from the frame's current point, which is not a solution.
+    /// Sets up a run from the frame's current point, which is not a solution. It is called again,
+    /// between iterations, if the frame's slope changes.
     fn prepare(
         &self,
         frame: &mut Frame<'_, T, impl Posed<T>>,

@@ -162,7 +162,7 @@ impl<T: Real> Scheme<T> for Odm<T> {
         }
         let moved = squared_distance(frame.current.point, frame.trial.point)
             + squared_distance(frame.y, frame.next_y);
-        frame.accept();
+        frame.accept(T::ONE);
         frame.verdict(self.paper_rule.map(|epsilon| moved.sqrt() < epsilon))
     }
 }

@@ -264,7 +264,9 @@ impl<T: Real> Scheme<T> for Resolvent<T> {
 
     #[inline(always)]
     fn prepare(&self, frame: &mut Frame<T, impl Posed<T>>, state: &mut Self::State, _: Carver<T>) {
-        state.rho = self.rho.unwrap_or(T::ONE);
+        if state.rho == T::ZERO {
+            state.rho = self.rho.unwrap_or(T::ONE);
+        }
         (state.guard.goal, state.guard.caution) = (T::INFINITY, T::ONE);
         frame.penalties.fill(T::ONE);
         if self.step.unwrap_or_default() == ResolventStep::Safeguarded && !frame.y.is_empty() {
@@ -316,7 +318,7 @@ impl<T: Real> Scheme<T> for Resolvent<T> {
             };
             return frame.retry();
         }
-        frame.accept();
+        frame.accept(rho);
         if ratio <= scaled(0.5) && rho < T::MAX.sqrt() {
             // The ratio is zero wherever F is constant.
             state.rho *= scaled(0.7) / max(ratio, scaled(1e-3));

@@ -30,6 +30,21 @@ impl<T: Real> Rows<'_, T> {
         }
     }
 
+    /// Zeroes each multiplier that is only the rounding error of a step of `step * penalty` at x.
+    ///
+    /// Where F is zero, the stopping check cannot tell such a remnant from a real force.
+    #[inline(always)]
+    pub(super) fn drop_rounding(&self, y: &mut [T], penalties: &[T], step: T, x: &[T]) {
+        let rounding = T::from_f64(2.0) * T::EPSILON * step;
+        for (i, (y, &penalty)) in y.iter_mut().zip(penalties).enumerate() {
+            let terms = self.row(i).iter().zip(x).map(|(&a, &x)| (a * x).abs());
+            let noise = || rounding * penalty * terms.fold(T::ZERO, |sum, term| sum + term);
+            if *y != T::ZERO && y.abs() <= noise() {
+                *y = T::ZERO;
+            }
+        }
+    }
+
     pub(super) fn are_hard(&self) -> bool {
         (0..self.len()).all(|row| self.softness(row) == T::ZERO)
     }

@@ -170,6 +170,10 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
                 state.weight,
                 T::from_f64(0.6) * rows.stiffness(frame.penalties),
             );
+            let h = self.h.unwrap_or(Metric::Uniform(T::ONE));
+            for (i, penalty) in frame.penalties.iter_mut().enumerate() {
+                *penalty = h.entry(i, i, rows.len());
+            }
         }
         let r = self.r.unwrap_or(Metric::Uniform(state.weight));
         state.projection = ProjectionState::new(r, n);
@@ -261,7 +265,7 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
             state.length *= T::from_f64(0.5);
             return frame.retry();
         }
-        frame.accept();
+        frame.accept(T::ONE);
         state.phase = Phase::Posing;
         frame.verdict(self.paper_rule.map(|_| false))
     }

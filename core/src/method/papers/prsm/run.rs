@@ -116,6 +116,19 @@ impl<T: Real> Prsm<'_, T> {
         (range, weights.unwrap_or(Metric::Uniform(weight)))
     }
 
+    #[inline(always)]
+    fn start_slacks(&self, rows: Rows<T>, x: &[T], targets: &mut [T]) {
+        for (i, target) in targets.iter_mut().enumerate() {
+            let (lower, upper) = (rows.lower.at(i), rows.upper.at(i));
+            let wanted = match self.slack_start {
+                Some(distance) if upper.is_finite() => upper - distance,
+                Some(distance) if lower.is_finite() => lower + distance,
+                _ => dot(rows.row(i), x),
+            };
+            *target = clamp(wanted, lower, upper);
+        }
+    }
+
     /// The first block where it is the slacks: one LQP root for each row.
     #[inline(always)]
     fn move_slacks(&self, frame: &Frame<T, impl Posed<T>>, targets: &mut [T]) {
@@ -231,19 +244,12 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         }
         let stiffness = slope + rows.stiffness(frame.penalties);
         state.weight = T::from_f64(1.0 / 32.0) * slope;
-        state.start_residual = natural_residual(frame);
-
         let work = Work::carve(&mut rest, (n, m));
-        work.average_x.fill(T::ZERO);
-        work.average_y.fill(T::ZERO);
-        for (i, target) in work.targets.iter_mut().enumerate() {
-            let (lower, upper) = (rows.lower.at(i), rows.upper.at(i));
-            let wanted = match self.slack_start {
-                Some(distance) if upper.is_finite() => upper - distance,
-                Some(distance) if lower.is_finite() => lower + distance,
-                _ => dot(rows.row(i), frame.current.point),
-            };
-            *target = clamp(wanted, lower, upper);
+        if state.averaged == 0 {
+            state.start_residual = natural_residual(frame);
+            work.average_x.fill(T::ZERO);
+            work.average_y.fill(T::ZERO);
+            self.start_slacks(rows, frame.current.point, work.targets);
         }
         for (second, inner) in [false, true].into_iter().zip(&mut state.inner) {
             let (range, weights) = self.layout(second, n, state.weight);
@@ -312,7 +318,7 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         if !frame.visit_next() {
             return frame.give_up();
         }
-        frame.accept();
+        frame.accept(T::ONE);
         (state.phase, state.averaged) = (Phase::Posing, state.averaged.saturating_add(1));
         let share = T::ONE / T::from_usize(state.averaged as usize);
         for (average, new) in [

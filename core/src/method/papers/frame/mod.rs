@@ -2,7 +2,9 @@
 //!
 //! F is reached only through `Frame::visit`, which looks among those three points first.
 
-use super::{Scheme, norm, squared_distance};
+mod slope;
+
+use super::Scheme;
 use crate::check::{Gauge, GaugeState};
 use crate::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
@@ -27,6 +29,10 @@ pub fn memory(n: usize, m: usize) -> usize {
 const MOST_RETRIES: u8 = 250;
 /// Iterations in a row that may move nothing, while a step that rounding swallows grows.
 const MOST_IDLE: u8 = 12;
+
+/// The iterations after which F's slope is measured again. They are few, so that the settings
+/// come to rest, as the proofs need.
+const REVIEWS: [u32; 4] = [4, 16, 64, 256];
 
 /// A problem with its type parameters out of sight.
 pub(super) trait Posed<T: Real> {
@@ -73,6 +79,8 @@ impl<T: Real> Known<'_, T> {
 enum Stage {
     Unchecked,
     Unprepared,
+    /// About to see whether F's slope is still what the settings were taken from.
+    Reviewing,
     Iterating,
 }
 
@@ -83,7 +91,9 @@ pub struct Course<T> {
     idle: u8,
     /// Whether F has been NaN or infinite since x last moved.
     blocked: bool,
-    /// An estimate of F's Lipschitz constant near the start, or zero before it is asked for.
+    /// Whether the last iteration moved x by only a small part of its size.
+    settled: bool,
+    /// An estimate of F's Lipschitz constant, or zero before it is asked for.
     slope: T,
 }
 
@@ -100,6 +110,7 @@ impl<T: Real> RunState<T> {
             retries: 0,
             idle: 0,
             blocked: false,
+            settled: false,
             slope: T::ZERO,
         },
     };
@@ -192,15 +203,18 @@ pub(super) fn advance<T: Real, K: Scheme<T>>(
     problem: &impl Posed<T>,
 ) -> Progress {
     let (mut frame, own, work) = carve(parts, problem);
-    match frame.course.stage {
-        Stage::Unchecked => frame.check_start(),
-        Stage::Unprepared => {
+    let stage = frame.course.stage;
+    match stage {
+        Stage::Unchecked => return frame.check_start(),
+        Stage::Iterating => return scheme.iterate(&mut frame, own, work),
+        Stage::Reviewing if !frame.slope_has_changed() => {}
+        Stage::Reviewing | Stage::Unprepared => {
+            frame.predicted.assign(&frame.current);
             scheme.prepare(&mut frame, own, work);
-            frame.course.stage = Stage::Iterating;
-            Progress::Working
         }
-        Stage::Iterating => scheme.iterate(&mut frame, own, work),
     }
+    frame.course.stage = Stage::Iterating;
+    Progress::Working
 }
 
 impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
@@ -221,7 +235,6 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         if !(all_finite(point) && self.meter.evaluate(self.problem.operator(), point, value)) {
             return Progress::Finished(Status::NotFinite);
         }
-        self.predicted.assign(&self.current);
         self.trial.assign(&self.current);
         self.course.stage = Stage::Unprepared;
         self.verdict(None)
@@ -245,6 +258,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// Visits a candidate for the next iterate, whose multipliers must be finite too.
     #[inline(always)]
     pub fn visit_next(&mut self) -> bool {
+        self.drop_rounding();
         self.course.blocked |= !all_finite(self.next_y);
         all_finite(self.next_y) && self.visit()
     }
@@ -271,10 +285,22 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         })
     }
 
-    /// Makes the trial and `next_y` the iterate.
+    /// Makes the trial and `next_y` the iterate. The multipliers took `step` times their penalties.
     #[inline(always)]
-    pub fn accept(&mut self) {
-        let moved = *self.trial.point != *self.current.point;
+    pub fn accept(&mut self, step: T) {
+        let rows = self.problem.rows();
+        rows.drop_rounding(self.next_y, self.penalties, step, self.trial.point);
+        let points = self.trial.point.iter().zip(&*self.current.point);
+        let change = points.fold(T::ZERO, |most, (&new, &old)| max(most, (new - old).abs()));
+        let moved = change > T::ZERO;
+        let settled = change * T::from_f64(256.0) <= largest(self.trial.point);
+        if !moved || (settled && !self.course.settled) {
+            self.gauge.hasten();
+        }
+        self.course.settled = settled;
+        if REVIEWS.contains(&self.meter.iterations) && self.course.slope > T::ZERO {
+            self.course.stage = Stage::Reviewing;
+        }
         let idle = !moved && *self.next_y == *self.y;
         self.course.idle = if idle {
             self.course.idle.saturating_add(1)
@@ -305,43 +331,6 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         } else {
             Progress::Unsolved
         }
-    }
-
-    /// How steep F is near the start, from one secant. Default settings are multiples of it, so
-    /// that they do not depend on F's units.
-    #[inline(always)]
-    pub fn slope(&mut self) -> T {
-        if self.course.slope == T::ZERO {
-            self.course.slope = self.measure_slope();
-            self.course.blocked = false;
-        }
-        self.course.slope
-    }
-
-    #[inline(never)]
-    fn measure_slope(&mut self) -> T {
-        let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
-        let reach = T::from_f64(1.0 / 16.0) * max(largest(self.current.point), T::ONE);
-        let mut secant = T::ZERO;
-        for length in [reach, -reach] {
-            // Uneven lengths, so that neither F's terms nor a projection cancel the move.
-            let shares = [1.0, -0.5, 0.75, 0.25, -0.875].map(T::from_f64);
-            let moves = self.current.point.iter().zip(shares.iter().cycle());
-            for (candidate, (&x, &share)) in self.candidate.iter_mut().zip(moves) {
-                *candidate = x + share * length;
-            }
-            self.problem.set().prox(self.candidate, T::ZERO);
-            if self.visit() {
-                let rise = squared_distance(self.trial.value, self.current.value);
-                secant = (rise / squared_distance(self.trial.point, self.current.point)).sqrt();
-            }
-            if usable(&secant) {
-                break;
-            }
-        }
-        // A constant F has no slope, but its size and the point's still give a unit.
-        let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
-        [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
     }
 }
 

@@ -1,0 +1,66 @@
+//! The scale of F, from which the settings that are not given are taken.
+
+use super::super::{norm, squared_distance};
+use super::{Frame, Posed};
+use crate::linalg::{largest, max, uneven};
+use crate::{Real, Set};
+
+impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
+    /// How steep F is near the iterate. Default settings are multiples of it, so that they do not
+    /// depend on F's units.
+    #[inline(always)]
+    pub fn slope(&mut self) -> T {
+        if self.course.slope == T::ZERO {
+            self.course.slope = self.measure_slope();
+        }
+        self.course.slope
+    }
+
+    /// Measures the slope again, and keeps the new figure if it is far from the old.
+    #[inline(always)]
+    pub(super) fn slope_has_changed(&mut self) -> bool {
+        let (old, new, far) = (self.course.slope, self.measure_slope(), T::from_f64(3.0));
+        let changed = new > far * old || old > far * new;
+        if changed {
+            self.course.slope = new;
+        }
+        changed
+    }
+
+    /// The steeper of two secants: one with every variable rising, one with mixed signs.
+    #[inline(never)]
+    fn measure_slope(&mut self) -> T {
+        let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
+        let reach = T::from_f64(1.0 / 16.0) * max(largest(self.current.point), T::ONE);
+        let mut secant = T::ZERO;
+        for mixed in [false, true] {
+            let moves = self.candidate.iter_mut().zip(&*self.current.point);
+            for (j, (candidate, &x)) in moves.enumerate() {
+                let length = if mixed && j % 2 == 0 { -reach } else { reach };
+                *candidate = x + uneven::<T>(j) * length;
+            }
+            self.problem.set().prox(self.candidate, T::ZERO);
+            if self.visit() {
+                let rise = squared_distance(self.trial.value, self.current.value);
+                let run = squared_distance(self.trial.point, self.current.point);
+                secant = max(secant, (rise / run).sqrt());
+            }
+        }
+        self.course.blocked = false;
+        // A constant F has no slope, but its size and the point's still give a unit.
+        let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
+        [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
+    }
+
+    /// Zeroes a candidate that is all rounding error, left by a step along `F + A' y`. An answer
+    /// of zero has no size of its own, so the stopping check would never pass it.
+    #[inline(always)]
+    pub(super) fn drop_rounding(&mut self) {
+        let rounding = T::from_f64(8.0) * T::EPSILON * largest(self.current.value);
+        let size = self.course.slope * largest(self.candidate);
+        if T::ZERO < size && size <= rounding {
+            self.candidate.fill(T::ZERO);
+            self.problem.set().prox(self.candidate, T::ZERO);
+        }
+    }
+}
