@@ -26,6 +26,7 @@ const MOST_STEPS: u8 = 200;
 /// After this many halvings a step is taken even uphill: it has only just crossed a kink, and the
 /// Jacobian of the far side is needed.
 const HALVINGS_TO_KINK: u8 = 10;
+const HALVINGS_IN_NOISE: u8 = 3;
 const MOST_HALVINGS: u8 = 60;
 
 /// The iterate at which a subproblem is posed.
@@ -365,13 +366,14 @@ impl<'a, T: Real> Inner<'a, T> {
             self.state.steps = self.state.steps.saturating_add(1);
         }
         let slow = !at_most(residual, T::from_f64(0.1) * before);
-        // Slow progress this near to rounding error is noise, which no new Jacobian will cure.
-        let noise = T::from_f64(if !slow {
-            1.0
-        } else if fresh {
-            256.0
-        } else {
-            8.0
+        // Slow progress this near to rounding error is noise. But a subproblem that has gained
+        // nothing would leave the outer iteration stuck, so it gets a new Jacobian and a search.
+        let gained = self.state.residual <= T::from_f64(0.25) * self.state.opening;
+        let noise = T::from_f64(match (slow, fresh) {
+            (true, true) if gained || halvings >= HALVINGS_IN_NOISE => 256.0,
+            (true, false) if gained => 8.0,
+            (true, _) => 0.25,
+            (false, _) => 1.0,
         });
         let wanted = min(
             accuracy.absolute * self.state.scale,

@@ -240,10 +240,14 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         let (rows, slope, (n, m)) = (frame.problem.rows(), frame.slope(), frame.sizes());
         match self.beta {
             Some(beta) => frame.penalties.fill(beta),
-            None => rows.balance(frame.penalties, T::from_f64(4.0) * slope),
+            None if rows.are_equalities() => {
+                rows.balance(frame.penalties, T::from_f64(4.0) * slope)
+            }
+            // The penalty of a row with room to spare only holds x back.
+            None => rows.balance(frame.penalties, T::from_f64(1.5) * slope),
         }
         let stiffness = slope + rows.stiffness(frame.penalties);
-        state.weight = T::from_f64(1.0 / 32.0) * slope;
+        state.weight = T::from_f64(1.0 / 128.0) * slope;
         let work = Work::carve(&mut rest, (n, m));
         if state.averaged == 0 {
             state.start_residual = natural_residual(frame);
