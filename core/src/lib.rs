@@ -19,12 +19,15 @@
 mod check;
 mod error;
 mod linalg;
+pub mod maths;
 mod memory;
 pub mod method;
 pub mod operator;
 mod problem;
 #[cfg(feature = "problems")]
 pub mod problems;
+#[cfg(feature = "protocol")]
+pub mod protocol;
 mod real;
 pub mod set;
 mod shape;

@@ -9,12 +9,14 @@
 use super::in_precision;
 use crate::error::{require_finite, require_len};
 use crate::linalg::{Entries, copy, dot};
+use crate::maths::{Exact, Maths};
 use crate::set::NonNegative;
 use crate::{Error, Fixed, Operator, Problem, Real};
+use core::marker::PhantomData;
 
 /// The type of [`five_variable`], and with `N = 6` of [`five_variable_two_block`].
-pub type FiveVariable<T, const N: usize = 5> =
-    Problem<'static, Fixed<T, N, 1>, FiveVariableOperator<T, N>, NonNegative>;
+pub type FiveVariable<T, const N: usize = 5, M = Exact> =
+    Problem<'static, Fixed<T, N, 1>, FiveVariableOperator<T, N, M>, NonNegative>;
 
 /// Five variables that sum to ten, with an asymmetric F whose nonlinearity grows with `rho`.
 ///
@@ -30,7 +32,22 @@ pub type FiveVariable<T, const N: usize = 5> =
 /// # Ok::<(), equipoise::Error>(())
 /// ```
 pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
-    build(rho, |data| &data.sum)
+    five_variable_with(rho, Exact)
+}
+
+/// The same problem with the inverse tangent of your choice, for a cheap start on a chip with no FPU.
+///
+/// ```
+/// use equipoise::{maths::Exact, problems::five_variable_with};
+///
+/// assert_eq!(five_variable_with(10.0_f32, Exact)?.variables(), 5);
+/// # Ok::<(), equipoise::Error>(())
+/// ```
+pub fn five_variable_with<T: Real, M: Maths<T>>(
+    rho: T,
+    maths: M,
+) -> Result<FiveVariable<T, 5, M>, Error> {
+    build(rho, maths, |data| &data.sum)
 }
 
 /// The same problem in two blocks, for [`Prsm::split`](crate::method::Prsm::split) at 5.
@@ -47,35 +64,41 @@ pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
 /// # Ok::<(), equipoise::Error>(())
 /// ```
 pub fn five_variable_two_block<T: Real>(rho: T) -> Result<FiveVariable<T, 6>, Error> {
-    build(rho, |data| &data.sum_less_excess)
+    build(rho, Exact, |data| &data.sum_less_excess)
 }
 
 #[inline(always)]
-fn build<T: Real, const N: usize>(
+fn build<T: Real, const N: usize, M: Maths<T>>(
     rho: T,
+    _maths: M,
     rows: impl FnOnce(&'static Data<T>) -> &'static [[T; N]; 1],
-) -> Result<FiveVariable<T, N>, Error> {
+) -> Result<FiveVariable<T, N, M>, Error> {
     let (data, total) = (in_precision(&SINGLE, &DOUBLE)?, [T::from_f64(10.0)]);
-    Problem::from_operator(FiveVariableOperator { data, rho })?
-        .with_set(NonNegative)?
-        .with_rows(rows(data), total, total)
+    Problem::from_operator(FiveVariableOperator {
+        data,
+        rho,
+        maths: PhantomData,
+    })?
+    .with_set(NonNegative)?
+    .with_rows(rows(data), total, total)
 }
 
 /// The operator of [`FiveVariable`], with its Jacobian.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct FiveVariableOperator<T: 'static, const N: usize = 5> {
+pub struct FiveVariableOperator<T: 'static, const N: usize = 5, M = Exact> {
     data: &'static Data<T>,
     rho: T,
+    maths: PhantomData<M>,
 }
 
-impl<T: Real, const N: usize> Operator<T> for FiveVariableOperator<T, N> {
+impl<T: Real, const N: usize, M: Maths<T>> Operator<T> for FiveVariableOperator<T, N, M> {
     #[inline]
     fn evaluate(&self, x: &[T], value: &mut [T]) {
         let mut rows = self.data.matrix.iter().zip(self.data.offset);
         for (value, &own) in value.iter_mut().zip(x) {
             *value = rows.next().map_or(T::ZERO, |(row, offset)| {
-                dot(row, x) + self.rho * (own - T::from_f64(2.0)).atan() + offset
+                dot(row, x) + self.rho * M::atan(own - T::from_f64(2.0)) + offset
             });
         }
     }

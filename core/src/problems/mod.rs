@@ -5,7 +5,7 @@ mod ladder;
 mod twelve_routes;
 
 pub use five_variable::{
-    FiveVariable, FiveVariableOperator, five_variable, five_variable_two_block,
+    FiveVariable, FiveVariableOperator, five_variable, five_variable_two_block, five_variable_with,
 };
 pub use ladder::{Ladder, ladder};
 pub use twelve_routes::{TwelveRoutes, twelve_routes};
