@@ -12,5 +12,6 @@ pub mod formula;
 pub mod output;
 pub mod plot;
 pub mod report;
+pub mod serial;
 pub mod solve;
 pub mod text;

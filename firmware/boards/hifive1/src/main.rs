@@ -1,0 +1,21 @@
+//! A solver on the serial port.
+
+#![no_std]
+#![no_main]
+
+use board_support::TakeOnce;
+use equipoise_firmware::server::Server;
+use equipoise_firmware::server_for;
+
+static SERVER: TakeOnce<server_for!(variables: 20, rows: 12)> = TakeOnce::new(Server::new());
+
+#[riscv_rt::entry]
+fn main() -> ! {
+    if let (Some(mut board), Some(server)) = (hifive1::Board::take(), SERVER.take()) {
+        server.serve(
+            &mut board.serial,
+            &board_support::platform("hifive1", board.counter),
+        );
+    }
+    board_support::finish(false)
+}

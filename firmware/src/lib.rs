@@ -1,0 +1,12 @@
+//! The firmware application. It knows no chip: a board crate hands it a serial port, pins and a
+//! counter, and the tests hand it mocks.
+
+#![no_std]
+
+pub mod control;
+pub mod demo;
+mod log;
+mod platform;
+pub mod server;
+
+pub use platform::{Counter, StackUse};

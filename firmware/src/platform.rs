@@ -1,0 +1,29 @@
+//! What the application needs from a board beyond embedded-hal and embedded-io.
+
+/// A free-running 32-bit counter at the processor's clock.
+///
+/// On a chip it counts cycles. Under QEMU with `-icount shift=0` it counts instructions.
+pub trait Counter {
+    /// The rate on real hardware.
+    const TICKS_PER_SECOND: u32;
+
+    /// The present count. It wraps.
+    fn now(&self) -> u32;
+
+    /// Runs `work` and returns its result with the ticks that it took.
+    fn measure<R>(&self, work: impl FnOnce() -> R) -> (R, u32) {
+        let start = self.now();
+        // Hidden from the optimiser, so that none of the work moves past either reading.
+        let result = core::hint::black_box(core::hint::black_box(work)());
+        (result, self.now().wrapping_sub(start))
+    }
+}
+
+/// The stack's size and the most of it used since reset, in bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct StackUse {
+    /// All the RAM that statics leave free.
+    pub size: u32,
+    /// The high-water mark.
+    pub peak: u32,
+}

@@ -1,0 +1,41 @@
+//! `cargo xtask lint`: the checks that `cargo fmt` and `cargo clippy` at the root do not reach.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use xtask::process::{self, cargo, root};
+use xtask::{Board, toolchain};
+
+const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
+
+pub fn run() -> Result<ExitCode> {
+    for board in Board::ALL {
+        lint_firmware(board, &board.folder(), &["", "emulator"])?;
+    }
+    check_format(&root().join("firmware/boards/support"))?;
+
+    let decoder = root().join("tests/decode");
+    check_format(&decoder)?;
+    process::run(
+        cargo()
+            .current_dir(decoder)
+            .arg("clippy")
+            .args(DENY_WARNINGS),
+    )?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// Checks the crate in `folder`, and its workspace's crates that it uses, with each set of features.
+fn lint_firmware(board: Board, folder: &Path, feature_sets: &[&str]) -> Result<()> {
+    check_format(folder)?;
+    for features in feature_sets {
+        let mut clippy = toolchain::cross_cargo(board, "clippy", folder)?;
+        process::run(clippy.args(["--features", features]).args(DENY_WARNINGS))?;
+    }
+    Ok(())
+}
+
+fn check_format(folder: &Path) -> Result<()> {
+    process::run(cargo().current_dir(folder).args(["fmt", "--check"]))
+}

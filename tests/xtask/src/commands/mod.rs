@@ -1,0 +1,19 @@
+//! One module for each subcommand.
+
+pub mod demo;
+pub mod flash;
+pub mod lint;
+pub mod run;
+pub mod test;
+
+use clap::error::ErrorKind;
+use xtask::Board;
+
+/// Exits as for any other bad usage if `board` has no such program.
+fn require_program(board: Board, program: &str) {
+    if !board.programs().contains(&program) {
+        let programs = board.programs().join(", ");
+        let message = format!("{board} has no program `{program}`, only {programs}\n");
+        clap::Error::raw(ErrorKind::InvalidValue, message).exit();
+    }
+}

@@ -1,0 +1,30 @@
+//! `cargo xtask test`.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use xtask::{Board, install, process, toolchain};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    /// Passed on to `cargo test`, such as part of a test's name
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    rest: Vec<String>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    // The tests would install these too, but the test harness would hide that they did.
+    for board in Board::ALL {
+        let (qemu, package) = board.qemu();
+        install::program(qemu, package)?;
+        eprintln!("{board}: {}", toolchain::compiler_version(board)?);
+    }
+    let mut test = process::cargo();
+    test.args(["test", "--workspace", "--no-fail-fast"])
+        .args(&arguments.rest);
+    Ok(if test.status()?.success() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}

@@ -1,0 +1,116 @@
+//! A linked firmware image: building it, and reading what is in it.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use object::elf::PT_LOAD;
+use object::read::elf::{ElfFile32, ProgramHeader};
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol};
+
+use crate::Board;
+use crate::process::{build_binary, lock, target_folder};
+use crate::toolchain::cross_cargo;
+
+/// An ELF file for one board.
+pub struct Image {
+    board: Board,
+    path: PathBuf,
+    elf: Vec<u8>,
+}
+
+impl Image {
+    /// One of the board's own programs, as it is flashed: it logs over RTT.
+    pub fn for_flashing(board: Board, program: &str) -> Result<Self> {
+        Self::build(board, &board.folder(), program, &[])
+    }
+
+    /// One of the board's own programs, logging and exiting through semihosting.
+    pub fn for_emulator(board: Board, program: &str) -> Result<Self> {
+        Self::build(board, &board.folder(), program, &["emulator"])
+    }
+
+    /// Builds the binary `program` of the crate in `folder`.
+    pub fn build(board: Board, folder: &Path, program: &str, features: &[&str]) -> Result<Self> {
+        let mut build = cross_cargo(board, "build", folder)?;
+        build.args(["--bin", program, "--features", &features.join(",")]);
+
+        // Cargo has one output path for all features, so each variant is copied to its own.
+        let _one_at_a_time = lock("image")?;
+        let elf = fs::read(build_binary(&mut build)?)?;
+        let images = target_folder().join("images");
+        let name = [&[board.name(), program], features].concat().join("-");
+        let path = images.join(name).with_extension("elf");
+        // Renamed into place, because an emulator may be reading the old copy.
+        let partial = path.with_extension("partial");
+        fs::create_dir_all(images)?;
+        fs::write(&partial, &elf)?;
+        fs::rename(partial, &path)?;
+        Ok(Self { board, path, elf })
+    }
+
+    /// The board that it was built for.
+    pub fn board(&self) -> Board {
+        self.board
+    }
+
+    /// The ELF file.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The names of its symbols, mangled.
+    pub fn symbols(&self) -> Result<Vec<&str>> {
+        Ok(self
+            .parse()?
+            .symbols()
+            .map(|symbol| symbol.name())
+            .collect::<Result<_, _>>()?)
+    }
+
+    /// The bytes of RAM that its statics take.
+    pub fn static_ram(&self) -> Result<u64> {
+        let elf = self.parse()?;
+        let sections = [".data", ".bss", ".uninit"].map(|name| elf.section_by_name(name));
+        Ok(sections
+            .iter()
+            .flatten()
+            .map(|section| section.size())
+            .sum())
+    }
+
+    /// The address of its first byte in flash, and all the bytes from there.
+    pub fn flash(&self) -> Result<(u32, Vec<u8>)> {
+        let elf = self.parse()?;
+        let mut segments = Vec::new();
+        for header in elf.elf_program_headers() {
+            // A segment at offset 0 holds the ELF's own headers, which are no part of the program.
+            let is_loaded =
+                header.p_type(LittleEndian) == PT_LOAD && header.p_offset(LittleEndian) != 0;
+            let data = header
+                .data(LittleEndian, &*self.elf)
+                .ok()
+                .context("a segment is cut off")?;
+            if is_loaded && !data.is_empty() {
+                segments.push((header.p_paddr(LittleEndian), data));
+            }
+        }
+        segments.sort();
+        let start = segments.first().context("the image is empty")?.0;
+        let mut bytes = Vec::new();
+        for (address, data) in segments {
+            let offset = (address - start) as usize;
+            ensure!(
+                offset < 16 << 20,
+                "the segment at {address:#x} is outside the flash"
+            );
+            bytes.resize(offset, 0xFF);
+            bytes.extend(data);
+        }
+        Ok((start, bytes))
+    }
+
+    fn parse(&self) -> Result<ElfFile32<'_, LittleEndian>> {
+        ElfFile32::parse(&*self.elf).with_context(|| format!("cannot read {}", self.path.display()))
+    }
+}

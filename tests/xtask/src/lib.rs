@@ -1,0 +1,13 @@
+//! Builds firmware and runs it under QEMU, for `cargo xtask` and for the tests on emulated boards.
+
+pub mod board;
+pub mod demo;
+pub mod emulator;
+pub mod image;
+pub mod install;
+pub mod loader;
+pub mod process;
+pub mod toolchain;
+
+pub use board::Board;
+pub use image::Image;

@@ -1,0 +1,37 @@
+//! `cargo xtask`: builds, emulates, tests and flashes the firmware, installing what is missing.
+
+mod commands;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Builds, emulates, tests and flashes the firmware, installing what is missing.
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Have the emulated STM32F405 solve with every method, and check its bits against the host's
+    Demo(commands::demo::Arguments),
+    /// Emulate a board and print its serial device, or have it solve a file
+    Run(commands::run::Arguments),
+    /// Flash a board through probe-rs, and write the file that its own loader takes
+    Flash(commands::flash::Arguments),
+    /// Run every test, those on emulated boards included
+    Test(commands::test::Arguments),
+    /// Run rustfmt and clippy on the crates outside the main workspace, the boards among them
+    Lint,
+}
+
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
+        Task::Demo(arguments) => commands::demo::run(&arguments),
+        Task::Run(arguments) => commands::run::run(&arguments),
+        Task::Flash(arguments) => commands::flash::run(&arguments),
+        Task::Test(arguments) => commands::test::run(&arguments),
+        Task::Lint => commands::lint::run(),
+    };
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::FAILURE
+    })
+}
