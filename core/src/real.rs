@@ -191,7 +191,7 @@ real!(f64, 1e-10, libm::sqrt);
 
 impl Precision for f32 {
     const NOISE_SHARE: Self = 1.0 / 64.0;
-    const LEAST_SIZE: Self = 1e-5;
+    const LEAST_SIZE: Self = 1e-4;
     const ROOT_EPSILON: Self = 1.0 / 2048.0;
     #[inline(always)]
     fn digest(self) -> u32 {
@@ -201,7 +201,7 @@ impl Precision for f32 {
 
 impl Precision for f64 {
     const NOISE_SHARE: Self = 1.0 / 131_072.0;
-    const LEAST_SIZE: Self = 1e-9;
+    const LEAST_SIZE: Self = 1e-6;
     const ROOT_EPSILON: Self = 1.0 / 67_108_864.0;
     #[inline(always)]
     fn digest(self) -> u32 {

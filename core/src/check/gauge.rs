@@ -136,15 +136,16 @@ impl<'a, T: Real> Gauge<'a, T> {
         units: Option<&[T]>,
     ) -> bool {
         let peak = crate::linalg::largest(x);
-        let scaled = x
-            .iter()
-            .zip(units.unwrap_or_default())
-            .map(|(x, &unit)| x.abs() / unit);
+        // Rounding in F reaches x too, which matters where all of x is near zero.
+        let scaled = x.iter().zip(value).zip(units.unwrap_or_default());
+        let scaled = scaled.map(|((x, value), &unit)| max(x.abs() / unit, value.abs() * unit));
         let scaled_peak = scaled.fold(T::ZERO, max);
         for (j, (entry, &x)) in self.sizes.iter_mut().zip(x).enumerate() {
             *entry = size(
                 x,
-                units.map_or(peak, |units| min(peak, scaled_peak * units.at(j))),
+                units.map_or(peak, |units| {
+                    min(max(peak, T::ONE), scaled_peak * units.at(j))
+                }),
             );
         }
         let tolerance = meter.tolerance();

@@ -7,7 +7,7 @@
 //! ```text
 //! p = prox(u - t G(u), t),  with t cut until t |G(u) - G(p)| <= 0.9 |u - p|
 //! d = (u - p) / t - (G(u) - G(p))
-//! u = prox(u - a G(p), a),  a = 1.8 <u - p, d> / |d|^2
+//! u = prox(u - a G(p), a),  a = 1.5 <u - p, d> / |d|^2
 //! ```
 //!
 //! The units come from F's slopes, measured at ever longer intervals and only a few times.
@@ -91,7 +91,11 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for First
         problem: &Problem<'_, S, F, X>,
         start: Start,
     ) -> Result<(), Error> {
-        workspace.state = <Self as Kernel<S::Scalar>>::STATE;
+        let has_units = workspace.state.has_units && start == Start::Warm;
+        workspace.state = State {
+            has_units,
+            ..<Self as Kernel<S::Scalar>>::STATE
+        };
         let mut run = Descent::of(workspace.split());
         run.gauge.begin(&problem.set, run.here.x, start);
         Ok(())
@@ -237,7 +241,7 @@ impl<'a, T: Real> Descent<'a, T> {
                 T::MAX.sqrt(),
             );
         }
-        (*self.task, *self.correction) = (Task::Correct, T::from_f64(1.8) * cut.depth / cut.normal);
+        (*self.task, *self.correction) = (Task::Correct, T::from_f64(1.5) * cut.depth / cut.normal);
         Progress::Working
     }
 

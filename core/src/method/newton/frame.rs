@@ -2,6 +2,7 @@
 
 use super::Newton;
 use crate::check::{Gauge, GaugeState};
+use crate::linalg::Entries;
 use crate::memory::Carver;
 use crate::method::metric::Sample;
 use crate::method::pivoting::{self, Data, Model, Store};
@@ -47,8 +48,11 @@ pub(super) struct Course<T> {
     pub flips: u8,
     /// Iterations since the residual last fell by a good share.
     pub idle: u8,
-    /// The last step was long and gained little. Far enough out, any point passes a relative check.
-    pub adrift: bool,
+    /// The last step was long and gained little.
+    pub drifted: bool,
+    /// The residual after the last such step, if no good one has followed. Far enough out any point
+    /// passes a relative check, so an answer must do clearly better.
+    pub adrift_at: Option<T>,
     pub mu: T,
     /// What mu may not go below, once the model has proved singular or inexact.
     pub least_mu: T,
@@ -72,7 +76,7 @@ impl<T: Real> State<T> {
             soft_model: false,
             flips: 0,
             idle: 0,
-            adrift: false,
+            drifted: false, adrift_at: None,
             mu: T::ZERO,
             least_mu: T::ZERO,
             merit: T::ZERO,
@@ -191,8 +195,8 @@ impl<'a, T: Real, Z: Shape<Scalar = T>> Frame<'a, T, Z> {
 impl<T: Real> Inner<'_, T> {
     /// The units, which Newton and the pivoting method share.
     #[inline(always)]
-    pub fn units(&mut self) -> &mut [T] {
-        Carver(self.work).take(self.x.len() + self.y.len())
+    pub fn units(&self) -> &[T] {
+        self.work.line(0, self.x.len() + self.y.len())
     }
 }
 

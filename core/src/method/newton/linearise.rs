@@ -9,7 +9,9 @@ use super::Newton;
 use super::frame::{Frame, Task};
 use super::search::{conclude, open_search, raise_mu};
 use crate::check::refutes;
-use crate::linalg::{Entries, add_scaled, all_finite, copy, dot, largest, max, min};
+use crate::linalg::{
+    Entries, add_scaled, add_transposed, all_finite, copy, dot, largest, max, min,
+};
 use crate::method::metric::{Metric, tie_units};
 use crate::method::pivoting::{self, choose_units};
 use crate::method::slopes::Nudges;
@@ -73,9 +75,21 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
             .work
             .split_at_mut_checked(n + rows.len())
             .unwrap_or_default();
+        // A part with no curvature has no unit of its own. It keeps the one that it has, or takes
+        // that which makes its x and its F equally large.
+        let (seeds, peak) = (&mut *frame.landing.value, largest(frame.here.x));
+        let size = if peak > T::LEAST_SIZE { peak } else { T::ONE };
+        for (i, seed) in seeds.iter_mut().enumerate() {
+            *seed = if frame.course.has_units {
+                T::ONE / units.at(i)
+            } else {
+                (frame.here.value.at(i).abs() / size + largest(frame.model.matrix.line(i, n)))
+                    .sqrt()
+            };
+        }
         choose_units(
             frame.model.matrix,
-            frame.here.value,
+            seeds,
             rows,
             units,
             scratch.line_mut(0, units.len()),
@@ -99,7 +113,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
         inner,
         ..
     } = &mut frame;
-    let (mu, units) = (max(course.mu, course.least_mu), &*inner.units());
+    let (mu, units) = (max(course.mu, course.least_mu), inner.units());
     for i in 0..n {
         let line = model.matrix.line_mut(i, n);
         line.put(i, line.at(i) + mu / units.at(i) / units.at(i));
@@ -284,12 +298,15 @@ impl<T: Real, S: Shape<Scalar = T>> Frame<'_, T, S> {
             );
             derivative.apply(model.matrix.line_mut(i, n));
         }
+        // Near the answer F, the push and A'y cancel. Differencing D on their sum keeps it so.
+        add_transposed(model.offset, model.rows, here.y);
         derivative.apply(model.offset);
         for r in 0..here.y.len() {
             let shift = times_p(model.rows.line(r, n));
             model.row_lower.put(r, model.row_lower.at(r) - shift);
             model.row_upper.put(r, model.row_upper.at(r) - shift);
             derivative.apply(model.rows.line_mut(r, n));
+            add_scaled(model.offset, -here.y.at(r), model.rows.line(r, n));
         }
         // Where D vanishes w is idle, and a small term keeps the matrix invertible there.
         let idle = T::ROOT_EPSILON * T::from_f64(4.0);

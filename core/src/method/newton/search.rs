@@ -63,7 +63,7 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
         mut here,
         mut trial,
         landing,
-        mut inner,
+        inner,
         ..
     } = Frame::of(workspace, problem);
     let step = course.step;
@@ -83,7 +83,7 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
     } else {
         T::INFINITY
     };
-    let length = metric.distance(&here, trial.x, trial.y);
+    let length = metric.distance(&here, inner.x, inner.y) * step * step;
     let size = metric.norm(&here);
 
     // Near the answer the residual is all rounding, and only the check can tell.
@@ -93,7 +93,8 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
         && course.mu < T::ONE;
     if merit < course.merit * (T::ONE - step * T::from_f64(1.0 / 64.0)) || negligible {
         let gained = merit < course.merit * T::from_f64(0.25);
-        course.adrift = !gained && length > size * T::from_f64(1e-6);
+        course.adrift_at = course.adrift_at.filter(|_| !gained);
+course.drifted = !gained && length > size * T::from_f64(1e-6);
         course.idle = match (merit < course.merit * T::from_f64(0.81), negligible) {
             (true, _) => course.idle / 2,
             (false, true) => course.idle + PATIENCE / 8,
@@ -145,7 +146,7 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
         mut here,
         mut trial,
         mut landing,
-        mut inner,
+        inner,
         ..
     } = Frame::of(workspace, problem);
     let (from_target, step) = (course.base > T::ZERO, course.step);
@@ -171,7 +172,7 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
         metric.step(problem, length, &here, &landing, (trial.x, trial.y));
         finite = trial.evaluate_beside(problem, meter, &here);
         if finite {
-            course.adrift =
+            course.drifted =
                 metric.distance(&here, trial.x, trial.y) > metric.norm(&here) * T::from_f64(1e-6);
             course.idle += 1;
             if from_target && angle > T::from_f64(0.5) {
@@ -210,11 +211,13 @@ pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
         meter,
         mut gauge,
         here,
-        mut inner,
+        inner,
         ..
     } = Frame::of(workspace, problem);
-    let units = course.has_units.then_some(&*inner.units());
-    if gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units) && !course.adrift {
+    let units = course.has_units.then_some(inner.units());
+    let passes = gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units);
+if core::mem::take(&mut course.drifted) { course.adrift_at = Some(meter.residual); }
+if passes && course.adrift_at.is_none_or(|residual| meter.residual * T::from_f64(4.0) <= residual) {
         return Progress::Finished(Status::Solved);
     } else if course.idle >= PATIENCE {
         return Progress::Finished(Status::Stalled);

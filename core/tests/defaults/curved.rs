@@ -1,0 +1,194 @@
+//! Planted nonlinear problems on every kind of set, with and without rows and derivatives.
+
+use crate::dense::{distance, dot, widen};
+use crate::sweep::count;
+use equipoise::method::{FirstOrder, Newton};
+use equipoise::set::{Ball, Bounds, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex};
+use equipoise::{Operator, Problem, Real, Set, Solver, Status, memory_needed};
+use fastrand::Rng;
+
+const SETS: u64 = 8;
+
+/// `M x + bend(x) + offset`, which is strongly monotone.
+struct Bent<'a, T> {
+    matrix: Vec<T>,
+    offset: Vec<T>,
+    bend: u8,
+    has_jacobian: bool,
+    set: &'a dyn Set<T>,
+}
+
+impl<T: Real> Bent<'_, T> {
+    fn bend(&self, x: T) -> (T, T) {
+        let (three, ten) = (T::from_f64(3.0), T::from_f64(10.0));
+        match self.bend {
+            0 => (ten * x.atan(), ten / (T::ONE + x * x)),
+            1 => (x * x * x, three * x * x),
+            2 => (x.exp(), x.exp()),
+            _ => (T::ZERO, T::ZERO),
+        }
+    }
+}
+
+impl<T: Real> Operator<T> for Bent<'_, T> {
+    fn evaluate(&self, x: &[T], value: &mut [T]) {
+        let mut nearest = x.to_vec();
+        self.set.prox(&mut nearest, T::ZERO);
+        let (outside, size) = (
+            distance(&widen(x), &widen(&nearest)),
+            crate::dense::peak(&widen(x)),
+        );
+        assert!(
+            outside <= 100.0 * T::EPSILON.to_f64() * (1.0 + size),
+            "F was called {outside:e} outside X"
+        );
+        for (i, row) in self.matrix.chunks(x.len()).enumerate() {
+            let start = self.offset[i] + self.bend(x[i]).0;
+            value[i] = row
+                .iter()
+                .zip(x)
+                .fold(start, |sum, (&entry, &x)| sum + entry * x);
+        }
+    }
+
+    fn jacobian(&self, x: &[T], matrix: &mut [T]) -> bool {
+        matrix.copy_from_slice(&self.matrix);
+        (0..x.len()).for_each(|i| matrix[i * x.len() + i] += self.bend(x[i]).1);
+        self.has_jacobian
+    }
+}
+
+/// A set that gives only its prox, as a user's might.
+struct Opaque<X>(X);
+
+impl<T: Real, X: Set<T>> Set<T> for Opaque<X> {
+    fn prox(&self, point: &mut [T], step: T) {
+        self.0.prox(point, step);
+    }
+}
+
+fn numbers<T: Real>(rng: &mut Rng, len: usize, least: f64, most: f64) -> Vec<T> {
+    (0..len)
+        .map(|_| T::from_f64(least + (most - least) * rng.f64()))
+        .collect()
+}
+
+fn some_set<T: Real>(which: u64, n: usize, rng: &mut Rng) -> Box<dyn Set<T>> {
+    let ball = Ball::new(numbers(rng, n, -1.0, 1.0), T::from_f64(1.5));
+    let bounds = Bounds::new(numbers(rng, n, -2.0, 0.5), numbers(rng, n, 0.5, 2.0));
+    match which {
+        0 => Box::new(bounds),
+        1 => Box::new(L1::new(numbers(rng, n, 0.0, 2.0)).within(bounds)),
+        2 => Box::new(Simplex::new(T::from_f64(2.0))),
+        3 => Box::new(ball),
+        4 => Box::new(HalfSpace::new(numbers(rng, n, 0.1, 1.0), T::ZERO)),
+        5 => Box::new(SecondOrderCone::new(T::from_f64(0.7))),
+        6 => Box::new(Product::new((
+            (n / 2, NonNegative),
+            (n - n / 2, SecondOrderCone::new(T::ONE)),
+        ))),
+        _ => Box::new(Opaque(ball)),
+    }
+}
+
+macro_rules! declined_share {
+    ($method:expr, $float:ty, $count:expr, $error:expr) => {{
+        let (mut declined, mut iterations) = (0, [0; SETS as usize]);
+        for seed in 0..count($count) {
+            let rng = &mut Rng::with_seed(seed);
+            let n = rng.usize(2..=12);
+            let m = if rng.bool() { 0 } else { rng.usize(..n / 2) };
+            let set = some_set::<$float>(seed % SETS, n, rng);
+            // The prox of any point is a solution, once F cancels the set's push there.
+            let outside = numbers::<$float>(rng, n, -3.0, 3.0);
+            let mut answer = outside.clone();
+            set.prox(&mut answer, 1.0);
+            let (rows, y) = (
+                numbers::<$float>(rng, m * n, -1.0, 1.0),
+                numbers::<$float>(rng, m, 0.1, 1.0),
+            );
+            let row_upper: Vec<_> = rows
+                .chunks(n)
+                .map(|row| dot(&widen(row), &widen(&answer)) as $float)
+                .collect();
+            // Rows that hold with room to spare on one side keep the multipliers bounded.
+            let row_lower = vec![<$float>::NEG_INFINITY; m];
+
+            let (factor, twist) = (
+                numbers::<f64>(rng, n * n, -1.0, 1.0),
+                numbers::<f64>(rng, n * n, -1.0, 1.0),
+            );
+            let entry = |i: usize, j: usize| {
+                let square = dot(&factor[i * n..][..n / 2], &factor[j * n..][..n / 2]);
+                square
+                    + if i == j {
+                        0.1
+                    } else {
+                        twist[i * n + j] - twist[j * n + i]
+                    }
+            };
+            let matrix = (0..n * n).map(|k| entry(k / n, k % n) as $float).collect();
+            let mut operator = Bent {
+                matrix,
+                offset: vec![0.0; n],
+                bend: rng.u8(..4),
+                has_jacobian: rng.bool(),
+                set: &*set,
+            };
+            let mut value = vec![0.0; n];
+            operator.evaluate(&answer, &mut value);
+            for j in 0..n {
+                let pull: $float = (0..m).map(|r| rows[r * n + j] * y[r]).sum();
+                operator.offset[j] = answer[j] - outside[j] - value[j] - pull;
+            }
+
+            let problem = Problem::dynamic(n, &operator)
+                .unwrap()
+                .with_set(&*set)
+                .unwrap();
+            let problem = problem.with_rows(&rows, &row_lower, &row_upper).unwrap();
+            let memory = vec![0.0; memory_needed::<$float, _>(&$method, n, m)];
+            let mut solver = Solver::with_memory($method, memory);
+            solver
+                .set_start(&numbers(rng, n, -8.0, 8.0), &vec![0.0; m])
+                .unwrap();
+            let report = solver.solve(&problem).unwrap();
+            let error = distance(&widen(solver.x()), &widen(&answer));
+            let label = format!(
+                "seed {seed}, set{}/{}/{} {n}x{m}, {report:?}, error {error:e}",
+                seed % SETS,
+                operator.bend,
+                operator.has_jacobian
+            );
+            assert_ne!(report.status(), Status::Infeasible, "{label}");
+            if report.is_solved() {
+                assert!(error <= $error, "{label}");
+                iterations[(seed % SETS) as usize] += report.iterations();
+            } else {
+                println!("declined {label}");
+                declined += 1;
+            }
+        }
+        let means = iterations.map(|sum| u64::from(sum) * SETS / count($count));
+        println!(
+            "{} tried, {declined} declined, mean iterations by set {means:?}",
+            count($count)
+        );
+        f64::from(declined) / count($count) as f64
+    }};
+}
+
+#[test]
+fn newton_in_f64() {
+    assert!(declined_share!(Newton, f64, 800, 1e-6) <= 0.005);
+}
+
+#[test]
+fn newton_in_f32() {
+    assert!(declined_share!(Newton, f32, 800, 2e-2) <= 0.02);
+}
+
+#[test]
+fn first_order_in_f64() {
+    assert!(declined_share!(FirstOrder, f64, 200, 1e-6) <= 0.02);
+}
