@@ -48,6 +48,8 @@ struct Measured<'a, T> {
     value: &'a [T],
     terms: &'a [T],
     sizes: &'a [T],
+    /// The units, and the largest scaled magnitude in x and F.
+    units: Option<(&'a [T], T)>,
 }
 
 impl<T: Real> Scales<T> for Measured<'_, T> {
@@ -57,11 +59,15 @@ impl<T: Real> Scales<T> for Measured<'_, T> {
     }
     #[inline(always)]
     fn operator(&self, variable: usize) -> T {
-        self.value.at(variable).abs() + self.terms.at(variable)
+        // Terms in variables that cannot move go unmeasured, yet they leave rounding behind.
+        let unseen = self.units.map_or(T::ZERO, |(units, peak)| {
+            min(peak / units.at(variable), T::ONE)
+        });
+        self.gradient_at_least(variable) + T::NOISE_SHARE * unseen
     }
     #[inline(always)]
     fn gradient_at_least(&self, variable: usize) -> T {
-        self.operator(variable)
+        self.value.at(variable).abs() + self.terms.at(variable)
     }
 }
 
@@ -126,7 +132,7 @@ impl<'a, T: Real> Gauge<'a, T> {
         };
     }
 
-    /// As [`check`](Self::check). Units, where a method knows them, can only make it stricter.
+    /// As [`check`](Self::check). Units, where a method knows them, say what is mere rounding.
     #[inline]
     pub fn check_in_units<S: Shape<Scalar = T>>(
         &mut self,
@@ -148,19 +154,20 @@ impl<'a, T: Real> Gauge<'a, T> {
                 }),
             );
         }
+        let units = units.map(|units| (units, scaled_peak));
         let tolerance = meter.tolerance();
         row_values(self.row_values, problem.row_view(), x, y);
-        meter.residual = self.residual(problem, x, y, value);
+        meter.residual = self.residual(problem, (x, y, value), units);
         let due = self.state.checks_until_due == 0;
         self.state.checks_until_due = self.state.checks_until_due.saturating_sub(1);
         let matters = meter.residual <= tolerance || (due && all_finite(value));
         if matters && !self.is_measured_near(x) {
             self.terms.fill(T::ZERO);
             self.state.measured = false;
-            meter.residual = self.residual(problem, x, y, value);
+            meter.residual = self.residual(problem, (x, y, value), units);
             if meter.residual > tolerance {
                 self.measure(problem, meter, x, value);
-                meter.residual = self.residual(problem, x, y, value);
+                meter.residual = self.residual(problem, (x, y, value), units);
             }
         }
         meter.residual <= tolerance
@@ -218,9 +225,8 @@ impl<'a, T: Real> Gauge<'a, T> {
     fn residual<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        x: &[T],
-        y: &[T],
-        value: &[T],
+        (x, y, value): (&[T], &[T], &[T]),
+        units: Option<(&[T], T)>,
     ) -> T {
         let (set, rows) = (&problem.set, problem.row_view());
         copy(self.gradient, value);
@@ -229,6 +235,7 @@ impl<'a, T: Real> Gauge<'a, T> {
             value,
             terms: self.terms,
             sizes: self.sizes,
+            units,
         };
         let point = Point {
             x,

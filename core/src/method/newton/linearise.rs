@@ -70,11 +70,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
     let (n, rows) = (problem.variables(), problem.row_view());
     frame.gauge.expect_terms(frame.model.matrix, frame.here.x);
     if core::mem::take(&mut frame.course.may_rescale) && frame.course.scalings < SCALINGS {
-        let (units, scratch) = frame
-            .inner
-            .work
-            .split_at_mut_checked(n + rows.len())
-            .unwrap_or_default();
+        let units = frame.inner.work.line_mut(0, n + rows.len());
         // A part with no curvature has no unit of its own. It keeps the one that it has, or takes
         // that which makes its x and its F equally large.
         let (seeds, peak) = (&mut *frame.landing.value, largest(frame.here.x));
@@ -87,13 +83,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
                     .sqrt()
             };
         }
-        choose_units(
-            frame.model.matrix,
-            seeds,
-            rows,
-            units,
-            scratch.line_mut(0, units.len()),
-        );
+        choose_units(frame.model.matrix, seeds, rows, units);
         tie_units(problem, units);
         let (metric, spare) = (Metric(units), &mut frame.landing);
         metric.step(

@@ -94,7 +94,7 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
     if merit < course.merit * (T::ONE - step * T::from_f64(1.0 / 64.0)) || negligible {
         let gained = merit < course.merit * T::from_f64(0.25);
         course.adrift_at = course.adrift_at.filter(|_| !gained);
-course.drifted = !gained && length > size * T::from_f64(1e-6);
+        course.drifted = !gained && length > size * T::from_f64(1e-6);
         course.idle = match (merit < course.merit * T::from_f64(0.81), negligible) {
             (true, _) => course.idle / 2,
             (false, true) => course.idle + PATIENCE / 8,
@@ -216,8 +216,14 @@ pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
     } = Frame::of(workspace, problem);
     let units = course.has_units.then_some(inner.units());
     let passes = gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units);
-if core::mem::take(&mut course.drifted) { course.adrift_at = Some(meter.residual); }
-if passes && course.adrift_at.is_none_or(|residual| meter.residual * T::from_f64(4.0) <= residual) {
+    if core::mem::take(&mut course.drifted) {
+        course.adrift_at = Some(meter.residual);
+    }
+    if passes
+        && course
+            .adrift_at
+            .is_none_or(|residual| meter.residual * T::from_f64(4.0) <= residual)
+    {
         return Progress::Finished(Status::Solved);
     } else if course.idle >= PATIENCE {
         return Progress::Finished(Status::Stalled);

@@ -84,7 +84,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 rows,
                 ..
             } = self.data;
-            choose_units(matrix, offset, rows, self.units, self.scratch);
+            choose_units(matrix, offset, rows, self.units);
         }
     }
 

@@ -8,8 +8,7 @@ use crate::Real;
 use crate::linalg::{Entries, max, min};
 use crate::problem::Rows;
 
-/// Each pass of balancing halves the exponent of the imbalance.
-const BALANCING_PASSES: usize = 8;
+const BALANCING_PASSES: usize = 32;
 
 /// Finds units in which the largest entry in each row of `[M, A'; A, 0]` is about one.
 #[inline(never)]
@@ -18,7 +17,6 @@ pub(crate) fn choose_units<T: Real>(
     offset: &[T],
     rows: Rows<'_, T>,
     units: &mut [T],
-    scratch: &mut [T],
 ) {
     let variables = core::hint::black_box(offset.len());
     // Until the end a row's entry is the inverse of its unit, and zero means "not yet known".
@@ -46,7 +44,7 @@ pub(crate) fn choose_units<T: Real>(
         }
     }
     if lopsided {
-        ties.balance(weights, scratch);
+        ties.balance(weights);
     }
     for weight in weights.iter_mut().skip(variables) {
         *weight = T::ONE / *weight;
@@ -61,13 +59,12 @@ struct Ties<'a, T> {
 impl<T: Real> Ties<'_, T> {
     /// The largest weighted entry that ties index `i` to the others.
     fn reach(&self, i: usize, weights: &[T]) -> T {
-        let variables = self.rows.variables;
-        match i.checked_sub(variables) {
+        match i.checked_sub(self.rows.variables) {
             Some(row) => reach_of(self.rows.row(row), weights),
             None => {
-                let column = weights.iter().skip(variables).enumerate();
-                let column = column.map(|(row, &weight)| self.rows.row(row).at(i).abs() * weight);
-                column.fold(reach_of(self.matrix.line(i, variables), weights), max)
+                let ties = weights.iter().enumerate();
+                ties.map(|(j, &weight)| self.entry(i, j).abs() * weight)
+                    .fold(T::ZERO, max)
             }
         }
     }
@@ -89,17 +86,55 @@ impl<T: Real> Ties<'_, T> {
         (found, unknown)
     }
 
-    /// Ruiz's equilibration, for a matrix whose diagonal does not bound its other entries.
-    fn balance(&self, weights: &mut [T], scratch: &mut [T]) {
+    /// Brings the mean of each row's nonzero entries to one, for a matrix whose diagonal does not
+    /// bound its other entries. Unlike a balance of the largest entries, this has a single limit.
+    fn balance(&self, weights: &mut [T]) {
+        let variables = self.rows.variables;
         for _ in 0..core::hint::black_box(BALANCING_PASSES) {
-            for (i, size) in scratch.iter_mut().enumerate() {
-                *size = self.reach(i, weights) * weights.at(i);
-            }
-            for (weight, &size) in weights.iter_mut().zip(&*scratch) {
-                if size > T::ZERO {
-                    *weight = usable(*weight / size.sqrt());
+            let mut settled = true;
+            for i in 0..weights.len() {
+                let (own, mut count, mut sum) = (weights.at(i), 0, T::ZERO);
+                for (j, &weight) in weights.iter().enumerate() {
+                    let entry = self.entry(i, j).abs();
+                    count += usize::from(entry > T::ZERO);
+                    sum += entry * weight * own;
+                }
+                if sum > T::ZERO {
+                    // The diagonal takes the factor twice, so it is the root of a quadratic.
+                    let diagonal = if i < variables {
+                        self.entry(i, i).abs() * own * own
+                    } else {
+                        T::ZERO
+                    };
+                    let (count, half) = (T::from_usize(count), (sum - diagonal) * T::from_f64(0.5));
+                    let factor = count / (half + (half * half + diagonal * count).sqrt());
+                    weights.put(
+                        i,
+                        usable(
+                            own * if factor > T::ZERO {
+                                factor
+                            } else {
+                                T::ONE / sum.sqrt()
+                            },
+                        ),
+                    );
+                    settled &= (factor - T::ONE).abs() < T::from_f64(1.0 / 16.0);
                 }
             }
+            if settled {
+                break;
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn entry(&self, i: usize, j: usize) -> T {
+        let variables = self.rows.variables;
+        match (i.checked_sub(variables), j.checked_sub(variables)) {
+            (None, None) => self.matrix.at(i * variables + j),
+            (None, Some(row)) => self.rows.row(row).at(i),
+            (Some(row), None) => self.rows.row(row).at(j),
+            (Some(_), Some(_)) => T::ZERO,
         }
     }
 }
