@@ -5,6 +5,7 @@
 //! measurements the old figures serve to report progress, but a point passes only on figures
 //! measured beside it, or with none.
 
+use super::drift::Drift;
 use super::{Point, Scales, finite_or_infinity, gradient_scale, residual, row_values, size};
 use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min, uneven};
 use crate::memory::Carver;
@@ -15,14 +16,16 @@ use crate::{Operator, Problem, Real, Set, Shape};
 const PATIENCE: u8 = 16;
 
 #[derive(Clone, Copy)]
-pub struct GaugeState {
+pub struct GaugeState<T> {
+    drift: Drift<T>,
     /// Whether `terms` was measured at `anchor`, in this run.
     measured: bool,
     checks_until_due: u8,
 }
 
-impl GaugeState {
+impl<T: Real> GaugeState<T> {
     pub(crate) const NEW: Self = Self {
+        drift: Drift::NEW,
         measured: false,
         checks_until_due: 0,
     };
@@ -30,7 +33,7 @@ impl GaugeState {
 
 /// The check's memory: `6 n + m` numbers.
 pub(crate) struct Gauge<'a, T> {
-    state: &'a mut GaugeState,
+    state: &'a mut GaugeState<T>,
     /// Where the run began.
     origin: &'a mut [T],
     anchor: &'a mut [T],
@@ -73,7 +76,12 @@ impl<T: Real> Scales<T> for Measured<'_, T> {
 
 impl<'a, T: Real> Gauge<'a, T> {
     #[inline(always)]
-    pub fn carve(work: &mut Carver<'a, T>, state: &'a mut GaugeState, n: usize, m: usize) -> Self {
+    pub fn carve(
+        work: &mut Carver<'a, T>,
+        state: &'a mut GaugeState<T>,
+        n: usize,
+        m: usize,
+    ) -> Self {
         let [origin, anchor, terms, sizes, trial, gradient] = work.take_each(n);
         Self {
             state,
@@ -96,7 +104,16 @@ impl<'a, T: Real> Gauge<'a, T> {
         copy(self.origin, x);
         set.prox(x, T::ZERO);
         self.terms.fill(T::ZERO);
-        *self.state = GaugeState::NEW;
+        // A run that was cut short and begun again is still watched for drift.
+        let drift = if start == Start::Warm {
+            self.state.drift
+        } else {
+            Drift::NEW
+        };
+        *self.state = GaugeState {
+            drift,
+            ..GaugeState::NEW
+        };
     }
 
     /// Checks a point of X at which F is `value`. Sets the meter's residual, and says whether the
@@ -126,10 +143,7 @@ impl<'a, T: Real> Gauge<'a, T> {
             let row = jacobian.line(i, x.len()).iter().zip(&*self.sizes);
             *terms = row.fold(T::ZERO, |sum, (slope, &size)| sum + slope.abs() * size);
         }
-        *self.state = GaugeState {
-            measured: false,
-            checks_until_due: 2,
-        };
+        (self.state.measured, self.state.checks_until_due) = (false, 2);
     }
 
     /// As [`check`](Self::check). Units, where a method knows them, say what is mere rounding.
@@ -170,7 +184,11 @@ impl<'a, T: Real> Gauge<'a, T> {
                 meter.residual = self.residual(problem, (x, y, value), units);
             }
         }
-        meter.residual <= tolerance
+        let solved = self.state.drift.admits(meter.residual, peak) && meter.residual <= tolerance;
+        if solved {
+            self.state.drift = Drift::NEW;
+        }
+        solved
     }
 
     fn is_measured_near(&self, x: &[T]) -> bool {
@@ -215,10 +233,7 @@ impl<'a, T: Real> Gauge<'a, T> {
             copy(self.anchor, self.trial);
         }
         copy(self.anchor, x);
-        *self.state = GaugeState {
-            measured: true,
-            checks_until_due: PATIENCE,
-        };
+        (self.state.measured, self.state.checks_until_due) = (true, PATIENCE);
     }
 
     #[inline]

@@ -13,6 +13,7 @@
 //! and a row's scale the same sum for `A x`. So the residual says by what fraction the data would
 //! have to change for the point to be exact, in any units.
 
+mod drift;
 mod gauge;
 mod refute;
 

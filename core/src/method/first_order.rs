@@ -57,7 +57,7 @@ enum Task {
 
 pub struct State<T> {
     task: Task,
-    gauge: GaugeState,
+    gauge: GaugeState<T>,
     /// The next variable to be scaled.
     column: usize,
     has_units: bool,
@@ -94,6 +94,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for First
         let has_units = workspace.state.has_units && start == Start::Warm;
         workspace.state = State {
             has_units,
+            gauge: workspace.state.gauge,
             ..<Self as Kernel<S::Scalar>>::STATE
         };
         let mut run = Descent::of(workspace.split());

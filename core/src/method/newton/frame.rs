@@ -25,7 +25,7 @@ pub(super) enum Task {
 
 pub struct State<T> {
     pub(super) newton: Course<T>,
-    gauge: GaugeState,
+    gauge: GaugeState<T>,
     pivoting: pivoting::State<T>,
     pivoting_meter: Meter<T>,
 }
@@ -48,11 +48,6 @@ pub(super) struct Course<T> {
     pub flips: u8,
     /// Iterations since the residual last fell by a good share.
     pub idle: u8,
-    /// The last step was long and gained little.
-    pub drifted: bool,
-    /// The residual after the last such step, if no good one has followed. Far enough out any point
-    /// passes a relative check, so an answer must do clearly better.
-    pub adrift_at: Option<T>,
     pub mu: T,
     /// What mu may not go below, once the model has proved singular or inexact.
     pub least_mu: T,
@@ -76,8 +71,7 @@ impl<T: Real> State<T> {
             soft_model: false,
             flips: 0,
             idle: 0,
-            drifted: false,
-            adrift_at: None,
+
             mu: T::ZERO,
             least_mu: T::ZERO,
             merit: T::ZERO,
@@ -98,7 +92,6 @@ impl<T: Real> State<T> {
     pub(super) fn open(&mut self, start: Start, rows: usize) {
         let has_units = self.newton.has_units && start == Start::Warm;
         let wants_multipliers = start == Start::Given && rows > 0;
-        *self = Self::NEW;
         self.newton = Course {
             has_units,
             wants_multipliers,

@@ -92,9 +92,6 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
         && length <= size * T::EPSILON * T::from_f64(64.0)
         && course.mu < T::ONE;
     if merit < course.merit * (T::ONE - step * T::from_f64(1.0 / 64.0)) || negligible {
-        let gained = merit < course.merit * T::from_f64(0.25);
-        course.adrift_at = course.adrift_at.filter(|_| !gained);
-        course.drifted = !gained && length > size * T::from_f64(1e-6);
         course.idle = match (merit < course.merit * T::from_f64(0.81), negligible) {
             (true, _) => course.idle / 2,
             (false, true) => course.idle + PATIENCE / 8,
@@ -172,8 +169,6 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
         metric.step(problem, length, &here, &landing, (trial.x, trial.y));
         finite = trial.evaluate_beside(problem, meter, &here);
         if finite {
-            course.drifted =
-                metric.distance(&here, trial.x, trial.y) > metric.norm(&here) * T::from_f64(1e-6);
             course.idle += 1;
             if from_target && angle > T::from_f64(0.5) {
                 lower_mu(course, T::from_f64(0.25));
@@ -215,15 +210,7 @@ pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
         ..
     } = Frame::of(workspace, problem);
     let units = course.has_units.then_some(inner.units());
-    let passes = gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units);
-    if core::mem::take(&mut course.drifted) {
-        course.adrift_at = Some(meter.residual);
-    }
-    if passes
-        && course
-            .adrift_at
-            .is_none_or(|residual| meter.residual * T::from_f64(4.0) <= residual)
-    {
+    if gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units) {
         return Progress::Finished(Status::Solved);
     } else if course.idle >= PATIENCE {
         return Progress::Finished(Status::Stalled);

@@ -60,6 +60,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         }
         let variables = self.variables();
         self.grid.fill(T::ZERO);
+        self.state.delicate = false;
         for i in self.indices() {
             self.grid.put(i * order + i, self.first_entry(i, i));
             match i.checked_sub(variables) {
@@ -128,6 +129,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 }
             }
         }
+        self.state.delicate |= max(diagonal, coupling) < T::from_f64(1.0 / 64.0);
         if coupling > T::from_f64(4.0) * max(diagonal, noise()) {
             self.exchange(
                 (pair.0, self.marks.at(pair.0)),

@@ -7,7 +7,7 @@ use super::search::Repair;
 use super::{Engine, Model, Store};
 use crate::check::{self, Point};
 use crate::linalg::{Entries, all_finite};
-use crate::method::{Progress, Start};
+use crate::method::{Parts, Progress, Start};
 use crate::set::Boxed;
 use crate::shape::Sizes;
 use crate::{Real, Status};
@@ -32,6 +32,8 @@ pub struct State<T> {
     pub(super) factorised: bool,
     /// Pivots since the tableau was built.
     pub(super) wear: u32,
+    /// Whether one of them, or of those that built it, was small beside its column.
+    pub(super) delicate: bool,
     pub(super) round: u8,
     /// F has no solution, and the run now asks only whether any point is feasible.
     pub(super) feasibility_only: bool,
@@ -59,6 +61,7 @@ impl<T: Real> State<T> {
         fingerprint: 0,
         factorised: false,
         wear: 0,
+        delicate: false,
         round: 0,
         feasibility_only: false,
         given: false,
@@ -124,6 +127,7 @@ fn reopen<T: Real>(
         fingerprint,
         factorised: keep_tableau,
         wear: state.wear,
+        delicate: state.delicate,
         given: start == Start::Given,
         ..State::NEW
     };
@@ -159,10 +163,22 @@ pub(crate) fn advance<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>)
     parts.meter.evaluations = parts.meter.evaluations.wrapping_add(1);
     let residual = parts.meter.residual;
     // A first pass that could be better is refined, for the sake of ill-conditioned problems.
-    if residual <= parts.meter.tolerance() && (residual <= polished() || parts.state.round > 0) {
+    if (residual <= polished() || parts.state.round > 0) && passes(store, model) {
         return Progress::Finished(Status::Solved);
     }
     retry(store, model)
+}
+
+#[inline(always)]
+fn passes<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> bool {
+    let Parts { state, meter, .. } = store.parts();
+    meter.residual <= meter.tolerance() && (!state.delicate || is_credible(store, model))
+}
+
+#[cold]
+#[inline(never)]
+fn is_credible<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> bool {
+    Engine::of(store, model).is_credible()
 }
 
 /// Brings x, y and the residual up to date without disturbing the run.
@@ -294,8 +310,7 @@ fn retry<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Progress 
     if state.round > 0 && !state.feasibility_only {
         Engine::of(store, model).drop_rounding();
         measure(store, model);
-        let meter = store.parts().meter;
-        if meter.residual <= meter.tolerance() {
+        if passes(store, model) {
             return Progress::Finished(Status::Solved);
         }
     }

@@ -82,6 +82,9 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
                 (side::FREE..side::PARKED).find(|&side| T::from_usize(side.into()) == number);
             *side = named.unwrap_or(side::PARKED);
         }
+        engine.state.delicate = engine
+            .indices()
+            .any(|j| engine.column_size(j) > T::from_f64(64.0));
         self.accept_factorisation();
         Ok(())
     }

@@ -181,6 +181,7 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
             }
             let curvature = if is_zero { T::ZERO } else { diagonal.abs() };
             if let Some(blocker) = self.blocker(r, direction, min(needed, room), curvature, size) {
+                self.note_growth(self.scaled(blocker.0, r), size);
                 self.exchange(own, blocker);
                 return Repair::Done;
             }
@@ -192,9 +193,15 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         } else if !steady && self.state.wear > 0 && diagonal.abs() < doubt::<T>() * size * size {
             return Repair::InDoubt;
         } else {
+            self.note_growth(diagonal, size);
             self.pivot(own);
         }
         Repair::Done
+    }
+
+    #[inline(always)]
+    fn note_growth(&mut self, pivot: T, column_size: T) {
+        self.state.delicate |= pivot.abs() * T::from_f64(512.0) < column_size * column_size;
     }
 
     /// The first dependent value to meet a limit as independent value `r` moves, within `reach`,

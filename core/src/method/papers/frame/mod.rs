@@ -98,7 +98,7 @@ pub struct Course<T> {
 }
 
 pub struct RunState<T> {
-    gauge: GaugeState,
+    gauge: GaugeState<T>,
     course: Course<T>,
 }
 
