@@ -5,8 +5,9 @@
 //! measurements the old figures serve to report progress, but a point passes only on figures
 //! measured beside it, or with none.
 
-use super::drift::Drift;
-use super::{Point, Scales, finite_or_infinity, gradient_scale, residual, row_values, size};
+use super::{
+    Point, Scales, finite_or_infinity, gradient_scale, is_credible, residual, row_values, size,
+};
 use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min, uneven};
 use crate::memory::Carver;
 use crate::method::{Meter, Start};
@@ -17,7 +18,8 @@ const PATIENCE: u8 = 16;
 
 #[derive(Clone, Copy)]
 pub struct GaugeState<T> {
-    drift: Drift<T>,
+    /// The scaled size of the start and its residual, or zero if not known.
+    drive: T,
     /// Whether `terms` was measured at `anchor`, in this run.
     measured: bool,
     checks_until_due: u8,
@@ -25,7 +27,7 @@ pub struct GaugeState<T> {
 
 impl<T: Real> GaugeState<T> {
     pub(crate) const NEW: Self = Self {
-        drift: Drift::NEW,
+        drive: T::ZERO,
         measured: false,
         checks_until_due: 0,
     };
@@ -104,16 +106,24 @@ impl<'a, T: Real> Gauge<'a, T> {
         copy(self.origin, x);
         set.prox(x, T::ZERO);
         self.terms.fill(T::ZERO);
-        // A run that was cut short and begun again is still watched for drift.
-        let drift = if start == Start::Warm {
-            self.state.drift
+        // A run that was cut short and is begun again must not take its far point for a start.
+        let drive = if start == Start::Warm {
+            self.state.drive
         } else {
-            Drift::NEW
+            T::ZERO
         };
         *self.state = GaugeState {
-            drift,
+            drive,
             ..GaugeState::NEW
         };
+    }
+
+    /// Notes the scaled size of the start and its residual, from their squares, unless known.
+    #[inline(always)]
+    pub fn note_drive(&mut self, squares: T) {
+        if self.state.drive == T::ZERO {
+            self.state.drive = squares.sqrt();
+        }
     }
 
     /// Checks a point of X at which F is `value`. Sets the meter's residual, and says whether the
@@ -184,9 +194,10 @@ impl<'a, T: Real> Gauge<'a, T> {
                 meter.residual = self.residual(problem, (x, y, value), units);
             }
         }
-        let solved = self.state.drift.admits(meter.residual, peak) && meter.residual <= tolerance;
+        let solved = meter.residual <= tolerance
+            && is_credible(meter.residual, scaled_peak, self.state.drive);
         if solved {
-            self.state.drift = Drift::NEW;
+            self.state.drive = T::ZERO;
         }
         solved
     }

@@ -13,7 +13,6 @@
 //! and a row's scale the same sum for `A x`. So the residual says by what fraction the data would
 //! have to change for the point to be exact, in any units.
 
-mod drift;
 mod gauge;
 mod refute;
 
@@ -94,6 +93,15 @@ pub(crate) fn residual<T: Real>(
         }
     }
     worst
+}
+
+/// Whether a small residual means anything. Where there is no solution, or the matrix is nearly
+/// singular, x can be so large that any miss is small beside it. So the miss must also be small
+/// beside the data that drive x, if their size is known.
+#[inline(always)]
+pub(crate) fn is_credible<T: Real>(residual: T, size: T, drive: T) -> bool {
+    let miss = crate::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
+    drive == T::ZERO || miss * T::from_f64(256.0) <= drive
 }
 
 /// How hard the gradient and phi push a variable, and how far it can go that way before a bound

@@ -94,6 +94,9 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
             (spare.x, spare.y),
         );
         frame.course.merit = metric.distance(&frame.here, spare.x, spare.y);
+        frame
+            .gauge
+            .note_drive(frame.course.merit + metric.norm(&frame.here));
         (frame.course.scalings, frame.course.has_units) = (frame.course.scalings + 1, true);
     }
     let Frame {

@@ -144,24 +144,19 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         }
     }
 
-    /// Whether the residual means anything. On a nearly singular basis x can be so large that any
-    /// miss is small beside it, so the miss must also be small beside the data that drive x.
+    /// Whether the residual is small beside the offset and the active bounds, as well as beside x.
     #[inline(never)]
     pub(super) fn is_credible(&self) -> bool {
         let (mut driven, mut driving) = (T::ZERO, T::ZERO);
         for i in self.indices() {
             let unit = self.units.at(i);
             driven = max(driven, self.x.at(i).abs() / unit);
-            driving = max(
-                driving,
-                max(
-                    self.levels.at(i).abs() / unit,
-                    self.data.offset.at(i).abs() * unit,
-                ),
-            );
+            driving = max(driving, self.data.offset.at(i).abs() * unit);
+            if self.sides.at(i) != side::PARKED {
+                driving = max(driving, self.levels.at(i).abs() / unit);
+            }
         }
-        driving == T::ZERO
-            || max(self.meter.residual, T::EPSILON) * driven <= driving * T::from_f64(1.0 / 256.0)
+        check::is_credible(self.meter.residual, driven, driving)
     }
 
     /// Zeroes what is only rounding in x and y. A component of the gradient made of nothing else

@@ -172,7 +172,8 @@ pub(crate) fn advance<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>)
 #[inline(always)]
 fn passes<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> bool {
     let Parts { state, meter, .. } = store.parts();
-    meter.residual <= meter.tolerance() && (!state.delicate || is_credible(store, model))
+    meter.residual <= meter.tolerance()
+        && (!(state.delicate || state.round > 0) || is_credible(store, model))
 }
 
 #[cold]
@@ -314,17 +315,19 @@ fn retry<T: Real>(store: &mut impl Store<T>, model: &impl Model<T>) -> Progress 
             return Progress::Finished(Status::Solved);
         }
     }
+    let credible = is_credible(store, model);
     let engine = &mut Engine::of(store, model);
     let residual = engine.meter.residual;
+    let far_out = !credible && residual <= engine.meter.tolerance();
     let overflowed = !all_finite(engine.x) || !residual.is_finite();
     let state = &mut *engine.state;
     let stuck = state.round > 0 && !(residual * T::from_f64(4.0) < state.last_residual);
     let worn = state.wear as usize > 32 * engine.sides.len();
     (state.round, state.last_residual, state.task) = (state.round + 1, residual, Task::Correct);
-    if overflowed || state.round > ROUNDS {
-        let hopeless = state.round > ROUNDS || state.wear == 0;
+    if overflowed || far_out || state.round > ROUNDS {
+        let hopeless = state.round > ROUNDS || (overflowed && state.wear == 0);
         state.factorised = false;
-        engine.put_in_box(!overflowed);
+        engine.put_in_box(!overflowed && !far_out);
         if hopeless {
             measure(store, model);
             return Progress::Finished(if overflowed {
