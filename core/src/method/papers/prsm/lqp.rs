@@ -9,9 +9,17 @@
 //! That is `z^2 - 2 p z - q^2 = 0`, whose root `p + sqrt(p^2 + q^2)` cancels for negative p and
 //! overflows or underflows in the squares. Both are avoided here. An inactive variable shrinks
 //! quadratically and soon underflows to zero, from which it can still return.
+//!
+//! A step that stays clear of the bound is then taken as a change from `old`, by the same equation:
+//!
+//! ```text
+//! z - old = (target - old) / (1 + weight * (1 + mu * old / z))
+//! ```
+//!
+//! So a variable at rest does not move by rounding, and a distant bound costs it no digits.
 
 use crate::Real;
-use crate::linalg::{max, min};
+use crate::linalg::{clamp, max};
 
 #[derive(Clone, Copy)]
 pub struct Lqp<T> {
@@ -62,16 +70,22 @@ impl<T: Real> Lqp<T> {
     /// no other. With no bound at all, only the quadratic term is left.
     #[inline(always)]
     pub fn within(&self, target: T, old: T, lower: T, upper: T) -> T {
-        if lower > -T::INFINITY {
-            min(
-                lower + self.root(target - lower, max(old - lower, T::ZERO)),
-                upper,
-            )
+        let (bound, sign) = if lower > -T::INFINITY {
+            (lower, T::ONE)
         } else if upper < T::INFINITY {
-            upper - self.root(upper - target, max(upper - old, T::ZERO))
+            (upper, -T::ONE)
         } else {
-            self.target_share * target + self.old_share * old
-        }
+            return old + self.target_share * (target - old);
+        };
+        let before = max(sign * (old - bound), T::ZERO);
+        let after = self.root(sign * (target - bound), before);
+        let new = if after + after > before {
+            let braking = T::ONE + self.barrier * self.barrier * (before / after);
+            old + self.target_share / braking * (target - old)
+        } else {
+            bound + sign * after
+        };
+        clamp(new, lower, upper)
     }
 }
 
@@ -105,7 +119,7 @@ mod tests {
                 spread(&mut random, -8.0, 8.0),
                 spread(&mut random, -6.0, -0.01),
             );
-            let root = f64::from(Lqp::new(weight, mu).root(target, old));
+            let root = f64::from(Lqp::new(weight, mu).within(target, old, 0.0, f32::INFINITY));
 
             // It must be the root for data and a result that are off by a few roundings.
             let [target, old, weight, mu] = [target, old, weight, mu].map(f64::from);
@@ -120,6 +134,18 @@ mod tests {
             );
             let too_high = below > 0.0 && equation(below, [target + play, old, weight, mu]) > 0.0;
             assert!(!too_high, "{data:?}");
+        }
+    }
+
+    #[test]
+    fn a_variable_at_rest_stays_there_however_far_its_bound() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for _ in 0..10_000 {
+            let lqp = Lqp::new(spread(&mut random, -8.0, 8.0), 0.01);
+            let old = spread(&mut random, -6.0, 6.0);
+            let far = 2.0 * old + spread(&mut random, -6.0, 30.0);
+            assert_eq!(lqp.within(old, old, -far, f32::INFINITY), old);
+            assert_eq!(lqp.within(old, old, f32::NEG_INFINITY, far), old);
         }
     }
 
