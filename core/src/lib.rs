@@ -43,3 +43,7 @@ pub use real::Real;
 pub use set::Set;
 pub use shape::{Dynamic, Fixed, Shape};
 pub use solver::{Budget, Iterate, Report, Solver, Status, memory_needed};
+
+/// Where this package lay when it was built. Not an API: `equipoise codegen` copies the source.
+#[doc(hidden)]
+pub const PACKAGE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");

@@ -5,6 +5,7 @@
 #![doc(hidden)]
 
 pub mod audit;
+pub mod codegen;
 pub mod commands;
 pub mod document;
 pub mod file;

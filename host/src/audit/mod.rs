@@ -7,7 +7,8 @@ mod point;
 mod survey;
 mod verdict;
 
-pub use monotone::is_affine_but_not_monotone;
+use monotone::is_affine_but_not_monotone;
+pub use monotone::warn_unless_monotone;
 pub use point::Point;
 pub use survey::survey;
 pub use verdict::{Finding, Verdict, judge};

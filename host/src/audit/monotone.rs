@@ -2,9 +2,20 @@
 
 use super::{dot, largest};
 use crate::file::{Map, ProblemFile};
+use crate::output;
 
 /// How far below zero an eigenvalue of the scaled matrix may lie and still count as rounding.
 const SLACK: f64 = 1e-9;
+
+/// Warns if F is affine and not monotone. `place` names the file.
+pub fn warn_unless_monotone(file: &ProblemFile, place: &str) {
+    if is_affine_but_not_monotone(file) {
+        output::warn(format_args!(
+            "{place}: F is not monotone (its matrix's symmetric part has a negative eigenvalue), \
+             so a solver may give up, and an answer need not be the only one or a minimum"
+        ));
+    }
+}
 
 /// Whether F is affine, as a matrix or as formulas, and not monotone.
 pub fn is_affine_but_not_monotone(file: &ProblemFile) -> bool {

@@ -1,5 +1,6 @@
 //! The command line. Each subcommand is a module with its `Arguments` and a `run`.
 
+mod codegen;
 mod solve;
 mod validate;
 
@@ -29,6 +30,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Check problem files against their `expect`, or the core against its reference
     Validate(validate::Arguments),
+    /// Write a no_std crate that solves a problem file, for Rust or C firmware
+    Codegen(codegen::Arguments),
 }
 
 /// How a command ended that could run. One that could not returns an error instead.
@@ -56,6 +59,7 @@ pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
+        Command::Codegen(arguments) => codegen::run(&arguments),
     };
     match result {
         Ok(Outcome::Success) => ExitCode::SUCCESS,

@@ -76,12 +76,7 @@ fn seconds(text: &str) -> Result<Duration> {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let file = file::read_or_named(&arguments.file)?;
     let place = text::name(&arguments.file);
-    if audit::is_affine_but_not_monotone(&file) {
-        output::warn(format_args!(
-            "{place}: F is not monotone (its matrix's symmetric part has a negative eigenvalue), so a solver \
-             may give up, and an answer need not be the only one or a minimum"
-        ));
-    }
+    audit::warn_unless_monotone(&file, &place);
     let settings = Settings {
         precision: arguments.precision.unwrap_or_default(),
         tolerance: arguments.tolerance,

@@ -148,8 +148,23 @@ impl Graph {
             {
                 self.whole_power(a, exponent as i32)
             }
-            _ => self.insert(Node::Binary(operation, a, b)),
+            _ => self.with_signs_moved_out(operation, a, b),
         }
+    }
+
+    /// Derivatives pile up signs, most of which then cancel. Moving one changes no rounding.
+    fn with_signs_moved_out(&mut self, operation: Arithmetic, a: Id, b: Id) -> Id {
+        use Arithmetic::{Add, Divide, Multiply, Subtract};
+        let (a, b) = match (operation, self.nodes[a as usize], self.nodes[b as usize]) {
+            (Add, _, Node::Negate(b)) => return self.binary(Subtract, a, b),
+            (Add, Node::Negate(a), _) => return self.binary(Subtract, b, a),
+            (Subtract, _, Node::Negate(b)) => return self.binary(Add, a, b),
+            (Multiply | Divide, Node::Negate(a), _) => (a, b),
+            (Multiply | Divide, _, Node::Negate(b)) => (a, b),
+            _ => return self.insert(Node::Binary(operation, a, b)),
+        };
+        let opposite = self.binary(operation, a, b);
+        self.negate(opposite)
     }
 
     fn whole_power(&mut self, base: Id, exponent: i32) -> Id {

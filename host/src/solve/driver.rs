@@ -6,12 +6,13 @@ use anyhow::Result;
 use equipoise::method::Pivoting;
 use equipoise::set::Product;
 use equipoise::{
-    Budget, Dynamic, Error, Iterate, Method, Operator, Problem, Real, Set, Solver, memory_needed,
+    AffineProblem, Budget, Dynamic, Error, Iterate, Method, Operator, Problem, Real, Set, Solver,
+    memory_needed,
 };
 
 use super::data::{Data, narrow, widen};
 use super::{Answer, Choice, Run, Settings};
-use crate::file::{ProblemFile, Stage};
+use crate::file::{ProblemFile, Stage, Vectors};
 
 pub struct Driver<'a, T> {
     data: Data<'a, T>,
@@ -46,15 +47,40 @@ impl<'a, T: Real> Driver<'a, T> {
         let mut solver =
             Solver::with_memory(Pivoting, self.memory(memory_needed::<T, _>, &Pivoting));
         for stage in file.stages() {
-            let vectors = &stage.vectors;
-            let [offset, lower, upper] =
-                [&vectors.offset, &vectors.lower, &vectors.upper].map(|vector| narrow(vector));
-            let rows = self.data.rows(vectors);
-            let problem =
-                Problem::dynamic_affine(&self.data.matrix, &offset)?.with_bounds(&lower, &upper)?;
-            self.solve(&mut solver, &rows.add_to(problem)?, &stage, &mut run)?;
+            self.with_affine(&stage.vectors, |problem| {
+                self.solve(&mut solver, problem, &stage, &mut run)
+            })?;
         }
         Ok(run)
+    }
+
+    /// The pivoting method's factorisation of the first problem.
+    pub fn factorise(&self) -> Result<Vec<T>, Error> {
+        let mut solver =
+            Solver::with_memory(Pivoting, self.memory(memory_needed::<T, _>, &Pivoting));
+        let mut saved = Vec::new();
+        self.with_affine(&self.data.file.first.vectors, |problem| {
+            // The length is the core's business, and it names the one that it wants.
+            if let Err(Error::Length { expected, .. }) = solver.save_factorisation(problem, &mut [])
+            {
+                saved.resize(expected, T::ZERO);
+            }
+            solver.save_factorisation(problem, &mut saved)
+        })?;
+        Ok(saved)
+    }
+
+    fn with_affine(
+        &self,
+        vectors: &Vectors,
+        act: impl FnOnce(&AffineProblem<'_, Dynamic<T>>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let [offset, lower, upper] =
+            [&vectors.offset, &vectors.lower, &vectors.upper].map(|vector| narrow(vector));
+        let rows = self.data.rows(vectors);
+        let problem =
+            Problem::dynamic_affine(&self.data.matrix, &offset)?.with_bounds(&lower, &upper)?;
+        act(&rows.add_to(problem)?)
     }
 
     /// Runs a method that takes any operator and set. Behind `dyn` they cost one copy of its code.

@@ -154,3 +154,10 @@ pub fn run_as_on_board(file: &ProblemFile) -> Result<Run> {
     };
     run(file, &Choice::default_for(file), &settings)
 }
+
+/// What the pivoting method can compute in f32 ahead of a first solve, unless that overflows.
+pub fn factorisation_as_on_board(file: &ProblemFile) -> Option<Vec<f64>> {
+    let (choice, settings) = (Kind::Pivoting.into(), Settings::default());
+    let saved = Driver::<f32>::new(file, &choice, &settings).factorise();
+    saved.ok().map(|numbers| widen(&numbers))
+}

@@ -1,0 +1,134 @@
+//! The C interface: a header, and a crate that wraps the solver as a static library.
+//!
+//! That is a crate of its own because a static library must bring a panic handler, which a library
+//! for Rust firmware must not.
+
+use super::File;
+use super::design::{Design, List, Setter, count_of};
+use super::syntax::fill;
+
+/// What the main manifest needs so that `cargo build` there builds the static library too.
+pub const WORKSPACE: &str = r#"
+[workspace]
+members = ["c"]
+default-members = [".", "c"]
+
+# Leaves only the header's symbols visible, so that one program can link several such libraries.
+[profile.release]
+codegen-units = 1
+lto = true
+"#;
+
+pub fn files(design: &Design) -> Vec<File> {
+    let prefix = design.crate_name();
+    let capitals = prefix.to_uppercase();
+    let each_setter = |print: fn(&str, &Setter) -> String| -> String {
+        design
+            .setters
+            .iter()
+            .map(|setter| print(&prefix, setter))
+            .collect()
+    };
+    let lists: String = design
+        .lists()
+        .iter()
+        .map(|list| constants(&capitals, list))
+        .collect();
+    let values = [
+        ("crate", prefix.as_str()),
+        ("CRATE", &capitals),
+        ("summary", &design.summary()),
+        ("name", &string(&design.name)),
+        ("note", &string(&design.note)),
+        (
+            "words",
+            &(design.ram_bytes() / size_of::<u64>()).to_string(),
+        ),
+        ("lists", &lists),
+        ("declarations", &each_setter(declaration)),
+        ("definitions", &each_setter(definition)),
+    ];
+    let file = |path: &str, template| (path.to_owned(), fill(template, &values));
+    vec![
+        file(
+            &format!("c/{prefix}.h"),
+            include_str!("templates/header.h.in"),
+        ),
+        file("c/Cargo.toml", include_str!("templates/c_manifest.toml.in")),
+        file("c/src/lib.rs", include_str!("templates/c_lib.rs.in")),
+    ]
+}
+
+/// A string literal. Octal escapes leave no quote, trigraph or comment mark for C to act on.
+fn string(text: &str) -> String {
+    let byte = |byte: u8| match byte {
+        b'"' | b'\\' | b'?' | b'*' | ..b' ' | 0x7f.. => format!("\\{byte:03o}"),
+        _ => char::from(byte).to_string(),
+    };
+    format!("\"{}\"", text.bytes().map(byte).collect::<String>())
+}
+
+fn constants(capitals: &str, list: &List) -> String {
+    let (each, count) = (list.each, list.names.len());
+    let mut text = format!(
+        "\n/* The number of {each}s, and the position of each. */\n#define {capitals}_{} {count}\n",
+        count_of(each)
+    );
+    for (index, name) in list.constants().iter().enumerate() {
+        text += &format!(
+            "#define {capitals}_{}_{name} {index}\n",
+            each.to_uppercase()
+        );
+    }
+    text
+}
+
+fn declaration(prefix: &str, setter: &Setter) -> String {
+    let argument = |name| match setter.each {
+        Some(each) => format!(
+            ",\n    const float {name}[{}_{}]",
+            prefix.to_uppercase(),
+            count_of(each)
+        ),
+        None => format!(", float {name}"),
+    };
+    let arguments: String = setter.arguments.iter().map(argument).collect();
+    format!(
+        "\n/* {} */\n{prefix}_status {prefix}_{}({prefix}_solver *solver{arguments});\n",
+        setter.summary, setter.name
+    )
+}
+
+fn definition(prefix: &str, setter: &Setter) -> String {
+    let each_argument = |print: &dyn Fn(&str) -> String| -> String {
+        setter.arguments.iter().map(|name| print(name)).collect()
+    };
+    let [arguments, names, reads, values] = match setter.each {
+        Some(each) => [
+            each_argument(&|name| format!(", {name}: *const [f32; generated::{}]", count_of(each))),
+            format!("({}, solver)", setter.arguments.join(", ")),
+            format!(
+                "({}solver.as_mut())",
+                each_argument(&|name| format!("{name}.as_ref().copied(), "))
+            ),
+            setter.arguments.join("?, ") + "?",
+        ],
+        None => [
+            each_argument(&|name| format!(", {name}: f32")),
+            "solver".to_owned(),
+            "solver.as_mut()".to_owned(),
+            setter.arguments.join(", "),
+        ],
+    };
+    fill(
+        include_str!("templates/c_setter.rs.in"),
+        &[
+            ("crate", prefix),
+            ("name", &setter.name),
+            ("arguments", &arguments),
+            ("names", &names),
+            ("reads", &reads),
+            ("values", &values),
+        ],
+    )
+}

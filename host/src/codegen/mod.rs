@@ -1,0 +1,68 @@
+//! Writes a no_std crate that solves one problem.
+//!
+//! Each kind of input file is first made a [`Design`]. The library, its test and its C interface
+//! are all printed from that.
+
+mod c;
+mod core_crate;
+mod design;
+mod folder;
+mod problem;
+mod rust;
+mod syntax;
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use core_crate::CoreCrate;
+pub use design::Design;
+use syntax::fill;
+
+/// Where to write a crate, and what to put in it.
+#[derive(Clone, Copy, Debug)]
+pub struct Options<'a> {
+    /// The crate's folder.
+    pub out: &'a Path,
+    /// The core to depend on. Without one, the crate gets a copy of its own.
+    pub core: Option<&'a Path>,
+    /// Whether to add a static library and a header for C.
+    pub c: bool,
+    /// Whether files that are there already may be replaced.
+    pub force: bool,
+}
+
+/// A path within the crate, and the text that goes there.
+type File = (String, String);
+
+/// Writes the crate. If a file is in the way, nothing is written.
+pub fn write(design: &Design, options: &Options<'_>) -> Result<()> {
+    let core = match options.core {
+        Some(path) => CoreCrate::at(path, options.out)?,
+        None => CoreCrate::copied(&design.crate_name())?,
+    };
+    let mut files = rust::files(design);
+    if options.c {
+        files.extend(c::files(design));
+    }
+    let sources = files.iter().filter(|file| file.0.ends_with(".rs"));
+    let sources: Vec<String> = sources.map(|file| file.0.clone()).collect();
+    let manifest = fill(
+        include_str!("templates/manifest.toml.in"),
+        &[
+            ("crate", &design.crate_name()),
+            ("rust_version", env!("CARGO_PKG_RUST_VERSION")),
+            ("core", &core.dependency),
+            ("workspace", if options.c { c::WORKSPACE } else { "" }),
+        ],
+    );
+    files.push(("Cargo.toml".to_owned(), manifest));
+    files.extend(core.files);
+
+    folder::write(options.out, &files, options.force)?;
+    folder::format(options.out, &sources);
+    if !options.c {
+        folder::detach_from_foreign_workspace(options.out)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,136 @@
+//! Numbers, names and templates as source text.
+
+use std::collections::HashSet;
+
+/// rustfmt's line length.
+const WIDTH: usize = 100;
+const LONGEST_IDENTIFIER: usize = 40;
+
+/// Rust's keywords, and the names that clippy forbids.
+const RESERVED: &str = "abstract as async await become box break const continue crate do dyn else \
+    enum extern false final fn for gen if impl in let loop macro match mod move mut override priv \
+    pub ref return self static struct super trait true try type typeof unsafe unsized use virtual \
+    where while yield foo baz quux";
+
+/// Replaces each `@key@` in the template. Values are not searched for keys.
+pub fn fill(template: &str, values: &[(&str, &str)]) -> String {
+    let piece = |(index, piece)| match values.iter().find(|value| value.0 == piece) {
+        Some(value) if index % 2 == 1 => value.1,
+        _ => piece,
+    };
+    template.split('@').enumerate().map(piece).collect()
+}
+
+/// Turns users' names into distinct ASCII identifiers in snake case, fit for Rust and for C.
+pub struct Identifiers(HashSet<String>);
+
+impl Identifiers {
+    pub fn avoiding(taken: &[&str]) -> Self {
+        let taken = RESERVED.split(' ').chain(taken.iter().copied());
+        Self(taken.map(String::from).collect())
+    }
+
+    /// `kind` leads a name that could not stand alone.
+    pub fn make(&mut self, name: &str, kind: &str) -> String {
+        let words = name.split(|c: char| !c.is_ascii_alphanumeric());
+        let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
+        let mut stem = words.join("_").to_lowercase();
+        stem.truncate(LONGEST_IDENTIFIER);
+        if !stem.starts_with(char::is_alphabetic) || self.0.contains(stem.trim_end_matches('_')) {
+            stem = format!("{kind}_{stem}");
+        }
+        let stem = stem.trim_end_matches('_');
+        let mut identifier = stem.to_owned();
+        for number in 2.. {
+            if self.0.insert(identifier.clone()) {
+                break;
+            }
+            identifier = format!("{stem}_{number}");
+        }
+        identifier
+    }
+}
+
+/// The nearest f32, in the fewest digits that give its bits.
+pub fn number(value: f64) -> String {
+    match value as f32 {
+        f32::INFINITY => "f32::INFINITY".to_owned(),
+        f32::NEG_INFINITY => "f32::NEG_INFINITY".to_owned(),
+        value if value.is_nan() => "f32::NAN".to_owned(),
+        value => format!("{value:?}"),
+    }
+}
+
+/// An array of numbers that begins `column` characters into a line indented by `indent`.
+pub fn vector(values: &[f64], indent: usize, column: usize) -> String {
+    let items: Vec<String> = values.iter().map(|&value| number(value)).collect();
+    array(&items, indent, column)
+}
+
+/// Like [`vector`], for any items. Unlike rustfmt, it fills lines with long items too.
+pub fn array(items: &[String], indent: usize, column: usize) -> String {
+    let on_one_line = format!("[{}]", items.join(", "));
+    if column + on_one_line.len() + 3 <= WIDTH {
+        return on_one_line;
+    }
+    let margin = " ".repeat(indent);
+    let items = items.iter().map(|item| format!("{item},"));
+    format!("[\n{}{margin}]", wrapped(&format!("{margin}   "), items))
+}
+
+/// Lines that begin with `lead` and go on with as many words as fit.
+pub fn wrapped(lead: &str, words: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    let mut lines: Vec<String> = Vec::new();
+    for word in words {
+        let word = word.as_ref();
+        match lines.last_mut() {
+            Some(line) if line.len() + 1 + word.len() <= WIDTH => line.extend([" ", word]),
+            _ => lines.push(format!("{lead} {word}")),
+        }
+    }
+    lines.into_iter().map(|line| line + "\n").collect()
+}
+
+/// A documented static array of `length` numbers, where `length` is source text.
+pub fn static_vector(doc: &str, name: &str, length: &str, values: &[f64]) -> String {
+    let head = format!("pub static {name}: [f32; {length}] = ");
+    let values = vector(values, 0, head.len());
+    format!("\n/// {doc}\n#[rustfmt::skip]\n{head}{values};\n")
+}
+
+/// A documented static matrix with `height` rows and a column for each of the `width` variables.
+pub fn static_matrix(doc: &str, name: &str, height: &str, width: usize, entries: &[f64]) -> String {
+    let row = |row| format!("    {},\n", vector(row, 4, 4));
+    let rows: String = entries.chunks(width).map(row).collect();
+    let head = format!("pub static {name}: [[f32; VARIABLES]; {height}]");
+    format!("\n/// {doc}\n#[rustfmt::skip]\n{head} = [\n{rows}];\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Identifiers, fill};
+
+    #[test]
+    fn any_names_become_distinct_identifiers() {
+        let mut identifiers = Identifiers::avoiding(&["taken"]);
+        let names = [
+            "Left wheel",
+            "left-wheel",
+            "left_wheel",
+            "2nd",
+            "fn",
+            "taken",
+            "α",
+            "*/",
+        ];
+        assert_eq!(
+            names.map(|name| identifiers.make(name, "row")).join(" "),
+            "left_wheel row_left_wheel row_left_wheel_2 row_2nd row_fn row_taken row row_2"
+        );
+    }
+
+    #[test]
+    fn a_value_is_not_taken_for_a_key() {
+        assert_eq!(fill("a@a@b@b@", &[("a", "@b@"), ("b", "1")]), "a@b@b1");
+    }
+}

@@ -1,0 +1,67 @@
+//! `equipoise codegen`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::Outcome;
+use crate::codegen::{self, Design, Options};
+use crate::{audit, file, output, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  equipoise codegen thrusters.toml --out thrusters
+  equipoise codegen thrusters.toml --out thrusters --c --force
+  equipoise codegen model.qps --out firmware/model --core ../equipoise/core";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A JSON, TOML or QPS/MPS file, or `-` for standard input
+    file: PathBuf,
+    /// The folder of the crate
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Depend on the `equipoise` package in this folder [default: a copy within the crate]
+    #[arg(long, value_name = "PATH")]
+    core: Option<PathBuf>,
+    /// Add a static library and a header for C
+    #[arg(long)]
+    c: bool,
+    /// Replace files that are there already
+    #[arg(long)]
+    force: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let place = text::name(&arguments.file);
+    let file = file::from_text(&arguments.file, &text::read(&arguments.file)?)?;
+    audit::warn_unless_monotone(&file, &place);
+    let design = Design::of_problem(&file).context(place)?;
+    let options = Options {
+        out: &arguments.out,
+        core: arguments.core.as_deref(),
+        c: arguments.c,
+        force: arguments.force,
+    };
+    codegen::write(&design, &options)?;
+
+    let (name, out) = (design.crate_name(), arguments.out.display());
+    output::print(format_args!(
+        "Wrote the crate `{name}` to {out}: {}.\nRAM: {} bytes at most for a solver, besides the stack.",
+        design.summary(),
+        design.ram_bytes()
+    ))?;
+    if arguments.c {
+        output::print(format_args!(
+            "For C: include c/{name}.h. There, `cargo build --release --target TARGET` makes \
+             target/TARGET/release/lib{name}_c.a."
+        ))?;
+    }
+    if let Some(status) = design.unsolved() {
+        output::warn(format_args!(
+            "in f32 a solve of this file ends as {status}, and so it will on a board"
+        ));
+    }
+    Ok(Outcome::success_if(design.unsolved().is_none()))
+}
