@@ -2,9 +2,9 @@
 
 use equipoise::maths::{Approximate, Exact};
 use equipoise::method::{FirstOrder, InexactAdm, Newton, Resolvent};
-use equipoise::problems::{FiveVariableOperator, five_variable_with};
+use equipoise::problems::five_variable_with;
 use equipoise::set::NonNegative;
-use equipoise::{Error, Fixed, Method, Real, Solver};
+use equipoise::{Error, Fixed, Method, Operator, Problem, Real, Solver};
 
 use super::{CORNER, Outcome, RHO};
 use crate::Counter;
@@ -13,7 +13,6 @@ use crate::Counter;
 const ROUGH_TOLERANCE: f32 = 1e-3;
 
 type Shape = Fixed<f32, 5, 1>;
-type Operator<M> = FiveVariableOperator<f32, 5, M>;
 
 /// Solves the five-variable problem with each of four methods, in pairs: exact throughout, and then
 /// with an approximate start. The second outcome's ticks include both of its runs.
@@ -56,13 +55,17 @@ impl<C: Counter, Show: FnMut(&Outcome<'_>)> Comparison<'_, C, Show> {
     #[inline(never)]
     fn run<K>(&mut self, method: K, names: [&'static str; 2]) -> Result<(), Error>
     where
-        K: Method<Shape, Operator<Exact>, NonNegative>,
-        K: Method<Shape, Operator<Approximate>, NonNegative>,
+        K: for<'a> Method<Shape, &'a dyn Operator<f32>, NonNegative>,
     {
-        let mut exact = five_variable_with(RHO, Exact)?;
-        let mut rough = five_variable_with(RHO, Approximate)?;
-        exact.set_row_bounds([self.sum], [self.sum])?;
-        rough.set_row_bounds([self.sum], [self.sum])?;
+        let exact = *five_variable_with(RHO, Exact)?.operator();
+        let rough = *five_variable_with(RHO, Approximate)?.operator();
+        // Behind `dyn`, the two operators share one copy of the method in flash.
+        let [exact, rough] = [&exact as &dyn Operator<f32>, &rough].map(|operator| {
+            Problem::from_operator(operator)?
+                .with_set(NonNegative)?
+                .with_rows(&[[1.0; 5]], [self.sum], [self.sum])
+        });
+        let (exact, rough) = (exact?, rough?);
 
         let mut solver = Solver::new(method);
         for (method, starts_roughly) in names.into_iter().zip([false, true]) {

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 use super::Outcome;
 use crate::file::{self, Named, ProblemFile};
 use crate::plot::{self, Curve};
-use crate::solve::{self, Choice, Precision, Request, Run, Settings};
-use crate::{audit, output, report, text};
+use crate::solve::{self, Choice, Kind, Precision, Request, Run, Settings};
+use crate::{audit, output, report, serial, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -19,6 +19,7 @@ Examples:
   equipoise solve thrusters.toml --precision f32 --max-iterations 10
   equipoise solve five_variable --method all --plot convergence.svg
   equipoise solve five_variable --method idm2:r=3,h=1,gamma=1.5
+  equipoise solve thrusters.toml --port /dev/ttyACM0
   equipoise solve - < problem.json";
 
 fn after_help() -> String {
@@ -55,6 +56,9 @@ pub struct Arguments {
     /// Draw the residual against iterations for each method run
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
+    /// Have the board on this serial port solve an affine problem, in f32 by pivoting
+    #[arg(long, value_name = "DEVICE", conflicts_with_all = ["plot", "time_limit"])]
+    port: Option<String>,
 }
 
 fn tolerance(text: &str) -> Result<f64> {
@@ -84,6 +88,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         time_limit: arguments.time_limit,
         keep_history: arguments.plot.is_some(),
     };
+    if let Some(device) = &arguments.port {
+        require_what_a_board_does(arguments)?;
+        let run = serial::run(&file, device, &settings).context(place)?;
+        return report::print(&file, &run, arguments.json);
+    }
     let (runs, skipped) = run_each(&file, &arguments.method, &settings).context(place)?;
     if let Some(path) = &arguments.plot {
         draw(path, &file, &runs)?;
@@ -94,6 +103,19 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         _ => output::print(report::comparison(&runs, &skipped))?,
     }
     Ok(Outcome::success_if(runs.iter().any(Run::is_solved)))
+}
+
+fn require_what_a_board_does(arguments: &Arguments) -> Result<()> {
+    ensure!(
+        arguments.precision != Some(Precision::F64),
+        "a board solves in f32, so --port cannot go with --precision f64"
+    );
+    let allowed = [Request::Default, Request::One(Kind::Pivoting.into())];
+    ensure!(
+        matches!(&arguments.method[..], [only] if allowed.contains(only)),
+        "a board solves by pivoting, so --port cannot go with another --method"
+    );
+    Ok(())
 }
 
 /// A method that `all` passed over, and why.

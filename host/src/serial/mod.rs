@@ -1,18 +1,21 @@
 //! The client of a board that solves over its serial port.
 
 mod link;
+mod steps;
 
 use std::io::{Read, Write};
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use equipoise::Status;
 use equipoise::protocol::{Answer, Refusal, Reply, Request, Sizes, Solve};
 use serialport::SerialPort;
 
-use crate::output::one_line;
+use crate::file::ProblemFile;
+use crate::output::{self, one_line};
+use crate::solve::{self, Run, Settings};
 use link::Link;
 pub use link::{BAUD, Patience};
+pub use steps::Steps;
 
 /// How often a sequence is begun before a board that keeps resetting is given up on.
 const RESTARTS: u32 = 3;
@@ -34,36 +37,27 @@ pub struct Description {
     pub stack_peak: u32,
 }
 
-/// How one solve on a board ended.
+/// One solve on a board.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Solution {
-    /// How the run ended.
-    pub status: Status,
-    /// The point.
-    pub x: Vec<f32>,
-    /// The rows' multipliers, or the certificate of infeasibility.
-    pub row_multipliers: Vec<f32>,
-    /// The relative natural residual.
-    pub residual: f32,
-    /// The iterations begun.
-    pub iterations: u32,
-    /// The evaluations of F.
-    pub evaluations: u32,
-    /// The cost on the board's counter.
+    /// How it ended.
+    pub answer: solve::Answer,
+    /// Its cost on the board's counter.
     pub ticks: u32,
 }
 
 impl From<Answer<'_>> for Solution {
-    fn from(answer: Answer<'_>) -> Self {
-        Self {
-            status: answer.status,
-            x: answer.x.iter().collect(),
-            row_multipliers: answer.row_multipliers.iter().collect(),
-            residual: answer.residual,
-            iterations: answer.iterations,
-            evaluations: answer.evaluations,
-            ticks: answer.ticks,
-        }
+    fn from(received: Answer<'_>) -> Self {
+        let answer = solve::Answer {
+            status: received.status,
+            x: received.x.iter().map(f64::from).collect(),
+            row_multipliers: received.row_multipliers.iter().map(f64::from).collect(),
+            residual: received.residual.into(),
+            iterations: received.iterations,
+            evaluations: received.evaluations,
+        };
+        let ticks = received.ticks;
+        Self { answer, ticks }
     }
 }
 
@@ -71,7 +65,38 @@ impl From<Answer<'_>> for Solution {
 pub fn open(device: &str) -> Result<Box<dyn SerialPort>> {
     let port = serialport::new(device, BAUD).timeout(Duration::from_millis(20));
     port.open()
-        .with_context(|| format!("cannot open the serial port {device}"))
+        .with_context(|| format!("cannot open the serial port {}", one_line(device)))
+}
+
+/// Has the board at `device` solve the file, and notes what that cost on standard error.
+pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run> {
+    let steps = Steps::new(file, settings)?;
+    let mut client =
+        Client::connect(open(device)?, Patience::default()).with_context(|| one_line(device))?;
+    let Description {
+        board,
+        release,
+        ticks_per_second,
+        ..
+    } = client.description().clone();
+    let ours = env!("CARGO_PKG_VERSION");
+    if release != ours {
+        output::warn(format_args!(
+            "the firmware is release {release} and this command {ours}, so their bits may differ"
+        ));
+    }
+    let (run, ticks) = steps.solve_on(&mut client).with_context(|| board.clone())?;
+    if let Some((first, later)) = ticks.split_first() {
+        let megahertz = f64::from(ticks_per_second) / 1e6;
+        let mut cost = format!("{board} took {first} ticks of its {megahertz} MHz counter");
+        if let Some(worst) = later.iter().max() {
+            let total: u64 = later.iter().copied().map(u64::from).sum();
+            let mean = total / later.len() as u64;
+            cost += &format!(", then {mean} a step on average and {worst} at worst");
+        }
+        output::note(cost);
+    }
+    Ok(run)
 }
 
 /// A board that has answered the handshake.
