@@ -7,12 +7,16 @@
 pub mod audit;
 pub mod codegen;
 pub mod commands;
+mod compare;
 pub mod document;
+mod experiment;
 pub mod file;
 pub mod formula;
 pub mod output;
 pub mod plot;
+mod reference;
 pub mod report;
+mod reproduce;
 pub mod serial;
 pub mod solve;
 pub mod text;

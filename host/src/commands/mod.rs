@@ -1,6 +1,7 @@
 //! The command line. Each subcommand is a module with its `Arguments` and a `run`.
 
 mod codegen;
+mod reproduce;
 mod solve;
 mod validate;
 
@@ -26,6 +27,8 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Print the tables of the four papers beside our own figures
+    Reproduce(reproduce::Arguments),
     /// Solve a problem file, or one of the papers' problems
     Solve(solve::Arguments),
     /// Check problem files against their `expect`, or the core against its reference
@@ -57,6 +60,7 @@ impl Outcome {
 /// Runs the command named by the process's arguments.
 pub fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
+        Command::Reproduce(arguments) => reproduce::run(&arguments),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Codegen(arguments) => codegen::run(&arguments),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use super::Outcome;
 use crate::audit;
@@ -29,7 +29,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if arguments.paths.is_empty() {
-        bail!("name a problem file or a folder");
+        return crate::compare::run();
     }
     audit::survey(
         &arguments.paths,

@@ -1,0 +1,91 @@
+//! Algorithm 4.1 of Bnouhachem, Noor, Khalfaoui and Sheng, with the resolvent of its correction
+//! taken at the correction's own step.
+
+use super::{Map, Vector};
+
+const DELTA: f64 = 0.95;
+
+/// `resolvent(u, rho)` is `inverse(I + rho * subdifferential(phi))` at `u`.
+pub type Resolvent<'a> = &'a dyn Fn(&Vector, f64) -> Vector;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Step {
+    /// Equation (3.15) along direction (3.11), with gamma = 1.95.
+    Printed,
+    /// The projection-contraction step, with gamma = 1.6.
+    Proven,
+    /// The printed step for as long as it makes progress.
+    Safeguarded,
+}
+
+pub fn iterates<'a>(
+    t: Map<'a>,
+    resolvent: Resolvent<'a>,
+    start: Vector,
+    step: Step,
+) -> impl Iterator<Item = Vector> {
+    let finite = |values: &Vector| values.iter().all(|value| value.is_finite());
+    let (mut u, mut rho) = (start, 1.0);
+    let mut safeguard = Safeguard {
+        best: f64::INFINITY,
+        idle: 0,
+        lapses: 0,
+        resume_at: None,
+    };
+    std::iter::from_fn(move || {
+        while rho > 0.0 {
+            let predicted = resolvent(&(&u - rho * t(&u)), rho);
+            let e = &u - &predicted;
+            let epsilon = rho * (t(&predicted) - t(&u));
+            let r = epsilon.norm() / e.norm();
+            if !r.is_finite() || r > DELTA {
+                rho *= if r.is_finite() { 0.8 / r } else { 0.5 };
+                continue;
+            }
+            let d = &e + epsilon;
+            let printed = step == Step::Printed
+                || step == Step::Safeguarded && safeguard.allows_printed(d.norm() / rho);
+            let (length, direction) = if printed {
+                let alpha = (&d / 2.0 + &e).norm_squared() / (&d + &e).norm_squared();
+                (1.95 * alpha, &e + rho * t(&predicted))
+            } else {
+                (1.6 * e.dot(&d) / d.norm_squared(), rho * t(&predicted))
+            };
+            let next = resolvent(&(&u - length * direction), length * rho);
+            if !finite(&t(&next)) {
+                rho *= 0.5;
+                continue;
+            }
+            if r <= 0.5 {
+                rho *= 0.7 / r.max(1e-3);
+            }
+            u = next;
+            return Some(u.clone());
+        }
+        None
+    })
+}
+
+/// Suspends the printed step after eight iterations that fail to cut the best residual by a
+/// tenth. After the n-th such lapse it is resumed at `10^-n` of that residual.
+struct Safeguard {
+    best: f64,
+    idle: u32,
+    lapses: i32,
+    resume_at: Option<f64>,
+}
+
+impl Safeguard {
+    fn allows_printed(&mut self, residual: f64) -> bool {
+        if residual <= self.resume_at.unwrap_or(0.9 * self.best) {
+            (self.best, self.idle, self.resume_at) = (residual, 0, None);
+        } else if self.resume_at.is_none() {
+            self.idle += 1;
+            if self.idle == 8 {
+                self.lapses += 1;
+                self.resume_at = Some(self.best * 0.1_f64.powi(self.lapses));
+            }
+        }
+        self.resume_at.is_none()
+    }
+}
