@@ -98,19 +98,19 @@ pub fn fly<C: Counter>(
 }
 
 impl Flight {
-    /// Logs the flight in three lines.
+    /// Logs the flight in two lines.
     pub fn log(&self) {
         log!(
             info,
-            "{=u32} ticks: {=u32} saturated, {=u32} with the safe output",
+            "ticks={=u32}; saturated={=u32}; faults={=u32}; final_error={=f32}",
             TICKS,
             self.saturated,
-            self.faults
+            self.faults,
+            self.final_error
         );
-        log!(info, "final error of the rates: {=f32}", self.final_error);
         log!(
             info,
-            "cost of a tick: first {=u32}, then mean {=u32} and worst {=u32}",
+            "cost of a tick; first={=u32}; mean={=u32}; worst={=u32}",
             self.cold_cost,
             self.warm_cost / (TICKS - 1),
             self.worst_warm_cost

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use embedded_hal::digital::{ErrorType, OutputPin};
 use equipoise_firmware::Counter;
 use equipoise_firmware::demo::{self, Outcome};
@@ -57,11 +57,7 @@ impl Record {
 
     /// The decoder prints the shortest text that reads back as the same `f32`.
     fn parse(line: &str, board: Board) -> Result<Self> {
-        let field = |name: &str| {
-            let mut fields = line.split("; ").filter_map(|field| field.split_once('='));
-            let found = fields.find_map(|(key, value)| (key == name).then_some(value));
-            found.with_context(|| format!("the log line `{line}` has no {name}"))
-        };
+        let field = |name| emulator::field(line, name);
         let vector = |name| -> Result<Vec<f32>> {
             let entries = field(name)?
                 .split(['[', ',', ' ', ']'])
@@ -119,6 +115,11 @@ pub fn approximate_starts() -> Result<Vec<Pair>> {
     let mut host = Vec::new();
     demo::approximate::run(&Absent, |outcome| host.push(outcome.into()))?;
     compare(Board::Microbit, "approximate", host)
+}
+
+/// The instructions of a run with an approximate start, over those of the exact run.
+pub fn share_of_exact(exact: &Pair, approximate: &Pair) -> f64 {
+    approximate.board.instructions as f64 / exact.board.instructions as f64
 }
 
 fn compare(board: Board, program: &str, host: Vec<Record>) -> Result<Vec<Pair>> {

@@ -1,5 +1,6 @@
 //! Runs an image under QEMU, with every instruction taking one nanosecond so that timers count them.
 
+use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::path::Path;
 use std::process::{Child, ChildStdout, Command, Stdio};
@@ -8,9 +9,10 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::{Context, Result, bail, ensure};
+use equipoise_host::serial::{self, Client, Patience};
 use serde_json::{Value, json};
 
-use crate::process::{build_binary, cannot_start, cargo};
+use crate::process::{build_binary, cannot_start, cargo, target_folder};
 use crate::{Board, Image, install};
 
 /// A program that runs longer than this has hung.
@@ -33,6 +35,13 @@ pub fn log(image: &Image) -> Result<Vec<String>> {
     let text = decode(image, &frames)?;
     ensure!(success, "the firmware failed:\n{text}");
     Ok(text.lines().map(str::to_owned).collect())
+}
+
+/// The value of `name` in a log of the form `name=value; name=value`.
+pub(crate) fn field<'a>(log: &'a str, name: &str) -> Result<&'a str> {
+    let mut fields = log.split("; ").filter_map(|field| field.split_once('='));
+    let found = fields.find_map(|(key, value)| (key == name).then_some(value));
+    found.with_context(|| format!("the log `{log}` has no {name}"))
 }
 
 /// Turns the defmt `frames` that `image` logged into text.
@@ -123,6 +132,23 @@ impl Emulator {
     /// Presses the reset button.
     pub fn reset(&mut self) -> Result<()> {
         self.execute("system_reset", json!({})).map(drop)
+    }
+
+    /// Reads the chip's memory while it runs, as a debug probe would.
+    pub fn memory(&mut self, address: u32, length: u32) -> Result<Vec<u8>> {
+        let file = target_folder().join(format!("memory-{}.bin", self.qemu.0.id()));
+        self.execute(
+            "memsave",
+            json!({ "val": address, "size": length, "filename": file }),
+        )?;
+        let bytes = fs::read(&file)?;
+        fs::remove_file(file)?;
+        Ok(bytes)
+    }
+
+    /// Opens the serial device and shakes hands with the solver firmware.
+    pub fn connect(&self) -> Result<Client<impl Read + Write + use<>>> {
+        Client::connect(serial::open(&self.device)?, Patience::default())
     }
 
     /// Sends one command of the QEMU Machine Protocol and returns its result.

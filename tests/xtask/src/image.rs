@@ -68,6 +68,15 @@ impl Image {
             .collect::<Result<_, _>>()?)
     }
 
+    /// The address of the symbol called `name`.
+    pub fn address_of(&self, name: &str) -> Result<u32> {
+        let elf = self.parse()?;
+        let symbol = elf.symbol_by_name(name);
+        Ok(symbol
+            .with_context(|| format!("the image has no {name}"))?
+            .address() as u32)
+    }
+
     /// The bytes of RAM that its statics take.
     pub fn static_ram(&self) -> Result<u64> {
         let elf = self.parse()?;

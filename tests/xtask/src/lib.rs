@@ -1,6 +1,8 @@
 //! Builds firmware and runs it under QEMU, for `cargo xtask` and for the tests on emulated boards.
 
 pub mod board;
+pub mod capacity;
+pub mod control;
 pub mod demo;
 pub mod emulator;
 pub mod image;

@@ -16,6 +16,8 @@ enum Task {
     Run(commands::run::Arguments),
     /// Flash a board through probe-rs, and write the file that its own loader takes
     Flash(commands::flash::Arguments),
+    /// Measure the emulated boards, and print the tables of docs/boards.md
+    Figures,
     /// Run every test, those on emulated boards included
     Test(commands::test::Arguments),
     /// Run rustfmt and clippy on the crates outside the main workspace, the boards among them
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
         Task::Demo(arguments) => commands::demo::run(&arguments),
         Task::Run(arguments) => commands::run::run(&arguments),
         Task::Flash(arguments) => commands::flash::run(&arguments),
+        Task::Figures => commands::figures::run(),
         Task::Test(arguments) => commands::test::run(&arguments),
         Task::Lint => commands::lint::run(),
     };

@@ -3,22 +3,21 @@
 #![no_std]
 
 use board_support::Blocking;
+use embedded_hal::delay::DelayNs;
 use equipoise_firmware::Counter;
 use stm32f4xx_hal::gpio::{Output, PC1};
 use stm32f4xx_hal::pac;
 use stm32f4xx_hal::prelude::*;
 use stm32f4xx_hal::rcc::Enable;
 use stm32f4xx_hal::serial::Serial;
-use stm32f4xx_hal::timer::{ErasedChannel, SysDelay};
+use stm32f4xx_hal::timer::ErasedChannel;
 
 /// The peripherals that the programs use.
 pub struct Board {
     /// USART1 at 115,200 baud: PB6 transmits, PB7 receives.
     pub serial: Blocking<Serial<pac::USART1>>,
-    /// TIM2.
+    /// TIM2, which is also the delay.
     pub counter: Cycles,
-    /// SysTick.
-    pub delay: SysDelay,
     /// PC1: the state of the demo, or the fault pin of the control loop.
     pub led: PC1<Output>,
     /// Motors 1 to 4: TIM3 on PC6 to PC9.
@@ -47,7 +46,6 @@ impl Board {
     pub fn take() -> Option<Self> {
         board_support::stack::paint();
         let chip = pac::Peripherals::take()?;
-        let processor = cortex_m::Peripherals::take()?;
         let rcc = &mut chip.RCC.constrain();
         let (a, b, c) = (
             chip.GPIOA.split(rcc),
@@ -64,7 +62,6 @@ impl Board {
         Some(Self {
             serial: Blocking(chip.USART1.serial(pins, 115_200.bps(), rcc).ok()?),
             counter: Cycles(chip.TIM2),
-            delay: processor.SYST.delay(&rcc.clocks),
             led: c.pc1.into_push_pull_output(),
             front_motors: motors!(chip.TIM3, rcc, c.pc6, c.pc7, c.pc8, c.pc9),
             rear_motors: motors!(chip.TIM5, rcc, a.pa0, a.pa1, a.pa2, a.pa3),
@@ -81,5 +78,16 @@ impl Counter for Cycles {
     #[inline]
     fn now(&self) -> u32 {
         self.0.cnt().read().bits()
+    }
+}
+
+impl DelayNs for &Cycles {
+    fn delay_ns(&mut self, nanoseconds: u32) {
+        let ticks = nanoseconds.div_ceil(1000) * (Cycles::TICKS_PER_SECOND / 1_000_000);
+        let start = self.now();
+        while self.now().wrapping_sub(start) < ticks {
+            // A few microseconds between readings, each of which is very slow under QEMU.
+            cortex_m::asm::delay(64);
+        }
     }
 }

@@ -28,7 +28,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         );
         print_record(board);
         if arguments.approximate && index % 2 == 1 {
-            let share = board.instructions as f64 / pairs[index - 1].board.instructions as f64;
+            let share = demo::share_of_exact(&pairs[index - 1], &pairs[index]);
             println!(
                 "  {:.0}% of the exact run's instructions, both runs counted",
                 100.0 * share

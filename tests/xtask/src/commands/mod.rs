@@ -1,6 +1,7 @@
 //! One module for each subcommand.
 
 pub mod demo;
+pub mod figures;
 pub mod flash;
 pub mod lint;
 pub mod run;

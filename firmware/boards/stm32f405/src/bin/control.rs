@@ -17,6 +17,6 @@ fn main() -> ! {
     let ([a, b, c, d], [e, f, g, h]) = (&mut board.front_motors, &mut board.rear_motors);
     let motors: [&mut dyn SetDutyCycle<Error = Infallible>; 8] = [a, b, c, d, e, f, g, h];
 
-    let flight = simulation::fly(motors, board.led, &mut board.delay, &board.counter);
+    let flight = simulation::fly(motors, board.led, &mut &board.counter, &board.counter);
     board_support::conclude(flight.inspect(Flight::log).map(|_| true))
 }
