@@ -14,6 +14,7 @@ pub fn run() -> Result<ExitCode> {
         lint_firmware(board, &board.folder(), &["", "emulator"])?;
     }
     check_format(&root().join("firmware/boards/support"))?;
+    lint_firmware(Board::Stm32f405, &root().join("tests/link"), &[""])?;
 
     let decoder = root().join("tests/decode");
     check_format(&decoder)?;

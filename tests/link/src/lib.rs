@@ -1,0 +1,53 @@
+//! Calls all of the core's solvers, sets and models on inputs that the optimiser cannot see.
+//!
+//! The binaries are linked and never run. The panic handler calls a function that does not exist,
+//! so a path to it is a link error, and there is no allocator, so a heap is a compile error.
+
+#![no_std]
+
+mod methods;
+mod models;
+mod sets;
+
+use core::hint::black_box;
+
+use equipoise::Real;
+
+pub use methods::{with_fixed_sizes, with_run_time_sizes};
+
+/// Everything that is not a method.
+pub fn sets_and_models<T: Real>() {
+    sets::all::<T>();
+    black_box(models::traffic::<T>());
+    black_box(models::papers::<T>());
+    models::maths::<T>();
+}
+
+/// Any number, or any array of them.
+pub fn any<V: Default>() -> V {
+    black_box(V::default())
+}
+
+/// A slice of any length and content.
+fn any_slice<'a, V>() -> &'a mut [V] {
+    black_box(&mut [])
+}
+
+/// Makes these calls the program, so that the linker keeps all that they reach.
+#[macro_export]
+macro_rules! entry {
+    ($($call:expr),+ $(,)?) => {
+        #[unsafe(no_mangle)]
+        extern "C" fn _start() {
+            $(core::hint::black_box(&$call);)+
+        }
+    };
+}
+
+#[panic_handler]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    unsafe extern "C" {
+        safe fn a_panic_is_reachable() -> !;
+    }
+    a_panic_is_reachable()
+}

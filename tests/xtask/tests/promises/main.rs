@@ -1,0 +1,5 @@
+//! What firmware that depends on the core may count on, each as a check.
+
+mod features;
+mod link;
+mod readme;
