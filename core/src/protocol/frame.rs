@@ -151,6 +151,8 @@ impl<'a> Frame<'a> {
         self.read()
     }
 
+    /// Never inlined, so that the decoder's stack is free again before a solve needs it.
+    #[inline(never)]
     fn read<M: Deserialize<'a>>(&self) -> Result<M, FrameError> {
         match postcard::take_from_bytes(self.message) {
             Ok((message, [])) => Ok(message),
