@@ -42,7 +42,10 @@ pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) 
         .collect();
     let mut svg = String::new();
     {
-        let page = SVGBackend::with_string(&mut svg, (960, 540)).into_drawing_area();
+        let longest_label = curves.iter().map(|curve| curve.label.len()).max();
+        let legend_width = 50 + 9 * longest_label.unwrap_or(0).clamp(16, 200) as u32;
+        let size = (760 + legend_width, 540);
+        let page = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         page.fill(&WHITE)?;
         let (plot_area, legend_area) = page.split_horizontally(760);
         let decades = (scale.top - scale.bottom) as usize;
@@ -70,7 +73,15 @@ pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) 
                     .last()
                     .map(|&end| Circle::new(end, 4, colour.filled())),
             )?;
-            chart.draw_series(LineSeries::new(points, pen))?;
+            // Two methods can take the same path, and then the first must show through.
+            if curves[..index]
+                .iter()
+                .any(|earlier| earlier.points.len() == curve.points.len())
+            {
+                chart.draw_series(DashedLineSeries::new(points, 6, 6, pen))?;
+            } else {
+                chart.draw_series(LineSeries::new(points, pen))?;
+            }
             let y = 60 + 24 * index as i32;
             legend_area.draw(&PathElement::new([(0, y + 5), (24, y + 5)], pen))?;
             legend_area.draw(&Text::new(

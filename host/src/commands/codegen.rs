@@ -54,8 +54,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     ))?;
     if arguments.c {
         output::print(format_args!(
-            "For C: include c/{name}.h. There, `cargo build --release --target TARGET` makes \
-             target/TARGET/release/lib{name}_c.a."
+            "C header: c/{name}.h\nC library: target/TARGET/release/lib{name}_c.a, after \
+             `cargo build --release --target TARGET` in the crate"
         ))?;
     }
     if let Some(status) = design.unsolved() {

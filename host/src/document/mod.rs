@@ -102,15 +102,24 @@ fn build(text: &str, syntax: Syntax, stop_at: Option<usize>) -> Result<Value, St
                 Stop {
                     line: before.split('\n').count(),
                     column: 1 + before.chars().rev().take_while(|&c| c != '\n').count(),
-                    cause: error.message().to_owned(),
+                    cause: match error.message() {
+                        message if message.contains("recursion") => too_deep(),
+                        message => message.to_owned(),
+                    },
                 }
             }),
     }
 }
 
+fn too_deep() -> String {
+    format!("nested deeper than the limit of {MAX_DEPTH}")
+}
+
 /// What probably spoilt a line, where the parser's own message would not say.
 fn hint(syntax: Syntax, line: &str) -> &'static str {
-    if line.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) {
+    if line.starts_with("```") {
+        " (remove the Markdown fence around the text)"
+    } else if line.contains(['\u{201c}', '\u{201d}', '\u{2018}', '\u{2019}']) {
         " (the line has typographic quotes; use \")"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{feff}']) {
         " (the line has a no-break or zero-width space; use a plain one)"

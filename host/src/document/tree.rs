@@ -5,7 +5,7 @@ use std::{fmt, ptr};
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::MAX_DEPTH;
+use super::{MAX_DEPTH, too_deep};
 use crate::output::quoted;
 
 pub enum Value {
@@ -83,9 +83,7 @@ impl Builder {
         self.meet(Value::Null)?;
         self.depth += 1;
         if self.depth > MAX_DEPTH {
-            return Err(E::custom(format!(
-                "nested deeper than the limit of {MAX_DEPTH}"
-            )));
+            return Err(E::custom(too_deep()));
         }
         Ok(())
     }

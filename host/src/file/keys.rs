@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::model::Step;
 use super::vectors::Layout;
 use super::{Expect, MAX_ROWS, MAX_STEPS, MAX_VARIABLES, Map, ProblemFile, Stage, Vectors, sets};
-use crate::document::{Field, Table};
+use crate::document::{Field, MAX_VALUES, Table};
 use crate::formula::{self, Formulas, Node, Scope};
 use crate::output::quoted;
 
@@ -231,7 +231,9 @@ fn step(
 }
 
 fn sequence(list: Field<'_>, map: &Map, layout: &Layout<'_>, first: &Stage) -> Result<Vec<Step>> {
-    count(list, MAX_STEPS, "steps")?;
+    // Every step's answer is kept, so a large problem may have fewer.
+    let size = layout.variables.len() + layout.rows.len() + layout.parameters.len();
+    count(list, MAX_STEPS.min(MAX_VALUES / size), "steps")?;
     let mut vectors = first.vectors.clone();
     let read = |field: Field<'_>| {
         if let Some((_, fixed)) = field

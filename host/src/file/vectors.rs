@@ -75,7 +75,7 @@ fn row_weight(field: Field<'_>) -> Result<f64> {
     } else {
         field.number()?
     };
-    if weight > 0.0 {
+    if weight >= f64::MIN_POSITIVE {
         Ok(weight)
     } else {
         Err(field.expected("a weight above zero, or inf for a hard row"))

@@ -57,10 +57,17 @@ impl Builder {
 
     /// Adds the next component.
     pub fn push(&mut self, source: &str) -> Result<()> {
-        let component = self.values.len();
+        let (component, first_node) = (self.values.len(), self.graph.nodes().len());
         let value = parse::formula(source, &self.scope, &mut self.graph)?;
         let gradient = derivative::gradient(&mut self.graph, value);
         ensure!(!self.graph.is_full(), too_many_operations());
+        let mut numbers =
+            (first_node..self.graph.nodes().len()).filter_map(|id| self.graph.constant(id as Id));
+        ensure!(
+            numbers.all(f64::is_finite),
+            "the formula has no finite derivative: look for a division by zero, an overflow, or a \
+             varying power of a number that is not positive"
+        );
         let row_start = component * self.variables;
         self.jacobian.extend(
             gradient

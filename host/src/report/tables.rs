@@ -289,7 +289,7 @@ pub fn comparison(runs: &[Run], skipped: &[(String, String)]) -> String {
     let mut text = vec![table("<<>>>>", &lines), String::new()];
     text.extend(best.map(|best| {
         format!(
-            "The distance is the largest difference in x from the answer of {}.",
+            "The distance is the largest difference in x from the answer of {}; x need not be unique.",
             best.method
         )
     }));

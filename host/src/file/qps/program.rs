@@ -307,7 +307,8 @@ impl Program {
     fn pairs(&self, fields: &[&str], number: fn(&str) -> Result<f64>) -> Result<Vec<(usize, f64)>> {
         ensure!(
             matches!(fields.len(), 2 | 4),
-            "expected a name, then one or two pairs of row and value"
+            "expected a name, then one or two pairs of row and value (a name may hold spaces only \
+             in fixed columns)"
         );
         let pair = |&[name, value]: &[&str; 2]| {
             let row = self

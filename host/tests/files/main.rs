@@ -1,0 +1,9 @@
+//! Problem files, and `solve`, `validate PATH` and `codegen` as a user runs them.
+
+mod codegen;
+mod fuzz;
+mod reading;
+mod refusals;
+mod solve;
+mod support;
+mod validate;
