@@ -19,7 +19,7 @@ Examples:
   equipoise solve thrusters.toml --precision f32 --max-iterations 10
   equipoise solve five_variable --method all --plot convergence.svg
   equipoise solve five_variable --method idm2:r=3,h=1,gamma=1.5
-  equipoise solve thrusters.toml --port /dev/ttyACM0
+  equipoise solve model.qps --port /dev/ttyACM0
   equipoise solve - < problem.json";
 
 fn after_help() -> String {

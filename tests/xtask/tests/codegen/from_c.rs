@@ -4,11 +4,11 @@ use std::process::Command;
 
 use anyhow::Result;
 use serde_json::Value;
-use xtask::process::{equipoise, output, root, run};
+use xtask::process::{output, root, run};
 use xtask::toolchain::cross_cargo;
 use xtask::{Board, install};
 
-use crate::generated::Generated;
+use crate::generated::{Generated, equipoise};
 
 const HERE: &str = "tests/xtask/tests/codegen";
 const STRICT: [&str; 5] = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"];
@@ -41,10 +41,8 @@ fn a_c_program_gets_the_bits_of_the_host() -> Result<()> {
         .map(str::parse)
         .collect::<Result<_, _>>()?;
 
-    let mut solve = Command::new(equipoise()?);
-    solve
-        .current_dir(root())
-        .args(["solve", file, "--json", "--precision", "f32"]);
+    let mut solve = equipoise();
+    solve.args(["solve", file, "--json", "--precision", "f32"]);
     let host: Value = serde_json::from_str(&output(&mut solve)?)?;
     let solves = [&host, &host["sequence"][0], &host["sequence"][1]];
     let numbers =

@@ -3,9 +3,19 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use anyhow::{Result, ensure};
-use xtask::process::{cargo, equipoise, root, run, target_folder};
+use xtask::process::{self, cargo, root, run, target_folder};
+
+/// The `equipoise` command, at the top of the checkout.
+pub fn equipoise() -> Command {
+    // Cargo relinks the file on each call, which would take it from under another test.
+    static PATH: LazyLock<PathBuf> = LazyLock::new(|| process::equipoise().unwrap());
+    let mut command = Command::new(&*PATH);
+    command.current_dir(root());
+    command
+}
 
 pub struct Generated {
     pub folder: PathBuf,
@@ -19,11 +29,8 @@ impl Generated {
         if folder.exists() {
             fs::remove_dir_all(&folder)?;
         }
-        let mut codegen = Command::new(equipoise()?);
-        codegen
-            .current_dir(root())
-            .args(["codegen", file])
-            .args(flags);
+        let mut codegen = equipoise();
+        codegen.args(["codegen", file]).args(flags);
         let output = codegen.arg("--out").arg(&folder).output()?;
         // A sequence may hold an infeasible step on purpose, which makes the status 1.
         let message = String::from_utf8_lossy(&output.stderr);
