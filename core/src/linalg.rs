@@ -35,6 +35,31 @@ impl<T: Copy + Default> Entries<T> for [T] {
     }
 }
 
+/// `0..len`, for a loop that the compiler must not unroll: flash is scarce, and most loops are
+/// seldom run. It costs three instructions a turn.
+#[inline(always)]
+pub(crate) fn rolled(len: usize) -> Rolled {
+    Rolled { next: 0, len }
+}
+
+pub(crate) struct Rolled {
+    next: usize,
+    len: usize,
+}
+
+impl Iterator for Rolled {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let index = self.next;
+        (index < self.len).then(|| {
+            self.next = core::hint::black_box(index + 1);
+            index
+        })
+    }
+}
+
 /// `a <= b`, named so that its negation reads as "greater, or NaN".
 #[inline(always)]
 pub(crate) fn at_most<T: Real>(a: T, b: T) -> bool {
@@ -73,6 +98,20 @@ pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
 #[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)
+}
+
+/// The sum of the magnitudes of a dot product's terms.
+#[inline(always)]
+pub(crate) fn magnitudes<T: Real>(a: &[T], b: &[T]) -> T {
+    let terms = a.iter().zip(b).map(|(&a, &b)| a.abs() * b.abs());
+    terms.fold(-T::ZERO, |sum, term| sum + term)
+}
+
+/// The sum of the squares of a dot product's terms.
+#[inline(always)]
+pub(crate) fn weighted_squares<T: Real>(a: &[T], weights: &[T]) -> T {
+    let terms = a.iter().zip(weights).map(|(&a, &weight)| a * weight);
+    terms.fold(-T::ZERO, |sum, term| sum + term * term)
 }
 
 /// `target += factor * source`

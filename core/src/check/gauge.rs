@@ -72,7 +72,10 @@ impl<T: Real> Scales<T> for Measured<'_, T> {
     }
     #[inline(always)]
     fn gradient_at_least(&self, variable: usize) -> T {
-        self.value.at(variable).abs() + self.terms.at(variable)
+        min(
+            self.value.at(variable).abs() + self.terms.at(variable),
+            T::MAX,
+        )
     }
 }
 
@@ -291,7 +294,7 @@ impl<'a, T: Real> Gauge<'a, T> {
         }
         residual(
             point,
-            set,
+            |i| set.coordinate(i),
             rows,
             &scales,
             T::TOLERANCE * T::NOISE_SHARE,

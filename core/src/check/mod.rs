@@ -13,16 +13,18 @@
 //! and a row's scale the same sum for `A x`. So the residual says by what fraction the data would
 //! have to change for the point to be exact, in any units.
 
+mod affine;
 mod gauge;
 mod refute;
 
+pub(crate) use affine::{AffineData, AffinePoint};
 pub(crate) use gauge::{Gauge, GaugeState};
 pub(crate) use refute::refutes;
 
-use crate::linalg::{Entries, at_most, max, min};
+use crate::Real;
+use crate::linalg::{Entries, at_most, max, min, rolled};
 use crate::problem::Rows;
 use crate::set::Coordinate;
-use crate::{Real, Set};
 
 /// A point with the values of the user's data there.
 #[derive(Clone, Copy)]
@@ -58,39 +60,38 @@ pub(crate) fn size<T: Real>(value: T, peak: T) -> T {
 #[inline(always)]
 pub(crate) fn residual<T: Real>(
     point: Point<'_, T>,
-    set: &impl Set<T>,
+    coordinate: impl Fn(usize) -> Option<Coordinate<T>>,
     rows: Rows<'_, T>,
     scales: &impl Scales<T>,
     enough: T,
     coupled: T,
 ) -> T {
     let mut worst = coupled;
-    for (i, (&x, &gradient)) in point.x.iter().zip(point.gradient).enumerate() {
-        let Some(coordinate) = set.coordinate(i) else {
+    for i in rolled(point.x.len()) {
+        let Some(coordinate) = coordinate(i) else {
             continue;
         };
-        let (push, room) = push_and_room(coordinate, x, gradient);
+        let (push, room) = push_and_room(coordinate, point.x.at(i), point.gradient.at(i));
         if room == T::ZERO && push < T::INFINITY {
             continue;
         }
-        let bound = push / (scales.gradient_at_least(i) + T::MIN_POSITIVE);
-        if bound <= enough {
-            worst = max(worst, bound);
-        } else {
-            worst = max(worst, variable_residual(point, rows, scales, i, coordinate));
+        let mut part = push / (scales.gradient_at_least(i) + T::MIN_POSITIVE);
+        if !at_most(part, max(enough, worst)) {
+            part = variable_residual(point, rows, scales, i, coordinate);
         }
+        worst = max(worst, part);
     }
-    for (r, (&y, &value)) in point.y.iter().zip(point.row_values).enumerate() {
+    for r in rolled(point.y.len()) {
+        let (y, value) = (point.y.at(r), point.row_values.at(r));
         let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
         if y == T::ZERO && lower <= value && value <= upper {
             continue;
         }
-        let bound = (value - if y > T::ZERO { upper } else { lower }).abs() / value.abs();
-        if bound <= enough {
-            worst = max(worst, bound);
-        } else {
-            worst = max(worst, row_residual(point, rows, scales, r));
+        let mut part = (value - if y > T::ZERO { upper } else { lower }).abs() / value.abs();
+        if !at_most(part, enough) {
+            part = row_residual(point, rows, scales, r);
         }
+        worst = max(worst, part);
     }
     worst
 }
@@ -129,7 +130,7 @@ fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T
     )
 }
 
-#[inline(never)]
+#[inline(always)]
 fn variable_residual<T: Real>(
     point: Point<'_, T>,
     rows: Rows<'_, T>,
@@ -150,8 +151,8 @@ fn variable_residual<T: Real>(
     finite_or_infinity(residual + (x + gradient + size + scale) * T::ZERO)
 }
 
-#[inline(never)]
-pub(crate) fn row_residual<T: Real>(
+#[inline(always)]
+fn row_residual<T: Real>(
     point: Point<'_, T>,
     rows: Rows<'_, T>,
     scales: &impl Scales<T>,
@@ -159,8 +160,10 @@ pub(crate) fn row_residual<T: Real>(
 ) -> T {
     let (y, value) = (point.y.at(r), point.row_values.at(r));
     let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
-    let terms = rows.row(r).iter().enumerate();
-    let terms = terms.fold(T::ZERO, |sum, (j, a)| sum + a.abs() * scales.size(j));
+    let columns = || rolled(point.x.len());
+    let terms = columns().fold(T::ZERO, |sum, j| {
+        sum + rows.entry(r, j).abs() * scales.size(j)
+    });
     // A row of zeros has no scale of its own, and may miss its bounds by rounding.
     let scale = if terms == T::ZERO { T::ONE } else { terms } + (rows.softness(r) * y).abs();
     let mut residual = max(T::ZERO, max(lower - value, value - upper)) / scale;
@@ -171,10 +174,8 @@ pub(crate) fn row_residual<T: Real>(
             value - lower
         } / scale;
         if slack > T::TOLERANCE * T::NOISE_SHARE {
-            let shares = rows.row(r).iter().enumerate();
-            let share =
-                |(j, &a): (usize, &T)| (a * y).abs() / gradient_scale(point.y, rows, scales, j);
-            slack = min(slack, shares.map(share).fold(T::ZERO, max));
+            let share = |j| (rows.entry(r, j) * y).abs() / gradient_scale(point.y, rows, scales, j);
+            slack = min(slack, columns().map(share).fold(T::ZERO, max));
         }
         residual = max(residual, slack);
     }
@@ -182,17 +183,9 @@ pub(crate) fn row_residual<T: Real>(
 }
 
 /// The sum of the magnitudes of the terms of `F(x) + A' y` in one component, never zero.
-#[inline(never)]
-pub(crate) fn gradient_scale<T: Real>(
-    y: &[T],
-    rows: Rows<'_, T>,
-    scales: &impl Scales<T>,
-    i: usize,
-) -> T {
-    let terms = y
-        .iter()
-        .enumerate()
-        .map(|(r, &y)| (rows.row(r).at(i) * y).abs());
+#[inline(always)]
+fn gradient_scale<T: Real>(y: &[T], rows: Rows<'_, T>, scales: &impl Scales<T>, i: usize) -> T {
+    let terms = rolled(y.len()).map(|r| (rows.entry(r, i) * y.at(r)).abs());
     terms.fold(scales.operator(i) + T::MIN_POSITIVE, |sum, term| sum + term)
 }
 

@@ -25,6 +25,11 @@ impl<'a, T: Real> Rows<'a, T> {
         self.matrix.line(index, self.variables)
     }
 
+    #[inline(always)]
+    pub fn entry(&self, row: usize, variable: usize) -> T {
+        self.matrix.at(row * self.variables + variable)
+    }
+
     /// How far a row gives way for each unit of its multiplier: zero if it is hard.
     ///
     /// A soft row is a hard one on `A x - softness * y`.

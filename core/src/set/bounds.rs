@@ -10,6 +10,13 @@ pub trait Intervals<T> {
     fn coordinate_at(&self, index: usize) -> Coordinate<T>;
 }
 
+impl<T, X: Intervals<T>> Intervals<T> for &X {
+    #[inline(always)]
+    fn coordinate_at(&self, index: usize) -> Coordinate<T> {
+        (**self).coordinate_at(index)
+    }
+}
+
 /// A set that is only bounds: [`Free`], [`NonNegative`] or [`Bounds`].
 pub trait Boxed<T: Real>: Set<T> + Intervals<T> {}
 

@@ -10,6 +10,7 @@ mod product;
 mod simplex;
 
 pub use ball::Ball;
+pub(crate) use bounds::Intervals;
 pub use bounds::{Bounds, Boxed, Free, NonNegative};
 pub use cone::SecondOrderCone;
 pub use half_space::HalfSpace;

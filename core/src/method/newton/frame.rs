@@ -1,16 +1,16 @@
 //! Newton's memory, and the part of it that the pivoting method sees.
 
 use super::Newton;
-use crate::check::{Gauge, GaugeState};
+use crate::check::{AffineData, Gauge, GaugeState};
 use crate::linalg::Entries;
 use crate::memory::Carver;
 use crate::method::metric::Sample;
-use crate::method::pivoting::{self, Data, Model, Store};
+use crate::method::pivoting::{self, Engine, Store, VECTORS};
 use crate::method::{Meter, Parts, Start, Workspace};
 use crate::problem::Rows;
-use crate::set::Bounds;
+use crate::set::{Bounds, Intervals};
 use crate::shape::Sizes;
-use crate::{Memory, Problem, Real, Shape};
+use crate::{Memory, Real, Shape};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
@@ -101,20 +101,19 @@ impl<T: Real> State<T> {
     }
 }
 
-pub(super) struct Frame<'a, T, Z> {
+pub(super) struct Frame<'a, T> {
     pub course: &'a mut Course<T>,
     pub meter: &'a mut Meter<T>,
     pub gauge: Gauge<'a, T>,
     pub here: Sample<'a, T>,
     pub trial: Sample<'a, T>,
     pub landing: Sample<'a, T>,
-    pub model: Linear<'a, T, Z>,
+    pub model: Linear<'a, T>,
     pub inner: Inner<'a, T>,
 }
 
 /// The linear model of the problem at the present point.
-pub(super) struct Linear<'a, T, Z> {
-    pub sizes: Z,
+pub(super) struct Linear<'a, T> {
     pub matrix: &'a mut [T],
     pub offset: &'a mut [T],
     pub lower: &'a mut [T],
@@ -130,16 +129,13 @@ pub(super) struct Inner<'a, T> {
     pub x: &'a mut [T],
     pub y: &'a mut [T],
     pub work: &'a mut [T],
-    state: &'a mut pivoting::State<T>,
+    pub state: &'a mut pivoting::State<T>,
     meter: &'a mut Meter<T>,
 }
 
-impl<'a, T: Real, Z: Shape<Scalar = T>> Frame<'a, T, Z> {
+impl<'a, T: Real> Frame<'a, T> {
     #[inline(always)]
-    pub fn of<M: Memory<Scalar = T>, F, X>(
-        workspace: &'a mut Workspace<Newton, M>,
-        problem: &Problem<'_, Z, F, X>,
-    ) -> Self {
+    pub fn of(workspace: &'a mut Workspace<Newton, impl Memory<Scalar = T>>) -> Self {
         let Parts {
             x,
             y,
@@ -155,7 +151,6 @@ impl<'a, T: Real, Z: Shape<Scalar = T>> Frame<'a, T, Z> {
             (work.take_each(n), work.take_each(m));
         let (matrix, rows) = (work.take(n * n), work.take(m * n));
         let model = Linear {
-            sizes: problem.shape,
             matrix,
             offset,
             lower,
@@ -165,7 +160,7 @@ impl<'a, T: Real, Z: Shape<Scalar = T>> Frame<'a, T, Z> {
             row_upper,
             row_weights,
         };
-        let work = work.take((n + m) * (n + m + 7));
+        let work = work.take((n + m) * (n + m + VECTORS));
         let inner = Inner {
             x,
             y,
@@ -194,67 +189,39 @@ impl<T: Real> Inner<'_, T> {
     }
 }
 
-impl<T> Store<T> for Inner<'_, T> {
+impl<T: Real, M: Memory<Scalar = T>, S: Shape<Scalar = T>> Store<T, S> for Workspace<Newton, M> {
     #[inline(always)]
-    fn parts(&mut self) -> Parts<'_, T, pivoting::State<T>> {
-        Parts {
-            x: self.x,
-            y: self.y,
-            work: Carver(self.work),
-            state: self.state,
-            meter: self.meter,
-        }
-    }
-}
-
-/// The model, borrowed as the pivoting method reads it.
-pub(super) struct View<'a, T, Z> {
-    linear: &'a Linear<'a, T, Z>,
-    bounds: Bounds<&'a [T]>,
-    soft: bool,
-}
-
-impl<T: Real, Z: Sizes> Linear<'_, T, Z> {
-    #[inline(always)]
-    pub fn view(&self, soft: bool) -> View<'_, T, Z> {
-        View {
-            linear: self,
-            bounds: Bounds::new(self.lower, self.upper),
-            soft,
-        }
-    }
-}
-
-impl<'a, T: Real, Z: Sizes> Model<T> for View<'a, T, Z> {
-    type Sizes = Z;
-    type Box = Bounds<&'a [T]>;
-
-    #[inline(always)]
-    fn data(&self) -> Data<'_, T, Z, Self::Box> {
-        let Linear {
-            sizes,
-            matrix,
-            offset,
-            rows,
-            row_lower,
-            row_upper,
-            row_weights,
+    fn engine<'a>(&'a mut self, &sizes: &'a S) -> Engine<'a, T, impl Sizes, impl Intervals<T>> {
+        let Frame {
+            course,
+            model,
+            inner,
             ..
-        } = self.linear;
-        let weights = self.soft.then_some(&**row_weights);
-        let rows = Rows {
-            variables: sizes.variables(),
-            matrix: rows,
-            lower: row_lower,
-            upper: row_upper,
-            weights,
+        } = Frame::of(self);
+        let data = AffineData {
+            matrix: model.matrix,
+            offset: model.offset,
+            set: Bounds::new(&*model.lower, &*model.upper),
+            rows: Rows {
+                variables: sizes.variables(),
+                matrix: model.rows,
+                lower: model.row_lower,
+                upper: model.row_upper,
+                weights: course.soft_model.then_some(model.row_weights),
+            },
         };
-        Data {
-            sizes: *sizes,
-            matrix,
-            offset,
-            bounds: &self.bounds,
-            rows,
-        }
+        let parts = Parts {
+            x: inner.x,
+            y: inner.y,
+            work: Carver(inner.work),
+            state: inner.state,
+            meter: inner.meter,
+        };
+        Engine::new(sizes, data, parts)
+    }
+
+    #[inline(always)]
+    fn state(&mut self) -> &mut pivoting::State<T> {
+        &mut self.state.pivoting
     }
 }

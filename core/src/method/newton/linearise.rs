@@ -28,7 +28,7 @@ pub(super) fn linearise<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
-    let frame = Frame::of(workspace, problem);
+    let frame = Frame::of(workspace);
     if problem.operator.jacobian(frame.here.x, frame.model.matrix) && all_finite(frame.model.matrix)
     {
         return build_model(workspace, problem);
@@ -44,7 +44,7 @@ pub(super) fn next_difference<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
-    let mut frame = Frame::of(workspace, problem);
+    let mut frame = Frame::of(workspace);
     let (j, n) = (frame.course.count as usize, problem.variables());
     if j >= n {
         return build_model(workspace, problem);
@@ -66,7 +66,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
-    let mut frame = Frame::of(workspace, problem);
+    let mut frame = Frame::of(workspace);
     let (n, rows) = (problem.variables(), problem.row_view());
     frame.gauge.expect_terms(frame.model.matrix, frame.here.x);
     if core::mem::take(&mut frame.course.may_rescale) && frame.course.scalings < SCALINGS {
@@ -138,7 +138,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
         frame.fold_in_set(&problem.set, step);
     }
     (frame.course.task, frame.course.count, frame.course.flips) = (Task::SolveModel, 0, 0);
-    pivoting::open_in_units(&mut frame.inner, &frame.model.view(frame.course.soft_model));
+    pivoting::open_in_units(workspace, &problem.shape);
     Progress::Working
 }
 
@@ -147,18 +147,18 @@ pub(super) fn solve_model<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
-    let mut frame = Frame::of(workspace, problem);
+    let progress = pivoting::advance(workspace, &problem.shape);
+    let mut frame = Frame::of(workspace);
     let limit = <Pivoting as Kernel<T>>::default_iterations(problem.variables(), problem.rows());
-    let status =
-        match pivoting::advance(&mut frame.inner, &frame.model.view(frame.course.soft_model)) {
-            Progress::Finished(status) => status,
-            Progress::Working => return Progress::Working,
-            Progress::Unsolved if frame.course.count >= limit => Status::Stalled,
-            Progress::Unsolved => {
-                frame.course.count += 1;
-                return Progress::Working;
-            }
-        };
+    let status = match progress {
+        Progress::Finished(status) => status,
+        Progress::Working => return Progress::Working,
+        Progress::Unsolved if frame.course.count >= limit => Status::Stalled,
+        Progress::Unsolved => {
+            frame.course.count += 1;
+            return Progress::Working;
+        }
+    };
     if status == Status::Solved && frame.flip_pieces(problem) {
         return Progress::Working;
     }
@@ -191,7 +191,7 @@ pub(super) fn solve_model<T: Real, S: Shape<Scalar = T>>(
     open_search(workspace, problem)
 }
 
-impl<T: Real, S: Shape<Scalar = T>> Frame<'_, T, S> {
+impl<T: Real> Frame<'_, T> {
     /// Gives variable `i` its bounds, on one side of any l1 kink, and `times` that side's slope.
     #[inline(always)]
     fn choose_piece(&mut self, set: &impl Set<T>, i: usize, positive: bool, times: T) {
@@ -217,7 +217,10 @@ impl<T: Real, S: Shape<Scalar = T>> Frame<'_, T, S> {
 
     /// Lets through the kink each variable that is pushed across it, and says whether any was.
     #[inline(always)]
-    fn flip_pieces<F>(&mut self, problem: &Problem<'_, S, F, impl Set<T>>) -> bool {
+    fn flip_pieces<S: Shape<Scalar = T>, F>(
+        &mut self,
+        problem: &Problem<'_, S, F, impl Set<T>>,
+    ) -> bool {
         let (n, mut flipped) = (problem.variables(), false);
         for i in 0..n {
             let Some((weight, coordinate)) =
@@ -247,7 +250,7 @@ impl<T: Real, S: Shape<Scalar = T>> Frame<'_, T, S> {
         }
         if flipped {
             self.course.flips += 1;
-            pivoting::open_again(&mut self.inner);
+            self.inner.state.open_again();
         }
         flipped
     }

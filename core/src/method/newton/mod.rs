@@ -28,7 +28,7 @@ use frame::{Frame, State, Task};
 ///
 /// It uses the operator's Jacobian if there is one, and finite differences if not. It calls F only
 /// at points of X, and backs off where F is not finite. It takes
-/// `2 n^2 + 3 n m + m^2 + 26 n + 18 m` numbers of memory; where that is too much, use
+/// `2 n^2 + 3 n m + m^2 + 27 n + 19 m` numbers of memory; where that is too much, use
 /// [`FirstOrder`](super::FirstOrder).
 ///
 /// ```
@@ -46,7 +46,7 @@ use frame::{Frame, State, Task};
 pub struct Newton;
 
 impl<T: Real> Kernel<T> for Newton {
-    type Layout = Needs<2, 3, 1, 25, 17>;
+    type Layout = Needs<2, 3, 1, 26, 18>;
     type State = State<T>;
     const STATE: State<T> = State::NEW;
 
@@ -64,7 +64,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         start: Start,
     ) -> Result<(), Error> {
         workspace.state.open(start, problem.rows());
-        let mut frame = Frame::of(workspace, problem);
+        let mut frame = Frame::of(workspace);
         frame.gauge.begin(&problem.set, frame.here.x, start);
         Ok(())
     }
@@ -77,7 +77,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
     ) -> Progress {
         match workspace.state.newton.task {
             Task::Start => {
-                let mut frame = Frame::of(workspace, problem);
+                let mut frame = Frame::of(workspace);
                 if !frame
                     .here
                     .evaluate_start(problem, frame.meter, &mut frame.trial)

@@ -33,7 +33,7 @@ pub(super) fn open_search<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
-    let mut frame = Frame::of(workspace, problem);
+    let mut frame = Frame::of(workspace);
     (frame.course.task, frame.course.count, frame.course.step) = (Task::Search, 0, T::ONE);
     if !core::mem::take(&mut frame.course.wants_multipliers) {
         return Progress::Working;
@@ -65,7 +65,7 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
         landing,
         inner,
         ..
-    } = Frame::of(workspace, problem);
+    } = Frame::of(workspace);
     let step = course.step;
     let between = |point: &mut [T], from: &[T], to: &[T]| {
         for ((entry, &from), &to) in point.iter_mut().zip(from).zip(to) {
@@ -145,7 +145,7 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
         mut landing,
         inner,
         ..
-    } = Frame::of(workspace, problem);
+    } = Frame::of(workspace);
     let (from_target, step) = (course.base > T::ZERO, course.step);
     trial.copy_from(&here);
     if from_target {
@@ -208,7 +208,7 @@ pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
         here,
         inner,
         ..
-    } = Frame::of(workspace, problem);
+    } = Frame::of(workspace);
     let units = course.has_units.then_some(inner.units());
     if gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units) {
         return Progress::Finished(Status::Solved);

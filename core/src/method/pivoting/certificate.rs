@@ -8,13 +8,14 @@
 //!
 //! If the right side is negative no x is a solution, and with v = 0 it shows that S is empty.
 
-use super::Engine;
 use super::engine::side;
-use super::search::{doubt, noise};
+use super::repair::{doubt, noise};
+use super::tableau::column_square;
+use super::{Engine, Store};
 use crate::Real;
-use crate::check::Scales;
-use crate::linalg::{Entries, max};
-use crate::set::Boxed;
+use crate::check::{AffinePoint, Scales};
+use crate::linalg::{Entries, max, rolled};
+use crate::set::Intervals;
 use crate::shape::Sizes;
 
 pub(super) enum Proof {
@@ -41,83 +42,94 @@ impl<T: Real> Sum<T> {
     }
 }
 
-impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
-    /// What the ray along independent value `r` proves. x must be the present point.
-    #[inline(never)]
-    pub(super) fn prove(&mut self, r: usize, direction: T) -> Proof {
-        let size = self.column_size(r);
-        let attempts = if self.state.feasibility_only { 2 } else { 4 };
-        for attempt in 0..core::hint::black_box(attempts) {
-            let rows_alone = attempt < 2;
-            let negligible = size
-                * if attempt % 2 == 0 {
-                    doubt()
-                } else {
-                    noise::<T>()
-                };
-            self.read_ray(r, direction, negligible, rows_alone);
-            if self.ray_is_proof() {
-                if !rows_alone {
-                    return Proof::Unsolvable;
-                }
-                let weights = self.scratch.iter().skip(self.variables());
-                self.y
-                    .iter_mut()
-                    .zip(weights)
-                    .for_each(|(y, &weight)| *y = weight);
-                return Proof::Infeasible;
+/// What the ray along independent value `r` proves. x must be the present point.
+#[inline(always)]
+pub(super) fn prove<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) -> Proof {
+    let size = column_square(store, model, r).sqrt();
+    let engine = &mut store.engine(model);
+    let has_rows = engine.sizes.rows() > 0;
+    for attempt in rolled(if engine.asks_feasibility() { 2 } else { 4 }) {
+        let rows_alone = attempt < 2 && has_rows;
+        let negligible = if attempt % 2 == 0 {
+            doubt()
+        } else {
+            noise::<T>()
+        };
+        engine.read_ray(r, negligible * size, rows_alone);
+        if engine.ray_is_proof() {
+            if !rows_alone {
+                return Proof::Unsolvable;
             }
+            let weights = engine.scratch.iter().skip(engine.variables());
+            engine
+                .y
+                .iter_mut()
+                .zip(weights)
+                .for_each(|(y, &weight)| *y = weight);
+            return Proof::Infeasible;
         }
-        Proof::None
     }
+    Proof::None
+}
 
-    /// Improves column `r` by one step of iterative refinement. It spoils the products.
-    #[inline(never)]
-    pub(super) fn refine_column(&mut self, r: usize) {
-        let order = self.order();
-        for i in self.indices() {
-            let change = if self.moves_itself(i) {
-                self.entry(i, r)
-            } else if i == r {
-                T::ONE
+/// Improves column `r` by one step of iterative refinement. It spoils the products.
+#[inline(always)]
+pub(super) fn refine_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) {
+    let engine = &mut store.engine(model);
+    let order = engine.order();
+    if r >= order {
+        return;
+    }
+    for i in engine.indices() {
+        let own = if i == r { T::ONE } else { T::ZERO };
+        let moves_itself = engine.moves_itself(i);
+        engine.scratch.put(
+            i,
+            if moves_itself {
+                engine.entry(i, r)
             } else {
-                T::ZERO
-            };
-            self.scratch.put(i, change);
-        }
-        for i in self.indices() {
-            let terms = self
-                .indices()
-                .map(|j| self.first_entry(i, j) * self.scratch.at(j));
-            let mut miss = terms.fold(T::ZERO, |sum, term| sum + term);
-            if !self.moves_itself(i) {
-                self.grid.put(r * order + i, core::mem::take(&mut miss));
-            } else if i == r {
-                miss -= T::ONE;
-            }
-            self.products.put(i, miss);
-        }
-        for i in self.indices() {
-            let terms = self
-                .indices()
-                .map(|j| self.entry(i, j) * self.products.at(j));
-            self.grid.put(
-                r * order + i,
-                terms.fold(self.entry(i, r), |sum, term| sum - term),
-            );
-        }
+                own
+            },
+        );
     }
+    for i in engine.indices() {
+        let terms = engine
+            .indices()
+            .map(|j| engine.first_entry(i, j) * engine.scratch.at(j));
+        let mut miss = terms.fold(T::ZERO, |sum, term| sum + term);
+        if !engine.moves_itself(i) {
+            engine.grid.put(r * order + i, core::mem::take(&mut miss));
+        } else if i == r {
+            miss -= T::ONE;
+        }
+        engine.products.put(i, miss);
+    }
+    for i in engine.indices() {
+        let terms = engine
+            .indices()
+            .map(|j| engine.entry(i, j) * engine.products.at(j));
+        let refined = terms.fold(engine.entry(i, r), |sum, term| sum - term);
+        engine.grid.put(r * order + i, refined);
+    }
+}
 
+impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     /// Whether index `i`'s dependent value is its x or its -y, rather than a product of them.
     #[inline(always)]
     fn moves_itself(&self, i: usize) -> bool {
-        (self.sides.at(i) == side::FREE) == (i < self.variables())
+        (self.sides.at(i) == side::FREE) == self.row_of(i).is_none()
     }
 
     /// Writes v and w to the scratch vector, without the entries that a proof cannot hold.
-    fn read_ray(&mut self, r: usize, direction: T, negligible: T, rows_alone: bool) {
+    #[inline(always)]
+    fn read_ray(&mut self, r: usize, negligible: T, rows_alone: bool) {
+        let direction = if self.state.search.excess < T::ZERO {
+            T::ONE
+        } else {
+            -T::ONE
+        };
         for i in self.indices() {
-            let row = i.checked_sub(self.variables());
+            let row = self.row_of(i);
 
             let change = match (self.moves_itself(i), i == r) {
                 (true, false) if self.scaled(i, r).abs() > negligible => {
@@ -144,16 +156,19 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
         }
     }
 
+    #[inline(always)]
     fn ray_is_proof(&self) -> bool {
-        let (variables, terms) = (self.variables(), self.terms());
+        let point = AffinePoint::new(self.x, self.y, self.products, self.units);
+        let (variables, terms) = (self.variables(), self.data.terms(point));
         let (mut bound, mut margin) = (Sum::EMPTY, T::ZERO);
         for i in self.indices() {
             let ((lower, upper), own) = (self.bounds(i), self.scratch.at(i));
             let mut slope = Sum::EMPTY;
-            if let Some(row) = i.checked_sub(variables) {
+            if let Some(row) = self.row_of(i) {
                 let mut empty = true;
-                for (&entry, &v) in self.data.rows.row(row).iter().zip(&*self.scratch) {
-                    slope.add(entry * v);
+                for j in rolled(variables) {
+                    let entry = self.data.rows.entry(row, j);
+                    slope.add(entry * self.scratch.at(j));
                     empty &= entry == T::ZERO;
                 }
                 if !slope.is_rounding() && if slope.0 > T::ZERO { upper } else { lower }.is_finite()
@@ -172,9 +187,9 @@ impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
                 continue;
             }
             for j in self.indices() {
-                let entry = match j.checked_sub(variables) {
+                let entry = match self.row_of(j) {
                     None => self.data.matrix.at(j * variables + i),
-                    Some(row) => -self.data.rows.row(row).at(i),
+                    Some(row) => -self.data.rows.entry(row, i),
                 };
                 slope.add(entry * self.scratch.at(j));
             }

@@ -1,33 +1,23 @@
 //! The pivoting method's data and memory, seen together.
 //!
 //! Indices run over the variables and then the rows.
+//!
+//! A function that is not inlined takes the store and the model, and makes its own [`Engine`] of
+//! them. With fixed sizes that costs nothing, and every length and place in it is a constant.
 
 use super::State;
 use crate::Real;
-use crate::linalg::Entries;
+use crate::check::AffineData;
+use crate::linalg::{Entries, Rolled, clamp, rolled};
+use crate::memory::Carver;
 use crate::method::{Meter, Parts};
-use crate::problem::Rows;
-use crate::set::Boxed;
+use crate::set::Intervals;
 use crate::shape::Sizes;
 
-/// An affine problem: the user's own, or Newton's model of a nonlinear one.
-pub trait Model<T: Real> {
-    type Sizes: Sizes;
-    type Box: Boxed<T>;
-    fn data(&self) -> Data<'_, T, Self::Sizes, Self::Box>;
-}
-
-pub struct Data<'a, T, Z, X> {
-    pub(crate) sizes: Z,
-    pub(crate) matrix: &'a [T],
-    pub(crate) offset: &'a [T],
-    pub(crate) bounds: &'a X,
-    pub(crate) rows: Rows<'a, T>,
-}
-
-/// The owner of the memory.
-pub(crate) trait Store<T> {
-    fn parts(&mut self) -> Parts<'_, T, State<T>>;
+/// The owner of the memory, for the user's own problem or for Newton's model of one.
+pub(crate) trait Store<T: Real, P> {
+    fn engine<'a>(&'a mut self, model: &'a P) -> Engine<'a, T, impl Sizes, impl Intervals<T>>;
+    fn state(&mut self) -> &mut State<T>;
 }
 
 /// Which of an index's value and price is held. Kept as a byte among the numbers.
@@ -41,7 +31,8 @@ pub(super) mod side {
 }
 
 pub(crate) struct Engine<'a, T, Z, X> {
-    pub(super) data: Data<'a, T, Z, X>,
+    pub(super) sizes: Z,
+    pub(super) data: AffineData<'a, T, X>,
     pub(super) state: &'a mut State<T>,
     pub(super) meter: &'a mut Meter<T>,
     pub(super) x: &'a mut [T],
@@ -50,48 +41,42 @@ pub(crate) struct Engine<'a, T, Z, X> {
     pub(super) grid: &'a mut [T],
     /// At x and y: `M x + A' y`, then `A x - softness * y`.
     pub(super) products: &'a mut [T],
-    /// Where each held value rests.
+    /// Where each held value rests, and zero for a free one.
     pub(super) levels: &'a mut [T],
     /// The natural magnitude of each value. Its price's is the inverse.
     pub(super) units: &'a mut [T],
+    /// What turns each dependent value into a pure number. Tableau entry (i, j) takes both weights.
+    pub(super) weights: &'a mut [T],
     pub(super) scratch: &'a mut [T],
     pub(super) sides: &'a mut [u8],
-    /// While factorising, the side wanted. While searching, whether a breach is put up with.
+    /// While factorising, the side wanted. In a wary search, whether a breach is put up with.
     pub(super) marks: &'a mut [u8],
 }
 
-impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
-    /// With fixed sizes this costs nothing, and every length is a constant in the caller.
+/// The vectors that an engine keeps beside its tableau, x and y.
+pub(crate) const VECTORS: usize = 8;
+
+impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     #[inline(always)]
-    pub(super) fn of(
-        store: &'a mut impl Store<T>,
-        model: &'a impl Model<T, Sizes = Z, Box = X>,
-    ) -> Self {
-        let data = model.data();
-        let order = data.sizes.variables() + data.sizes.rows();
-        let Parts {
-            x,
-            y,
-            mut work,
-            state,
-            meter,
-        } = store.parts();
+    pub(crate) fn new(sizes: Z, data: AffineData<'a, T, X>, parts: Parts<'a, T, State<T>>) -> Self {
+        let (order, mut work) = (sizes.variables() + sizes.rows(), parts.work);
         // The units come first, where Newton's method finds them.
-        let [units, products, levels, scratch, flags] = work.take_each(order);
+        let [units, flags, weights, products, levels, scratch] = work.take_each(order);
         let grid = work.take(order * (order + 2));
-        let mut flags =
-            crate::memory::Carver(bytemuck::try_cast_slice_mut(flags).unwrap_or_default());
+        let mut flags = Carver(bytemuck::try_cast_slice_mut(flags).unwrap_or_default());
         let [sides, marks] = flags.take_each(order);
         Self {
+            sizes,
             data,
-            state,
-            meter,
-            x,
-            y,
+            state: parts.state,
+            meter: parts.meter,
+            x: parts.x,
+            y: parts.y,
             grid,
             products,
             levels,
             units,
+            weights,
             scratch,
             sides,
             marks,
@@ -100,12 +85,31 @@ impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
 
     #[inline(always)]
     pub(super) fn variables(&self) -> usize {
-        self.data.sizes.variables()
+        self.sizes.variables()
     }
 
     #[inline(always)]
     pub(super) fn order(&self) -> usize {
-        self.data.sizes.variables() + self.data.sizes.rows()
+        self.sizes.variables() + self.sizes.rows()
+    }
+
+    /// All the indices, in a loop that stays a loop.
+    #[inline(always)]
+    pub(super) fn indices(&self) -> Rolled {
+        rolled(self.order())
+    }
+
+    /// The row that index `i` stands for. With no rows, the code for them is left out.
+    #[inline(always)]
+    pub(super) fn row_of(&self, i: usize) -> Option<usize> {
+        i.checked_sub(self.variables())
+            .filter(|_| self.sizes.rows() > 0)
+    }
+
+    /// Whether F has no solution, and the run now asks only whether any point meets the rows.
+    #[inline(always)]
+    pub(super) fn asks_feasibility(&self) -> bool {
+        self.sizes.rows() > 0 && self.state.feasibility_only
     }
 
     /// How much dependent value `i` changes for each unit of independent value `j`.
@@ -115,8 +119,18 @@ impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
     }
 
     #[inline(always)]
+    pub(super) fn scaled(&self, i: usize, j: usize) -> T {
+        self.weights.at(i) * self.entry(i, j) * self.weights.at(j)
+    }
+
+    #[inline(always)]
     pub(super) fn dependent(&self, i: usize) -> T {
         self.entry(i, self.order())
+    }
+
+    #[inline(always)]
+    pub(super) fn set_dependent(&mut self, i: usize, value: T) {
+        self.grid.put(self.order() * self.order() + i, value);
     }
 
     #[inline(always)]
@@ -126,7 +140,10 @@ impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
 
     #[inline(always)]
     pub(super) fn bounds(&self, i: usize) -> (T, T) {
-        self.data.bounds(i)
+        match self.row_of(i) {
+            Some(row) => self.data.row_bounds(row),
+            None => self.data.bounds(i),
+        }
     }
 
     /// The interval in which dependent value `i` must lie.
@@ -142,32 +159,25 @@ impl<'a, T: Real, Z: Sizes, X: Boxed<T>> Engine<'a, T, Z, X> {
         }
     }
 
-    /// What turns dependent value `i` into a pure number. Tableau entry (i, j) takes both weights.
+    /// By how much dependent value `i` is above its limits, or below them if negative.
     #[inline(always)]
-    pub(super) fn weight(&self, i: usize) -> T {
+    pub(super) fn excess(&self, i: usize) -> T {
+        let ((lower, upper), value) = (self.limits(i), self.dependent(i));
+        value - clamp(value, lower, upper)
+    }
+
+    /// Puts index `i` on a side, with the weight that goes with it.
+    #[inline(always)]
+    pub(super) fn set_side(&mut self, i: usize, to: u8) {
         let unit = self.units.at(i);
-        if self.sides.at(i) == side::FREE {
-            T::ONE / unit
-        } else {
-            unit
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn scaled(&self, i: usize, j: usize) -> T {
-        self.weight(i) * self.entry(i, j) * self.weight(j)
-    }
-}
-
-impl<T: Real, Z: Sizes, X: Boxed<T>> Data<'_, T, Z, X> {
-    #[inline(always)]
-    pub(super) fn bounds(&self, i: usize) -> (T, T) {
-        match i.checked_sub(self.sizes.variables()) {
-            Some(row) => (self.rows.lower.at(row), self.rows.upper.at(row)),
-            None => {
-                let coordinate = self.bounds.coordinate_at(i);
-                (coordinate.lower, coordinate.upper)
-            }
-        }
+        self.sides.put(i, to);
+        self.weights.put(
+            i,
+            if to == side::FREE {
+                T::ONE / unit
+            } else {
+                unit
+            },
+        );
     }
 }

@@ -22,29 +22,34 @@ mod certificate;
 mod engine;
 mod factorise;
 mod point;
+mod recover;
+mod repair;
 mod run;
 mod saved;
 mod search;
+mod state;
 mod tableau;
 mod units;
+mod verify;
 
-use engine::Engine;
-pub(super) use engine::{Data, Model, Store};
+pub(super) use engine::{Engine, Store, VECTORS};
 use run::open;
-pub(super) use run::{State, advance, open_again, open_in_units};
+pub(super) use run::{advance, open_in_units};
+pub(super) use state::State;
 pub(super) use units::{choose_units, usable};
 
 use super::{Kernel, Progress, Run, Start, Workspace};
+use crate::check::AffineData;
 use crate::memory::Needs;
-use crate::set::Boxed;
-use crate::shape::Flat;
+use crate::set::{Boxed, Intervals};
+use crate::shape::{Flat, Sizes};
 use crate::{Error, Memory, Problem, Real, Shape, operator::Affine};
 
 /// The default method for an affine F with bounds and rows: QPs, LCPs and linear games.
 ///
 /// An iteration is one change of the active bounds, and costs about `(n + m)^2` multiplications.
 /// The factorisation is kept between solves, so a new offset or new bounds cost little. It takes
-/// `(n + m)^2 + 8 (n + m)` numbers of memory.
+/// `(n + m)^2 + 9 (n + m)` numbers of memory.
 ///
 /// ```
 /// use equipoise::{Problem, Solver, method::Pivoting};
@@ -65,7 +70,7 @@ use crate::{Error, Memory, Problem, Real, Shape, operator::Affine};
 pub struct Pivoting;
 
 impl<T: Real> Kernel<T> for Pivoting {
-    type Layout = Needs<1, 2, 1, 7, 7>;
+    type Layout = Needs<1, 2, 1, VECTORS, VECTORS>;
     type State = State<T>;
     const STATE: State<T> = State::NEW;
 
@@ -117,27 +122,31 @@ fn fingerprint<S: Shape, A, V, X>(problem: &Problem<'_, S, Affine<A, V>, X>) -> 
     problem.operator.fingerprint ^ problem.row_fingerprint()
 }
 
-impl<T: Real, M: Memory<Scalar = T>> Store<T> for Workspace<Pivoting, M> {
-    #[inline(always)]
-    fn parts(&mut self) -> super::Parts<'_, T, State<T>> {
-        self.split()
-    }
-}
-
-impl<S: Shape, A: Flat<S::Scalar>, V: Flat<S::Scalar>, X: Boxed<S::Scalar>> Model<S::Scalar>
-    for Problem<'_, S, Affine<A, V>, X>
+impl<T, M, S, A, V, X> Store<T, Problem<'_, S, Affine<A, V>, X>> for Workspace<Pivoting, M>
+where
+    T: Real,
+    M: Memory<Scalar = T>,
+    S: Shape<Scalar = T>,
+    A: Flat<T>,
+    V: Flat<T>,
+    X: Boxed<T>,
 {
-    type Sizes = S;
-    type Box = X;
+    #[inline(always)]
+    fn engine<'a>(
+        &'a mut self,
+        problem: &'a Problem<'_, S, Affine<A, V>, X>,
+    ) -> Engine<'a, T, impl Sizes, impl Intervals<T>> {
+        let data = AffineData {
+            matrix: problem.operator.matrix.flat(),
+            offset: problem.operator.offset.flat(),
+            set: &problem.set,
+            rows: problem.row_view(),
+        };
+        Engine::new(problem.shape, data, self.split())
+    }
 
     #[inline(always)]
-    fn data(&self) -> Data<'_, S::Scalar, S, X> {
-        Data {
-            sizes: self.shape,
-            matrix: self.operator.matrix.flat(),
-            offset: self.operator.offset.flat(),
-            bounds: &self.set,
-            rows: self.row_view(),
-        }
+    fn state(&mut self) -> &mut State<T> {
+        &mut self.state
     }
 }

@@ -1,253 +1,195 @@
-//! Between the tableau and the point: the correction, the new x and y, and their check.
+//! Between the point and the tableau: the correction, and reading the new x and y.
 
-use super::Engine;
 use super::engine::side;
+use super::{Engine, Store};
 use crate::Real;
-use crate::check::{self, Point, Scales};
-use crate::linalg::{Entries, add_transposed, clamp, max, min, multiply};
-use crate::set::Boxed;
+use crate::linalg::{Entries, add_transposed, all_finite, clamp, rolled};
+use crate::set::Intervals;
 use crate::shape::Sizes;
 
-/// A residual that one more refinement would not improve.
+/// Sets the dependent values by one Newton step from x and y, on the present sides.
 #[inline(always)]
-pub(super) fn polished<T: Real>() -> T {
-    T::TOLERANCE * T::NOISE_SHARE * T::from_f64(6.0)
-}
-
-/// The magnitudes of an affine problem's terms, read from its data.
-pub(super) struct Terms<'a, T> {
-    matrix: &'a [T],
-    offset: &'a [T],
-    x: &'a [T],
-    products: &'a [T],
-    units: &'a [T],
-    /// Filled when first needed, which in most solves is never.
-    peaks: core::cell::Cell<Option<(T, T)>>,
-}
-
-impl<T: Real> Terms<'_, T> {
-    #[inline(never)]
-    fn find_peaks(&self) -> (T, T) {
-        let sizes = self.x.iter().zip(self.units);
-        let peaks = sizes.fold((T::ZERO, T::ZERO), |(plain, scaled), (x, &unit)| {
-            (max(plain, x.abs()), max(scaled, x.abs() / unit))
-        });
-        self.peaks.set(Some(peaks));
-        peaks
+pub(super) fn correct<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+    if !store.engine(model).aim() {
+        park(store, model);
+    }
+    let engine = store.engine(model);
+    let order = engine.order();
+    if let Some((tableau, rest)) = engine.grid.split_at_mut_checked(order * order) {
+        step(engine.sizes, rest, tableau, engine.scratch);
     }
 }
 
-impl<T: Real> Scales<T> for Terms<'_, T> {
-    #[inline(always)]
-    fn size(&self, variable: usize) -> T {
-        let (plain, scaled) = self.peaks.get().unwrap_or_else(|| self.find_peaks());
-        check::size(
-            self.x.at(variable),
-            min(plain, scaled * self.units.at(variable)),
-        )
-    }
-
-    fn operator(&self, variable: usize) -> T {
-        let row = self.matrix.line(variable, self.x.len()).iter().enumerate();
-        row.fold(self.offset.at(variable).abs(), |sum, (j, entry)| {
-            sum + entry.abs() * self.size(j)
-        })
-    }
-
-    #[inline(always)]
-    fn gradient_at_least(&self, variable: usize) -> T {
-        let own = self.matrix.at(variable * self.x.len() + variable) * self.x.at(variable);
-        self.offset.at(variable).abs() + own.abs() + (self.products.at(variable) - own).abs()
+/// `dependent += tableau * moves`. Apart, so that the sums are known to be free to stay in registers.
+#[inline(never)]
+fn step<T: Real>(sizes: impl Sizes, dependent: &mut [T], tableau: &[T], moves: &[T]) {
+    let order = sizes.variables() + sizes.rows();
+    if let (Some(dependent), Some(tableau), Some(moves)) = (
+        dependent.get_mut(..order),
+        tableau.get(..order * order),
+        moves.get(..order),
+    ) {
+        add_transposed(dependent, tableau, moves);
     }
 }
 
-impl<T: Real, Z: Sizes, X: Boxed<T>> Engine<'_, T, Z, X> {
-    /// Sets the dependent values by one Newton step from x and y, on the present sides.
-    #[inline(always)]
-    pub(super) fn correct(&mut self) {
-        let (variables, order) = (self.variables(), self.order());
-        let Some((tableau, rest)) = self.grid.split_at_mut_checked(order * order) else {
-            return;
-        };
-        let dependent = rest.line_mut(0, order);
-        let mut aim = |i: usize, value: T, price: T| {
-            let (level, start, now) = match self.sides.at(i) {
-                side::FREE => (T::ZERO, value, price),
-                held => {
-                    let (lower, upper) = self.data.bounds(i);
-                    let mut level = if held == side::LOWER { lower } else { upper };
-                    if held == side::PARKED || !level.is_finite() {
-                        self.sides.put(i, side::PARKED);
-                        level = clamp(value, lower, upper);
-                    }
-                    (level, price, value)
+/// Holds where it is each value that has no bound to rest on.
+#[cold]
+#[inline(never)]
+fn park<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+    let engine = &mut store.engine(model);
+    for i in engine.indices() {
+        if engine.sides.at(i) == side::PARKED || !engine.levels.at(i).is_finite() {
+            let (lower, upper) = engine.bounds(i);
+            let value = match engine.row_of(i) {
+                Some(_) => engine.products.at(i),
+                None => engine.x.at(i),
+            };
+            let level = clamp(value, lower, upper);
+            engine.sides.put(i, side::PARKED);
+            engine.levels.put(i, level);
+            engine.scratch.put(i, level - value);
+        }
+    }
+}
+
+/// Sets x and y from the dependent values, with x in its box. Counts the breaches, and notes the
+/// one whose repair would move the point furthest.
+#[inline(never)]
+pub(super) fn read<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> usize {
+    let engine = &mut store.engine(model);
+    let (variables, mut breaches, mut best) = (engine.variables(), 0, T::ZERO);
+    let mut note = |engine: &mut Engine<'_, T, _, _>, i: usize, excess: T| {
+        if engine.matters(i, excess) {
+            let (size, curvature) = (excess * engine.weights.at(i), engine.scaled(i, i).abs());
+            let score = size * size / (curvature + T::from_f64(1.0 / 1024.0));
+            if breaches == 0 || score > best {
+                (engine.state.search.breach, engine.state.search.excess) = (i, excess);
+                best = score;
+            }
+            breaches += 1;
+        }
+    };
+    for i in 0..variables {
+        let (value, (lower, upper)) = (engine.dependent(i), engine.data.bounds(i));
+        let excess = match engine.sides.at(i) {
+            side::FREE if value < lower => {
+                engine.x.put(i, lower);
+                value - lower
+            }
+            side::FREE if value > upper => {
+                engine.x.put(i, upper);
+                value - upper
+            }
+            side::FREE => {
+                engine.x.put(i, value);
+                continue;
+            }
+            held => {
+                engine.x.put(i, engine.levels.at(i));
+                if suits(held, value) || lower == upper {
+                    continue;
                 }
-            };
-            self.levels.put(i, level);
-            dependent.put(i, start);
-            self.scratch.put(i, level - now);
+                value
+            }
         };
-        for (i, (&x, &offset)) in self.x.iter().zip(self.data.offset).enumerate() {
-            aim(i, x, self.products.at(i) + offset);
-        }
-        for (row, &y) in self.y.iter().enumerate() {
-            aim(variables + row, self.products.at(variables + row), -y);
-        }
-        add_transposed(dependent, tableau, self.scratch);
+        note(engine, i, excess);
     }
-
-    /// Whether every dependent value is within its limits, or NaN.
-    #[inline(always)]
-    pub(super) fn is_within_limits(&self) -> bool {
-        let within = |i: usize| {
-            let value = self.dependent(i);
-            let (lower, upper) = self.bounds(i);
-            let breach = match self.sides.at(i) {
-                side::FREE => value < lower || value > upper,
-                side::LOWER => value < T::ZERO && lower != upper,
-                side::UPPER => value > T::ZERO && lower != upper,
-                _ => true,
-            };
-            !breach
+    for row in 0..engine.sizes.rows() {
+        let i = variables + row;
+        let (value, (lower, upper)) = (engine.dependent(i), engine.data.row_bounds(row));
+        engine.y.put(row, T::ZERO);
+        let excess = match engine.sides.at(i) {
+            side::FREE if value > upper => value - upper,
+            side::FREE if value < lower => value - lower,
+            side::FREE => continue,
+            held if suits(held, value) || lower == upper => {
+                engine.y.put(row, T::ZERO - value);
+                continue;
+            }
+            _ => value,
         };
-        (0..self.variables()).all(within) && (self.variables()..self.order()).all(within)
+        note(engine, i, excess);
     }
+    breaches
+}
 
-    /// Sets x and y from the dependent values, with x in its box.
+/// Whether a held value's price has the sign of its bound.
+#[inline(always)]
+fn suits<T: Real>(held: u8, price: T) -> bool {
+    match held {
+        side::UPPER => price <= T::ZERO,
+        side::LOWER => price >= T::ZERO,
+        _ => false,
+    }
+}
+
+/// Moves x to the nearest point of its box.
+#[inline(never)]
+pub(super) fn put_in_box<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+    let engine = store.engine(model);
+    for i in rolled(engine.variables()) {
+        let (lower, upper) = engine.data.bounds(i);
+        engine.x.put(i, clamp(engine.x.at(i), lower, upper));
+    }
+}
+
+/// As [`put_in_box`], but a point that is not trusted, or has overflowed, becomes zero first.
+#[cold]
+#[inline(never)]
+pub(super) fn salvage<T: Real, P>(store: &mut impl Store<T, P>, model: &P, trusted: bool) {
+    let engine = store.engine(model);
+    if !(trusted && all_finite(engine.x) && all_finite(engine.y)) {
+        engine.x.fill(T::ZERO);
+        engine.y.fill(T::ZERO);
+    }
+    drop(engine);
+    put_in_box(store, model);
+}
+
+impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
+    /// Sets the dependent values to those of x and y, and the scratch vector to how far each
+    /// independent value must move. Says whether every held value has a bound to go to.
     #[inline(always)]
-    pub(super) fn read_point(&mut self) {
-        let variables = self.variables();
+    fn aim(&mut self) -> bool {
+        let (variables, mut unbounded) = (self.variables(), T::ZERO);
+        let mut aim = |engine: &mut Self, i: usize, value: T, price: T, (lower, upper): (T, T)| {
+            let level = match engine.sides.at(i) {
+                side::FREE => {
+                    engine.set_dependent(i, value);
+                    engine.scratch.put(i, -price);
+                    return;
+                }
+                side::UPPER => upper,
+                side::LOWER => lower,
+                _ => T::INFINITY,
+            };
+            engine.set_dependent(i, price);
+            engine.scratch.put(i, level - value);
+            engine.levels.put(i, level);
+            unbounded += level * T::ZERO;
+        };
         for i in 0..variables {
-            let (lower, upper) = self.bounds(i);
-            let free = self.sides.at(i) == side::FREE;
-            self.x.put(
-                i,
-                if free {
-                    clamp(self.dependent(i), lower, upper)
-                } else {
-                    self.levels.at(i)
-                },
-            );
+            let price = self.products.at(i) + self.data.offset.at(i);
+            aim(self, i, self.x.at(i), price, self.data.bounds(i));
         }
-        for i in variables..self.order() {
-            let (lower, upper) = self.bounds(i);
-            let price = self.dependent(i);
-            let counts = match self.sides.at(i) {
-                side::LOWER => price > T::ZERO || lower == upper,
-                side::UPPER => price < T::ZERO || lower == upper,
-                _ => false,
-            };
-            self.y.put(
-                i - variables,
-                if counts { T::ZERO - price } else { T::ZERO },
-            );
+        for row in 0..self.sizes.rows() {
+            let (i, bounds) = (variables + row, self.data.row_bounds(row));
+            aim(self, i, self.products.at(i), -self.y.at(row), bounds);
         }
+        unbounded == T::ZERO
     }
 
-    /// Whether the residual is small beside the offset and the active bounds, as well as beside x.
-    #[inline(never)]
-    pub(super) fn is_credible(&self) -> bool {
-        let (mut driven, mut driving) = (T::ZERO, T::ZERO);
-        for i in self.indices() {
-            let unit = self.units.at(i);
-            driven = max(driven, self.x.at(i).abs() / unit);
-            driving = max(driving, self.data.offset.at(i).abs() * unit);
-            if self.sides.at(i) != side::PARKED {
-                driving = max(driving, self.levels.at(i).abs() / unit);
-            }
-        }
-        check::is_credible(self.meter.residual, driven, driving)
-    }
-
-    /// Zeroes what is only rounding in x and y. A component of the gradient made of nothing else
-    /// would never pass a relative check.
-    #[inline(never)]
-    pub(super) fn drop_rounding(&mut self) {
-        let [values, prices] = self.peaks().map(|peak| peak * polished());
-        for i in self.indices() {
-            let ((lower, upper), unit) = (self.bounds(i), self.units.at(i));
-            match i.checked_sub(self.variables()) {
-                None if self.x.at(i).abs() <= values * unit => {
-                    self.x.put(i, clamp(T::ZERO, lower, upper))
-                }
-                Some(row) if self.y.at(row).abs() * unit <= prices => self.y.put(row, T::ZERO),
-                _ => {}
-            }
-        }
-    }
-
-    /// Computes the products at x and y from the data.
+    /// Whether a breach of this size is more than rounding, and is not put up with.
     #[inline(always)]
-    pub(super) fn multiply(&mut self) {
-        let (variables, rows) = (self.variables(), self.data.rows);
-        let Some((products, row_values)) = self.products.split_at_mut_checked(variables) else {
-            return;
-        };
-        multiply(products, self.data.matrix, self.x);
-        add_transposed(products, rows.matrix, self.y);
-        check::row_values(row_values, rows, self.x, self.y);
+    pub(super) fn matters(&self, i: usize, excess: T) -> bool {
+        excess.abs() * self.weights.at(i) > self.rounding(i)
+            && !(self.state.search.wary && self.marks.at(i) != 0)
     }
 
-    /// Computes the products, and the residual from them.
     #[inline(always)]
-    pub(super) fn measure(&mut self) {
-        self.multiply();
-        let (variables, rows) = (self.variables(), self.data.rows);
-        let (products, row_values) = self
-            .products
-            .split_at_checked(variables)
-            .unwrap_or_default();
-        let gradient = self.scratch.line_mut(0, variables);
-        for ((entry, &product), &offset) in
-            gradient.iter_mut().zip(&*products).zip(self.data.offset)
-        {
-            *entry = product + offset;
-        }
-        let point = Point {
-            x: self.x,
-            y: self.y,
-            gradient,
-            row_values,
-        };
-        let terms = Terms::new(
-            self.data.matrix,
-            self.data.offset,
-            self.x,
-            products,
-            self.units,
-        );
-        let enough = min(polished(), self.meter.tolerance());
-        self.meter.residual =
-            check::residual(point, self.data.bounds, rows, &terms, enough, T::ZERO);
-    }
-
-    pub(super) fn terms(&self) -> Terms<'_, T> {
-        Terms::new(
-            self.data.matrix,
-            self.data.offset,
-            self.x,
-            self.products,
-            self.units,
-        )
-    }
-}
-
-impl<'a, T> Terms<'a, T> {
-    #[inline(always)]
-    fn new(
-        matrix: &'a [T],
-        offset: &'a [T],
-        x: &'a [T],
-        products: &'a [T],
-        units: &'a [T],
-    ) -> Self {
-        Self {
-            matrix,
-            offset,
-            x,
-            products,
-            units,
-            peaks: core::cell::Cell::new(None),
-        }
+    pub(super) fn rounding(&self, i: usize) -> T {
+        let held = self.sides.at(i) != side::FREE;
+        self.state.rounding.at(held.into())
     }
 }

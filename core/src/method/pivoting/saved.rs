@@ -1,8 +1,9 @@
 //! Computing the factorisation ahead of time, on a host or at start-up.
 
 use super::engine::side;
-use super::run::{self, Task};
-use super::{Engine, Pivoting, fingerprint};
+use super::factorise::{install_next, load};
+use super::state::Task;
+use super::{Pivoting, Store, fingerprint, run};
 use crate::error::{require_finite, require_len};
 use crate::linalg::{Entries, copy};
 use crate::method::Start;
@@ -10,6 +11,7 @@ use crate::set::Boxed;
 use crate::{AffineProblem, Error, Memory, Real, Solver};
 
 const FIELD: &str = "factorisation";
+const DELICATE: u8 = 4;
 
 impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     /// Resets the solver, factorises the problem as a first solve would, and writes the scaling
@@ -35,18 +37,18 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
         let order = problem.variables() + problem.rows();
         require_len(FIELD, saved, order.saturating_mul(order + 2))?;
         self.open_cold(problem)?;
-        let mut engine = Engine::of(&mut self.workspace, problem);
-        engine.load();
-        while engine.install_next() {}
+        load(&mut self.workspace, problem);
+        while install_next(&mut self.workspace, problem) {}
+        let engine = self.workspace.engine(problem);
         copy(saved, engine.grid);
         copy(saved.line_mut(order, order), engine.units);
-        for (number, &side) in saved
-            .line_mut(order + 1, order)
-            .iter_mut()
-            .zip(&*engine.sides)
-        {
-            *number = T::from_usize(side.into());
+        // The first side also says whether any pivot was delicate.
+        let mut flag = if engine.state.delicate { DELICATE } else { 0 };
+        let sides = saved.line_mut(order + 1, order).iter_mut();
+        for (number, &side) in sides.zip(&*engine.sides) {
+            *number = T::from_usize((side | core::mem::take(&mut flag)).into());
         }
+        drop(engine);
         self.accept_factorisation();
         if require_finite(FIELD, saved, saved.len()).is_err() {
             self.reset();
@@ -74,17 +76,18 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
             });
         }
         self.open_cold(problem)?;
-        let engine = Engine::of(&mut self.workspace, problem);
+        let mut engine = self.workspace.engine(problem);
         copy(engine.grid, saved);
         copy(engine.units, units);
-        for (side, &number) in engine.sides.iter_mut().zip(saved.line(order + 1, order)) {
-            let named =
-                (side::FREE..side::PARKED).find(|&side| T::from_usize(side.into()) == number);
-            *side = named.unwrap_or(side::PARKED);
+        engine.levels.fill(T::ZERO);
+        for i in engine.indices() {
+            let number = saved.line(order + 1, order).at(i);
+            let code = (0..2 * DELICATE).find(|&code| T::from_usize(code.into()) == number);
+            let code = code.unwrap_or(side::PARKED);
+            engine.set_side(i, code % DELICATE);
+            engine.state.delicate |= code >= DELICATE;
         }
-        engine.state.delicate = engine
-            .indices()
-            .any(|j| engine.column_size(j) > T::from_f64(64.0));
+        drop(engine);
         self.accept_factorisation();
         Ok(())
     }
@@ -107,6 +110,8 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     fn accept_factorisation(&mut self) {
         let state = &mut self.workspace.state;
         (state.task, state.factorised, state.wear) = (Task::Correct, true, 0);
+        // There is no earlier answer to try.
+        state.signature = T::NAN;
         self.start = Start::Warm;
     }
 }

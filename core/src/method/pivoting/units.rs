@@ -5,49 +5,48 @@
 //! which follow any such scaling.
 
 use crate::Real;
-use crate::linalg::{Entries, max, min};
+use crate::linalg::{Entries, max, min, rolled, weighted_squares};
 use crate::problem::Rows;
 
 const BALANCING_PASSES: usize = 32;
 
-/// Finds units in which the largest entry in each row of `[M, A'; A, 0]` is about one.
-#[inline(never)]
+/// Finds units in which the entries of `[M, A'; A, 0]` are about one at most.
+#[inline(always)]
 pub(crate) fn choose_units<T: Real>(
     matrix: &[T],
     offset: &[T],
     rows: Rows<'_, T>,
     units: &mut [T],
 ) {
-    let variables = core::hint::black_box(offset.len());
-    // Until the end a row's entry is the inverse of its unit, and zero means "not yet known".
-    let weights = units;
-    weights.fill(T::ZERO);
-    let mut lopsided = false;
-    for i in 0..variables {
+    let variables = offset.len();
+    let mut plain = true;
+    for i in rolled(variables) {
         let curvature = matrix.at(i * variables + i).abs();
-        if curvature >= T::MIN_POSITIVE {
-            weights.put(i, T::ONE / curvature.sqrt());
-        }
+        let known = curvature >= T::MIN_POSITIVE;
+        units.put(
+            i,
+            if known {
+                T::ONE / curvature.sqrt()
+            } else {
+                T::ZERO
+            },
+        );
+        plain &= known;
     }
-    let ties = Ties { matrix, rows };
-    for i in 0..variables {
-        let weight = weights.at(i);
-        lopsided |= weight == T::ZERO
-            || weight * reach_of(matrix.line(i, variables), weights) > T::from_f64(4.0);
+    // The diagonal of a symmetric monotone matrix bounds its other entries.
+    let most = T::from_usize(variables + 16);
+    for i in rolled(variables) {
+        let squares = weighted_squares(matrix.line(i, variables), units);
+        plain &= squares * units.at(i) * units.at(i) <= most;
     }
-    for _ in 0..=2 * weights.len() {
-        let (found, unknown) = ties.spread(weights);
-        if unknown == 0 {
-            break;
-        } else if found == 0 {
-            seed(offset, weights);
-        }
+    let lopsided = !plain;
+    for row in rolled(rows.len()) {
+        let squares = weighted_squares(rows.row(row), units);
+        units.put(variables + row, squares.sqrt());
+        plain &= (T::MIN_POSITIVE..=T::MAX).contains(&squares);
     }
-    if lopsided {
-        ties.balance(weights);
-    }
-    for weight in weights.iter_mut().skip(variables) {
-        *weight = T::ONE / *weight;
+    if !plain {
+        Ties { matrix, rows }.complete(offset, units, lopsided);
     }
 }
 
@@ -57,30 +56,53 @@ struct Ties<'a, T> {
 }
 
 impl<T: Real> Ties<'_, T> {
-    /// The largest weighted entry that ties index `i` to the others.
-    fn reach(&self, i: usize, weights: &[T]) -> T {
-        match i.checked_sub(self.rows.variables) {
-            Some(row) => reach_of(self.rows.row(row), weights),
-            None => {
-                let ties = weights.iter().enumerate();
-                ties.map(|(j, &weight)| self.entry(i, j).abs() * weight)
-                    .fold(T::ZERO, max)
+    /// Finds the units that the diagonal does not give.
+    #[cold]
+    #[inline(never)]
+    fn complete(&self, offset: &[T], units: &mut [T], lopsided: bool) {
+        // Until the end a row's entry is the inverse of its unit, and zero means "not yet known".
+        let (weights, variables) = (units, offset.len());
+        rolled(self.rows.len()).for_each(|row| weights.put(variables + row, T::ZERO));
+        while let (found, Some(unknown)) = self.spread(offset, weights) {
+            if !found {
+                // A part with no curvature, as in a linear program, starts from its offset if any.
+                let seed = offset.at(unknown).abs();
+                weights.put(
+                    unknown,
+                    if seed > T::ZERO {
+                        usable(T::ONE / seed)
+                    } else {
+                        T::ONE
+                    },
+                );
             }
+        }
+        if lopsided {
+            self.balance(weights);
+        }
+        for i in rolled(self.rows.len()).map(|row| variables + row) {
+            weights.put(i, T::ONE / weights.at(i));
         }
     }
 
-    /// Weighs the indices that are tied to known ones. Counts them, and those still unknown.
-    fn spread(&self, weights: &mut [T]) -> (usize, usize) {
-        let (mut found, mut unknown) = (0, 0);
-        for i in 0..weights.len() {
-            if weights.at(i) == T::ZERO {
-                let reach = self.reach(i, weights);
-                if reach > T::ZERO {
-                    weights.put(i, usable(T::ONE / reach));
-                    found += 1;
-                } else {
-                    unknown += 1;
-                }
+    /// Weighs the indices that are tied to known ones. Says whether there were any, and names one
+    /// that is still unknown: the first that has an offset, or else the first.
+    #[inline(always)]
+    fn spread(&self, offset: &[T], weights: &mut [T]) -> (bool, Option<usize>) {
+        let (mut found, mut unknown) = (false, None);
+        for i in rolled(weights.len()) {
+            if weights.at(i) != T::ZERO {
+                continue;
+            }
+            let ties = rolled(weights.len()).map(|j| self.entry(i, j).abs() * weights.at(j));
+            let reach = ties.fold(T::ZERO, max);
+            if reach > T::ZERO {
+                weights.put(i, usable(T::ONE / reach));
+                found = true;
+            } else if unknown
+                .is_none_or(|first| offset.at(first) == T::ZERO && offset.at(i) != T::ZERO)
+            {
+                unknown = Some(i);
             }
         }
         (found, unknown)
@@ -88,37 +110,30 @@ impl<T: Real> Ties<'_, T> {
 
     /// Brings the mean of each row's nonzero entries to one, for a matrix whose diagonal does not
     /// bound its other entries. Unlike a balance of the largest entries, this has a single limit.
+    #[inline(always)]
     fn balance(&self, weights: &mut [T]) {
-        let variables = self.rows.variables;
-        for _ in 0..core::hint::black_box(BALANCING_PASSES) {
+        for _ in rolled(BALANCING_PASSES) {
             let mut settled = true;
-            for i in 0..weights.len() {
-                let (own, mut count, mut sum) = (weights.at(i), 0, T::ZERO);
-                for (j, &weight) in weights.iter().enumerate() {
+            for i in rolled(weights.len()) {
+                let (own, mut count, mut sum) = (weights.at(i), T::ZERO, T::ZERO);
+                for j in rolled(weights.len()) {
                     let entry = self.entry(i, j).abs();
-                    count += usize::from(entry > T::ZERO);
-                    sum += entry * weight * own;
+                    if entry > T::ZERO {
+                        (count, sum) = (count + T::ONE, sum + entry * weights.at(j) * own);
+                    }
                 }
                 if sum > T::ZERO {
                     // The diagonal takes the factor twice, so it is the root of a quadratic.
-                    let diagonal = if i < variables {
-                        self.entry(i, i).abs() * own * own
+                    let diagonal = self.entry(i, i).abs() * own * own;
+                    let half = (sum - diagonal) * T::from_f64(0.5);
+                    let root = count / (half + (half * half + diagonal * count).sqrt());
+                    let factor = if root > T::ZERO {
+                        root
                     } else {
-                        T::ZERO
+                        T::ONE / sum.sqrt()
                     };
-                    let (count, half) = (T::from_usize(count), (sum - diagonal) * T::from_f64(0.5));
-                    let factor = count / (half + (half * half + diagonal * count).sqrt());
-                    weights.put(
-                        i,
-                        usable(
-                            own * if factor > T::ZERO {
-                                factor
-                            } else {
-                                T::ONE / sum.sqrt()
-                            },
-                        ),
-                    );
-                    settled &= (factor - T::ONE).abs() < T::from_f64(1.0 / 16.0);
+                    weights.put(i, usable(own * factor));
+                    settled &= (root - T::ONE).abs() < T::from_f64(1.0 / 16.0);
                 }
             }
             if settled {
@@ -132,31 +147,10 @@ impl<T: Real> Ties<'_, T> {
         let variables = self.rows.variables;
         match (i.checked_sub(variables), j.checked_sub(variables)) {
             (None, None) => self.matrix.at(i * variables + j),
-            (None, Some(row)) => self.rows.row(row).at(i),
-            (Some(row), None) => self.rows.row(row).at(j),
+            (None, Some(row)) => self.rows.entry(row, i),
+            (Some(row), None) => self.rows.entry(row, j),
             (Some(_), Some(_)) => T::ZERO,
         }
-    }
-}
-
-#[inline(never)]
-fn reach_of<T: Real>(row: &[T], weights: &[T]) -> T {
-    row.iter()
-        .zip(weights)
-        .fold(T::ZERO, |most, (&entry, &weight)| {
-            max(most, entry.abs() * weight)
-        })
-}
-
-/// Weighs one index of a part with no curvature, as in a linear program: by its offset if any.
-fn seed<T: Real>(offset: &[T], weights: &mut [T]) {
-    let mut pairs = weights.iter_mut().zip(offset);
-    if let Some((weight, offset)) =
-        pairs.find(|(weight, offset)| **weight == T::ZERO && **offset != T::ZERO)
-    {
-        *weight = usable(T::ONE / offset.abs());
-    } else if let Some(weight) = weights.iter_mut().find(|weight| **weight == T::ZERO) {
-        *weight = T::ONE;
     }
 }
 

@@ -1,0 +1,91 @@
+//! Where a run stands.
+
+use crate::Real;
+
+/// The next piece of work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Task {
+    Load = 0,
+    Install,
+    /// The data seem to be the last run's, so its answer is tried as it is.
+    Recheck,
+    Correct,
+    Repair,
+}
+
+pub struct State<T> {
+    pub(super) task: Task,
+    /// Corrections so far that have ended in a failed check.
+    pub(super) round: u8,
+    /// Whether searches take their breaches in a scrambled order.
+    pub(super) at_random: bool,
+    pub(super) factorised: bool,
+    /// Whether a pivot, in the factorisation or since, was small beside its column.
+    pub(super) delicate: bool,
+    pub(super) feasibility_only: bool,
+    /// x and y are the caller's, and may be the answer already.
+    pub(super) given: bool,
+    /// The units are not to be chosen again in this run.
+    pub(super) keeps_units: bool,
+    /// Of the matrices in the tableau, once it is complete.
+    pub(super) fingerprint: u32,
+    /// Pivots since the tableau was built.
+    pub(super) wear: u32,
+    /// Of the last run's offset.
+    pub(super) signature: T,
+    /// The residual that ended the last round.
+    pub(super) last_residual: T,
+    /// The scaled breach of a value, and of a price, that is put down to rounding. It is measured
+    /// when a search grows wary, and serves until a check fails.
+    pub(super) rounding: [T; 2],
+    pub(super) search: Search<T>,
+}
+
+/// The changes of basis between one correction and its check.
+pub(super) struct Search<T> {
+    /// The index to repair next, and by how much it breaks its limits.
+    pub breach: usize,
+    pub excess: T,
+    pub changes: u32,
+    /// The parameter t, or zero while the search is greedy.
+    pub path: T,
+    pub fewest_breaches: usize,
+    /// Changes since the number of breaches was last at a new low.
+    pub idle: u32,
+    /// Whether trouble has been met: the rounding is measured, and the marks count.
+    pub wary: bool,
+}
+
+impl<T: Real> State<T> {
+    pub(crate) const NEW: Self = Self {
+        task: Task::Load,
+        round: 0,
+        at_random: false,
+        factorised: false,
+        delicate: false,
+        feasibility_only: false,
+        given: false,
+        keeps_units: false,
+        fingerprint: 0,
+        wear: 0,
+        signature: T::ZERO,
+        last_residual: T::ZERO,
+        rounding: [T::ZERO; 2],
+        search: Search {
+            breach: 0,
+            excess: T::ZERO,
+            changes: 0,
+            path: T::ZERO,
+            fewest_breaches: 0,
+            idle: 0,
+            wary: false,
+        },
+    };
+
+    /// Opens a run after a solved one, on the same matrices.
+    #[inline(always)]
+    pub(crate) fn open_again(&mut self) {
+        (self.task, self.round, self.at_random) = (Task::Correct, 0, false);
+    }
+}
