@@ -13,7 +13,7 @@ pub const WORKSPACE: &str = r#"
 members = ["c"]
 default-members = [".", "c"]
 
-# Leaves only the header's symbols visible, so that one program can link several such libraries.
+# Leaves only the header's symbols visible, so that one firmware can link several such libraries.
 [profile.release]
 codegen-units = 1
 lto = true
