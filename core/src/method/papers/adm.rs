@@ -11,6 +11,9 @@
 //!
 //! The paper does not project the new x, and so evaluates F outside X. Projecting it only
 //! strengthens the contraction in `r |x - x*|^2 + |y - y*|^2 / beta`.
+//!
+//! The point checked and reported is p. The corrected x strays from the bounds on which the answer
+//! rests, and so would pass the stopping check much later, if at all.
 
 use super::frame::{Frame, Known, Posed};
 use super::{EXPLICIT_ITERATIONS, Scheme, method, settings};
@@ -66,15 +69,16 @@ impl<T: Real> InexactAdm<T> {
         /// The first proximal weight, `r > 0`: by default `1 / beta` if beta is given. It is
         /// raised whenever the inexactness test fails.
         r: T,
-        /// The bound of the inexactness test, `0 < v < 1`: 0.99 by default.
+        /// The bound of the inexactness test, `0 < v < 1`: by default 0.9, or 0.99 if beta is
+        /// given.
         v: T,
         /// Stops by the paper's rule instead of the stopping check: when the prediction moves x
         /// and y by less than this in sum.
         paper_rule: T,
     }
 
-    /// Leaves the corrected x unprojected, as the paper does. F is then evaluated outside X,
-    /// though the point reported is still in X.
+    /// Leaves the corrected x unprojected, as the paper does, so F is evaluated outside X. The
+    /// point reported is then that x's projection, instead of the prediction.
     pub const fn unprojected(mut self) -> Self {
         self.unprojected = true;
         self
@@ -87,7 +91,7 @@ pub struct AdmState<T> {
 }
 
 struct Work<'a, T> {
-    /// The paper's x, which differs from the frame's only where it is left outside X.
+    /// The paper's x.
     base: Known<'a, T>,
     xi: &'a mut [T],
     /// `y(x)`
@@ -134,7 +138,8 @@ impl<'a, T: Real> Work<'a, T> {
         }
     }
 
-    /// Visits the corrected point, and makes it the base unless F is not finite there.
+    /// Makes the corrected point the base, and the point to report the trial. If F is not finite
+    /// there, it returns false and the base stays.
     #[inline(always)]
     fn correct(
         &mut self,
@@ -144,22 +149,23 @@ impl<'a, T: Real> Work<'a, T> {
     ) -> bool {
         copy(frame.candidate, frame.predicted.point);
         add_scaled(frame.candidate, T::ONE / r, self.xi);
+        if !unprojected {
+            frame.problem.set().prox(frame.candidate, T::ZERO);
+        }
+        if !frame.visit() {
+            return false;
+        }
         if unprojected {
-            if !frame.visit() {
+            frame.problem.set().prox(frame.candidate, T::ZERO);
+            frame.predicted.assign(&frame.trial);
+            if !frame.visit_next() {
                 return false;
             }
-            frame.predicted.assign(&frame.trial);
+        } else {
+            frame.predicted.exchange(&mut frame.trial);
         }
-        frame.problem.set().prox(frame.candidate, T::ZERO);
-        let finite = frame.visit_next();
-        if finite {
-            self.base.assign(if unprojected {
-                &frame.predicted
-            } else {
-                &frame.trial
-            });
-        }
-        finite
+        self.base.assign(&frame.predicted);
+        true
     }
 }
 
@@ -206,10 +212,16 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
         work: Carver<T>,
     ) -> Progress {
         let mut work = Work::carve(work, frame.sizes());
-        let v = self.v.unwrap_or(T::from_f64(0.99));
+        // Near a ratio of one, the correction undoes the prediction.
+        let usual = if self.beta.is_some() {
+            T::from_f64(0.99)
+        } else {
+            T::from_f64(0.9)
+        };
+        let v = self.v.unwrap_or(usual);
         work.predict(frame, state.r);
         let mut ratio = T::NAN;
-        if frame.visit() {
+        if frame.visit_next() {
             frame.predicted.assign(&frame.trial);
             ratio = work.inexactness(frame, state.r);
         }

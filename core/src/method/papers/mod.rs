@@ -9,7 +9,6 @@ mod idm;
 mod metric;
 mod odm;
 mod prsm;
-mod qr;
 mod resolvent;
 mod rows;
 mod subproblem;

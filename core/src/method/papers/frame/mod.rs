@@ -2,7 +2,10 @@
 //!
 //! F is reached only through `Frame::visit`, which looks among those three points first.
 
+mod known;
 mod slope;
+
+pub use known::Known;
 
 use super::Scheme;
 use crate::check::{Gauge, GaugeState};
@@ -58,20 +61,6 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Prob
     #[inline(never)]
     fn check(&self, gauge: &mut Gauge<T>, meter: &mut Meter<T>, at: &Known<T>, y: &[T]) -> bool {
         gauge.check(self, meter, at.point, y, at.value)
-    }
-}
-
-/// A point, and F there.
-pub struct Known<'a, T> {
-    pub point: &'a mut [T],
-    pub value: &'a mut [T],
-}
-
-impl<T: Real> Known<'_, T> {
-    #[inline(always)]
-    pub fn assign(&mut self, other: &Known<T>) {
-        copy(self.point, other.point);
-        copy(self.value, other.value);
     }
 }
 
@@ -244,7 +233,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn visit(&mut self) -> bool {
         let known = [&self.current, &self.predicted];
-        let finite = visit(
+        let finite = known::visit(
             self.problem.operator(),
             self.meter,
             self.candidate,
@@ -332,26 +321,4 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             Progress::Unsolved
         }
     }
-}
-
-#[inline]
-fn visit<T: Real>(
-    operator: &impl Operator<T>,
-    meter: &mut Meter<T>,
-    candidate: &[T],
-    trial: &mut Known<T>,
-    known: [&Known<T>; 2],
-) -> bool {
-    if *candidate == *trial.point {
-        return all_finite(trial.value);
-    }
-    if let Some(same) = known.into_iter().find(|known| *known.point == *candidate) {
-        trial.assign(same);
-        return true;
-    }
-    if !all_finite(candidate) {
-        return false;
-    }
-    copy(trial.point, candidate);
-    meter.evaluate(operator, trial.point, trial.value)
 }

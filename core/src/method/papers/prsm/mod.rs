@@ -15,7 +15,9 @@
 //! Iteration k may miss each block by `inner_tolerance / k^2`, a summable sequence. Without a
 //! split, u is the slacks of the inequality rows, which have a closed form, and v is all of x.
 
+mod equation;
 mod lqp;
+mod rule;
 mod run;
 
 use super::frame::Posed;

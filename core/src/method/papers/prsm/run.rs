@@ -1,17 +1,16 @@
 //! An iteration of the PRSM: the first block, the multiplier's half step, and the second block.
 
 use super::super::frame::{self, Frame, Posed};
-use super::super::subproblem::{
-    self, Accuracy, Anchor, Failures, Inner, InnerState, Outcome, Subproblem, block,
-};
+use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome, block};
 use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method};
-use super::Prsm;
+use super::equation::Equation;
 use super::lqp::Lqp;
-use crate::linalg::{Entries, add_scaled, add_transposed, clamp, copy, dot, max, min};
+use super::{Prsm, rule};
+use crate::linalg::{Entries, clamp, copy, dot, min};
 use crate::memory::{Carver, Cells};
 use crate::method::Progress;
 use crate::problem::Rows;
-use crate::{Error, Memory, Real, Set, Solver};
+use crate::{Error, Memory, Real, Solver};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -56,44 +55,6 @@ impl<'a, T: Real> Work<'a, T> {
             targets,
             base,
             auxiliary,
-        }
-    }
-}
-
-/// One block's equation.
-struct Block<'a, T, X> {
-    set: &'a X,
-    rows: Rows<'a, T>,
-    first: usize,
-    weights: Metric<'a, T>,
-    mu: T,
-    targets: &'a [T],
-    base: &'a [T],
-}
-
-impl<T: Real, X: Set<T>> Subproblem<T> for Block<'_, T, X> {
-    #[inline(always)]
-    fn prox(&self, anchor: Anchor<T>, entries: &mut [T], step: T) {
-        let (old, len) = (block(anchor.x, self.first, entries.len()), entries.len());
-        let uniform = Lqp::new(step * self.weights.entry(0, 0, len), self.mu);
-        for (i, (entry, &old)) in entries.iter_mut().zip(old).enumerate() {
-            let lqp = match self.weights {
-                Metric::Diagonal(weights) => Lqp::new(step * weights.at(i), self.mu),
-                _ => uniform,
-            };
-            if let Some(range) = self.set.coordinate(self.first.wrapping_add(i)) {
-                *entry = lqp.within(*entry, old, range.lower, range.upper);
-            }
-        }
-    }
-
-    #[inline(always)]
-    fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
-        let terms = self.base.iter().zip(anchor.penalties).zip(self.targets);
-        for (i, ((&base, &penalty), &target)) in terms.enumerate() {
-            let row = self.rows.row(i);
-            let multiplier = base + penalty * (dot(row, point) - target);
-            add_scaled(sum, multiplier, block(row, self.first, sum.len()));
         }
     }
 }
@@ -173,45 +134,6 @@ impl<T: Real> Prsm<'_, T> {
     }
 }
 
-/// The largest component of `x - P[x - (F + A' y)]`.
-#[inline(always)]
-fn natural_residual<T: Real>(frame: &mut Frame<T, impl Posed<T>>) -> T {
-    copy(frame.candidate, frame.current.value);
-    add_transposed(frame.candidate, frame.problem.rows().matrix, frame.y);
-    let x = &*frame.current.point;
-    frame
-        .candidate
-        .iter_mut()
-        .zip(x)
-        .for_each(|(entry, &x)| *entry = x - *entry);
-    frame.problem.set().prox(frame.candidate, T::ZERO);
-    frame
-        .candidate
-        .iter()
-        .zip(x)
-        .map(|(&stepped, &x)| (x - stepped).abs())
-        .fold(T::ZERO, max)
-}
-
-/// The same for the slacks and the multipliers.
-#[inline(always)]
-fn row_residual<T: Real>(frame: &Frame<T, impl Posed<T>>, targets: &[T]) -> T {
-    let rows = frame.problem.rows();
-    let residual = |(i, (&target, &y)): (usize, (&T, &T))| {
-        let stepped = clamp(target + y, rows.lower.at(i), rows.upper.at(i));
-        max(
-            (target - stepped).abs(),
-            (dot(rows.row(i), frame.current.point) - target).abs(),
-        )
-    };
-    targets
-        .iter()
-        .zip(&*frame.y)
-        .enumerate()
-        .map(residual)
-        .fold(T::ZERO, max)
-}
-
 method!(Prsm<'_, T>, PrsmState<T>, IMPLICIT_ITERATIONS, squares: (1, 0), vectors: (subproblem::VECTORS + 1, 4));
 
 impl<T: Real> Scheme<T> for Prsm<'_, T> {
@@ -250,7 +172,7 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         state.weight = T::from_f64(1.0 / 128.0) * slope;
         let work = Work::carve(&mut rest, (n, m));
         if state.averaged == 0 {
-            state.start_residual = natural_residual(frame);
+            state.start_residual = rule::natural_residual(frame);
             work.average_x.fill(T::ZERO);
             work.average_y.fill(T::ZERO);
             self.start_slacks(rows, frame.current.point, work.targets);
@@ -293,7 +215,7 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         }
         let (range, weights) = self.layout(second, n, state.weight);
         let (targets, base) = (&*work.targets, &*work.base);
-        let equation = Block {
+        let equation = Equation {
             set,
             rows,
             first: range.0,
@@ -334,15 +256,8 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
                 .zip(new)
                 .for_each(|(mean, &new)| *mean += share * (new - *mean));
         }
-        let rule = self.paper_rule.map(|epsilon| {
-            let unit = if state.start_residual > T::ZERO {
-                state.start_residual
-            } else {
-                T::ONE
-            };
-            natural_residual(frame) <= epsilon * unit
-                && row_residual(frame, work.targets) <= epsilon
-        });
+        let is_met = |epsilon| rule::is_met(frame, work.targets, state.start_residual, epsilon);
+        let rule = self.paper_rule.map(is_met);
         frame.verdict(rule)
     }
 }

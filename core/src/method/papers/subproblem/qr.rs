@@ -3,7 +3,7 @@
 //! Finite differences give one column for each evaluation of F, so each piece of work costs
 //! O(n^2), and there are no pivots to keep.
 
-use super::norm;
+use super::super::norm;
 use crate::Real;
 use crate::linalg::{Entries, add_scaled, copy, dot};
 

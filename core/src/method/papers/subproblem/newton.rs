@@ -1,180 +1,23 @@
-//! The inner solve of the decomposition and splitting methods.
-//!
-//! A subproblem asks for z, all of x or one block of it, with `-G(z)` a subgradient of a convex
-//! term psi. G is F plus monotone terms, and psi is known by its prox: the set's, or the LQP root.
-//! Newton's method is run on the normal map
-//!
-//! ```text
-//! N(w) = t G(z) + w - z,   z = prox(w, t)
-//! ```
-//!
-//! so F is evaluated only in X. `N / t` lies in `G + d psi` at z, so for a subproblem of modulus s
-//! the error in z is at most `|N| / (t s)`. N's Jacobian is taken by differences, and its
-//! factorisation is kept, from one subproblem to the next, for as long as it converges fast.
+//! Newton's method on a subproblem's normal map, one evaluation of F at a time.
 
-use super::frame::{Frame, Posed};
-use super::qr::Qr;
-use super::{norm, squared_distance};
+use super::super::frame::{Frame, Posed};
+use super::super::{norm, squared_distance};
+use super::{Accuracy, Anchor, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut};
 use crate::Real;
 use crate::linalg::{Entries, add_scaled, at_most, copy, largest, max, min};
-use crate::memory::Carver;
-
-/// The inner solve's vectors of n numbers. It also needs one matrix, n by n.
-pub const VECTORS: usize = 5;
 
 const MOST_STEPS: u8 = 200;
 /// After this many halvings a step is taken even uphill: it has only just crossed a kink, and the
 /// Jacobian of the far side is needed.
 const HALVINGS_TO_KINK: u8 = 10;
+/// A search near rounding error gives up after this many halvings.
 const HALVINGS_IN_NOISE: u8 = 3;
 const MOST_HALVINGS: u8 = 60;
+/// Trials of one subproblem at which F may fail to be finite. After that it is creeping along the
+/// edge of F's domain.
+const MOST_REFUSALS: u8 = 100;
 
-/// The iterate at which a subproblem is posed.
-#[derive(Clone, Copy)]
-pub struct Anchor<'a, T> {
-    pub x: &'a [T],
-    pub y: &'a [T],
-    pub penalties: &'a [T],
-}
-
-pub trait Subproblem<T: Real> {
-    /// The prox of psi, on the block's entries.
-    fn prox(&self, anchor: Anchor<'_, T>, block: &mut [T], step: T);
-    /// Adds the block's entries of `G - F` at `point`, which holds every variable.
-    fn add_terms(&self, anchor: Anchor<'_, T>, point: &[T], sum: &mut [T]);
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Outcome {
-    Working,
-    /// The frame's predicted point is the answer.
-    Solved,
-    /// The frame's predicted point is as far as it got.
-    Failed,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    Closed,
-    Differencing,
-    Searching,
-}
-
-/// When to stop, besides at rounding error.
-#[derive(Clone, Copy)]
-pub struct Accuracy<T> {
-    /// A bound on `|N| / t`.
-    pub absolute: T,
-    /// A bound on `|N|`, as a share of its first value.
-    pub relative: T,
-    /// A scaled Jacobian this near to singular is a failure.
-    pub least_pivot: T,
-}
-
-impl<T: Real> Accuracy<T> {
-    pub const EXACT: Self = Self {
-        absolute: T::ZERO,
-        relative: T::ZERO,
-        least_pivot: T::ZERO,
-    };
-}
-
-#[derive(Clone, Copy)]
-pub struct InnerState<T> {
-    phase: Phase,
-    factorised: bool,
-    /// Whether the factorisation was made at the present w.
-    fresh: bool,
-    steps: u8,
-    halvings: u8,
-    column: usize,
-    /// t, about the inverse of G's Lipschitz constant.
-    scale: T,
-    /// `|N|` at the present w, and when the subproblem was opened.
-    residual: T,
-    opening: T,
-}
-
-impl<T: Real> InnerState<T> {
-    pub const NEW: Self = Self {
-        phase: Phase::Closed,
-        factorised: false,
-        fresh: false,
-        steps: 0,
-        halvings: 0,
-        column: 0,
-        scale: T::ZERO,
-        residual: T::ZERO,
-        opening: T::ZERO,
-    };
-
-    /// `|N| / t` when the last subproblem was opened.
-    pub fn opening_error(&self) -> T {
-        self.opening / self.scale
-    }
-}
-
-pub(super) struct Inner<'a, T> {
-    state: &'a mut InnerState<T>,
-    /// The block's first variable.
-    first: usize,
-    w: &'a mut [T],
-    normal: &'a mut [T],
-    step: &'a mut [T],
-    /// A trial w on entry to `try_out`, and its N afterwards.
-    probe: &'a mut [T],
-    qr: Qr<'a, T>,
-}
-
-/// The entries of a block of `len` variables, in a vector of all of them.
-#[inline(always)]
-pub fn block<T>(all: &[T], first: usize, len: usize) -> &[T] {
-    all.get(first..)
-        .and_then(|rest| rest.get(..len))
-        .unwrap_or_default()
-}
-
-#[inline(always)]
-fn block_mut<T>(all: &mut [T], first: usize, len: usize) -> &mut [T] {
-    all.get_mut(first..)
-        .and_then(|rest| rest.get_mut(..len))
-        .unwrap_or_default()
-}
-
-impl<'a, T: Real> Inner<'a, T> {
-    /// The solve of `len` of the `n` variables, from `first`. Disjoint blocks share no memory.
-    #[inline(always)]
-    pub fn carve<'w: 'a>(
-        work: &mut Carver<'w, T>,
-        state: &'a mut InnerState<T>,
-        n: usize,
-        (first, len): (usize, usize),
-    ) -> Self {
-        let mut part = || block_mut(work.take(n), first, len);
-        let (w, normal, step, probe, diagonal) = (part(), part(), part(), part(), part());
-        let square = work.take(n.wrapping_mul(n));
-        let columns = block_mut(square, first.wrapping_mul(n), len.wrapping_mul(len));
-        Self {
-            state,
-            first,
-            w,
-            normal,
-            step,
-            probe,
-            qr: Qr { columns, diagonal },
-        }
-    }
-
-    /// Starts afresh from `point`, for subproblems whose G has about this Lipschitz constant.
-    #[inline(always)]
-    pub fn restart(&mut self, point: &[T], stiffness: T) {
-        copy(self.w, block(point, self.first, self.w.len()));
-        *self.state = InnerState {
-            scale: T::ONE / stiffness,
-            ..InnerState::NEW
-        };
-    }
-
+impl<T: Real> Inner<'_, T> {
     /// One evaluation of F and O(n^2) work, on the subproblem in progress or on a new one.
     #[inline(always)]
     pub fn advance(
@@ -288,7 +131,7 @@ impl<'a, T: Real> Inner<'a, T> {
                 Outcome::Working
             };
         }
-        (self.state.steps, self.state.opening) = (0, residual);
+        (self.state.steps, self.state.refusals, self.state.opening) = (0, 0, residual);
         self.move_to_trial(frame, residual);
         if residual == T::ZERO {
             Outcome::Solved
@@ -353,13 +196,16 @@ impl<'a, T: Real> Inner<'a, T> {
     ) -> Outcome {
         let InnerState {
             fresh,
+            steps,
             halvings,
+            refusals,
             residual: before,
             ..
         } = *self.state;
         let rounding = T::EPSILON * self.magnitude(frame);
         let descends = residual <= (T::ONE - T::from_f64(1e-3) * length) * before;
         let forced = halvings >= HALVINGS_TO_KINK && residual.is_finite();
+        let in_place = *frame.trial.point == *frame.predicted.point;
         if descends || forced {
             add_scaled(self.w, -length, self.step);
             self.move_to_trial(frame, residual);
@@ -370,7 +216,7 @@ impl<'a, T: Real> Inner<'a, T> {
         // nothing would leave the outer iteration stuck, so it gets a new Jacobian and a search.
         let gained = self.state.residual <= T::from_f64(0.25) * self.state.opening;
         let noise = T::from_f64(match (slow, fresh) {
-            (true, true) if gained || halvings >= HALVINGS_IN_NOISE => 256.0,
+            (true, true) if gained || in_place || halvings >= HALVINGS_IN_NOISE => 256.0,
             (true, false) if gained => 8.0,
             (true, _) => 0.25,
             (false, _) => 1.0,
@@ -382,7 +228,8 @@ impl<'a, T: Real> Inner<'a, T> {
         if self.state.residual <= max(wanted, noise * rounding) {
             return Outcome::Solved;
         }
-        if self.state.steps >= MOST_STEPS || halvings >= MOST_HALVINGS {
+        self.state.refusals = refusals.saturating_add((!residual.is_finite()).into());
+        if steps >= MOST_STEPS || halvings >= MOST_HALVINGS || refusals >= MOST_REFUSALS {
             self.state.factorised = false;
             return Outcome::Failed;
         }
@@ -392,25 +239,5 @@ impl<'a, T: Real> Inner<'a, T> {
         }
         self.state.factorised = !slow;
         self.aim()
-    }
-}
-
-/// Counts the subproblems that have failed in a row.
-#[derive(Clone, Copy)]
-pub struct Failures(u8);
-
-impl Failures {
-    pub const NONE: Self = Self(0);
-
-    /// Notes how one ended, and says whether to go on. An inexact answer now and then is mended
-    /// by the iterations that follow.
-    #[inline(always)]
-    pub fn tolerates(&mut self, outcome: Outcome) -> bool {
-        self.0 = if outcome == Outcome::Failed {
-            self.0.saturating_add(1)
-        } else {
-            0
-        };
-        self.0 < 8
     }
 }

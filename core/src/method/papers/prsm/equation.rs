@@ -1,0 +1,48 @@
+//! One block's equation, as a subproblem whose prox is the LQP step.
+
+use super::super::Metric;
+use super::super::subproblem::{Anchor, Subproblem, block};
+use super::lqp::Lqp;
+use crate::linalg::{Entries, add_scaled, dot};
+use crate::problem::Rows;
+use crate::{Real, Set};
+
+pub struct Equation<'a, T, X> {
+    pub set: &'a X,
+    pub rows: Rows<'a, T>,
+    /// The block's first variable.
+    pub first: usize,
+    pub weights: Metric<'a, T>,
+    pub mu: T,
+    /// The value that each row is held to.
+    pub targets: &'a [T],
+    /// The multipliers before this block's step.
+    pub base: &'a [T],
+}
+
+impl<T: Real, X: Set<T>> Subproblem<T> for Equation<'_, T, X> {
+    #[inline(always)]
+    fn prox(&self, anchor: Anchor<T>, entries: &mut [T], step: T) {
+        let (old, len) = (block(anchor.x, self.first, entries.len()), entries.len());
+        let uniform = Lqp::new(step * self.weights.entry(0, 0, len), self.mu);
+        for (i, (entry, &old)) in entries.iter_mut().zip(old).enumerate() {
+            let lqp = match self.weights {
+                Metric::Diagonal(weights) => Lqp::new(step * weights.at(i), self.mu),
+                _ => uniform,
+            };
+            if let Some(range) = self.set.coordinate(self.first.wrapping_add(i)) {
+                *entry = lqp.within(*entry, old, range.lower, range.upper);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
+        let terms = self.base.iter().zip(anchor.penalties).zip(self.targets);
+        for (i, ((&base, &penalty), &target)) in terms.enumerate() {
+            let row = self.rows.row(i);
+            let multiplier = base + penalty * (dot(row, point) - target);
+            add_scaled(sum, multiplier, block(row, self.first, sum.len()));
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! The inner solve of the decomposition and splitting methods.
+//!
+//! A subproblem asks for z, all of x or one block of it, with `-G(z)` a subgradient of a convex
+//! term psi. G is F plus monotone terms, and psi is known by its prox: the set's, or the LQP root.
+//! Newton's method is run on the normal map
+//!
+//! ```text
+//! N(w) = t G(z) + w - z,   z = prox(w, t)
+//! ```
+//!
+//! so F is evaluated only in X. `N / t` lies in `G + d psi` at z, so for a subproblem of modulus s
+//! the error in z is at most `|N| / (t s)`. N's Jacobian is taken by differences, and its
+//! factorisation is kept, from one subproblem to the next, for as long as it converges fast.
+
+mod newton;
+mod qr;
+
+use crate::Real;
+use crate::linalg::copy;
+use crate::memory::Carver;
+use qr::Qr;
+
+/// The inner solve's vectors of n numbers. It also needs one matrix, n by n.
+pub const VECTORS: usize = 5;
+
+/// The iterate at which a subproblem is posed.
+#[derive(Clone, Copy)]
+pub struct Anchor<'a, T> {
+    pub x: &'a [T],
+    pub y: &'a [T],
+    pub penalties: &'a [T],
+}
+
+pub trait Subproblem<T: Real> {
+    /// The prox of psi, on the block's entries.
+    fn prox(&self, anchor: Anchor<'_, T>, block: &mut [T], step: T);
+    /// Adds the block's entries of `G - F` at `point`, which holds every variable.
+    fn add_terms(&self, anchor: Anchor<'_, T>, point: &[T], sum: &mut [T]);
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outcome {
+    Working,
+    /// The frame's predicted point is the answer.
+    Solved,
+    /// The frame's predicted point is as far as it got.
+    Failed,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Closed,
+    Differencing,
+    Searching,
+}
+
+/// When to stop, besides at rounding error.
+#[derive(Clone, Copy)]
+pub struct Accuracy<T> {
+    /// A bound on `|N| / t`.
+    pub absolute: T,
+    /// A bound on `|N|`, as a share of its first value.
+    pub relative: T,
+    /// A scaled Jacobian this near to singular is a failure.
+    pub least_pivot: T,
+}
+
+impl<T: Real> Accuracy<T> {
+    pub const EXACT: Self = Self {
+        absolute: T::ZERO,
+        relative: T::ZERO,
+        least_pivot: T::ZERO,
+    };
+}
+
+#[derive(Clone, Copy)]
+pub struct InnerState<T> {
+    phase: Phase,
+    factorised: bool,
+    /// Whether the factorisation was made at the present w.
+    fresh: bool,
+    steps: u8,
+    halvings: u8,
+    refusals: u8,
+    column: usize,
+    /// t, about the inverse of G's Lipschitz constant.
+    scale: T,
+    /// `|N|` at the present w, and when the subproblem was opened.
+    residual: T,
+    opening: T,
+}
+
+impl<T: Real> InnerState<T> {
+    pub const NEW: Self = Self {
+        phase: Phase::Closed,
+        factorised: false,
+        fresh: false,
+        steps: 0,
+        halvings: 0,
+        refusals: 0,
+        column: 0,
+        scale: T::ZERO,
+        residual: T::ZERO,
+        opening: T::ZERO,
+    };
+
+    /// `|N| / t` when the last subproblem was opened.
+    pub fn opening_error(&self) -> T {
+        self.opening / self.scale
+    }
+}
+
+pub(super) struct Inner<'a, T> {
+    state: &'a mut InnerState<T>,
+    /// The block's first variable.
+    first: usize,
+    w: &'a mut [T],
+    normal: &'a mut [T],
+    step: &'a mut [T],
+    /// A trial w on entry to `try_out`, and its N afterwards.
+    probe: &'a mut [T],
+    qr: Qr<'a, T>,
+}
+
+/// The entries of a block of `len` variables, in a vector of all of them.
+#[inline(always)]
+pub fn block<T>(all: &[T], first: usize, len: usize) -> &[T] {
+    all.get(first..)
+        .and_then(|rest| rest.get(..len))
+        .unwrap_or_default()
+}
+
+#[inline(always)]
+fn block_mut<T>(all: &mut [T], first: usize, len: usize) -> &mut [T] {
+    all.get_mut(first..)
+        .and_then(|rest| rest.get_mut(..len))
+        .unwrap_or_default()
+}
+
+impl<'a, T: Real> Inner<'a, T> {
+    /// The solve of `len` of the `n` variables, from `first`. Disjoint blocks share no memory.
+    #[inline(always)]
+    pub fn carve<'w: 'a>(
+        work: &mut Carver<'w, T>,
+        state: &'a mut InnerState<T>,
+        n: usize,
+        (first, len): (usize, usize),
+    ) -> Self {
+        let mut part = || block_mut(work.take(n), first, len);
+        let (w, normal, step, probe, diagonal) = (part(), part(), part(), part(), part());
+        let square = work.take(n.wrapping_mul(n));
+        let columns = block_mut(square, first.wrapping_mul(n), len.wrapping_mul(len));
+        Self {
+            state,
+            first,
+            w,
+            normal,
+            step,
+            probe,
+            qr: Qr { columns, diagonal },
+        }
+    }
+
+    /// Starts afresh from `point`, for subproblems whose G has about this Lipschitz constant.
+    #[inline(always)]
+    pub fn restart(&mut self, point: &[T], stiffness: T) {
+        copy(self.w, block(point, self.first, self.w.len()));
+        *self.state = InnerState {
+            scale: T::ONE / stiffness,
+            ..InnerState::NEW
+        };
+    }
+}
+
+/// Counts the subproblems that have failed in a row.
+#[derive(Clone, Copy)]
+pub struct Failures(u8);
+
+impl Failures {
+    pub const NONE: Self = Self(0);
+
+    /// Notes how one ended, and says whether to go on. An inexact answer now and then is mended
+    /// by the iterations that follow.
+    #[inline(always)]
+    pub fn tolerates(&mut self, outcome: Outcome) -> bool {
+        self.0 = if outcome == Outcome::Failed {
+            self.0.saturating_add(1)
+        } else {
+            0
+        };
+        self.0 < 8
+    }
+}
