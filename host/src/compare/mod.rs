@@ -1,7 +1,9 @@
 //! The core against the references: iterate by iterate in f64, and by answer in f32.
 
-mod cases;
+mod decomposition;
 mod problems;
+mod prsm;
+mod resolvent;
 
 use anyhow::Result;
 use equipoise::Status;
@@ -16,6 +18,18 @@ use crate::reference::{Iterate, Matrix, Vector, positive_part};
 const ITERATE_TOLERANCE: f64 = 1e-7;
 /// The same for an f32 answer: the stopping check's 1e-5, times a condition number of a hundred.
 const ANSWER_TOLERANCE: f64 = 1e-3;
+
+/// Runs the core in f64 and in f32.
+macro_rules! core_runs {
+    (in $float:ty, $experiment:expr, $method:expr) => {{
+        let experiment: crate::experiment::Experiment<$float> = $experiment;
+        experiment.run($method)?
+    }};
+    ($experiment:expr, $method:expr) => {
+        (core_runs!(in f64, $experiment, $method), core_runs!(in f32, $experiment, $method))
+    };
+}
+use core_runs;
 
 /// A method on a problem, run by the core in both precisions and by its reference.
 struct Case {
@@ -110,7 +124,19 @@ fn reported(iterate: Iterate) -> Point {
 
 /// Runs every case, and prints a line for each.
 pub fn run() -> Result<Outcome> {
-    let cases = cases::all()?;
+    let groups = [
+        decomposition::inexact_adm,
+        decomposition::odm,
+        decomposition::idm,
+        resolvent::without_rows,
+        resolvent::with_rows,
+        prsm::with_split,
+        prsm::with_slacks,
+    ];
+    let mut cases = Vec::new();
+    for group in groups {
+        cases.extend(group()?);
+    }
     let header = ["case", "iterates", "f64 iterates", "f32 answer", ""];
     let mut rows = vec![header.map(String::from).to_vec()];
     rows.extend(cases.iter().map(|case| {
@@ -147,7 +173,7 @@ mod tests {
             |case| case.reference.truncate(5),
         ];
         for depart in departures {
-            let mut case = cases::inexact_adm().unwrap().remove(0);
+            let mut case = decomposition::inexact_adm().unwrap().remove(0);
             assert!(case.agrees());
             depart(&mut case);
             assert!(!case.agrees());

@@ -1,9 +1,13 @@
-//! Small problems for what the papers' own leave untried: several rows, two true blocks, a
-//! rotation and an l1 term.
+//! The problems compared on, for both sides. Small ones of our own add what the papers' leave
+//! untried: several rows, two true blocks, a rotation and an l1 term.
 
+use anyhow::Result;
 use equipoise::{Operator, Real};
 
-use crate::reference::{Matrix, Vector};
+use crate::experiment::Experiment;
+use crate::reference::{Constrained, Matrix, Vector, problems};
+
+const FAR_START: [f64; 5] = [25.0, 0.0, 0.0, 0.0, 0.0];
 
 /// `F(x) = matrix * x + cubic * x^3 + offset`, the cube taken entry by entry.
 #[derive(Clone, Copy)]
@@ -15,7 +19,7 @@ pub struct Cubic {
 
 /// Two asymmetric blocks of three variables. One variable of each is zero in the answer.
 #[rustfmt::skip]
-pub const TWO_BLOCKS: Cubic = Cubic {
+const TWO_BLOCKS: Cubic = Cubic {
     matrix: &[
          2.0,  1.0, 0.0,  0.0,  0.0, 0.0,
         -1.0,  1.0, 0.5,  0.0,  0.0, 0.0,
@@ -28,11 +32,11 @@ pub const TWO_BLOCKS: Cubic = Cubic {
     offset: &[-3.0, -1.0, 6.0, 1.0, -4.0, 7.0],
 };
 #[rustfmt::skip]
-pub const TWO_BLOCK_ROWS: [f64; 12] = [
+const TWO_BLOCK_ROWS: [f64; 12] = [
     1.0,  0.5, 1.0, 1.0, -0.5, 0.5,
     0.5, -1.0, 0.0, 0.5,  1.0, 1.0,
 ];
-pub const TWO_BLOCK_VALUES: [f64; 2] = [3.0, 1.5];
+const TWO_BLOCK_VALUES: [f64; 2] = [3.0, 1.5];
 
 /// About (1, 2).
 pub const ROTATION: Cubic = Cubic {
@@ -66,4 +70,62 @@ impl<T: Real> Operator<T> for Cubic {
             }
         }
     }
+}
+
+/// Owns what a `Constrained` borrows.
+pub struct Equalities {
+    pub f: Box<dyn Fn(&Vector) -> Vector>,
+    pub a: Matrix,
+    pub b: Vector,
+    pub start: Vector,
+}
+
+impl Equalities {
+    pub fn new(
+        f: impl Fn(&Vector) -> Vector + 'static,
+        a: &[f64],
+        b: &[f64],
+        start: &[f64],
+    ) -> Self {
+        Self {
+            f: Box::new(f),
+            a: Matrix::from_row_slice(b.len(), start.len(), a),
+            b: Vector::from_row_slice(b),
+            start: Vector::from_row_slice(start),
+        }
+    }
+
+    pub fn five_variable(row_scale: f64) -> Self {
+        Self::new(
+            problems::five_variable(10.0),
+            &[row_scale; 5],
+            &[10.0 * row_scale],
+            &FAR_START,
+        )
+    }
+
+    pub fn two_blocks() -> Self {
+        Self::new(
+            TWO_BLOCKS.map(),
+            &TWO_BLOCK_ROWS,
+            &TWO_BLOCK_VALUES,
+            &[1.0; 6],
+        )
+    }
+
+    pub fn problem(&self) -> Constrained<'_> {
+        Constrained {
+            f: &*self.f,
+            a: &self.a,
+            b: &self.b,
+        }
+    }
+}
+
+pub fn five_variable<T: Real>(row_scale: f64) -> Result<Experiment<T>> {
+    Experiment::five_variable(10.0, row_scale, &FAR_START)
+}
+
+pub fn two_blocks<T: Real>() -> Experiment<T> {
+    Experiment::new(TWO_BLOCKS, &[1.0; 6]).with_equalities(&TWO_BLOCK_ROWS, &TWO_BLOCK_VALUES)
 }

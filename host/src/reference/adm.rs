@@ -7,7 +7,8 @@ pub struct Parameters {
     pub beta: f64,
     pub r: f64,
     pub v: f64,
-    /// Whether the corrected point is projected, which the paper does not do.
+    /// Whether the corrected point is projected, which the paper does not do. The iterates given
+    /// are then the predictions.
     pub projected: bool,
 }
 
@@ -22,24 +23,24 @@ pub fn iterates(
     }: Parameters,
 ) -> impl Iterator<Item = Iterate> {
     let Constrained { f, a, .. } = problem;
-    problem.iterates(start, move |Iterate { x, lambda }| {
+    let mut x = start.clone();
+    problem.iterates(start, move |Iterate { lambda, .. }| {
         loop {
-            let direction = f(x) - a.tr_mul(&(lambda - beta * problem.violation(x)));
-            let predicted = positive_part(&(x - direction / r));
-            let change = x - &predicted;
-            let xi = f(x) - f(&predicted) + beta * a.tr_mul(&(a * &change));
+            let direction = f(&x) - a.tr_mul(&(lambda - beta * problem.violation(&x)));
+            let predicted = positive_part(&(&x - direction / r));
+            let change = &x - &predicted;
+            let xi = f(&x) - f(&predicted) + beta * a.tr_mul(&(a * &change));
             if xi.norm() > v * r * change.norm() {
                 r = xi.norm() / (0.8 * v * change.norm());
                 continue;
             }
-            let corrected = &predicted + xi / r;
+            x = &predicted + xi / r;
+            if projected {
+                x = positive_part(&x);
+            }
             break Iterate {
-                x: if projected {
-                    positive_part(&corrected)
-                } else {
-                    corrected
-                },
                 lambda: lambda - beta * problem.violation(&predicted),
+                x: if projected { predicted } else { x.clone() },
             };
         }
     })
