@@ -1,6 +1,6 @@
 //! Points at which F is known, so that it need not be evaluated there again.
 
-use crate::linalg::{all_finite, copy};
+use crate::linalg::{Entries, all_finite, copy};
 use crate::method::Meter;
 use crate::{Operator, Real};
 
@@ -35,7 +35,14 @@ pub fn visit<T: Real>(
     trial: &mut Known<T>,
     known: [&Known<T>; 2],
 ) -> bool {
-    if *candidate == *trial.point {
+    // Comparing while copying keeps this loop from becoming a call to memcpy.
+    let mut moved = false;
+    for (old, &new) in trial.point.iter_mut().zip(candidate) {
+        if *old != new {
+            (*old, moved) = (new, true);
+        }
+    }
+    if !moved {
         return all_finite(trial.value);
     }
     if let Some(same) = known.into_iter().find(|known| *known.point == *candidate) {
@@ -43,8 +50,8 @@ pub fn visit<T: Real>(
         return true;
     }
     if !all_finite(candidate) {
+        trial.value.put(0, T::NAN);
         return false;
     }
-    copy(trial.point, candidate);
     meter.evaluate(operator, trial.point, trial.value)
 }

@@ -215,12 +215,13 @@ impl<T: Real> Inner<'_, T> {
         // Slow progress this near to rounding error is noise. But a subproblem that has gained
         // nothing would leave the outer iteration stuck, so it gets a new Jacobian and a search.
         let gained = self.state.residual <= T::from_f64(0.25) * self.state.opening;
-        let noise = T::from_f64(match (slow, fresh) {
-            (true, true) if gained || in_place || halvings >= HALVINGS_IN_NOISE => 256.0,
-            (true, false) if gained => 8.0,
-            (true, _) => 0.25,
-            (false, _) => 1.0,
-        });
+        let exhausted = gained || in_place || halvings >= HALVINGS_IN_NOISE;
+        let noise = match (slow, fresh) {
+            (true, true) if exhausted => T::from_f64(256.0),
+            (true, false) if gained => T::from_f64(8.0),
+            (true, _) => T::from_f64(0.25),
+            (false, _) => T::ONE,
+        };
         let wanted = min(
             accuracy.absolute * self.state.scale,
             accuracy.relative * self.state.opening,
