@@ -8,6 +8,7 @@ pub mod emulator;
 pub mod image;
 pub mod install;
 pub mod loader;
+pub mod probe;
 pub mod process;
 pub mod toolchain;
 

@@ -1,9 +1,9 @@
 //! `cargo xtask flash`.
 
-use std::process::{Command, ExitCode};
+use std::process::ExitCode;
 
-use anyhow::{Result, ensure};
-use xtask::{Board, Image, loader, process};
+use anyhow::{Result, anyhow};
+use xtask::{Board, Image, loader, probe};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -16,13 +16,8 @@ pub struct Arguments {
     build_only: bool,
 }
 
-pub fn run(
-    &Arguments {
-        board,
-        ref program,
-        build_only,
-    }: &Arguments,
-) -> Result<ExitCode> {
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let (board, program) = (arguments.board, &arguments.program);
     super::require_program(board, program);
     let image = Image::for_flashing(board, program)?;
     let file = loader::write_file(&image)?;
@@ -35,31 +30,11 @@ pub fn run(
         file.display(),
         loader::instructions(board)
     );
-    if build_only {
+    if arguments.build_only {
         eprintln!("{other_way}");
         return Ok(ExitCode::SUCCESS);
     }
-    ensure!(
-        process::is_installed("probe-rs"),
-        "probe-rs is not installed: run `cargo install probe-rs-tools --locked`.\n{other_way}"
-    );
-    // It lists each probe as `[0]: NAME -- IDS`.
-    let probes = process::output(Command::new("probe-rs").arg("list"))?;
-    ensure!(
-        probes
-            .lines()
-            .any(|line| line.trim_start().starts_with('[')),
-        "probe-rs finds no debug probe: plug one in, and on Linux install probe-rs's udev rules.\n\
-         {other_way}"
-    );
-    let chip = ["--chip", board.chip()];
-    process::run(
-        Command::new("probe-rs")
-            .arg("download")
-            .args(chip)
-            .arg(image.path()),
-    )?;
-    process::run(Command::new("probe-rs").arg("reset").args(chip))?;
+    probe::flash("probe-rs", &image).map_err(|error| anyhow!("{error:#}\n{other_way}"))?;
     eprintln!(
         "flashed; to read its log: probe-rs attach --chip {} {}",
         board.chip(),
