@@ -8,6 +8,16 @@ use crate::Real;
 /// The functions that have a cheap approximation.
 ///
 /// micromath's logarithm and power are left out: they are wrong by up to 0.12 and 38%.
+///
+/// ```
+/// use equipoise::maths::{Exact, Maths};
+///
+/// fn length<M: Maths<f32>>(x: f32, y: f32) -> f32 {
+///     M::sqrt(x * x + y * y)
+/// }
+///
+/// assert_eq!(length::<Exact>(3.0, 4.0), 5.0);
+/// ```
 pub trait Maths<T>: Sealed {
     /// The square root.
     fn sqrt(value: T) -> T;

@@ -69,6 +69,14 @@ impl Request<'_> {
     /// Writes the frame into `buffer` and returns it, or `None` if it does not fit.
     ///
     /// Give each request an id other than zero and the last one's, and each retry the same id.
+    ///
+    /// ```
+    /// use equipoise::protocol::Request;
+    ///
+    /// let mut buffer = [0; Request::frame_size(0, 0)];
+    /// let frame = Request::Hello.encode(1, &mut buffer).unwrap();
+    /// assert_eq!(frame, [0, 3, 1, 1, 1, 5, 0x4e, 0xd2, 0x3a, 0x98, 0]);
+    /// ```
     pub fn encode<'b>(&self, id: u16, buffer: &'b mut [u8]) -> Option<&'b [u8]> {
         encode(id, self, buffer)
     }
@@ -84,6 +92,20 @@ impl Reply<'_> {
     /// Writes the frame into `buffer` and returns it, or `None` if it does not fit.
     ///
     /// The id is the request's, or zero if that could not be read.
+    ///
+    /// ```
+    /// use equipoise::protocol::{Receiver, Refusal, Reply};
+    ///
+    /// let reply = Reply::Refused(Refusal::NoProblem);
+    /// let mut buffer = [0; Reply::frame_size(4, 2)];
+    /// let mut receiver = Receiver::<{ Reply::frame_size(4, 2) }>::new();
+    /// for &byte in reply.encode(7, &mut buffer).unwrap() {
+    ///     if let Some(frame) = receiver.push(byte) {
+    ///         assert_eq!(frame?.reply()?, reply);
+    ///     }
+    /// }
+    /// # Ok::<(), equipoise::protocol::FrameError>(())
+    /// ```
     pub fn encode<'b>(&self, id: u16, buffer: &'b mut [u8]) -> Option<&'b [u8]> {
         encode(id, self, buffer)
     }
@@ -162,6 +184,17 @@ impl<'a> Frame<'a> {
 }
 
 /// Gathers bytes into frames of up to `N` bytes. After any error it is ready for the next frame.
+///
+/// ```
+/// use equipoise::protocol::{FrameError, Receiver, Request};
+///
+/// let mut buffer = [0; 16];
+/// let line = b"noise".iter().chain(Request::Hello.encode(7, &mut buffer).unwrap());
+///
+/// let mut receiver = Receiver::<64>::new();
+/// let ids = line.filter_map(|&byte| Some(receiver.push(byte)?.map(|frame| frame.id())));
+/// assert!(ids.eq([Err(FrameError::Damaged), Ok(7)]));
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Receiver<const N: usize> {
     bytes: heapless::Vec<u8, N>,

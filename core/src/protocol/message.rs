@@ -18,6 +18,22 @@ pub enum Request<'a> {
 }
 
 /// A new problem, or what has changed in the last one. An absent vector stays as it is.
+///
+/// ```
+/// use equipoise::protocol::{Request, Sizes, Solve};
+///
+/// let first = Solve {
+///     sizes: Some(Sizes { variables: 2, rows: 0 }),
+///     matrix: Some([2.0, 1.0, -1.0, 2.0][..].into()),
+///     offset: Some([-4.0, -3.0][..].into()),
+///     ..Solve::default()
+/// };
+/// let next = Solve { offset: Some([-5.0, -4.0][..].into()), ..Solve::default() };
+///
+/// let mut buffer = [0; Request::frame_size(2, 0)];
+/// assert_eq!(Request::Solve(first).encode(1, &mut buffer).unwrap().len(), 51);
+/// assert_eq!(Request::Solve(next).encode(2, &mut buffer).unwrap().len(), 32);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[serde(bound(deserialize = "'de: 'a"))]
@@ -61,6 +77,16 @@ pub struct Sizes {
 
 impl Sizes {
     /// Refuses these sizes if either is over `capacity`.
+    ///
+    /// ```
+    /// use equipoise::protocol::Sizes;
+    ///
+    /// let capacity = Sizes { variables: 20, rows: 12 };
+    /// assert_eq!(
+    ///     Sizes { variables: 30, rows: 1 }.check(capacity).unwrap_err().to_string(),
+    ///     "the problem has 30 variables and 1 row, and the board holds at most 20 variables and 12 rows"
+    /// );
+    /// ```
     pub fn check(self, capacity: Self) -> Result<(), Refusal<'static>> {
         if self.variables <= capacity.variables && self.rows <= capacity.rows {
             Ok(())
@@ -75,7 +101,9 @@ impl Sizes {
 
 impl fmt::Display for Sizes {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} variables and {} rows", self.variables, self.rows)
+        let Self { variables, rows } = *self;
+        let [first, second] = [variables, rows].map(|count| if count == 1 { "" } else { "s" });
+        write!(f, "{variables} variable{first} and {rows} row{second}")
     }
 }
 

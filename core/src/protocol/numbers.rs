@@ -4,6 +4,14 @@ use core::fmt;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser::SerializeSeq};
 
 /// A borrowed list of `f32`. On the wire it is a count of bytes, then each number little-endian.
+///
+/// ```
+/// use equipoise::protocol::Numbers;
+///
+/// let numbers = Numbers::from(&[1.5, f32::INFINITY][..]);
+/// assert_eq!(numbers.len(), 2);
+/// assert!(numbers.iter().eq([1.5, f32::INFINITY]));
+/// ```
 #[derive(Clone, Copy)]
 pub struct Numbers<'a> {
     // At most one of these holds anything. A frame's bytes are not aligned, so they cannot be cast.

@@ -295,7 +295,7 @@ fn bad_requests_are_refused_by_name_and_the_next_one_works() {
     for (request, reason) in [
         (
             sizes(5, 1),
-            "has 5 variables and 1 rows, and the board holds at most 4 variables and 3",
+            "has 5 variables and 1 row, and the board holds at most 4 variables and 3",
         ),
         (sizes(2, u32::MAX), "2 variables and 4294967295 rows"),
         (sizes(3, 1), "matrix has 4 entries, and needs 9"),
