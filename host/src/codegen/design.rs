@@ -109,6 +109,11 @@ impl Design {
         engine.next_multiple_of(word) + word + self.model_bytes.next_multiple_of(word)
     }
 
+    /// The modules that hold the problem, by name, for the benchmark to compile.
+    pub fn modules(&self) -> &[File] {
+        &self.modules
+    }
+
     /// The sizes and the method, in words.
     pub fn summary(&self) -> String {
         let counted =

@@ -49,6 +49,12 @@ impl Image {
         Ok(Self { board, path, elf })
     }
 
+    /// Reads an ELF file that has been built for `board`.
+    pub fn open(board: Board, path: &Path) -> Result<Self> {
+        let (path, elf) = (path.to_owned(), fs::read(path)?);
+        Ok(Self { board, path, elf })
+    }
+
     /// The board that it was built for.
     pub fn board(&self) -> Board {
         self.board

@@ -1,5 +1,6 @@
 //! Builds firmware and runs it under QEMU, for `cargo xtask` and for the tests on emulated boards.
 
+pub mod bench;
 pub mod board;
 pub mod capacity;
 pub mod control;

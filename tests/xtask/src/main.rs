@@ -18,6 +18,8 @@ enum Task {
     Flash(commands::flash::Arguments),
     /// Measure the emulated boards, and print the tables of docs/boards.md
     Figures,
+    /// Count instructions, flash and RAM on the emulated boards
+    Bench(commands::bench::Arguments),
     /// Run every test, those on emulated boards included
     Test(commands::test::Arguments),
     /// Run rustfmt and clippy on the crates outside the main workspace, the boards among them
@@ -30,6 +32,7 @@ fn main() -> ExitCode {
         Task::Run(arguments) => commands::run::run(&arguments),
         Task::Flash(arguments) => commands::flash::run(&arguments),
         Task::Figures => commands::figures::run(),
+        Task::Bench(arguments) => commands::bench::run(&arguments),
         Task::Test(arguments) => commands::test::run(&arguments),
         Task::Lint => commands::lint::run(),
     };

@@ -101,7 +101,7 @@ fn add_target(board: Board) -> Result<()> {
     run(Command::new("rustup").args(["target", "add", board.target()]))
 }
 
-fn has_debian_compiler() -> bool {
+pub(crate) fn has_debian_compiler() -> bool {
     [DEBIAN_RUSTC, DEBIAN_CARGO, DEBIAN_CLIPPY]
         .iter()
         .all(|file| Path::new(file).is_file())

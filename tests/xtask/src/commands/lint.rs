@@ -15,6 +15,16 @@ pub fn run() -> Result<ExitCode> {
     }
     check_format(&root().join("firmware/boards/support"))?;
     lint_firmware(Board::Stm32f405, &root().join("tests/link"), &[""])?;
+    let harness = root().join("tests/bench");
+    for board in Board::ALL {
+        lint_firmware(board, &harness, &[""])?;
+    }
+    process::run(
+        cargo()
+            .current_dir(harness)
+            .arg("clippy")
+            .args(DENY_WARNINGS),
+    )?;
 
     let decoder = root().join("tests/decode");
     check_format(&decoder)?;

@@ -1,5 +1,6 @@
 //! One module for each subcommand.
 
+pub mod bench;
 pub mod demo;
 pub mod figures;
 pub mod flash;

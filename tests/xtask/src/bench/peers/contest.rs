@@ -1,0 +1,120 @@
+//! Equipoise's default against the best peer, cost by cost.
+
+use crate::bench::Figure;
+use crate::bench::table::{Table, grouped};
+
+/// One of Equipoise's figures, and those of the peers that solved the same problem in the same place.
+pub struct Contest<'a> {
+    ours: &'a Figure,
+    peers: Vec<&'a Figure>,
+}
+
+impl<'a> Contest<'a> {
+    /// One contest for each of Equipoise's figures.
+    pub fn all_in(figures: &[&'a Figure]) -> Vec<Self> {
+        let contest = |&ours: &&'a Figure| {
+            let is_rival = |peer: &&Figure| {
+                !peer.is_ours()
+                    && peer.solved
+                    && (peer.board, &peer.problem) == (ours.board, &ours.problem)
+            };
+            Self {
+                ours,
+                peers: figures.iter().copied().filter(is_rival).collect(),
+            }
+        };
+        figures
+            .iter()
+            .filter(|figure| figure.is_ours())
+            .map(contest)
+            .collect()
+    }
+
+    /// The problem's name.
+    pub fn problem(&self) -> &'a str {
+        &self.ours.problem
+    }
+
+    /// Equipoise's cost as a share of the least that any peer has.
+    pub fn share(&self, cost: &str) -> Option<f64> {
+        Some(self.ours.cost(cost)? as f64 / self.best(cost)?.0 as f64)
+    }
+
+    fn best(&self, cost: &str) -> Option<(u64, &'a Figure)> {
+        let costs = self
+            .peers
+            .iter()
+            .filter_map(|&peer| Some((peer.cost(cost)?, peer)));
+        costs.min_by_key(|pair| pair.0)
+    }
+
+    /// Each contest's shares. All must have the same costs.
+    pub fn shares(contests: &[Self]) -> Table {
+        let costs = contests
+            .first()
+            .map(|contest| contest.ours.costs())
+            .unwrap_or_default();
+        let headings: Vec<_> = costs.iter().map(|cost| heading(cost.0)).collect();
+        let mut table = Table::new(&["Problem", "Method"], &headings);
+        for contest in contests {
+            let labels = [contest.problem().to_owned(), contest.ours.method.clone()];
+            let shares = costs.iter().map(|cost| contest.share(cost.0));
+            let cells =
+                shares.map(|share| share.map_or(String::new(), |share| format!("{share:.2}")));
+            table.push(labels.into_iter().chain(cells));
+        }
+        table
+    }
+
+    /// Every cell in which a peer has the lower cost, or on a board the smaller error.
+    pub fn losses(contests: &[Self]) -> Table {
+        let mut table = Table::new(
+            &["Board", "Problem", "Method", "Figure", "Peer"],
+            &["Equipoise", "The peer"],
+        );
+        for contest in contests {
+            let ours = contest.ours;
+            let mut add = |figure: &str, peer: &Figure, numbers: [String; 2]| {
+                let labels = [
+                    ours.board,
+                    &ours.problem,
+                    &ours.method,
+                    figure,
+                    &peer.solver,
+                ];
+                table.push(labels.map(String::from).into_iter().chain(numbers));
+            };
+            for (name, own) in ours.costs() {
+                if let Some((least, peer)) = contest.best(name).filter(|best| best.0 < own) {
+                    add(heading(name), peer, [own, least].map(grouped));
+                }
+            }
+            // On the host all errors are rounding, or set by a tolerance.
+            let errors = contest
+                .peers
+                .iter()
+                .filter_map(|&peer| Some((peer.max_error?, peer)));
+            if let Some(own) = ours.max_error.filter(|_| !ours.is_timed())
+                && let Some((least, peer)) = errors.min_by(|a, b| a.0.total_cmp(&b.0))
+                && least < own
+            {
+                add(
+                    "Largest error",
+                    peer,
+                    [own, least].map(|error| format!("{error:.1e}")),
+                );
+            }
+        }
+        table
+    }
+}
+
+fn heading(cost: &str) -> &'static str {
+    match cost {
+        "cold" => "Cold",
+        "warm_mean" => "Warm mean",
+        "warm_worst" => "Warm worst",
+        "flash" => "Flash",
+        _ => "RAM",
+    }
+}

@@ -1,0 +1,94 @@
+//! DAQP and Siconos Numerics beside Equipoise, each taken from its published package.
+//!
+//! Their files are fetched into the target folder or installed by the system's package manager.
+
+mod contest;
+mod daqp;
+mod nonlinear;
+
+use std::fs;
+use std::hash::{DefaultHasher, Hasher};
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::{Context, Result};
+
+use super::measure::{Entry, on_board, side_by_side};
+use super::program::library_folder;
+use super::{Case, Figure, Platform};
+use crate::Board;
+use crate::process::{root, run};
+pub use contest::Contest;
+
+/// The control sequences on the Cortex-M4F and on the host, and two nonlinear problems on the host.
+pub fn measure() -> Result<Vec<Figure>> {
+    let cases = Case::control()?;
+    let board = Platform::Board(Board::Stm32f405);
+    let (builds, mut entries) = (daqp::builds(board)?, Vec::new());
+    for case in &cases {
+        entries.push(Entry::ours(case, board)?);
+        entries.extend(builds.iter().map(|build| daqp::entry(case, board, build)));
+    }
+    let fitted = |outcome: Result<Option<Figure>>| outcome?.context("a program is too large");
+    let outcomes = on_board(Board::Stm32f405, &entries)?;
+    let mut figures = outcomes
+        .into_iter()
+        .map(fitted)
+        .collect::<Result<Vec<_>>>()?;
+
+    let dynamic: Vec<_> = cases.iter().map(Case::dynamic).collect();
+    let (builds, mut entries) = (daqp::builds(Platform::Host)?, Vec::new());
+    for (case, dynamic) in cases.iter().zip(&dynamic) {
+        entries.push(Entry::ours(case, Platform::Host)?);
+        entries.push(Entry::ours(dynamic, Platform::Host)?);
+        entries.extend(
+            builds
+                .iter()
+                .map(|build| daqp::entry(case, Platform::Host, build)),
+        );
+    }
+    figures.extend(side_by_side(&entries)?);
+    figures.extend(nonlinear::measure()?);
+    Ok(figures)
+}
+
+/// The figures in three groups: the board, sequences on the host, and single solves on the host.
+pub fn groups(figures: &[Figure]) -> [Vec<&Figure>; 3] {
+    let group = |figure: &Figure| usize::from(figure.is_timed()) + usize::from(figure.steps == 0);
+    [0, 1, 2].map(|wanted| {
+        figures
+            .iter()
+            .filter(|figure| group(figure) == wanted)
+            .collect()
+    })
+}
+
+/// One of the C files that drive the peers.
+fn glue(name: &str) -> PathBuf {
+    root().join("tests/bench/peers").join(name)
+}
+
+/// Runs `compiler` to make one object of all its inputs, and returns the Rust that links that.
+fn library(name: &str, platform: Platform, compiler: &mut Command) -> Result<String> {
+    let folder = library_folder(platform);
+    fs::create_dir_all(&folder)?;
+    let object = folder.join(format!("{name}.o"));
+    run(compiler.args(["-r", "-nostdlib", "-o"]).arg(&object))?;
+    let archiver = if platform == Platform::Host {
+        "ar"
+    } else {
+        "arm-none-eabi-ar"
+    };
+    run(Command::new(archiver)
+        .arg("rcs")
+        .arg(folder.join(format!("lib{name}.a")))
+        .arg(&object))?;
+
+    // Cargo does not watch the library, so the source has to change with it.
+    let mut hasher = DefaultHasher::new();
+    hasher.write(&fs::read(object)?);
+    Ok(format!(
+        "#[link(name = \"{name}\", kind = \"static\")]\nunsafe extern \"C\" {{}} // {:x}",
+        hasher.finish()
+    ))
+}

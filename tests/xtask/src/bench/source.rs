@@ -1,0 +1,267 @@
+//! The program in which Equipoise solves a case, written as a user would write it.
+//!
+//! Every vector passes through `black_box`, and the solver's code is compiled apart from the set-up,
+//! so the optimiser sees none of the numbers.
+
+use anyhow::Result;
+use equipoise_host::file::{Map, Named, Stage};
+use equipoise_host::solve::Kind;
+
+use super::{Case, Platform, Program};
+
+/// The pieces of Rust that differ between kinds of problem.
+pub(super) struct Model {
+    /// An expression that makes the model. It may use `solver`.
+    set_up: String,
+    /// Statements that apply `step` to `model`.
+    update: String,
+    /// A reference to the problem, from `model`.
+    problem: &'static str,
+}
+
+impl Model {
+    /// A problem that no step changes.
+    pub fn fixed(set_up: String) -> Self {
+        Self {
+            set_up,
+            update: String::new(),
+            problem: "model",
+        }
+    }
+}
+
+/// The program for `case`.
+pub(super) fn program(case: &Case, platform: Platform) -> Result<Program> {
+    let sizes = if case.is_dynamic { "dynamic" } else { "fixed" };
+    let name = format!("{}_{}_{sizes}", case.label, case.method_name());
+    let mut program = Program::new(&name, platform.precision());
+    let model = match case.file.map {
+        Map::Named(named) => Model::fixed(named_problem(named)),
+        _ if case.method == Kind::Pivoting => affine(case, &mut program),
+        _ => generated(case, &mut program)?,
+    };
+    Ok(around(model, case, program))
+}
+
+/// Adds the steps and the solver to a program that has the rest of its data.
+pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program {
+    let Model {
+        set_up,
+        mut update,
+        problem,
+    } = model;
+    let (variables, rows) = (case.file.variable_count(), case.file.row_count());
+    let (kind, method) = method(case.method);
+    program.add_items(&format!(
+        "use equipoise::{{Dynamic, Error, Fixed, Problem, Solver, method::*, problems, set}};\n\
+         const VARIABLES: usize = {variables};\nconst ROWS: usize = {rows};\n\
+         type Shape = Fixed<T, VARIABLES, ROWS>;"
+    ));
+    let solver = if case.is_dynamic {
+        let numbers = numbers_needed(case);
+        program.add_items(&format!(
+            "type Engine = Solver<{kind}, Dynamic<T, [T; {numbers}]>>;"
+        ));
+        format!("Solver::with_memory({method}, [0.0; {numbers}])")
+    } else {
+        program.add_items(&format!("type Engine = Solver<{kind}, Shape>;"));
+        format!("Solver::new({method})")
+    };
+
+    let mut start = String::new();
+    if let Some(point) = &case.stages[0].start {
+        program.add_data("START", "[T; VARIABLES]", point);
+        start += "solver.set_start(black_box(&START), &[0.0; ROWS])?;";
+    }
+    if add_steps(case, &mut program) {
+        update += "if step.has_start[0] != 0.0 { solver.set_start(&step.start, &[0.0; ROWS])?; }";
+    }
+    program.measuring(format!(
+        "harness::equipoise!(\n    Engine = {solver},\n    &STEPS,\n    \
+         |solver| {{ let model = {set_up}; {start} Ok(model) }},\n    \
+         |solver, model, step| {{ {update} Ok(()) }},\n    \
+         |solver, model| solver.solve({problem}),\n)"
+    ))
+}
+
+/// The numbers in the solver's memory, for the two default methods.
+pub(super) fn numbers_needed(case: &Case) -> usize {
+    use equipoise::method::{Newton, Pivoting};
+    let (variables, rows) = (case.file.variable_count(), case.file.row_count());
+    match case.method {
+        Kind::Pivoting => equipoise::memory_needed::<f32, _>(&Pivoting, variables, rows),
+        Kind::Newton => equipoise::memory_needed::<f32, _>(&Newton, variables, rows),
+        _ => 0,
+    }
+}
+
+/// The method's type and its value.
+fn method(kind: Kind) -> (&'static str, &'static str) {
+    match kind {
+        Kind::Pivoting => ("Pivoting", "Pivoting"),
+        Kind::Newton => ("Newton", "Newton"),
+        Kind::FirstOrder => ("FirstOrder", "FirstOrder"),
+        Kind::InexactAdm => ("InexactAdm<T>", "InexactAdm::new()"),
+        Kind::Odm => ("Odm<T>", "Odm::new()"),
+        Kind::Idm1 => ("Idm<'static, T>", "Idm::first()"),
+        Kind::Idm2 => ("Idm<'static, T>", "Idm::second()"),
+        Kind::Resolvent => ("Resolvent<T>", "Resolvent::new()"),
+        Kind::Prsm => ("Prsm<'static, T>", "Prsm::new()"),
+    }
+}
+
+pub(super) fn named_problem(named: Named) -> String {
+    match named {
+        Named::FiveVariable(rho) => format!("problems::five_variable::<T>(black_box({rho:?}))?"),
+        Named::TwelveRoutes => "problems::twelve_routes::<T>()?".into(),
+        Named::Ladder(limit) => format!("problems::ladder::<T>(black_box({limit:?}))?"),
+    }
+}
+
+/// A stage's vectors, by the names of their keys.
+fn vectors(stage: &Stage) -> [(&'static str, &[f64]); 8] {
+    let all = &stage.vectors;
+    [
+        ("offset", &all.offset),
+        ("lower", &all.lower),
+        ("upper", &all.upper),
+        ("l1", &all.l1),
+        ("row_lower", &all.row_lower),
+        ("row_upper", &all.row_upper),
+        ("row_weights", &all.row_weights),
+        ("parameters", &all.parameters),
+    ]
+}
+
+/// A vector's name, and its value at each step.
+type Field = (&'static str, Vec<Vec<f64>>);
+
+/// What the steps have to hold: the vectors that change, and the starts if there are any.
+pub(super) fn varying(stages: &[Stage]) -> Vec<Field> {
+    let steps = &stages[1..];
+    let mut fields = Vec::new();
+    for (index, (name, first)) in vectors(&stages[0]).into_iter().enumerate() {
+        let values: Vec<_> = steps
+            .iter()
+            .map(|step| vectors(step)[index].1.to_vec())
+            .collect();
+        if values.iter().any(|value| value != first) {
+            fields.push((name, values));
+        }
+    }
+    if steps.iter().any(|step| step.start.is_some()) {
+        let zeros = vec![0.0; stages[0].vectors.offset.len()];
+        let start = |step: &Stage| step.start.clone().unwrap_or_else(|| zeros.clone());
+        let flag = |step: &Stage| vec![f64::from(step.start.is_some())];
+        fields.push(("start", steps.iter().map(start).collect()));
+        fields.push(("has_start", steps.iter().map(flag).collect()));
+    }
+    fields
+}
+
+/// Returns whether any step has a start.
+fn add_steps(case: &Case, program: &mut Program) -> bool {
+    let (fields, steps) = (varying(&case.stages), case.stages.len() - 1);
+    let declare = |(name, values): &Field| format!("{name}: [T; {}], ", values[0].len());
+    let declared: String = fields.iter().map(declare).collect();
+    program.add_items(&format!("#[repr(C)]\nstruct Step {{ {declared}}}"));
+    let numbers: Vec<f64> = (0..steps)
+        .flat_map(|step| fields.iter().flat_map(move |field| &field.1[step]))
+        .copied()
+        .collect();
+    program.sequence_bytes = program.add_data("STEPS", &format!("[Step; {steps}]"), &numbers);
+    fields.iter().any(|field| field.0 == "start")
+}
+
+/// Whether any variable has a bound at any stage.
+pub(super) fn has_bounds(case: &Case) -> bool {
+    let bounds = |stage: &Stage| [&stage.vectors.lower[..], &stage.vectors.upper].concat();
+    case.stages.iter().flat_map(bounds).any(f64::is_finite)
+}
+
+/// A matrix with bounds and rows. The problem is kept, and a step calls the setters that it needs.
+fn affine(case: &Case, program: &mut Program) -> Model {
+    let file = &case.file;
+    program.add_data(
+        "MATRIX",
+        "[[T; VARIABLES]; VARIABLES]",
+        file.matrix().unwrap_or_default(),
+    );
+    program.add_data("ROW_MATRIX", "[[T; VARIABLES]; ROWS]", &file.rows);
+    for (name, values) in vectors(&case.stages[0]) {
+        program.add_data(
+            &name.to_uppercase(),
+            &format!("[T; {}]", values.len()),
+            values,
+        );
+    }
+    let (constructor, flattened) = match case.is_dynamic {
+        true => ("dynamic_affine", ".as_flattened()"),
+        false => ("affine", ""),
+    };
+    let passed = |place: &str| match case.is_dynamic {
+        true => format!("black_box(&{place}[..])"),
+        false => format!("*black_box(&{place})"),
+    };
+    let first = |name: &str| passed(&name.to_uppercase());
+    let matrix = |name: &str| format!("black_box((&{name}){flattened})");
+
+    let mut set_up = format!(
+        "Problem::{constructor}({}, {})?",
+        matrix("MATRIX"),
+        first("offset")
+    );
+    if has_bounds(case) {
+        set_up += &format!(".with_bounds({}, {})?", first("lower"), first("upper"));
+    }
+    if file.row_count() > 0 {
+        let (lower, upper) = (first("row_lower"), first("row_upper"));
+        set_up += &format!(".with_rows({}, {lower}, {upper})?", matrix("ROW_MATRIX"));
+    }
+    if file.has_soft_rows() {
+        set_up += &format!(".with_soft_rows({})?", first("row_weights"));
+    }
+
+    let fields = varying(&case.stages);
+    let varies = |name: &str| fields.iter().any(|field| field.0 == name);
+    let current = |name: &&str| match (varies(name), case.is_dynamic) {
+        (true, true) => format!("&step.{name}"),
+        (true, false) => format!("step.{name}"),
+        (false, _) => first(name),
+    };
+    let setters: [(&str, &[&str]); 4] = [
+        ("model.set_offset", &["offset"]),
+        ("model.set_bounds", &["lower", "upper"]),
+        ("model.set_row_bounds", &["row_lower", "row_upper"]),
+        ("*model = model.with_soft_rows", &["row_weights"]),
+    ];
+    let mut update = String::new();
+    for (setter, names) in setters {
+        if names.iter().any(|name| varies(name)) {
+            let arguments: Vec<_> = names.iter().map(current).collect();
+            update += &format!("{setter}({})?; ", arguments.join(", "));
+        }
+    }
+    Model {
+        set_up,
+        update,
+        problem: "model",
+    }
+}
+
+/// Formulas, sets or an l1 term: the very modules that `equipoise codegen` writes.
+fn generated(case: &Case, program: &mut Program) -> Result<Model> {
+    for (name, source) in equipoise_host::codegen::Design::of_problem(&case.file)?.modules() {
+        program.add_module(name, source);
+    }
+    let fields = varying(&case.stages).into_iter().map(|field| field.0);
+    let assign = |name| format!("model.{name} = step.{name}; ");
+    Ok(Model {
+        set_up: "model::prepare(solver)?".into(),
+        update: fields
+            .filter(|name| !name.ends_with("start"))
+            .map(assign)
+            .collect(),
+        problem: "&model.problem()?",
+    })
+}

@@ -1,0 +1,176 @@
+//! `cargo xtask bench`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::Result;
+use equipoise_host::{file, output, solve};
+use xtask::Board;
+use xtask::bench::table::{Table, grouped};
+use xtask::bench::{Case, Figure, baseline, growth, on_boards, page, peers};
+
+const COUNTED: &str =
+    "Instructions under emulation, in f32. They are not cycles. Flash and RAM are bytes.";
+const TIMED: &str = "Nanoseconds on this host, in f64.";
+const AGAIN: &str =
+    "\"Again\" solves the unchanged problem from its answer: the least a tick costs.";
+
+#[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("mode").args(["file", "peers", "growth", "check", "record", "update"])))]
+pub struct Arguments {
+    /// A problem of your own. Without one: the control sequences and the papers' problems
+    file: Option<PathBuf>,
+    /// Print a list of objects, one for each row
+    #[arg(long, conflicts_with_all = ["check", "record", "update"])]
+    json: bool,
+    /// Measure this board only
+    #[arg(long, conflicts_with_all = ["peers", "growth", "check", "record", "update"])]
+    board: Option<Board>,
+    /// Fetch DAQP and Siconos Numerics, and measure them beside Equipoise
+    #[arg(long)]
+    peers: bool,
+    /// Show how cost grows with size
+    #[arg(long)]
+    growth: bool,
+    /// Fail if a cost on the Cortex-M4F is more than 5% above this compiler's baseline
+    #[arg(long)]
+    check: bool,
+    /// Make today's costs this compiler's baseline
+    #[arg(long)]
+    record: bool,
+    /// Measure everything, and rewrite docs/performance.md, its chart and the baselines
+    #[arg(long)]
+    update: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let boards = arguments
+        .board
+        .map_or(Board::ALL.to_vec(), |board| vec![board]);
+    let print = |figures: &[Figure], text: String| match arguments.json {
+        true => output::print_json(&figures),
+        false => output::print(text),
+    };
+    let faults = if let Some(path) = &arguments.file {
+        let case = match read(path) {
+            Ok(case) => case,
+            Err(error) => {
+                eprintln!("error: {error:#}");
+                return Ok(ExitCode::from(2));
+            }
+        };
+        let figures = on_boards(std::slice::from_ref(&case), &boards)?;
+        print(&figures, own_file(&figures))?;
+        failure(&case, &figures)?.into_iter().collect()
+    } else if arguments.peers {
+        let figures = peers::measure()?;
+        let [board, sequences, nonlinear] =
+            peers::groups(&figures).map(|group| Table::of(group).text());
+        print(
+            &figures,
+            format!("{COUNTED}\n\n{board}\n\n{TIMED}\n\n{sequences}\n\n{nonlinear}"),
+        )?;
+        baseline::faults(
+            &figures
+                .into_iter()
+                .filter(Figure::is_ours)
+                .collect::<Vec<_>>(),
+        )
+    } else if arguments.growth {
+        let figures = growth::measure()?;
+        print(&figures, growth::table(&figures).text())?;
+        baseline::faults(&figures)
+    } else if arguments.check || arguments.record {
+        check(arguments.record)?
+    } else if arguments.update {
+        page::update()?;
+        Vec::new()
+    } else {
+        let figures = on_boards(&[Case::control()?, Case::papers()?].concat(), &boards)?;
+        let [control, papers] = [true, false].map(|has_steps| {
+            Table::of(
+                figures
+                    .iter()
+                    .filter(|figure| (figure.steps > 0) == has_steps),
+            )
+            .text()
+        });
+        print(
+            &figures,
+            format!("{COUNTED}\n\n{control}\n\n{AGAIN}\n\n{papers}"),
+        )?;
+        baseline::faults(&figures)
+    };
+    faults.iter().for_each(|fault| eprintln!("error: {fault}"));
+    Ok(if faults.is_empty() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    })
+}
+
+fn read(path: &Path) -> Result<Case> {
+    Case::of_file(file::read_or_named(path)?)
+}
+
+fn own_file(figures: &[Figure]) -> String {
+    let Some(first) = figures.first() else {
+        return "Nothing was measured.".into();
+    };
+    let note = match first.uncounted_step {
+        Some(cost) => format!(
+            "Warm is steps 1 to {}. Step 0, the jump from the file's own problem, took {} on the {}.",
+            first.steps,
+            grouped(cost),
+            first.board
+        ),
+        None if first.steps == 0 => {
+            format!("{AGAIN}\nGive the file a `sequence` to measure real ticks.")
+        }
+        None => "Warm is the sequence's one step.".into(),
+    };
+    format!("{COUNTED}\n\n{}\n\n{note}", Table::of(figures).text())
+}
+
+/// Why a user's problem has no good figure, if it has none.
+fn failure(case: &Case, figures: &[Figure]) -> Result<Option<String>> {
+    let Some(figure) = figures.first() else {
+        return Ok(Some("the problem is too large".into()));
+    };
+    let Some(stage) = figure.first_failure else {
+        return Ok(None);
+    };
+    // The host has the board's bits in f32, so it can say how the solve ended.
+    let answers = solve::run_as_on_board(&case.file)?.answers;
+    let status = answers
+        .get(stage)
+        .map_or("not solved", |answer| answer.status.as_str());
+    let place = stage
+        .checked_sub(1)
+        .map_or("the first solve".into(), |step| format!("step {step}"));
+    Ok(Some(format!(
+        "{place} ended as {status}; the figures are what that took"
+    )))
+}
+
+fn check(record: bool) -> Result<Vec<String>> {
+    let figures = baseline::measure()?;
+    output::print(format_args!("{COUNTED}\n\n{}", Table::of(&figures).text()))?;
+    let mut faults = baseline::faults(&figures);
+    if record && faults.is_empty() {
+        baseline::write(&figures)?;
+    } else if let Some(old) = baseline::read()? {
+        let regressions = baseline::regressions(&old, &baseline::of(&figures));
+        if !regressions.is_empty() {
+            eprintln!(
+                "If the change is meant, `cargo xtask bench --record` makes it the baseline."
+            );
+        }
+        faults.extend(regressions);
+    } else {
+        output::warn(
+            "this compiler has no baseline to compare with: `cargo xtask bench --record` makes one",
+        );
+    }
+    Ok(faults)
+}

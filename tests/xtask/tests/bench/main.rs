@@ -1,0 +1,5 @@
+//! The benchmark measures truly, takes a user's file, and fails when a cost rises.
+
+mod checks;
+mod meter;
+mod own_file;
