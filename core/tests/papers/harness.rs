@@ -11,6 +11,7 @@ use equipoise::{
 };
 
 type Function<T> = Box<dyn Fn(&[T], &mut [T])>;
+type Borrowed<'a, T> = Problem<'a, Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>;
 
 pub struct Case<T> {
     pub function: Function<T>,
@@ -95,7 +96,7 @@ impl<T: Real> Case<T> {
         }
     }
 
-    pub fn problem(&self) -> Result<Problem<'_, Dynamic<T>, &dyn Operator<T>, &dyn Set<T>>, Error> {
+    pub fn problem(&self) -> Result<Borrowed<'_, T>, Error> {
         let problem = Problem::dynamic(self.start.len(), self as &dyn Operator<T>)?
             .with_set(&*self.set)?
             .with_rows(&self.rows, &self.row_lower, &self.row_upper)?;

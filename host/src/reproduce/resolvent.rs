@@ -25,9 +25,10 @@ const LINK_FLOWS: [f64; 11] = [
     247.8426, 0.0, 267.5974, 0.0, 138.3152, 0.0, 19.7549, 87.0260, 265.5860, 229.9747, 194.3606,
 ];
 
-const ADAPTIVE: &str = "The step adapts by thresholds, so small differences move a count by a few.";
+const UNSTATED: &str =
+    "The paper does not say what to do where T is infinite, and its step magnifies rounding.";
 const CHECK_INCLUDED: &str =
-    "The iterations differ, and ours include the evaluations of the stopping check.";
+    "Ours include the evaluations of the stopping check, and follow our own count of iterations.";
 
 fn run(epsilon: f64) -> Result<Record> {
     let method = Resolvent::new().step(ResolventStep::Printed);
@@ -73,7 +74,7 @@ fn counts() -> Result<Vec<Figure>> {
     for (epsilon, steps, evaluations) in COUNTS {
         let record = run(epsilon)?;
         let columns = [
-            ("iterations", steps, iterations(&record), ADAPTIVE),
+            ("iterations", steps, iterations(&record), UNSTATED),
             (
                 "evaluations",
                 evaluations,

@@ -4,7 +4,18 @@ use crate::error::require_finite;
 use crate::linalg::{Entries, dot};
 use crate::{Error, Real};
 
-/// A symmetric positive definite matrix, as a setting of a method.
+/// A symmetric positive definite matrix, as a setting of a method. Its size and definiteness are
+/// checked when a run begins.
+///
+/// ```
+/// use equipoise::method::{Idm, Metric};
+/// use equipoise::{Problem, Solver};
+///
+/// let problem = Problem::new(|x: &[f32; 2]| [x[0] - 1.0, 100.0 * x[1] - 1.0]);
+/// let mut solver = Solver::new(Idm::second().r(Metric::Diagonal(&[0.5, 50.0])));
+/// assert!(solver.solve(&problem)?.is_solved());
+/// # Ok::<(), equipoise::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]

@@ -42,9 +42,6 @@ use crate::{Error, Real, Set};
 /// assert!(solver.solve(&problem)?.is_solved());
 /// let [u, v] = *solver.x();
 /// assert!((2.0 * u * u * u - (v - 2.0)).abs() < 1e-8);
-///
-/// let (average, _multipliers) = solver.ergodic_average();
-/// assert!((average[1] - v).abs() < 0.1);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

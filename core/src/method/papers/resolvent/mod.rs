@@ -23,6 +23,19 @@ use super::settings;
 use crate::Real;
 
 /// The correction of the [`Resolvent`] method.
+///
+/// ```
+/// use equipoise::method::{Resolvent, ResolventStep};
+/// use equipoise::{Budget, Problem, Solver};
+///
+/// let rotation = Problem::new(|x: &[f64; 2]| [x[1] - 2.0, 1.0 - x[0]]);
+/// for (step, converges) in [(ResolventStep::Proven, true), (ResolventStep::Printed, false)] {
+///     let mut solver = Solver::new(Resolvent::new().step(step));
+///     let report = solver.solve_within(&rotation, Budget::iterations(500))?;
+///     assert_eq!(report.is_solved(), converges);
+/// }
+/// # Ok::<(), equipoise::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
