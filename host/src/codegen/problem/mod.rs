@@ -43,7 +43,10 @@ impl Design {
         if let Map::Formulas(formulas) = &file.map {
             modules.push(("operator".to_owned(), operator::module(file, formulas)));
         }
-        let mut setters: Vec<Setter> = groups.iter().map(|group| group.setter(method)).collect();
+        let mut setters: Vec<Setter> = groups
+            .iter()
+            .map(|group| group.setter(file, method))
+            .collect();
         setters.extend(parameter_setters(file));
         Ok(Self {
             name: file.name.clone(),

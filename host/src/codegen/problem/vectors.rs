@@ -24,7 +24,7 @@ const OFFSET: Group = Group {
 };
 const BOUNDS: Group = Group {
     name: "bounds",
-    summary: "Replaces the bounds of the variables that are in no set. An absent bound is infinite.",
+    summary: "Replaces the variables' bounds. An absent bound is infinite.",
     each: "variable",
     members: &[
         ("lower", "The variables' lower bounds.", |all| &all.lower),
@@ -33,7 +33,7 @@ const BOUNDS: Group = Group {
 };
 const L1: Group = Group {
     name: "l1",
-    summary: "Replaces the l1 weights of the variables that are in no set.",
+    summary: "Replaces the weights of the l1 term.",
     each: "variable",
     members: &[("l1", "The weights of the l1 term.", |all| &all.l1)],
 };
@@ -78,7 +78,7 @@ impl Group {
             .collect()
     }
 
-    pub fn setter(&self, method: Method) -> Setter {
+    pub fn setter(&self, file: &ProblemFile, method: Method) -> Setter {
         let arguments: Vec<&str> = self.members.iter().map(|member| member.0).collect();
         let listed = arguments.join(", ");
         let body = match (method, &arguments[..]) {
@@ -94,9 +94,15 @@ impl Group {
                 )
             }
         };
+        let has_gaps = !file.sets.is_empty() && [BOUNDS.name, L1.name].contains(&self.name);
+        let remark = if has_gaps {
+            " Those within a set are unused."
+        } else {
+            ""
+        };
         Setter {
             name: format!("set_{}", self.name),
-            summary: self.summary.to_owned(),
+            summary: [self.summary, remark].concat(),
             arguments,
             each: Some(self.each),
             body,

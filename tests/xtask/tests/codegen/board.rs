@@ -4,6 +4,7 @@ use std::fs;
 
 use anyhow::Result;
 use equipoise_host::{file, solve};
+use object::{Object, ObjectSection};
 use xtask::process::root;
 use xtask::{Board, Image, emulator};
 
@@ -56,5 +57,13 @@ fn the_emulated_stm32_gets_the_bits_of_the_host() -> Result<()> {
     }
     let image = Image::build(board, &firmware, "generated", &[])?;
     assert_eq!(String::from_utf8(emulator::output(&image)?)?, expected);
+
+    // A static that does not start as zeros would be copied from flash.
+    let elf = fs::read(image.path())?;
+    let sections = object::File::parse(&*elf)?;
+    assert_eq!(
+        sections.section_by_name(".data").map(|data| data.size()),
+        Some(0)
+    );
     Ok(())
 }
