@@ -6,17 +6,19 @@
 
 pub mod audit;
 pub mod codegen;
-pub mod commands;
+mod commands;
 mod compare;
-pub mod document;
+mod document;
 mod experiment;
 pub mod file;
-pub mod formula;
+mod formula;
 pub mod output;
-pub mod plot;
+mod plot;
 mod reference;
 pub mod report;
 mod reproduce;
 pub mod serial;
 pub mod solve;
 pub mod text;
+
+pub use commands::main;

@@ -1,5 +1,5 @@
 //! The `equipoise` command.
 
 fn main() -> std::process::ExitCode {
-    equipoise_host::commands::main()
+    equipoise_host::main()
 }

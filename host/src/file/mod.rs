@@ -18,7 +18,8 @@ pub use named::Named;
 pub use sets::{Block, Shape};
 pub use vectors::Vectors;
 
-use crate::document::{Document, Syntax};
+use crate::document::Document;
+pub use crate::document::Syntax;
 use crate::{output, text};
 
 /// The most variables in a file.

@@ -15,7 +15,7 @@ use anyhow::{Result, ensure};
 pub use function::Function;
 use graph::Graph;
 pub use graph::{Arithmetic, Id, Node};
-pub use parse::{MAX_NESTING, Scope, is_name};
+pub use parse::Scope;
 pub use program::Program;
 
 /// The most operations in all formulas of a problem and their derivatives.

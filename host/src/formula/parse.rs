@@ -54,7 +54,7 @@ impl Scope {
 }
 
 /// Whether a formula would read `word` as one name.
-pub fn is_name(word: &str) -> bool {
+fn is_name(word: &str) -> bool {
     word.starts_with(starts_name) && word.chars().all(continues_name)
 }
 

@@ -2,7 +2,8 @@ use std::f64::consts::PI;
 
 use anyhow::Result;
 
-use super::{Builder, Formulas, Function, MAX_NESTING, Node, Scope};
+use super::parse::MAX_NESTING;
+use super::{Builder, Formulas, Function, Node, Scope};
 
 /// One formula in the variables `x` and `y`, the parameter `p` and the constant `k` = 10.
 fn compile(source: &str) -> Result<Formulas> {

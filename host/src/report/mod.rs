@@ -1,12 +1,14 @@
 //! What `solve` prints, whether the host or a board did the solving.
 
+mod comparison;
 mod json;
 mod tables;
 
 use anyhow::Result;
 
+pub use comparison::comparison;
 pub use json::{Solved, to_json};
-pub use tables::{comparison, describe};
+pub use tables::describe;
 
 use crate::commands::Outcome;
 use crate::file::ProblemFile;

@@ -31,7 +31,7 @@ fn bound(value: f64) -> String {
     }
 }
 
-fn cells<const N: usize>(texts: [&str; N]) -> Vec<String> {
+pub(super) fn cells<const N: usize>(texts: [&str; N]) -> Vec<String> {
     texts.map(one_line).into()
 }
 
@@ -248,55 +248,4 @@ fn sequence(file: &ProblemFile, run: &Run) -> String {
         "{steps}\n{solved} of {} steps solved{rest}.",
         file.step_count()
     )
-}
-
-/// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.
-pub fn comparison(runs: &[Run], skipped: &[(String, String)]) -> String {
-    let best = runs.iter().find(|run| run.is_solved());
-    let mut lines = vec![cells([
-        "method",
-        "status",
-        "iterations",
-        "evaluations",
-        "residual",
-        "distance",
-    ])];
-    for run in runs {
-        let answers = || run.answers.iter();
-        let total = |count: fn(&Answer) -> u32| {
-            answers()
-                .map(|answer| u64::from(count(answer)))
-                .sum::<u64>()
-                .to_string()
-        };
-        let worst =
-            |values: &mut dyn Iterator<Item = f64>| format!("{:.1e}", values.fold(0.0, f64::max));
-        let distance = best.map(|best| {
-            let pairs = answers()
-                .zip(&best.answers)
-                .flat_map(|(ours, theirs)| ours.x.iter().zip(&theirs.x));
-            worst(&mut pairs.map(|(ours, theirs)| (ours - theirs).abs()))
-        });
-        lines.push(cells([
-            &run.method,
-            run.status().as_str(),
-            &total(|answer| answer.iterations),
-            &total(|answer| answer.evaluations),
-            &worst(&mut answers().map(|answer| answer.residual)),
-            &distance.unwrap_or_default(),
-        ]));
-    }
-    let mut text = vec![table("<<>>>>", &lines), String::new()];
-    text.extend(best.map(|best| {
-        format!(
-            "The distance is the largest difference in x from the answer of {}; x need not be unique.",
-            best.method
-        )
-    }));
-    text.extend(
-        skipped
-            .iter()
-            .map(|(method, reason)| format!("Skipped {method}: {reason}.")),
-    );
-    text.join("\n").trim_end().to_owned()
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use tempfile::TempDir;
 
 /// A path in the checkout.
 pub fn checkout(path: &str) -> String {
@@ -16,8 +17,8 @@ pub fn fixture(name: &str) -> String {
     checkout(&format!("host/tests/version1/{name}"))
 }
 
-/// An empty folder that belongs to the running test.
-pub struct Scratch(PathBuf);
+/// An empty folder, which is removed afterwards.
+pub struct Scratch(TempDir);
 
 /// How the command ended.
 pub struct Ran {
@@ -28,15 +29,11 @@ pub struct Ran {
 
 impl Scratch {
     pub fn new() -> Self {
-        let test = std::thread::current().name().unwrap().replace("::", "-");
-        // Outside the checkout, whose workspace `codegen` would notice.
-        let folder = std::env::temp_dir().join(format!("equipoise-{}-{test}", std::process::id()));
-        fs::create_dir(&folder).unwrap();
-        Self(folder)
+        Self(TempDir::new().unwrap())
     }
 
     pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
-        self.0.join(name)
+        self.0.path().join(name)
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
@@ -64,13 +61,6 @@ impl Scratch {
             stdout: String::from_utf8(output.stdout).unwrap(),
             stderr: String::from_utf8(output.stderr).unwrap(),
         }
-    }
-}
-
-impl Drop for Scratch {
-    fn drop(&mut self) {
-        // A leftover folder is no reason to fail a test.
-        let _ = fs::remove_dir_all(&self.0);
     }
 }
 

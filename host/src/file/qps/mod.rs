@@ -2,6 +2,8 @@
 //!
 //! This file cuts the text into sections and fields; `program` gives the fields their meaning.
 
+mod bounds;
+mod problem;
 mod program;
 
 use anyhow::{Error, Result, anyhow, bail, ensure};

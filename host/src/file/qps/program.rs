@@ -1,55 +1,30 @@
-//! The meaning of a QPS file's data lines, and the problem that they add up to.
+//! The meaning of a QPS file's data lines.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use crate::file::{MAX_ROWS, MAX_VARIABLES, Map, ProblemFile, QpsObjective, Stage, Vectors};
+use super::bounds::{Column, Relation, Row, check_order, widened};
+use crate::file::{MAX_ROWS, MAX_VARIABLES};
 use crate::output::quoted;
-
-/// From this size up a bound is infinite, as solvers write it.
-const INFINITE: f64 = 1e20;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Relation {
-    Free,
-    AtMost,
-    AtLeast,
-    Equal,
-}
-
-struct Row {
-    name: String,
-    relation: Relation,
-    entries: BTreeMap<usize, f64>,
-    right_side: Option<f64>,
-    range: Option<f64>,
-}
-
-struct Column {
-    name: String,
-    lower: Option<f64>,
-    upper: f64,
-    last_bound_line: usize,
-}
 
 #[derive(Default)]
 pub struct Program {
     pub name: String,
     /// The line being read.
     pub line: usize,
-    maximise: bool,
-    objective_name: Option<String>,
-    rows: Vec<Row>,
-    columns: Vec<Column>,
+    pub maximise: bool,
+    pub objective_name: Option<String>,
+    pub rows: Vec<Row>,
+    pub columns: Vec<Column>,
     row_indices: HashMap<String, usize>,
     column_indices: HashMap<String, usize>,
     /// The entries of Q, each with its line.
-    quadratic: BTreeMap<(usize, usize), (f64, usize)>,
+    pub quadratic: BTreeMap<(usize, usize), (f64, usize)>,
     /// A section may hold several named vectors, of which the first counts.
     first_vectors: HashMap<&'static str, String>,
     ignored_sections: HashSet<&'static str>,
-    warnings: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 fn bound_value(field: &str) -> Result<f64> {
@@ -66,23 +41,6 @@ fn finite(field: &str) -> Result<f64> {
     let value = bound_value(field)?;
     ensure!(value.is_finite(), "{} must be finite", quoted(field));
     Ok(value)
-}
-
-fn widened(bound: f64) -> f64 {
-    if bound.abs() >= INFINITE {
-        f64::INFINITY.copysign(bound)
-    } else {
-        bound
-    }
-}
-
-fn check_order(kind: &str, name: &str, lower: f64, upper: f64) -> Result<()> {
-    ensure!(
-        lower <= upper && lower < f64::INFINITY && upper > f64::NEG_INFINITY,
-        "nothing lies between the lower bound {lower:?} and the upper bound {upper:?} of {kind} {}",
-        quoted(name)
-    );
-    Ok(())
 }
 
 impl Program {
@@ -339,98 +297,5 @@ impl Program {
             ));
         }
         counts
-    }
-
-    pub fn finish(mut self) -> Result<ProblemFile> {
-        let size = self.columns.len();
-        ensure!(size > 0, "the COLUMNS section is missing or empty");
-        let sign = if self.maximise { -1.0 } else { 1.0 };
-        let matrix = self.matrix(sign)?;
-        let (free, rows): (Vec<_>, Vec<_>) = self
-            .rows
-            .iter()
-            .partition(|row| row.relation == Relation::Free);
-        let objective = self.objective_name.as_ref().map(|name| {
-            let row = free.iter().find(|row| row.name == *name);
-            row.ok_or_else(|| anyhow!("OBJNAME {} is not a row of kind N", quoted(name)))
-        });
-        let objective = objective.transpose()?;
-
-        let mut vectors = Vectors::unconstrained(size, rows.len(), 0);
-        if let Some(objective) = objective {
-            vectors.offset = objective.dense(size).map(|cost| sign * cost).collect();
-        }
-        (vectors.row_lower, vectors.row_upper) = rows.iter().map(|row| row.bounds()).unzip();
-        for (index, column) in self.columns.iter().enumerate() {
-            (vectors.lower[index], vectors.upper[index]) = column.bounds(&mut self.warnings)?;
-        }
-        let constant = -objective.and_then(|row| row.right_side).unwrap_or(0.0);
-        let variables = self.columns.into_iter().map(|column| column.name).collect();
-        let row_names = rows.iter().map(|row| row.name.clone()).collect();
-        let first = Stage {
-            vectors,
-            start: None,
-            expect: None,
-        };
-        Ok(ProblemFile {
-            name: self.name,
-            rows: rows.iter().flat_map(|row| row.dense(size)).collect(),
-            qps_objective: Some(QpsObjective { sign, constant }),
-            warnings: self.warnings,
-            ..ProblemFile::new(Map::Matrix(matrix), [variables, row_names], first)
-        })
-    }
-
-    fn matrix(&self, sign: f64) -> Result<Vec<f64>> {
-        let size = self.columns.len();
-        let mut matrix = vec![0.0; size * size];
-        for (&(row, column), &(value, line)) in &self.quadratic {
-            let mirrored = self
-                .quadratic
-                .get(&(column, row))
-                .map_or(0.0, |entry| entry.0);
-            ensure!(
-                mirrored == value,
-                "line {line}: QMATRIX must be symmetric (QUADOBJ takes one triangle)"
-            );
-            matrix[row * size + column] = sign * value;
-        }
-        Ok(matrix)
-    }
-}
-
-impl Row {
-    fn dense(&self, size: usize) -> impl Iterator<Item = f64> {
-        (0..size).map(|column| self.entries.get(&column).copied().unwrap_or(0.0))
-    }
-
-    fn bounds(&self) -> (f64, f64) {
-        let side = widened(self.right_side.unwrap_or(0.0));
-        match (self.relation, self.range.map(widened)) {
-            (Relation::AtMost, None) => (f64::NEG_INFINITY, side),
-            (Relation::AtLeast, None) => (side, f64::INFINITY),
-            (_, None) => (side, side),
-            (Relation::AtMost, Some(range)) | (Relation::Equal, Some(range @ ..0.0)) => {
-                (side - range.abs(), side)
-            }
-            (_, Some(range)) => (side, side + range.abs()),
-        }
-    }
-}
-
-impl Column {
-    fn bounds(&self, warnings: &mut Vec<String>) -> Result<(f64, f64)> {
-        let line = self.last_bound_line;
-        let lower = self.lower.unwrap_or_else(|| {
-            if self.upper >= 0.0 {
-                return 0.0;
-            }
-            let name = quoted(&self.name);
-            warnings.push(format!("line {line}: {name} has an upper bound below zero, so its lower bound is -inf, not 0"));
-            f64::NEG_INFINITY
-        });
-        check_order("column", &self.name, lower, self.upper)
-            .map_err(|cause| anyhow!("line {line}: {cause}"))?;
-        Ok((lower, self.upper))
     }
 }

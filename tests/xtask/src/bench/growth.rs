@@ -1,7 +1,7 @@
 //! How cost grows with size, on dense problems whose steps change no bound.
 
 use anyhow::Result;
-use equipoise_host::document::Syntax;
+use equipoise_host::file::Syntax;
 use equipoise_host::file::{self, Format};
 use serde_json::{Value, json};
 
