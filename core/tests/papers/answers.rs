@@ -100,6 +100,17 @@ fn an_operator_with_a_pole<T: Real>() {
     assert_eq!(solved_by(&case, &[(-3.0_f64).exp(), 1.0_f64.exp()]), 6);
 }
 
+/// The prices are far larger than F's slope suggests.
+fn a_nearly_linear_program<T: Real>() {
+    let case = Case::affine(&[1e-6, 0.0, 0.0, 1e-6], &[3.0, 5.0], &[0.0, 0.0]).within(NonNegative);
+    let case = case.with_rows(&[1.0, 1.0], &[40.0], &[40.0]);
+    assert_eq!(solved_by::<T>(&case, &[40.0, 0.0]), 6);
+}
+
+fn an_answer_far_from_the_start<T: Real>() {
+    assert_eq!(solved_by::<T>(&toward([3e9, -4e9]), &[3e9, -4e9]), 6);
+}
+
 fn units_of_the_operator<T: Real>() {
     for (seed, unit) in [1e-6, 1e-3, 1e3, 1e6]
         .into_iter()
@@ -124,6 +135,8 @@ in_both_precisions!(
     rotation_and_l1,
     sets_and_soft_rows,
     an_operator_with_a_pole,
+    a_nearly_linear_program,
+    an_answer_far_from_the_start,
     units_of_the_operator
 );
 

@@ -117,7 +117,11 @@ impl<T: Real> Scheme<T> for Odm<T> {
             Some(beta) => frame.penalties.fill(beta),
             None => rows.balance(frame.penalties, T::from_f64(16.0) * slope),
         }
-        state.stiffness = slope + rows.stiffness(frame.penalties);
+        let stiffness = slope + rows.stiffness(frame.penalties);
+        if state.proximal_weight > T::ZERO {
+            state.proximal_weight *= stiffness / state.stiffness;
+        }
+        state.stiffness = stiffness;
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
         inner.restart(frame.current.point, state.stiffness);
     }

@@ -49,6 +49,10 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         self.course.blocked = false;
         // A constant F has no slope, but its size and the point's still give a unit.
         let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
+        // It is the better one for a nearly constant F too, once x has found its size.
+        if self.course.slope > T::ZERO && usable(&unit) {
+            secant = max(secant, unit);
+        }
         [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
     }
 
