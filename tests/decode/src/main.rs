@@ -7,7 +7,9 @@ use anyhow::{Context, Result, bail};
 use defmt_decoder::{DecodeError, Table};
 
 fn main() -> Result<()> {
-    let path = env::args_os().nth(1).context("usage: decode ELF < FRAMES")?;
+    let path = env::args_os()
+        .nth(1)
+        .context("usage: decode ELF < FRAMES")?;
     let table = Table::parse(&fs::read(path)?)?.context("the image has no defmt table")?;
     let mut frames = Vec::new();
     io::stdin().read_to_end(&mut frames)?;

@@ -12,7 +12,7 @@ use anyhow::{Context, Result, bail, ensure};
 use equipoise_host::serial::{self, Client, Patience};
 use serde_json::{Value, json};
 
-use crate::process::{build_binary, cannot_start, cargo, target_folder};
+use crate::process::{build_binary, cannot_start, cargo};
 use crate::{Board, Image, install};
 
 /// A program that runs longer than this has hung.
@@ -136,14 +136,13 @@ impl Emulator {
 
     /// Reads the chip's memory while it runs, as a debug probe would.
     pub fn memory(&mut self, address: u32, length: u32) -> Result<Vec<u8>> {
-        let file = target_folder().join(format!("memory-{}.bin", self.qemu.0.id()));
+        let folder = tempfile::tempdir()?;
+        let file = folder.path().join("memory");
         self.execute(
             "memsave",
             json!({ "val": address, "size": length, "filename": file }),
         )?;
-        let bytes = fs::read(&file)?;
-        fs::remove_file(file)?;
-        Ok(bytes)
+        Ok(fs::read(file)?)
     }
 
     /// Opens the serial device and shakes hands with the solver firmware.

@@ -12,10 +12,13 @@ use e310x_hal::prelude::*;
 use e310x_hal::serial::Serial;
 use equipoise_firmware::Counter;
 
+/// UART0 on its pins.
+pub type Uart = Serial<Uart0, Pin17<IOF0<NoInvert>>, Pin16<IOF0<NoInvert>>>;
+
 /// The peripherals that the programs use.
 pub struct Board {
     /// UART0 at 115,200 baud, wired on the board to its USB port.
-    pub serial: Blocking<Serial<Uart0, Pin17<IOF0<NoInvert>>, Pin16<IOF0<NoInvert>>>>,
+    pub serial: Blocking<Uart>,
     /// `mcycle`.
     pub counter: Cycles,
 }
