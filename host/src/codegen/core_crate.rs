@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use toml::{Table, Value};
 
 use super::File;
@@ -12,6 +12,8 @@ use super::File;
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/core_files.rs"));
 const LIBRARY: &str = "equipoise";
 const FOLDER: &str = "equipoise";
+/// How the name of a copy's package begins.
+const COPY_PREFIX: &str = "equipoise-for-";
 
 pub struct CoreCrate {
     /// The value of `equipoise` in the manifest's dependencies.
@@ -45,7 +47,7 @@ impl CoreCrate {
 
     /// A copy. Its package is named after its owner, since cargo refuses two of one name.
     pub fn copied(owner: &str) -> Result<Self> {
-        let package = format!("{LIBRARY}-for-{owner}");
+        let package = format!("{COPY_PREFIX}{owner}");
         let file = |&(name, text): &(&str, &str)| {
             let text = match name {
                 "Cargo.toml" => standalone_manifest(text, &package)?,
@@ -58,6 +60,26 @@ impl CoreCrate {
             files: BUILT_IN.iter().map(file).collect::<Result<_>>()?,
         })
     }
+}
+
+/// Modules left by another release can clash with this one's. A folder of the same name that is no
+/// copy, such as a checkout, is never replaced.
+pub fn remove_earlier_copy(out: &Path) -> Result<()> {
+    let folder = out.join(FOLDER);
+    if !folder.join("Cargo.toml").exists() {
+        return Ok(());
+    }
+    ensure!(
+        core_package_in(&folder).is_some_and(|package| package.starts_with(COPY_PREFIX)),
+        "{} was not written by this command; choose another --out, or give --core",
+        folder.display()
+    );
+    let source = folder.join("src");
+    if source.exists() {
+        fs::remove_dir_all(&source)
+            .with_context(|| format!("cannot remove {}", source.display()))?;
+    }
+    Ok(())
 }
 
 fn dependency(package: &str, folder: &str) -> String {

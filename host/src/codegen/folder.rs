@@ -10,8 +10,8 @@ use anyhow::{Context, Result, ensure};
 use super::File;
 use crate::output;
 
-/// Writes all files, or none if anything is in the way. Other files in the folder are left alone.
-pub fn write(out: &Path, files: &[File], force: bool) -> Result<()> {
+/// Fails if anything is in the way of these files.
+pub fn check(out: &Path, files: &[File], force: bool) -> Result<()> {
     for (name, _) in files {
         let path = out.join(name);
         for folder in path.ancestors().skip(1) {
@@ -27,6 +27,11 @@ pub fn write(out: &Path, files: &[File], force: bool) -> Result<()> {
             ensure!(force, "{} exists; --force replaces it", path.display());
         }
     }
+    Ok(())
+}
+
+/// Writes the files. Others in the folder are left alone.
+pub fn write(out: &Path, files: &[File], force: bool) -> Result<()> {
     for (name, text) in files {
         let path = out.join(name);
         create(&path, text, force).with_context(|| format!("cannot write {}", path.display()))?;

@@ -59,6 +59,10 @@ pub fn write(design: &Design, options: &Options<'_>) -> Result<()> {
     files.push(("Cargo.toml".to_owned(), manifest));
     files.extend(core.files);
 
+    folder::check(options.out, &files, options.force)?;
+    if options.core.is_none() {
+        core_crate::remove_earlier_copy(options.out)?;
+    }
     folder::write(options.out, &files, options.force)?;
     folder::format(options.out, &sources);
     if !options.c {

@@ -27,6 +27,24 @@ fn nothing_is_overwritten_without_force() {
         .refuses("not a folder");
 }
 
+#[test]
+fn force_replaces_a_copy_of_the_core_whole_but_never_a_checkout() {
+    let (scratch, file) = (Scratch::new(), fixture("free.mps"));
+    scratch.run("codegen", &file, "--out out").exits(0);
+    scratch.write(
+        "out/equipoise/src/set.rs",
+        "// A module of another release.",
+    );
+    scratch.run("codegen", &file, "--out out --force").exits(0);
+    assert!(!scratch.path("out/equipoise/src/set.rs").exists());
+
+    scratch.write("equipoise/Cargo.toml", "[workspace]");
+    scratch
+        .run("codegen", &file, "--out . --force")
+        .refuses("not written by this command");
+    assert_eq!(scratch.read("equipoise/Cargo.toml"), "[workspace]");
+}
+
 #[cfg(unix)]
 #[test]
 fn force_does_not_write_through_a_link() {
