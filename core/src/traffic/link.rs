@@ -14,10 +14,10 @@ use crate::{Error, Real};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Link<'a, T> {
-    free_time: T,
+    pub(super) free_time: T,
     capacity: T,
     b: T,
-    power: T,
+    pub(super) power: T,
     pub(super) terms: &'a [Term<T>],
     pub(super) limit: Option<T>,
 }
@@ -70,6 +70,16 @@ impl<'a, T: Real> Link<'a, T> {
         )
     }
 
+    /// Adds the terms in the link's own flow, given its place in the network.
+    #[inline(always)]
+    pub(super) fn own_time_and_slope(&self, index: usize, flow: T) -> (T, T) {
+        let own = self.terms.iter().filter(|term| term.link() == index);
+        own.fold(self.time_and_slope(flow), |(time, slope), term| {
+            let added = term.time_and_slope(flow);
+            (time + added.0, slope + added.1)
+        })
+    }
+
     pub(super) fn validate(&self, index: usize, links: usize) -> Result<(), Error> {
         let sound = |term: &Term<T>| amount(term.coefficient) && amount(term.power);
         let condition = if !(amount(self.free_time) && amount(self.b) && amount(self.power)) {
@@ -106,9 +116,9 @@ impl<'a, T: Real> Link<'a, T> {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Term<T> {
-    coefficient: T,
+    pub(super) coefficient: T,
     link: u16,
-    power: T,
+    pub(super) power: T,
 }
 
 impl<T: Real> Term<T> {

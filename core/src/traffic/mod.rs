@@ -20,10 +20,12 @@
 //! # Ok::<(), equipoise::Error>(())
 //! ```
 
+mod assignment;
 mod costs;
 mod link;
 mod pair;
 
+pub use assignment::{Assignment, Router, Storage};
 pub use costs::{Costs, Index};
 pub use link::{Link, Term};
 pub use pair::{Demand, Pair};
@@ -127,10 +129,8 @@ impl<'a, T: Real> Network<'a, T> {
     /// Each row's lower and upper bound.
     pub fn row_bounds(&self) -> impl Iterator<Item = (T, T)> {
         let limits = self.links.iter().filter_map(|link| link.limit);
-        let trips = self.pairs.iter().filter_map(|pair| match pair.demand {
-            Demand::Fixed(trips) => Some((trips, trips)),
-            _ => None,
-        });
+        let trips = self.pairs.iter().filter_map(|pair| pair.demand.fixed());
+        let trips = trips.map(|trips| (trips, trips));
         limits.map(|limit| (-T::INFINITY, limit)).chain(trips)
     }
 

@@ -1,6 +1,7 @@
 //! Origin-destination pairs, and how many trips they make.
 
 use super::link::amount;
+use crate::linalg::max;
 use crate::{Error, Real};
 
 /// How many trips a pair makes. Elastic demand grows until the last trip is worth what it costs.
@@ -55,6 +56,41 @@ impl<T: Real> Demand<T> {
             Self::Logarithmic { slope, .. } => -slope / trips,
         }
     }
+
+    /// The trips made at this cost.
+    pub(super) fn trips_at(&self, cost: T) -> T {
+        match *self {
+            Self::Fixed(trips) => trips,
+            Self::Linear { intercept, slope } => max((intercept - cost) / slope, T::ZERO),
+            Self::Logarithmic { intercept, slope } => ((intercept - cost) / slope).exp(),
+        }
+    }
+
+    /// The number of trips, unless it depends on their cost.
+    #[inline(always)]
+    pub(super) const fn fixed(&self) -> Option<T> {
+        match *self {
+            Self::Fixed(trips) => Some(trips),
+            _ => None,
+        }
+    }
+
+    pub(super) fn validate(&self, field: &'static str, index: usize) -> Result<(), Error> {
+        let condition = match *self {
+            Self::Fixed(trips) if !amount(trips) => "a finite demand >= 0",
+            Self::Linear { intercept, slope } | Self::Logarithmic { intercept, slope }
+                if !(intercept.is_finite() && amount(slope) && slope > T::ZERO) =>
+            {
+                "a finite intercept and a finite slope > 0"
+            }
+            _ => return Ok(()),
+        };
+        Err(Error::OutOfRange {
+            field,
+            index,
+            condition,
+        })
+    }
 }
 
 /// The trips from one origin to one destination, and the routes that they may take.
@@ -84,19 +120,14 @@ impl<'a, T: Real> Pair<'a, T> {
             places.any(|(place, link)| route.iter().take(place).any(|earlier| earlier == link))
         };
         let mut crossings = self.routes.iter().copied().flatten();
-        let condition = match self.demand {
-            Demand::Fixed(trips) if !amount(trips) => "a finite demand >= 0",
-            Demand::Linear { intercept, slope } | Demand::Logarithmic { intercept, slope }
-                if !(intercept.is_finite() && amount(slope) && slope > T::ZERO) =>
-            {
-                "a finite intercept and a finite slope > 0"
-            }
-            _ if self.routes.is_empty() => "at least one route",
-            _ if crossings.any(|&link| usize::from(link) >= links) => {
-                "routes that name links of the network"
-            }
-            _ if self.routes.iter().any(repeats) => "routes that take no link twice",
-            _ => return Ok(()),
+        let condition = if self.routes.is_empty() {
+            "at least one route"
+        } else if crossings.any(|&link| usize::from(link) >= links) {
+            "routes that name links of the network"
+        } else if self.routes.iter().any(repeats) {
+            "routes that take no link twice"
+        } else {
+            return self.demand.validate("pairs", index);
         };
         Err(Error::OutOfRange {
             field: "pairs",

@@ -1,0 +1,55 @@
+//! The interior-point method's pairs of positive numbers, whose products fall to zero.
+
+use crate::Real;
+use crate::linalg::max;
+
+/// How much of the way to zero a number may go in one iteration.
+const MOST_SHARE: f64 = 0.95;
+
+/// A route's flow and surplus, or a limit's room and toll.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Couple {
+    pub amount: f64,
+    pub price: f64,
+    /// The pair's trips or the limit; zero for a route that takes no part.
+    pub size: f64,
+    /// Of the amount, kept apart so that a small one is not rounded away.
+    pub change: f64,
+    /// The next step of the amount and of the price.
+    pub step: (f64, f64),
+}
+
+impl Couple {
+    /// A start near the present values, with a product of at least `mu * size`. A price is usually
+    /// of the order of `cost`.
+    pub fn near(amount: f64, price: f64, size: f64, mu: f64, cost: f64) -> Self {
+        let lifted = max(amount, size * mu / (price + Real::sqrt(mu * cost)));
+        Self {
+            amount: lifted,
+            price: max(price, size * mu / lifted),
+            size,
+            change: lifted - amount,
+            step: (0.0, 0.0),
+        }
+    }
+
+    pub fn takes_part(&self) -> bool {
+        self.size > 0.0
+    }
+
+    pub fn advance(&mut self, length: f64) {
+        self.amount += length * self.step.0;
+        self.change += length * self.step.0;
+        self.price = max(self.price + length * self.step.1, 1e-3 * self.price);
+    }
+
+    /// The share of the amount that a whole step would take away.
+    pub fn fall(&self) -> f64 {
+        -self.step.0 / self.amount
+    }
+}
+
+/// The longest step, up to a whole one, that these falls allow.
+pub(super) fn longest(falls: impl Iterator<Item = f64>) -> f64 {
+    MOST_SHARE / falls.fold(MOST_SHARE, max)
+}

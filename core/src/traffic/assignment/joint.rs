@@ -1,0 +1,327 @@
+//! A Newton step for all pairs and all tolls at once.
+//!
+//! Steps for one pair at a time crawl where pairs can only gain by trading places, as they do on a
+//! full link. This step is Wright's stabilised SQP: times are linearised, and a limit gives way by
+//! `(toll - last toll) / stiffness`. That model is as degenerate as a linear program, so it is
+//! solved by a primal-dual interior-point method. As `mu` falls to zero,
+//!
+//! ```text
+//! route:  time + tolls + damping * change - pair's cost = surplus,  flow * surplus = mu * trips
+//! limit:  limit - flow + (toll - last toll) / stiffness = room,     room * toll = mu * limit
+//! ```
+
+use super::couple::{Couple, longest};
+use super::loads::{Loads, Row, cost_of};
+use super::routes::{Routes, fullest, total};
+use super::shift::{Change, Tally, advance};
+use super::storage::{List, Storage};
+use super::system::{Group, System, Tangent};
+use crate::Error;
+use crate::linalg::{Entries, clamp, max, min};
+
+const MOST_ITERATIONS: usize = 60;
+
+/// The sizes that a step goes by.
+#[derive(Clone, Copy)]
+pub(super) struct Scales {
+    /// Of the average trip.
+    pub cost: f64,
+    /// The relative distance from the equilibrium.
+    pub error: f64,
+    /// By how much a flow of twice its limit would raise its toll.
+    pub stiffness: f64,
+}
+
+impl Scales {
+    fn first_mu(&self) -> f64 {
+        0.1 * self.error * self.cost
+    }
+
+    /// A toll that is far too high must be able to fall as fast as a low one rises.
+    fn weight(&self, row: &Row) -> f64 {
+        max(self.stiffness, 10.0 * row.multiplier) / row.limit
+    }
+}
+
+struct Model<'a, 'b, S: Storage> {
+    all: &'a Routes<S>,
+    loads: &'a Loads<'b, S>,
+    scales: Scales,
+    routes: List<S, Couple>,
+    rows: List<S, Couple>,
+    tally: Tally<S>,
+}
+
+/// Sets new multipliers, and moves the flows towards the model's answer as far as it pays.
+pub(super) fn step<S: Storage>(
+    all: &mut Routes<S>,
+    loads: &mut Loads<'_, S>,
+    scales: Scales,
+) -> Result<(), Error> {
+    let mut model = Model::new(all, loads, scales)?;
+    model.solve()?;
+    let link_changes = model.finish()?;
+    let Model { routes, rows, .. } = model;
+    if !routes
+        .iter()
+        .chain(&*rows)
+        .all(|c| (c.change + c.price).is_finite())
+    {
+        return Ok(());
+    }
+    for row in loads.rows.iter_mut() {
+        row.weight = scales.weight(row);
+    }
+    loads.reprice();
+    let step = advance(loads, &link_changes, 1.0);
+    // The sweeps go by the new tolls, and move more freely beside softer limits.
+    for (row, couple) in loads.rows.iter_mut().zip(&*rows) {
+        row.rise = couple.price - row.multiplier;
+        row.multiplier = couple.price;
+        row.weight = min(row.weight, 10.0 * scales.cost / row.limit);
+    }
+    loads.reprice();
+    for (route, couple) in all.routes.iter_mut().zip(&*routes) {
+        route.shift(step * couple.change);
+    }
+    Ok(())
+}
+
+impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
+    fn new(all: &'a Routes<S>, loads: &'a Loads<'b, S>, scales: Scales) -> Result<Self, Error> {
+        let near =
+            |amount, price, size| Couple::near(amount, price, size, scales.first_mu(), scales.cost);
+        let (mut couples, mut rows) = (List::of_len(all.routes.len())?, List::new());
+        for bundle in all.bundles.iter().filter(|bundle| bundle.is_open()) {
+            let routes = bundle.routes.of(&all.routes);
+            let couples = bundle.routes.of_mut(&mut couples);
+            let trips = total(routes);
+            if trips < 1e-150 {
+                continue;
+            }
+            let costs = routes
+                .iter()
+                .map(|r| cost_of(r.links.of(&all.links), &loads.costs));
+            let least = costs.clone().fold(f64::INFINITY, min);
+            let level = bundle.trips.map_or(min(least, 0.0), |_| least);
+            let (mut lifted, mut held) = (0.0, 0.0);
+            for ((couple, route), cost) in couples.iter_mut().zip(routes).zip(costs) {
+                let links = route.links.of(&all.links).iter();
+                let slope: f64 = links
+                    .map(|&link| loads.prices.at(link as usize).slope)
+                    .sum();
+                // A root's tangent near zero says nothing of its course, so the sweeps see to that.
+                if route.flow >= 1e-3 * trips || slope * trips <= 1e3 * scales.cost {
+                    *couple = near(route.flow, cost - level, trips);
+                    (lifted, held) = (lifted + couple.change, held + couple.amount);
+                }
+            }
+            let share = bundle.trips.map_or(0.0, |_| lifted / held);
+            for couple in couples {
+                couple.change -= share * couple.amount;
+                couple.amount -= share * couple.amount;
+            }
+        }
+        rows.append(loads.rows.iter().map(|row| {
+            let room = row.limit - loads.flows.at(row.link);
+            near(room, loads.prices.at(row.link).toll, row.limit)
+        }))?;
+        Ok(Self {
+            all,
+            loads,
+            scales,
+            routes: couples,
+            rows,
+            tally: Tally::new(loads.flows.len())?,
+        })
+    }
+
+    fn solve(&mut self) -> Result<(), Error> {
+        let error = min(self.scales.error, 0.1);
+        // The toll of a limit that is only just reached is as exact as the root of `mu`.
+        let reduction = match self.rows.len() {
+            0 => 1e-3,
+            _ => max(1e-2 * error, 1e-8),
+        };
+        let goal = reduction * error * self.scales.cost;
+        let (mut mu, mut centring, mut unmet) = (self.scales.first_mu(), 0.3, 1.0);
+        for _ in 0..MOST_ITERATIONS {
+            let target = max(centring * mu, 0.5 * goal);
+            self.find_steps(target)?;
+            let length = self.step_length();
+            for bundle in self.all.bundles.iter() {
+                let couples = bundle.routes.of_mut(&mut self.routes);
+                let length = min(length, longest(couples.iter().map(Couple::fall)));
+                for couple in couples.iter_mut().filter(|couple| couple.takes_part()) {
+                    couple.advance(length);
+                    // The surplus only weighs the next step, so it need not hold this one back.
+                    couple.price = max(couple.price, 0.1 * target * couple.size / couple.amount);
+                }
+            }
+            self.rows.iter_mut().for_each(|row| row.advance(length));
+            (mu, unmet) = (mu + length * (target - mu), unmet * (1.0 - length));
+            if mu <= goal && unmet <= 1e-3 {
+                break;
+            }
+            centring = clamp((1.0 - length) * (1.0 - length), 0.03, 0.5);
+        }
+        Ok(())
+    }
+
+    /// Pairs that hardly matter may stop short of it, so that they do not hold all others back.
+    fn step_length(&self) -> f64 {
+        let falls = self
+            .rows
+            .iter()
+            .map(|row| max(row.fall(), -row.step.1 / row.price));
+        let mut length = longest(falls);
+        for _ in 0..100 {
+            let (mut moved, mut lost) = (0.0, 0.0);
+            for bundle in self.all.bundles.iter() {
+                let couples = bundle.routes.of(&self.routes).iter();
+                let mass: f64 = couples.clone().map(|couple| couple.step.0.abs()).sum();
+                moved += mass * length;
+                lost += mass * max(length - longest(couples.map(Couple::fall)), 0.0);
+            }
+            if lost <= 1e-3 * moved {
+                break;
+            }
+            length *= 0.85;
+        }
+        length
+    }
+
+    /// The shifts from each pair's fullest route, with the routes' own terms at this `mu`.
+    fn system(&mut self, mu: f64) -> Result<System<S>, Error> {
+        let damping = 0.1 * self.scales.cost * min(self.scales.error, 1e-2);
+        let tangent = |couple: Couple| Tangent {
+            cost: damping * couple.change / couple.size - mu * couple.size / couple.amount,
+            curvature: damping / couple.size + couple.price / couple.amount,
+        };
+        let links = |route: usize| self.all.routes.at(route).links.of(&self.all.links);
+        let mut system = System::new();
+        for bundle in self.all.bundles.iter() {
+            let (range, couples) = (bundle.routes.range(), bundle.routes.of(&self.routes));
+            if !couples.iter().any(Couple::takes_part) {
+                continue;
+            }
+            let source = range.start + fullest(couples.iter().map(|couple| couple.amount));
+            let (source, start) = (bundle.trips.and(Some(source)), system.columns.len());
+            for route in range.filter(|&route| Some(route) != source) {
+                if !self.routes.at(route).takes_part() {
+                    continue;
+                }
+                let ends = [(links(route), 1.0), (source.map_or(&[][..], links), -1.0)];
+                let own = tangent(self.routes.at(route));
+                system.push(route, own, self.tally.of(ends.into_iter()))?;
+            }
+            let own = source.map(|source| tangent(self.routes.at(source)));
+            system.groups.push(Group {
+                columns: system.columns.span_from(start),
+                source,
+                own: own.unwrap_or_default(),
+            })?;
+        }
+        Ok(system)
+    }
+
+    /// The changes of the link flows so far.
+    fn link_changes(&self, system: &System<S>) -> Result<List<S, f64>, Error> {
+        let (mut shifts, mut changes) =
+            (List::<S, f64>::new(), List::of_len(self.loads.flows.len())?);
+        shifts.append(
+            system
+                .columns
+                .iter()
+                .map(|c| self.routes.at(c.route).change),
+        )?;
+        system.spread(&shifts, &mut changes);
+        Ok(changes)
+    }
+
+    /// Newton's step towards the point of the central path with this `mu`.
+    fn find_steps(&mut self, mu: f64) -> Result<(), Error> {
+        let (system, loads) = (self.system(mu)?, self.loads);
+        let mut changes = self.link_changes(&system)?;
+        let (mut links, mut slopes) = (List::<S, Tangent>::new(), List::<S, f64>::new());
+        slopes.append(loads.prices.iter().map(|price| price.slope))?;
+        links.append(
+            loads
+                .prices
+                .iter()
+                .zip(&*changes)
+                .map(|(price, change)| Tangent {
+                    cost: price.time + price.slope * change,
+                    curvature: price.slope,
+                }),
+        )?;
+        // With the room eliminated, a toll's step is `step.1 + step.0 * (its link's step)`.
+        for (couple, row) in self.rows.iter_mut().zip(&*loads.rows) {
+            let Row {
+                link,
+                limit,
+                multiplier,
+                ..
+            } = *row;
+            let compliance = 1.0 / self.scales.weight(row);
+            let room = limit - loads.flows.at(link) - changes.at(link);
+            let room = room + (couple.price - multiplier) * compliance;
+            let stiffness = 1.0 / (compliance + couple.amount / couple.price);
+            couple.step = (stiffness, stiffness * (mu * limit / couple.price - room));
+            if let Some(link) = links.get_mut(link) {
+                link.cost += couple.price + couple.step.1;
+                link.curvature += stiffness;
+            }
+        }
+
+        let shifts = system.solve(&links, &slopes)?;
+        system.spread(&shifts, &mut changes);
+        for (couple, row) in self.rows.iter_mut().zip(&*loads.rows) {
+            let toll = couple.step.1 + couple.step.0 * changes.at(row.link);
+            let room = (mu * couple.size - couple.amount * toll) / couple.price - couple.amount;
+            couple.step = (room, toll);
+        }
+        self.each_route(&system, &shifts, |couple, shift| {
+            let surplus = (mu * couple.size - couple.price * shift) / couple.amount;
+            couple.step = (shift, surplus - couple.price);
+        });
+        Ok(())
+    }
+
+    /// Tells each route what these shifts do to its flow.
+    fn each_route(&mut self, system: &System<S>, shifts: &[f64], visit: impl Fn(&mut Couple, f64)) {
+        for group in system.groups.iter() {
+            let (columns, shifts) = (group.columns.of(&system.columns), group.columns.of(shifts));
+            let gains = columns
+                .iter()
+                .zip(shifts)
+                .map(|(c, &shift)| (c.route, shift));
+            let loss = group
+                .source
+                .map(|source| (source, -shifts.iter().sum::<f64>()));
+            for (route, shift) in gains.chain(loss) {
+                if let Some(couple) = self.routes.get_mut(route) {
+                    visit(couple, shift);
+                }
+            }
+        }
+    }
+
+    /// Empties the routes that only the barrier keeps in use, and gives the links' changes.
+    fn finish(&mut self) -> Result<List<S, Change>, Error> {
+        let (system, mut shifts) = (self.system(0.0)?, List::<S, f64>::new());
+        shifts.append(system.columns.iter().map(|column| {
+            let couple = self.routes.at(column.route);
+            if couple.amount / couple.size < 1e-2 * min(couple.price / self.scales.cost, 1e-2) {
+                -self.all.routes.at(column.route).flow
+            } else {
+                couple.change
+            }
+        }))?;
+        self.each_route(&system, &shifts, |couple, shift| couple.change = shift);
+        let (changes, mut changed) = (self.link_changes(&system)?, List::new());
+        let changes = (0..u32::MAX).zip(changes.iter().copied());
+        changed.append(changes.filter(|change| change.1 != 0.0))?;
+        Ok(changed)
+    }
+}

@@ -1,0 +1,69 @@
+//! How boldly the next iteration may step, judged by how the last ones went.
+
+use crate::linalg::{max, min};
+
+/// Far from the equilibrium, sweeps alone gain as much as a joint step, and cost less.
+const MOST_SWEEPS_ALONE: u32 = 4;
+/// Iterations without progress that make a setback.
+const PATIENCE: u32 = 25;
+/// Any stiffer, and the rounding of a flow would move its toll by more than the usual gap.
+const STIFFEST: f64 = 1e8;
+
+pub(super) struct Pace {
+    /// By how many average trips' times a flow of twice its limit would raise its toll.
+    pub stiffness: f64,
+    /// Whether the limits came no nearer, though they could be no stiffer.
+    pub is_at_a_loss: bool,
+    sweeps_left: u32,
+    is_joint: bool,
+    least_error: f64,
+    waited: u32,
+    setbacks: u32,
+}
+
+impl Pace {
+    pub const NEW: Self = Self {
+        stiffness: 1.0,
+        is_at_a_loss: false,
+        sweeps_left: MOST_SWEEPS_ALONE,
+        is_joint: false,
+        least_error: f64::INFINITY,
+        waited: 0,
+        setbacks: 0,
+    };
+
+    pub fn takes_joint_step(&mut self, gap: f64) -> bool {
+        self.is_joint |= self.sweeps_left == 0 || gap < 1e-3;
+        self.sweeps_left = self.sweeps_left.saturating_sub(1);
+        self.is_joint
+    }
+
+    /// `stuck` says that the limits are missed, and by not much less than before.
+    pub fn record(&mut self, last_error: f64, gap: f64, limit_error: f64, stuck: bool) {
+        self.is_at_a_loss = false;
+        if stuck && limit_error > 10.0 * last_error {
+            // The tolls moved further than the linearised times hold.
+            self.stiffness = max(0.01 * self.stiffness, 1.0);
+        } else if stuck && self.is_joint && gap < limit_error {
+            self.is_at_a_loss = self.stiffness >= STIFFEST;
+            self.stiffness = min(10.0 * self.stiffness, STIFFEST);
+        }
+        let error = max(gap, limit_error);
+        self.waited += 1;
+        if error < 0.9 * self.least_error {
+            (self.least_error, self.waited) = (error, 0);
+        } else if self.waited > PATIENCE {
+            (self.waited, self.setbacks) = (0, self.setbacks + 1);
+        }
+    }
+
+    /// The drag between links that slow each other. Each setback doubles it.
+    pub fn drag(&self) -> f64 {
+        0.25 * f64::from(1_u32.wrapping_shl(self.setbacks))
+    }
+
+    /// Where no link slows another, a setback changes nothing, so few are worth waiting for.
+    pub fn has_stalled(&self, is_coupled: impl FnOnce() -> bool) -> bool {
+        self.setbacks >= 12 || self.setbacks >= 3 && !is_coupled()
+    }
+}
