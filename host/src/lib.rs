@@ -20,5 +20,6 @@ mod reproduce;
 pub mod serial;
 pub mod solve;
 pub mod text;
+pub mod traffic;
 
 pub use commands::main;

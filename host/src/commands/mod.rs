@@ -3,6 +3,7 @@
 mod codegen;
 mod reproduce;
 mod solve;
+mod traffic;
 mod validate;
 
 use std::process::ExitCode;
@@ -35,6 +36,8 @@ enum Command {
     Validate(validate::Arguments),
     /// Write a no_std crate that solves a problem file, for Rust or C firmware
     Codegen(codegen::Arguments),
+    /// Find the traffic equilibrium of a road network, and the tolls that keep its limits
+    Traffic(traffic::Arguments),
 }
 
 /// How a command ended that could run. One that could not returns an error instead.
@@ -64,6 +67,7 @@ pub fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Codegen(arguments) => codegen::run(&arguments),
+        Command::Traffic(arguments) => traffic::run(&arguments),
     };
     match result {
         Ok(Outcome::Success) => ExitCode::SUCCESS,

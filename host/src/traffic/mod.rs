@@ -1,0 +1,10 @@
+//! Traffic equilibria on users' own networks.
+
+pub mod assign;
+pub mod map;
+pub mod network;
+pub mod network_file;
+pub mod report;
+pub mod route_list;
+mod shortest;
+pub mod tntp;
