@@ -1,11 +1,13 @@
 //! `equipoise codegen`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
 use super::Outcome;
 use crate::codegen::{self, Design, Options};
+use crate::traffic::network_file;
+use crate::traffic::route_list::RouteList;
 use crate::{audit, file, output, text};
 
 const EXAMPLES: &str = "\
@@ -17,7 +19,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A JSON, TOML or QPS/MPS file, or `-` for standard input
+    /// A JSON, TOML or QPS/MPS problem, a TOML road network, or `-` for standard input
     file: PathBuf,
     /// The folder of the crate
     #[arg(long, value_name = "DIR")]
@@ -34,10 +36,15 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let place = text::name(&arguments.file);
-    let file = file::from_text(&arguments.file, &text::read(&arguments.file)?)?;
-    audit::warn_unless_monotone(&file, &place);
-    let design = Design::of_problem(&file).context(place)?;
+    let (place, content) = (text::name(&arguments.file), text::read(&arguments.file)?);
+    let design = if network_file::is_network(&content) {
+        design_network(&arguments.file, &content)
+    } else {
+        let file = file::from_text(&arguments.file, &content)?;
+        audit::warn_unless_monotone(&file, &place);
+        Design::of_problem(&file)
+    };
+    let design = design.context(place)?;
     let options = Options {
         out: &arguments.out,
         core: arguments.core.as_deref(),
@@ -64,4 +71,20 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         ));
     }
     Ok(Outcome::success_if(design.unsolved().is_none()))
+}
+
+fn design_network(path: &Path, content: &str) -> Result<Design> {
+    let mut network = network_file::parse(content)?;
+    if network.name.is_empty() {
+        let stem = path.file_stem().filter(|_| !text::is_standard_input(path));
+        network.name = stem.map_or("network".into(), |stem| stem.to_string_lossy().into_owned());
+    }
+    let routes = RouteList::of(&network)?;
+    if !routes.is_complete {
+        output::warn(
+            "the network has too many routes to list, so the crate has only those in use near \
+             this file's demands and limits; far from them it may miss a better route",
+        );
+    }
+    Design::of_network(&network, &routes)
 }

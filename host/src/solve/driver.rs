@@ -10,7 +10,7 @@ use equipoise::{
     memory_needed,
 };
 
-use super::data::{Data, narrow, widen};
+use super::data::{Data, narrow};
 use super::{Answer, Choice, Run, Settings};
 use crate::file::{ProblemFile, Stage, Vectors};
 
@@ -152,14 +152,8 @@ impl<'a, T: Real> Driver<'a, T> {
         } else {
             solver.solve_within(problem, budget)?
         };
-        run.answers.push(Answer {
-            status: report.status(),
-            x: widen(solver.x()),
-            row_multipliers: widen(solver.row_multipliers()),
-            residual: report.residual().to_f64(),
-            iterations: report.iterations(),
-            evaluations: report.evaluations(),
-        });
+        run.answers
+            .push(Answer::of(&report, solver.x(), solver.row_multipliers()));
         Ok(())
     }
 }

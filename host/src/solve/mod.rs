@@ -84,6 +84,22 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// A solver's report and point.
+    pub fn of<T: equipoise::Real>(
+        report: &equipoise::Report<T>,
+        x: &[T],
+        row_multipliers: &[T],
+    ) -> Self {
+        Self {
+            status: report.status(),
+            x: widen(x),
+            row_multipliers: widen(row_multipliers),
+            residual: report.residual().to_f64(),
+            iterations: report.iterations(),
+            evaluations: report.evaluations(),
+        }
+    }
+
     /// Whether the point passed the stopping check.
     pub fn is_solved(&self) -> bool {
         self.status == Status::Solved
