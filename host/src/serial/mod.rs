@@ -4,6 +4,7 @@ mod link;
 mod steps;
 
 use std::io::{Read, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -63,6 +64,11 @@ impl From<Answer<'_>> for Solution {
 
 /// Opens a serial device or an emulator's pseudo-terminal.
 pub fn open(device: &str) -> Result<Box<dyn SerialPort>> {
+    ensure!(
+        !Path::new(device).is_file(),
+        "{} is a file, not a serial port",
+        one_line(device)
+    );
     let port = serialport::new(device, BAUD).timeout(Duration::from_millis(20));
     port.open()
         .with_context(|| format!("cannot open the serial port {}", one_line(device)))
@@ -96,6 +102,13 @@ pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run>
         }
         output::note(cost);
     }
+    // The answers are in, so a board that now falls silent costs only this note.
+    if let Ok(after) = client.describe_again() {
+        let (peak, size) = (after.stack_peak, after.stack_size);
+        output::note(format_args!(
+            "{board} has used {peak} of {size} bytes of stack since reset"
+        ));
+    }
     Ok(run)
 }
 
@@ -109,13 +122,18 @@ impl<P: Read + Write> Client<P> {
     /// Shakes hands. A read of `port` must time out soon when nothing comes.
     pub fn connect(port: P, patience: Patience) -> Result<Self> {
         let mut link = Link::new(port, patience);
-        let description = link.exchange(&Request::Hello, Request::frame_size(0, 0), describe)??;
+        let description = shake_hands(&mut link)?;
         Ok(Self { link, description })
     }
 
     /// What the board said in the handshake.
     pub fn description(&self) -> &Description {
         &self.description
+    }
+
+    /// Shakes hands again, for the stack's latest peak.
+    pub fn describe_again(&mut self) -> Result<Description> {
+        shake_hands(&mut self.link)
     }
 
     /// Solves a new problem, which is the first step, and then each change to it.
@@ -154,6 +172,10 @@ impl<P: Read + Write> Client<P> {
                 other => Err(unwanted(other)),
             })?
     }
+}
+
+fn shake_hands(link: &mut Link<impl Read + Write>) -> Result<Description> {
+    link.exchange(&Request::Hello, Request::frame_size(0, 0), describe)?
 }
 
 fn describe(reply: Reply<'_>) -> Result<Description> {

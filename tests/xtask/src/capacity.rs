@@ -41,8 +41,7 @@ pub fn exercise(image: &Image) -> Result<Description> {
         client.solve(&[bad]).is_err(),
         "the board took an offset of NaN"
     );
-    drop(client);
-    Ok(emulator.connect()?.description().clone())
+    client.describe_again()
 }
 
 /// Has the board solve `file`, and fails unless every answer has the bits of the host's f32 run.

@@ -168,3 +168,12 @@ fn what_no_board_can_do_is_refused_before_the_port_is_opened() {
         );
     }
 }
+
+#[test]
+fn a_file_is_not_taken_for_a_port() {
+    let file = case("control/allocation.json");
+    assert_refused(
+        &solve(&file, &["--port", file.to_str().unwrap()]),
+        "not a serial port",
+    );
+}
