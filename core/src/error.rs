@@ -1,6 +1,7 @@
 //! What is wrong with the data or the settings. How a run ended is a `Status`.
 
 use crate::Real;
+use crate::linalg::rolled;
 use core::fmt;
 
 /// Bad data or settings. Indices count from zero, and through a matrix by rows.
@@ -138,7 +139,42 @@ pub(crate) fn require_finite<T: Real>(
 #[cold]
 #[inline(never)]
 fn first_not_finite<T: Real>(values: &[T]) -> usize {
-    values.iter().take_while(|value| value.is_finite()).count()
+    let mut indices = rolled(values.len());
+    indices
+        .find(|&i| values.get(i).is_some_and(|value| !value.is_finite()))
+        .unwrap_or(0)
+}
+
+/// As [`require_finite`], and returns a hash by which a solver sees that a matrix has changed.
+#[inline]
+pub(crate) fn require_matrix<T: Real>(
+    field: &'static str,
+    values: &[T],
+    expected: usize,
+) -> Result<u32, Error> {
+    require_len(field, values, expected)?;
+    fingerprint(values).ok_or_else(|| Error::NotFinite {
+        field,
+        index: first_not_finite(values),
+    })
+}
+
+/// A hash of the bits, if all the numbers are finite.
+#[inline(never)]
+fn fingerprint<T: Real>(values: &[T]) -> Option<u32> {
+    let add = |(hash, zero): (u32, T), &value: &T| (mix(hash, value), zero + value * T::ZERO);
+    let (fours, rest) = values.as_chunks::<4>();
+    let fours = rolled(fours.len()).filter_map(|i| fours.get(i));
+    let sums = fours.fold((0, T::ZERO), |sums, four| four.iter().fold(sums, add));
+    let (hash, zero) = rolled(rest.len())
+        .filter_map(|i| rest.get(i))
+        .fold(sums, add);
+    (zero == T::ZERO).then_some(hash)
+}
+
+#[inline(always)]
+pub(crate) fn mix<T: Real>(hash: u32, value: T) -> u32 {
+    (hash.rotate_left(13) ^ value.digest()).wrapping_mul(0x9e37_79b1)
 }
 
 /// `expected` intervals, each holding a finite number.

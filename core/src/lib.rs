@@ -29,9 +29,11 @@ pub mod problems;
 #[cfg(feature = "protocol")]
 pub mod protocol;
 mod real;
+mod registers;
 pub mod set;
 mod shape;
 mod solver;
+mod suspects;
 pub mod traffic;
 
 pub use error::Error;

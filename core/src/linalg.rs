@@ -39,12 +39,36 @@ impl<T: Copy + Default> Entries<T> for [T] {
 /// seldom run. It costs three instructions a turn.
 #[inline(always)]
 pub(crate) fn rolled(len: usize) -> Rolled {
-    Rolled { next: 0, len }
+    counting(len, true)
+}
+
+/// As [`rolled`], for a loop that every cold start runs: a very short one may be unrolled.
+#[inline(always)]
+pub(crate) fn rolled_if_long(len: usize) -> Rolled {
+    counting(len, len > 6)
+}
+
+/// `0..len`, with the count hidden from the compiler if `opaque`.
+#[inline(always)]
+pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
+    Rolled {
+        next: 0,
+        len,
+        opaque,
+    }
 }
 
 pub(crate) struct Rolled {
     next: usize,
     len: usize,
+    opaque: bool,
+}
+
+impl Rolled {
+    #[inline(always)]
+    pub fn starting_at(self, next: usize) -> Self {
+        Self { next, ..self }
+    }
 }
 
 impl Iterator for Rolled {
@@ -54,7 +78,11 @@ impl Iterator for Rolled {
     fn next(&mut self) -> Option<usize> {
         let index = self.next;
         (index < self.len).then(|| {
-            self.next = core::hint::black_box(index + 1);
+            self.next = if self.opaque {
+                core::hint::black_box(index + 1)
+            } else {
+                index + 1
+            };
             index
         })
     }
@@ -129,11 +157,33 @@ pub(crate) fn largest<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |most, v| max(most, v.abs()))
 }
 
+/// A dot product. A long one is summed in four interleaved parts, so that it can be vectorised.
+#[inline(always)]
+pub(crate) fn long_dot<T: Real>(a: &[T], b: &[T]) -> T {
+    // Adding to minus zero changes nothing, so the first addition is not made.
+    let sum = |a: &[T], b: &[T], start: T| a.iter().zip(b).fold(start, |sum, (&a, &b)| sum + a * b);
+    if b.len() < 32 {
+        return sum(a, b, -T::ZERO);
+    }
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let mut parts = [T::ZERO; 4];
+    for (a, b) in a_fours.iter().zip(b_fours) {
+        for ((part, &a), &b) in parts.iter_mut().zip(a).zip(b) {
+            *part += a * b;
+        }
+    }
+    sum(
+        a_rest,
+        b_rest,
+        (parts[0] + parts[2]) + (parts[1] + parts[3]),
+    )
+}
+
 /// `product = matrix * x`, for a matrix stored by rows.
 #[inline(always)]
 pub(crate) fn multiply<T: Real>(product: &mut [T], matrix: &[T], x: &[T]) {
     for (i, entry) in product.iter_mut().enumerate() {
-        *entry = dot(matrix.line(i, x.len()), x);
+        *entry = long_dot(matrix.line(i, x.len()), x);
     }
 }
 
@@ -141,17 +191,10 @@ pub(crate) fn multiply<T: Real>(product: &mut [T], matrix: &[T], x: &[T]) {
 #[inline(always)]
 pub(crate) fn add_transposed<T: Real>(target: &mut [T], matrix: &[T], y: &[T]) {
     for (i, &factor) in y.iter().enumerate() {
-        if factor != T::ZERO {
+        if !factor.is_plus_zero() {
             add_scaled(target, factor, matrix.line(i, target.len()));
         }
     }
-}
-
-/// A hash of the bits, by which a solver sees that a matrix has changed.
-pub(crate) fn fingerprint<T: Real>(values: &[T]) -> u32 {
-    let mix =
-        |hash: u32, value: &T| (hash.rotate_left(13) ^ value.digest()).wrapping_mul(0x9e37_79b1);
-    values.iter().fold(1, mix)
 }
 
 /// A number from a half to one that varies irregularly with the index, to break ties.

@@ -14,6 +14,8 @@ pub trait Precision: bytemuck::Pod {
     const ROOT_EPSILON: Self;
     /// The bits, folded to 32.
     fn digest(self) -> u32;
+    /// Whether this is zero and not minus zero: quicker than a comparison, FPU or not.
+    fn is_plus_zero(self) -> bool;
 }
 
 /// `f32` or `f64`.
@@ -197,6 +199,10 @@ impl Precision for f32 {
     fn digest(self) -> u32 {
         self.to_bits()
     }
+    #[inline(always)]
+    fn is_plus_zero(self) -> bool {
+        self.to_bits() == 0
+    }
 }
 
 impl Precision for f64 {
@@ -207,6 +213,10 @@ impl Precision for f64 {
     fn digest(self) -> u32 {
         let bits = self.to_bits();
         (bits ^ (bits >> 32)) as u32
+    }
+    #[inline(always)]
+    fn is_plus_zero(self) -> bool {
+        self.to_bits() == 0
     }
 }
 

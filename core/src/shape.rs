@@ -31,6 +31,7 @@ impl<T> Dynamic<T> {
 pub trait Sizes: Copy {
     fn variables(self) -> usize;
     fn rows(self) -> usize;
+    fn are_fixed(self) -> bool;
 }
 
 /// Numbers that lie one after another.
@@ -61,6 +62,10 @@ impl<T: Real, const N: usize, const M: usize> Sizes for Fixed<T, N, M> {
     fn rows(self) -> usize {
         M
     }
+    #[inline(always)]
+    fn are_fixed(self) -> bool {
+        true
+    }
 }
 
 impl<T: Real, const N: usize, const M: usize> Shape for Fixed<T, N, M> {
@@ -79,6 +84,10 @@ impl<T: Real> Sizes for Dynamic<T> {
     #[inline(always)]
     fn rows(self) -> usize {
         self.rows
+    }
+    #[inline(always)]
+    fn are_fixed(self) -> bool {
+        false
     }
 }
 

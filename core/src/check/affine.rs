@@ -1,10 +1,14 @@
 //! The stopping check for an affine F, whose terms can be read from its data.
+//!
+//! It is taken in two passes. The first bounds each part by one division, which is nearly always
+//! enough to pass a solution. The second looks closely at the parts that are left in doubt.
 
-use super::{Point, Scales, residual, row_residual, size};
+use super::{Point, Scales, is_slack, row_residual, size, variable_residual};
 use crate::Real;
 use crate::linalg::{Entries, at_most, magnitudes, max, min, rolled};
 use crate::problem::Rows;
 use crate::set::Intervals;
+use crate::suspects::Suspects;
 
 /// `F(x) = matrix * x + offset`, on a box with rows.
 pub(crate) struct AffineData<'a, T, X> {
@@ -23,26 +27,32 @@ pub(crate) struct AffinePoint<'a, T> {
     products: &'a [T],
     /// `A x - softness * y`
     row_values: &'a [T],
-    /// The natural magnitude of each variable.
-    units: &'a [T],
 }
 
 impl<'a, T> AffinePoint<'a, T> {
     /// `products` runs over the variables and then the rows.
     #[inline(always)]
-    pub fn new(x: &'a [T], y: &'a [T], products: &'a [T], units: &'a [T]) -> Self {
+    pub fn new(x: &'a [T], y: &'a [T], products: &'a [T]) -> Self {
         let (products, row_values) = products.split_at_checked(x.len()).unwrap_or_default();
         Self {
             x,
             y,
             products,
             row_values,
-            units,
+        }
+    }
+
+    #[inline(always)]
+    fn plain(self) -> Point<'a, T> {
+        Point {
+            x: self.x,
+            y: self.y,
+            row_values: self.row_values,
         }
     }
 }
 
-impl<'a, T: Real, X: Intervals<T>> AffineData<'a, T, X> {
+impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
     #[inline(always)]
     pub fn bounds(&self, variable: usize) -> (T, T) {
         let coordinate = self.set.coordinate_at(variable);
@@ -54,154 +64,142 @@ impl<'a, T: Real, X: Intervals<T>> AffineData<'a, T, X> {
         (self.rows.lower.at(row), self.rows.upper.at(row))
     }
 
-    /// An upper bound on the residual, which is nearly always enough to pass a solution.
-    ///
-    /// It measures each miss against the offset or the bound alone, and if that gives more than
-    /// `enough`, against all the terms. It stops at the first part over `limit`, or NaN.
+    /// The first pass: a bound on the parts that are within `enough`, and the indices of the rest,
+    /// variables first.
     #[inline(always)]
-    pub fn residual_at_most(&self, point: AffinePoint<'_, T>, enough: T, limit: T) -> T {
-        let (AffinePoint { x, y, .. }, rows) = (point, self.rows);
-        let mut worst = T::ZERO;
-        for i in 0..x.len() {
-            let offset = self.offset.at(i);
+    pub fn screen(&self, point: AffinePoint<'_, T>, enough: T) -> (T, Suspects) {
+        let (mut worst, mut doubts) = (T::ZERO, Suspects::NONE);
+        let mut weigh = |worst: &mut T, i: usize, part: T, enough: T| {
+            if !at_most(part.abs(), *worst) {
+                if part.abs() <= enough {
+                    *worst = part.abs();
+                } else {
+                    doubts.add(i);
+                }
+            }
+        };
+        // Where a gradient nearly vanishes its other terms match the offset, and double the scale.
+        let nearly_two = T::from_f64(1.9375);
+        for (i, (&product, &offset)) in point.products.iter().zip(self.offset).enumerate() {
+            weigh(
+                &mut worst,
+                i,
+                (product + offset) / offset,
+                enough * nearly_two,
+            );
+        }
+        worst /= nearly_two;
+        for row in 0..point.y.len() {
+            if !is_slack(point.plain(), self.rows, row) {
+                let (value, (lower, upper)) = (point.row_values.at(row), self.row_bounds(row));
+                let miss = value
+                    - if point.y.at(row) > T::ZERO {
+                        upper
+                    } else {
+                        lower
+                    };
+                weigh(&mut worst, point.x.len() + row, miss / value, enough);
+            }
+        }
+        (worst, doubts)
+    }
+
+    /// The second pass, on index `i`: a closer bound, from all its terms. `sizes` are the variables'
+    /// sizes, or x itself for a bound that is less close.
+    #[inline(always)]
+    pub fn part_at_most(&self, point: AffinePoint<'_, T>, sizes: &[T], i: usize) -> T {
+        let (x, rows) = (point.x, self.rows);
+        let (miss, scale) = if i < x.len() {
+            let ((lower, upper), offset) = (self.bounds(i), self.offset.at(i));
             let gradient = point.products.at(i) + offset;
-            // The other terms nearly cancel the offset, so the scale is nearly twice as large.
-            let mut part = (gradient / offset).abs() * T::from_f64(0.5625);
-            if part <= worst {
-                continue;
-            } else if !at_most(part, enough) {
-                let (lower, upper) = self.bounds(i);
-                if x.at(i) == if gradient > T::ZERO { lower } else { upper }
-                    && gradient.abs() <= T::MAX
-                {
-                    continue;
-                }
-                let mut scale = offset.abs() + magnitudes(self.matrix.line(i, x.len()), x);
-                for (row, &y) in y.iter().enumerate() {
-                    scale += (rows.entry(row, i) * y).abs();
-                }
-                part = share(gradient, scale);
-                if !at_most(part, limit) {
-                    return part;
-                }
+            if x.at(i) == if gradient > T::ZERO { lower } else { upper } {
+                return gradient.abs() * T::ZERO;
             }
-            worst = max(worst, part);
-        }
-        for row in 0..y.len() {
-            let (y, value, (lower, upper)) =
-                (y.at(row), point.row_values.at(row), self.row_bounds(row));
-            if y == T::ZERO && value <= upper && lower <= value {
-                continue;
+            let own = offset.abs() + magnitudes(self.matrix.line(i, x.len()), sizes);
+            let pulls = point
+                .y
+                .iter()
+                .enumerate()
+                .filter(|(_, y)| !y.is_plus_zero());
+            (
+                gradient,
+                pulls.fold(own, |sum, (row, &y)| sum + (rows.entry(row, i) * y).abs()),
+            )
+        } else if let Some(&y) = point.y.get(i - x.len()) {
+            let row = i - x.len();
+            if is_slack(point.plain(), rows, row) {
+                return T::ZERO;
             }
+            let ((lower, upper), value) = (self.row_bounds(row), point.row_values.at(row));
             let above = y > T::ZERO || (y == T::ZERO && value > upper);
-            let miss = value - if above { upper } else { lower };
-            let mut part = (miss / value).abs();
-            if !at_most(part, enough) {
-                part = share(miss, magnitudes(rows.row(row), x));
-                if !at_most(part, limit) {
-                    return part;
-                }
-            }
-            worst = max(worst, part);
-        }
-        worst
+            (
+                value - if above { upper } else { lower },
+                magnitudes(rows.row(row), sizes),
+            )
+        } else {
+            return T::NAN;
+        };
+        // The last term turns a scale that has overflowed into NaN.
+        miss.abs() / (scale + T::MIN_POSITIVE) + scale * T::ZERO
     }
 
-    /// The residual itself. `gradient` is room for one number for each variable.
+    /// The part of the residual that index `i` gives.
     #[inline(always)]
-    pub fn residual(&self, point: AffinePoint<'_, T>, gradient: &mut [T], enough: T) -> T {
-        for i in rolled(point.x.len()) {
-            gradient.put(i, point.products.at(i) + self.offset.at(i));
-        }
-        let terms = self.terms(point);
-        let coordinate = |i| Some(self.set.coordinate_at(i));
-        residual(
-            terms.with(gradient),
-            coordinate,
-            self.rows,
-            &terms,
-            enough,
-            T::ZERO,
-        )
-    }
-
-    /// Whether x meets every row that does not give way. y must be zero.
-    #[inline(always)]
-    pub fn meets_hard_rows(&self, point: AffinePoint<'_, T>, tolerance: T) -> bool {
-        let (rows, terms) = (self.rows, self.terms(point));
-        rolled(rows.len()).all(|row| {
-            rows.softness(row) > T::ZERO
-                || row_residual(terms.with(&[]), rows, &terms, row) <= tolerance
-        })
-    }
-
-    #[inline(always)]
-    pub fn terms<'b>(&'b self, point: AffinePoint<'b, T>) -> Terms<'b, T> {
-        let (mut peak, mut scaled_peak) = (T::ZERO, T::ZERO);
-        for i in rolled(point.x.len()) {
-            peak = max(peak, point.x.at(i).abs());
-            scaled_peak = max(scaled_peak, point.x.at(i).abs() / point.units.at(i));
-        }
-        Terms {
+    pub fn part(&self, point: AffinePoint<'_, T>, sizes: &[T], i: usize) -> T {
+        let (AffinePoint { x, y, .. }, at) = (point, point.plain());
+        let terms = Terms {
             matrix: self.matrix,
             offset: self.offset,
-            point,
-            peak,
-            scaled_peak,
+            sizes,
+        };
+        if i < x.len() {
+            let gradient = point.products.at(i) + self.offset.at(i);
+            variable_residual(
+                at,
+                self.rows,
+                &terms,
+                i,
+                gradient,
+                self.set.coordinate_at(i),
+            )
+        } else if i - x.len() < y.len() {
+            row_residual(at, self.rows, &terms, i - x.len())
+        } else {
+            T::INFINITY
         }
     }
 }
 
-/// `|miss| / scale`: zero if both are, and NaN if the scale has overflowed.
+/// Writes the size of each variable. `units` are their natural magnitudes.
 #[inline(always)]
-fn share<T: Real>(miss: T, scale: T) -> T {
-    miss.abs() / (scale + T::MIN_POSITIVE) + scale * T::ZERO
+pub(crate) fn find_sizes<T: Real>(sizes: &mut [T], x: &[T], units: &[T]) {
+    let (mut peak, mut scaled_peak) = (T::ZERO, T::ZERO);
+    for i in rolled(x.len()) {
+        peak = max(peak, x.at(i).abs());
+        scaled_peak = max(scaled_peak, x.at(i).abs() / units.at(i));
+    }
+    for i in rolled(x.len()) {
+        sizes.put(i, size(x.at(i), min(peak, scaled_peak * units.at(i))));
+    }
 }
 
-/// The magnitudes of an affine problem's terms at a point.
-pub(crate) struct Terms<'a, T> {
+struct Terms<'a, T> {
     matrix: &'a [T],
     offset: &'a [T],
-    point: AffinePoint<'a, T>,
-    peak: T,
-    scaled_peak: T,
-}
-
-impl<T: Real> Terms<'_, T> {
-    #[inline(always)]
-    fn with<'b>(&'b self, gradient: &'b [T]) -> Point<'b, T> {
-        let AffinePoint {
-            x, y, row_values, ..
-        } = self.point;
-        Point {
-            x,
-            y,
-            gradient,
-            row_values,
-        }
-    }
+    sizes: &'a [T],
 }
 
 impl<T: Real> Scales<T> for Terms<'_, T> {
     #[inline(always)]
     fn size(&self, variable: usize) -> T {
-        let peak = min(self.peak, self.scaled_peak * self.point.units.at(variable));
-        size(self.point.x.at(variable), peak)
+        self.sizes.at(variable)
     }
 
     #[inline(always)]
     fn operator(&self, variable: usize) -> T {
-        let variables = self.point.x.len();
+        let variables = self.offset.len();
         rolled(variables).fold(self.offset.at(variable).abs(), |sum, j| {
             sum + self.matrix.at(variable * variables + j).abs() * self.size(j)
         })
-    }
-
-    #[inline(always)]
-    fn gradient_at_least(&self, variable: usize) -> T {
-        max(
-            self.offset.at(variable).abs(),
-            self.point.products.at(variable).abs(),
-        )
     }
 }

@@ -6,7 +6,8 @@
 //! measured beside it, or with none.
 
 use super::{
-    Point, Scales, finite_or_infinity, gradient_scale, is_credible, residual, row_values, size,
+    Point, Scales, finite_or_infinity, gradient_scale, is_credible, row_values, separate_residual,
+    size,
 };
 use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min, uneven};
 use crate::memory::Carver;
@@ -68,14 +69,8 @@ impl<T: Real> Scales<T> for Measured<'_, T> {
         let unseen = self.units.map_or(T::ZERO, |(units, peak)| {
             min(peak / units.at(variable), T::ONE)
         });
-        self.gradient_at_least(variable) + T::NOISE_SHARE * unseen
-    }
-    #[inline(always)]
-    fn gradient_at_least(&self, variable: usize) -> T {
-        min(
-            self.value.at(variable).abs() + self.terms.at(variable),
-            T::MAX,
-        )
+        let terms = self.value.at(variable).abs() + self.terms.at(variable);
+        min(terms + T::NOISE_SHARE * unseen, T::MAX)
     }
 }
 
@@ -269,7 +264,6 @@ impl<'a, T: Real> Gauge<'a, T> {
         let point = Point {
             x,
             y,
-            gradient: self.gradient,
             row_values: self.row_values,
         };
 
@@ -281,24 +275,20 @@ impl<'a, T: Real> Gauge<'a, T> {
             let size = tied().map(|i| scales.size(i)).fold(T::ZERO, max);
             let step = min(size / tied().map(scale).fold(T::ZERO, max), T::MAX.sqrt());
             copy(self.trial, x);
-            crate::linalg::add_scaled(self.trial, -step, point.gradient);
+            crate::linalg::add_scaled(self.trial, -step, self.gradient);
             set.prox(self.trial, step);
             let least = (T::NOISE_SHARE * T::from_f64(4.0)).sqrt() * size;
             for i in tied() {
                 let error = (x.at(i) - self.trial.at(i)).abs() / max(step * scale(i), least);
                 coupled = max(
                     coupled,
-                    finite_or_infinity(error + (scale(i) + point.gradient.at(i)) * T::ZERO),
+                    finite_or_infinity(error + (scale(i) + self.gradient.at(i)) * T::ZERO),
                 );
             }
         }
-        residual(
-            point,
-            |i| set.coordinate(i),
-            rows,
-            &scales,
-            T::TOLERANCE * T::NOISE_SHARE,
+        max(
             coupled,
+            separate_residual(point, self.gradient, set, rows, &scales),
         )
     }
 }

@@ -17,22 +17,21 @@ mod affine;
 mod gauge;
 mod refute;
 
-pub(crate) use affine::{AffineData, AffinePoint};
+pub(crate) use affine::{AffineData, AffinePoint, find_sizes};
 pub(crate) use gauge::{Gauge, GaugeState};
 pub(crate) use refute::refutes;
 
-use crate::Real;
 use crate::linalg::{Entries, at_most, max, min, rolled};
 use crate::problem::Rows;
 use crate::set::Coordinate;
+use crate::{Real, Set};
 
 /// A point with the values of the user's data there.
 #[derive(Clone, Copy)]
 pub(crate) struct Point<'a, T> {
     pub x: &'a [T],
     pub y: &'a [T],
-    /// `F(x) + A' y`
-    pub gradient: &'a [T],
+
     /// `A x - softness * y`
     pub row_values: &'a [T],
 }
@@ -43,8 +42,6 @@ pub(crate) trait Scales<T: Real> {
     fn size(&self, variable: usize) -> T;
     /// The sum of the magnitudes of the terms of a component of F.
     fn operator(&self, variable: usize) -> T;
-    /// A cheap lower bound on that sum and the multipliers' terms together.
-    fn gradient_at_least(&self, variable: usize) -> T;
 }
 
 /// The magnitude of `value`, where the largest variable has magnitude `peak` in the same units.
@@ -53,47 +50,40 @@ pub(crate) fn size<T: Real>(value: T, peak: T) -> T {
     value.abs() + T::NOISE_SHARE * peak + T::LEAST_SIZE
 }
 
-/// The residual of a point of X: infinite, never NaN, if anything is not finite.
-///
-/// A part that is under `enough` by a cheap bound counts as that bound, which saves a pass over
-/// the matrices. `coupled` is the residual of the variables that the set ties together.
+/// The residual of the rows, and of the variables that the set does not tie together.
 #[inline(always)]
-pub(crate) fn residual<T: Real>(
+fn separate_residual<T: Real>(
     point: Point<'_, T>,
-    coordinate: impl Fn(usize) -> Option<Coordinate<T>>,
+    gradient: &[T],
+    set: &impl Set<T>,
     rows: Rows<'_, T>,
     scales: &impl Scales<T>,
-    enough: T,
-    coupled: T,
 ) -> T {
-    let mut worst = coupled;
-    for i in rolled(point.x.len()) {
-        let Some(coordinate) = coordinate(i) else {
-            continue;
-        };
-        let (push, room) = push_and_room(coordinate, point.x.at(i), point.gradient.at(i));
-        if room == T::ZERO && push < T::INFINITY {
-            continue;
+    let mut worst = T::ZERO;
+    for (i, (&x, &gradient)) in point.x.iter().zip(gradient).enumerate() {
+        if let Some(coordinate) = set.coordinate(i) {
+            let (push, room) = push_and_room(coordinate, x, gradient);
+            if !(room == T::ZERO && push < T::INFINITY) {
+                worst = max(
+                    worst,
+                    variable_residual(point, rows, scales, i, gradient, coordinate),
+                );
+            }
         }
-        let mut part = push / (scales.gradient_at_least(i) + T::MIN_POSITIVE);
-        if !at_most(part, max(enough, worst)) {
-            part = variable_residual(point, rows, scales, i, coordinate);
-        }
-        worst = max(worst, part);
     }
     for r in rolled(point.y.len()) {
-        let (y, value) = (point.y.at(r), point.row_values.at(r));
-        let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
-        if y == T::ZERO && lower <= value && value <= upper {
-            continue;
+        if !is_slack(point, rows, r) {
+            worst = max(worst, row_residual(point, rows, scales, r));
         }
-        let mut part = (value - if y > T::ZERO { upper } else { lower }).abs() / value.abs();
-        if !at_most(part, enough) {
-            part = row_residual(point, rows, scales, r);
-        }
-        worst = max(worst, part);
     }
     worst
+}
+
+/// Whether a row is within its bounds and has no multiplier.
+#[inline(always)]
+fn is_slack<T: Real>(point: Point<'_, T>, rows: Rows<'_, T>, r: usize) -> bool {
+    let value = point.row_values.at(r);
+    point.y.at(r).is_plus_zero() && value <= rows.upper.at(r) && rows.lower.at(r) <= value
 }
 
 /// Whether a small residual means anything. Where there is no solution, or the matrix is nearly
@@ -130,15 +120,17 @@ fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T
     )
 }
 
+/// One variable's part of the residual: infinite, never NaN, if anything is not finite.
 #[inline(always)]
 fn variable_residual<T: Real>(
     point: Point<'_, T>,
     rows: Rows<'_, T>,
     scales: &impl Scales<T>,
     i: usize,
+    gradient: T,
     coordinate: Coordinate<T>,
 ) -> T {
-    let (x, gradient) = (point.x.at(i), point.gradient.at(i));
+    let x = point.x.at(i);
     let (size, scale) = (scales.size(i), gradient_scale(point.y, rows, scales, i));
     let relative = |at: T| {
         let (push, room) = push_and_room(coordinate, at, gradient);
@@ -151,6 +143,7 @@ fn variable_residual<T: Real>(
     finite_or_infinity(residual + (x + gradient + size + scale) * T::ZERO)
 }
 
+/// One row's part of the residual.
 #[inline(always)]
 fn row_residual<T: Real>(
     point: Point<'_, T>,

@@ -86,10 +86,10 @@ pub struct Meter<T> {
 impl<T: Real> Meter<T> {
     #[inline(always)]
     pub(crate) fn tolerance(&self) -> T {
-        if self.chosen_tolerance > T::ZERO {
-            self.chosen_tolerance
-        } else {
+        if self.chosen_tolerance.is_plus_zero() {
             T::TOLERANCE
+        } else {
+            self.chosen_tolerance
         }
     }
 

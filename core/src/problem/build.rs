@@ -1,8 +1,8 @@
 //! Making a problem, and adding parts that change its type.
 
 use super::{AffineProblem, Problem, RowData};
-use crate::error::{require_finite, require_intervals};
-use crate::linalg::fingerprint;
+use crate::error::{require_finite, require_intervals, require_matrix};
+
 use crate::operator::{Affine, Closure};
 use crate::set::{Bounds, Free};
 use crate::shape::Flat;
@@ -15,13 +15,12 @@ type NoJacobian<T, const N: usize> = fn(&[T; N], &mut [[T; N]; N]);
 impl<'a, S: Shape> RowData<'a, S> {
     #[inline]
     fn hard(matrix: S::Rows<'a>, lower: S::RowVector<'a>, upper: S::RowVector<'a>) -> Self {
-        let matrix_fingerprint = fingerprint(matrix.flat());
         Self {
             matrix,
             lower,
             upper,
             weights: None,
-            matrix_fingerprint,
+            matrix_fingerprint: 0,
             weights_fingerprint: 0,
         }
     }
@@ -34,12 +33,13 @@ impl<A, V> Affine<A, V> {
         A: Flat<T>,
         V: Flat<T>,
     {
-        require_finite("matrix", matrix.flat(), variables.saturating_mul(variables))?;
+        let fingerprint =
+            require_matrix("matrix", matrix.flat(), variables.saturating_mul(variables))?;
         require_finite("offset", offset.flat(), variables)?;
         Ok(Self {
             matrix,
             offset,
-            fingerprint: fingerprint(matrix.flat()),
+            fingerprint,
         })
     }
 }
@@ -177,12 +177,15 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
         upper: R::RowVector<'a>,
     ) -> Result<Problem<'a, R, F, X>, Error> {
         require_intervals("row bounds", lower.flat(), upper.flat(), shape.rows())?;
-        require_finite(
+        let matrix_fingerprint = require_matrix(
             "rows",
             matrix.flat(),
             shape.rows().saturating_mul(shape.variables()),
         )?;
-        let row_data = RowData::hard(matrix, lower, upper);
+        let row_data = RowData {
+            matrix_fingerprint,
+            ..RowData::hard(matrix, lower, upper)
+        };
         Ok(Problem {
             shape,
             operator: self.operator,

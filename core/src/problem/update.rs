@@ -1,8 +1,8 @@
 //! Changing a problem's data between solves.
 
 use super::Problem;
-use crate::error::{require_finite, require_intervals, require_len};
-use crate::linalg::{at_most, fingerprint};
+use crate::error::{mix, require_finite, require_intervals, require_len, require_matrix};
+use crate::linalg::{all_finite, at_most};
 use crate::operator::Affine;
 use crate::set::Bounds;
 use crate::shape::Flat;
@@ -12,7 +12,9 @@ impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
     /// Replaces the offset. A solver keeps its factorisation.
     #[inline]
     pub fn set_offset(&mut self, offset: S::Vector<'a>) -> Result<(), Error> {
-        require_finite("offset", offset.flat(), self.variables())?;
+        if offset.flat().len() != self.variables() || !all_finite(offset.flat()) {
+            return refuse_offset(offset, self.variables());
+        }
         self.operator.offset = offset;
         Ok(())
     }
@@ -50,13 +52,13 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
 
     /// Replaces the rows' matrix. A solver keeps its point, and factorises again.
     pub fn set_rows(&mut self, rows: S::Rows<'a>) -> Result<(), Error> {
-        require_finite(
+        self.row_data.matrix_fingerprint = require_matrix(
             "rows",
             rows.flat(),
             self.rows().saturating_mul(self.variables()),
         )?;
         self.row_data.matrix = rows;
-        self.row_data.matrix_fingerprint = fingerprint(rows.flat());
+
         Ok(())
     }
 
@@ -76,7 +78,14 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
             });
         }
         self.row_data.weights = Some(weights);
-        self.row_data.weights_fingerprint = fingerprint(weights.flat());
+        self.row_data.weights_fingerprint = weights.flat().iter().copied().fold(1, mix);
         Ok(self)
     }
+}
+
+/// Takes a copy, so that a sound offset need not be put in memory to have an address.
+#[cold]
+#[inline(always)]
+fn refuse_offset<T: Real>(offset: impl Flat<T>, variables: usize) -> Result<(), Error> {
+    require_finite("offset", core::hint::black_box(offset).flat(), variables)
 }

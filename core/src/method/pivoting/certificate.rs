@@ -10,10 +10,11 @@
 
 use super::engine::side;
 use super::repair::{doubt, noise};
-use super::tableau::column_square;
+use super::tableau::column_size;
+use super::verify::find_sizes;
 use super::{Engine, Store};
 use crate::Real;
-use crate::check::{AffinePoint, Scales};
+use crate::linalg::copy;
 use crate::linalg::{Entries, max, rolled};
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -42,11 +43,14 @@ impl<T: Real> Sum<T> {
     }
 }
 
-/// What the ray along independent value `r` proves. x must be the present point.
+/// What the ray along independent value `r` proves. x must be the present point. It puts
+/// the variables' sizes in place of their products.
 #[inline(always)]
 pub(super) fn prove<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) -> Proof {
-    let size = column_square(store, model, r).sqrt();
+    let size = column_size(store, model, r);
+    find_sizes(store, model);
     let engine = &mut store.engine(model);
+    copy(engine.products, engine.scratch);
     let has_rows = engine.sizes.rows() > 0;
     for attempt in rolled(if engine.asks_feasibility() { 2 } else { 4 }) {
         let rows_alone = attempt < 2 && has_rows;
@@ -158,8 +162,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
 
     #[inline(always)]
     fn ray_is_proof(&self) -> bool {
-        let point = AffinePoint::new(self.x, self.y, self.products, self.units);
-        let (variables, terms) = (self.variables(), self.data.terms(point));
+        let variables = self.variables();
         let (mut bound, mut margin) = (Sum::EMPTY, T::ZERO);
         for i in self.indices() {
             let ((lower, upper), own) = (self.bounds(i), self.scratch.at(i));
@@ -194,7 +197,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
                 slope.add(entry * self.scratch.at(j));
             }
             bound.add(own * self.data.offset.at(i));
-            let mut size = terms.size(i);
+            let mut size = self.products.at(i);
             if slope.is_rounding() {
                 margin += slope.0.abs() * size * T::from_f64(4.0);
             } else {

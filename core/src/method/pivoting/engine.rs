@@ -7,7 +7,7 @@
 
 use super::State;
 use crate::Real;
-use crate::check::AffineData;
+use crate::check::{AffineData, AffinePoint};
 use crate::linalg::{Entries, Rolled, clamp, rolled};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts};
@@ -36,8 +36,10 @@ pub(crate) struct Engine<'a, T, Z, X> {
     pub(super) state: &'a mut State<T>,
     pub(super) meter: &'a mut Meter<T>,
     pub(super) x: &'a mut [T],
+    /// Zero on a free row.
     pub(super) y: &'a mut [T],
-    /// By columns: the tableau, the dependent values b, and the covering vector.
+    /// By columns: the tableau, the dependent values b, and the covering vector. A free row's
+    /// column may be left zero, which pivots pass over. It is then made when it is needed.
     pub(super) grid: &'a mut [T],
     /// At x and y: `M x + A' y`, then `A x - softness * y`.
     pub(super) products: &'a mut [T],
@@ -91,6 +93,11 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     #[inline(always)]
     pub(super) fn order(&self) -> usize {
         self.sizes.variables() + self.sizes.rows()
+    }
+
+    #[inline(always)]
+    pub(super) fn point(&self) -> AffinePoint<'_, T> {
+        AffinePoint::new(self.x, self.y, self.products)
     }
 
     /// All the indices, in a loop that stays a loop.

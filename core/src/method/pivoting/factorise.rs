@@ -2,26 +2,36 @@
 
 use super::engine::side;
 use super::repair::noise;
-use super::tableau::{column_square, exchange};
+use super::tableau::{column_size, exchange};
+use super::verify::multiply;
 use super::{Engine, Store, choose_units};
 use crate::Real;
-use crate::linalg::{Entries, max, min, rolled};
+use crate::linalg::{Entries, at_most, max, min, rolled, rolled_if_long};
+use crate::method::Start;
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
-/// A scaled pivot above this is taken at once, and one below the second is looked into.
-const GOOD_PIVOT: f64 = 0.875;
+/// A scaled pivot above this is taken in its turn. One below it waits for the largest.
+const GOOD_PIVOT: f64 = 1.0 / 16.0;
+/// Below this even the largest is looked into.
 const SMALL_PIVOT: f64 = 1.0 / 64.0;
 
-/// Guesses the sides from x, which is in its box, and y.
+/// Guesses the sides from x, which is in its box, y and the products there.
 #[inline(never)]
-pub(super) fn guess_sides<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+pub(super) fn guess_sides<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start) {
     let engine = store.engine(model);
     let variables = engine.variables();
-    for i in rolled(variables) {
-        let guess = match (engine.x.at(i), engine.data.bounds(i)) {
-            (x, (lower, _)) if x <= lower => side::LOWER,
-            (x, (_, upper)) if x >= upper => side::UPPER,
+    for i in rolled_if_long(variables) {
+        let (x, (lower, upper)) = (engine.x.at(i), engine.data.bounds(i));
+        // A caller's start may be the answer without its multipliers, so its prices mean little.
+        let price = if start == Start::Given {
+            T::ZERO
+        } else {
+            engine.products.at(i) + engine.data.offset.at(i)
+        };
+        let guess = match x {
+            _ if x <= lower && (price >= T::ZERO || x >= upper) => side::LOWER,
+            _ if x >= upper && price <= T::ZERO => side::UPPER,
             _ => side::FREE,
         };
         engine.sides.put(i, guess);
@@ -31,10 +41,10 @@ pub(super) fn guess_sides<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         let guess = match y {
             _ if lower == upper => side::LOWER,
             _ if y == T::ZERO => side::FREE,
-            _ if y < T::ZERO && lower > -T::INFINITY => side::LOWER,
-            _ if y > T::ZERO && upper < T::INFINITY => side::UPPER,
-            _ => side::FREE,
+            _ if y < T::ZERO => side::LOWER,
+            _ => side::UPPER,
         };
+        // A multiplier for a bound that is not there is parked, and so brought to zero.
         engine.sides.put(variables + row, guess);
     }
 }
@@ -68,11 +78,17 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         let data = &engine.data;
         choose_units(data.matrix, data.offset, rows, engine.units);
     }
-    for i in rolled(variables) {
-        for j in 0..variables {
-            let entry = engine.data.matrix.at(i * variables + j);
-            engine.grid.put(j * order + i, entry);
-        }
+
+    for j in rolled_if_long(variables) {
+        let (own, of_rows) = engine
+            .grid
+            .line_mut(j, order)
+            .split_at_mut_checked(variables)
+            .unwrap_or_default();
+        copy_column(own, engine.data.matrix, j, variables);
+        copy_column(of_rows, rows.matrix, j, variables);
+    }
+    for i in rolled_if_long(variables) {
         let wanted = engine.sides.at(i);
         engine.marks.put(i, wanted);
         let held = if wanted == side::FREE {
@@ -82,17 +98,23 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         };
         engine.sides.put(i, held);
         engine.weights.put(i, engine.units.at(i));
+        engine.levels.put(i, T::ZERO);
+    }
+    if let Some(columns) = engine.grid.get_mut(variables * order..order * order) {
+        columns.fill(T::ZERO);
     }
     for row in 0..rows.len() {
         let i = variables + row;
-        for (j, &entry) in rows.row(row).iter().enumerate() {
-            engine.grid.put(j * order + i, entry);
-            engine.grid.put(i * order + j, -entry);
+
+        if engine.sides.at(i) != side::FREE {
+            for j in rolled(variables) {
+                engine.grid.put(i * order + j, -rows.entry(row, j));
+            }
+            engine.grid.put(i * order + i, rows.softness(row));
         }
-        (variables..order).for_each(|j| engine.grid.put(i * order + j, T::ZERO));
-        engine.grid.put(i * order + i, rows.softness(row));
         engine.marks.put(i, engine.sides.at(i));
         engine.set_side(i, side::FREE);
+        engine.levels.put(i, T::ZERO);
     }
     if engine.asks_feasibility() {
         for i in rolled(variables * variables) {
@@ -100,45 +122,56 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
             engine.grid.put(j * order + i, engine.pull(i, j));
         }
     }
-    (engine.state.delicate, engine.state.search.path) = (false, T::ZERO);
+    engine.state.delicate = false;
+    (engine.state.search.breach, engine.state.search.path) = (0, T::ZERO);
 }
 
-/// Makes the steadiest of the pivots still wanted, or returns false if none is left.
+/// Copies column `j` of a matrix that is stored by rows of length `len`.
+#[inline(always)]
+fn copy_column<T: Real>(column: &mut [T], matrix: &[T], j: usize, len: usize) {
+    column
+        .iter_mut()
+        .enumerate()
+        .for_each(|(i, entry)| *entry = matrix.at(i * len + j));
+}
+
+/// Makes one of the pivots still wanted, or returns false if none is left.
 #[inline(never)]
 pub(super) fn install_next<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     let mut engine = store.engine(model);
-    let (mut r, mut diagonal) = (usize::MAX, -T::ONE);
-    if engine.sides != engine.marks {
-        for i in 0..engine.order() {
-            if engine.is_pending(i) && engine.scaled(i, i).abs() > diagonal {
-                (r, diagonal) = (i, engine.scaled(i, i).abs());
-                if diagonal > T::from_f64(GOOD_PIVOT) {
-                    break;
-                }
-            }
-        }
-    }
-    if r >= engine.order() {
-        engine.levels.fill(T::ZERO);
+    let mut rest = rolled(engine.order()).starting_at(engine.state.search.breach);
+    let Some(mut r) = rest.find(|&i| engine.is_pending(i)) else {
         return false;
-    }
-    if diagonal <= T::from_f64(SMALL_PIVOT) {
+    };
+    engine.state.search.breach = r;
+    if at_most(engine.scaled(r, r).abs(), T::from_f64(GOOD_PIVOT)) {
         drop(engine);
-        if !is_sound(store, model, r, diagonal) {
+        let Some(steadiest) = find_steadiest(store, model) else {
             return true;
-        }
-        engine = store.engine(model);
+        };
+        (engine, r) = (store.engine(model), steadiest);
     }
     engine.set_side(r, engine.marks.at(r));
     engine.eliminate_in_tableau(r);
     true
 }
 
-/// Whether a small pivot should be made. If not, a pair has gone in its place, or it is given up.
+/// The largest pivot still wanted. `None` means that a pair has gone instead, or it is given up.
 #[cold]
 #[inline(never)]
-fn is_sound<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize, diagonal: T) -> bool {
-    let square = column_square(store, model, r);
+fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option<usize> {
+    let engine = store.engine(model);
+    let (mut r, mut diagonal) = (engine.state.search.breach, T::ZERO);
+    for i in engine.indices() {
+        if engine.is_pending(i) && engine.scaled(i, i).abs() > diagonal {
+            (r, diagonal) = (i, engine.scaled(i, i).abs());
+        }
+    }
+    drop(engine);
+    if diagonal > T::from_f64(SMALL_PIVOT) {
+        return Some(r);
+    }
+    let size = column_size(store, model, r);
     let engine = store.engine(model);
     // As in Bunch and Parlett's factorisation, a pair goes first when it is much the larger.
     let (mut pair, mut coupling) = ([(r, 0); 2], T::ZERO);
@@ -155,13 +188,18 @@ fn is_sound<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize, diago
     if coupling > T::from_f64(4.0) * max(diagonal, noise()) {
         drop(engine);
         exchange(store, model, pair);
-        return false;
+        return None;
+    } else if diagonal > noise::<T>() * size * size {
+        return Some(r);
     }
-    let sound = diagonal > noise::<T>() * square;
-    if !sound {
-        engine.marks.put(r, engine.sides.at(r));
+    engine.marks.put(r, engine.sides.at(r));
+    engine.state.parked = true;
+    if let Some(row) = engine.row_of(r) {
+        engine.y.put(row, T::ZERO);
+        drop(engine);
+        multiply(store, model);
     }
-    sound
+    None
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {

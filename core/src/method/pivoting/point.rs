@@ -1,36 +1,95 @@
 //! Between the point and the tableau: the correction, and reading the new x and y.
 
 use super::engine::side;
+use super::tableau::split_grid;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_transposed, all_finite, clamp, rolled};
+use crate::linalg::{Entries, add_scaled, at_most, clamp, long_dot, rolled, rolled_if_long};
+use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use crate::suspects::Suspects;
 
 /// Sets the dependent values by one Newton step from x and y, on the present sides.
 #[inline(always)]
 pub(super) fn correct<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
-    if !store.engine(model).aim() {
+    if store.state().parked || !step(store, model) {
         park(store, model);
-    }
-    let engine = store.engine(model);
-    let order = engine.order();
-    if let Some((tableau, rest)) = engine.grid.split_at_mut_checked(order * order) {
-        step(engine.sizes, rest, tableau, engine.scratch);
+        step(store, model);
     }
 }
 
-/// `dependent += tableau * moves`. Apart, so that the sums are known to be free to stay in registers.
+/// Says whether every value held at a bound had a finite one to go to. If not, the step is void.
 #[inline(never)]
-fn step<T: Real>(sizes: impl Sizes, dependent: &mut [T], tableau: &[T], moves: &[T]) {
-    let order = sizes.variables() + sizes.rows();
-    if let (Some(dependent), Some(tableau), Some(moves)) = (
-        dependent.get_mut(..order),
-        tableau.get(..order * order),
-        moves.get(..order),
-    ) {
-        add_transposed(dependent, tableau, moves);
+fn step<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
+    let engine = store.engine(model);
+    let (variables, order, data) = (engine.variables(), engine.order(), &engine.data);
+    let Some((tableau, dependent)) = split_grid(engine.grid, order) else {
+        return true;
+    };
+    let mut registers = Registers::new(engine.sizes, order);
+    let sums = registers.in_place_of(dependent);
+    let is_free = |i: usize| engine.sides.at(i) == side::FREE;
+    let price = |i: usize| engine.products.at(i) + data.offset.at(i);
+    for i in 0..variables {
+        sums.put(i, if is_free(i) { engine.x.at(i) } else { price(i) });
     }
+    let mut held_rows = Suspects::NONE;
+    for (row, &y) in engine.y.iter().enumerate() {
+        let i = variables + row;
+        sums.put(i, engine.products.at(i));
+        if !is_free(i) {
+            held_rows.add(row);
+            sums.put(i, -y);
+        }
+    }
+    let mut unbounded = T::ZERO;
+    let mut level = |levels: &mut [T], i: usize, (lower, upper): (T, T)| {
+        let level = match engine.sides.at(i) {
+            side::UPPER => upper,
+            side::LOWER => lower,
+            _ => levels.at(i),
+        };
+        levels.put(i, level);
+        unbounded += level * T::ZERO;
+        level
+    };
+    for i in 0..variables {
+        let mut miss = price(i);
+        if !is_free(i) {
+            miss = engine.x.at(i) - level(engine.levels, i, data.bounds(i));
+            if miss.is_plus_zero() {
+                continue;
+            }
+        }
+        add_scaled(sums, -miss, tableau.line(i, order));
+    }
+    if held_rows != Suspects::NONE {
+        // Those moves should leave the held rows as they were. Measuring the rows afresh takes out
+        // the rounding that they did leave, which can be large beside a small x.
+        let x = engine.scratch.line_mut(0, variables);
+        for (i, x) in x.iter_mut().enumerate() {
+            *x = if is_free(i) {
+                sums.at(i)
+            } else {
+                engine.levels.at(i)
+            };
+        }
+        for row in held_rows.below(engine.y.len()) {
+            let i = variables + row;
+            if engine.y.len() > Suspects::EXACT && is_free(i) {
+                continue;
+            }
+            let value = match data.rows.weights {
+                None => long_dot(data.rows.row(row), x),
+                Some(_) => engine.products.at(i),
+            };
+            let miss = value - level(engine.levels, i, data.row_bounds(row));
+            add_scaled(sums, -miss, tableau.line(i, order));
+        }
+    }
+    registers.store(dependent);
+    unbounded.is_plus_zero()
 }
 
 /// Holds where it is each value that has no bound to rest on.
@@ -38,17 +97,22 @@ fn step<T: Real>(sizes: impl Sizes, dependent: &mut [T], tableau: &[T], moves: &
 #[inline(never)]
 fn park<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let engine = &mut store.engine(model);
+    engine.state.parked = false;
     for i in engine.indices() {
-        if engine.sides.at(i) == side::PARKED || !engine.levels.at(i).is_finite() {
-            let (lower, upper) = engine.bounds(i);
-            let value = match engine.row_of(i) {
-                Some(_) => engine.products.at(i),
-                None => engine.x.at(i),
-            };
-            let level = clamp(value, lower, upper);
-            engine.sides.put(i, side::PARKED);
-            engine.levels.put(i, level);
-            engine.scratch.put(i, level - value);
+        let (lower, upper) = engine.bounds(i);
+        match engine.sides.at(i) {
+            side::FREE => {}
+            side::LOWER if lower > -T::INFINITY => {}
+            side::UPPER if upper < T::INFINITY => {}
+            _ => {
+                let value = match engine.row_of(i) {
+                    Some(_) => engine.products.at(i),
+                    None => engine.x.at(i),
+                };
+                engine.sides.put(i, side::PARKED);
+                engine.levels.put(i, clamp(value, lower, upper));
+                engine.state.parked = true;
+            }
         }
     }
 }
@@ -58,60 +122,57 @@ fn park<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
 #[inline(never)]
 pub(super) fn read<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> usize {
     let engine = &mut store.engine(model);
-    let (variables, mut breaches, mut best) = (engine.variables(), 0, T::ZERO);
-    let mut note = |engine: &mut Engine<'_, T, _, _>, i: usize, excess: T| {
-        if engine.matters(i, excess) {
-            let (size, curvature) = (excess * engine.weights.at(i), engine.scaled(i, i).abs());
-            let score = size * size / (curvature + T::from_f64(1.0 / 1024.0));
-            if breaches == 0 || score > best {
-                (engine.state.search.breach, engine.state.search.excess) = (i, excess);
-                best = score;
-            }
-            breaches += 1;
-        }
+    let (variables, order, mut suspects) = (engine.variables(), engine.order(), Suspects::NONE);
+    if order > Suspects::EXACT {
+        engine.scratch.fill(T::ZERO);
+    }
+    let mut suspect = |engine: &mut Engine<'_, T, _, _>, i: usize, excess: T| {
+        engine.scratch.put(i, excess);
+        suspects.add(i);
     };
     for i in 0..variables {
-        let (value, (lower, upper)) = (engine.dependent(i), engine.data.bounds(i));
-        let excess = match engine.sides.at(i) {
-            side::FREE if value < lower => {
-                engine.x.put(i, lower);
-                value - lower
+        let (mut value, (lower, upper)) = (engine.dependent(i), engine.data.bounds(i));
+        let side = engine.sides.at(i);
+        if side != side::FREE {
+            if !suits(side, value) {
+                suspect(engine, i, value);
             }
-            side::FREE if value > upper => {
-                engine.x.put(i, upper);
-                value - upper
-            }
-            side::FREE => {
-                engine.x.put(i, value);
-                continue;
-            }
-            held => {
-                engine.x.put(i, engine.levels.at(i));
-                if suits(held, value) || lower == upper {
-                    continue;
-                }
-                value
-            }
-        };
-        note(engine, i, excess);
+            value = engine.levels.at(i);
+        } else if let Some(bound) = broken(value, lower, upper) {
+            suspect(engine, i, value - bound);
+            value = bound;
+        }
+        engine.x.put(i, value);
     }
     for row in 0..engine.sizes.rows() {
         let i = variables + row;
         let (value, (lower, upper)) = (engine.dependent(i), engine.data.row_bounds(row));
-        engine.y.put(row, T::ZERO);
-        let excess = match engine.sides.at(i) {
-            side::FREE if value > upper => value - upper,
-            side::FREE if value < lower => value - lower,
-            side::FREE => continue,
-            held if suits(held, value) || lower == upper => {
-                engine.y.put(row, T::ZERO - value);
-                continue;
+        let side = engine.sides.at(i);
+        if side == side::FREE {
+            if let Some(bound) = broken(value, lower, upper) {
+                suspect(engine, i, value - bound);
             }
-            _ => value,
-        };
-        note(engine, i, excess);
+        } else if suits(side, value) || lower == upper {
+            engine.y.put(row, T::ZERO - value);
+        } else {
+            engine.y.put(row, T::ZERO);
+            suspect(engine, i, value);
+        }
     }
-    breaches
+    if suspects == Suspects::NONE {
+        0
+    } else {
+        engine.rank(suspects)
+    }
+}
+
+#[inline(always)]
+fn broken<T: Real>(value: T, lower: T, upper: T) -> Option<T> {
+    if value > upper {
+        Some(upper)
+    } else {
+        (value < lower).then_some(lower)
+    }
 }
 
 /// Whether a held value's price has the sign of its bound.
@@ -124,60 +185,64 @@ fn suits<T: Real>(held: u8, price: T) -> bool {
     }
 }
 
-/// Moves x to the nearest point of its box.
-#[inline(never)]
-pub(super) fn put_in_box<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+/// Sets the products for x and y at zero, and says whether that is in the box.
+#[inline(always)]
+pub(super) fn start_at_zero<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     let engine = store.engine(model);
-    for i in rolled(engine.variables()) {
+    engine.products.fill(T::ZERO);
+    rolled_if_long(engine.variables()).all(|i| {
         let (lower, upper) = engine.data.bounds(i);
-        engine.x.put(i, clamp(engine.x.at(i), lower, upper));
-    }
+        lower <= T::ZERO && T::ZERO <= upper
+    })
 }
 
-/// As [`put_in_box`], but a point that is not trusted, or has overflowed, becomes zero first.
+/// Moves x to the nearest point of its box. A point that is not trusted, or has overflowed,
+/// becomes zero first.
 #[cold]
 #[inline(never)]
 pub(super) fn salvage<T: Real, P>(store: &mut impl Store<T, P>, model: &P, trusted: bool) {
     let engine = store.engine(model);
-    if !(trusted && all_finite(engine.x) && all_finite(engine.y)) {
-        engine.x.fill(T::ZERO);
+    let is_finite = |values: &[T]| rolled(values.len()).all(|i| values.at(i).is_finite());
+    let keep = trusted && is_finite(engine.x) && is_finite(engine.y);
+    if !keep {
         engine.y.fill(T::ZERO);
     }
-    drop(engine);
-    put_in_box(store, model);
+    for i in rolled(engine.variables()) {
+        let (lower, upper) = engine.data.bounds(i);
+        engine.x.put(
+            i,
+            clamp(if keep { engine.x.at(i) } else { T::ZERO }, lower, upper),
+        );
+    }
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
-    /// Sets the dependent values to those of x and y, and the scratch vector to how far each
-    /// independent value must move. Says whether every held value has a bound to go to.
+    /// Counts the breaches, whose excesses are in the scratch vector, and notes the best.
     #[inline(always)]
-    fn aim(&mut self) -> bool {
-        let (variables, mut unbounded) = (self.variables(), T::ZERO);
-        let mut aim = |engine: &mut Self, i: usize, value: T, price: T, (lower, upper): (T, T)| {
-            let level = match engine.sides.at(i) {
-                side::FREE => {
-                    engine.set_dependent(i, value);
-                    engine.scratch.put(i, -price);
-                    return;
-                }
-                side::UPPER => upper,
-                side::LOWER => lower,
-                _ => T::INFINITY,
+    fn rank(&mut self, suspects: Suspects) -> usize {
+        let (mut breaches, mut best) = (0, -T::ONE);
+        for i in suspects.below(self.order()) {
+            let (excess, weight) = (self.scratch.at(i), self.weights.at(i));
+            let curvature = match self.free_row(i) {
+                // Its column is not made. Rows come late, since their pivots cost most.
+                Some(_) => T::from_f64(4.0),
+                None => self.entry(i, i).abs() * weight * weight + T::from_f64(1.0 / 1024.0),
             };
-            engine.set_dependent(i, price);
-            engine.scratch.put(i, level - value);
-            engine.levels.put(i, level);
-            unbounded += level * T::ZERO;
-        };
-        for i in 0..variables {
-            let price = self.products.at(i) + self.data.offset.at(i);
-            aim(self, i, self.x.at(i), price, self.data.bounds(i));
+            let score = (excess * weight) * (excess * weight) / curvature;
+            breaches += usize::from(self.order() <= Suspects::EXACT || excess != T::ZERO);
+            if !at_most(score, best) && self.matters(i, excess) && !self.is_fixed(i) {
+                (self.state.search.breach, self.state.search.excess) = (i, excess);
+                best = score;
+            }
         }
-        for row in 0..self.sizes.rows() {
-            let (i, bounds) = (variables + row, self.data.row_bounds(row));
-            aim(self, i, self.products.at(i), -self.y.at(row), bounds);
-        }
-        unbounded == T::ZERO
+        if best < T::ZERO { 0 } else { breaches }
+    }
+
+    /// Whether `i` is a variable held between equal bounds, whose price may have either sign.
+    #[inline(always)]
+    fn is_fixed(&self, i: usize) -> bool {
+        let (lower, upper) = self.data.bounds(i);
+        self.row_of(i).is_none() && self.sides.at(i) != side::FREE && lower == upper
     }
 
     /// Whether a breach of this size is more than rounding, and is not put up with.

@@ -4,12 +4,13 @@ use super::certificate::{Proof, prove, refine_column};
 use super::factorise::guess_sides;
 use super::point::salvage;
 use super::run::publish;
+use super::search::grow_wary;
 use super::state::Task;
-use super::verify::{drop_rounding, is_credible, measure, multiply};
+use super::verify::{drop_rounding, exact_part, find_sizes, is_credible, measure, multiply};
 use super::{Engine, Store};
-use crate::check::AffinePoint;
+
 use crate::linalg::{Entries, at_most, rolled};
-use crate::method::Progress;
+use crate::method::{Progress, Start};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 use crate::{Real, Status};
@@ -34,13 +35,15 @@ pub(super) fn follow_ray<T: Real, P>(store: &mut impl Store<T, P>, model: &P) ->
             state.rounding = [T::ZERO; 2];
             salvage(store, model, false);
             if store.engine(model).asks_feasibility() {
-                guess_sides(store, model);
+                multiply(store, model);
+                guess_sides(store, model, Start::Warm);
                 return Some(Progress::Working);
             }
             measure(store, model);
             Some(Progress::Finished(Status::NoSolution))
         }
         Proof::None => {
+            grow_wary(store, model);
             store.engine(model).marks.put(breach, 1);
             None
         }
@@ -96,7 +99,8 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
             };
             return Progress::Finished(status);
         }
-        guess_sides(store, model);
+        multiply(store, model);
+        guess_sides(store, model, Start::Warm);
     } else if !suspect {
         return Progress::Working;
     }
@@ -122,11 +126,20 @@ pub(super) fn judge_feasibility<T: Real, P>(store: &mut impl Store<T, P>, model:
     store.engine(model).y.fill(T::ZERO);
     publish(store, model);
     let engine = store.engine(model);
-    let point = AffinePoint::new(engine.x, engine.y, engine.products, engine.units);
-    if engine.data.meets_hard_rows(point, engine.meter.tolerance()) {
+    let (variables, rows, tolerance) = (
+        engine.variables(),
+        engine.sizes.rows(),
+        engine.meter.tolerance(),
+    );
+    drop(engine);
+    find_sizes(store, model);
+    let feasible = rolled(rows).all(|row| {
+        store.engine(model).data.rows.softness(row) > T::ZERO
+            || exact_part(store, model, variables + row) <= tolerance
+    });
+    if feasible {
         return Progress::Finished(Status::NoSolution);
     }
-    drop(engine);
     retry(store, model)
 }
 

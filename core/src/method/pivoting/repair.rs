@@ -2,10 +2,10 @@
 
 use super::engine::side;
 use super::search::grow_wary;
-use super::tableau::{Change, column_square, exchange, pivot, shift};
+use super::tableau::{Change, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, at_most, max, min};
+use crate::linalg::{Entries, at_most, counting, max, min, weighted_squares};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
@@ -45,77 +45,106 @@ struct Moves<T> {
 #[inline(never)]
 pub(super) fn repair<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Repair {
     let r = store.state().search.breach;
-    let square = column_square(store, model, r);
+    if store.engine(model).free_row(r).is_some() {
+        make_column(store, model, r);
+    }
     let engine = store.engine(model);
     if r >= engine.order() {
         return Repair::Done;
     }
-    let (diagonal, mut moves) = (engine.scaled(r, r).abs(), engine.moves(r));
-
-    let on_path = engine.state.search.path > T::ZERO;
+    let (weight, column) = (engine.weights.at(r), engine.grid.line(r, engine.order()));
+    let square = max(
+        T::ONE,
+        weighted_squares(column, engine.weights) * weight * weight,
+    );
+    let (diagonal, moves) = (engine.scaled(r, r).abs(), engine.moves(r));
+    let mut crosses = moves.room < moves.needed && engine.state.search.path.is_plus_zero();
     drop(engine);
-    let steady =
-        diagonal * diagonal >= T::ROOT_EPSILON * T::ROOT_EPSILON * T::from_f64(4.0) * square;
-    if !steady && let Some(outcome) = avoid_weak_pivot(store, model, &mut moves, square) {
-        return outcome;
+    // Most pivots are large beside their columns, and need no more thought.
+    if is_small(diagonal, square) {
+        match weigh_small_pivot(store, model, square) {
+            Choice::Made(outcome) => return outcome,
+            Choice::Cross => crosses = true,
+            Choice::Pivot => {}
+        }
     }
-    if moves.room < moves.needed && !(on_path && moves.needed < T::INFINITY) {
+    if crosses {
         shift(store, model, moves.across);
     } else {
-        store.engine(model).note_growth(diagonal, square);
         pivot(store, model, moves.own);
     }
     Repair::Done
 }
 
-/// Looks for another way than a pivot that is small beside its column. `None` means go on.
+/// Whether a pivot would make the tableau's entries large.
+#[inline(always)]
+fn is_small<T: Real>(pivot: T, column_square: T) -> bool {
+    !at_most(column_square, pivot * T::from_f64(512.0))
+}
+
+enum Choice {
+    Made(Repair),
+    Cross,
+    Pivot,
+}
+
+/// Looks for another way than a pivot that is small beside its column, whose square is given.
 #[cold]
 #[inline(never)]
-fn avoid_weak_pivot<T: Real, P>(
-    store: &mut impl Store<T, P>,
-    model: &P,
-    moves: &mut Moves<T>,
-    square: T,
-) -> Option<Repair> {
-    if !store.state().search.wary {
-        grow_wary(store, model);
-    }
-    let mut engine = store.engine(model);
-    let (r, excess, size) = (moves.own.0, engine.state.search.excess, square.sqrt());
+fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square: T) -> Choice {
+    let engine = store.engine(model);
+    let (r, excess, size) = (
+        engine.state.search.breach,
+        engine.state.search.excess,
+        square.sqrt(),
+    );
     if r >= engine.order() {
-        return Some(Repair::Done);
+        return Choice::Made(Repair::Done);
     }
-    let mut diagonal = engine.scaled(r, r).abs();
+    let (mut diagonal, mut moves) = (engine.scaled(r, r).abs(), engine.moves(r));
     let is_zero = at_most(diagonal, noise::<T>() * size * min(size, T::from_f64(64.0)));
-    // Redundant rows miss by rounding. The check will say whether that matters.
-    if !engine.matters(
-        r,
-        if is_zero {
-            excess * T::NOISE_SHARE
-        } else {
-            excess
-        },
-    ) {
-        engine.marks.put(r, is_zero.into());
-        return Some(Repair::Done);
-    }
+    let steady = diagonal >= T::ROOT_EPSILON * T::from_f64(2.0) * size;
+    let on_path = engine.state.search.path > T::ZERO;
+    // An old measure of the rounding will do for a breach that is far above it.
+    let is_plain = engine.rounding(r) > T::ZERO && engine.matters(r, excess * T::ROOT_EPSILON);
+    drop(engine);
     if is_zero {
         (diagonal, moves.needed) = (T::ZERO, T::INFINITY);
     }
-    let reach = min(moves.needed, moves.room);
-    if let Some(blocker) = engine.blocker(r, reach, diagonal, size) {
-        engine.note_growth(engine.scaled(blocker.0, r).abs(), square);
-        drop(engine);
-        exchange(store, model, [moves.own, blocker]);
-        Some(Repair::Done)
-    } else if moves.room < moves.needed && (is_zero || engine.state.search.path == T::ZERO) {
-        None
+    if !steady {
+        if !is_plain {
+            grow_wary(store, model);
+        }
+        let engine = store.engine(model);
+        // Redundant rows miss by rounding. The check will say whether that matters.
+        if !engine.matters(
+            r,
+            if is_zero {
+                excess * T::NOISE_SHARE
+            } else {
+                excess
+            },
+        ) {
+            engine.marks.put(r, is_zero.into());
+            return Choice::Made(Repair::Done);
+        }
+        if let Some(blocker) = engine.blocker(r, min(moves.needed, moves.room), diagonal, size) {
+            engine.state.delicate |= is_small(engine.scaled(blocker.0, r).abs(), square);
+            drop(engine);
+            exchange(store, model, [moves.own, blocker]);
+            return Choice::Made(Repair::Done);
+        }
+    }
+    let state = store.state();
+    if moves.room < moves.needed && (is_zero || !on_path) {
+        Choice::Cross
     } else if is_zero {
-        Some(Repair::Ray)
-    } else if engine.state.wear > 0 && diagonal < doubt::<T>() * square {
-        Some(Repair::InDoubt)
+        Choice::Made(Repair::Ray)
+    } else if !steady && state.wear > 0 && diagonal < doubt::<T>() * square {
+        Choice::Made(Repair::InDoubt)
     } else {
-        None
+        state.delicate = true;
+        Choice::Pivot
     }
 }
 
@@ -137,11 +166,17 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         }
     }
 
+    /// Where the diagonal vanishes a monotone tableau is skew, and rounding is not.
     #[inline(always)]
-    fn note_growth(&mut self, pivot: T, column_square: T) {
-        if pivot * T::from_f64(512.0) < column_square {
-            self.state.delicate = true;
-        }
+    fn can_exchange(&self, r: usize, s: usize, curvature: T) -> bool {
+        let (mirror, strength) = (
+            -self.entry_of_any(r, s) / self.entry(s, r),
+            self.scaled(s, r),
+        );
+        let own = || self.entry_of_any(s, s) * self.weights.at(s) * self.weights.at(s);
+        T::from_f64(0.25) < mirror
+            && mirror < T::from_f64(4.0)
+            && (curvature == T::ZERO || strength * strength >= curvature * own())
     }
 
     /// The first dependent value to meet a limit as independent value `r` moves, within `reach`,
@@ -154,19 +189,12 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         );
         let search = &self.state.search;
         let (mut best, mut nearest, mut strongest) = (None, reach, T::ZERO);
-        for s in self.indices() {
+        for s in counting(self.order(), self.sizes.rows() == 0) {
             let strength = self.scaled(s, r).abs();
             if strength <= least || s == r {
                 continue;
             }
-            // Where the diagonal vanishes a monotone tableau is skew, and rounding is not.
             let rate = self.entry(s, r);
-            let mirror = -self.entry(r, s) / rate;
-            if !(T::from_f64(0.25) < mirror && mirror < T::from_f64(4.0))
-                || strength * strength < curvature * self.scaled(s, s)
-            {
-                continue;
-            }
             let (lower, upper) = self.limits(s);
             let mut value = self.dependent(s);
             if search.path > T::ZERO {
@@ -182,7 +210,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
             } else {
                 distance + slack < nearest
             };
-            if wins && distance < reach {
+            if wins && distance < reach && self.can_exchange(r, s, curvature) {
                 let to = match (self.sides.at(s), rises) {
                     (side::FREE, true) => side::UPPER,
                     (side::FREE, false) => side::LOWER,

@@ -3,7 +3,7 @@
 use super::Store;
 use super::engine::side;
 use super::factorise::{guess_sides, hold_touching_rows, install_next, load};
-use super::point::{correct, put_in_box, salvage};
+use super::point::{correct, salvage, start_at_zero};
 use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
 use super::repair::{Repair, repair};
 use super::search::next_breach;
@@ -48,14 +48,12 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
     }
     (state.feasibility_only, state.keeps_units) = (false, false);
     (state.given, state.rounding) = (start == Start::Given, [T::ZERO; 2]);
-    if start == Start::Cold {
-        put_in_box(store, model);
-    } else {
+    if start != Start::Cold || !start_at_zero(store, model) {
         salvage(store, model, trusted);
+        multiply(store, model);
     }
-    multiply(store, model);
     if !keep_sides {
-        guess_sides(store, model);
+        guess_sides(store, model, start);
     }
     if start == Start::Given {
         hold_touching_rows(store, model);
@@ -70,7 +68,7 @@ pub(crate) fn open_in_units<T: Real, P>(store: &mut impl Store<T, P>, model: &P)
         ..State::NEW
     };
     multiply(store, model);
-    guess_sides(store, model);
+    guess_sides(store, model, Start::Warm);
 }
 
 #[inline(always)]
@@ -131,12 +129,8 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     let (first, tolerance) = (engine.state.round == 0, engine.meter.tolerance());
     drop(engine);
     // A first pass that could be better is refined, for the sake of ill-conditioned problems.
-    let limit = if first {
-        min(polished(), tolerance)
-    } else {
-        tolerance
-    };
-    if is_within(store, model, limit) {
+    let enough = min(polished(), tolerance);
+    if is_within(store, model, enough, if first { enough } else { tolerance }) {
         if (first && !store.state().delicate) || is_credible(store, model) {
             return Progress::Finished(Status::Solved);
         }
@@ -155,12 +149,8 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
 #[cold]
 #[inline(never)]
 fn check_start<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    multiply(store, model);
-    let engine = store.engine(model);
-    engine.meter.evaluations = 1;
-    let tolerance = engine.meter.tolerance();
-    drop(engine);
-    if is_within(store, model, tolerance) || measure(store, model) {
+    store.engine(model).meter.evaluations = 1;
+    if measure(store, model) {
         Progress::Finished(Status::Solved)
     } else {
         Progress::Working
@@ -182,7 +172,7 @@ fn recheck<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     if moved {
         return Progress::Working;
     }
-    put_in_box(store, model);
+    salvage(store, model, true);
     match check_start(store, model) {
         // The last run may have been cut short, far out.
         solved if is_credible(store, model) => solved,

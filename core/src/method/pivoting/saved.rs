@@ -111,7 +111,7 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
         let state = &mut self.workspace.state;
         (state.task, state.factorised, state.wear) = (Task::Correct, true, 0);
         // There is no earlier answer to try.
-        state.signature = T::NAN;
+        (state.signature, state.parked) = (T::NAN, true);
         self.start = Start::Warm;
     }
 }

@@ -17,9 +17,6 @@ use crate::linalg::{Entries, clamp, max, min, uneven};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
-/// Greedy changes allowed without a new low in the number of breaches.
-const PATIENCE: u32 = 8;
-
 /// Reads the point, and says whether there is a breach to repair before it is checked.
 #[inline(always)]
 pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
@@ -28,6 +25,7 @@ pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
     if breaches == 0 {
         return false;
     }
+    let patience = store.engine(model).patience();
     let state = store.state();
     let search = &mut state.search;
     if state.task != Task::Repair {
@@ -40,7 +38,7 @@ pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
     if breaches < search.fewest_breaches {
         (search.fewest_breaches, search.idle) = (breaches, 0);
     }
-    let smooth = !search.wary && search.idle < PATIENCE && search.breach != last;
+    let smooth = !search.wary && search.idle < patience && search.breach != last;
     smooth || steer(store, model)
 }
 
@@ -63,7 +61,7 @@ fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     }
     let path = engine.state.search.path;
     let mut lost = path == T::ZERO && !at_random;
-    if lost && engine.state.search.idle < PATIENCE {
+    if lost && engine.state.search.idle < engine.patience() {
         return true;
     }
     loop {
@@ -83,9 +81,12 @@ fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     }
 }
 
-/// Measures how small a breach is mere rounding, and clears the marks.
+/// Measures how small a breach is mere rounding, and clears the marks, once in a search.
 #[inline(never)]
 pub(super) fn grow_wary<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+    if store.state().search.wary {
+        return;
+    }
     let peaks = peaks(store, model);
     let engine = store.engine(model);
     // The check is by components, so a round that follows a failure must see every breach.
@@ -120,6 +121,12 @@ pub(super) fn peaks<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> [T; 
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
+    /// Greedy changes allowed without a new low in the number of breaches.
+    #[inline(always)]
+    fn patience(&self) -> u32 {
+        8 + self.order() as u32 / 2
+    }
+
     /// Notes the breach that the path meets next and returns its t, or notes one at random.
     #[inline(always)]
     fn choose(&mut self) -> T {

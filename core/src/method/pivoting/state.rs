@@ -23,6 +23,8 @@ pub struct State<T> {
     pub(super) factorised: bool,
     /// Whether a pivot, in the factorisation or since, was small beside its column.
     pub(super) delicate: bool,
+    /// Whether any value may be parked.
+    pub(super) parked: bool,
     pub(super) feasibility_only: bool,
     /// x and y are the caller's, and may be the answer already.
     pub(super) given: bool,
@@ -44,7 +46,8 @@ pub struct State<T> {
 
 /// The changes of basis between one correction and its check.
 pub(super) struct Search<T> {
-    /// The index to repair next, and by how much it breaks its limits.
+    /// The index to repair next, and by how much it breaks its limits. While factorising, an index
+    /// below which no pivot is wanted.
     pub breach: usize,
     pub excess: T,
     pub changes: u32,
@@ -64,6 +67,7 @@ impl<T: Real> State<T> {
         at_random: false,
         factorised: false,
         delicate: false,
+        parked: false,
         feasibility_only: false,
         given: false,
         keeps_units: false,

@@ -1,9 +1,11 @@
 //! Changes of basis: pivots, exchanges, and moves from one bound to another.
 
 use super::engine::side;
+use super::state::Task;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, max, rolled, weighted_squares};
+use crate::linalg::{Entries, add_scaled, counting, max};
+use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
@@ -14,14 +16,16 @@ pub(super) type Change = (usize, u8);
 #[inline(never)]
 fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: usize, j: usize) {
     let order = sizes.variables() + sizes.rows();
-    let own = j.wrapping_mul(order);
-    let (Some(pivot_column), Some(ratios), true) = (
-        grid.get_mut(own..own.wrapping_add(order)),
-        scratch.get_mut(..order),
-        i < order,
-    ) else {
+    if i >= order || j >= order {
+        return;
+    }
+    let (own, mut registers) = (j * order, Registers::new(sizes, order));
+    let (Some(pivot_column), Some(ratios)) =
+        (grid.get_mut(own..own + order), scratch.get_mut(..order))
+    else {
         return;
     };
+    let ratios = registers.in_place_of(ratios);
     let inverse = T::ONE / pivot_column.at(i);
     for (ratio, entry) in ratios.iter_mut().zip(&mut *pivot_column) {
         *entry *= inverse;
@@ -41,22 +45,76 @@ fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: u
     grid.put(own + i, inverse);
 }
 
-/// Swaps one index's value and price.
+/// The tableau, and the dependent values.
+#[inline(always)]
+pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut [T])> {
+    // A Cortex-M's loads reach 1 KB past a pointer. Hiding a larger grid's place in the solver
+    // makes the compiler step a pointer from column to column, instead of making one for each load.
+    let grid = if order > 12 {
+        core::hint::black_box(grid)
+    } else {
+        grid
+    };
+    let (tableau, rest) = grid
+        .get_mut(..order * (order + 1))?
+        .split_at_mut_checked(order * order)?;
+    Some((tableau, rest))
+}
+
+/// Makes the column of a free row. Its price acts on the variables as a change of offset does.
 #[inline(never)]
+pub(super) fn make_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i: usize) {
+    let engine = store.engine(model);
+    let (order, rows) = (engine.order(), engine.data.rows);
+    let Some(row) = engine.row_of(i).filter(|&row| row < rows.len()) else {
+        return;
+    };
+    let Some((earlier, later)) = engine.grid.split_at_mut_checked(i * order) else {
+        return;
+    };
+    let (column, mut registers) = (
+        later.line_mut(0, order),
+        Registers::new(engine.sizes, order),
+    );
+    let sums = registers.in_place_of(column);
+    sums.fill(T::ZERO);
+    let (tableau, entries) = (earlier.line(0, rows.variables * order), rows.row(row));
+    for (j, &entry) in entries.iter().enumerate() {
+        if engine.sides.at(j) == side::FREE {
+            add_scaled(sums, entry, tableau.line(j, order));
+        }
+    }
+    for (j, &entry) in entries.iter().enumerate() {
+        if engine.sides.at(j) != side::FREE {
+            sums.put(j, sums.at(j) - entry);
+        }
+    }
+    registers.store(column);
+    if rows.weights.is_some() {
+        column.put(i, column.at(i) + rows.softness(row));
+    }
+}
+
+/// Swaps one index's value and price.
+#[inline(always)]
 pub(super) fn pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, (i, to): Change) {
     let engine = &mut store.engine(model);
     if i < engine.order() {
         let resting = engine.leave((i, to));
         engine.eliminate(i, i);
-        engine.set_dependent(i, engine.dependent(i) + resting);
+        engine.arrive(i, resting);
     }
 }
 
 /// Swaps two indices at once, which is possible where neither can go alone.
 #[inline(never)]
 pub(super) fn exchange<T: Real, P>(store: &mut impl Store<T, P>, model: &P, pair: [Change; 2]) {
+    let [(r, _), (s, _)] = pair;
+    if store.engine(model).free_row(s).is_some() && store.state().task == Task::Repair {
+        make_column(store, model, s);
+    }
     let engine = &mut store.engine(model);
-    let ([(r, _), (s, _)], order) = (pair, engine.order());
+    let order = engine.order();
     if r >= order || s >= order {
         return;
     }
@@ -71,11 +129,13 @@ pub(super) fn exchange<T: Real, P>(store: &mut impl Store<T, P>, model: &P, pair
             engine.grid.put(a, entries.1);
             engine.grid.put(b, entries.0);
         };
-        rolled(order + 2).for_each(|j| swap(j * order + r, j * order + s));
-        rolled(order).for_each(|i| swap(r * order + i, s * order + i));
+        // Rows often depend on bounds. Without rows an exchange is rare, and is kept small.
+        let small = engine.sizes.rows() == 0;
+        counting(order + 2, small).for_each(|j| swap(j * order + r, j * order + s));
+        counting(order, small).for_each(|i| swap(r * order + i, s * order + i));
     }
-    engine.set_dependent(r, engine.dependent(r) + resting[0]);
-    engine.set_dependent(s, engine.dependent(s) + resting[1]);
+    engine.arrive(r, resting[0]);
+    engine.arrive(s, resting[1]);
 }
 
 /// Moves a held value to a bound. The tableau stays as it is.
@@ -93,17 +153,16 @@ pub(super) fn shift<T: Real, P>(store: &mut impl Store<T, P>, model: &P, (i, to)
     }
 }
 
-/// The squared length of a scaled column, and at least one.
+/// The length of a scaled column, and at least one.
 #[inline(never)]
-pub(super) fn column_square<T: Real, P>(store: &mut impl Store<T, P>, model: &P, j: usize) -> T {
+pub(super) fn column_size<T: Real, P>(store: &mut impl Store<T, P>, model: &P, j: usize) -> T {
     let engine = store.engine(model);
-    if j >= engine.order() {
-        return T::ONE;
-    }
-    let (column, weight) = (engine.grid.line(j, engine.order()), engine.weights.at(j));
+    let entries = engine.indices().map(|i| engine.scaled(i, j));
     max(
         T::ONE,
-        weighted_squares(column, engine.weights) * weight * weight,
+        entries
+            .fold(T::ZERO, |sum, entry| sum + entry * entry)
+            .sqrt(),
     )
 }
 
@@ -131,8 +190,45 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         self.set_dependent(i, self.dependent(i) - after);
         self.levels.put(i, after);
         self.set_side(i, to);
-        self.state.wear = self.state.wear.saturating_add(1);
+
+        self.state.wear = self.state.wear.wrapping_add(1);
         before
+    }
+
+    /// Completes a pivot. A row that is now free has no multiplier, and its column is dropped.
+    #[inline(always)]
+    fn arrive(&mut self, i: usize, resting: T) {
+        self.set_dependent(i, self.dependent(i) + resting);
+        if let Some(row) = self.free_row(i) {
+            self.y.put(row, T::ZERO);
+            self.grid.line_mut(i, self.order()).fill(T::ZERO);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn free_row(&self, i: usize) -> Option<usize> {
+        self.row_of(i).filter(|_| self.sides.at(i) == side::FREE)
+    }
+
+    /// Entry (i, j) of the tableau, even where [`make_column`] has yet to make it.
+    #[inline(always)]
+    pub(super) fn entry_of_any(&self, i: usize, j: usize) -> T {
+        let Some(row) = self.free_row(j) else {
+            return self.entry(i, j);
+        };
+        let mut sum = if i == j {
+            self.data.rows.softness(row)
+        } else {
+            T::ZERO
+        };
+        for (variable, &entry) in self.data.rows.row(row).iter().enumerate() {
+            if self.sides.at(variable) == side::FREE {
+                sum += entry * self.entry(i, variable);
+            } else if variable == i {
+                sum -= entry;
+            }
+        }
+        sum
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@
 //! which follow any such scaling.
 
 use crate::Real;
-use crate::linalg::{Entries, max, min, rolled, weighted_squares};
+use crate::linalg::{Entries, max, min, rolled, rolled_if_long, weighted_squares};
 use crate::problem::Rows;
 
 const BALANCING_PASSES: usize = 32;
@@ -20,27 +20,23 @@ pub(crate) fn choose_units<T: Real>(
 ) {
     let variables = offset.len();
     let mut plain = true;
-    for i in rolled(variables) {
+    for i in rolled_if_long(variables) {
         let curvature = matrix.at(i * variables + i).abs();
-        let known = curvature >= T::MIN_POSITIVE;
-        units.put(
-            i,
-            if known {
-                T::ONE / curvature.sqrt()
-            } else {
-                T::ZERO
-            },
-        );
-        plain &= known;
+        if curvature >= T::MIN_POSITIVE {
+            units.put(i, T::ONE / curvature.sqrt());
+        } else {
+            units.put(i, T::ZERO);
+            plain = false;
+        }
     }
     // The diagonal of a symmetric monotone matrix bounds its other entries.
     let most = T::from_usize(variables + 16);
-    for i in rolled(variables) {
+    for i in rolled_if_long(variables) {
         let squares = weighted_squares(matrix.line(i, variables), units);
-        plain &= squares * units.at(i) * units.at(i) <= most;
+        plain = plain && squares * units.at(i) * units.at(i) <= most;
     }
     let lopsided = !plain;
-    for row in rolled(rows.len()) {
+    for row in rolled_if_long(rows.len()) {
         let squares = weighted_squares(rows.row(row), units);
         units.put(variables + row, squares.sqrt());
         plain &= (T::MIN_POSITIVE..=T::MAX).contains(&squares);

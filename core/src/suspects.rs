@@ -1,0 +1,31 @@
+//! Indices that a quick pass leaves for a second look.
+
+/// A set of indices in one word. Past 32 indices it also holds those that share a bit.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Suspects(u32);
+
+impl Suspects {
+    pub const NONE: Self = Self(0);
+    /// Up to this many indices, none is held that was not added.
+    pub const EXACT: usize = u32::BITS as usize;
+
+    #[inline(always)]
+    pub fn add(&mut self, index: usize) {
+        self.0 |= 1 << (index % Self::EXACT);
+    }
+
+    /// Those under `len`, in an order that depends on nothing else.
+    #[inline(always)]
+    pub fn below(self, len: usize) -> impl Iterator<Item = usize> {
+        let (mut bits, mut next) = (self.0, len);
+        core::iter::from_fn(move || {
+            if len <= Self::EXACT || next >= len {
+                next = bits.trailing_zeros() as usize;
+                bits = bits.checked_sub(1)? & bits;
+            }
+            let index = next;
+            next += Self::EXACT;
+            (index < len).then_some(index)
+        })
+    }
+}
