@@ -74,7 +74,7 @@ impl<'a, T: Real> Sample<'a, T> {
         copy(self.gradient, self.value);
         add_transposed(self.gradient, rows.matrix, self.y);
         row_values(self.row_values, rows, self.x, self.y);
-        all_finite(self.gradient) && all_finite(self.row_values)
+        all_finite(self.gradient) && all_finite(self.row_values) && all_finite(self.y)
     }
 
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! Planted nonlinear problems on every kind of set, with and without rows and derivatives.
 
-use crate::dense::{distance, dot, widen};
+use crate::dense::{distance, dot, solver_for, widen};
 use crate::sweep::count;
 use equipoise::method::{FirstOrder, Newton};
 use equipoise::set::{Ball, Bounds, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex};
-use equipoise::{Operator, Problem, Real, Set, Solver, Status, memory_needed};
+use equipoise::{Operator, Problem, Real, Set, Status};
 use fastrand::Rng;
 
 const SETS: u64 = 8;
@@ -147,8 +147,7 @@ macro_rules! declined_share {
                 .with_set(&*set)
                 .unwrap();
             let problem = problem.with_rows(&rows, &row_lower, &row_upper).unwrap();
-            let memory = vec![0.0; memory_needed::<$float, _>(&$method, n, m)];
-            let mut solver = Solver::with_memory($method, memory);
+            let mut solver = solver_for($method, &problem);
             solver
                 .set_start(&numbers(rng, n, -8.0, 8.0), &vec![0.0; m])
                 .unwrap();

@@ -1,7 +1,7 @@
 //! An affine problem in f64, how to give it to a solver, and an independent judge of answers.
 
 use equipoise::set::Bounds;
-use equipoise::{AffineProblem, Dynamic, Problem, Real};
+use equipoise::{AffineProblem, Dynamic, Method, Problem, Real, Solver, memory_needed};
 
 #[derive(Clone, Debug, Default)]
 pub struct Dense<T = f64> {
@@ -32,6 +32,24 @@ pub fn distance(a: &[f64], b: &[f64]) -> f64 {
 
 pub fn widen<T: Real>(values: &[T]) -> Vec<f64> {
     values.iter().map(|value| value.to_f64()).collect()
+}
+
+pub type Heaped<K, T> = Solver<K, Dynamic<T, Vec<T>>>;
+
+/// A solver with just the memory for this problem, filled with NaN.
+pub fn solver_for<T: Real, K: Method<Dynamic<T>, F, X>, F, X>(
+    method: K,
+    problem: &Problem<'_, Dynamic<T>, F, X>,
+) -> Heaped<K, T> {
+    let memory = vec![T::NAN; memory_needed(&method, problem.variables(), problem.rows())];
+    Solver::with_memory(method, memory)
+}
+
+pub fn bits<T: Real>(values: &[T]) -> Vec<u64> {
+    values
+        .iter()
+        .map(|value| value.to_f64().to_bits())
+        .collect()
 }
 
 impl<T: Real> Dense<T> {

@@ -1,7 +1,11 @@
 //! The default solvers, used as a user would and judged by code of the tests' own.
 
+mod budgets;
 mod curved;
 mod dense;
+mod hard;
 mod nonlinear;
 mod planted;
+mod storage;
 mod sweep;
+mod warm;

@@ -168,7 +168,32 @@ fn rows_that_miss_a_curved_set_are_named() {
 #[cfg(feature = "problems")]
 mod papers {
     use super::*;
-    use equipoise::problems::{ladder, twelve_routes};
+    use equipoise::problems::{five_variable, ladder, twelve_routes};
+
+    const STARTS: [[f64; 5]; 5] = [
+        [0.0, 2.5, 2.5, 2.5, 2.5],
+        [1.0; 5],
+        [10.0, 0.0, 0.0, 0.0, 0.0],
+        [10.0, 0.0, 10.0, 0.0, 10.0],
+        [25.0, 0.0, 0.0, 0.0, 0.0],
+    ];
+
+    #[test]
+    fn the_five_variables_take_at_most_10_iterations() {
+        for (rho, start) in [10.0, 20.0]
+            .into_iter()
+            .flat_map(|rho| STARTS.map(|start| (rho, start)))
+        {
+            let mut solver = Solver::new(Newton);
+            solver.set_start(&start, &[0.0]).unwrap();
+            let report = solver.solve(&five_variable(rho).unwrap()).unwrap();
+            assert!(
+                report.is_solved() && report.iterations() <= 10,
+                "{start:?}: {report:?}"
+            );
+            assert!(distance(solver.x(), &[2.0; 5]) < 1e-8);
+        }
+    }
 
     #[test]
     fn the_twelve_routes_take_at_most_15_iterations() {

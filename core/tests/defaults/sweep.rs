@@ -2,17 +2,17 @@
 //!
 //! `PLANTED=10000` runs the full sweep.
 
-use crate::dense::{distance, peak, widen};
+use crate::dense::{distance, peak, solver_for, widen};
 use crate::planted::{Kind, Planted, plant};
 use equipoise::method::{FirstOrder, Newton, Pivoting};
-use equipoise::{Real, Solver, Status, memory_needed};
+use equipoise::{Real, Status};
 
 pub fn count(usual: u64) -> u64 {
     std::env::var("PLANTED").map_or(usual, |text| text.parse().unwrap())
 }
 
 /// Whether the solver gave the planted outcome, or declined. A wrong one is an error.
-fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Result<bool, String> {
+pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Result<bool, String> {
     let given = planted.units.apply(&planted.dense).rounded::<T>();
     if !(0..x.len()).all(|j| given.lower[j] <= x[j] && x[j] <= given.upper[j]) {
         return Err(format!("{status} outside the box"));
@@ -58,8 +58,7 @@ macro_rules! sweep {
             let given = planted.units.apply(&planted.dense).rounded::<$float>();
             let problem = given.problem();
             let (n, m) = (problem.variables(), problem.rows());
-            let memory = vec![0.0; memory_needed::<$float, _>(&$method, n, m)];
-            let mut solver = Solver::with_memory($method, memory);
+            let mut solver = solver_for($method, &problem);
             let report = solver.solve(&problem).unwrap();
             let label = format!("seed {seed}, {:?} {n}x{m}, {report:?}", planted.kind);
             tried += 1;

@@ -85,16 +85,7 @@ pub(super) fn refine_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P,
         return;
     }
     for i in engine.indices() {
-        let own = if i == r { T::ONE } else { T::ZERO };
-        let moves_itself = engine.moves_itself(i);
-        engine.scratch.put(
-            i,
-            if moves_itself {
-                engine.entry(i, r)
-            } else {
-                own
-            },
-        );
+        engine.scratch.put(i, engine.change(i, r));
     }
     for i in engine.indices() {
         let terms = engine
@@ -122,6 +113,16 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     #[inline(always)]
     fn moves_itself(&self, i: usize) -> bool {
         (self.sides.at(i) == side::FREE) == self.row_of(i).is_none()
+    }
+
+    /// How much x or -y changes in index `i` for each unit of independent value `r`.
+    #[inline(always)]
+    pub(super) fn change(&self, i: usize, r: usize) -> T {
+        match (self.moves_itself(i), i == r) {
+            (true, _) => self.entry(i, r),
+            (false, true) => T::ONE,
+            (false, false) => T::ZERO,
+        }
     }
 
     /// Writes v and w to the scratch vector, without the entries that a proof cannot hold.

@@ -1,7 +1,7 @@
 //! Building the tableau of a wanted basis from the data, one pivot at a time.
 
 use super::engine::side;
-use super::repair::noise;
+use super::repair::{doubt, noise, sharpen_diagonal};
 use super::tableau::{column_size, exchange};
 use super::verify::multiply;
 use super::{Engine, Store, choose_units};
@@ -189,9 +189,13 @@ fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option
         drop(engine);
         exchange(store, model, pair);
         return None;
-    } else if diagonal > noise::<T>() * size * size {
+    }
+    drop(engine);
+    let is_sliver = diagonal < doubt::<T>() * size * size && sharpen_diagonal(store, model, r);
+    if is_sliver || diagonal > noise::<T>() * size * size {
         return Some(r);
     }
+    let engine = store.engine(model);
     engine.marks.put(r, engine.sides.at(r));
     engine.state.parked = true;
     if let Some(row) = engine.row_of(r) {

@@ -3,6 +3,7 @@
 use super::certificate::{Proof, prove, refine_column};
 use super::factorise::guess_sides;
 use super::point::salvage;
+use super::repair::pivot_on_sliver;
 use super::run::publish;
 use super::search::grow_wary;
 use super::state::Task;
@@ -42,6 +43,7 @@ pub(super) fn follow_ray<T: Real, P>(store: &mut impl Store<T, P>, model: &P) ->
             measure(store, model);
             Some(Progress::Finished(Status::NoSolution))
         }
+        Proof::None if pivot_on_sliver(store, model) => None,
         Proof::None => {
             grow_wary(store, model);
             store.engine(model).marks.put(breach, 1);
@@ -84,8 +86,9 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
     let stuck = state.round > 0 && at_most(state.last_residual, residual * T::from_f64(4.0));
     (state.round, state.last_residual, state.task) = (state.round + 1, residual, Task::Correct);
     state.rounding = [T::ZERO; 2];
-    let hopeless = state.round > ROUNDS || (overflowed && state.wear == 0);
-    let suspect = worn || (stuck && state.wear > 0) || state.feasibility_only;
+    let hopeless = state.round > ROUNDS || (overflowed && state.wear == 0 && state.round > 1);
+    // Even an unworn tableau may be another matrix's, if it was loaded or its fingerprint collides.
+    let suspect = worn || (stuck && state.wear > 0) || state.round == 3 || state.feasibility_only;
     drop(engine);
     if overflowed || far_out || hopeless {
         store.state().factorised = false;

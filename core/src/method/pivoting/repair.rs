@@ -2,7 +2,7 @@
 
 use super::engine::side;
 use super::search::grow_wary;
-use super::tableau::{Change, exchange, make_column, pivot, shift};
+use super::tableau::{Change, column_size, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
 use crate::linalg::{Entries, at_most, counting, max, min, weighted_squares};
@@ -129,8 +129,13 @@ fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square
             return Choice::Made(Repair::Done);
         }
         if let Some(blocker) = engine.blocker(r, min(moves.needed, moves.room), diagonal, size) {
-            engine.state.delicate |= is_small(engine.scaled(blocker.0, r).abs(), square);
+            let strength = engine.scaled(blocker.0, r).abs();
+            engine.state.delicate |= is_small(strength, square);
+            let divides_rounding = strength * strength < doubt::<T>() * square;
             drop(engine);
+            if divides_rounding {
+                sharpen_diagonal(store, model, r);
+            }
             exchange(store, model, [moves.own, blocker]);
             return Choice::Made(Repair::Done);
         }
@@ -144,8 +149,62 @@ fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square
         Choice::Made(Repair::InDoubt)
     } else {
         state.delicate = true;
+        if diagonal < doubt::<T>() * square {
+            sharpen_diagonal(store, model, r);
+        }
         Choice::Pivot
     }
+}
+
+/// Pivots on a diagonal entry that looked like rounding, if it proves to be more.
+#[inline(always)]
+pub(super) fn pivot_on_sliver<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
+    let r = store.state().search.breach;
+    let is_sound = sharpen_diagonal(store, model, r);
+    if is_sound {
+        let own = store.engine(model).moves(r).own;
+        pivot(store, model, own);
+        store.state().delicate = true;
+    }
+    is_sound
+}
+
+/// Recomputes diagonal entry `r` as the curvature `v'Mv` along the move v that its column gives x.
+///
+/// For rows that are parallel to 8 digits v is good to 8 digits, but the entry, which is of the
+/// order of its square, is lost in rounding. Says whether the new entry is clear of rounding.
+#[inline(always)]
+pub(super) fn sharpen_diagonal<T: Real, P>(
+    store: &mut impl Store<T, P>,
+    model: &P,
+    r: usize,
+) -> bool {
+    // Only rows square the condition like that.
+    store.engine(model).sizes.rows() > 0 && take_curvature(store, model, r)
+}
+
+#[cold]
+#[inline(never)]
+fn take_curvature<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) -> bool {
+    let size = column_size(store, model, r);
+    let engine = &mut store.engine(model);
+    let (mut curvature, mut terms) = (T::ZERO, T::ZERO);
+    for i in engine.indices() {
+        for j in engine.indices() {
+            // The rows' own entries are skew, and cancel.
+            if i == j || engine.row_of(i).or(engine.row_of(j)).is_none() {
+                let term = engine.change(i, r) * engine.first_entry(i, j) * engine.change(j, r);
+                (curvature, terms) = (curvature + term, terms + term.abs());
+            }
+        }
+    }
+    // Where its terms cancel, the sum is no better than the entry.
+    if curvature < T::ROOT_EPSILON * terms {
+        return false;
+    }
+    engine.grid.put(r * engine.order() + r, curvature);
+    let least = T::TOLERANCE * size;
+    engine.scaled(r, r) > least * least
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {

@@ -166,7 +166,7 @@ fn recheck<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     engine.state.task = Task::Correct;
     let moved = engine.indices().any(|i| {
         let ((lower, upper), level) = (engine.bounds(i), engine.levels.at(i));
-        engine.sides.at(i) != side::FREE && level != lower && level != upper
+        matches!(engine.sides.at(i), side::LOWER | side::UPPER) && level != lower && level != upper
     });
     drop(engine);
     if moved {

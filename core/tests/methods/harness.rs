@@ -3,7 +3,7 @@
 
 use std::cell::RefCell;
 
-use equipoise::method::{Idm, InexactAdm, Odm, Prsm, Resolvent};
+use equipoise::method::{FirstOrder, Idm, InexactAdm, Newton, Odm, Prsm, Resolvent};
 use equipoise::set::Free;
 use equipoise::{
     Budget, Dynamic, Error, Iterate, Method, Operator, Problem, Real, Report, Set, Solver, Status,
@@ -141,42 +141,60 @@ where
     K: for<'a> Method<Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>,
 {
     fn try_run(&self, case: &Case<T>, iterations: u32, cut: Cut) -> Result<Run<T>, Error> {
-        let problem = case.problem()?;
-        let memory = vec![T::NAN; memory_needed(self, problem.variables(), problem.rows())];
-        let mut solver = Solver::with_memory(*self, memory);
-        solver.set_start(&case.start, &case.start_multipliers)?;
         case.visited.take();
-        let point = |x: &[T], y: &[T]| Point {
-            x: widen(x),
-            y: widen(y),
-        };
-        let mut iterates = Vec::new();
-        loop {
-            // The start is shown as well.
-            let left = iterations - (iterates.len() as u32).saturating_sub(1);
-            let budget = Budget::iterations(if cut == Cut::EachIteration {
-                left.min(1)
-            } else {
-                left
-            })
-            .until(|| cut == Cut::EachPieceOfWork)
-            .observe(|at: &Iterate<T>| iterates.push(point(at.x(), at.row_multipliers())));
-            let report = solver.resume(&problem, budget)?;
-            if report.status() != Status::BudgetSpent || iterates.len() > iterations as usize {
-                let end = point(solver.x(), solver.row_multipliers());
-                return Ok(Run {
-                    report,
-                    iterates,
-                    end,
-                });
-            }
+        drive(*self, &case.problem()?, case, iterations, cut)
+    }
+}
+
+/// Runs a method on a problem from the case's start.
+pub fn drive<T: Real, K: Method<Dynamic<T>, F, X>, F, X>(
+    method: K,
+    problem: &Problem<'_, Dynamic<T>, F, X>,
+    case: &Case<T>,
+    iterations: u32,
+    cut: Cut,
+) -> Result<Run<T>, Error> {
+    let memory = vec![T::NAN; memory_needed(&method, problem.variables(), problem.rows())];
+    let mut solver = Solver::with_memory(method, memory);
+    solver.set_start(&case.start, &case.start_multipliers)?;
+    let point = |x: &[T], y: &[T]| Point {
+        x: widen(x),
+        y: widen(y),
+    };
+    let mut iterates = Vec::new();
+    loop {
+        // The start is shown as well.
+        let left = iterations - (iterates.len() as u32).saturating_sub(1);
+        let budget = Budget::iterations(if cut == Cut::EachIteration {
+            left.min(1)
+        } else {
+            left
+        })
+        .until(|| cut == Cut::EachPieceOfWork)
+        .observe(|at: &Iterate<T>| iterates.push(point(at.x(), at.row_multipliers())));
+        let report = solver.resume(problem, budget)?;
+        if report.status() != Status::BudgetSpent || iterates.len() > iterations as usize {
+            let end = point(solver.x(), solver.row_multipliers());
+            return Ok(Run {
+                report,
+                iterates,
+                end,
+            });
         }
     }
 }
 
 pub type Named<T> = (&'static str, Box<dyn Runner<T>>);
 
-/// Every method with its default settings.
+/// The methods that take any operator: the papers', and the two defaults.
+pub fn all_methods<T: Real>() -> Vec<Named<T>> {
+    let mut methods = defaults();
+    methods.push(("Newton", Box::new(Newton)));
+    methods.push(("first order", Box::new(FirstOrder)));
+    methods
+}
+
+/// Each of the papers' methods with its default settings.
 pub fn defaults<T: Real>() -> Vec<Named<T>> {
     vec![
         ("inexact ADM", Box::new(InexactAdm::new())),

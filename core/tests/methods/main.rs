@@ -1,4 +1,4 @@
-//! The papers' methods, used through the public API and judged by code of the tests' own.
+//! The papers' methods, and every method on hostile input, judged by code of the tests' own.
 
 mod answers;
 mod contraction;

@@ -3,11 +3,11 @@
 use std::cell::Cell;
 
 use equipoise::set::Bounds;
-use equipoise::{Real, Status};
+use equipoise::{Problem, Real, Status, method::Pivoting};
 use fastrand::Rng;
 
 use crate::harness::{
-    Case, Cut, Point, Run, defaults, for_each_run, in_both_precisions, narrow, widen,
+    Case, Cut, Point, Run, all_methods, drive, for_each_run, in_both_precisions, narrow, widen,
 };
 use crate::planted::{Kind, Planted};
 use crate::runs::variants;
@@ -98,8 +98,20 @@ impl Wild {
             .with_rows(&self.rows, row_lower, row_upper)
     }
 
+    fn by_pivoting<T: Real>(&self) -> Run<T> {
+        let ([lower, upper], case) = (
+            self.bounds.each_ref().map(|side| narrow::<T>(side)),
+            self.case::<T>(),
+        );
+        let (matrix, offset) = (narrow::<T>(&self.matrix), narrow::<T>(&self.offset));
+        let problem = Problem::dynamic_affine(&matrix, &offset)
+            .and_then(|problem| problem.with_bounds(&lower, &upper))
+            .and_then(|problem| problem.with_rows(&case.rows, &case.row_lower, &case.row_upper));
+        drive(Pivoting, &problem.unwrap(), &case, BUDGET, Cut::Never).unwrap()
+    }
+
     /// Whether the point is a solution for data within `slack` of these, relative to their size.
-    fn is_solved_at(&self, Point { x, y }: &Point, slack: f64, least: f64) -> bool {
+    fn is_solved_at(&self, Point { x, y }: &Point, slack: f64, least: f64, unseen: f64) -> bool {
         let n = x.len();
         let reach = x.iter().fold(1e-4, |most, x| x.abs().max(most));
         // A sum of terms, and how far from it the data's slack could take it.
@@ -123,6 +135,7 @@ impl Wild {
             {
                 (gradient, play) = (gradient + term, play + slack * term.abs());
             }
+            play += unseen;
             play_of[i] = play;
             let bound = self.bounds[usize::from(gradient < 0.0)][i];
             gradient.abs() <= play || (x[i] - bound).abs() <= slack * reach
@@ -149,9 +162,9 @@ impl Wild {
 
 fn awkward_numbers_and_zero_sizes<T: Real>() {
     let (slack, mut solved) = (10.0 * T::TOLERANCE.to_f64(), 0);
-    for seed in 0..400 {
+    for seed in 0..std::env::var("PLANTED").map_or(400, |count| count.parse().unwrap()) {
         let wild = Wild::draw::<T>(seed);
-        for_each_run(&defaults(), &wild.case::<T>(), BUDGET, |name, run| {
+        let mut judge = |name: &str, run: Run<T>| {
             let (label, [lower, upper]) = (format!("{name}, seed {seed}"), &wild.bounds);
             assert_bounded(&label, &run);
             assert!(
@@ -163,14 +176,22 @@ fn awkward_numbers_and_zero_sizes<T: Real>() {
                 "{label}"
             );
             if run.report.is_solved() {
+                // These two scale F, and put down to its rounding what is tiny both in itself and there.
+                let unseen = if ["Newton", "first order"].contains(&name) {
+                    4.0 * T::EPSILON.to_f64()
+                } else {
+                    0.0
+                };
                 assert!(
-                    wild.is_solved_at(&run.end, slack, T::MIN_POSITIVE.to_f64()),
+                    wild.is_solved_at(&run.end, slack, T::MIN_POSITIVE.to_f64(), unseen),
                     "{label}: {:?} for {wild:?}",
                     run.end
                 );
                 solved += 1;
             }
-        });
+        };
+        for_each_run(&all_methods(), &wild.case::<T>(), BUDGET, &mut judge);
+        judge("pivoting", wild.by_pivoting());
     }
     assert!(solved > 200, "only {solved} answers were judged");
 }
@@ -181,7 +202,8 @@ fn an_operator_that_fails_in_mid_run<T: Real>() {
         let (planted, mut random) = (Planted::new(seed, Kind::Definite), Rng::with_seed(seed));
         let bad = [T::NAN, T::INFINITY, -T::INFINITY, T::MAX][random.usize(..4)];
         let (onset, edge) = (random.u32(..60), T::from_f64(4.0 * random.f64()));
-        for (name, method) in variants(&planted) {
+        let defaults = all_methods().into_iter().rev().take(2);
+        for (name, method) in variants(&planted).into_iter().chain(defaults) {
             let (mut case, sound, calls) = (
                 planted.case::<T>(),
                 planted.case::<T>().function,
@@ -214,7 +236,7 @@ fn an_operator_that_fails_in_mid_run<T: Real>() {
 fn an_operator_that_is_never_finite<T: Real>() {
     for bad in [T::NAN, T::INFINITY] {
         let case = Case::new(&[1.0, 2.0], move |_, value: &mut [T]| value.fill(bad));
-        for (name, method) in defaults() {
+        for (name, method) in all_methods() {
             let run = method.run(&case);
             assert_eq!(run.report.status(), Status::NotFinite, "{name}");
             assert_eq!(run.end.x, widen(&case.start));
@@ -227,7 +249,7 @@ fn a_problem_with_no_answer_is_never_solved<T: Real>() {
     let contradictory =
         Case::affine(&[1.0], &[0.0], &[0.0]).with_rows(&[1.0, 1.0], &[1.0, 2.0], &[1.0, 2.0]);
     for case in [downhill, contradictory] {
-        for (name, method) in defaults() {
+        for (name, method) in all_methods() {
             let run = method.run(&case);
             assert!(!run.report.is_solved(), "{name}: {:?}", run.end);
         }

@@ -1,0 +1,101 @@
+//! Kinds of affine problem that are known to break pivoting.
+
+use crate::dense::{Dense, dot, peak, solver_for};
+use crate::sweep::count;
+use equipoise::Status;
+use equipoise::method::Pivoting;
+use fastrand::Rng;
+
+const INFINITY: f64 = f64::INFINITY;
+
+fn complementarity(n: usize, entry: impl Fn(usize, usize) -> f64) -> Dense {
+    Dense {
+        matrix: (0..n * n).map(|k| entry(k / n, k % n)).collect(),
+        offset: vec![-1.0; n],
+        lower: vec![0.0; n],
+        upper: vec![INFINITY; n],
+        ..Dense::default()
+    }
+}
+
+#[test]
+fn problems_on_which_fixed_rules_take_exponential_time() {
+    let murty = |i: usize, j: usize| f64::from(u8::from(i == j) + 2 * u8::from(i < j));
+    let fathi = |i: usize, j: usize| (0..32).map(|k| murty(k, i) * murty(k, j)).sum();
+    let cases = [
+        complementarity(32, murty),
+        complementarity(32, |i, j| murty(j, i)),
+        complementarity(32, fathi),
+    ];
+    for dense in cases {
+        let mut solver = solver_for(Pivoting, &dense.problem());
+        let report = solver.solve(&dense.problem()).unwrap();
+        assert!(
+            report.is_solved() && report.iterations() < 2000,
+            "{report:?}"
+        );
+        assert!(dense.residual(solver.x(), &[]) < 1e-9);
+    }
+}
+
+/// A projection on rows of which two pull against each other, and differ by about `gap`.
+fn sliver(rng: &mut Rng, gap: f64) -> Dense {
+    let n = rng.usize(3..=8);
+    let mut vector =
+        |size: f64| -> Vec<f64> { (0..n).map(|_| size * (2.0 * rng.f64() - 1.0)).collect() };
+    let (inside, offset, other, first, twist) = (
+        vector(1.0),
+        vector(5.0),
+        vector(1.0),
+        vector(1.0),
+        vector(gap),
+    );
+    let second: Vec<f64> = first
+        .iter()
+        .zip(twist)
+        .map(|(entry, twist)| twist - 3.0 * entry)
+        .collect();
+    let rows = [other, first, second];
+    Dense {
+        offset,
+        lower: vec![-INFINITY; n],
+        row_lower: vec![-INFINITY; 3],
+        row_upper: rows.iter().map(|row| dot(row, &inside)).collect(),
+        rows: rows.concat(),
+        ..complementarity(n, |i, j| f64::from(u8::from(i == j)))
+    }
+}
+
+#[test]
+fn rows_that_are_nearly_parallel() {
+    for digits in 3..=14 {
+        let mut declined = 0;
+        for seed in 0..count(200) {
+            let dense = sliver(&mut Rng::with_seed(seed), 10_f64.powi(-digits));
+            let mut solver = solver_for(Pivoting, &dense.problem());
+            let report = solver.solve(&dense.problem()).unwrap();
+            let label = format!("{digits} digits, seed {seed}: {report:?}");
+            assert!(
+                !matches!(report.status(), Status::Infeasible | Status::NoSolution),
+                "{label}"
+            );
+            if !report.is_solved() {
+                println!("declined {label}");
+                declined += 1;
+                continue;
+            }
+            let x = solver.x();
+            assert!(
+                (0..3).all(|r| dot(dense.row(r), x) <= dense.row_upper[r] + 1e-8),
+                "{label}"
+            );
+            let y = solver.row_multipliers();
+            assert!(dense.residual(x, y) <= 1e-8 * (1.0 + peak(y)), "{label}");
+        }
+        println!("{digits} digits: {declined} declined");
+        assert!(
+            declined * 50 <= count(200),
+            "{declined} declined at {digits} digits"
+        );
+    }
+}
