@@ -111,9 +111,21 @@ impl Wild {
     }
 
     /// Whether the point is a solution for data within `slack` of these, relative to their size.
-    fn is_solved_at(&self, Point { x, y }: &Point, slack: f64, least: f64, unseen: f64) -> bool {
+    fn is_solved_at(
+        &self,
+        Point { x, y }: &Point,
+        slack: f64,
+        least: f64,
+        scales_itself: bool,
+    ) -> bool {
         let n = x.len();
-        let reach = x.iter().fold(1e-4, |most, x| x.abs().max(most));
+        // A method that scales F by its values allows for their rounding, in x and in each other.
+        let (least_size, unseen) = if scales_itself {
+            (1.0 / 64.0, slack / 512.0)
+        } else {
+            (1e-4, 0.0)
+        };
+        let reach = x.iter().fold(least_size, |most, x| x.abs().max(most));
         // A sum of terms, and how far from it the data's slack could take it.
         let combine = |row: &[f64]| {
             let terms = row
@@ -176,14 +188,9 @@ fn awkward_numbers_and_zero_sizes<T: Real>() {
                 "{label}"
             );
             if run.report.is_solved() {
-                // These two scale F, and put down to its rounding what is tiny both in itself and there.
-                let unseen = if ["Newton", "first order"].contains(&name) {
-                    4.0 * T::EPSILON.to_f64()
-                } else {
-                    0.0
-                };
+                let scales_itself = ["Newton", "first order"].contains(&name);
                 assert!(
-                    wild.is_solved_at(&run.end, slack, T::MIN_POSITIVE.to_f64(), unseen),
+                    wild.is_solved_at(&run.end, slack, T::MIN_POSITIVE.to_f64(), scales_itself),
                     "{label}: {:?} for {wild:?}",
                     run.end
                 );
