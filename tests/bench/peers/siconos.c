@@ -40,7 +40,7 @@ static const double FAR = 1e4;
 
 static const Callbacks *callbacks;
 static const void *subject;
-static SolverOptions *options;
+static SolverOptions *options, *pristine;
 static NumericsMatrix *matrix;
 static int n, multipliers, is_on_box;
 static double total, z[MOST], w[MOST], lower[MOST], upper[MOST];
@@ -79,8 +79,16 @@ void peer_prepare(int solver, double tolerance, int variables, double sum) {
     n = variables, total = sum, multipliers = is_on_box && sum != 0;
     options = solver_options_create(solver);
     options->dparam[SICONOS_DPARAM_TOL] = tolerance;
+    pristine = solver_options_copy(options);
     matrix = NM_create(NM_DENSE, n + multipliers, n + multipliers);
     for (int i = 0; i < MOST; i++) lower[i] = i < multipliers ? -FAR : 0, upper[i] = FAR;
+}
+
+/* A solve leaves its last step length in the options, which would help the next one. */
+void peer_reset(void) {
+    memcpy(options->iparam, pristine->iparam, options->iSize * sizeof(int));
+    memcpy(options->dparam, pristine->dparam, options->dSize * sizeof(double));
+    memset(w, 0, sizeof w);
 }
 
 int peer_solve(const Callbacks *given, const void *owner, const double *start) {

@@ -29,6 +29,7 @@ struct Callbacks {
 unsafe extern "C" {
     safe fn peer_prepare(solver: c_int, tolerance: f64, variables: c_int, total: f64);
     fn peer_solve(callbacks: &Callbacks, subject: &Siconos, start: *const f64) -> c_int;
+    safe fn peer_reset();
     safe fn peer_x() -> *const f64;
 }
 
@@ -110,5 +111,7 @@ impl Subject for Siconos {
         0
     }
 
-    fn reset(&mut self) {}
+    fn reset(&mut self) {
+        peer_reset();
+    }
 }
