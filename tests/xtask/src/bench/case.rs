@@ -23,6 +23,9 @@ const MOST_STEPS: usize = 500;
 /// The steps have to share the micro:bit's flash with the solver.
 const MOST_STEP_NUMBERS: usize = 24_000;
 
+/// No board holds more variables and rows than this, so the host need not solve such a problem.
+const LARGEST_ORDER: usize = 200;
+
 /// One problem and one method.
 #[derive(Clone, Debug)]
 pub struct Case {
@@ -127,6 +130,15 @@ impl Case {
         Choice::from(self.method).to_string()
     }
 
+    /// The problem and the method, for a message.
+    pub(super) fn title(&self) -> String {
+        format!(
+            "{} by {}",
+            output::one_line(&self.file.name),
+            self.method_name()
+        )
+    }
+
     /// The largest difference of `x` from the answer to this stage, if that is known.
     pub(super) fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
         let (x, answer) = (
@@ -161,7 +173,8 @@ impl Case {
 fn answers(file: &ProblemFile, stages: &[Stage]) -> Result<Vec<Option<Vec<f64>>>> {
     let given = |stage: &Stage| stage.expect.as_ref().and_then(|expect| expect.x.clone());
     let mut computed = Vec::new();
-    if stages.iter().any(|stage| given(stage).is_none()) {
+    let may_fit = file.variable_count() + file.row_count() <= LARGEST_ORDER;
+    if may_fit && stages.iter().any(|stage| given(stage).is_none()) {
         computed = solve::run(file, &Choice::default_for(file), &Settings::default())?.answers;
     }
     let answer = |(index, stage): (usize, &Stage)| {

@@ -36,9 +36,6 @@ pub struct Figure {
     pub flash: Option<u64>,
     /// Bytes of workspace and stack. Not measured on the host.
     pub ram: Option<u64>,
-    /// The stack's share of the RAM.
-    #[serde(skip)]
-    pub stack: u64,
     /// The cost of step 0, where that is not counted.
     #[serde(skip)]
     pub uncounted_step: Option<u64>,
@@ -81,7 +78,6 @@ impl Figure {
                 .max_by(f64::total_cmp),
             flash: None,
             ram: (platform != Platform::Host).then_some(record.workspace + stack),
-            stack,
             uncounted_step: (first_counted == 2).then(|| solves[1].cost),
             first_failure,
         }

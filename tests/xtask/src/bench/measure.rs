@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use equipoise_host::output;
 use equipoise_host::solve::Precision;
 
 use super::program::build;
@@ -14,6 +13,9 @@ use crate::{Board, Image};
 const ROUNDS: usize = 15;
 /// A program that faults with less RAM than this to spare is taken to have run out of stack.
 const SPARE_RAM: u64 = 4096;
+
+/// A case that takes more than this on the Cortex-M4F would take minutes with no FPU.
+const MOST_INSTRUCTIONS: u64 = 300_000_000;
 
 /// A program, and how to label what it measures.
 pub(super) struct Entry<'a> {
@@ -53,44 +55,54 @@ impl<'a> Entry<'a> {
 
 /// The figures of the cases on each of the boards that they fit. The others get a note.
 pub fn on_boards(cases: &[Case], boards: &[Board]) -> Result<Vec<Figure>> {
-    // At first the solver's own memory, and then what an earlier board needed in all.
-    let mut needs: Vec<u64> = cases
-        .iter()
-        .map(|case| 4 * source::numbers_needed(case) as u64)
-        .collect();
+    // What the first board measured tells what to expect of the others.
+    let mut firsts: Vec<Option<Figure>> = vec![None; cases.len()];
     let mut figures = Vec::new();
     for &board in boards {
-        let ram = ram_of(board);
-        let tried: Vec<usize> = (0..cases.len())
-            .filter(|&index| needs[index] < ram)
-            .collect();
-        let entry = |&index: &usize| Entry::ours(&cases[index], Platform::Board(board));
-        let entries = tried.iter().map(entry).collect::<Result<Vec<_>>>()?;
-        let mut outcomes = on_board(board, &entries)?.into_iter();
-        for (index, case) in cases.iter().enumerate() {
-            let name = format!(
-                "{} by {}",
-                output::one_line(&case.file.name),
-                case.method_name()
-            );
-            let outcome = tried.contains(&index).then(|| outcomes.next()).flatten();
+        let (mut entries, mut tried) = (Vec::new(), Vec::new());
+        for (case, first) in cases.iter().zip(&mut firsts) {
+            if let Some(obstacle) = obstacle(case, first.as_ref(), board) {
+                eprintln!("{} {obstacle}", case.title());
+            } else {
+                entries.push(Entry::ours(case, Platform::Board(board))?);
+                tried.push((case, first));
+            }
+        }
+        for (outcome, (case, first)) in on_board(board, &entries)?.into_iter().zip(tried) {
+            let is_tight = least_ram(case, first.as_ref()) + SPARE_RAM > ram_of(board);
             match outcome {
-                Some(Ok(Some(figure))) => {
-                    needs[index] = figure.ram.unwrap_or_default();
+                Ok(Some(figure)) => {
+                    first.get_or_insert_with(|| figure.clone());
                     figures.push(figure);
                 }
-                Some(Err(error)) if needs[index] + SPARE_RAM < ram => {
-                    return Err(error.context(format!("{name} on the {board}")));
+                Err(error) if !is_tight => {
+                    return Err(error.context(format!("{} on the {board}", case.title())));
                 }
-                Some(Ok(None)) => eprintln!("{name} does not fit the {board}'s flash or RAM"),
-                _ => eprintln!(
-                    "{name} does not fit the {board}: it needs {} bytes of RAM or more, of {ram}",
-                    needs[index]
-                ),
+                _ => eprintln!("{} does not fit the {board}'s memory", case.title()),
             }
         }
     }
     Ok(figures)
+}
+
+/// Why the case is not worth building for this board.
+fn obstacle(case: &Case, first: Option<&Figure>, board: Board) -> Option<String> {
+    let (needed, ram) = (least_ram(case, first), ram_of(board));
+    let total = |figure: &Figure| figure.cold + figure.warm_mean * (figure.steps as u64 + 1);
+    if needed >= ram {
+        Some(format!(
+            "does not fit the {board}: it needs {needed} bytes of RAM or more, of {ram}"
+        ))
+    } else if first.is_some_and(|figure| total(figure) > MOST_INSTRUCTIONS) {
+        Some(format!("would take too long to emulate on the {board}"))
+    } else {
+        None
+    }
+}
+
+fn least_ram(case: &Case, first: Option<&Figure>) -> u64 {
+    let solver = size_of::<f32>() * source::numbers_needed(case);
+    first.and_then(|figure| figure.ram).unwrap_or(solver as u64)
 }
 
 fn ram_of(board: Board) -> u64 {

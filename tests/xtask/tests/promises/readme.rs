@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::read_to_string;
 use std::os::unix::fs::symlink;
+use std::path::Path;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
 
@@ -11,62 +12,70 @@ use xtask::process::{self, root};
 use xtask::toolchain::cross_cargo;
 use xtask::{Board, install};
 
-const HEADING: &str = "## Link it into firmware\n";
 const BOARD: Board = Board::Stm32f405;
-const TIME_LIMIT: Duration = Duration::from_secs(120);
-
-/// Each code block of the section, with the last line of the text before it.
-fn blocks(readme: &str) -> Result<Vec<(&str, &str)>> {
-    let (_, section) = readme
-        .split_once(HEADING)
-        .context("the README has lost the section")?;
-    let pieces: Vec<_> = section
-        .split("\n## ")
-        .take(1)
-        .flat_map(|text| text.split("```"))
-        .collect();
-    let blocks = pieces.chunks_exact(2).map(|pair| {
-        let caption = pair[0].trim_end().lines().last().unwrap_or_default();
-        (caption, pair[1].split_once('\n').unwrap_or_default().1)
-    });
-    Ok(blocks.collect())
-}
+/// Long, because `cargo run` may wait for another test's build.
+const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 #[test]
 fn the_readme_alone_makes_firmware_that_runs() -> Result<()> {
-    let readme = fs::read_to_string(root().join("README.md"))?;
     let outside = tempfile::tempdir()?;
     symlink(root(), outside.path().join("equipoise"))?;
     let project = outside.path().join("controller");
+    follow("README.md", "Link it into firmware", &project)?;
+    follow("docs/linking.md", "A solver in a static", &project)
+}
 
+/// Writes the files that a section shows, runs the project, and expects the output shown.
+fn follow(page: &str, heading: &str, project: &Path) -> Result<()> {
+    let text = fs::read_to_string(root().join(page))?;
+    let (_, rest) = text
+        .split_once(&format!("## {heading}\n"))
+        .with_context(|| format!("{page} has no `{heading}`"))?;
     let mut console = "";
-    for (caption, text) in blocks(&readme)? {
-        match caption
-            .strip_prefix('`')
-            .and_then(|rest| rest.strip_suffix("`:"))
-        {
-            Some(name) => {
-                let path = project.join(name);
-                fs::create_dir_all(path.parent().context("a file has no folder")?)?;
-                fs::write(path, text)?;
-            }
-            None => console = text,
-        }
+    for (caption, code) in blocks(rest.split("\n## ").next().unwrap_or_default()) {
+        let Some((verb, name)) = caption
+            .strip_suffix("`:")
+            .and_then(|rest| rest.split_once('`'))
+        else {
+            console = code;
+            continue;
+        };
+        let path = project.join(name);
+        let before = if verb == "Add to " {
+            fs::read_to_string(&path)?
+        } else {
+            String::new()
+        };
+        fs::create_dir_all(path.parent().context("a file has no folder")?)?;
+        fs::write(path, before + code)?;
     }
 
     // `cross_cargo` stands for these two, and has another route where rustup cannot download.
     let target = BOARD.target();
-    let commands =
-        format!("$ rustup target add {target}\n$ cargo run --release --target {target}\n");
     let expected = console
-        .strip_prefix(&commands)
-        .context("the README's commands have changed")?;
+        .trim_start_matches(&format!("$ rustup target add {target}\n"))
+        .strip_prefix(&format!("$ cargo run --release --target {target}\n"))
+        .with_context(|| format!("the commands in {page} have changed"))?;
     assert!(expected.contains("solved"));
+    assert_eq!(run(project)?, expected, "{page}");
+    Ok(())
+}
 
+/// Each code block, with the last line of the text before it.
+fn blocks(section: &str) -> Vec<(&str, &str)> {
+    let pieces: Vec<_> = section.split("```").collect();
+    let blocks = pieces.as_chunks().0.iter().map(|[text, code]| {
+        let caption = text.trim_end().lines().last().unwrap_or_default();
+        (caption, code.split_once('\n').unwrap_or_default().1)
+    });
+    blocks.collect()
+}
+
+fn run(project: &Path) -> Result<String> {
     let (qemu, package) = BOARD.qemu();
     install::program(qemu, package)?;
-    process::run(&mut cross_cargo(BOARD, "build", &project)?)?;
-    let mut run = cross_cargo(BOARD, "run", &project)?;
+    process::run(&mut cross_cargo(BOARD, "build", project)?)?;
+    let mut run = cross_cargo(BOARD, "run", project)?;
     let mut emulator = run.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
     let started = Instant::now();
     while emulator.try_wait()?.is_none() {
@@ -77,10 +86,8 @@ fn the_readme_alone_makes_firmware_that_runs() -> Result<()> {
         }
         std::thread::sleep(Duration::from_millis(50));
     }
-    assert_eq!(
-        read_to_string(emulator.stdout.take().context("no pipe from QEMU")?)?,
-        expected
-    );
     assert!(emulator.wait()?.success());
-    Ok(())
+    Ok(read_to_string(
+        emulator.stdout.take().context("no pipe from QEMU")?,
+    )?)
 }

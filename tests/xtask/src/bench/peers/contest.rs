@@ -96,13 +96,11 @@ impl<'a> Contest<'a> {
                 .filter_map(|&peer| Some((peer.max_error?, peer)));
             if let Some(own) = ours.max_error.filter(|_| !ours.is_timed())
                 && let Some((least, peer)) = errors.min_by(|a, b| a.0.total_cmp(&b.0))
+                && let cells = [own, least].map(|error| format!("{error:.1e}"))
                 && least < own
+                && cells[0] != cells[1]
             {
-                add(
-                    "Largest error",
-                    peer,
-                    [own, least].map(|error| format!("{error:.1e}")),
-                );
+                add("Largest error", peer, cells);
             }
         }
         table
