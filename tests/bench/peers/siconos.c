@@ -74,7 +74,7 @@ static void project(void *problem, double *point, double *projected) {
 }
 
 /* The options and the Jacobian's storage are made once, outside the timing. */
-void peer_prepare(int solver, double tolerance, int variables, double sum) {
+void glue_prepare(int solver, double tolerance, int variables, double sum) {
     is_on_box = solver < FIRST_VI_SOLVER || solver >= FIRST_BOX_SOLVER;
     n = variables, total = sum, multipliers = is_on_box && sum != 0;
     options = solver_options_create(solver);
@@ -85,13 +85,13 @@ void peer_prepare(int solver, double tolerance, int variables, double sum) {
 }
 
 /* A solve leaves its last step length in the options, which would help the next one. */
-void peer_reset(void) {
+void glue_reset(void) {
     memcpy(options->iparam, pristine->iparam, options->iSize * sizeof(int));
     memcpy(options->dparam, pristine->dparam, options->dSize * sizeof(double));
     memset(w, 0, sizeof w);
 }
 
-int peer_solve(const Callbacks *given, const void *owner, const double *start) {
+int glue_solve(const Callbacks *given, const void *owner, const double *start) {
     callbacks = given, subject = owner;
     int size = n + multipliers, failed;
     z[0] = 0;
@@ -110,4 +110,4 @@ int peer_solve(const Callbacks *given, const void *owner, const double *start) {
     return failed ? -1 : options->iparam[SICONOS_IPARAM_ITER_DONE];
 }
 
-const double *peer_x(void) { return z + multipliers; }
+const double *glue_x(void) { return z + multipliers; }

@@ -27,10 +27,10 @@ struct Callbacks {
 
 #[expect(improper_ctypes, reason = "C only hands the subject back")]
 unsafe extern "C" {
-    safe fn peer_prepare(solver: c_int, tolerance: f64, variables: c_int, total: f64);
-    fn peer_solve(callbacks: &Callbacks, subject: &Siconos, start: *const f64) -> c_int;
-    safe fn peer_reset();
-    safe fn peer_x() -> *const f64;
+    safe fn glue_prepare(solver: c_int, tolerance: f64, variables: c_int, total: f64);
+    fn glue_solve(callbacks: &Callbacks, subject: &Siconos, start: *const f64) -> c_int;
+    safe fn glue_reset();
+    safe fn glue_x() -> *const f64;
 }
 
 impl Siconos {
@@ -42,7 +42,7 @@ impl Siconos {
         total: f64,
         start: &[f64],
     ) -> Self {
-        peer_prepare(argument(2), argument(1), start.len() as c_int, total);
+        glue_prepare(argument(2), argument(1), start.len() as c_int, total);
         Self {
             operator: Box::new(operator),
             set: Box::new(set),
@@ -89,7 +89,7 @@ impl Subject for Siconos {
             project,
         };
         // SAFETY: the start has the size that the solver was prepared for.
-        self.iterations = unsafe { peer_solve(&callbacks, self, self.start.as_ptr()) };
+        self.iterations = unsafe { glue_solve(&callbacks, self, self.start.as_ptr()) };
     }
 
     fn warm(&mut self, _: usize) {}
@@ -104,7 +104,7 @@ impl Subject for Siconos {
 
     fn x(&self) -> &[u8] {
         // SAFETY: x is a static array at least this long.
-        bytes(unsafe { slice::from_raw_parts(peer_x(), self.start.len()) })
+        bytes(unsafe { slice::from_raw_parts(glue_x(), self.start.len()) })
     }
 
     fn workspace(&self) -> usize {
@@ -112,6 +112,6 @@ impl Subject for Siconos {
     }
 
     fn reset(&mut self) {
-        peer_reset();
+        glue_reset();
     }
 }
