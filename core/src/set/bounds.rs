@@ -23,6 +23,14 @@ pub trait Boxed<T: Real>: Set<T> + Intervals<T> {}
 impl<T: Real, X: Set<T> + Intervals<T>> Boxed<T> for X {}
 
 /// All of space.
+///
+/// ```
+/// use equipoise::{Set, set::Free};
+///
+/// let mut point = [-1.0, 5.0];
+/// Free.prox(&mut point, 1.0);
+/// assert_eq!(point, [-1.0, 5.0]);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Free;
@@ -39,6 +47,14 @@ impl<T: Real> Set<T> for Free {
 }
 
 /// The orthant `x >= 0`, which makes the problem one of complementarity.
+///
+/// ```
+/// use equipoise::{Set, set::NonNegative};
+///
+/// let mut point = [-1.0, 5.0];
+/// NonNegative.prox(&mut point, 1.0);
+/// assert_eq!(point, [0.0, 5.0]);
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct NonNegative;

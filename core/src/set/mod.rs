@@ -89,6 +89,13 @@ impl<T: Real, X: Set<T> + ?Sized> Set<T> for &X {
 }
 
 /// One variable's bounds, and its term `weight * abs(x)` in phi.
+///
+/// ```
+/// use equipoise::set::{Coordinate, L1, NonNegative, Set};
+///
+/// let priced = Coordinate::between(0.0, f32::INFINITY).with_l1(2.0);
+/// assert_eq!(L1::new([2.0]).within(NonNegative).coordinate(0), Some(priced));
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Coordinate<T> {

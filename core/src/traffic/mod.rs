@@ -7,7 +7,7 @@
 //!
 //! ```
 //! use equipoise::traffic::{Demand, Link, Network, Pair};
-//! use equipoise::Operator;
+//! use equipoise::{Solver, method::Newton};
 //!
 //! // A bridge that takes 10 + flow / 10 and bears 60 cars, or a detour that takes 25.
 //! const NETWORK: Network<f32> = Network::new(
@@ -17,8 +17,14 @@
 //! static ROWS: [[f32; NETWORK.routes()]; NETWORK.rows()] = NETWORK.row_matrix();
 //!
 //! let problem = NETWORK.problem::<{ NETWORK.index_len() }, _, _>(&ROWS)?;
+//! let mut solver = Solver::new(Newton);
+//! assert!(solver.solve(&problem)?.is_solved());
+//! let toll = solver.row_multipliers()[0];
+//! assert!((solver.x()[0] - 60.0).abs() < 1e-2 && (toll - 9.0).abs() < 1e-2);
 //! # Ok::<(), equipoise::Error>(())
 //! ```
+//!
+//! Where the routes are too many to list, an [`Assignment`] finds them as it goes.
 
 mod assignment;
 mod costs;
@@ -39,6 +45,18 @@ pub type TrafficProblem<'a, T, const LEN: usize, const N: usize, const M: usize>
     Problem<'a, Fixed<T, N, M>, Costs<'a, T, Index<LEN>>, NonNegative>;
 
 /// Links, and pairs with their routes. All are borrowed, so they can stay in flash.
+///
+/// ```
+/// use equipoise::traffic::{Demand, Link, Network, Pair};
+///
+/// const ROAD: Link<f32> = Link::bpr(10.0, 100.0, 0.15, 4.0);
+/// const NETWORK: Network<f32> = Network::new(
+///     &[ROAD.with_limit(60.0), ROAD],
+///     &[Pair::new(Demand::Fixed(100.0), &[&[0], &[1]])],
+/// );
+/// // The limit binds the first route, and the demand both.
+/// assert_eq!(NETWORK.row_matrix(), [[1.0, 0.0], [1.0, 1.0]]);
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Network<'a, T> {

@@ -14,6 +14,7 @@ use core::hint::black_box;
 use equipoise::Real;
 
 pub use methods::{with_fixed_sizes, with_run_time_sizes};
+pub use models::assignment;
 
 /// Everything that is not a method.
 pub fn sets_and_models<T: Real>() {

@@ -27,7 +27,7 @@ impl<S: Storage, R> Assignment<'_, S, R> {
         self.loads.prices.at(link).time
     }
 
-    /// The toll on a link. There are none after [`Status::Infeasible`].
+    /// The toll on a link. There are none after [`Status::Infeasible`](crate::Status::Infeasible).
     pub fn link_toll(&self, link: usize) -> f64 {
         match self.overload {
             Some(_) => 0.0,
@@ -57,15 +57,16 @@ impl<S: Storage, R> Assignment<'_, S, R> {
         Some(objective::of_links(self.loads.links, &self.loads.flows)? - worth.sum::<f64>())
     }
 
-    /// After [`Status::Infeasible`], links whose limits cannot all hold. Otherwise none.
+    /// After [`Status::Infeasible`](crate::Status::Infeasible), links whose limits cannot all hold.
+    /// Otherwise none.
     pub fn links_at_fault(&self) -> impl Iterator<Item = usize> {
         let weights = self.overload.iter().flat_map(|proof| proof.weights.iter());
         let weights = weights.enumerate();
         weights.filter_map(|(link, &weight)| (weight > 0.0).then_some(link))
     }
 
-    /// After [`Status::Infeasible`], a multiple of its limit that one of the links at fault must
-    /// carry, however the trips are routed.
+    /// After [`Status::Infeasible`](crate::Status::Infeasible), a multiple of its limit that one of
+    /// the links at fault must carry, however the trips are routed.
     pub fn overload(&self) -> Option<f64> {
         self.overload.as_ref().map(|proof| proof.factor)
     }

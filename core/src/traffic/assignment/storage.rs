@@ -4,7 +4,7 @@ use crate::Error;
 use core::ops::{Deref, DerefMut, Range};
 
 /// Where an [`Assignment`](super::Assignment) keeps its lists: `Vec` on a host, or
-/// `heapless::Vec` where there is no heap.
+/// `heapless::Vec` where there is no heap. The example there implements it.
 pub trait Storage {
     /// A list of entries. The default one is empty.
     type List<E: Copy>: Default + DerefMut<Target = [E]>;

@@ -7,4 +7,5 @@ link_check::entry!(
     link_check::with_fixed_sizes::<f64>(),
     link_check::with_run_time_sizes::<f64>(),
     link_check::sets_and_models::<f64>(),
+    link_check::assignment(),
 );
