@@ -35,13 +35,7 @@ impl Table {
         let has_peers = figures.iter().any(|figure| !figure.is_ours());
         let is_timed = figures.iter().all(|figure| figure.is_timed());
         let columns: [(&str, bool, Cell); 10] = [
-            (
-                "Board",
-                figures
-                    .iter()
-                    .any(|figure| figure.board != figures[0].board),
-                |figure| figure.board.into(),
-            ),
+            ("Board", !has_peers, |figure| figure.board.into()),
             ("Problem", true, |figure| output::one_line(&figure.problem)),
             ("Solver", has_peers, |figure| figure.solver.clone()),
             ("Method", true, |figure| figure.method.clone()),
