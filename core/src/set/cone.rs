@@ -9,6 +9,7 @@
 
 use super::length::{Length, require_size, require_variables};
 use super::{Ball, Set};
+use crate::linalg::clamp;
 use crate::{Error, Real};
 
 /// The cone `|x[1..]| <= slope * x[0]` around the first variable, which is not negative.
@@ -71,7 +72,10 @@ impl<T: Real> Set<T> for SecondOrderCone<T> {
         };
         match self.image(*head, tail) {
             Image::Itself => {}
-            Image::Tip => point.fill(T::ZERO),
+            // `fill` would be a call of `memset`.
+            Image::Tip => point
+                .iter_mut()
+                .for_each(|v| *v = clamp(*v, T::ZERO, T::ZERO)),
             Image::Surface { c, reach, .. } => {
                 *head = c * reach;
                 Ball::new([], self.slope * *head).prox(tail, step);

@@ -1,7 +1,7 @@
 //! A Newton step for all pairs and all tolls at once.
 //!
 //! Steps for one pair at a time crawl where pairs can only gain by trading places, as they do on a
-//! full link. This step is Wright's stabilised SQP: times are linearised, and a limit gives way by
+//! full link. This step is one of stabilised SQP: times are linearised, and a limit gives way by
 //! `(toll - last toll) / stiffness`. That model is as degenerate as a linear program, so it is
 //! solved by a primal-dual interior-point method. As `mu` falls to zero,
 //!
@@ -52,12 +52,13 @@ struct Model<'a, 'b, S: Storage> {
     tally: Tally<S>,
 }
 
-/// Sets new multipliers, and moves the flows towards the model's answer as far as it pays.
+/// Sets new multipliers, and moves the flows towards the model's answer as far as it pays. Returns
+/// the largest share by which a limit gave way.
 pub(super) fn step<S: Storage>(
     all: &mut Routes<S>,
     loads: &mut Loads<'_, S>,
     scales: Scales,
-) -> Result<(), Error> {
+) -> Result<f64, Error> {
     let mut model = Model::new(all, loads, scales)?;
     model.solve()?;
     let link_changes = model.finish()?;
@@ -67,16 +68,18 @@ pub(super) fn step<S: Storage>(
         .chain(&*rows)
         .all(|c| (c.change + c.price).is_finite())
     {
-        return Ok(());
+        return Ok(0.0);
     }
     for row in loads.rows.iter_mut() {
         row.weight = scales.weight(row);
     }
     loads.reprice();
     let step = advance(loads, &link_changes, 1.0);
+    let mut given_way = 0.0;
     // The sweeps go by the new tolls, and move more freely beside softer limits.
     for (row, couple) in loads.rows.iter_mut().zip(&*rows) {
         row.rise = couple.price - row.multiplier;
+        given_way = max(given_way, row.rise.abs() / (row.weight * row.limit));
         row.multiplier = couple.price;
         row.weight = min(row.weight, 10.0 * scales.cost / row.limit);
     }
@@ -84,7 +87,7 @@ pub(super) fn step<S: Storage>(
     for (route, couple) in all.routes.iter_mut().zip(&*routes) {
         route.shift(step * couple.change);
     }
-    Ok(())
+    Ok(given_way)
 }
 
 impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
@@ -159,13 +162,25 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 }
             }
             self.rows.iter_mut().for_each(|row| row.advance(length));
-            (mu, unmet) = (mu + length * (target - mu), unmet * (1.0 - length));
+            // Where both of a couple fall to zero, their product lags behind the target.
+            mu = min(mu, max(mu + length * (target - mu), self.mean_product()));
+            unmet *= 1.0 - length;
             if mu <= goal && unmet <= 1e-3 {
                 break;
             }
             centring = clamp((1.0 - length) * (1.0 - length), 0.03, 0.5);
         }
         Ok(())
+    }
+
+    fn mean_product(&self) -> f64 {
+        let couples = self
+            .routes
+            .iter()
+            .chain(&*self.rows)
+            .filter(|c| c.takes_part());
+        let products = couples.map(|couple| couple.amount / couple.size * couple.price);
+        products.clone().sum::<f64>() / products.count() as f64
     }
 
     /// Pairs that hardly matter may stop short of it, so that they do not hold all others back.

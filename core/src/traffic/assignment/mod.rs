@@ -1,7 +1,6 @@
 //! The equilibrium of a network whose routes are too many to list.
 //!
-//! This is column generation, as in Larsson and Patriksson's disaggregate simplicial decomposition.
-//! It assumes that times are monotone in the flows. Each iteration
+//! This is column generation over routes. It assumes that times are monotone in the flows. Each iteration
 //!
 //! ```text
 //! balances the routes at hand, one pair at a time (sweep)
@@ -169,8 +168,9 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
                 .iter_mut()
                 .for_each(|row| row.multiplier *= 0.1);
         }
-        joint::step(&mut self.routes, &mut self.loads, scales)?;
-        sweep(&mut self.routes, &mut self.loads).map(drop)
+        self.pace.given_way = joint::step(&mut self.routes, &mut self.loads, scales)?;
+        (0..self.pace.closing_sweeps())
+            .try_for_each(|_| sweep(&mut self.routes, &mut self.loads).map(drop))
     }
 
     fn measure(&mut self) -> Result<(), Error> {

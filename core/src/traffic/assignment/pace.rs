@@ -14,6 +14,8 @@ pub(super) struct Pace {
     pub stiffness: f64,
     /// Whether the limits came no nearer, though they could be no stiffer.
     pub is_at_a_loss: bool,
+    /// The largest share by which a limit gave way in the last joint step.
+    pub given_way: f64,
     sweeps_left: u32,
     is_joint: bool,
     least_error: f64,
@@ -25,6 +27,7 @@ impl Pace {
     pub const NEW: Self = Self {
         stiffness: 1.0,
         is_at_a_loss: false,
+        given_way: 0.0,
         sweeps_left: MOST_SWEEPS_ALONE,
         is_joint: false,
         least_error: f64::INFINITY,
@@ -44,7 +47,7 @@ impl Pace {
         if stuck && limit_error > 10.0 * last_error {
             // The tolls moved further than the linearised times hold.
             self.stiffness = max(0.01 * self.stiffness, 1.0);
-        } else if stuck && self.is_joint && gap < limit_error {
+        } else if stuck && gap < limit_error && self.given_way > 0.1 * limit_error {
             self.is_at_a_loss = self.stiffness >= STIFFEST;
             self.stiffness = min(10.0 * self.stiffness, STIFFEST);
         }
@@ -55,6 +58,11 @@ impl Pace {
         } else if self.waited > PATIENCE {
             (self.waited, self.setbacks) = (0, self.setbacks + 1);
         }
+    }
+
+    /// Where joint steps bring no progress, times are far from linear, and sweeps do better.
+    pub fn closing_sweeps(&self) -> u32 {
+        1 + 4 * self.waited
     }
 
     /// The drag between links that slow each other. Each setback doubles it.
