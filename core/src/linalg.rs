@@ -78,7 +78,8 @@ impl Iterator for Rolled {
     fn next(&mut self) -> Option<usize> {
         let index = self.next;
         (index < self.len).then(|| {
-            self.next = if self.opaque {
+            // With an operating system, speed counts for more than size.
+            self.next = if self.opaque && cfg!(target_os = "none") {
                 core::hint::black_box(index + 1)
             } else {
                 index + 1

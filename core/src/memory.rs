@@ -65,8 +65,22 @@ impl<'a, T> Carver<'a, T> {
     #[inline(always)]
     pub(crate) fn take_each<const K: usize>(&mut self, len: usize) -> [&'a mut [T]; K] {
         let mut parts: [&mut [T]; K] = core::array::from_fn(|_| Default::default());
-        parts.iter_mut().for_each(|part| *part = self.take(len));
+        // Written out, since a loop is sometimes unrolled too late for the lengths to be constants.
+        const { assert!(K <= 6) };
+        self.take_into(parts.first_mut(), len);
+        self.take_into(parts.get_mut(1), len);
+        self.take_into(parts.get_mut(2), len);
+        self.take_into(parts.get_mut(3), len);
+        self.take_into(parts.get_mut(4), len);
+        self.take_into(parts.get_mut(5), len);
         parts
+    }
+
+    #[inline(always)]
+    fn take_into(&mut self, part: Option<&mut &'a mut [T]>, len: usize) {
+        if let Some(part) = part {
+            *part = self.take(len);
+        }
     }
 }
 

@@ -147,9 +147,13 @@ impl<'a, T: Real> Gauge<'a, T> {
     /// Takes the terms' magnitudes from a Jacobian, to spare measurements that could not pass.
     #[inline(always)]
     pub fn expect_terms(&mut self, jacobian: &[T], x: &[T]) {
+        let peak = crate::linalg::largest(x);
+        self.trial
+            .iter_mut()
+            .zip(x)
+            .for_each(|(entry, &x)| *entry = size(x, peak));
         for (i, terms) in self.terms.iter_mut().enumerate() {
-            let row = jacobian.line(i, x.len()).iter().zip(&*self.sizes);
-            *terms = row.fold(T::ZERO, |sum, (slope, &size)| sum + slope.abs() * size);
+            *terms = crate::linalg::magnitudes(jacobian.line(i, x.len()), self.trial);
         }
         (self.state.measured, self.state.checks_until_due) = (false, 2);
     }
@@ -163,23 +167,9 @@ impl<'a, T: Real> Gauge<'a, T> {
         (x, y, value): (&[T], &[T], &[T]),
         units: Option<&[T]>,
     ) -> bool {
-        let peak = crate::linalg::largest(x);
-        // Rounding in F reaches x too, which matters where all of x is near zero.
-        let scaled = x.iter().zip(value).zip(units.unwrap_or_default());
-        let scaled = scaled.map(|((x, value), &unit)| max(x.abs() / unit, value.abs() * unit));
-        let scaled_peak = scaled.fold(T::ZERO, max);
-        for (j, (entry, &x)) in self.sizes.iter_mut().zip(x).enumerate() {
-            *entry = size(
-                x,
-                units.map_or(peak, |units| {
-                    min(max(peak, T::ONE), scaled_peak * units.at(j))
-                }),
-            );
-        }
-        let units = units.map(|units| (units, scaled_peak));
         let tolerance = meter.tolerance();
-        row_values(self.row_values, problem.row_view(), x, y);
-        meter.residual = self.residual(problem, (x, y, value), units);
+        let scaled_peak = self.estimate(problem, meter, (x, y, value), units);
+        let units = units.map(|units| (units, scaled_peak));
         let due = self.state.checks_until_due == 0;
         self.state.checks_until_due = self.state.checks_until_due.saturating_sub(1);
         let matters = meter.residual <= tolerance || (due && all_finite(value));
@@ -198,6 +188,41 @@ impl<'a, T: Real> Gauge<'a, T> {
             self.state.drive = T::ZERO;
         }
         solved
+    }
+
+    /// Sets the meter's residual from the figures at hand, which changes no later check. Returns
+    /// the largest scaled magnitude in x and F.
+    #[inline]
+    pub fn estimate<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        meter: &mut Meter<T>,
+        (x, y, value): (&[T], &[T], &[T]),
+        units: Option<&[T]>,
+    ) -> T {
+        let peak = crate::linalg::largest(x);
+        // Rounding in F reaches x too, which matters where all of x is near zero.
+        let scaled = x.iter().zip(value).zip(units.unwrap_or_default());
+        let scaled = scaled.map(|((x, value), &unit)| max(x.abs() / unit, value.abs() * unit));
+        let scaled_peak = scaled.fold(T::ZERO, max);
+        for (j, (entry, &x)) in self.sizes.iter_mut().zip(x).enumerate() {
+            let cap = |units: &[T]| min(max(peak, T::ONE), scaled_peak * units.at(j));
+            *entry = size(x, units.map_or(peak, cap));
+        }
+        row_values(self.row_values, problem.row_view(), x, y);
+        meter.residual = self.residual(
+            problem,
+            (x, y, value),
+            units.map(|units| (units, scaled_peak)),
+        );
+        scaled_peak
+    }
+
+    /// Whether a scaled natural residual is so large beside the start's size and residual, and the
+    /// point's size, that a check would be wasted. Both arguments are squares.
+    #[inline(always)]
+    pub fn is_far(&self, merit: T, norm: T, tolerance: T) -> bool {
+        merit > tolerance * (norm + self.state.drive * self.state.drive)
     }
 
     fn is_measured_near(&self, x: &[T]) -> bool {

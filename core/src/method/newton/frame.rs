@@ -18,6 +18,7 @@ pub(super) enum Task {
     Start = 0,
     Linearise,
     Differences,
+    GuessModel,
     SolveModel,
     Search,
     Safeguard,
@@ -43,8 +44,14 @@ pub(super) struct Course<T> {
     pub may_rescale: bool,
     /// The start came with no multipliers, so the first model's are tried at it.
     pub wants_multipliers: bool,
+    /// The start has yet to be judged, which needs the first Jacobian's units.
+    pub start_is_open: bool,
+    /// The point was too far out to be worth a check, so the meter's residual is out of date.
+    pub unchecked: bool,
     /// Whether the model's rows give way.
     pub soft_model: bool,
+    /// Whether a model of this run has had a pivot too small for plain elimination.
+    pub singular: bool,
     pub flips: u8,
     /// Iterations since the residual last fell by a good share.
     pub idle: u8,
@@ -68,7 +75,10 @@ impl<T: Real> State<T> {
             scalings: 0,
             may_rescale: false,
             wants_multipliers: false,
+            start_is_open: false,
+            unchecked: false,
             soft_model: false,
+            singular: false,
             flips: 0,
             idle: 0,
 
@@ -95,6 +105,7 @@ impl<T: Real> State<T> {
         self.newton = Course {
             has_units,
             wants_multipliers,
+            start_is_open: true,
             may_rescale: true,
             ..Self::NEW.newton
         };

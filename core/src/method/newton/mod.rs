@@ -1,7 +1,7 @@
 //! A semismooth Newton method, the default for a nonlinear F and for sets other than a box.
 //!
 //! The step is Josephy's, from "Newton's method for generalized equations": F is linearised, the
-//! bounds and rows are kept exactly, and pivoting solves that model. Any other set enters through
+//! bounds and rows are kept exactly, and elimination or pivoting solves that model. Any other set enters through
 //! the derivative of its prox. The safeguard is the projection-contraction step of Bnouhachem,
 //! Noor, Khalfaoui and Sheng, "A resolvent method for solving mixed variational inequalities". It
 //! assumes that F is monotone and locally Lipschitz. With `u = (x, y)` and G as in `metric`:
@@ -15,13 +15,15 @@
 //! Either the first case recurs, and the residual goes to zero, or from some point on every step
 //! comes nearer to every solution.
 
+mod direct;
 mod frame;
 mod linearise;
+mod pieces;
 mod search;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::memory::Needs;
-use crate::{Error, Memory, Operator, Problem, Real, Set, Shape, Status};
+use crate::{Error, Memory, Operator, Problem, Real, Set, Shape};
 use frame::{Frame, State, Task};
 
 /// The default method for a nonlinear F, and for any set other than a box.
@@ -75,22 +77,27 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) -> Progress {
-        match workspace.state.newton.task {
-            Task::Start => {
-                let mut frame = Frame::of(workspace);
-                if !frame
-                    .here
-                    .evaluate_start(problem, frame.meter, &mut frame.trial)
-                {
-                    return Progress::Finished(Status::NotFinite);
-                }
-                search::conclude(workspace, problem)
-            }
+        let progress = match workspace.state.newton.task {
+            Task::Start => search::start(workspace, problem),
             Task::Linearise => linearise::linearise(workspace, problem),
             Task::Differences => linearise::next_difference(workspace, problem),
+            Task::GuessModel => linearise::guess_model(workspace, problem),
             Task::SolveModel => linearise::solve_model(workspace, problem),
             Task::Search => search::try_step(workspace, problem),
             Task::Safeguard => search::safeguard(workspace, problem),
+        };
+        if let Progress::Finished(_) = progress {
+            search::publish(workspace, problem);
         }
+        progress
+    }
+
+    #[inline(always)]
+    fn publish<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, F, X>,
+    ) {
+        search::publish(workspace, problem);
     }
 }

@@ -38,6 +38,12 @@ pub(super) fn open_search<T: Real, S: Shape<Scalar = T>>(
     if !core::mem::take(&mut frame.course.wants_multipliers) {
         return Progress::Working;
     }
+    let metric = Metric(frame.inner.units());
+    let moved = metric.distance(&frame.here, frame.inner.x, frame.here.y);
+    if frame.gauge.is_far(moved, T::ZERO, frame.meter.tolerance()) {
+        return Progress::Unsolved;
+    }
+    frame.gauge.hasten();
     let (here, residual) = (&mut frame.here, frame.meter.residual);
     copy(frame.trial.y, frame.inner.y);
     let point = (&*here.x, &*frame.trial.y, &*here.value);
@@ -46,6 +52,7 @@ pub(super) fn open_search<T: Real, S: Shape<Scalar = T>>(
         .check_in_units(problem, frame.meter, point, Some(frame.inner.units()))
     {
         copy(here.y, frame.trial.y);
+        frame.course.unchecked = false;
         return Progress::Finished(Status::Solved);
     }
     frame.meter.residual = residual;
@@ -195,12 +202,67 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
     Progress::Working
 }
 
-/// Checks the present point, and sets up the next iteration.
+/// Evaluates the start, and judges it if the units are known.
 #[inline(never)]
+pub(super) fn start<T: Real, S: Shape<Scalar = T>>(
+    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
+    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+) -> Progress {
+    let mut frame = Frame::of(workspace);
+    if !frame
+        .here
+        .evaluate_start(problem, frame.meter, &mut frame.trial)
+    {
+        return Progress::Finished(Status::NotFinite);
+    }
+    (frame.course.task, frame.course.unchecked) = (Task::Linearise, true);
+    if !frame.course.has_units {
+        return Progress::Working;
+    }
+    frame.measure_merit(problem);
+    judge_start(workspace, problem)
+}
+
+/// Checks the start. Where it came without multipliers, the verdict waits for the first model's.
+#[inline(always)]
+pub(super) fn judge_start<T: Real, S: Shape<Scalar = T>>(
+    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
+    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+) -> Progress {
+    workspace.state.newton.start_is_open = false;
+    Frame::of(workspace).gauge.hasten();
+    if passes(workspace, problem) {
+        Progress::Finished(Status::Solved)
+    } else if workspace.state.newton.wants_multipliers {
+        Progress::Working
+    } else {
+        Progress::Unsolved
+    }
+}
+
+/// Checks the point that an iteration has reached, and sets up the next.
+#[inline(always)]
 pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
+    if passes(workspace, problem) {
+        return Progress::Finished(Status::Solved);
+    }
+    let course = &mut workspace.state.newton;
+    (course.task, course.wants_multipliers) = (Task::Linearise, false);
+    if course.idle >= PATIENCE {
+        Progress::Finished(Status::Stalled)
+    } else {
+        Progress::Unsolved
+    }
+}
+
+#[inline(never)]
+fn passes<T: Real, S: Shape<Scalar = T>>(
+    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
+    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+) -> bool {
     let Frame {
         course,
         meter,
@@ -209,18 +271,47 @@ pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
         inner,
         ..
     } = Frame::of(workspace);
-    let units = course.has_units.then_some(inner.units());
-    if gauge.check_in_units(problem, meter, (here.x, here.y, here.value), units) {
-        return Progress::Finished(Status::Solved);
-    } else if course.idle >= PATIENCE {
-        return Progress::Finished(Status::Stalled);
+    let (units, point) = (inner.units(), (&*here.x, &*here.y, &*here.value));
+    // All that the check could measure a miss against, scaled.
+    let magnitudes = here
+        .value
+        .iter()
+        .zip(units)
+        .map(|(value, &unit)| value.abs() * unit + T::LEAST_SIZE / unit);
+    let squares = magnitudes.fold(Metric(units).norm(&here), |sum, size| sum + size * size);
+    course.unchecked = course.idle == 0 && gauge.is_far(course.merit, squares, meter.tolerance());
+    !course.unchecked && gauge.check_in_units(problem, meter, point, Some(units))
+}
+
+/// Brings the residual up to date, if the point was not checked.
+#[inline(never)]
+pub(super) fn publish<T: Real, S: Shape<Scalar = T>>(
+    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
+    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+) {
+    let Frame {
+        course,
+        meter,
+        mut gauge,
+        here,
+        inner,
+        ..
+    } = Frame::of(workspace);
+    if course.unchecked {
+        let units = course.has_units.then_some(inner.units());
+        gauge.estimate(problem, meter, (here.x, here.y, here.value), units);
     }
-    let first = course.task == Task::Start;
-    course.wants_multipliers &= first;
-    course.task = Task::Linearise;
-    if course.wants_multipliers {
-        Progress::Working
-    } else {
-        Progress::Unsolved
+}
+
+impl<T: Real> Frame<'_, T> {
+    /// Sets the residual to beat to that of the present point, in the present units.
+    #[inline(always)]
+    pub fn measure_merit<S: Shape<Scalar = T>, F>(
+        &mut self,
+        problem: &Problem<'_, S, F, impl Set<T>>,
+    ) {
+        let (metric, here, spare) = (Metric(self.inner.units()), &self.here, &mut self.landing);
+        metric.step(problem, T::ONE, here, here, (spare.x, spare.y));
+        self.course.merit = metric.distance(here, spare.x, spare.y);
     }
 }

@@ -198,6 +198,10 @@ fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option
     let engine = store.engine(model);
     engine.marks.put(r, engine.sides.at(r));
     engine.state.parked = true;
+    if diagonal <= noise() {
+        // That was the largest, so no variable's pivot is sound.
+        rolled(engine.variables()).for_each(|i| engine.marks.put(i, engine.sides.at(i)));
+    }
     if let Some(row) = engine.row_of(r) {
         engine.y.put(row, T::ZERO);
         drop(engine);

@@ -50,7 +50,7 @@ fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: u
 pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut [T])> {
     // A Cortex-M's loads reach 1 KB past a pointer. Hiding a larger grid's place in the solver
     // makes the compiler step a pointer from column to column, instead of making one for each load.
-    let grid = if order > 12 {
+    let grid = if order > 12 && cfg!(target_arch = "arm") {
         core::hint::black_box(grid)
     } else {
         grid
