@@ -114,7 +114,6 @@ pub(super) fn try_guess<T: Real>(
 /// Says whether every pivot was sound and the answer, left in `step`, is finite. `size` is that
 /// of the scaled data.
 ///
-
 /// It works on whole rows, since a loop of fixed length is quicker than a shorter one.
 #[inline(never)]
 fn solve<T: Real>(

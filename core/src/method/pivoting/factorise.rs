@@ -117,9 +117,8 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         engine.levels.put(i, T::ZERO);
     }
     if engine.asks_feasibility() {
-        for i in rolled(variables * variables) {
-            let (i, j) = (i / variables, i % variables);
-            engine.grid.put(j * order + i, engine.pull(i, j));
+        for j in rolled(variables) {
+            rolled(variables).for_each(|i| engine.grid.put(j * order + i, engine.pull(i, j)));
         }
     }
     engine.state.delicate = false;
