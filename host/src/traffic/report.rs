@@ -92,9 +92,9 @@ impl<'a> Report<'a> {
             (
                 "size",
                 format!(
-                    "{} links, {} pairs",
-                    network.links.len(),
-                    network.pairs.len()
+                    "{}, {}",
+                    counted(network.links.len(), "link"),
+                    counted(network.pairs.len(), "pair")
                 ),
             ),
             ("status", self.status.replace('_', " ")),
@@ -115,7 +115,7 @@ impl<'a> Report<'a> {
                 let tolled = self.links.iter().filter(|link| link.toll > 0.0).count();
                 facts.push((
                     "total tolls",
-                    format!("{} on {tolled} links", total(|l| l.toll)),
+                    format!("{} on {}", total(|l| l.toll), counted(tolled, "link")),
                 ));
             }
             facts.push(("routes in use", self.solution.routes.len().to_string()));
@@ -239,6 +239,10 @@ impl<'a> Report<'a> {
         }
         lines
     }
+}
+
+fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Four decimals where they suit the number's size.

@@ -16,6 +16,8 @@ pub(super) struct Pace {
     pub is_at_a_loss: bool,
     /// The largest share by which a limit gave way in the last joint step.
     pub given_way: f64,
+    /// Beyond this the stiffness has done harm, and so grows slowly.
+    trusted: f64,
     sweeps_left: u32,
     is_joint: bool,
     least_error: f64,
@@ -28,6 +30,7 @@ impl Pace {
         stiffness: 1.0,
         is_at_a_loss: false,
         given_way: 0.0,
+        trusted: STIFFEST,
         sweeps_left: MOST_SWEEPS_ALONE,
         is_joint: false,
         least_error: f64::INFINITY,
@@ -46,10 +49,20 @@ impl Pace {
         self.is_at_a_loss = false;
         if stuck && limit_error > 10.0 * last_error {
             // The tolls moved further than the linearised times hold.
+            self.trusted = 0.1 * self.stiffness;
             self.stiffness = max(0.01 * self.stiffness, 1.0);
+        } else if stuck && self.waited >= 3 && self.given_way < 0.03 * limit_error {
+            // The sweeps keep undoing what the joint step does.
+            self.trusted = 0.1 * self.stiffness;
+            self.stiffness = max(self.trusted, 1.0);
         } else if stuck && gap < limit_error && self.given_way > 0.1 * limit_error {
             self.is_at_a_loss = self.stiffness >= STIFFEST;
-            self.stiffness = min(10.0 * self.stiffness, STIFFEST);
+            let growth = if self.stiffness < self.trusted {
+                10.0
+            } else {
+                2.0
+            };
+            self.stiffness = min(growth * self.stiffness, STIFFEST);
         }
         let error = max(gap, limit_error);
         self.waited += 1;

@@ -13,7 +13,14 @@ pub fn module(listed: &Listed<'_>) -> String {
     let pairs: String = pairs.map(|(p, routes)| pair(p.demand, routes)).collect();
     let has_terms = network.links.iter().any(|link| !link.terms.is_empty());
     let limited: Vec<String> = listed.limits.iter().map(|l| l.0.to_string()).collect();
-    let doc = "The flows that the first solve starts from.";
+    let doc = "The equilibrium of the file's own demands, which the first solve starts from.";
+    let start = static_vector(doc, "START", "VARIABLES", &listed.start)
+        + &static_vector(
+            "Its multipliers.",
+            "START_MULTIPLIERS",
+            "ROWS",
+            &listed.start_multipliers,
+        );
     fill(
         include_str!("../templates/network_data.rs.in"),
         &[
@@ -21,10 +28,7 @@ pub fn module(listed: &Listed<'_>) -> String {
             ("links", &links),
             ("pairs", &pairs),
             ("limited", &array(&limited, 0, 40)),
-            (
-                "start",
-                &static_vector(doc, "START", "VARIABLES", &listed.start),
-            ),
+            ("start", &start),
         ],
     )
 }

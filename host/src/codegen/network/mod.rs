@@ -8,6 +8,7 @@ use equipoise::traffic::TrafficProblem;
 
 use super::design::{Design, List, Method, Setter};
 use super::syntax::fill;
+use crate::traffic::assign::{self, Settings};
 use crate::traffic::network::Network;
 use crate::traffic::route_list::RouteList;
 
@@ -20,7 +21,9 @@ struct Listed<'a> {
     limits: Vec<(usize, f64)>,
     /// The pairs with fixed demand, and their trips.
     demands: Vec<(usize, f64)>,
+    /// The equilibrium of the file's own demands, from which a board follows their changes.
     start: Vec<f64>,
+    start_multipliers: Vec<f64>,
 }
 
 impl Design {
@@ -51,8 +54,8 @@ impl Design {
             include_str!("../templates/network_model.rs.in"),
             &[("set_rows", if rows.is_empty() { "" } else { set_rows })],
         );
-        // The problem's lower and upper bounds, and the model's own copy of the upper ones.
-        let growing = 3 * size_of::<f32>() * rows.len() + size_of::<u16>() * index_len;
+        // The problem's bounds and weights, and the model's own copy of the upper bounds.
+        let growing = 4 * size_of::<f32>() * rows.len() + size_of::<u16>() * index_len;
         let fixed = size_of::<TrafficProblem<'_, f32, 0, 0, 0>>() + 2 * size_of::<u64>();
         Ok(Self {
             name: network.name.clone(),
@@ -112,21 +115,31 @@ impl<'a> Listed<'a> {
         let limits = limits.filter_map(|(index, link)| Some((index, link.limit?)));
         let demands = network.pairs.iter().enumerate();
         let demands = demands.filter_map(|(index, pair)| Some((index, pair.fixed_trips()?)));
-        // Logarithmic demand needs a start with some trips.
-        let start = network
-            .pairs
-            .iter()
-            .zip(&list.routes)
-            .flat_map(|(pair, routes)| {
-                let share = |trips| trips / routes.len() as f64;
-                vec![pair.fixed_trips().map_or(1.0, share); routes.len()]
-            });
+        let (limits, demands): (Vec<_>, Vec<_>) = (limits.collect(), demands.collect());
+        let solution = assign::solve(network, Settings::DEFAULT, |_| {})?;
+        let cost = |route: &Vec<usize>| -> f64 {
+            route
+                .iter()
+                .map(|&link| solution.times[link] + solution.tolls[link])
+                .sum()
+        };
+        let least_cost = |pair: usize| list.routes[pair].iter().map(cost).fold(f64::MAX, f64::min);
+        let tolls = limits.iter().map(|limit| solution.tolls[limit.0]);
+        let multipliers = tolls.chain(demands.iter().map(|demand| -least_cost(demand.0)));
+        let mut start: Vec<Vec<f64>> = list.routes.iter().map(|r| vec![0.0; r.len()]).collect();
+        for used in &solution.routes {
+            let place = list.routes[used.pair]
+                .iter()
+                .position(|links| *links == used.links);
+            start[used.pair][place.unwrap_or(0)] += used.flow;
+        }
         Ok(Self {
+            start: start.concat(),
+            start_multipliers: multipliers.collect(),
             network,
             routes: routes.collect(),
-            limits: limits.collect(),
-            demands: demands.collect(),
-            start: start.collect(),
+            limits,
+            demands,
         })
     }
 

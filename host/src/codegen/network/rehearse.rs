@@ -32,7 +32,7 @@ pub fn ticks(listed: &Listed<'_>) -> Result<(Vec<Tick>, usize)> {
     network.write_rows(&mut matrix);
     let memory = vec![0.0; memory_needed::<f32, _>(&Newton, variables, rows)];
     let mut solver = Solver::with_memory(Newton, memory);
-    solver.set_start(&narrow(&listed.start), &vec![0.0; rows])?;
+    solver.set_start(&narrow(&listed.start), &narrow(&listed.start_multipliers))?;
     let mut ticks = Vec::new();
     for factors in [[1.0; 2], EASED].into_iter().take(1 + rows.min(1)) {
         let [limits, demands] = [0, 1].map(|kind| -> Vec<f64> {
