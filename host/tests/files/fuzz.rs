@@ -15,7 +15,7 @@ const SYMBOLS: &str = "0 1 -1 .5 1e308 -1e308 1e-320 1e999 1e30 1D+1 inf -inf na
 const POINT: [f64; 2] = [0.7, -1.3];
 
 /// Runs `case` with one seed after another, and names the seed that fails.
-fn each_seed(case: impl Fn(&mut Rng) -> bool + panic::RefUnwindSafe) {
+pub fn each_seed(case: impl Fn(&mut Rng) -> bool + panic::RefUnwindSafe) {
     let count = env::var("EQUIPOISE_FUZZ_CASES").map_or(3000, |count| count.parse().unwrap());
     let run = |seed: &u64| {
         panic::catch_unwind(|| case(&mut Rng::with_seed(*seed)))
@@ -29,7 +29,7 @@ fn each_seed(case: impl Fn(&mut Rng) -> bool + panic::RefUnwindSafe) {
 }
 
 /// Deletes, repeats, swaps and replaces words and lines, and now and then a byte.
-fn mutate(sample: &str, random: &mut Rng) -> Vec<u8> {
+pub fn mutate(sample: &str, random: &mut Rng) -> Vec<u8> {
     let mut text = sample.to_owned();
     for _ in 0..random.usize(1..4) {
         let by_lines = random.u8(..4) == 0;

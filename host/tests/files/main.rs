@@ -2,6 +2,7 @@
 
 mod codegen;
 mod fuzz;
+mod networks;
 mod reading;
 mod refusals;
 mod solve;

@@ -35,3 +35,21 @@ fn every_part_of_the_format_gives_the_bits_of_the_host() -> Result<()> {
     }
     Ok(())
 }
+
+#[test]
+fn networks_give_the_bits_of_the_host_and_their_tolls() -> Result<()> {
+    let flags = ["--core", "core", "--c"];
+    for file in [
+        "docs/networks/twelve_routes.toml",
+        "docs/networks/ladder.toml",
+    ] {
+        Generated::from(file, "networks", &flags)?.check()?;
+    }
+    let town = Generated::from("host/tests/version1/networks/town.toml", "networks", &flags)?;
+    std::fs::write(
+        town.folder.join("tests/prices.rs"),
+        include_str!("town_prices.rs"),
+    )?;
+    town.check()?;
+    run(&mut cross_cargo(Board::Stm32f405, "build", &town.folder)?)
+}
