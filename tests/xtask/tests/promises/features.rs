@@ -36,6 +36,9 @@ fn every_combination_builds_for_every_board() -> Result<()> {
                     "--features",
                     &chosen.join(","),
                 ])
+                // The boards' profile, so that their builds of the dependencies serve here too.
+                .env("CARGO_PROFILE_RELEASE_LTO", "fat")
+                .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")
                 .output()?;
             let messages = String::from_utf8_lossy(&build.stderr);
             let is_clean = build.status.success() && !messages.contains("warning");

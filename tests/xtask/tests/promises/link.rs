@@ -51,7 +51,12 @@ fn a_reachable_panic_fails_to_link() -> Result<()> {
 #[test]
 fn a_heap_fails_to_link() -> Result<()> {
     let message = refusal("allocates")?;
-    assert!(message.contains("no global memory allocator"), "{message}");
+    // Where `core` is built from source, there is not even an `alloc`.
+    let reasons = ["no global memory allocator", "can't find crate for `alloc`"];
+    assert!(
+        reasons.iter().any(|reason| message.contains(reason)),
+        "{message}"
+    );
     Ok(())
 }
 
