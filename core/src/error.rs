@@ -1,7 +1,7 @@
 //! What is wrong with the data or the settings. How a run ended is a `Status`.
 
 use crate::Real;
-use crate::linalg::rolled;
+use crate::linalg::{counting, rolled};
 use core::fmt;
 
 /// Bad data or settings. Indices count from zero, and through a matrix by rows.
@@ -160,15 +160,19 @@ pub(crate) fn require_matrix<T: Real>(
 }
 
 /// A hash of the bits, if all the numbers are finite.
-#[inline(never)]
+#[inline(always)]
 fn fingerprint<T: Real>(values: &[T]) -> Option<u32> {
-    let add = |(hash, zero): (u32, T), &value: &T| (mix(hash, value), zero + value * T::ZERO);
-    let (fours, rest) = values.as_chunks::<4>();
-    let fours = rolled(fours.len()).filter_map(|i| fours.get(i));
-    let sums = fours.fold((0, T::ZERO), |sums, four| four.iter().fold(sums, add));
-    let (hash, zero) = rolled(rest.len())
-        .filter_map(|i| rest.get(i))
-        .fold(sums, add);
+    let add = |(hash, zero): (u32, T), &value: &T| {
+        (
+            hash.rotate_left(5).wrapping_add(value.digest()),
+            zero + value * T::ZERO,
+        )
+    };
+    let stir = |(hash, zero): (u32, T)| (hash.wrapping_mul(0x9e37_79b1), zero);
+    let (runs, rest) = values.as_chunks::<6>();
+    let runs = counting(runs.len(), runs.len() > 3).filter_map(|i| runs.get(i));
+    let sums = runs.fold((0, T::ZERO), |sums, run| stir(run.iter().fold(sums, add)));
+    let (hash, zero) = rest.iter().fold(sums, add);
     (zero == T::ZERO).then_some(hash)
 }
 

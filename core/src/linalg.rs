@@ -124,6 +124,16 @@ pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
     target.iter_mut().zip(source).for_each(|(t, &s)| *t = s);
 }
 
+/// Fills with zeros by plain stores: the library's `memclr` is slower on vectors this short.
+#[inline(always)]
+pub(crate) fn clear<T: Real>(values: &mut [T]) {
+    values.fill(if cfg!(target_os = "none") {
+        core::hint::black_box(T::ZERO)
+    } else {
+        T::ZERO
+    });
+}
+
 #[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)

@@ -10,6 +10,9 @@ pub trait Precision: bytemuck::Pod {
     const NOISE_SHARE: Self;
     /// The least size of a variable, which lets an answer of zero pass a relative check.
     const LEAST_SIZE: Self;
+    /// A residual that refinement would hardly better. `f32` has no digits to spare below its
+    /// tolerance, and `f64` spends them on ill-conditioned problems.
+    const POLISHED: Self;
     /// Close to the square root of the machine epsilon.
     const ROOT_EPSILON: Self;
     /// The bits, folded to 32.
@@ -194,6 +197,7 @@ real!(f64, 1e-10, libm::sqrt);
 impl Precision for f32 {
     const NOISE_SHARE: Self = 1.0 / 64.0;
     const LEAST_SIZE: Self = 1e-4;
+    const POLISHED: Self = 1e-5;
     const ROOT_EPSILON: Self = 1.0 / 2048.0;
     #[inline(always)]
     fn digest(self) -> u32 {
@@ -208,6 +212,7 @@ impl Precision for f32 {
 impl Precision for f64 {
     const NOISE_SHARE: Self = 1.0 / 131_072.0;
     const LEAST_SIZE: Self = 1e-6;
+    const POLISHED: Self = 2e-14;
     const ROOT_EPSILON: Self = 1.0 / 67_108_864.0;
     #[inline(always)]
     fn digest(self) -> u32 {

@@ -32,6 +32,21 @@ pub trait Sizes: Copy {
     fn variables(self) -> usize;
     fn rows(self) -> usize;
     fn are_fixed(self) -> bool;
+
+    /// Whether loops that are seldom run, or once in a solve, should stay rolled. A problem without rows solves
+    /// in so few instructions that flash matters more.
+    #[inline(always)]
+    fn favours_size(self) -> bool {
+        self.rows() == 0 && self.variables() > 6
+    }
+
+    /// The row that an index past the variables stands for. With no rows the code for them goes.
+    #[inline(always)]
+    fn row_of(self, index: usize) -> Option<usize> {
+        index
+            .checked_sub(self.variables())
+            .filter(|_| self.rows() > 0)
+    }
 }
 
 /// Numbers that lie one after another.

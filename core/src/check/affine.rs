@@ -8,6 +8,7 @@ use crate::Real;
 use crate::linalg::{Entries, at_most, magnitudes, max, min, rolled};
 use crate::problem::Rows;
 use crate::set::Intervals;
+
 use crate::suspects::Suspects;
 
 /// `F(x) = matrix * x + offset`, on a box with rows.
@@ -80,7 +81,8 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         };
         // Where a gradient nearly vanishes its other terms match the offset, and double the scale.
         let nearly_two = T::from_f64(1.9375);
-        for (i, (&product, &offset)) in point.products.iter().zip(self.offset).enumerate() {
+        for i in 0..point.x.len() {
+            let (product, offset) = (point.products.at(i), self.offset.at(i));
             weigh(
                 &mut worst,
                 i,

@@ -77,7 +77,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
                     .sqrt()
             };
         }
-        choose_units(frame.model.matrix, seeds, rows, units);
+        choose_units(problem.shape, frame.model.matrix, seeds, rows, units);
         tie_units(problem, units);
         frame.measure_merit(problem);
         let norm = Metric(frame.inner.units()).norm(&frame.here);

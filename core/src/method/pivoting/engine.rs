@@ -106,11 +106,9 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
         rolled(self.order())
     }
 
-    /// The row that index `i` stands for. With no rows, the code for them is left out.
     #[inline(always)]
     pub(super) fn row_of(&self, i: usize) -> Option<usize> {
-        i.checked_sub(self.variables())
-            .filter(|_| self.sizes.rows() > 0)
+        self.sizes.row_of(i)
     }
 
     /// Whether F has no solution, and the run now asks only whether any point meets the rows.

@@ -6,7 +6,7 @@ use super::tableau::{column_size, exchange};
 use super::verify::multiply;
 use super::{Engine, Store, choose_units};
 use crate::Real;
-use crate::linalg::{Entries, at_most, max, min, rolled, rolled_if_long};
+use crate::linalg::{Entries, at_most, clear, copy, max, min, rolled, rolled_if_long};
 use crate::method::Start;
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -16,22 +16,29 @@ const GOOD_PIVOT: f64 = 1.0 / 16.0;
 /// Below this even the largest is looked into.
 const SMALL_PIVOT: f64 = 1.0 / 64.0;
 
-/// Guesses the sides from x, which is in its box, y and the products there.
+/// Guesses the sides from x, y and the products there. Says whether x is in its box, as it must be.
 #[inline(never)]
-pub(super) fn guess_sides<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start) {
+pub(super) fn guess_sides<T: Real, P>(
+    store: &mut impl Store<T, P>,
+    model: &P,
+    start: Start,
+) -> bool {
     let engine = store.engine(model);
     let variables = engine.variables();
     for i in rolled_if_long(variables) {
         let (x, (lower, upper)) = (engine.x.at(i), engine.data.bounds(i));
+        if !(lower <= x && x <= upper) {
+            return false;
+        }
         // A caller's start may be the answer without its multipliers, so its prices mean little.
-        let price = if start == Start::Given {
-            T::ZERO
+        let sinks = if start == Start::Given {
+            x != upper
         } else {
-            engine.products.at(i) + engine.data.offset.at(i)
+            engine.products.at(i) >= -engine.data.offset.at(i)
         };
-        let guess = match x {
-            _ if x <= lower && (price >= T::ZERO || x >= upper) => side::LOWER,
-            _ if x >= upper && price <= T::ZERO => side::UPPER,
+        let guess = match sinks {
+            true if x == lower => side::LOWER,
+            false if x == upper => side::UPPER,
             _ => side::FREE,
         };
         engine.sides.put(i, guess);
@@ -47,6 +54,7 @@ pub(super) fn guess_sides<T: Real, P>(store: &mut impl Store<T, P>, model: &P, s
         // A multiplier for a bound that is not there is parked, and so brought to zero.
         engine.sides.put(variables + row, guess);
     }
+    true
 }
 
 /// Holds the free rows that are at a bound, for a start that may have come without multipliers.
@@ -69,14 +77,15 @@ pub(super) fn hold_touching_rows<T: Real, P>(store: &mut impl Store<T, P>, model
 /// Writes the tableau `[M, -A'; A, softness]`, in which every variable is held and every row is
 /// free, and notes the present sides as the ones wanted.
 ///
-/// While only feasibility is asked, F is replaced by a pull towards the present x.
+/// While only feasibility is asked, F is replaced by a pull towards the present x. Says whether
+/// pivots are still wanted.
 #[inline(never)]
-pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     let engine = &mut store.engine(model);
     let (variables, order, rows) = (engine.variables(), engine.order(), engine.data.rows);
     if !engine.state.keeps_units {
         let data = &engine.data;
-        choose_units(data.matrix, data.offset, rows, engine.units);
+        choose_units(engine.sizes, data.matrix, data.offset, rows, engine.units);
     }
 
     for j in rolled_if_long(variables) {
@@ -88,33 +97,32 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         copy_column(own, engine.data.matrix, j, variables);
         copy_column(of_rows, rows.matrix, j, variables);
     }
-    for i in rolled_if_long(variables) {
-        let wanted = engine.sides.at(i);
-        engine.marks.put(i, wanted);
-        let held = if wanted == side::FREE {
+    copy(engine.marks, engine.sides);
+    copy(engine.weights, engine.units);
+    clear(engine.levels);
+
+    for side in engine.sides.iter_mut().take(variables) {
+        *side = if *side == side::FREE {
             side::PARKED
         } else {
-            wanted
+            *side
         };
-        engine.sides.put(i, held);
-        engine.weights.put(i, engine.units.at(i));
-        engine.levels.put(i, T::ZERO);
     }
     if let Some(columns) = engine.grid.get_mut(variables * order..order * order) {
-        columns.fill(T::ZERO);
+        clear(columns);
     }
+    let mut holds_rows = false;
     for row in 0..rows.len() {
         let i = variables + row;
 
         if engine.sides.at(i) != side::FREE {
+            holds_rows = true;
             for j in rolled(variables) {
                 engine.grid.put(i * order + j, -rows.entry(row, j));
             }
             engine.grid.put(i * order + i, rows.softness(row));
         }
-        engine.marks.put(i, engine.sides.at(i));
         engine.set_side(i, side::FREE);
-        engine.levels.put(i, T::ZERO);
     }
     if engine.asks_feasibility() {
         for j in rolled(variables) {
@@ -123,6 +131,7 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     }
     engine.state.delicate = false;
     (engine.state.search.breach, engine.state.search.path) = (0, T::ZERO);
+    rows.len() == 0 || holds_rows || !engine.install_diagonal()
 }
 
 /// Copies column `j` of a matrix that is stored by rows of length `len`.
@@ -138,11 +147,9 @@ fn copy_column<T: Real>(column: &mut [T], matrix: &[T], j: usize, len: usize) {
 #[inline(never)]
 pub(super) fn install_next<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     let mut engine = store.engine(model);
-    let mut rest = rolled(engine.order()).starting_at(engine.state.search.breach);
-    let Some(mut r) = rest.find(|&i| engine.is_pending(i)) else {
+    let Some(mut r) = engine.next_pending() else {
         return false;
     };
-    engine.state.search.breach = r;
     if at_most(engine.scaled(r, r).abs(), T::from_f64(GOOD_PIVOT)) {
         drop(engine);
         let Some(steadiest) = find_steadiest(store, model) else {
@@ -213,6 +220,44 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     #[inline(always)]
     fn is_pending(&self, i: usize) -> bool {
         self.sides.at(i) != self.marks.at(i)
+    }
+
+    #[inline(always)]
+    fn next_pending(&mut self) -> Option<usize> {
+        let from = self.state.search.breach;
+        let next = self
+            .indices()
+            .starting_at(from)
+            .find(|&i| self.is_pending(i))?;
+        self.state.search.breach = next;
+        Some(next)
+    }
+
+    /// Makes the wanted pivots at once if M is diagonal, as in a projection on rows, and no row is
+    /// held. Each then changes only its own column. Says whether it made them all.
+    #[inline(always)]
+    fn install_diagonal(&mut self) -> bool {
+        let (variables, order) = (self.variables(), self.order());
+        let is_lone = |j: usize| {
+            let mut column = self.grid.line(j, order).iter().take(variables).enumerate();
+            column.all(|(i, entry)| i == j || entry.is_plus_zero())
+        };
+        if !rolled_if_long(variables).all(is_lone) {
+            return false;
+        }
+        rolled_if_long(variables).all(|j| {
+            let is_good = self.scaled(j, j) > T::from_f64(GOOD_PIVOT);
+            if self.is_pending(j) && is_good {
+                let (inverse, column) = (T::ONE / self.entry(j, j), self.grid.line_mut(j, order));
+                column
+                    .iter_mut()
+                    .skip(variables)
+                    .for_each(|entry| *entry *= inverse);
+                column.put(j, inverse);
+                self.set_side(j, side::FREE);
+            }
+            !self.is_pending(j)
+        })
     }
 
     /// An entry of the matrix that stands in for M while only feasibility is asked.

@@ -16,7 +16,8 @@
 //! ```
 //!
 //! The correction starts from the true residual, so it is also a step of iterative refinement, and
-//! rounding in T does not reach the answer. T is kept between solves and rebuilt when it has worn.
+//! rounding in T does not reach the answer. T is kept between solves and rebuilt after 16 pivots
+//! for each index.
 
 mod certificate;
 mod engine;

@@ -4,7 +4,7 @@ use super::engine::side;
 use super::tableau::split_grid;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, at_most, clamp, long_dot, rolled, rolled_if_long};
+use crate::linalg::{Entries, add_scaled, at_most, clamp, counting, long_dot, rolled};
 use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -54,7 +54,7 @@ fn step<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
         unbounded += level * T::ZERO;
         level
     };
-    for i in 0..variables {
+    for i in counting(variables, engine.sizes.favours_size()) {
         let mut miss = price(i);
         if !is_free(i) {
             miss = engine.x.at(i) - level(engine.levels, i, data.bounds(i));
@@ -178,22 +178,13 @@ fn broken<T: Real>(value: T, lower: T, upper: T) -> Option<T> {
 /// Whether a held value's price has the sign of its bound.
 #[inline(always)]
 fn suits<T: Real>(held: u8, price: T) -> bool {
-    match held {
-        side::UPPER => price <= T::ZERO,
-        side::LOWER => price >= T::ZERO,
-        _ => false,
-    }
-}
-
-/// Sets the products for x and y at zero, and says whether that is in the box.
-#[inline(always)]
-pub(super) fn start_at_zero<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    let engine = store.engine(model);
-    engine.products.fill(T::ZERO);
-    rolled_if_long(engine.variables()).all(|i| {
-        let (lower, upper) = engine.data.bounds(i);
-        lower <= T::ZERO && T::ZERO <= upper
-    })
+    // Each bound has a bit in the side, and a parked value has both.
+    let against = if price > T::ZERO {
+        side::UPPER
+    } else {
+        side::LOWER
+    };
+    held & against == 0
 }
 
 /// Moves x to the nearest point of its box. A point that is not trusted, or has overflowed,

@@ -80,7 +80,7 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
     }
     let far_out = small;
     let engine = store.engine(model);
-    let (residual, worn) = (engine.meter.residual, engine.is_worn());
+    let residual = engine.meter.residual;
     let overflowed = !residual.is_finite();
     let state = &mut *engine.state;
     let stuck = state.round > 0 && at_most(state.last_residual, residual * T::from_f64(4.0));
@@ -88,7 +88,7 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
     state.rounding = [T::ZERO; 2];
     let hopeless = state.round > ROUNDS || (overflowed && state.wear == 0 && state.round > 1);
     // Even an unworn tableau may be another matrix's, if it was loaded or its fingerprint collides.
-    let suspect = worn || (stuck && state.wear > 0) || state.round == 3 || state.feasibility_only;
+    let suspect = (stuck && state.wear > 0) || state.round == 3 || state.feasibility_only;
     drop(engine);
     if overflowed || far_out || hopeless {
         store.state().factorised = false;
@@ -147,9 +147,9 @@ pub(super) fn judge_feasibility<T: Real, P>(store: &mut impl Store<T, P>, model:
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
-    /// Whether so many pivots have been made that a failed check is best blamed on them.
+    /// Whether the pivots made since the tableau was built have begun to cost accuracy.
     #[inline(always)]
     pub(super) fn is_worn(&self) -> bool {
-        self.state.wear as usize > 32 * self.order()
+        self.state.wear as usize > 16 * self.order()
     }
 }

@@ -53,10 +53,7 @@ pub(super) fn repair<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Rep
         return Repair::Done;
     }
     let (weight, column) = (engine.weights.at(r), engine.grid.line(r, engine.order()));
-    let square = max(
-        T::ONE,
-        weighted_squares(column, engine.weights) * weight * weight,
-    );
+    let square = T::ONE + weighted_squares(column, engine.weights) * weight * weight;
     let (diagonal, moves) = (engine.scaled(r, r).abs(), engine.moves(r));
     let mut crosses = moves.room < moves.needed && engine.state.search.path.is_plus_zero();
     drop(engine);
@@ -248,7 +245,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         );
         let search = &self.state.search;
         let (mut best, mut nearest, mut strongest) = (None, reach, T::ZERO);
-        for s in counting(self.order(), self.sizes.rows() == 0) {
+        for s in counting(self.order(), self.sizes.favours_size()) {
             let strength = self.scaled(s, r).abs();
             if strength <= least || s == r {
                 continue;

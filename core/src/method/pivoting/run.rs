@@ -3,13 +3,13 @@
 use super::Store;
 use super::engine::side;
 use super::factorise::{guess_sides, hold_touching_rows, install_next, load};
-use super::point::{correct, salvage, start_at_zero};
+use super::point::{correct, salvage};
 use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
 use super::repair::{Repair, repair};
 use super::search::next_breach;
 use super::state::{State, Task};
-use super::verify::{is_credible, is_within, measure, multiply, polished};
-use crate::linalg::{Entries, min};
+use super::verify::{is_credible, is_within, measure, multiply};
+use crate::linalg::{Entries, clear, min};
 use crate::method::{Progress, Start};
 use crate::{Real, Status};
 
@@ -24,12 +24,12 @@ pub(super) fn open<T: Real, P>(
     let engine = store.engine(model);
     let mix = |sum: T, &entry: &T| entry + sum * T::from_f64(-0.987_654_3);
     let signature = engine.data.offset.iter().fold(-T::ZERO, mix);
-    let state = &mut *engine.state;
+    let (is_worn, state) = (engine.is_worn(), &mut *engine.state);
     let same_offset = core::mem::replace(&mut state.signature, signature) == signature;
     if start == Start::Warm && state.factorised && state.fingerprint == fingerprint {
         state.open_again();
-        if same_offset {
-            state.task = Task::Recheck;
+        if same_offset || is_worn {
+            state.task = Task::Review;
         }
     } else {
         drop(engine);
@@ -48,12 +48,14 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
     }
     (state.feasibility_only, state.keeps_units) = (false, false);
     (state.given, state.rounding) = (start == Start::Given, [T::ZERO; 2]);
-    if start != Start::Cold || !start_at_zero(store, model) {
+    // At a cold start x and y are zero, and so are the products, unless zero is outside the box.
+    clear(store.engine(model).products);
+    if start != Start::Cold || !guess_sides(store, model, start) {
         salvage(store, model, trusted);
         multiply(store, model);
-    }
-    if !keep_sides {
-        guess_sides(store, model, start);
+        if !keep_sides {
+            guess_sides(store, model, start);
+        }
     }
     if start == Start::Given {
         hold_touching_rows(store, model);
@@ -92,23 +94,23 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
         },
         Task::Install => {
             if !install_next(store, model) {
-                let state = store.state();
-                (state.task, state.wear) = (Task::Correct, 0);
-                state.factorised = !state.feasibility_only;
+                store.state().close_factorisation();
             }
             return Progress::Working;
         }
         Task::Load => {
-            load(store, model);
             store.state().task = Task::Install;
+            if !load(store, model) {
+                store.state().close_factorisation();
+            }
             // The check needs the units, so it could not come sooner.
-            return if core::mem::take(&mut store.state().given) {
-                check_start(store, model)
+            return if core::mem::take(&mut store.state().given) && start_passes(store, model) {
+                Progress::Finished(Status::Solved)
             } else {
                 Progress::Working
             };
         }
-        Task::Recheck => return recheck(store, model),
+        Task::Review => return review(store, model),
     }
     if next_breach(store, model) {
         Progress::Unsolved
@@ -129,14 +131,14 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     let (first, tolerance) = (engine.state.round == 0, engine.meter.tolerance());
     drop(engine);
     // A first pass that could be better is refined, for the sake of ill-conditioned problems.
-    let enough = min(polished(), tolerance);
+    let enough = min(T::POLISHED, tolerance);
     if is_within(store, model, enough, if first { enough } else { tolerance }) {
         if (first && !store.state().delicate) || is_credible(store, model) {
             return Progress::Finished(Status::Solved);
         }
     } else if first {
         let engine = store.engine(model);
-        if engine.meter.residual < T::INFINITY && !engine.is_worn() {
+        if engine.meter.residual < T::INFINITY {
             (engine.state.task, engine.state.round) = (Task::Correct, 1);
             engine.state.last_residual = T::INFINITY;
             return Progress::Working;
@@ -145,45 +147,39 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     retry(store, model)
 }
 
-/// Ends the run where it starts, if that point passes.
+#[inline(always)]
+fn start_passes<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
+    store.engine(model).meter.evaluations = 1;
+    publish(store, model)
+}
+
+/// Tries the last answer, if its active bounds have not moved: a correction would shake it by
+/// rounding, and might change the basis. Failing that, has a worn tableau rebuilt.
 #[cold]
 #[inline(never)]
-fn check_start<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    store.engine(model).meter.evaluations = 1;
-    if measure(store, model) {
+fn review<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
+    let engine = store.engine(model);
+    engine.state.task = Task::Correct;
+    let has_moved = engine.indices().any(|i| {
+        let ((lower, upper), level) = (engine.bounds(i), engine.levels.at(i));
+        matches!(engine.sides.at(i), side::LOWER | side::UPPER) && level != lower && level != upper
+    });
+    let is_worn = engine.is_worn();
+    drop(engine);
+    // The last run may have been cut short, far out.
+    if !has_moved && start_passes(store, model) && is_credible(store, model) {
         Progress::Finished(Status::Solved)
+    } else if is_worn {
+        rebuild(store, model)
     } else {
         Progress::Working
     }
 }
 
-/// Tries the last answer, if its active bounds have not moved. A correction would shake it by
-/// rounding, and a restart at the answer might then change the basis.
+/// Brings the residual up to date without disturbing the run, and says whether it passes.
 #[cold]
 #[inline(never)]
-fn recheck<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    let engine = store.engine(model);
-    engine.state.task = Task::Correct;
-    let moved = engine.indices().any(|i| {
-        let ((lower, upper), level) = (engine.bounds(i), engine.levels.at(i));
-        matches!(engine.sides.at(i), side::LOWER | side::UPPER) && level != lower && level != upper
-    });
-    drop(engine);
-    if moved {
-        return Progress::Working;
-    }
+pub(super) fn publish<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     salvage(store, model, true);
-    match check_start(store, model) {
-        // The last run may have been cut short, far out.
-        solved if is_credible(store, model) => solved,
-        _ => Progress::Working,
-    }
-}
-
-/// Brings the residual up to date without disturbing the run.
-#[cold]
-#[inline(never)]
-pub(super) fn publish<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
-    salvage(store, model, true);
-    measure(store, model);
+    measure(store, model)
 }

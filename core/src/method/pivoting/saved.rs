@@ -2,7 +2,7 @@
 
 use super::engine::side;
 use super::factorise::{install_next, load};
-use super::state::Task;
+
 use super::{Pivoting, Store, fingerprint, run};
 use crate::error::{require_finite, require_len};
 use crate::linalg::{Entries, copy};
@@ -109,7 +109,7 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
 
     fn accept_factorisation(&mut self) {
         let state = &mut self.workspace.state;
-        (state.task, state.factorised, state.wear) = (Task::Correct, true, 0);
+        state.close_factorisation();
         // There is no earlier answer to try.
         (state.signature, state.parked) = (T::NAN, true);
         self.start = Start::Warm;

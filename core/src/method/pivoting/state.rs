@@ -8,8 +8,8 @@ use crate::Real;
 pub(super) enum Task {
     Load = 0,
     Install,
-    /// The data seem to be the last run's, so its answer is tried as it is.
-    Recheck,
+    /// The last answer may do as it is, or the tableau is worn.
+    Review,
     Correct,
     Repair,
 }
@@ -86,6 +86,11 @@ impl<T: Real> State<T> {
             wary: false,
         },
     };
+
+    #[inline(always)]
+    pub(super) fn close_factorisation(&mut self) {
+        (self.task, self.wear, self.factorised) = (Task::Correct, 0, !self.feasibility_only);
+    }
 
     /// Opens a run after a solved one, on the same matrices.
     #[inline(always)]

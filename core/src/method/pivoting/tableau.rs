@@ -4,7 +4,7 @@ use super::engine::side;
 use super::state::Task;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, counting, max};
+use crate::linalg::{Entries, add_scaled, counting, max, rolled};
 use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -36,7 +36,7 @@ fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: u
     let mut rest = &mut *grid;
     while let Some((column, later)) = rest.split_at_mut_checked(order) {
         let factor = column.at(i);
-        if factor != T::ZERO {
+        if !factor.is_plus_zero() {
             add_scaled(column, -factor, ratios);
             column.put(i, -factor * inverse);
         }
@@ -115,27 +115,35 @@ pub(super) fn exchange<T: Real, P>(store: &mut impl Store<T, P>, model: &P, pair
     }
     let engine = &mut store.engine(model);
     let order = engine.order();
-    if r >= order || s >= order {
+    if r >= order || s >= order || r == s {
         return;
     }
     let crosswise = engine.scaled(s, s).abs() < engine.scaled(s, r).abs();
-    let resting = [engine.leave(pair[0]), engine.leave(pair[1])];
-    let columns = if crosswise { [r, s] } else { [s, r] };
-    engine.eliminate(s, columns[0]);
-    engine.eliminate(r, columns[1]);
-    if crosswise {
-        let mut swap = |a: usize, b: usize| {
-            let entries = (engine.grid.at(a), engine.grid.at(b));
-            engine.grid.put(a, entries.1);
-            engine.grid.put(b, entries.0);
-        };
-        // Rows often depend on bounds. Without rows an exchange is rare, and is kept small.
-        let small = engine.sizes.rows() == 0;
-        counting(order + 2, small).for_each(|j| swap(j * order + r, j * order + s));
-        counting(order, small).for_each(|i| swap(r * order + i, s * order + i));
+    let mut resting = [T::ZERO; 2];
+    let both = || rolled(2).filter_map(|k| Some((k, *pair.get(k).filter(|(i, _)| *i < order)?)));
+    both().for_each(|(k, change)| resting.put(k, engine.leave(change)));
+    for (i, other) in rolled(2).map(|k| if k == 0 { (s, r) } else { (r, s) }) {
+        engine.eliminate(i, if crosswise { other } else { i });
     }
-    engine.arrive(r, resting[0]);
-    engine.arrive(s, resting[1]);
+    if crosswise {
+        let small = engine.sizes.favours_size();
+        for j in counting(order + 2, small) {
+            if let Ok([a, b]) = engine.grid.line_mut(j, order).get_disjoint_mut([r, s]) {
+                core::mem::swap(a, b);
+            }
+        }
+        if let Ok([a, b]) = engine
+            .grid
+            .get_disjoint_mut([r * order..(r + 1) * order, s * order..(s + 1) * order])
+        {
+            for i in counting(order, small) {
+                let entry = a.at(i);
+                a.put(i, b.at(i));
+                b.put(i, entry);
+            }
+        }
+    }
+    both().for_each(|(k, (i, _))| engine.arrive(i, resting.at(k)));
 }
 
 /// Moves a held value to a bound. The tableau stays as it is.
@@ -176,7 +184,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
 
     #[inline(always)]
     fn eliminate(&mut self, i: usize, j: usize) {
-        let (order, on_path) = (self.order(), self.state.search.path > T::ZERO);
+        let (order, on_path) = (self.order(), !self.state.search.path.is_plus_zero());
         let columns = order + 1 + usize::from(on_path);
         let grid = self.grid.line_mut(0, columns * order);
         eliminate(self.sizes, grid, self.scratch, i, j);

@@ -7,12 +7,14 @@
 use crate::Real;
 use crate::linalg::{Entries, max, min, rolled, rolled_if_long, weighted_squares};
 use crate::problem::Rows;
+use crate::shape::Sizes;
 
 const BALANCING_PASSES: usize = 32;
 
 /// Finds units in which the entries of `[M, A'; A, 0]` are about one at most.
 #[inline(always)]
 pub(crate) fn choose_units<T: Real>(
+    sizes: impl Sizes,
     matrix: &[T],
     offset: &[T],
     rows: Rows<'_, T>,
@@ -42,23 +44,29 @@ pub(crate) fn choose_units<T: Real>(
         plain &= (T::MIN_POSITIVE..=T::MAX).contains(&squares);
     }
     if !plain {
-        Ties { matrix, rows }.complete(offset, units, lopsided);
+        Ties {
+            sizes,
+            matrix,
+            rows,
+        }
+        .complete(offset, units, lopsided);
     }
 }
 
-struct Ties<'a, T> {
+struct Ties<'a, T, Z> {
+    sizes: Z,
     matrix: &'a [T],
     rows: Rows<'a, T>,
 }
 
-impl<T: Real> Ties<'_, T> {
+impl<T: Real, Z: Sizes> Ties<'_, T, Z> {
     /// Finds the units that the diagonal does not give.
     #[cold]
     #[inline(never)]
     fn complete(&self, offset: &[T], units: &mut [T], lopsided: bool) {
         // Until the end a row's entry is the inverse of its unit, and zero means "not yet known".
         let (weights, variables) = (units, offset.len());
-        rolled(self.rows.len()).for_each(|row| weights.put(variables + row, T::ZERO));
+        rolled(self.sizes.rows()).for_each(|row| weights.put(variables + row, T::ZERO));
         while let (found, Some(unknown)) = self.spread(offset, weights) {
             if !found {
                 // A part with no curvature, as in a linear program, starts from its offset if any.
@@ -76,7 +84,7 @@ impl<T: Real> Ties<'_, T> {
         if lopsided {
             self.balance(weights);
         }
-        for i in rolled(self.rows.len()).map(|row| variables + row) {
+        for i in rolled(self.sizes.rows()).map(|row| variables + row) {
             weights.put(i, T::ONE / weights.at(i));
         }
     }
@@ -123,11 +131,8 @@ impl<T: Real> Ties<'_, T> {
                     let diagonal = self.entry(i, i).abs() * own * own;
                     let half = (sum - diagonal) * T::from_f64(0.5);
                     let root = count / (half + (half * half + diagonal * count).sqrt());
-                    let factor = if root > T::ZERO {
-                        root
-                    } else {
-                        T::ONE / sum.sqrt()
-                    };
+                    // The root is lost only by overflow, which a long step down cures.
+                    let factor = max(T::ROOT_EPSILON, root);
                     weights.put(i, usable(own * factor));
                     settled &= (root - T::ONE).abs() < T::from_f64(1.0 / 16.0);
                 }
@@ -138,10 +143,10 @@ impl<T: Real> Ties<'_, T> {
         }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn entry(&self, i: usize, j: usize) -> T {
-        let variables = self.rows.variables;
-        match (i.checked_sub(variables), j.checked_sub(variables)) {
+        let variables = self.sizes.variables();
+        match (self.sizes.row_of(i), self.sizes.row_of(j)) {
             (None, None) => self.matrix.at(i * variables + j),
             (None, Some(row)) => self.rows.entry(row, i),
             (Some(row), None) => self.rows.entry(row, j),

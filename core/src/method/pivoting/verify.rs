@@ -5,15 +5,10 @@ use super::engine::side;
 use super::search::peaks;
 use crate::Real;
 use crate::check;
-use crate::linalg::{self, Entries, at_most, clamp, max, min, rolled_if_long};
+use crate::linalg::{self, Entries, at_most, clamp, counting, long_dot, max, min, rolled_if_long};
 use crate::registers::Registers;
+use crate::shape::Sizes;
 use crate::suspects::Suspects;
-
-/// A residual that one more refinement would hardly improve.
-#[inline(always)]
-pub(super) fn polished<T: Real>() -> T {
-    T::TOLERANCE * T::NOISE_SHARE * T::from_f64(24.0)
-}
 
 /// Computes the products at x and y from the data.
 #[inline(never)]
@@ -26,7 +21,9 @@ pub(super) fn multiply<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let mut registers = Registers::new(engine.sizes, variables);
     let x = registers.copy_of(engine.x);
     check::row_values(row_values, rows, x, engine.y);
-    linalg::multiply(products, engine.data.matrix, x);
+    for i in counting(variables, engine.sizes.favours_size()) {
+        products.put(i, long_dot(engine.data.matrix.line(i, variables), x));
+    }
     registers.update(products, |sums| {
         linalg::add_transposed(sums, rows.matrix, engine.y)
     });
@@ -108,7 +105,7 @@ pub(super) fn exact_part<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i:
 pub(super) fn measure<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     multiply(store, model);
     let tolerance = store.engine(model).meter.tolerance();
-    is_within(store, model, min(polished(), tolerance), T::INFINITY);
+    is_within(store, model, min(T::POLISHED, tolerance), T::INFINITY);
     store.engine(model).meter.residual <= tolerance
 }
 
@@ -137,7 +134,7 @@ pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
 /// would never pass a relative check.
 #[inline(always)]
 pub(super) fn drop_rounding<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
-    let share = polished::<T>() * T::from_f64(0.25);
+    let share = T::TOLERANCE * T::NOISE_SHARE * T::from_f64(6.0);
     let [values, prices] = peaks(store, model);
     let engine = store.engine(model);
     for i in engine.indices() {
