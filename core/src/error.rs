@@ -169,7 +169,7 @@ fn fingerprint<T: Real>(values: &[T]) -> Option<u32> {
         )
     };
     let stir = |(hash, zero): (u32, T)| (hash.wrapping_mul(0x9e37_79b1), zero);
-    let (runs, rest) = values.as_chunks::<6>();
+    let (runs, rest) = values.as_chunks::<8>();
     let runs = counting(runs.len(), runs.len() > 3).filter_map(|i| runs.get(i));
     let sums = runs.fold((0, T::ZERO), |sums, run| stir(run.iter().fold(sums, add)));
     let (hash, zero) = rest.iter().fold(sums, add);

@@ -127,11 +127,10 @@ pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
 /// Fills with zeros by plain stores: the library's `memclr` is slower on vectors this short.
 #[inline(always)]
 pub(crate) fn clear<T: Real>(values: &mut [T]) {
-    values.fill(if cfg!(target_os = "none") {
-        core::hint::black_box(T::ZERO)
-    } else {
-        T::ZERO
-    });
+    match bytemuck::try_cast_slice_mut::<T, u32>(values) {
+        Ok(words) if cfg!(target_os = "none") => words.fill(core::hint::black_box(0)),
+        _ => values.fill(T::ZERO),
+    }
 }
 
 #[inline(always)]

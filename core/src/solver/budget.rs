@@ -43,7 +43,7 @@ impl Budget {
 
 impl<O> Budget<(), O> {
     /// Stops once `expired` returns true. It is asked after each piece of work, inner iterations
-    /// and the steps of a factorisation included, so every call makes progress.
+    /// and the steps of a large factorisation included, so every call makes progress.
     pub fn until<C: FnMut() -> bool>(self, expired: C) -> Budget<C, O> {
         Budget {
             iterations: self.iterations,

@@ -74,7 +74,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
                 };
                 allowed = left;
                 let meter = &mut self.workspace.meter;
-                meter.iterations = meter.iterations.saturating_add(1);
+                meter.iterations = meter.iterations.wrapping_add(1);
                 self.stage = Stage::WithinIteration;
             }
             match self.method.advance(&mut self.workspace, problem) {

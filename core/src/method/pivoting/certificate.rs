@@ -10,7 +10,6 @@
 
 use super::engine::side;
 use super::repair::{doubt, noise};
-use super::tableau::column_size;
 use super::verify::find_sizes;
 use super::{Engine, Store};
 use crate::Real;
@@ -47,7 +46,7 @@ impl<T: Real> Sum<T> {
 /// the variables' sizes in place of their products.
 #[inline(always)]
 pub(super) fn prove<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) -> Proof {
-    let size = column_size(store, model, r);
+    let size = store.engine(model).column_square(r).sqrt();
     find_sizes(store, model);
     let engine = &mut store.engine(model);
     copy(engine.products, engine.scratch);

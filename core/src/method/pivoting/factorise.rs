@@ -1,8 +1,8 @@
 //! Building the tableau of a wanted basis from the data, one pivot at a time.
 
 use super::engine::side;
-use super::repair::{doubt, noise, sharpen_diagonal};
-use super::tableau::{column_size, exchange};
+use super::repair::{doubt, is_small, noise, sharpen_diagonal};
+use super::tableau::exchange;
 use super::verify::multiply;
 use super::{Engine, Store, choose_units};
 use crate::Real;
@@ -11,10 +11,13 @@ use crate::method::Start;
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
-/// A scaled pivot above this is taken in its turn. One below it waits for the largest.
+/// A scaled pivot above this is taken in its turn, as is any that is not small beside its column.
 const GOOD_PIVOT: f64 = 1.0 / 16.0;
 /// Below this even the largest is looked into.
 const SMALL_PIVOT: f64 = 1.0 / 64.0;
+
+/// Up to this order a whole factorisation is one piece of work.
+const CHEAP_ORDER: usize = 12;
 
 /// Guesses the sides from x, y and the products there. Says whether x is in its box, as it must be.
 #[inline(never)]
@@ -25,21 +28,26 @@ pub(super) fn guess_sides<T: Real, P>(
 ) -> bool {
     let engine = store.engine(model);
     let variables = engine.variables();
+    let widest = if start == Start::Cold {
+        T::INFINITY
+    } else {
+        T::ZERO
+    };
     for i in rolled_if_long(variables) {
         let (x, (lower, upper)) = (engine.x.at(i), engine.data.bounds(i));
-        if !(lower <= x && x <= upper) {
+        if x < lower || x > upper {
             return false;
         }
-        // A caller's start may be the answer without its multipliers, so its prices mean little.
-        let sinks = if start == Start::Given {
-            x != upper
+        // At a cold start x says nothing of a variable that has curvature and two bounds.
+        let reach = engine.data.matrix.at(i * variables + i) * (upper - lower);
+        let guess = if T::ZERO < reach && reach < widest {
+            side::FREE
+        } else if engine.products.at(i) >= -engine.data.offset.at(i) {
+            if x == lower { side::LOWER } else { side::FREE }
+        } else if x == upper {
+            side::UPPER
         } else {
-            engine.products.at(i) >= -engine.data.offset.at(i)
-        };
-        let guess = match sinks {
-            true if x == lower => side::LOWER,
-            false if x == upper => side::UPPER,
-            _ => side::FREE,
+            side::FREE
         };
         engine.sides.put(i, guess);
     }
@@ -47,7 +55,7 @@ pub(super) fn guess_sides<T: Real, P>(
         let (y, (lower, upper)) = (engine.y.at(row), engine.data.row_bounds(row));
         let guess = match y {
             _ if lower == upper => side::LOWER,
-            _ if y == T::ZERO => side::FREE,
+            _ if start == Start::Cold || y == T::ZERO => side::FREE,
             _ if y < T::ZERO => side::LOWER,
             _ => side::UPPER,
         };
@@ -57,18 +65,24 @@ pub(super) fn guess_sides<T: Real, P>(
     true
 }
 
-/// Holds the free rows that are at a bound, for a start that may have come without multipliers.
+/// Holds all that is at a bound, for a start that may be the answer without its multipliers.
 #[cold]
 #[inline(never)]
-pub(super) fn hold_touching_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+pub(super) fn hold_touching<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let engine = store.engine(model);
-    for row in rolled(engine.sizes.rows()) {
-        let (i, (lower, upper)) = (engine.variables() + row, engine.data.row_bounds(row));
-        let value = engine.products.at(i);
-        let near = T::TOLERANCE * max(value.abs(), T::NOISE_SHARE);
-        if engine.y.at(row) == T::ZERO && (value - lower).abs() <= near {
+    for i in engine.indices() {
+        let (lower, upper) = engine.bounds(i);
+        let (value, near) = match engine.row_of(i) {
+            None => (engine.x.at(i), T::ZERO),
+            Some(row) if engine.y.at(row) != T::ZERO => continue,
+            Some(_) => {
+                let value = engine.products.at(i);
+                (value, T::TOLERANCE * max(value.abs(), T::NOISE_SHARE))
+            }
+        };
+        if (value - lower).abs() <= near {
             engine.sides.put(i, side::LOWER);
-        } else if engine.y.at(row) == T::ZERO && (value - upper).abs() <= near {
+        } else if (value - upper).abs() <= near {
             engine.sides.put(i, side::UPPER);
         }
     }
@@ -143,29 +157,36 @@ fn copy_column<T: Real>(column: &mut [T], matrix: &[T], j: usize, len: usize) {
         .for_each(|(i, entry)| *entry = matrix.at(i * len + j));
 }
 
-/// Makes one of the pivots still wanted, or returns false if none is left.
+/// Makes one of the pivots still wanted, or all if they are cheap. Says whether more may be left.
 #[inline(never)]
 pub(super) fn install_next<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    let mut engine = store.engine(model);
-    let Some(mut r) = engine.next_pending() else {
-        return false;
-    };
-    if at_most(engine.scaled(r, r).abs(), T::from_f64(GOOD_PIVOT)) {
-        drop(engine);
-        let Some(steadiest) = find_steadiest(store, model) else {
+    let order = store.engine(model).order();
+    for r in rolled(order).starting_at(store.state().search.breach) {
+        let mut engine = store.engine(model);
+        if !engine.is_pending(r) {
+            continue;
+        }
+        let diagonal = engine.scaled(r, r).abs();
+        if at_most(diagonal, T::from_f64(GOOD_PIVOT)) && is_small(diagonal, engine.column_square(r))
+        {
+            engine.state.search.breach = r;
+            drop(engine);
+            install_steadiest(store, model);
             return true;
-        };
-        (engine, r) = (store.engine(model), steadiest);
+        }
+        engine.install(r);
+        if order > CHEAP_ORDER {
+            engine.state.search.breach = r;
+            return true;
+        }
     }
-    engine.set_side(r, engine.marks.at(r));
-    engine.eliminate_in_tableau(r);
-    true
+    false
 }
 
-/// The largest pivot still wanted. `None` means that a pair has gone instead, or it is given up.
+/// Makes the largest pivot still wanted, or a pair in its place, or gives it up.
 #[cold]
 #[inline(never)]
-fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option<usize> {
+fn install_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let engine = store.engine(model);
     let (mut r, mut diagonal) = (engine.state.search.breach, T::ZERO);
     for i in engine.indices() {
@@ -174,11 +195,16 @@ fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option
         }
     }
     drop(engine);
-    if diagonal > T::from_f64(SMALL_PIVOT) {
-        return Some(r);
+    if diagonal > T::from_f64(SMALL_PIVOT) || is_sound(store, model, r, diagonal) {
+        store.engine(model).install(r);
     }
-    let size = column_size(store, model, r);
+}
+
+/// Whether to make a small pivot. If not, a pair has gone in its place or it has been given up.
+#[inline(always)]
+fn is_sound<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize, diagonal: T) -> bool {
     let engine = store.engine(model);
+    let square = engine.column_square(r);
     // As in Bunch and Parlett's factorisation, a pair goes first when it is much the larger.
     let (mut pair, mut coupling) = ([(r, 0); 2], T::ZERO);
     for j in engine.indices().filter(|&j| engine.is_pending(j)) {
@@ -194,12 +220,12 @@ fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option
     if coupling > T::from_f64(4.0) * max(diagonal, noise()) {
         drop(engine);
         exchange(store, model, pair);
-        return None;
+        return false;
     }
     drop(engine);
-    let is_sliver = diagonal < doubt::<T>() * size * size && sharpen_diagonal(store, model, r);
-    if is_sliver || diagonal > noise::<T>() * size * size {
-        return Some(r);
+    let is_sliver = diagonal < doubt::<T>() * square && sharpen_diagonal(store, model, r);
+    if is_sliver || diagonal > noise::<T>() * square {
+        return true;
     }
     let engine = store.engine(model);
     engine.marks.put(r, engine.sides.at(r));
@@ -213,7 +239,7 @@ fn find_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option
         drop(engine);
         multiply(store, model);
     }
-    None
+    false
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
@@ -223,14 +249,9 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     }
 
     #[inline(always)]
-    fn next_pending(&mut self) -> Option<usize> {
-        let from = self.state.search.breach;
-        let next = self
-            .indices()
-            .starting_at(from)
-            .find(|&i| self.is_pending(i))?;
-        self.state.search.breach = next;
-        Some(next)
+    fn install(&mut self, i: usize) {
+        self.set_side(i, self.marks.at(i));
+        self.eliminate_in_tableau(i);
     }
 
     /// Makes the wanted pivots at once if M is diagonal, as in a projection on rows, and no row is

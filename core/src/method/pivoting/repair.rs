@@ -2,10 +2,10 @@
 
 use super::engine::side;
 use super::search::grow_wary;
-use super::tableau::{Change, column_size, exchange, make_column, pivot, shift};
+use super::tableau::{Change, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, at_most, counting, max, min, weighted_squares};
+use crate::linalg::{Entries, at_most, counting, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
@@ -52,8 +52,7 @@ pub(super) fn repair<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Rep
     if r >= engine.order() {
         return Repair::Done;
     }
-    let (weight, column) = (engine.weights.at(r), engine.grid.line(r, engine.order()));
-    let square = T::ONE + weighted_squares(column, engine.weights) * weight * weight;
+    let square = engine.column_square(r);
     let (diagonal, moves) = (engine.scaled(r, r).abs(), engine.moves(r));
     let mut crosses = moves.room < moves.needed && engine.state.search.path.is_plus_zero();
     drop(engine);
@@ -75,8 +74,8 @@ pub(super) fn repair<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Rep
 
 /// Whether a pivot would make the tableau's entries large.
 #[inline(always)]
-fn is_small<T: Real>(pivot: T, column_square: T) -> bool {
-    !at_most(column_square, pivot * T::from_f64(512.0))
+pub(super) fn is_small<T: Real>(pivot: T, column_square: T) -> bool {
+    !at_most(column_square, pivot * T::from_f64(1024.0))
 }
 
 enum Choice {
@@ -183,7 +182,7 @@ pub(super) fn sharpen_diagonal<T: Real, P>(
 #[cold]
 #[inline(never)]
 fn take_curvature<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize) -> bool {
-    let size = column_size(store, model, r);
+    let size = store.engine(model).column_square(r).sqrt();
     let engine = &mut store.engine(model);
     let (mut curvature, mut terms) = (T::ZERO, T::ZERO);
     for i in engine.indices() {

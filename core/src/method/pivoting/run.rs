@@ -2,7 +2,7 @@
 
 use super::Store;
 use super::engine::side;
-use super::factorise::{guess_sides, hold_touching_rows, install_next, load};
+use super::factorise::{guess_sides, hold_touching, install_next, load};
 use super::point::{correct, salvage};
 use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
 use super::repair::{Repair, repair};
@@ -50,7 +50,7 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
     (state.given, state.rounding) = (start == Start::Given, [T::ZERO; 2]);
     // At a cold start x and y are zero, and so are the products, unless zero is outside the box.
     clear(store.engine(model).products);
-    if start != Start::Cold || !guess_sides(store, model, start) {
+    if start != Start::Cold || !guess_sides(store, model, Start::Cold) {
         salvage(store, model, trusted);
         multiply(store, model);
         if !keep_sides {
@@ -58,7 +58,7 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
         }
     }
     if start == Start::Given {
-        hold_touching_rows(store, model);
+        hold_touching(store, model);
     }
 }
 

@@ -4,7 +4,7 @@ use super::engine::side;
 use super::state::Task;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, counting, max, rolled};
+use crate::linalg::{Entries, add_scaled, clear, counting, rolled, weighted_squares};
 use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -62,7 +62,7 @@ pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut 
 }
 
 /// Makes the column of a free row. Its price acts on the variables as a change of offset does.
-#[inline(never)]
+#[inline(always)]
 pub(super) fn make_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i: usize) {
     let engine = store.engine(model);
     let (order, rows) = (engine.order(), engine.data.rows);
@@ -84,12 +84,12 @@ pub(super) fn make_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i
             add_scaled(sums, entry, tableau.line(j, order));
         }
     }
-    for (j, &entry) in entries.iter().enumerate() {
-        if engine.sides.at(j) != side::FREE {
-            sums.put(j, sums.at(j) - entry);
+    registers.store(column);
+    for ((sum, &entry), &side) in column.iter_mut().zip(entries).zip(&*engine.sides) {
+        if side != side::FREE {
+            *sum -= entry;
         }
     }
-    registers.store(column);
     if rows.weights.is_some() {
         column.put(i, column.at(i) + rows.softness(row));
     }
@@ -161,20 +161,29 @@ pub(super) fn shift<T: Real, P>(store: &mut impl Store<T, P>, model: &P, (i, to)
     }
 }
 
-/// The length of a scaled column, and at least one.
 #[inline(never)]
-pub(super) fn column_size<T: Real, P>(store: &mut impl Store<T, P>, model: &P, j: usize) -> T {
-    let engine = store.engine(model);
-    let entries = engine.indices().map(|i| engine.scaled(i, j));
-    max(
-        T::ONE,
-        entries
-            .fold(T::ZERO, |sum, entry| sum + entry * entry)
-            .sqrt(),
-    )
+fn squares<T: Real>(sizes: impl Sizes, column: &[T], weights: &[T]) -> T {
+    let order = sizes.variables() + sizes.rows();
+    weighted_squares(column.line(0, order), weights.line(0, order))
 }
 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
+    /// One more than the squared length of a scaled column.
+    #[inline(always)]
+    pub(super) fn column_square(&self, j: usize) -> T {
+        let (weight, order) = (self.weights.at(j), self.order());
+        if j >= order {
+            return T::ONE;
+        }
+        let column = self.grid.line(j, order);
+        let sum = if self.sizes.favours_size() {
+            squares(self.sizes, column, self.weights)
+        } else {
+            weighted_squares(column, self.weights)
+        };
+        T::ONE + sum * weight * weight
+    }
+
     /// A pivot of the factorisation, before there are dependent values to carry along.
     #[inline(always)]
     pub(super) fn eliminate_in_tableau(&mut self, i: usize) {
@@ -209,7 +218,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         self.set_dependent(i, self.dependent(i) + resting);
         if let Some(row) = self.free_row(i) {
             self.y.put(row, T::ZERO);
-            self.grid.line_mut(i, self.order()).fill(T::ZERO);
+            clear(self.grid.line_mut(i, self.order()));
         }
     }
 

@@ -5,8 +5,9 @@
 //! which follow any such scaling.
 
 use crate::Real;
-use crate::linalg::{Entries, max, min, rolled, rolled_if_long, weighted_squares};
+use crate::linalg::{Entries, at_most, max, min, rolled, rolled_if_long, weighted_squares};
 use crate::problem::Rows;
+use crate::registers::Registers;
 use crate::shape::Sizes;
 
 const BALANCING_PASSES: usize = 32;
@@ -32,16 +33,23 @@ pub(crate) fn choose_units<T: Real>(
         }
     }
     // The diagonal of a symmetric monotone matrix bounds its other entries.
-    let most = T::from_usize(variables + 16);
+    let (most, mut registers) = (
+        T::from_usize(variables + 16),
+        Registers::new(sizes, variables),
+    );
+    let known = registers.copy_of(units.line(0, variables));
     for i in rolled_if_long(variables) {
-        let squares = weighted_squares(matrix.line(i, variables), units);
-        plain = plain && squares * units.at(i) * units.at(i) <= most;
+        let squares = weighted_squares(matrix.line(i, variables), known);
+        if !at_most(squares * units.at(i) * units.at(i), most) {
+            plain = false;
+        }
     }
     let lopsided = !plain;
     for row in rolled_if_long(rows.len()) {
         let squares = weighted_squares(rows.row(row), units);
         units.put(variables + row, squares.sqrt());
-        plain &= (T::MIN_POSITIVE..=T::MAX).contains(&squares);
+        // This is NaN for a row of zeros, and for one that overflows.
+        plain &= squares / squares == T::ONE;
     }
     if !plain {
         Ties {
