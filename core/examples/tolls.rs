@@ -49,8 +49,7 @@ fn main() -> Result<(), Error> {
             [none, none, commuters],
             [BRIDGE_LIMIT, STREET_LIMIT, commuters],
         )?;
-        // These demands are far apart, so the last answer is a poor start.
-        solver.reset();
+
         assert!(solver.solve(&problem)?.is_solved());
 
         let [bridge, street] = [0, 2].map(|link| problem.operator().link_flow(link, solver.x()));

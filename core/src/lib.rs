@@ -8,6 +8,20 @@
 //! A [`Problem`] holds the operator F, the set X with phi, and the rows A. A [`Solver`] holds a
 //! method and all of its memory, and starts each solve from its last answer.
 //!
+//! ```
+//! use equipoise::{Problem, Solver, method::Pivoting};
+//!
+//! // The point nearest to (2, 3) whose coordinates sum to at most one.
+//! let problem = Problem::affine(&[[1.0_f32, 0.0], [0.0, 1.0]], [-2.0, -3.0])?
+//!     .with_rows(&[[1.0, 1.0]], [f32::NEG_INFINITY], [1.0])?;
+//! let mut solver = Solver::new(Pivoting);
+//! assert!(solver.solve(&problem)?.is_solved());
+//! assert_eq!((solver.x(), solver.row_multipliers()), (&[0.0, 1.0], &[2.0]));
+//! # Ok::<(), equipoise::Error>(())
+//! ```
+//!
+//! Use [`method::Pivoting`] for an affine F with bounds and rows, and [`method::Newton`] for all else.
+//!
 //! Multipliers have one sign everywhere: `F(x) + A' y` vanishes on free variables, and `y > 0`
 //! only at `row_upper`.
 #![no_std]

@@ -12,7 +12,7 @@
 //!
 //! The units come from F's slopes, measured at ever longer intervals and only a few times.
 
-use super::metric::{Metric, Sample, tie_units};
+use super::metric::{Metric, Sample, fit_units};
 use super::pivoting::usable;
 use super::slopes::Nudges;
 use super::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
@@ -183,7 +183,7 @@ impl<'a, T: Real> Descent<'a, T> {
     ) -> Progress {
         let j = *self.column;
         if j >= problem.variables() {
-            tie_units(problem, self.units);
+            fit_units(problem, &self.here, self.units);
             let (metric, here, spare) = (Metric(self.units), &self.here, &mut self.trial);
             metric.step(problem, T::ONE, here, here, (spare.x, spare.y));
             self.gauge

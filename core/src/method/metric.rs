@@ -245,14 +245,27 @@ pub(super) struct Cut<T> {
     pub change: T,
 }
 
-/// Gives the variables that the set ties together the least of their units, and each row the
-/// magnitude of its terms.
+/// Makes units that came from F's slopes fit for a step from `at`.
+///
+/// Where F is nearly constant a slope gives a unit so large that rounding in F would outweigh every
+/// move of x. So F is kept, scaled, within a few times the root of `x'F`, which no choice of units
+/// changes. Variables that the set ties together then get the least of their units, and each row
+/// the magnitude of its terms.
 #[inline]
-pub(super) fn tie_units<T: Real, S: Shape<Scalar = T>, F>(
+pub(super) fn fit_units<T: Real, S: Shape<Scalar = T>, F>(
     problem: &Problem<'_, S, F, impl Set<T>>,
+    at: &Sample<'_, T>,
     units: &mut [T],
 ) {
     let (rows, variables) = (problem.row_view(), problem.variables());
+    let terms = at.x.iter().zip(&*at.value).zip(&*units);
+    let terms = terms.map(|((&x, &value), &unit)| (x * value).abs() + (x / unit) * (x / unit));
+    let most = terms.fold(T::ZERO, |sum, term| sum + term).sqrt() * T::from_f64(4.0);
+    for (unit, value) in units.iter_mut().zip(&*at.value) {
+        if most > T::ZERO && value.abs() * *unit > most {
+            *unit = super::pivoting::usable(most / value.abs());
+        }
+    }
     let tied = || (0..variables).filter(|&i| problem.set.coordinate(i).is_none());
     let least = tied().map(|i| units.at(i)).fold(T::INFINITY, min);
     tied().for_each(|i| units.put(i, least));

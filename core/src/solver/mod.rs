@@ -14,6 +14,18 @@ use crate::method::{Kernel, Meter, Start, Workspace};
 use crate::{Dynamic, Error, Fixed, Memory, Real};
 
 /// A method `K` with all of its memory. Each solve starts from the last one's answer.
+///
+/// ```
+/// use equipoise::{Budget, Problem, Solver, Status, method::Newton};
+///
+/// let problem = Problem::new(|x: &[f32; 1]| [x[0] * x[0] * x[0] - 8.0]);
+/// let mut solver = Solver::new(Newton);
+/// solver.set_start(&[10.0], &[])?;
+/// assert_eq!(solver.solve_within(&problem, Budget::iterations(2))?.status(), Status::BudgetSpent);
+/// assert!(solver.resume(&problem, Budget::new())?.is_solved());
+/// assert!((solver.x()[0] - 2.0).abs() < 1e-4);
+/// # Ok::<(), equipoise::Error>(())
+/// ```
 pub struct Solver<K: Kernel<M::Scalar>, M: Memory> {
     pub(crate) method: K,
     pub(crate) workspace: Workspace<K, M>,
@@ -44,6 +56,17 @@ impl<K: Kernel<T>, T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<K, Dynamic<T, B>>
     /// A solver for sizes known at run time, working in an array, a slice or a `Vec`.
     ///
     /// It takes any problem that fits, and starts afresh when the sizes change.
+    ///
+    /// ```
+    /// use equipoise::{Problem, Solver, memory_needed, method::Pivoting};
+    ///
+    /// let problem = Problem::dynamic_affine(&[2.0, 0.0, 0.0, 4.0], &[-2.0, -2.0])?;
+    /// let buffer = vec![0.0_f64; memory_needed::<f64, _>(&Pivoting, 2, 0)];
+    /// let mut solver = Solver::with_memory(Pivoting, buffer);
+    /// assert!(solver.solve(&problem)?.is_solved());
+    /// assert_eq!(solver.x(), [1.0, 0.5]);
+    /// # Ok::<(), equipoise::Error>(())
+    /// ```
     pub const fn with_memory(method: K, buffer: B) -> Self {
         Self::around(method, Buffered::new(buffer))
     }
@@ -95,6 +118,18 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// After [`Status::Infeasible`], the rows that cannot all hold within X. Otherwise none.
+    ///
+    /// ```
+    /// use equipoise::{Problem, Solver, Status, method::Pivoting};
+    ///
+    /// let problem = Problem::affine(&[[1.0]], [0.0])?
+    ///     .with_bounds([0.0], [1.0])?
+    ///     .with_rows(&[[1.0], [2.0]], [0.0, 3.0], [5.0, 5.0])?;
+    /// let mut solver = Solver::new(Pivoting);
+    /// assert_eq!(solver.solve(&problem)?.status(), Status::Infeasible);
+    /// assert!(solver.rows_at_fault().eq([1]));
+    /// # Ok::<(), equipoise::Error>(())
+    /// ```
     pub fn rows_at_fault(&self) -> impl Iterator<Item = usize> {
         let weights: &[T] = self.certificate().map_or(&[], AsRef::as_ref);
         weights

@@ -6,6 +6,7 @@ mod dense;
 mod hard;
 mod nonlinear;
 mod planted;
+mod roads;
 mod storage;
 mod sweep;
 mod warm;

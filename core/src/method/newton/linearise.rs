@@ -6,7 +6,7 @@ use super::frame::{Frame, Task};
 use super::search::{conclude, judge_start, open_search, raise_mu};
 use crate::check::refutes;
 use crate::linalg::{Entries, add_scaled, all_finite, copy, dot, largest, max};
-use crate::method::metric::{Metric, tie_units};
+use crate::method::metric::{Metric, fit_units};
 use crate::method::pivoting::{self, choose_units};
 use crate::method::slopes::Nudges;
 use crate::method::{Kernel, Pivoting, Progress, Workspace};
@@ -78,7 +78,7 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
             };
         }
         choose_units(problem.shape, frame.model.matrix, seeds, rows, units);
-        tie_units(problem, units);
+        fit_units(problem, &frame.here, units);
         frame.measure_merit(problem);
         let norm = Metric(frame.inner.units()).norm(&frame.here);
         frame.gauge.note_drive(frame.course.merit + norm);

@@ -91,3 +91,12 @@ fn run(project: &Path) -> Result<String> {
         emulator.stdout.take().context("no pipe from QEMU")?,
     )?)
 }
+
+#[test]
+fn the_first_example_is_the_one_that_the_core_runs() {
+    let (_, code) = include_str!("../../../../core/examples/first.rs")
+        .split_once("\n\n")
+        .unwrap();
+    let block = format!("```rust\n{code}```");
+    assert!(include_str!("../../../../README.md").contains(&block));
+}
