@@ -3,7 +3,7 @@
 use std::process::Command;
 use std::{env, fs};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
@@ -26,8 +26,8 @@ pub const PARTS: [&str; 10] = [
     "growth",
 ];
 
-/// Nothing is written unless every measurement succeeds.
-pub fn update() -> Result<()> {
+/// Writes what was measured, good or bad, and returns the faults that the check would find in it.
+pub fn update() -> Result<Vec<String>> {
     let own = on_boards(&[Case::control()?, Case::papers()?].concat(), &Board::ALL)?;
     let growth = growth::measure()?;
     let on_the_m4f = |figure: &&Figure| figure.board == Board::Stm32f405.name();
@@ -37,8 +37,6 @@ pub fn update() -> Result<()> {
         .filter(on_the_m4f)
         .cloned()
         .collect();
-    let faults = baseline::faults(&recorded);
-    ensure!(faults.is_empty(), "{}", faults.join("\n"));
 
     let rivals = peers::measure()?;
     let [board, sequences, nonlinear] = peers::groups(&rivals);
@@ -67,7 +65,8 @@ pub fn update() -> Result<()> {
     fs::write(path.with_extension("svg"), chart::svg(&contests[0])?)?;
     fs::write(&path, page)?;
     eprintln!("wrote {} and its chart", path.display());
-    renew_baselines(&recorded)
+    renew_baselines(&recorded)?;
+    Ok(baseline::faults(&recorded))
 }
 
 /// The page with new text between `<!-- NAME -->` and the next `<!-- end -->`.

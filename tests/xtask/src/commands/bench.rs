@@ -83,8 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else if arguments.check || arguments.record {
         check(arguments.record)?
     } else if arguments.update {
-        page::update()?;
-        Vec::new()
+        page::update()?
     } else {
         let figures = on_boards(&[Case::control()?, Case::papers()?].concat(), &boards)?;
         let [control, papers] = [true, false].map(|has_steps| {
@@ -157,7 +156,7 @@ fn check(record: bool) -> Result<Vec<String>> {
     let figures = baseline::measure()?;
     output::print(format_args!("{COUNTED}\n\n{}", Table::of(&figures).text()))?;
     let mut faults = baseline::faults(&figures);
-    if record && faults.is_empty() {
+    if record {
         baseline::write(&figures)?;
     } else if let Some(old) = baseline::read()? {
         let regressions = baseline::regressions(&old, &baseline::of(&figures));
