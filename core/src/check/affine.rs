@@ -117,6 +117,11 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             if x.at(i) == if gradient > T::ZERO { lower } else { upper } {
                 return gradient.abs() * T::ZERO;
             }
+            // Among many indices this one may be a suspect only by sharing a bit.
+            let screened = (gradient / offset).abs();
+            if x.len() + point.y.len() > Suspects::EXACT && screened <= T::POLISHED {
+                return screened;
+            }
             let own = offset.abs() + magnitudes(self.matrix.line(i, x.len()), sizes);
             let pulls = point
                 .y
