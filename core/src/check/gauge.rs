@@ -118,9 +118,9 @@ impl<'a, T: Real> Gauge<'a, T> {
 
     /// Notes the scaled size of the start and its residual, from their squares, unless known.
     #[inline(always)]
-    pub fn note_drive(&mut self, squares: T) {
+    pub fn note_drive(&mut self, squares: impl FnOnce() -> T) {
         if self.state.drive == T::ZERO {
-            self.state.drive = squares.sqrt();
+            self.state.drive = squares().sqrt();
         }
     }
 

@@ -187,7 +187,7 @@ impl<'a, T: Real> Descent<'a, T> {
             let (metric, here, spare) = (Metric(self.units), &self.here, &mut self.trial);
             metric.step(problem, T::ONE, here, here, (spare.x, spare.y));
             self.gauge
-                .note_drive(metric.distance(here, spare.x, spare.y) + metric.norm(here));
+                .note_drive(|| metric.distance(here, spare.x, spare.y) + metric.norm(here));
             (*self.task, *self.has_units, *self.step) = (Task::Predict, true, T::from_f64(0.5));
             return Progress::Working;
         }

@@ -3,7 +3,8 @@
 use super::Newton;
 use super::direct::{Guess, try_guess};
 use super::frame::{Frame, Task};
-use super::search::{conclude, judge_start, open_search, raise_mu};
+use super::search::{open_search, raise_mu};
+use super::verdict::{conclude, judge_start};
 use crate::check::refutes;
 use crate::linalg::{Entries, add_scaled, all_finite, copy, dot, largest, max};
 use crate::method::metric::{Metric, fit_units};
@@ -80,8 +81,8 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
         choose_units(problem.shape, frame.model.matrix, seeds, rows, units);
         fit_units(problem, &frame.here, units);
         frame.measure_merit(problem);
-        let norm = Metric(frame.inner.units()).norm(&frame.here);
-        frame.gauge.note_drive(frame.course.merit + norm);
+        let squares = || frame.course.merit + Metric(frame.inner.units()).norm(&frame.here);
+        frame.gauge.note_drive(squares);
         (frame.course.scalings, frame.course.has_units) = (frame.course.scalings + 1, true);
     }
     let Frame {

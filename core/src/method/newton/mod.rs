@@ -20,6 +20,7 @@ mod frame;
 mod linearise;
 mod pieces;
 mod search;
+mod verdict;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::memory::Needs;
@@ -78,7 +79,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         problem: &Problem<'_, S, F, X>,
     ) -> Progress {
         let progress = match workspace.state.newton.task {
-            Task::Start => search::start(workspace, problem),
+            Task::Start => verdict::start(workspace, problem),
             Task::Linearise => linearise::linearise(workspace, problem),
             Task::Differences => linearise::next_difference(workspace, problem),
             Task::GuessModel => linearise::guess_model(workspace, problem),
@@ -87,7 +88,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
             Task::Safeguard => search::safeguard(workspace, problem),
         };
         if let Progress::Finished(_) = progress {
-            search::publish(workspace, problem);
+            verdict::publish(workspace, problem);
         }
         progress
     }
@@ -98,6 +99,6 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) {
-        search::publish(workspace, problem);
+        verdict::publish(workspace, problem);
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Newton;
 use super::frame::{Course, Frame, Task};
+use super::verdict::{PATIENCE, conclude};
 use crate::linalg::{Entries, copy, max, min};
 use crate::method::metric::Metric;
 use crate::method::{Progress, Workspace};
@@ -11,8 +12,6 @@ use crate::{Memory, Operator, Problem, Real, Set, Shape, Status};
 const TRIALS: u32 = 5;
 /// Steps tried by the safeguard.
 const CUTS: u32 = 40;
-/// Iterations allowed without a gain.
-const PATIENCE: u8 = 100;
 
 pub(super) fn raise_mu<T: Real>(course: &mut Course<T>) {
     course.mu = min(
@@ -90,16 +89,17 @@ pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
     } else {
         T::INFINITY
     };
-    let length = metric.distance(&here, inner.x, inner.y) * step * step;
-    let size = metric.norm(&here);
 
     // Near the answer the residual is all rounding, and only the check can tell.
-    let negligible = finite
+    let gains_well = merit < course.merit * T::from_f64(0.81);
+    let negligible = !gains_well
+        && finite
         && step == T::ONE
-        && length <= size * T::EPSILON * T::from_f64(64.0)
-        && course.mu < T::ONE;
+        && course.mu < T::ONE
+        && metric.distance(&here, inner.x, inner.y)
+            <= metric.norm(&here) * T::EPSILON * T::from_f64(64.0);
     if merit < course.merit * (T::ONE - step * T::from_f64(1.0 / 64.0)) || negligible {
-        course.idle = match (merit < course.merit * T::from_f64(0.81), negligible) {
+        course.idle = match (gains_well, negligible) {
             (true, _) => course.idle / 2,
             (false, true) => course.idle + PATIENCE / 8,
             (false, false) => course.idle + 1,
@@ -200,118 +200,4 @@ pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
     };
     (course.count, course.base) = (course.count + 1, T::ZERO);
     Progress::Working
-}
-
-/// Evaluates the start, and judges it if the units are known.
-#[inline(never)]
-pub(super) fn start<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    let mut frame = Frame::of(workspace);
-    if !frame
-        .here
-        .evaluate_start(problem, frame.meter, &mut frame.trial)
-    {
-        return Progress::Finished(Status::NotFinite);
-    }
-    (frame.course.task, frame.course.unchecked) = (Task::Linearise, true);
-    if !frame.course.has_units {
-        return Progress::Working;
-    }
-    frame.measure_merit(problem);
-    judge_start(workspace, problem)
-}
-
-/// Checks the start. Where it came without multipliers, the verdict waits for the first model's.
-#[inline(always)]
-pub(super) fn judge_start<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    workspace.state.newton.start_is_open = false;
-    Frame::of(workspace).gauge.hasten();
-    if passes(workspace, problem) {
-        Progress::Finished(Status::Solved)
-    } else if workspace.state.newton.wants_multipliers {
-        Progress::Working
-    } else {
-        Progress::Unsolved
-    }
-}
-
-/// Checks the point that an iteration has reached, and sets up the next.
-#[inline(always)]
-pub(super) fn conclude<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    if passes(workspace, problem) {
-        return Progress::Finished(Status::Solved);
-    }
-    let course = &mut workspace.state.newton;
-    (course.task, course.wants_multipliers) = (Task::Linearise, false);
-    if course.idle >= PATIENCE {
-        Progress::Finished(Status::Stalled)
-    } else {
-        Progress::Unsolved
-    }
-}
-
-#[inline(never)]
-fn passes<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> bool {
-    let Frame {
-        course,
-        meter,
-        mut gauge,
-        here,
-        inner,
-        ..
-    } = Frame::of(workspace);
-    let (units, point) = (inner.units(), (&*here.x, &*here.y, &*here.value));
-    // All that the check could measure a miss against, scaled.
-    let magnitudes = here
-        .value
-        .iter()
-        .zip(units)
-        .map(|(value, &unit)| value.abs() * unit + T::LEAST_SIZE / unit);
-    let squares = magnitudes.fold(Metric(units).norm(&here), |sum, size| sum + size * size);
-    course.unchecked = course.idle == 0 && gauge.is_far(course.merit, squares, meter.tolerance());
-    !course.unchecked && gauge.check_in_units(problem, meter, point, Some(units))
-}
-
-/// Brings the residual up to date, if the point was not checked.
-#[inline(never)]
-pub(super) fn publish<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) {
-    let Frame {
-        course,
-        meter,
-        mut gauge,
-        here,
-        inner,
-        ..
-    } = Frame::of(workspace);
-    if course.unchecked {
-        let units = course.has_units.then_some(inner.units());
-        gauge.estimate(problem, meter, (here.x, here.y, here.value), units);
-    }
-}
-
-impl<T: Real> Frame<'_, T> {
-    /// Sets the residual to beat to that of the present point, in the present units.
-    #[inline(always)]
-    pub fn measure_merit<S: Shape<Scalar = T>, F>(
-        &mut self,
-        problem: &Problem<'_, S, F, impl Set<T>>,
-    ) {
-        let (metric, here, spare) = (Metric(self.inner.units()), &self.here, &mut self.landing);
-        metric.step(problem, T::ONE, here, here, (spare.x, spare.y));
-        self.course.merit = metric.distance(here, spare.x, spare.y);
-    }
 }

@@ -22,6 +22,7 @@
 mod certificate;
 mod engine;
 mod factorise;
+mod guess;
 mod point;
 mod recover;
 mod repair;

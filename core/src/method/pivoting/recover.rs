@@ -1,7 +1,7 @@
 //! What a run does when a check fails or a breach cannot be repaired.
 
 use super::certificate::{Proof, prove, refine_column};
-use super::factorise::guess_sides;
+use super::guess::guess_sides;
 use super::point::salvage;
 use super::repair::pivot_on_sliver;
 use super::run::publish;

@@ -2,7 +2,8 @@
 
 use super::Store;
 use super::engine::side;
-use super::factorise::{guess_sides, hold_touching, install_next, load};
+use super::factorise::{install_next, load};
+use super::guess::{guess_sides, hold_touching};
 use super::point::{correct, salvage};
 use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
 use super::repair::{Repair, repair};

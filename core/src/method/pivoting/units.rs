@@ -48,8 +48,12 @@ pub(crate) fn choose_units<T: Real>(
     for row in rolled_if_long(rows.len()) {
         let squares = weighted_squares(rows.row(row), units);
         units.put(variables + row, squares.sqrt());
-        // This is NaN for a row of zeros, and for one that overflows.
-        plain &= squares / squares == T::ONE;
+        #[expect(
+            clippy::eq_op,
+            reason = "NaN for a row of zeros, and for one that overflows"
+        )]
+        let ratio = squares / squares;
+        plain &= ratio == T::ONE;
     }
     if !plain {
         Ties {
