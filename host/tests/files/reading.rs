@@ -9,8 +9,16 @@ use crate::support::{Scratch, assert_near, checkout, fixture};
 #[test]
 fn version_1_documents_give_their_expected_answers() {
     for precision in ["--precision f64", "--precision f32"] {
-        let ran = Scratch::new().run("validate", &fixture(""), precision);
-        ran.exits(0).prints("5 agreed");
+        for name in [
+            "fixed.qps",
+            "formulas.toml",
+            "free.mps",
+            "matrix.json",
+            "sets.toml",
+        ] {
+            let ran = Scratch::new().run("validate", &fixture(name), precision);
+            ran.exits(0).prints("1 agreed");
+        }
     }
 }
 
