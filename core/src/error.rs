@@ -1,7 +1,7 @@
 //! What is wrong with the data or the settings. How a run ended is a `Status`.
 
 use crate::Real;
-use crate::linalg::{counting, rolled};
+use crate::flow::{counting, rolled};
 use core::fmt;
 
 /// Bad data or settings. Indices count from zero, and through a matrix by rows.

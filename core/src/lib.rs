@@ -32,6 +32,7 @@
 
 mod check;
 mod error;
+mod flow;
 mod linalg;
 pub mod maths;
 mod memory;

@@ -35,60 +35,6 @@ impl<T: Copy + Default> Entries<T> for [T] {
     }
 }
 
-/// `0..len`, for a loop that the compiler must not unroll: flash is scarce, and most loops are
-/// seldom run. It costs three instructions a turn.
-#[inline(always)]
-pub(crate) fn rolled(len: usize) -> Rolled {
-    counting(len, true)
-}
-
-/// As [`rolled`], for a loop that every cold start runs: a very short one may be unrolled.
-#[inline(always)]
-pub(crate) fn rolled_if_long(len: usize) -> Rolled {
-    counting(len, len > 6)
-}
-
-/// `0..len`, with the count hidden from the compiler if `opaque`.
-#[inline(always)]
-pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
-    Rolled {
-        next: 0,
-        len,
-        opaque,
-    }
-}
-
-pub(crate) struct Rolled {
-    next: usize,
-    len: usize,
-    opaque: bool,
-}
-
-impl Rolled {
-    #[inline(always)]
-    pub fn starting_at(self, next: usize) -> Self {
-        Self { next, ..self }
-    }
-}
-
-impl Iterator for Rolled {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        let index = self.next;
-        (index < self.len).then(|| {
-            // With an operating system, speed counts for more than size.
-            self.next = if self.opaque && cfg!(target_os = "none") {
-                core::hint::black_box(index + 1)
-            } else {
-                index + 1
-            };
-            index
-        })
-    }
-}
-
 /// `a <= b`, named so that its negation reads as "greater, or NaN".
 #[inline(always)]
 pub(crate) fn at_most<T: Real>(a: T, b: T) -> bool {

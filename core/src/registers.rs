@@ -7,7 +7,7 @@ use crate::linalg::copy;
 use crate::shape::Sizes;
 
 /// What a Cortex-M4F holds beside a factor and an entry.
-const CAPACITY: usize = 28;
+pub(crate) const CAPACITY: usize = 28;
 
 /// Room for one vector, used only where its length is a constant that fits.
 pub(crate) struct Registers<T> {

@@ -6,12 +6,19 @@ pub(crate) struct Suspects(u32);
 
 impl Suspects {
     pub const NONE: Self = Self(0);
+    pub const ALL: Self = Self(u32::MAX);
     /// Up to this many indices, none is held that was not added.
     pub const EXACT: usize = u32::BITS as usize;
 
     #[inline(always)]
     pub fn add(&mut self, index: usize) {
         self.0 |= 1 << (index % Self::EXACT);
+    }
+
+    /// Takes out an index, and any that share its bit.
+    #[inline(always)]
+    pub fn remove(&mut self, index: usize) {
+        self.0 &= !(1 << (index % Self::EXACT));
     }
 
     /// Those under `len`, in an order that depends on nothing else.
@@ -27,5 +34,14 @@ impl Suspects {
             next += Self::EXACT;
             (index < len).then_some(index)
         })
+    }
+}
+
+impl core::ops::BitOr for Suspects {
+    type Output = Self;
+
+    #[inline(always)]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
     }
 }

@@ -3,11 +3,13 @@
 //! It is taken in two passes. The first bounds each part by one division, which is nearly always
 //! enough to pass a solution. The second looks closely at the parts that are left in doubt.
 
-use super::{Point, Scales, is_slack, row_residual, size, variable_residual};
+use super::{Point, Scales, is_slack, row_residual, row_values, size, variable_residual};
 use crate::Real;
-use crate::linalg::{Entries, at_most, magnitudes, max, min, rolled};
+use crate::flow::{Hot, branch, counting, rolled};
+use crate::linalg::{Entries, add_scaled, at_most, magnitudes, max, min};
 use crate::problem::Rows;
 use crate::set::Intervals;
+use crate::shape::Sizes;
 
 use crate::suspects::Suspects;
 
@@ -65,11 +67,39 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         (self.rows.lower.at(row), self.rows.upper.at(row))
     }
 
-    /// The first pass: a bound on the parts that are within `enough`, and the indices of the rest,
-    /// variables first.
+    /// The first pass begins here: writes the rows' values, and returns the indices of the rows that
+    /// have no multiplier and are not within their bounds.
     #[inline(always)]
-    pub fn screen(&self, point: AffinePoint<'_, T>, enough: T) -> (T, Suspects) {
-        let (mut worst, mut doubts) = (T::ZERO, Suspects::NONE);
+    pub fn screen_rows(&self, values: &mut [T], x: &[T], y: &[T]) -> Suspects {
+        row_values(values, self.rows, x, y);
+        let mut outside = Suspects::NONE;
+        for (row, &value) in values.iter().enumerate() {
+            let (lower, upper) = self.row_bounds(row);
+            if !at_most(value, upper) || {
+                branch();
+                !at_most(lower, value)
+            } {
+                branch();
+                if y.at(row).is_plus_zero() {
+                    outside.add(x.len() + row);
+                }
+            }
+        }
+        outside
+    }
+
+    /// The rest of the first pass: turns the products `M x` into `M x + A' y`. Returns a bound on
+    /// the parts that are within `enough`, and adds the indices of the others to the doubts.
+    #[inline(always)]
+    pub fn screen(
+        &self,
+        sizes: impl Sizes,
+        products: &mut [T],
+        (y, row_values): (&[T], &[T]),
+        enough: T,
+        doubts: &mut Suspects,
+    ) -> T {
+        let mut worst = T::ZERO;
         let mut weigh = |worst: &mut T, i: usize, part: T, enough: T| {
             if !at_most(part.abs(), *worst) {
                 if part.abs() <= enough {
@@ -79,10 +109,23 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
                 }
             }
         };
+        Hot::heavy(sizes, y.len()).each(
+            #[inline(always)]
+            |row| {
+                if !y.at(row).is_plus_zero() {
+                    branch();
+                    let (y, value, (lower, upper)) =
+                        (y.at(row), row_values.at(row), self.row_bounds(row));
+                    add_scaled(products, y, self.rows.row(row));
+                    let miss = value - if y > T::ZERO { upper } else { lower };
+                    weigh(&mut worst, products.len() + row, miss / value, enough);
+                }
+            },
+        );
         // Where a gradient nearly vanishes its other terms match the offset, and double the scale.
         let nearly_two = T::from_f64(1.9375);
-        for i in 0..point.x.len() {
-            let (product, offset) = (point.products.at(i), self.offset.at(i));
+        worst *= nearly_two;
+        for (i, (&product, &offset)) in products.iter().zip(self.offset).enumerate() {
             weigh(
                 &mut worst,
                 i,
@@ -90,20 +133,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
                 enough * nearly_two,
             );
         }
-        worst /= nearly_two;
-        for row in 0..point.y.len() {
-            if !is_slack(point.plain(), self.rows, row) {
-                let (value, (lower, upper)) = (point.row_values.at(row), self.row_bounds(row));
-                let miss = value
-                    - if point.y.at(row) > T::ZERO {
-                        upper
-                    } else {
-                        lower
-                    };
-                weigh(&mut worst, point.x.len() + row, miss / value, enough);
-            }
-        }
-        (worst, doubts)
+        worst / nearly_two
     }
 
     /// The second pass, on index `i`: a closer bound, from all its terms. `sizes` are the variables'
@@ -179,13 +209,15 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
 
 /// Writes the size of each variable. `units` are their natural magnitudes.
 #[inline(always)]
-pub(crate) fn find_sizes<T: Real>(sizes: &mut [T], x: &[T], units: &[T]) {
+pub(crate) fn find_sizes<T: Real>(shape: impl Sizes, sizes: &mut [T], x: &[T], units: &[T]) {
     let (mut peak, mut scaled_peak) = (T::ZERO, T::ZERO);
-    for i in rolled(x.len()) {
+    // It is rows that often need the sizes.
+    let indices = || counting(x.len(), shape.rows() == 0);
+    for i in indices() {
         peak = max(peak, x.at(i).abs());
         scaled_peak = max(scaled_peak, x.at(i).abs() / units.at(i));
     }
-    for i in rolled(x.len()) {
+    for i in indices() {
         sizes.put(i, size(x.at(i), min(peak, scaled_peak * units.at(i))));
     }
 }

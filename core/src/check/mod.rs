@@ -21,7 +21,8 @@ pub(crate) use affine::{AffineData, AffinePoint, find_sizes};
 pub(crate) use gauge::{Gauge, GaugeState};
 pub(crate) use refute::refutes;
 
-use crate::linalg::{Entries, at_most, max, min, rolled};
+use crate::flow::rolled;
+use crate::linalg::{Entries, at_most, max, min};
 use crate::problem::Rows;
 use crate::set::Coordinate;
 use crate::{Real, Set};

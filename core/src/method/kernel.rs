@@ -3,6 +3,8 @@
 //! The solver owns budgets, counting and observers. All that a method carries from one piece of
 //! work to the next is in its `Workspace`, which is why a run can be cut anywhere.
 
+use crate::flow::branch;
+use crate::linalg::min;
 use crate::memory::{Carver, Cells, Layout};
 use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
 
@@ -90,6 +92,17 @@ impl<T: Real> Meter<T> {
             T::TOLERANCE
         } else {
             self.chosen_tolerance
+        }
+    }
+
+    /// A residual that is not worth refining.
+    #[inline(always)]
+    pub(crate) fn polished(&self) -> T {
+        if self.chosen_tolerance.is_plus_zero() {
+            T::POLISHED
+        } else {
+            branch();
+            min(T::POLISHED, self.chosen_tolerance)
         }
     }
 

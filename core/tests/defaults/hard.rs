@@ -1,7 +1,8 @@
 //! Kinds of affine problem that are known to break pivoting.
 
 use crate::dense::{Dense, dot, peak, solver_for};
-use crate::sweep::count;
+use crate::planted::plant;
+use crate::sweep::{count, judge};
 use equipoise::Status;
 use equipoise::method::Pivoting;
 use fastrand::Rng;
@@ -97,5 +98,55 @@ fn rows_that_are_nearly_parallel() {
             declined * 50 <= count(200),
             "{declined} declined at {digits} digits"
         );
+    }
+}
+
+#[test]
+fn a_search_that_is_restarted_takes_another_course() {
+    // Each greedy search of this problem ends at the same doubtful pivot.
+    let planted = plant(7728, 40);
+    let dense = planted.units.apply(&planted.dense);
+    let mut solver = solver_for(Pivoting, &dense.problem());
+    let status = solver.solve(&dense.problem()).unwrap().status();
+    assert_eq!(status, Status::Infeasible);
+    assert_eq!(
+        judge(&planted, status, solver.x(), solver.row_multipliers()),
+        Ok(true)
+    );
+}
+
+#[test]
+fn a_row_on_saturated_variables_takes_the_place_of_a_bound() {
+    // The running sums of x are limited, and the earliest variables are pushed up hardest.
+    let n = 8;
+    let mut dense = Dense {
+        matrix: (0..n * n)
+            .map(|k| 0.1 + f64::from(u8::from(k / n == k % n)))
+            .collect(),
+        offset: (0..n).map(|i| 5.0 * (i as f64 - 10.0)).collect(),
+        lower: vec![0.0; n],
+        upper: vec![1.0; n],
+        rows: (0..n * n)
+            .map(|k| f64::from(u8::from(k % n <= k / n)))
+            .collect(),
+        row_lower: vec![-INFINITY; n],
+        ..Dense::default()
+    };
+    dense.row_upper = vec![0.0; n];
+    let mut solver = solver_for(Pivoting, &dense.problem());
+    for full in (0..n).rev() {
+        // The later limits are the looser, so the first row to bind is on saturated variables.
+        dense.row_upper = (0..n)
+            .map(|r| full as f64 + 0.5 + r.saturating_sub(full) as f64 / 8.0)
+            .collect();
+        assert!(solver.solve(&dense.problem()).unwrap().is_solved());
+        for (i, &x) in solver.x().iter().enumerate() {
+            let expected = [1.0, 0.5, 0.125][usize::from(i >= full) + usize::from(i > full)];
+            assert!(
+                (x - expected).abs() < 1e-12,
+                "{full} full: {:?}",
+                solver.x()
+            );
+        }
     }
 }

@@ -111,7 +111,9 @@ fn shake(dense: &mut Dense, first: &Dense, rng: &mut Rng) {
 fn a_warm_solve_agrees_with_a_cold_one() {
     let (mut solves, mut declined) = (0, 0);
     for seed in 0..count(500) {
-        let (planted, mut rng) = (plant(seed, 12), Rng::with_seed(seed));
+        // Past 32 indices the sets of suspects and of held rows share their bits.
+        let variables = if seed % 10 == 0 { 40 } else { 12 };
+        let (planted, mut rng) = (plant(seed, variables), Rng::with_seed(seed));
         let mut dense = planted.dense.clone();
         let mut warm = solver_for(Pivoting, &dense.problem());
         for tick in 0..20 {

@@ -8,11 +8,13 @@
 use super::State;
 use crate::Real;
 use crate::check::{AffineData, AffinePoint};
-use crate::linalg::{Entries, Rolled, clamp, rolled};
+use crate::flow::{Rolled, rolled};
+use crate::linalg::{Entries, clamp};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts};
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use crate::suspects::Suspects;
 
 /// The owner of the memory, for the user's own problem or for Newton's model of one.
 pub(crate) trait Store<T: Real, P> {
@@ -111,6 +113,12 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
         self.sizes.row_of(i)
     }
 
+    /// Among many rows this may stay true after the last is set free.
+    #[inline(always)]
+    pub(super) fn holds_rows(&self) -> bool {
+        self.sizes.rows() > 0 && self.state.held_rows != Suspects::NONE
+    }
+
     /// Whether F has no solution, and the run now asks only whether any point meets the rows.
     #[inline(always)]
     pub(super) fn asks_feasibility(&self) -> bool {
@@ -176,6 +184,13 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     pub(super) fn set_side(&mut self, i: usize, to: u8) {
         let unit = self.units.at(i);
         self.sides.put(i, to);
+        if let Some(row) = self.row_of(i) {
+            if to != side::FREE {
+                self.state.held_rows.add(row);
+            } else if self.sizes.rows() <= Suspects::EXACT {
+                self.state.held_rows.remove(row);
+            }
+        }
         self.weights.put(
             i,
             if to == side::FREE {

@@ -6,9 +6,11 @@ use super::tableau::exchange;
 use super::verify::multiply;
 use super::{Engine, Store, choose_units};
 use crate::Real;
-use crate::linalg::{Entries, at_most, clear, copy, max, min, rolled, rolled_if_long};
+use crate::flow::{rolled, rolled_if_long};
+use crate::linalg::{Entries, at_most, clear, copy, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use crate::suspects::Suspects;
 
 /// A scaled pivot above this is taken in its turn, as is any that is not small beside its column.
 const GOOD_PIVOT: f64 = 1.0 / 16.0;
@@ -56,6 +58,7 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool 
         clear(columns);
     }
     let mut holds_rows = false;
+
     for row in 0..rows.len() {
         let i = variables + row;
 
@@ -67,6 +70,9 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool 
             engine.grid.put(i * order + i, rows.softness(row));
         }
         engine.set_side(i, side::FREE);
+    }
+    if rows.len() > 0 {
+        engine.state.held_rows = Suspects::NONE;
     }
     if engine.asks_feasibility() {
         for j in rolled(variables) {

@@ -3,7 +3,8 @@
 use super::Store;
 use super::engine::side;
 use crate::Real;
-use crate::linalg::{Entries, max, rolled_if_long};
+use crate::flow::{branch, rolled_if_long};
+use crate::linalg::{Entries, max};
 use crate::method::Start;
 use crate::shape::Sizes;
 
@@ -28,14 +29,15 @@ pub(super) fn guess_sides<T: Real, P>(
         }
         // At a cold start x says nothing of a variable that has curvature and two bounds.
         let reach = engine.data.matrix.at(i * variables + i) * (upper - lower);
-        let guess = if T::ZERO < reach && reach < widest {
+        let guess = if (T::ZERO < reach && reach < widest) || (lower < x && x < upper) {
             side::FREE
-        } else if engine.products.at(i) >= -engine.data.offset.at(i) {
-            if x == lower { side::LOWER } else { side::FREE }
-        } else if x == upper {
-            side::UPPER
         } else {
-            side::FREE
+            branch();
+            match engine.products.at(i) >= -engine.data.offset.at(i) {
+                true if x == lower => side::LOWER,
+                false if x == upper => side::UPPER,
+                _ => side::FREE,
+            }
         };
         engine.sides.put(i, guess);
     }

@@ -19,7 +19,9 @@
 //! rounding in T does not reach the answer. T is kept between solves and rebuilt after 16 pivots
 //! for each index.
 
+mod breaches;
 mod certificate;
+mod correct;
 mod engine;
 mod factorise;
 mod guess;

@@ -10,7 +10,8 @@ use super::state::Task;
 use super::verify::{drop_rounding, exact_part, find_sizes, is_credible, measure, multiply};
 use super::{Engine, Store};
 
-use crate::linalg::{Entries, at_most, rolled};
+use crate::flow::rolled;
+use crate::linalg::{Entries, at_most};
 use crate::method::{Progress, Start};
 use crate::set::Intervals;
 use crate::shape::Sizes;

@@ -1,13 +1,15 @@
 //! Bringing one dependent value to its limit, or as near as one change of basis can.
 
 use super::engine::side;
+use super::point::fill_free_rows;
 use super::search::grow_wary;
 use super::tableau::{Change, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, at_most, counting, max, min};
+use crate::linalg::{Entries, at_most, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use crate::suspects::Suspects;
 
 /// Below this, a scaled entry in a column of size one cannot be told from rounding.
 #[inline(always)]
@@ -104,12 +106,16 @@ fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square
     // An old measure of the rounding will do for a breach that is far above it.
     let is_plain = engine.rounding(r) > T::ZERO && engine.matters(r, excess * T::ROOT_EPSILON);
     drop(engine);
+    // Hidden, or the compiler copies what follows for each of their values.
+    let (is_zero, steady, is_plain) = core::hint::black_box((is_zero, steady, is_plain));
     if is_zero {
         (diagonal, moves.needed) = (T::ZERO, T::INFINITY);
     }
     if !steady {
         if !is_plain {
             grow_wary(store, model);
+        } else if !store.state().search.wary {
+            fill_free_rows(store, model);
         }
         let engine = store.engine(model);
         // Redundant rows miss by rounding. The check will say whether that matters.
@@ -244,7 +250,14 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         );
         let search = &self.state.search;
         let (mut best, mut nearest, mut strongest) = (None, reach, T::ZERO);
-        for s in counting(self.order(), self.sizes.favours_size()) {
+        let mut moving = Suspects::ALL;
+        if !self.sizes.favours_size() {
+            moving = Suspects::NONE;
+            (0..self.order())
+                .filter(|&s| self.scaled(s, r).abs() > least)
+                .for_each(|s| moving.add(s));
+        }
+        for s in moving.below(self.order()) {
             let strength = self.scaled(s, r).abs();
             if strength <= least || s == r {
                 continue;

@@ -1,17 +1,21 @@
 //! The order of work in a run.
 
-use super::Store;
+use super::correct::correct;
 use super::engine::side;
 use super::factorise::{install_next, load};
 use super::guess::{guess_sides, hold_touching};
-use super::point::{correct, salvage};
+use super::point::salvage;
 use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
 use super::repair::{Repair, repair};
 use super::search::next_breach;
 use super::state::{State, Task};
-use super::verify::{is_credible, is_within, measure, multiply};
-use crate::linalg::{Entries, clear, min};
+use super::verify::{is_credible, measure, multiply, screen, settle};
+use super::{Engine, Store};
+
+use crate::linalg::{Entries, clear};
 use crate::method::{Progress, Start};
+
+use crate::suspects::Suspects;
 use crate::{Real, Status};
 
 /// Opens a run, on the last run's tableau if that is still good.
@@ -82,11 +86,15 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
                 start_at_rest(store, model);
             }
             store.state().search.wary = false;
+
             correct(store, model);
         }
         Task::Repair => match repair(store, model) {
             Repair::Done => {}
-            Repair::InDoubt => return rebuild(store, model),
+            Repair::InDoubt => {
+                store.state().restarts = store.state().restarts.wrapping_add(1);
+                return rebuild(store, model);
+            }
             Repair::Ray => {
                 if let Some(progress) = follow_ray(store, model) {
                     return progress;
@@ -113,27 +121,39 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
         }
         Task::Review => return review(store, model),
     }
-    if next_breach(store, model) {
-        Progress::Unsolved
-    } else {
-        conclude(store, model)
+    match next_breach(store, model) {
+        None => Progress::Unsolved,
+        Some(outside) => conclude(store, model, outside),
     }
 }
 
-/// Checks a point at which no breach is left to repair.
+/// Checks a point at which no breach is left to repair, and whose rows are measured.
 #[inline(always)]
-fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
+fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: Suspects) -> Progress {
     if store.engine(model).asks_feasibility() {
         return judge_feasibility(store, model);
     }
-    multiply(store, model);
-    let engine = store.engine(model);
-    engine.meter.evaluations = engine.meter.evaluations.wrapping_add(1);
-    let (first, tolerance) = (engine.state.round == 0, engine.meter.tolerance());
-    drop(engine);
+    let doubts = screen(store, model, outside);
+    let Engine { meter, state, .. } = store.engine(model);
+    meter.evaluations = meter.evaluations.wrapping_add(1);
+    if doubts == Suspects::NONE && state.round == 0 && !state.delicate {
+        Progress::Finished(Status::Solved)
+    } else {
+        look_closer(store, model, doubts)
+    }
+}
+
+#[inline(never)]
+fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Suspects) -> Progress {
+    let Engine { meter, state, .. } = store.engine(model);
+    let first = state.round == 0;
     // A first pass that could be better is refined, for the sake of ill-conditioned problems.
-    let enough = min(T::POLISHED, tolerance);
-    if is_within(store, model, enough, if first { enough } else { tolerance }) {
+    let limit = if first {
+        meter.polished()
+    } else {
+        meter.tolerance()
+    };
+    if settle(store, model, doubts, limit) {
         if (first && !store.state().delicate) || is_credible(store, model) {
             return Progress::Finished(Status::Solved);
         }

@@ -5,33 +5,65 @@
 //! values, so that at `t = 1` none breaks its limits, and follows the solution as t falls to zero.
 //! The cover is uneven, so there are no ties, and for a monotone F no basis comes twice.
 //!
-//! Such a path can still be exponentially long, as on Murty's problem. After one that is too long
+//! A greedy search takes the free rows' values from the data. Only a wary one, which has met
+//! trouble, keeps them in the tableau.
+//!
+//! A path can still be exponentially long, as on Murty's problem. After one that is too long
 //! the next search repairs breaches in a scrambled order, which those problems do not withstand.
 
+use super::breaches::{broken_free_rows, count_breaches};
 use super::engine::side;
-use super::point::read;
-use super::state::Task;
+use super::point::{fill_free_rows, read};
+use super::state::{Search, Task};
+use super::verify::multiply_rows;
 use super::{Engine, Store};
 use crate::Real;
 use crate::linalg::{Entries, clamp, max, min, uneven};
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use crate::suspects::Suspects;
 
-/// Reads the point, and says whether there is a breach to repair before it is checked.
+/// After this many restarts a search begins on a path.
+const GREEDY_RESTARTS: u8 = 3;
+
+/// Reads the point, and notes the breach to repair next. If there is none it has measured the rows,
+/// and returns those found outside their bounds.
 #[inline(always)]
-pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    let last = store.state().search.breach;
-    let breaches = read(store, model);
-    if breaches == 0 {
-        return false;
+pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option<Suspects> {
+    let suspects = read(store, model);
+    let has_rows = store.engine(model).sizes.rows() > 0;
+    let Search {
+        breach: last, wary, ..
+    } = store.state().search;
+    // A greedy search takes the free rows from the data, as the check must in any case.
+    let rows = if wary && has_rows {
+        broken_free_rows(store, model)
+    } else {
+        multiply_rows(store, model)
+    };
+    if suspects | rows == Suspects::NONE && !(wary && has_rows) {
+        return Some(Suspects::NONE);
     }
+    let breaches = count_breaches(store, model, suspects | rows);
+    // Counting may have moved x.
+    (breaches == 0 || !pursue(store, model, breaches, last)).then(|| multiply_rows(store, model))
+}
+
+/// Says whether the search goes on, with these breaches left after the repair of the `last`.
+#[inline(always)]
+fn pursue<T: Real, P>(
+    store: &mut impl Store<T, P>,
+    model: &P,
+    breaches: usize,
+    last: usize,
+) -> bool {
     let patience = store.engine(model).patience();
     let state = store.state();
     let search = &mut state.search;
     if state.task != Task::Repair {
         (state.task, search.changes, search.path) = (Task::Repair, 0, T::ZERO);
         (search.fewest_breaches, search.idle) = (breaches, 0);
-        return !state.at_random || steer(store, model);
+        return (!state.at_random && state.restarts < GREEDY_RESTARTS) || steer(store, model);
     }
     search.changes += 1;
     search.idle += 1;
@@ -48,7 +80,7 @@ pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
 fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     if !store.state().search.wary {
         grow_wary(store, model);
-        if read(store, model) == 0 {
+        if count_breaches(store, model, Suspects::ALL) == 0 {
             return false;
         }
     }
@@ -61,7 +93,10 @@ fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     }
     let path = engine.state.search.path;
     let mut lost = path == T::ZERO && !at_random;
-    if lost && engine.state.search.idle < engine.patience() {
+    if lost
+        && engine.state.search.idle < engine.patience()
+        && engine.state.restarts < GREEDY_RESTARTS
+    {
         return true;
     }
     loop {
@@ -103,6 +138,7 @@ pub(super) fn grow_wary<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
 /// The largest scaled value, and the largest scaled price.
 #[inline(never)]
 pub(super) fn peaks<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> [T; 2] {
+    fill_free_rows(store, model);
     let engine = store.engine(model);
     let (mut values, mut prices) = (T::ZERO, T::ZERO);
     for i in engine.indices() {
@@ -127,6 +163,14 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         8 + self.order() as u32 / 2
     }
 
+    /// A number from a half to one for index `i`, which differs at each change and each restart.
+    #[inline(always)]
+    fn scrambled(&self, i: usize) -> T {
+        let turn = self.state.search.changes.wrapping_add(self.state.wear) << 8
+            | u32::from(self.state.restarts);
+        uneven(i.wrapping_add((turn as usize) << 10))
+    }
+
     /// Notes the breach that the path meets next and returns its t, or notes one at random.
     #[inline(always)]
     fn choose(&mut self) -> T {
@@ -136,7 +180,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
             if self.matters(i, excess) {
                 let mut score = -excess / self.cover(i);
                 if self.state.at_random {
-                    score = uneven(i.wrapping_add((self.state.wear as usize) << 16));
+                    score = self.scrambled(i);
                 } else if score.is_nan() || score < T::ZERO {
                     // Rounding has turned the cover away.
                     score = T::INFINITY;
@@ -157,7 +201,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         let size = search.excess.abs() * self.weights.at(search.breach);
         for i in self.indices() {
             let ((lower, upper), value) = (self.limits(i), self.dependent(i));
-            let share = uneven::<T>(i.wrapping_add(self.state.wear as usize));
+            let share = self.scrambled(i);
             let widest = (upper - lower) * T::from_f64(0.5);
             let margin = min(size / self.weights.at(i), widest) * share;
             let cover = clamp(value, lower + margin, upper - margin) - value;

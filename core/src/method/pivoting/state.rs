@@ -1,6 +1,7 @@
 //! Where a run stands.
 
 use crate::Real;
+use crate::suspects::Suspects;
 
 /// The next piece of work.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -18,6 +19,8 @@ pub struct State<T> {
     pub(super) task: Task,
     /// Corrections so far that have ended in a failed check.
     pub(super) round: u8,
+    /// Searches cut short for a rebuild. Greedy ones could take the same course for ever.
+    pub(super) restarts: u8,
     /// Whether searches take their breaches in a scrambled order.
     pub(super) at_random: bool,
     pub(super) factorised: bool,
@@ -32,6 +35,7 @@ pub struct State<T> {
     pub(super) keeps_units: bool,
     /// Of the matrices in the tableau, once it is complete.
     pub(super) fingerprint: u32,
+    pub(super) held_rows: Suspects,
     /// Pivots since the tableau was built.
     pub(super) wear: u32,
     /// Of the last run's offset.
@@ -64,6 +68,7 @@ impl<T: Real> State<T> {
     pub(crate) const NEW: Self = Self {
         task: Task::Load,
         round: 0,
+        restarts: 0,
         at_random: false,
         factorised: false,
         delicate: false,
@@ -72,6 +77,7 @@ impl<T: Real> State<T> {
         given: false,
         keeps_units: false,
         fingerprint: 0,
+        held_rows: Suspects::NONE,
         wear: 0,
         signature: T::ZERO,
         last_residual: T::ZERO,
@@ -82,6 +88,7 @@ impl<T: Real> State<T> {
             changes: 0,
             path: T::ZERO,
             fewest_breaches: 0,
+
             idle: 0,
             wary: false,
         },
@@ -96,5 +103,6 @@ impl<T: Real> State<T> {
     #[inline(always)]
     pub(crate) fn open_again(&mut self) {
         (self.task, self.round, self.at_random) = (Task::Correct, 0, false);
+        self.restarts = 0;
     }
 }

@@ -4,10 +4,14 @@ use super::engine::side;
 use super::state::Task;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, clear, counting, rolled, weighted_squares};
+use crate::flow::{Hot, branch, counting};
+use crate::linalg::{Entries, add_scaled, clear, weighted_squares};
 use crate::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
+use core::convert::identity;
+
+const SHORT_COLUMN: usize = 12;
 
 /// An index, and the side to which it goes.
 pub(super) type Change = (usize, u8);
@@ -16,7 +20,7 @@ pub(super) type Change = (usize, u8);
 #[inline(never)]
 fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: usize, j: usize) {
     let order = sizes.variables() + sizes.rows();
-    if i >= order || j >= order {
+    if i >= order || j >= order || grid.len() < order * order {
         return;
     }
     let (own, mut registers) = (j * order, Registers::new(sizes, order));
@@ -33,21 +37,39 @@ fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: u
     }
     // A zero here makes the loop pass over the pivot's own column.
     pivot_column.put(i, T::ZERO);
-    let mut rest = &mut *grid;
-    while let Some((column, later)) = rest.split_at_mut_checked(order) {
-        let factor = column.at(i);
-        if !factor.is_plus_zero() {
-            add_scaled(column, -factor, ratios);
-            column.put(i, -factor * inverse);
+    let update = identity(
+        #[inline(always)]
+        |column: &mut [T]| {
+            let factor = column.at(i);
+            if !factor.is_plus_zero() {
+                add_scaled(column, -factor, ratios);
+                column.put(i, -factor * inverse);
+            }
+        },
+    );
+    let columns = Hot::heavy(sizes, order + 2);
+    if columns.is_written_out() {
+        columns.each(
+            #[inline(always)]
+            |k| {
+                if let Some(column) = grid.get_mut(k * order..(k + 1) * order) {
+                    update(column);
+                }
+            },
+        );
+    } else {
+        let mut rest = &mut *grid;
+        while let Some((column, later)) = rest.split_at_mut_checked(order) {
+            update(column);
+            rest = later;
         }
-        rest = later;
     }
     grid.put(own + i, inverse);
 }
 
-/// The tableau, and the dependent values.
+/// The tableau, the dependent values and the cover.
 #[inline(always)]
-pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut [T])> {
+pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut [T], &mut [T])> {
     // A Cortex-M's loads reach 1 KB past a pointer. Hiding a larger grid's place in the solver
     // makes the compiler step a pointer from column to column, instead of making one for each load.
     let grid = if order > 12 && cfg!(target_arch = "arm") {
@@ -56,9 +78,10 @@ pub(super) fn split_grid<T>(grid: &mut [T], order: usize) -> Option<(&[T], &mut 
         grid
     };
     let (tableau, rest) = grid
-        .get_mut(..order * (order + 1))?
+        .get_mut(..order * (order + 2))?
         .split_at_mut_checked(order * order)?;
-    Some((tableau, rest))
+    let (dependent, cover) = rest.split_at_mut_checked(order)?;
+    Some((tableau, dependent, cover))
 }
 
 /// Makes the column of a free row. Its price acts on the variables as a change of offset does.
@@ -77,21 +100,35 @@ pub(super) fn make_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i
         Registers::new(engine.sizes, order),
     );
     let sums = registers.in_place_of(column);
-    sums.fill(T::ZERO);
+    sums.fill(-T::ZERO);
     let (tableau, entries) = (earlier.line(0, rows.variables * order), rows.row(row));
+    // Zeros are worth looking for where columns are long.
+    let (seeks_zeros, mut moves_x) = (order > SHORT_COLUMN, false);
     for (j, &entry) in entries.iter().enumerate() {
-        if engine.sides.at(j) == side::FREE {
+        if engine.sides.at(j) == side::FREE && !(seeks_zeros && entry.is_plus_zero()) {
             add_scaled(sums, entry, tableau.line(j, order));
+            moves_x = true;
         }
     }
     registers.store(column);
     for ((sum, &entry), &side) in column.iter_mut().zip(entries).zip(&*engine.sides) {
         if side != side::FREE {
+            branch();
             *sum -= entry;
         }
     }
+    if seeks_zeros && !moves_x {
+        // A row on held variables alone depends on nothing else. Clearing the rounding from its
+        // entries lets the pivot pass over the other columns.
+        for j in 0..order {
+            engine.grid.put(j * order + i, entries.at(j));
+        }
+    }
     if rows.weights.is_some() {
-        column.put(i, column.at(i) + rows.softness(row));
+        let diagonal = i * order + i;
+        engine
+            .grid
+            .put(diagonal, engine.grid.at(diagonal) + rows.softness(row));
     }
 }
 
@@ -120,13 +157,14 @@ pub(super) fn exchange<T: Real, P>(store: &mut impl Store<T, P>, model: &P, pair
     }
     let crosswise = engine.scaled(s, s).abs() < engine.scaled(s, r).abs();
     let mut resting = [T::ZERO; 2];
-    let both = || rolled(2).filter_map(|k| Some((k, *pair.get(k).filter(|(i, _)| *i < order)?)));
+    let small = engine.sizes.favours_size();
+    let both =
+        || counting(2, small).filter_map(|k| Some((k, *pair.get(k).filter(|(i, _)| *i < order)?)));
     both().for_each(|(k, change)| resting.put(k, engine.leave(change)));
-    for (i, other) in rolled(2).map(|k| if k == 0 { (s, r) } else { (r, s) }) {
+    for (i, other) in counting(2, small).map(|k| if k == 0 { (s, r) } else { (r, s) }) {
         engine.eliminate(i, if crosswise { other } else { i });
     }
     if crosswise {
-        let small = engine.sizes.favours_size();
         for j in counting(order + 2, small) {
             if let Ok([a, b]) = engine.grid.line_mut(j, order).get_disjoint_mut([r, s]) {
                 core::mem::swap(a, b);

@@ -5,7 +5,8 @@
 //! which follow any such scaling.
 
 use crate::Real;
-use crate::linalg::{Entries, at_most, max, min, rolled, rolled_if_long, weighted_squares};
+use crate::flow::{rolled, rolled_if_long};
+use crate::linalg::{Entries, at_most, max, min, weighted_squares};
 use crate::problem::Rows;
 use crate::registers::Registers;
 use crate::shape::Sizes;
@@ -45,16 +46,14 @@ pub(crate) fn choose_units<T: Real>(
         }
     }
     let lopsided = !plain;
+    let mut zero = -T::ZERO;
     for row in rolled_if_long(rows.len()) {
-        let squares = weighted_squares(rows.row(row), units);
-        units.put(variables + row, squares.sqrt());
-        #[expect(
-            clippy::eq_op,
-            reason = "NaN for a row of zeros, and for one that overflows"
-        )]
-        let ratio = squares / squares;
-        plain &= ratio == T::ONE;
+        let length = weighted_squares(rows.row(row), units).sqrt();
+        units.put(variables + row, length);
+        // NaN for a row of zeros, and for one that overflows.
+        zero += T::ZERO / length * length;
     }
+    plain &= zero == T::ZERO;
     if !plain {
         Ties {
             sizes,

@@ -2,10 +2,12 @@
 
 use super::Store;
 use super::engine::side;
+
 use super::search::peaks;
 use crate::Real;
 use crate::check;
-use crate::linalg::{self, Entries, at_most, clamp, counting, long_dot, max, min, rolled_if_long};
+use crate::flow::{counting, rolled_if_long};
+use crate::linalg::{Entries, at_most, clamp, long_dot, max};
 use crate::registers::Registers;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;
@@ -13,47 +15,76 @@ use crate::suspects::Suspects;
 /// Computes the products at x and y from the data.
 #[inline(never)]
 pub(super) fn multiply<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
+    let residual = store.engine(model).meter.residual;
+    multiply_rows(store, model);
+    screen(store, model, Suspects::NONE);
+    store.engine(model).meter.residual = residual;
+}
+
+/// Computes the rows' products, and returns those outside their bounds that have no multiplier.
+#[inline(always)]
+pub(super) fn multiply_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
+    if store.engine(model).sizes.rows() == 0 {
+        return Suspects::NONE;
+    }
+    measure_rows(store, model)
+}
+
+#[inline(never)]
+fn measure_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
     let engine = store.engine(model);
-    let (variables, rows) = (engine.variables(), engine.data.rows);
+    let variables = engine.variables();
+    let values = engine.products.get_mut(variables..).unwrap_or_default();
+    let mut registers = Registers::new(engine.sizes, variables);
+    let (x, mut more_registers) = (
+        registers.copy_of(engine.x),
+        Registers::new(engine.sizes, engine.y.len()),
+    );
+    let outside = engine
+        .data
+        .screen_rows(more_registers.in_place_of(values), x, engine.y);
+    more_registers.store(values);
+    outside
+}
+
+/// Computes the variables' products, once the rows are measured and some found `outside`. Sets the
+/// residual to a bound on the parts that are plainly small, and returns the indices of the others.
+#[inline(never)]
+pub(super) fn screen<T: Real, P>(
+    store: &mut impl Store<T, P>,
+    model: &P,
+    outside: Suspects,
+) -> Suspects {
+    let engine = store.engine(model);
+    let (variables, mut doubts) = (engine.variables(), outside);
     let Some((products, row_values)) = engine.products.split_at_mut_checked(variables) else {
-        return;
+        return Suspects::ALL;
     };
     let mut registers = Registers::new(engine.sizes, variables);
     let x = registers.copy_of(engine.x);
-    check::row_values(row_values, rows, x, engine.y);
     for i in counting(variables, engine.sizes.favours_size()) {
         products.put(i, long_dot(engine.data.matrix.line(i, variables), x));
     }
+    let (rows, enough) = ((&*engine.y, &*row_values), engine.meter.polished());
     registers.update(products, |sums| {
-        linalg::add_transposed(sums, rows.matrix, engine.y)
+        engine.meter.residual = engine
+            .data
+            .screen(engine.sizes, sums, rows, enough, &mut doubts);
     });
+    doubts
 }
 
-/// Sets the residual from the products, and says whether it is within `limit`. If not, only enough
-/// of it has been found to show that. A part under `enough` by a cheap bound counts as that bound.
+/// Brings the parts in doubt into the residual, and says whether it is within `limit`. If not, only
+/// enough of it has been found to show that. A part that is plainly small counts as its bound.
 #[inline(never)]
-pub(super) fn is_within<T: Real, P>(
-    store: &mut impl Store<T, P>,
-    model: &P,
-    enough: T,
-    limit: T,
-) -> bool {
-    let engine = store.engine(model);
-    let (worst, doubts) = engine.data.screen(engine.point(), enough);
-    engine.meter.residual = worst;
-    drop(engine);
-    doubts == Suspects::NONE || settle(store, model, doubts, enough, limit)
-}
-
-#[inline(never)]
-fn settle<T: Real, P>(
+pub(super) fn settle<T: Real, P>(
     store: &mut impl Store<T, P>,
     model: &P,
     doubts: Suspects,
-    enough: T,
     limit: T,
 ) -> bool {
     let (order, mut has_sizes) = (store.engine(model).order(), false);
+    let enough = store.engine(model).meter.polished();
     let is_last_resort = limit > enough || store.state().round > 0;
     doubts.below(order).all(|i| {
         let engine = store.engine(model);
@@ -88,7 +119,7 @@ fn settle<T: Real, P>(
 #[inline(never)]
 pub(super) fn find_sizes<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let engine = store.engine(model);
-    check::find_sizes(engine.scratch, engine.x, engine.units);
+    check::find_sizes(engine.sizes, engine.scratch, engine.x, engine.units);
 }
 
 /// The part of the residual that index `i` gives, once the sizes are found.
@@ -103,9 +134,10 @@ pub(super) fn exact_part<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i:
 #[cold]
 #[inline(never)]
 pub(super) fn measure<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    multiply(store, model);
+    let outside = multiply_rows(store, model);
+    let doubts = screen(store, model, outside);
+    settle(store, model, doubts, T::INFINITY);
     let tolerance = store.engine(model).meter.tolerance();
-    is_within(store, model, min(T::POLISHED, tolerance), T::INFINITY);
     store.engine(model).meter.residual <= tolerance
 }
 
@@ -135,6 +167,7 @@ pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
 #[inline(always)]
 pub(super) fn drop_rounding<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let share = T::TOLERANCE * T::NOISE_SHARE * T::from_f64(6.0);
+
     let [values, prices] = peaks(store, model);
     let engine = store.engine(model);
     for i in engine.indices() {
