@@ -2,6 +2,7 @@
 
 use crate::registers::CAPACITY;
 use crate::shape::Sizes;
+use core::marker::PhantomData;
 
 /// `0..len`, for a loop that the compiler must not unroll: flash is scarce, and most loops are
 /// seldom run. It costs three instructions a turn.
@@ -66,37 +67,51 @@ pub(crate) fn branch() {
     }
 }
 
-/// A loop over `0..len` that every warm solve runs.
-///
-/// With an FPU the upkeep of such a loop is a third of its cost, so a short one is written out.
-pub(crate) struct Hot {
+/// Soft floats dwarf the upkeep of a loop, and a debug build would keep every unused turn.
+const WRITES_OUT: bool =
+    !cfg!(debug_assertions) && cfg!(any(target_abi = "eabihf", not(target_os = "none")));
+
+/// The longest loop that is written out though each turn does a whole vector's work.
+const HEAVY_TURNS: usize = 12;
+
+/// A loop over `0..len` that every solve runs. With an FPU its upkeep can be a third of its cost,
+/// so it is written out if its length is a constant of at most `MOST`.
+pub(crate) struct Hot<Z, const MOST: usize> {
     indices: Rolled,
-    written_out: bool,
+    sizes: PhantomData<Z>,
 }
 
-impl Hot {
+impl<Z: Sizes> Hot<Z, CAPACITY> {
     /// With a few instructions in each turn.
     #[inline(always)]
-    pub fn light(sizes: impl Sizes, len: usize) -> Self {
-        Self {
-            indices: counting(len, false),
-            written_out: sizes.are_fixed() && len <= CAPACITY,
-        }
+    pub fn light(_: Z, len: usize) -> Self {
+        Self::over(counting(len, false))
     }
+}
 
+impl<Z: Sizes> Hot<Z, HEAVY_TURNS> {
     /// With a whole vector's work in each turn.
     #[inline(always)]
-    pub fn heavy(sizes: impl Sizes, len: usize) -> Self {
-        let small = sizes.favours_size();
+    pub fn heavy(sizes: Z, len: usize) -> Self {
+        Self::over(counting(
+            len,
+            sizes.favours_size() && cfg!(target_os = "none"),
+        ))
+    }
+}
+
+impl<Z: Sizes, const MOST: usize> Hot<Z, MOST> {
+    #[inline(always)]
+    fn over(indices: Rolled) -> Self {
         Self {
-            indices: counting(len, small),
-            written_out: sizes.are_fixed() && len <= 12 && !small,
+            indices,
+            sizes: PhantomData,
         }
     }
 
     #[inline(always)]
     pub fn is_written_out(&self) -> bool {
-        cfg!(target_abi = "eabihf") && self.written_out
+        WRITES_OUT && Z::ARE_FIXED && self.indices.len <= MOST && !self.indices.opaque
     }
 
     /// Mark `visit` as `#[inline(always)]`.
@@ -104,11 +119,11 @@ impl Hot {
     pub fn each(self, mut visit: impl FnMut(usize)) {
         macro_rules! turns {
             ($($i:literal)*) => {
-                const { assert!([$($i),*].len() == CAPACITY) };
-                $(if $i < self.indices.len { visit($i); })*
+                const { assert!([$($i),*].len() >= MOST) };
+                $(if const { $i < MOST } && $i < self.indices.len { visit($i); })*
             };
         }
-        if self.is_written_out() {
+        if const { WRITES_OUT && Z::ARE_FIXED } && self.is_written_out() {
             turns!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27);
         } else {
             for i in self.indices {

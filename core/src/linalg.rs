@@ -62,7 +62,18 @@ pub(crate) fn clamp<T: Real>(value: T, lower: T, upper: T) -> T {
 #[inline(always)]
 pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
     // Zero times a finite number is zero, and times any other is NaN. This needs no branch.
-    values.iter().fold(T::ZERO, |sum, &v| sum + v * T::ZERO) == T::ZERO
+    let add = |sum: T, &value: &T| sum + value * T::ZERO;
+    if cfg!(target_os = "none") || values.len() < 32 {
+        return values.iter().fold(T::ZERO, add) == T::ZERO;
+    }
+    // Several sums, so that each need not wait for the last.
+    let ((runs, rest), mut sums) = (values.as_chunks::<8>(), [T::ZERO; 8]);
+    for run in runs {
+        sums.iter_mut()
+            .zip(run)
+            .for_each(|(sum, value)| *sum = add(*sum, value));
+    }
+    rest.iter().fold(sums.iter().fold(T::ZERO, add), add) == T::ZERO
 }
 
 #[inline(always)]
@@ -80,8 +91,16 @@ pub(crate) fn clear<T: Real>(values: &mut [T]) {
 }
 
 #[inline(always)]
+fn add_products<T: Real>(a: &[T], b: &[T], mut sum: T) -> T {
+    for (&a, &b) in a.iter().zip(b) {
+        sum += a * b;
+    }
+    sum
+}
+
+#[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
-    a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)
+    add_products(a, b, T::ZERO)
 }
 
 /// The sum of the magnitudes of a dot product's terms.
@@ -117,9 +136,9 @@ pub(crate) fn largest<T: Real>(values: &[T]) -> T {
 #[inline(always)]
 pub(crate) fn long_dot<T: Real>(a: &[T], b: &[T]) -> T {
     // Adding to minus zero changes nothing, so the first addition is not made.
-    let sum = |a: &[T], b: &[T], start: T| a.iter().zip(b).fold(start, |sum, (&a, &b)| sum + a * b);
+
     if b.len() < 32 {
-        return sum(a, b, -T::ZERO);
+        return add_products(a, b, -T::ZERO);
     }
     let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
     let mut parts = [T::ZERO; 4];
@@ -128,7 +147,7 @@ pub(crate) fn long_dot<T: Real>(a: &[T], b: &[T]) -> T {
             *part += a * b;
         }
     }
-    sum(
+    add_products(
         a_rest,
         b_rest,
         (parts[0] + parts[2]) + (parts[1] + parts[3]),

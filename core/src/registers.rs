@@ -17,11 +17,16 @@ pub(crate) struct Registers<T> {
 
 impl<T: Real> Registers<T> {
     #[inline(always)]
-    pub fn new(sizes: impl Sizes, len: usize) -> Self {
+    pub fn new<Z: Sizes>(_: Z, len: usize) -> Self {
         Self {
             numbers: [T::ZERO; CAPACITY],
-            usable: sizes.are_fixed() && len <= CAPACITY,
+            usable: Z::ARE_FIXED && len <= CAPACITY,
         }
+    }
+
+    #[inline(always)]
+    pub fn is_usable(&self) -> bool {
+        self.usable
     }
 
     /// `values` for reading: a copy here, or themselves.

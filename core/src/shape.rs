@@ -29,9 +29,10 @@ impl<T> Dynamic<T> {
 
 /// The sizes, which fold to constants for [`Fixed`]. It also seals [`Shape`].
 pub trait Sizes: Copy {
+    const ARE_FIXED: bool;
+
     fn variables(self) -> usize;
     fn rows(self) -> usize;
-    fn are_fixed(self) -> bool;
 
     /// Whether loops that are seldom run, or once in a solve, should stay rolled. A problem without rows solves
     /// in so few instructions that flash matters more.
@@ -69,6 +70,8 @@ pub trait Shape: Sizes {
 }
 
 impl<T: Real, const N: usize, const M: usize> Sizes for Fixed<T, N, M> {
+    const ARE_FIXED: bool = true;
+
     #[inline(always)]
     fn variables(self) -> usize {
         N
@@ -76,10 +79,6 @@ impl<T: Real, const N: usize, const M: usize> Sizes for Fixed<T, N, M> {
     #[inline(always)]
     fn rows(self) -> usize {
         M
-    }
-    #[inline(always)]
-    fn are_fixed(self) -> bool {
-        true
     }
 }
 
@@ -92,6 +91,8 @@ impl<T: Real, const N: usize, const M: usize> Shape for Fixed<T, N, M> {
 }
 
 impl<T: Real> Sizes for Dynamic<T> {
+    const ARE_FIXED: bool = false;
+
     #[inline(always)]
     fn variables(self) -> usize {
         self.variables
@@ -99,10 +100,6 @@ impl<T: Real> Sizes for Dynamic<T> {
     #[inline(always)]
     fn rows(self) -> usize {
         self.rows
-    }
-    #[inline(always)]
-    fn are_fixed(self) -> bool {
-        false
     }
 }
 

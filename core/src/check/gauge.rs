@@ -277,7 +277,12 @@ impl<'a, T: Real> Gauge<'a, T> {
         (x, y, value): (&[T], &[T], &[T]),
         units: Option<(&[T], T)>,
     ) -> T {
-        let (set, rows) = (&problem.set, problem.row_view());
+        let (set, rows, n) = (&problem.set, problem.row_view(), problem.variables());
+        // With fixed sizes this makes the lengths constants.
+        let (Some(x), Some(y), Some(value)) = (x.get(..n), y.get(..rows.len()), value.get(..n))
+        else {
+            return T::INFINITY;
+        };
         copy(self.gradient, value);
         add_transposed(self.gradient, rows.matrix, y);
         let scales = Measured {

@@ -69,7 +69,7 @@ impl<'a, T: Real> Sample<'a, T> {
 
     /// Computes G from F, and says whether it is finite.
     #[inline(always)]
-    fn combine<S: Shape<Scalar = T>, F, X>(&mut self, problem: &Problem<'_, S, F, X>) -> bool {
+    pub fn combine<S: Shape<Scalar = T>, F, X>(&mut self, problem: &Problem<'_, S, F, X>) -> bool {
         let rows = problem.row_view();
         copy(self.gradient, self.value);
         add_transposed(self.gradient, rows.matrix, self.y);

@@ -117,6 +117,20 @@ fn awkward_functions_of_one_variable() {
 }
 
 #[test]
+fn newton_lengthens_steps_that_fall_short() {
+    // Plain steps take off one each, and so would need 50 iterations.
+    let problem = Problem::new(|x: &[f64; 1]| [x[0].exp() - 2.0]);
+    let mut solver = Solver::new(Newton);
+    solver.set_start(&[50.0], &[]).unwrap();
+    let report = solver.solve(&problem).unwrap();
+    assert!(
+        report.is_solved() && report.iterations() <= 25,
+        "{report:?}"
+    );
+    assert!((solver.x()[0] - std::f64::consts::LN_2).abs() < 1e-8);
+}
+
+#[test]
 fn units_change_neither_status_nor_answer() {
     let mut rng = fastrand::Rng::with_seed(1);
     for _ in 0..200 {

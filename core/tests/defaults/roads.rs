@@ -6,6 +6,7 @@ use equipoise::method::Newton;
 use equipoise::set::NonNegative;
 use equipoise::{Operator, Problem, Real};
 use fastrand::Rng;
+use std::ops::Range;
 
 struct Roads<T> {
     /// Each link's free time and capacity, and the routes that cross it.
@@ -51,9 +52,9 @@ impl<T: Real> Operator<T> for Roads<T> {
 }
 
 /// The share of solves that are declined, as demands jump between light and heavy.
-fn declined_share<T: Real>() -> f64 {
+fn declined_share<T: Real>(seeds: Range<u64>) -> f64 {
     let (mut declined, mut iterations) = (0, 0);
-    for seed in 0..count(300) {
+    for seed in seeds.clone() {
         let mut rng = Rng::with_seed(seed);
         let (n, pairs) = (rng.usize(3..=12), rng.usize(1..=3));
         let links = (0..n + 3).map(|link| {
@@ -107,15 +108,21 @@ fn declined_share<T: Real>() -> f64 {
         }
     }
     println!("{declined} declined, {iterations} iterations");
-    f64::from(declined) / (5 * count(300)) as f64
+    f64::from(declined) / (5 * seeds.count()) as f64
 }
 
 #[test]
 fn newton_in_f64() {
-    assert!(declined_share::<f64>() <= 0.002);
+    assert!(declined_share::<f64>(0..count(300)) <= 0.002);
 }
 
 #[test]
 fn newton_in_f32() {
-    assert!(declined_share::<f32>() <= 0.005);
+    assert!(declined_share::<f32>(0..count(300)) <= 0.005);
+}
+
+#[test]
+fn the_last_demand_s_multipliers_do_not_stall_the_search() {
+    assert_eq!(declined_share::<f64>(680..681), 0.0);
+    assert_eq!(declined_share::<f32>(1228..1229), 0.0);
 }

@@ -1,37 +1,34 @@
 //! Solving the model by elimination, on a guess of its active bounds.
 //!
 //! That takes a third of the work of a tableau, and near the answer the guess is right. A wrong
-//! guess is corrected a few times, all at once, as in a primal-dual active-set method. Whatever is
-//! doubtful is left to pivoting.
+//! guess is corrected a few times, as in a primal-dual active-set method. Whatever is doubtful is
+//! left to pivoting.
 
 use super::Newton;
+use super::eliminate::{Elimination, solve};
 use super::frame::{Frame, Linear};
-use crate::linalg::{
-    Entries, add_scaled, add_transposed, at_most, copy, multiply, weighted_squares,
-};
+use crate::linalg::{Entries, add_scaled, clamp, copy, long_dot};
 use crate::memory::Carver;
 use crate::method::Workspace;
-use crate::registers::Registers;
 use crate::shape::Sizes;
 use crate::{Memory, Real};
-
-/// A scaled pivot below this is compared with its column.
-const GOOD_PIVOT: f64 = 1.0 / 256.0;
 
 pub(super) enum Guess {
     /// The inner x and y solve the model.
     Right,
-    /// They are the next guess.
+    /// There is another guess to try.
     Wrong,
-    /// They are as they were, and a pivot was too small.
+    /// The model needs pivoting.
     Singular,
 }
 
-/// Solves the model with the bounds that the inner x and y press on, and moves them there.
+/// Solves the model with the bounds guessed. The `first` guess is those that the inner x and y
+/// press on.
 #[inline(never)]
 pub(super) fn try_guess<T: Real>(
     workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
     sizes: impl Sizes,
+    first: bool,
 ) -> Guess {
     let Frame {
         model,
@@ -40,153 +37,199 @@ pub(super) fn try_guess<T: Real>(
         ..
     } = Frame::of(workspace);
     let (n, order) = (sizes.variables(), sizes.variables() + sizes.rows());
-    let mut work = Carver(inner.work);
+    let (x, y, mut work) = (inner.x, inner.y, Carver(inner.work));
     let [units, images, held, step, weights] = work.take_each(order);
     let (system, soft) = (work.take(order * order), course.soft_model);
+    let mut guess = ActiveSet {
+        model,
+        soft,
+        units,
+        images,
+        held,
+    };
 
-    // An index that is not in the system has the equation `step = 0`.
-    model.images(images, inner.x, inner.y, soft);
-    for (i, &x) in inner.x.iter().enumerate() {
-        let (line, price) = (system.line_mut(i, order), images.at(i));
-        let (lower, upper) = (model.lower.at(i), model.upper.at(i));
-        let is_held = (x <= lower && price >= T::ZERO) || (x >= upper && price <= T::ZERO);
-        held.put(i, if is_held { T::ONE } else { T::ZERO });
-        step.put(i, -price);
-        copy(line, model.matrix.line(i, n));
-        (n..order).for_each(|j| line.put(j, -model.rows.at((j - n) * n + i)));
+    if !core::mem::take(&mut course.knows_images) {
+        guess.model.images(guess.images, x, y, soft);
     }
-    for (r, &y) in inner.y.iter().enumerate() {
-        let (i, lower, upper) = (n + r, model.row_lower.at(r), model.row_upper.at(r));
-        let (line, value) = (system.line_mut(i, order), images.at(i));
-        let at_upper = y > T::ZERO || (y == T::ZERO && value > upper);
-        let is_held = y != T::ZERO || lower == upper || value > upper || value < lower;
-        let bound = if at_upper { upper } else { lower };
-        held.put(
-            i,
-            if !is_held {
-                T::ZERO
-            } else if at_upper {
-                T::ONE
-            } else {
-                -T::ONE
-            },
-        );
-        step.put(i, bound - value);
-        line.fill(T::ZERO);
-        copy(line, model.rows.line(r, n));
-        line.put(i, model.softness(r, soft));
+    if first {
+        guess.hold_pressing(x, y, course.dependent);
     }
-    let takes_part = |i: usize| (held.at(i) == T::ZERO) == (i < n);
-    for (i, (weight, &unit)) in weights.iter_mut().zip(&*units).enumerate() {
-        *weight = if !takes_part(i) {
-            T::ZERO
-        } else if i < n {
-            unit
-        } else {
-            T::ONE / unit
-        };
-    }
-    let size = weighted_squares(model.offset, units).sqrt();
-    if !solve(sizes, system, step, weights, size) {
+    guess.write_equations(system, step, weights);
+    let elimination = solve(sizes, system, step, weights, course.rounding);
+    course.dependent |= elimination != Elimination::Regular;
+    if elimination == Elimination::Unsound {
         return Guess::Singular;
     }
 
-    let mut right = true;
-    for (i, x) in inner.x.iter_mut().enumerate() {
-        let moved = *x + step.at(i);
-        *x = crate::linalg::clamp(moved, model.lower.at(i), model.upper.at(i));
-        right &= *x == moved;
+    // From here on the step holds the point that it leads to.
+    let (to_x, to_y) = step.split_at_mut_checked(n).unwrap_or_default();
+    add_scaled(to_x, T::ONE, x);
+    for (to, &y) in to_y.iter_mut().zip(&*y) {
+        *to = y - *to;
     }
-    for (r, y) in inner.y.iter_mut().enumerate() {
-        *y -= step.at(n + r);
-        if *y * held.at(n + r) < T::ZERO && model.row_lower.at(r) != model.row_upper.at(r) {
-            (*y, right) = (T::ZERO, false);
-        }
+    let stopped = guess.stop_at_limits((x, y), (to_x, to_y));
+    if elimination == Elimination::Flat && !stopped {
+        return Guess::Singular;
+    } else if stopped && course.dependent {
+        // The prices beyond a limit would mislead.
+        return Guess::Wrong;
     }
-    if right && !(0..order).all(takes_part) {
-        model.images(images, inner.x, inner.y, soft);
-        right = (0..order).all(|i| takes_part(i) || model.allows(i, inner.x.at(i), images.at(i)));
+    let changed = guess.review(x, (to_x, to_y), course.rounding);
+    if stopped {
+        // The rest of the point stays, since such a step can be too long to come back from.
+        return Guess::Wrong;
     }
-    if right { Guess::Right } else { Guess::Wrong }
+    copy(x, to_x);
+    copy(y, to_y);
+    course.knows_images = changed;
+    if changed { Guess::Wrong } else { Guess::Right }
 }
 
-/// Gaussian elimination without exchanges, on the indices that have a weight. The others get zero.
-/// Says whether every pivot was sound and the answer, left in `step`, is finite. `size` is that
-/// of the scaled data.
-///
-/// It works on whole rows, since a loop of fixed length is quicker than a shorter one.
-#[inline(never)]
-fn solve<T: Real>(
-    sizes: impl Sizes,
-    system: &mut [T],
-    step: &mut [T],
-    weights: &mut [T],
-    size: T,
-) -> bool {
-    let doubt = T::TOLERANCE * T::from_f64(1.0 / 16.0);
-    let order = sizes.variables() + sizes.rows();
-    let (Some(system), Some(step), Some(weights)) = (
-        system.get_mut(..order * order),
-        step.get_mut(..order),
-        weights.get_mut(..order),
-    ) else {
-        return false;
-    };
-    let mut rest = &mut *system;
-    for i in 0..order {
-        let Some((line, later)) = core::mem::take(&mut rest).split_at_mut_checked(order) else {
-            return false;
-        };
-        let (pivot, weight) = (line.at(i), weights.at(i));
-        let scaled = pivot * weight * weight;
-        if !weight.is_plus_zero() && !at_most(T::from_f64(GOOD_PIVOT), scaled) {
-            let below =
-                (i + 1..order).map(|j| later.at((j - i - 1) * order + i) * weights.at(j) * weight);
-            let square = below.fold(T::ZERO, |sum, entry| sum + entry * entry);
-            if scaled.abs() + square <= doubt && (step.at(i) * weight).abs() <= doubt * size {
-                // The equation follows from the earlier ones.
-                weights.put(i, T::ZERO);
-            } else if !(scaled > doubt && square <= scaled * T::from_f64(64.0)) {
-                return false;
+/// A guess of the active bounds. Its vectors run over the variables and then the rows.
+struct ActiveSet<'a, T> {
+    model: Linear<'a, T>,
+    soft: bool,
+    units: &'a [T],
+    images: &'a mut [T],
+    /// Zero for a free index, minus one for a row at its lower bound, and otherwise one.
+    held: &'a mut [T],
+}
+
+impl<T: Real> ActiveSet<'_, T> {
+    #[inline(always)]
+    fn is_free(&self, i: usize) -> bool {
+        self.held.at(i).is_plus_zero()
+    }
+
+    /// Where equations are `dependent` it holds every variable that is at a bound. Freed too soon,
+    /// such a one takes the place of one that is inside its bounds.
+    #[inline(always)]
+    fn hold_pressing(&mut self, x: &[T], y: &[T], dependent: bool) {
+        for (i, &x) in x.iter().enumerate() {
+            let price = if dependent {
+                T::ZERO
+            } else {
+                self.images.at(i)
+            };
+            let holds = self.model.holds(i, x, price);
+            self.held.put(i, if holds { T::ONE } else { T::ZERO });
+        }
+        for (r, &y) in y.iter().enumerate() {
+            let i = x.len() + r;
+            self.held
+                .put(i, self.model.row_side(r, y, self.images.at(i)));
+        }
+    }
+
+    /// Writes the equations of the free variables and the held rows, and gives only those a weight.
+    #[inline(always)]
+    fn write_equations(&self, system: &mut [T], misses: &mut [T], weights: &mut [T]) {
+        let (model, n, order) = (&self.model, self.model.offset.len(), self.held.len());
+        for i in 0..n {
+            misses.put(i, -self.images.at(i));
+            weights.put(i, T::ZERO);
+            if self.is_free(i) {
+                let line = system.line_mut(i, order);
+                weights.put(i, self.units.at(i));
+                copy(line, model.matrix.line(i, n));
+                for j in n..order {
+                    line.put(j, -model.rows.at((j - n) * n + i));
+                }
             }
         }
-        if !weights.at(i).is_plus_zero() {
-            let (inverse, mut registers) = (T::ONE / pivot, Registers::new(sizes, order));
-            let (line, own) = (registers.copy_of(line), step.at(i));
-            weights.put(i, inverse);
-            for j in (i + 1..order).filter(|&j| !weights.at(j).is_plus_zero()) {
-                let other = later.line_mut(j - i - 1, order);
-                let factor = -other.at(i) * inverse;
-                add_scaled(other, factor, line);
-                step.put(j, step.at(j) + factor * own);
+        for (r, i) in (n..order).enumerate() {
+            let (lower, upper) = (model.row_lower.at(r), model.row_upper.at(r));
+            let bound = if self.held.at(i) > T::ZERO {
+                upper
+            } else {
+                lower
+            };
+            misses.put(i, bound - self.images.at(i));
+            weights.put(i, T::ZERO);
+            if !self.is_free(i) {
+                let line = system.line_mut(i, order);
+                weights.put(i, T::ONE / self.units.at(i));
+                line.fill(T::ZERO);
+                copy(line, model.rows.line(r, n));
+                line.put(i, model.softness(r, self.soft));
             }
         }
-        rest = later;
     }
-    for i in (0..order).rev() {
-        let found = if weights.at(i).is_plus_zero() {
-            T::ZERO
-        } else {
-            step.at(i) * weights.at(i)
-        };
-        step.put(i, found);
-        (0..i).for_each(|j| step.put(j, step.at(j) - system.at(j * order + i) * found));
+
+    /// Holds each variable that would pass a bound, and frees each row whose multiplier would
+    /// change its sign. Says whether there were any.
+    #[inline(always)]
+    fn stop_at_limits(&mut self, (x, y): (&mut [T], &mut [T]), (to_x, to_y): (&[T], &[T])) -> bool {
+        let (model, mut stopped) = (&self.model, false);
+        for (i, (x, &to)) in x.iter_mut().zip(to_x).enumerate() {
+            let (lower, upper) = (model.lower.at(i), model.upper.at(i));
+            if to < lower || to > upper {
+                (*x, stopped) = (clamp(to, lower, upper), true);
+                self.held.put(i, T::ONE);
+            }
+        }
+        for (r, (y, &to)) in y.iter_mut().zip(to_y).enumerate() {
+            let (i, is_equation) = (x.len() + r, model.row_lower.at(r) == model.row_upper.at(r));
+            if to * self.held.at(i) < T::ZERO && !is_equation {
+                (*y, stopped) = (T::ZERO, true);
+                self.held.put(i, T::ZERO);
+            }
+        }
+        stopped
     }
-    crate::linalg::all_finite(step)
+
+    /// Writes the images at the step's end. Of the indices that the step left alone, frees the
+    /// variables that are pulled off their bounds and holds the broken rows. Says whether it did.
+    #[inline(always)]
+    fn review(&mut self, x: &[T], (to_x, to_y): (&[T], &[T]), rounding: T) -> bool {
+        let mut changed = false;
+        for (i, (&x, &to)) in x.iter().zip(to_x).enumerate() {
+            self.images.put(i, T::ZERO);
+            if !self.is_free(i) && x == to {
+                let price = self.model.price(i, to_x, to_y);
+                self.images.put(i, price);
+                let is_rounding = || price.abs() * self.units.at(i) <= rounding;
+                if !self.model.holds(i, x, price) && !is_rounding() {
+                    self.held.put(i, T::ZERO);
+                    changed = true;
+                }
+            }
+        }
+        for (r, &y) in to_y.iter().enumerate() {
+            let (i, value) = (x.len() + r, self.model.row_value(r, to_x, to_y, self.soft));
+            self.images.put(i, value);
+            if self.is_free(i) && y == T::ZERO {
+                self.held.put(i, self.model.row_side(r, y, value));
+                changed |= !self.is_free(i);
+            }
+        }
+        changed
+    }
 }
 
 impl<T: Real> Linear<'_, T> {
     /// Writes the model's `F(x) + A' y`, and then its `A x - softness * y`.
     #[inline(always)]
     fn images(&self, images: &mut [T], x: &[T], y: &[T], soft: bool) {
-        let (prices, values) = images.split_at_mut_checked(x.len()).unwrap_or_default();
-        multiply(prices, self.matrix, x);
-        add_scaled(prices, T::ONE, self.offset);
-        add_transposed(prices, self.rows, y);
-        multiply(values, self.rows, x);
-        for (r, (value, &y)) in values.iter_mut().zip(y).enumerate() {
-            *value -= self.softness(r, soft) * y;
+        for i in 0..x.len() {
+            images.put(i, self.price(i, x, y));
         }
+        for r in 0..y.len() {
+            images.put(x.len() + r, self.row_value(r, x, y, soft));
+        }
+    }
+
+    #[inline(always)]
+    fn price(&self, i: usize, x: &[T], y: &[T]) -> T {
+        let own = long_dot(self.matrix.line(i, x.len()), x) + self.offset.at(i);
+        y.iter()
+            .enumerate()
+            .fold(own, |sum, (r, &y)| sum + y * self.rows.at(r * x.len() + i))
+    }
+
+    #[inline(always)]
+    fn row_value(&self, r: usize, x: &[T], y: &[T], soft: bool) -> T {
+        long_dot(self.rows.line(r, x.len()), x) - self.softness(r, soft) * y.at(r)
     }
 
     #[inline(always)]
@@ -198,15 +241,22 @@ impl<T: Real> Linear<'_, T> {
         }
     }
 
-    /// Whether a held variable's price has its bound's sign, or a free row is within its bounds.
+    /// Whether a variable is at a bound, and its price presses it there.
     #[inline(always)]
-    fn allows(&self, i: usize, x: T, image: T) -> bool {
-        match i.checked_sub(self.offset.len()) {
-            None => {
-                (image >= T::ZERO && x <= self.lower.at(i))
-                    || (image <= T::ZERO && x >= self.upper.at(i))
-            }
-            Some(r) => self.row_lower.at(r) <= image && image <= self.row_upper.at(r),
+    fn holds(&self, i: usize, x: T, price: T) -> bool {
+        (x <= self.lower.at(i) && price >= T::ZERO) || (x >= self.upper.at(i) && price <= T::ZERO)
+    }
+
+    /// The bound that a row's multiplier names, or else the one that its value breaks.
+    #[inline(always)]
+    fn row_side(&self, r: usize, y: T, value: T) -> T {
+        let (lower, upper) = (self.row_lower.at(r), self.row_upper.at(r));
+        if y > T::ZERO || (y == T::ZERO && value > upper) {
+            T::ONE
+        } else if y < T::ZERO || lower == upper || value < lower {
+            -T::ONE
+        } else {
+            T::ZERO
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Newton;
 use crate::check::{AffineData, Gauge, GaugeState};
-use crate::linalg::Entries;
+use crate::linalg::{Entries, copy};
 use crate::memory::Carver;
 use crate::method::metric::Sample;
 use crate::method::pivoting::{self, Engine, Store, VECTORS};
@@ -42,6 +42,8 @@ pub(super) struct Course<T> {
     pub scalings: u8,
     /// Whether the units may be chosen again, and the residual to beat with them.
     pub may_rescale: bool,
+    /// Whether the last step cut the residual by a good share.
+    pub gained_well: bool,
     /// The start came with no multipliers, so the first model's are tried at it.
     pub wants_multipliers: bool,
     /// The start has yet to be judged, which needs the first Jacobian's units.
@@ -52,9 +54,19 @@ pub(super) struct Course<T> {
     pub soft_model: bool,
     /// Whether a model of this run has had a pivot too small for plain elimination.
     pub singular: bool,
+    /// Whether a model of this run has had dependent equations.
+    pub dependent: bool,
+    /// Whether the inner memory holds the model's prices and row values at the inner x and y.
+    pub knows_images: bool,
+    /// Whether the step being tried goes on beyond one that was taken.
+    pub stretching: bool,
+    /// Searches of this run that began again with the model's multipliers.
+    pub repricings: u8,
     pub flips: u8,
     /// Iterations since the residual last fell by a good share.
     pub idle: u8,
+    /// A scaled price that may be the rounding of the model.
+    pub rounding: T,
     pub mu: T,
     /// What mu may not go below, once the model has proved singular or inexact.
     pub least_mu: T,
@@ -74,14 +86,19 @@ impl<T: Real> State<T> {
             has_units: false,
             scalings: 0,
             may_rescale: false,
+            gained_well: false,
             wants_multipliers: false,
             start_is_open: false,
             unchecked: false,
             soft_model: false,
             singular: false,
+            dependent: false,
+            knows_images: false,
+            stretching: false,
+            repricings: 0,
             flips: 0,
             idle: 0,
-
+            rounding: T::ZERO,
             mu: T::ZERO,
             least_mu: T::ZERO,
             merit: T::ZERO,
@@ -197,6 +214,17 @@ impl<T: Real> Inner<'_, T> {
     #[inline(always)]
     pub fn units(&self) -> &[T] {
         self.work.line(0, self.x.len() + self.y.len())
+    }
+
+    /// Puts a sample's gradient and row values after the units, where a guess looks for them.
+    #[inline(always)]
+    pub fn set_images(&mut self, sample: &Sample<'_, T>) {
+        let images = self.work.line_mut(1, self.x.len() + self.y.len());
+        copy(images, sample.gradient);
+        copy(
+            images.get_mut(self.x.len()..).unwrap_or_default(),
+            sample.row_values,
+        );
     }
 }
 

@@ -9,13 +9,16 @@
 //! ```text
 //! v solves the problem with G(u) + (G'(u) + mu I)(v - u) in place of G(v)
 //! if u + s (v - u), for some s = 1, 1/2, ..., cuts the least natural residual so far: go there
+//!     and if s = 1 fell well short, try up to three longer steps
 //! otherwise: p = prox(v - t G(v), t), project u towards the half-space that p gives, raise mu
 //! ```
 //!
 //! Either the first case recurs, and the residual goes to zero, or from some point on every step
-//! comes nearer to every solution.
+//! comes nearer to every solution. The units, and the multipliers of a failed search, are replaced
+//! only a limited number of times, so they do not spoil that.
 
 mod direct;
+mod eliminate;
 mod frame;
 mod linearise;
 mod pieces;

@@ -2,6 +2,7 @@
 
 use super::Newton;
 use super::frame::{Frame, Task};
+use crate::linalg::min;
 use crate::method::metric::Metric;
 use crate::method::{Progress, Workspace};
 use crate::{Memory, Operator, Problem, Real, Set, Shape, Status};
@@ -86,7 +87,14 @@ fn passes<T: Real, S: Shape<Scalar = T>>(
         .zip(units)
         .map(|(value, &unit)| value.abs() * unit + T::LEAST_SIZE / unit);
     let squares = magnitudes.fold(Metric(units).norm(&here), |sum, size| sum + size * size);
-    course.unchecked = course.idle == 0 && gauge.is_far(course.merit, squares, meter.tolerance());
+    // A start is given more room, since an answer must pass at once in any units.
+    let (tolerance, is_start) = (meter.tolerance(), meter.iterations == 0);
+    let near = if is_start {
+        tolerance
+    } else {
+        min(tolerance, tolerance * tolerance * T::from_f64(65536.0))
+    };
+    course.unchecked = course.idle == 0 && gauge.is_far(course.merit, squares, near);
     !course.unchecked && gauge.check_in_units(problem, meter, point, Some(units))
 }
 
