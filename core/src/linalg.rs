@@ -35,6 +35,20 @@ impl<T: Copy + Default> Entries<T> for [T] {
     }
 }
 
+/// The whole runs of `len` entries, in turn. Where `len` is not a constant this costs far less than
+/// finding each by its index.
+#[inline(always)]
+pub(crate) fn lines<T>(mut entries: &[T], len: usize) -> impl Iterator<Item = &[T]> {
+    core::iter::from_fn(
+        #[inline(always)]
+        move || {
+            let line;
+            (line, entries) = entries.split_at_checked(len)?;
+            Some(line)
+        },
+    )
+}
+
 /// `a <= b`, named so that its negation reads as "greater, or NaN".
 #[inline(always)]
 pub(crate) fn at_most<T: Real>(a: T, b: T) -> bool {
@@ -157,8 +171,8 @@ pub(crate) fn long_dot<T: Real>(a: &[T], b: &[T]) -> T {
 /// `product = matrix * x`, for a matrix stored by rows.
 #[inline(always)]
 pub(crate) fn multiply<T: Real>(product: &mut [T], matrix: &[T], x: &[T]) {
-    for (i, entry) in product.iter_mut().enumerate() {
-        *entry = long_dot(matrix.line(i, x.len()), x);
+    for (entry, row) in product.iter_mut().zip(lines(matrix, x.len())) {
+        *entry = long_dot(row, x);
     }
 }
 

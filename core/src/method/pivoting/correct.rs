@@ -5,7 +5,7 @@ use super::engine::side;
 use super::tableau::split_grid;
 use crate::Real;
 use crate::flow::{Hot, branch};
-use crate::linalg::{Entries, add_scaled, clamp, long_dot};
+use crate::linalg::{Entries, add_scaled, clamp, lines, long_dot};
 use crate::registers::Registers;
 
 /// Sets the dependent values of the variables and the held rows.
@@ -115,8 +115,11 @@ fn step<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
         |row| {
             let i = variables + row;
             if !is_free(i) {
-                let term = |sum, (j, &miss)| sum - miss * tableau.at(j * order + i);
-                row_prices.put(row, misses.iter().enumerate().fold(-engine.y.at(row), term));
+                let mut price = -engine.y.at(row);
+                for (&miss, column) in misses.iter().zip(lines(tableau, order)) {
+                    price -= miss * column.at(i);
+                }
+                row_prices.put(row, price);
             }
         },
     );

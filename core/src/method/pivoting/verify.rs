@@ -6,8 +6,8 @@ use super::engine::side;
 use super::search::peaks;
 use crate::Real;
 use crate::check;
-use crate::flow::{counting, rolled_if_long};
-use crate::linalg::{Entries, at_most, clamp, long_dot, max};
+use crate::flow::{rolled, rolled_if_long};
+use crate::linalg::{self, Entries, at_most, clamp, long_dot, max};
 use crate::registers::Registers;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;
@@ -62,8 +62,12 @@ pub(super) fn screen<T: Real, P>(
     };
     let mut registers = Registers::new(engine.sizes, variables);
     let x = registers.copy_of(engine.x);
-    for i in counting(variables, engine.sizes.favours_size()) {
-        products.put(i, long_dot(engine.data.matrix.line(i, variables), x));
+    if engine.sizes.favours_size() && cfg!(target_os = "none") {
+        for i in rolled(variables) {
+            products.put(i, long_dot(engine.data.matrix.line(i, variables), x));
+        }
+    } else {
+        linalg::multiply(products, engine.data.matrix, x);
     }
     let (rows, enough) = ((&*engine.y, &*row_values), engine.meter.polished());
     registers.update(products, |sums| {
