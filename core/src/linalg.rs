@@ -146,32 +146,65 @@ pub(crate) fn largest<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |most, v| max(most, v.abs()))
 }
 
-/// A dot product. A long one is summed in four interleaved parts, so that it can be vectorised.
+/// From this length a dot product is summed in four interleaved parts, so that it can be vectorised.
+pub(crate) const LONG: usize = 32;
+
+/// A dot product that may be long.
 #[inline(always)]
 pub(crate) fn long_dot<T: Real>(a: &[T], b: &[T]) -> T {
-    // Adding to minus zero changes nothing, so the first addition is not made.
-
-    if b.len() < 32 {
+    if b.len() < LONG {
+        // Adding to minus zero changes nothing, so the first addition is not made.
         return add_products(a, b, -T::ZERO);
     }
-    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let ((a_fours, a_rest), (b_fours, b_rest)) = (a.as_chunks(), b.as_chunks());
     let mut parts = [T::ZERO; 4];
     for (a, b) in a_fours.iter().zip(b_fours) {
-        for ((part, &a), &b) in parts.iter_mut().zip(a).zip(b) {
-            *part += a * b;
-        }
+        add_to_parts(&mut parts, a, b);
     }
-    add_products(
-        a_rest,
-        b_rest,
-        (parts[0] + parts[2]) + (parts[1] + parts[3]),
-    )
+    add_products(a_rest, b_rest, join(parts))
+}
+
+/// [`long_dot`] of two long rows with `x`, which is loaded once for both.
+#[inline(always)]
+fn two_long_dots<T: Real>(first: &[T], second: &[T], x: &[T]) -> [T; 2] {
+    let (first, second, x) = (first.as_chunks(), second.as_chunks(), x.as_chunks());
+    let (mut of_first, mut of_second) = ([T::ZERO; 4], [T::ZERO; 4]);
+    for ((a, b), x) in first.0.iter().zip(second.0).zip(x.0) {
+        add_to_parts(&mut of_first, a, x);
+        add_to_parts(&mut of_second, b, x);
+    }
+    [
+        add_products(first.1, x.1, join(of_first)),
+        add_products(second.1, x.1, join(of_second)),
+    ]
+}
+
+#[inline(always)]
+fn add_to_parts<T: Real>(parts: &mut [T; 4], a: &[T; 4], b: &[T; 4]) {
+    for ((part, &a), &b) in parts.iter_mut().zip(a).zip(b) {
+        *part += a * b;
+    }
+}
+
+#[inline(always)]
+fn join<T: Real>(parts: [T; 4]) -> T {
+    (parts[0] + parts[2]) + (parts[1] + parts[3])
 }
 
 /// `product = matrix * x`, for a matrix stored by rows.
 #[inline(always)]
-pub(crate) fn multiply<T: Real>(product: &mut [T], matrix: &[T], x: &[T]) {
-    for (entry, row) in product.iter_mut().zip(lines(matrix, x.len())) {
+pub(crate) fn multiply<T: Real>(mut product: &mut [T], matrix: &[T], x: &[T]) {
+    let mut rows = lines(matrix, x.len());
+    if x.len() >= LONG {
+        let pairs;
+        (pairs, product) = product.as_chunks_mut();
+        for pair in pairs {
+            if let (Some(first), Some(second)) = (rows.next(), rows.next()) {
+                *pair = two_long_dots(first, second, x);
+            }
+        }
+    }
+    for (entry, row) in product.iter_mut().zip(rows) {
         *entry = long_dot(row, x);
     }
 }

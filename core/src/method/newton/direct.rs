@@ -7,6 +7,7 @@
 use super::Newton;
 use super::eliminate::{Elimination, solve};
 use super::frame::{Frame, Linear};
+use crate::flow::rolled_if_long;
 use crate::linalg::{Entries, add_scaled, clamp, copy, long_dot};
 use crate::memory::Carver;
 use crate::method::Workspace;
@@ -211,10 +212,10 @@ impl<T: Real> Linear<'_, T> {
     /// Writes the model's `F(x) + A' y`, and then its `A x - softness * y`.
     #[inline(always)]
     fn images(&self, images: &mut [T], x: &[T], y: &[T], soft: bool) {
-        for i in 0..x.len() {
+        for i in rolled_if_long(x.len()) {
             images.put(i, self.price(i, x, y));
         }
-        for r in 0..y.len() {
+        for r in rolled_if_long(y.len()) {
             images.put(x.len() + r, self.row_value(r, x, y, soft));
         }
     }

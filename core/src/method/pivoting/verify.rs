@@ -62,7 +62,8 @@ pub(super) fn screen<T: Real, P>(
     };
     let mut registers = Registers::new(engine.sizes, variables);
     let x = registers.copy_of(engine.x);
-    if engine.sizes.favours_size() && cfg!(target_os = "none") {
+    // Left to itself the compiler would write out the whole of a short product.
+    if engine.sizes.favours_size() && variables < linalg::LONG && cfg!(target_os = "none") {
         for i in rolled(variables) {
             products.put(i, long_dot(engine.data.matrix.line(i, variables), x));
         }
