@@ -1,6 +1,7 @@
 //! Vector kernels on slices. None can panic, and each sums in a fixed order.
 
 use crate::Real;
+use crate::flow::branch;
 
 /// Indexing that cannot panic: a read past the end gives zero, and a write there is dropped.
 pub(crate) trait Entries<T> {
@@ -92,7 +93,25 @@ pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
 
 #[inline(always)]
 pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
-    target.iter_mut().zip(source).for_each(|(t, &s)| *t = s);
+    let len = target.len().min(source.len());
+    if cfg!(target_abi = "eabihf") && len >= LONG {
+        // A plain loop this long would become a call to the library's `memcpy`, which is slower.
+        let (Some(target), Some(source)) = (target.get_mut(..len), source.get(..len)) else {
+            return;
+        };
+        let ((runs, rest), (source_runs, source_rest)) =
+            (target.as_chunks_mut::<4>(), source.as_chunks());
+        for (run, source) in runs.iter_mut().zip(source_runs) {
+            *run = *source;
+            branch();
+        }
+        for (entry, source) in rest.iter_mut().zip(source_rest) {
+            *entry = *source;
+            branch();
+        }
+    } else {
+        target.iter_mut().zip(source).for_each(|(t, &s)| *t = s);
+    }
 }
 
 /// Fills with zeros by plain stores: the library's `memclr` is slower on vectors this short.

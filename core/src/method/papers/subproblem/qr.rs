@@ -5,7 +5,7 @@
 
 use super::super::norm;
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, copy, dot};
+use crate::linalg::{Entries, add_scaled, dot};
 
 pub struct Qr<'a, T> {
     /// By columns: R above the diagonal, and from the diagonal down each reflection `I - v v'`.
@@ -24,9 +24,11 @@ impl<T: Real> Qr<'_, T> {
         let pivot = if head > T::ZERO { -length } else { length };
         tail.put(0, head - pivot);
         let scale = T::ONE / (length * (length + head.abs())).sqrt();
-        tail.iter_mut().for_each(|entry| *entry *= scale);
         self.diagonal.put(index, pivot);
-        copy(self.columns.line_mut(index, column.len()), column);
+        let stored = self.columns.line_mut(index, column.len());
+        for (i, (stored, &entry)) in stored.iter_mut().zip(&*column).enumerate() {
+            *stored = if i < index { entry } else { entry * scale };
+        }
         length
     }
 
