@@ -7,7 +7,7 @@ use super::super::subproblem::{
 use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method, squared_distance};
 use super::Idm;
 use super::projection::{Projection, ProjectionState};
-use crate::linalg::{Entries, add_scaled, add_transposed, at_most, copy, dot, max};
+use crate::linalg::{Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};
@@ -207,7 +207,7 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         if state.phase == Phase::Posing {
             self.weigh(frame, frame.current.point, &mut work);
             add_scaled(work.ascent, T::ONE, frame.y);
-            work.direction.fill(T::ZERO);
+            clear(work.direction);
             add_transposed(work.direction, problem.rows().matrix, work.ascent);
             state.phase = Phase::Predicting;
         }
