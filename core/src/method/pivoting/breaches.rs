@@ -70,6 +70,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         } else {
             (value < lower).then_some(lower)?
         };
+        // A row has no entry in x, so for one this does nothing.
         self.x.put(i, bound);
         Some(value - bound)
     }

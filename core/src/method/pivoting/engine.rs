@@ -41,7 +41,8 @@ pub(crate) struct Engine<'a, T, Z, X> {
     /// Zero on a free row.
     pub(super) y: &'a mut [T],
     /// By columns: the tableau, the dependent values b, and the covering vector. A free row's
-    /// column may be left zero, which pivots pass over. It is then made when it is needed.
+    /// column may be left zero, which pivots pass over. It is then made when it is needed. Its
+    /// dependent value is kept only in a wary search.
     pub(super) grid: &'a mut [T],
     /// At x and y: `M x + A' y`, then `A x - softness * y`.
     pub(super) products: &'a mut [T],

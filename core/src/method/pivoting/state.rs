@@ -35,6 +35,7 @@ pub struct State<T> {
     pub(super) keeps_units: bool,
     /// Of the matrices in the tableau, once it is complete.
     pub(super) fingerprint: u32,
+    /// Past 32 rows a row that is set free stays in this set until the tableau is rebuilt.
     pub(super) held_rows: Suspects,
     /// Pivots since the tableau was built.
     pub(super) wear: u32,

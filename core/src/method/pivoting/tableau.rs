@@ -11,6 +11,7 @@ use crate::set::Intervals;
 use crate::shape::Sizes;
 use core::convert::identity;
 
+/// Up to this length a column costs too little to be worth passing over.
 const SHORT_COLUMN: usize = 12;
 
 /// An index, and the side to which it goes.
@@ -102,7 +103,7 @@ pub(super) fn make_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P, i
     let sums = registers.in_place_of(column);
     sums.fill(-T::ZERO);
     let (tableau, entries) = (earlier.line(0, rows.variables * order), rows.row(row));
-    // Zeros are worth looking for where columns are long.
+
     let (seeks_zeros, mut moves_x) = (order > SHORT_COLUMN, false);
     for (j, &entry) in entries.iter().enumerate() {
         if engine.sides.at(j) == side::FREE && !(seeks_zeros && entry.is_plus_zero()) {

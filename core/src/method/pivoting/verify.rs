@@ -2,7 +2,6 @@
 
 use super::Store;
 use super::engine::side;
-
 use super::search::peaks;
 use crate::Real;
 use crate::check;
