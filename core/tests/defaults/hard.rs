@@ -150,3 +150,22 @@ fn a_row_on_saturated_variables_takes_the_place_of_a_bound() {
         }
     }
 }
+
+#[test]
+fn a_long_search_with_rows_does_not_end_on_a_point_that_only_just_passes() {
+    let mut unrefined = 0;
+    for seed in 0..count(2000) {
+        let dense = plant(seed, 20).dense.rounded::<f32>();
+        let mut solver = solver_for(Pivoting, &dense.problem());
+        let report = solver.solve(&dense.problem()).unwrap();
+        let was_long = !dense.rows.is_empty() && report.iterations() >= 8;
+        if report.is_solved() && was_long && report.evaluations() == 1 {
+            unrefined += 1;
+            assert!(
+                report.residual() <= solver.tolerance() / 4.0,
+                "seed {seed}: {report:?}"
+            );
+        }
+    }
+    assert!(unrefined > 0);
+}

@@ -14,7 +14,7 @@ use super::{Engine, Store};
 
 use crate::linalg::{Entries, clear};
 use crate::method::{Progress, Start};
-
+use crate::shape::Sizes;
 use crate::suspects::Suspects;
 use crate::{Real, Status};
 
@@ -85,8 +85,8 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
             if store.engine(model).asks_feasibility() {
                 start_at_rest(store, model);
             }
-            store.state().search.wary = false;
-
+            let search = &mut store.state().search;
+            (search.wary, search.changes) = (false, 0);
             correct(store, model);
         }
         Task::Repair => match repair(store, model) {
@@ -133,10 +133,10 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: Suspec
     if store.engine(model).asks_feasibility() {
         return judge_feasibility(store, model);
     }
-    let doubts = screen(store, model, outside);
+    let (doubts, is_long) = (screen(store, model, outside), was_long(store, model));
     let Engine { meter, state, .. } = store.engine(model);
     meter.evaluations = meter.evaluations.wrapping_add(1);
-    if doubts == Suspects::NONE && state.round == 0 && !state.delicate {
+    if doubts == Suspects::NONE && state.round == 0 && !state.delicate && !is_long {
         Progress::Finished(Status::Solved)
     } else {
         look_closer(store, model, doubts)
@@ -153,7 +153,10 @@ fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Susp
     } else {
         meter.tolerance()
     };
-    if settle(store, model, doubts, limit) {
+    let ample = meter.tolerance() * T::from_f64(0.25);
+    if settle(store, model, doubts, limit)
+        && !(first && was_long(store, model) && store.engine(model).meter.residual > ample)
+    {
         if (first && !store.state().delicate) || is_credible(store, model) {
             return Progress::Finished(Status::Solved);
         }
@@ -166,6 +169,13 @@ fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Susp
         }
     }
     retry(store, model)
+}
+
+/// Whether a point that only just passes is worth refining. Rows magnify the rounding that a long
+/// search leaves in it, and that search has cost far more than the refinement will.
+#[inline(always)]
+fn was_long<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
+    store.engine(model).sizes.rows() > 0 && store.state().search.changes >= 5
 }
 
 #[inline(always)]

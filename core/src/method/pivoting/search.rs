@@ -61,7 +61,7 @@ fn pursue<T: Real, P>(
     let state = store.state();
     let search = &mut state.search;
     if state.task != Task::Repair {
-        (state.task, search.changes, search.path) = (Task::Repair, 0, T::ZERO);
+        (state.task, search.path) = (Task::Repair, T::ZERO);
         (search.fewest_breaches, search.idle) = (breaches, 0);
         return (!state.at_random && state.restarts < GREEDY_RESTARTS) || steer(store, model);
     }
