@@ -27,15 +27,16 @@ impl<T> Dynamic<T> {
     }
 }
 
-/// The sizes, which fold to constants for [`Fixed`]. It also seals [`Shape`].
+/// The sizes, which fold to constants for [`Fixed`]. It also seals [`Shape`], and is not part of
+/// the API.
 pub trait Sizes: Copy {
     const ARE_FIXED: bool;
 
     fn variables(self) -> usize;
     fn rows(self) -> usize;
 
-    /// Whether loops that are seldom run, or once in a solve, should stay rolled. A problem without rows solves
-    /// in so few instructions that flash matters more.
+    /// Whether loops that are seldom run, or once in a solve, should stay rolled. A problem without
+    /// rows solves in so few instructions that flash matters more.
     #[inline(always)]
     fn favours_size(self) -> bool {
         self.rows() == 0 && self.variables() > 6

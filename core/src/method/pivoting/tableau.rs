@@ -59,6 +59,7 @@ fn eliminate<T: Real>(sizes: impl Sizes, grid: &mut [T], scratch: &mut [T], i: u
             },
         );
     } else {
+        // In a loop, walking the columns is cheaper than finding each by its index.
         let mut rest = &mut *grid;
         while let Some((column, later)) = rest.split_at_mut_checked(order) {
             update(column);
