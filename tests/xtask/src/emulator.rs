@@ -16,7 +16,15 @@ use crate::process::{build_binary, cannot_start, cargo};
 use crate::{Board, Image, install};
 
 /// A program that runs longer than this has hung.
-const TIME_LIMIT: Duration = Duration::from_secs(120);
+pub const TIME_LIMIT: Duration = Duration::from_secs(120);
+
+/// An emulated UART has no baud rate: on a busy machine, a full frame takes many seconds to read.
+/// It loses nothing once the board has booted, so an early retry would only add to the queue.
+pub const PATIENCE: Patience = Patience {
+    hello: Duration::from_secs(5),
+    solve: Duration::from_secs(60),
+    after_damage: Duration::from_secs(1),
+};
 
 /// Runs `image` until it exits through semihosting, and returns what it wrote there.
 pub fn output(image: &Image) -> Result<Vec<u8>> {
@@ -147,7 +155,7 @@ impl Emulator {
 
     /// Opens the serial device and shakes hands with the solver firmware.
     pub fn connect(&self) -> Result<Client<impl Read + Write + use<>>> {
-        Client::connect(serial::open(&self.device)?, Patience::default())
+        Client::connect(serial::open(&self.device)?, PATIENCE)
     }
 
     /// Sends one command of the QEMU Machine Protocol and returns its result.

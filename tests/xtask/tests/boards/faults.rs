@@ -3,12 +3,12 @@
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
 use std::iter;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply};
 use equipoise_host::file;
 use equipoise_host::serial::{self, Client, Patience};
-use xtask::emulator::Emulator;
+use xtask::emulator::{Emulator, PATIENCE, TIME_LIMIT};
 use xtask::{Board, capacity};
 
 use crate::client::HELLO_OF_VERSION_2;
@@ -38,19 +38,43 @@ struct Line<'a, P> {
     /// What is to happen to the next bytes from the board.
     pending: Option<Fault>,
     receiver: Receiver<1024>,
+    /// Bytes from the board that the client has yet to read.
+    replies: VecDeque<u8>,
     /// The board's complaints, with the fault that came last before each.
     complaints: Vec<(Option<Fault>, String)>,
     latest: Option<Fault>,
 }
 
-impl<P: Write> Line<'_, P> {
+impl<P: Read + Write> Line<'_, P> {
     fn transmit(&mut self, mut bytes: &[u8]) {
-        let mut stalls = 0;
+        let began = Instant::now();
         while !bytes.is_empty() {
             match self.port.write(&bytes[..bytes.len().min(64)]) {
                 Ok(count) => bytes = &bytes[count..],
-                Err(error) if error.kind() == ErrorKind::TimedOut && stalls < 5000 => stalls += 1,
-                Err(error) => panic!("{error}"),
+                Err(error) => keep_waiting(&error, began),
+            }
+        }
+    }
+
+    fn receive(&mut self) -> io::Result<()> {
+        let mut bytes = [0; 256];
+        let count = self.port.read(&mut bytes)?;
+        for &byte in &bytes[..count] {
+            if let Some(Ok(frame)) = self.receiver.push(byte)
+                && let Ok(Reply::Refused(refusal)) = frame.reply()
+            {
+                self.complaints.push((self.latest, refusal.to_string()));
+            }
+        }
+        self.replies.extend(&bytes[..count]);
+        Ok(())
+    }
+
+    fn await_complaint(&mut self) {
+        let (began, earlier) = (Instant::now(), self.complaints.len());
+        while self.complaints.len() == earlier {
+            if let Err(error) = self.receive() {
+                keep_waiting(&error, began);
             }
         }
     }
@@ -74,10 +98,21 @@ impl<P: Write> Line<'_, P> {
         }
         self.pending = fault;
         self.transmit(&frame);
+        // The terminal takes these bytes at once, and a busy emulator reads them for many seconds.
+        // The client did not send them, so its wait must not pay for them.
+        if fault == Some(Fault::Oversized) {
+            self.await_complaint();
+        }
     }
 }
 
-impl<P: Write> Write for Line<'_, P> {
+#[track_caller]
+fn keep_waiting(error: &io::Error, began: Instant) {
+    let is_idle = error.kind() == ErrorKind::TimedOut;
+    assert!(is_idle && began.elapsed() < TIME_LIMIT, "{error}");
+}
+
+impl<P: Read + Write> Write for Line<'_, P> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.request.extend(bytes);
         if self.request.len() > 1 && self.request.ends_with(&[0]) {
@@ -92,16 +127,12 @@ impl<P: Write> Write for Line<'_, P> {
     }
 }
 
-impl<P: Read> Read for Line<'_, P> {
+impl<P: Read + Write> Read for Line<'_, P> {
     fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
-        let count = self.port.read(bytes)?;
-        for &byte in &bytes[..count] {
-            if let Some(Ok(frame)) = self.receiver.push(byte)
-                && let Ok(Reply::Refused(refusal)) = frame.reply()
-            {
-                self.complaints.push((self.latest, refusal.to_string()));
-            }
+        if self.replies.is_empty() {
+            self.receive()?;
         }
+        let count = self.replies.read(bytes)?;
         match self.pending {
             Some(Fault::ReplyLost) => return Err(ErrorKind::TimedOut.into()),
             Some(Fault::ReplyCorrupted) => bytes.iter_mut().for_each(|byte| *byte &= 0xF7),
@@ -132,13 +163,13 @@ fn every_fault_is_mended_with_the_same_bits(board: Board) {
         request: Vec::new(),
         pending: None,
         receiver: Receiver::new(),
+        replies: VecDeque::new(),
         complaints: Vec::new(),
         latest: None,
     };
     let patience = Patience {
         solve: Duration::from_secs(2),
-        after_damage: Duration::from_secs(1),
-        ..Patience::default()
+        ..PATIENCE
     };
     let file = file::read(&case("control/cbf_filter.json")).unwrap();
     let mut client = Client::connect(&mut line, patience).unwrap();
