@@ -154,7 +154,8 @@ fn a_row_on_saturated_variables_takes_the_place_of_a_bound() {
 #[test]
 fn a_long_search_with_rows_does_not_end_on_a_point_that_only_just_passes() {
     let mut unrefined = 0;
-    for seed in 0..count(2000) {
+    let restarted_near_the_end = [3607, 12_401, 29_851];
+    for seed in (0..count(2000)).chain(restarted_near_the_end) {
         let dense = plant(seed, 20).dense.rounded::<f32>();
         let mut solver = solver_for(Pivoting, &dense.problem());
         let report = solver.solve(&dense.problem()).unwrap();

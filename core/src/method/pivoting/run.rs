@@ -175,7 +175,9 @@ fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Susp
 /// search leaves in it, and that search has cost far more than the refinement will.
 #[inline(always)]
 fn was_long<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    store.engine(model).sizes.rows() > 0 && store.state().search.changes >= 5
+    let Engine { sizes, state, .. } = store.engine(model);
+    // A restart begins the count of changes again.
+    sizes.rows() > 0 && (state.search.changes >= 5 || state.restarts > 0)
 }
 
 #[inline(always)]
