@@ -95,6 +95,21 @@ impl<'a, T: Real> Gauge<'a, T> {
         }
     }
 
+    /// A copy to hand to a call. A gauge whose own address is handed out loses its constant lengths.
+    #[inline(always)]
+    pub fn lend(&mut self) -> Gauge<'_, T> {
+        Gauge {
+            state: self.state,
+            origin: self.origin,
+            anchor: self.anchor,
+            terms: self.terms,
+            sizes: self.sizes,
+            trial: self.trial,
+            gradient: self.gradient,
+            row_values: self.row_values,
+        }
+    }
+
     /// Opens a run: after a failure goes back to where that run began, and puts x in X.
     #[inline]
     pub fn begin(&mut self, set: &impl Set<T>, x: &mut [T], start: Start) {
@@ -283,19 +298,23 @@ impl<'a, T: Real> Gauge<'a, T> {
         else {
             return T::INFINITY;
         };
-        copy(self.gradient, value);
-        add_transposed(self.gradient, rows.matrix, y);
+        let (Some(terms), Some(sizes), Some(gradient), Some(row_values)) = (
+            self.terms.get(..n),
+            self.sizes.get(..n),
+            self.gradient.get_mut(..n),
+            self.row_values.get(..y.len()),
+        ) else {
+            return T::INFINITY;
+        };
+        copy(gradient, value);
+        add_transposed(gradient, rows.matrix, y);
         let scales = Measured {
             value,
-            terms: self.terms,
-            sizes: self.sizes,
+            terms,
+            sizes,
             units,
         };
-        let point = Point {
-            x,
-            y,
-            row_values: self.row_values,
-        };
+        let point = Point { x, y, row_values };
 
         // Variables that the set ties together share one step, and nearly one scale.
         let tied = || (0..x.len()).filter(|&i| set.coordinate(i).is_none());
@@ -305,20 +324,20 @@ impl<'a, T: Real> Gauge<'a, T> {
             let size = tied().map(|i| scales.size(i)).fold(T::ZERO, max);
             let step = min(size / tied().map(scale).fold(T::ZERO, max), T::MAX.sqrt());
             copy(self.trial, x);
-            crate::linalg::add_scaled(self.trial, -step, self.gradient);
+            crate::linalg::add_scaled(self.trial, -step, gradient);
             set.prox(self.trial, step);
             let least = (T::NOISE_SHARE * T::from_f64(4.0)).sqrt() * size;
             for i in tied() {
                 let error = (x.at(i) - self.trial.at(i)).abs() / max(step * scale(i), least);
                 coupled = max(
                     coupled,
-                    finite_or_infinity(error + (scale(i) + self.gradient.at(i)) * T::ZERO),
+                    finite_or_infinity(error + (scale(i) + gradient.at(i)) * T::ZERO),
                 );
             }
         }
         max(
             coupled,
-            separate_residual(point, self.gradient, set, rows, &scales),
+            separate_residual(point, gradient, set, rows, &scales),
         )
     }
 }

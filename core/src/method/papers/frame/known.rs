@@ -12,6 +12,14 @@ pub struct Known<'a, T> {
 
 impl<T: Real> Known<'_, T> {
     #[inline(always)]
+    pub fn lend(&mut self) -> Known<'_, T> {
+        Known {
+            point: self.point,
+            value: self.value,
+        }
+    }
+
+    #[inline(always)]
     pub fn assign(&mut self, other: &Known<T>) {
         copy(self.point, other.point);
         copy(self.value, other.value);

@@ -212,6 +212,25 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         (self.current.point.len(), self.y.len())
     }
 
+    /// A copy to hand to a call. If the frame's own address were handed out, it would have to be
+    /// kept in memory, and the kernels would test lengths that are constants.
+    #[inline(always)]
+    fn lend(&mut self) -> Frame<'_, T, P> {
+        Frame {
+            problem: self.problem,
+            current: self.current.lend(),
+            y: self.y,
+            predicted: self.predicted.lend(),
+            trial: self.trial.lend(),
+            candidate: self.candidate,
+            next_y: self.next_y,
+            penalties: self.penalties,
+            gauge: self.gauge.lend(),
+            meter: self.meter,
+            course: self.course,
+        }
+    }
+
     /// The number of the iteration in progress, from one.
     #[inline(always)]
     pub fn iteration(&self) -> T {
@@ -232,12 +251,12 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// Moves the trial to the candidate, and says whether F is finite there.
     #[inline(always)]
     pub fn visit(&mut self) -> bool {
-        let known = [&self.current, &self.predicted];
+        let known = [&self.current.lend(), &self.predicted.lend()];
         let finite = known::visit(
             self.problem.operator(),
             self.meter,
             self.candidate,
-            &mut self.trial,
+            &mut self.trial.lend(),
             known,
         );
         self.course.blocked |= !finite;
@@ -306,9 +325,12 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// whether it is met, and it alone ends the run.
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
-        let solved = self
-            .problem
-            .check(&mut self.gauge, self.meter, &self.current, self.y);
+        let solved = self.problem.check(
+            &mut self.gauge.lend(),
+            self.meter,
+            &self.current.lend(),
+            self.y,
+        );
         if rule.unwrap_or(solved) {
             Progress::Finished(if solved {
                 Status::Solved

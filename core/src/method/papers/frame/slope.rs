@@ -11,7 +11,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn slope(&mut self) -> T {
         if self.course.slope == T::ZERO {
-            self.course.slope = self.measure_slope();
+            self.course.slope = self.lend().measure_slope();
         }
         self.course.slope
     }
@@ -19,7 +19,11 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// Measures the slope again, and keeps the new figure if it is far from the old.
     #[inline(always)]
     pub(super) fn slope_has_changed(&mut self) -> bool {
-        let (old, new, far) = (self.course.slope, self.measure_slope(), T::from_f64(3.0));
+        let (old, new, far) = (
+            self.course.slope,
+            self.lend().measure_slope(),
+            T::from_f64(3.0),
+        );
         let changed = new > far * old || old > far * new;
         if changed {
             self.course.slope = new;
