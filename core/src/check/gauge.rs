@@ -256,17 +256,18 @@ impl<'a, T: Real> Gauge<'a, T> {
     ) {
         let fraction = T::from_f64(1.0 / 1024.0);
         for mixed_signs in [false, true] {
-            for (j, trial) in self.trial.iter_mut().enumerate() {
+            let variables = x.iter().zip(&*self.sizes);
+            for (j, (trial, (&x, &size))) in self.trial.iter_mut().zip(variables).enumerate() {
                 // Uneven lengths, so that a row's terms do not cancel in both trials.
-                let step = fraction * uneven(j) * self.sizes.at(j);
+                let step = fraction * uneven(j) * size;
                 let backward = mixed_signs && (j + j / 3) % 2 == 0;
-                *trial = x.at(j) + if backward { -step } else { step };
+                *trial = x + if backward { -step } else { step };
                 if problem
                     .set
                     .coordinate(j)
                     .is_some_and(|c| *trial < c.lower || *trial > c.upper)
                 {
-                    *trial = x.at(j) - (*trial - x.at(j));
+                    *trial = x - (*trial - x);
                 }
             }
             problem.set.prox(self.trial, T::ZERO);

@@ -1,7 +1,7 @@
 //! The papers' positive definite matrices R, H and S.
 
 use crate::error::require_finite;
-use crate::linalg::{Entries, dot};
+use crate::linalg::{Entries, dot, lines};
 use crate::{Error, Real};
 
 /// A symmetric positive definite matrix, as a setting of a method. Its size and definiteness are
@@ -39,15 +39,36 @@ impl<T: Real> Metric<'_, T> {
         }
     }
 
-    /// Entry `i` of the product with the vector whose entries `of` gives.
+    /// Hands each entry of the product with `vector` to `take`, with its index and its target.
     #[inline(always)]
-    pub(super) fn times(&self, i: usize, size: usize, of: impl Fn(usize) -> T) -> T {
+    pub(super) fn multiply(
+        &self,
+        targets: &mut [T],
+        vector: impl Iterator<Item = T> + Clone,
+        take: impl Fn(usize, &mut T, T),
+    ) {
         match *self {
-            Self::Full(matrix) => {
-                let row = matrix.line(i, size).iter().enumerate();
-                row.fold(T::ZERO, |sum, (j, &entry)| sum + entry * of(j))
+            Self::Uniform(weight) => {
+                for (i, (target, entry)) in targets.iter_mut().zip(vector).enumerate() {
+                    take(i, target, weight * entry);
+                }
             }
-            _ => self.entry(i, i, size) * of(i),
+            Self::Diagonal(weights) => {
+                let terms = weights.iter().zip(vector);
+                for (i, (target, (&weight, entry))) in targets.iter_mut().zip(terms).enumerate() {
+                    take(i, target, weight * entry);
+                }
+            }
+            Self::Full(matrix) => {
+                for (i, (row, target)) in lines(matrix, targets.len()).zip(targets).enumerate() {
+                    let terms = row.iter().zip(vector.clone());
+                    take(
+                        i,
+                        target,
+                        terms.fold(T::ZERO, |sum, (&weight, entry)| sum + weight * entry),
+                    );
+                }
+            }
         }
     }
 

@@ -46,7 +46,8 @@ impl<T: Real> Rows<'_, T> {
     }
 
     pub(super) fn are_hard(&self) -> bool {
-        (0..self.len()).all(|row| self.softness(row) == T::ZERO)
+        let weights = self.weights.unwrap_or_default();
+        weights.iter().all(|&weight| weight == T::INFINITY)
     }
 
     pub(super) fn are_equalities(&self) -> bool {

@@ -50,15 +50,19 @@ impl<T: Real> Projection<'_, T> {
     /// Takes one step into `z`, and says whether that is the answer.
     #[inline(always)]
     pub fn advance(&mut self, set: &impl Set<T>, length: T, z: &mut [T]) -> bool {
-        let (n, rate) = (z.len(), self.state.rate);
+        let rate = self.state.rate;
         if self.state.steps == 0 {
             copy(self.last, self.x);
             copy(self.lookahead, self.x);
         }
-        for (i, (z, &direction)) in z.iter_mut().zip(self.direction).enumerate() {
-            let pull = self.r.times(i, n, |j| self.lookahead.at(j) - self.x.at(j));
-            *z = self.lookahead.at(i) - rate * (pull + length * direction);
-        }
+        let moves = self
+            .lookahead
+            .iter()
+            .zip(self.x)
+            .map(|(&ahead, &x)| ahead - x);
+        self.r.multiply(z, moves, |i, z, pull| {
+            *z = self.lookahead.at(i) - rate * (pull + length * self.direction.at(i));
+        });
         let rounding = T::from_f64(2.0) * T::EPSILON * max(largest(z), largest(self.x));
         set.prox(z, rate * length);
 

@@ -44,11 +44,9 @@ impl<T: Real, X: Set<T>> Subproblem<T> for Proximal<'_, T, X> {
 
     #[inline(always)]
     fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
-        for (i, (sum, &g)) in sum.iter_mut().zip(self.g).enumerate() {
-            *sum += g + self
-                .r
-                .times(i, point.len(), |j| point.at(j) - anchor.x.at(j));
-        }
+        let moves = point.iter().zip(anchor.x).map(|(&z, &x)| z - x);
+        self.r
+            .multiply(sum, moves, |i, sum, pull| *sum += self.g.at(i) + pull);
     }
 }
 
@@ -73,9 +71,11 @@ impl<T: Real> Idm<'_, T> {
         for (i, (violation, &b)) in work.violation.iter_mut().zip(rows.lower).enumerate() {
             *violation = dot(rows.row(i), point) - b;
         }
-        for (i, ascent) in work.ascent.iter_mut().enumerate() {
-            *ascent = h.times(i, rows.len(), |j| work.violation.at(j));
-        }
+        h.multiply(
+            work.ascent,
+            work.violation.iter().copied(),
+            |_, ascent, weighted| *ascent = weighted,
+        );
     }
 
     /// Turns the prediction into the correction's two directions, and returns its length.
@@ -87,7 +87,7 @@ impl<T: Real> Idm<'_, T> {
         weight: T,
         work: &mut Work<T>,
     ) -> T {
-        let (rows, (n, _)) = (frame.problem.rows(), frame.sizes());
+        let rows = frame.problem.rows();
         for (d, (&x, &p)) in work
             .last
             .iter_mut()
@@ -96,9 +96,9 @@ impl<T: Real> Idm<'_, T> {
             *d = x - p;
         }
         let d = &*work.last;
-        for (i, weighted) in work.lookahead.iter_mut().enumerate() {
-            *weighted = r.times(i, n, |j| d.at(j));
-        }
+        r.multiply(work.lookahead, d.iter().copied(), |_, entry, weighted| {
+            *entry = weighted
+        });
         let m_norm = dot(d, work.lookahead) + dot(work.violation, work.ascent);
         let cross = work
             .ascent

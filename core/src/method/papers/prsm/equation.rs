@@ -3,7 +3,7 @@
 use super::super::Metric;
 use super::super::subproblem::{Anchor, Subproblem, block};
 use super::lqp::Lqp;
-use crate::linalg::{Entries, add_scaled, dot};
+use crate::linalg::{add_scaled, dot};
 use crate::problem::Rows;
 use crate::{Real, Set};
 
@@ -25,11 +25,14 @@ impl<T: Real, X: Set<T>> Subproblem<T> for Equation<'_, T, X> {
     fn prox(&self, anchor: Anchor<T>, entries: &mut [T], step: T) {
         let (old, len) = (block(anchor.x, self.first, entries.len()), entries.len());
         let uniform = Lqp::new(step * self.weights.entry(0, 0, len), self.mu);
+        let mut diagonal = match self.weights {
+            Metric::Diagonal(weights) => weights.iter(),
+            _ => [].iter(),
+        };
         for (i, (entry, &old)) in entries.iter_mut().zip(old).enumerate() {
-            let lqp = match self.weights {
-                Metric::Diagonal(weights) => Lqp::new(step * weights.at(i), self.mu),
-                _ => uniform,
-            };
+            let lqp = diagonal
+                .next()
+                .map_or(uniform, |&weight| Lqp::new(step * weight, self.mu));
             if let Some(range) = self.set.coordinate(self.first.wrapping_add(i)) {
                 *entry = lqp.within(*entry, old, range.lower, range.upper);
             }

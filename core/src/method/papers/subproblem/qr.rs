@@ -34,17 +34,16 @@ impl<T: Real> Qr<'_, T> {
 
     /// Replaces `vector` by the matrix's inverse times it.
     #[inline]
-    pub fn solve(&self, vector: &mut [T]) {
+    pub fn solve(&self, mut vector: &mut [T]) {
         let n = vector.len();
         self.reflect(n, vector);
-        for k in (0..n).rev() {
-            let entry = vector.at(k) / self.diagonal.at(k);
-            vector.put(k, entry);
-            add_scaled(
-                vector.get_mut(..k).unwrap_or_default(),
-                -entry,
-                self.columns.line(k, n),
-            );
+        for &pivot in self.diagonal.iter().rev() {
+            let Some((entry, above)) = vector.split_last_mut() else {
+                return;
+            };
+            *entry /= pivot;
+            add_scaled(above, -*entry, self.columns.line(above.len(), n));
+            vector = above;
         }
     }
 
