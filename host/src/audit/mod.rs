@@ -3,12 +3,14 @@
 mod certificate;
 mod geometry;
 mod monotone;
+mod optimality;
 mod point;
 mod survey;
 mod verdict;
 
 use monotone::is_affine_but_not_monotone;
 pub use monotone::warn_unless_monotone;
+pub use optimality::Optimality;
 pub use point::Point;
 pub use survey::survey;
 pub use verdict::{Finding, Verdict, judge};

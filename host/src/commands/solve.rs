@@ -100,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     match (&runs[..], &skipped[..]) {
         ([only], []) => return report::print(&file, only, arguments.json),
         _ if arguments.json => print_comparison_as_json(&file, &runs, &skipped)?,
-        _ => output::print(report::comparison(&runs, &skipped))?,
+        _ => output::print(report::comparison(&file, &runs, &skipped))?,
     }
     Ok(Outcome::success_if(runs.iter().any(Run::is_solved)))
 }

@@ -169,13 +169,18 @@ impl ProblemFile {
 
     /// Whether F is the gradient of `x'Mx/2 + offset'x`, and nothing else is minimised.
     pub fn is_quadratic_program(&self) -> bool {
+        self.has_symmetric_matrix() && !self.has_l1() && !self.has_soft_rows()
+    }
+
+    /// Whether F is the gradient of `x'Mx/2 + offset'x`.
+    pub fn has_symmetric_matrix(&self) -> bool {
         let size = self.variable_count();
         let is_symmetric = |matrix: &[f64]| {
             let mirrored = |index: usize| matrix[index % size * size + index / size];
             let mut entries = matrix.iter().enumerate();
             entries.all(|(index, entry)| (entry - mirrored(index)).abs() <= 1e-9 * entry.abs())
         };
-        self.matrix().is_some_and(is_symmetric) && !self.has_l1() && !self.has_soft_rows()
+        self.matrix().is_some_and(is_symmetric)
     }
 
     /// Whether X is a box and phi is zero.

@@ -1,11 +1,13 @@
 //! Several methods' runs on one file, side by side.
 
 use super::tables::cells;
+use crate::audit::Optimality;
+use crate::file::ProblemFile;
 use crate::output::table;
 use crate::solve::{Answer, Run};
 
 /// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.
-pub fn comparison(runs: &[Run], skipped: &[(String, String)]) -> String {
+pub fn comparison(file: &ProblemFile, runs: &[Run], skipped: &[(String, String)]) -> String {
     let best = runs.iter().find(|run| run.is_solved());
     let mut lines = vec![cells([
         "method",
@@ -47,6 +49,7 @@ pub fn comparison(runs: &[Run], skipped: &[(String, String)]) -> String {
             best.method
         )
     }));
+    text.extend(best.and_then(|_| Optimality::caveat(file)));
     text.extend(
         skipped
             .iter()

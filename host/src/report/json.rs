@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use serde::Serialize;
 
-use crate::audit::Point;
+use crate::audit::{Optimality, Point};
 use crate::file::{ProblemFile, Stage};
 use crate::solve::{Answer, Run};
 
@@ -21,6 +21,8 @@ pub struct Solved<'a> {
     objective: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     qps_objective: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    optimality: Option<Optimality>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     rows_at_fault: Vec<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -31,6 +33,7 @@ pub struct Solved<'a> {
 
 /// The JSON form of a run.
 pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
+    let optimality = Optimality::of(file);
     let solved = |(stage, answer): (Stage, &'a Answer)| {
         let objective = Point::new(file, &stage.vectors, answer, run.precision)?.objective();
         let objective = objective
@@ -48,6 +51,7 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
                 .qps_objective
                 .zip(objective)
                 .map(|(stated, ours)| stated.given(ours)),
+            optimality: optimality.filter(|_| answer.is_solved()),
             rows_at_fault: answer.rows_at_fault(),
             method: None,
             sequence: Vec::new(),

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use crate::audit::Point;
+use crate::audit::{Optimality, Point};
 use crate::file::ProblemFile;
 use crate::output::{one_line, table};
 use crate::solve::{Answer, Precision, Run};
@@ -110,6 +110,9 @@ fn headline(file: &ProblemFile, run: &Run, answer: &Answer, point: &Point<'_>) -
             }
             _ => format!("objective {}", number(ours)),
         });
+    }
+    if run.answers.iter().any(Answer::is_solved) {
+        lines.extend(Optimality::caveat(file));
     }
     lines.extend(advice(answer.status).map(String::from));
     lines.join("\n")
