@@ -4,10 +4,16 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 /// The largest input, in bytes.
 pub const MAX_BYTES: u64 = 128 << 20;
+
+/// What Windows-1252 has from 0x80 to 0x9f. Its other bytes stand for their own code points.
+const WINDOWS_1252: [char; 32] = [
+    '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž', '\u{8f}',
+    '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}', 'ž', 'Ÿ',
+];
 
 /// Whether `path` is `-`, which stands for standard input.
 pub fn is_standard_input(path: &Path) -> bool {
@@ -29,15 +35,22 @@ pub fn extension(path: &Path) -> String {
     extension.to_string_lossy().to_lowercase()
 }
 
-/// Reads a file, or standard input for `-`. Errors name the file.
+/// Reads a Unicode file, or standard input for `-`. Errors name the file.
 pub fn read(path: &Path) -> Result<String> {
+    read_allowing_latin(path, |_| false)
+}
+
+/// Like [`read`], but if `is_allowed` says so of the text, a byte that is not UTF-8 is taken as
+/// Windows-1252, which holds ISO-8859-1. Formats older than Unicode need that.
+pub fn read_allowing_latin(path: &Path, is_allowed: impl FnOnce(&str) -> bool) -> Result<String> {
     read_bytes(path)
-        .and_then(|bytes| decode(&bytes))
+        .and_then(|bytes| decode_allowing_latin(bytes, is_allowed))
         .with_context(|| name(path))
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     let too_large = || format!("larger than the limit of {} MiB", MAX_BYTES >> 20);
+    let mut bytes = Vec::new();
     let source: Box<dyn Read> = if is_standard_input(path) {
         Box::new(io::stdin().lock())
     } else {
@@ -45,9 +58,9 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
         let metadata = file.metadata()?;
         ensure!(!metadata.is_dir(), "this is a folder, not a file");
         ensure!(metadata.len() <= MAX_BYTES, too_large());
+        bytes.reserve_exact(metadata.len() as usize);
         Box::new(file)
     };
-    let mut bytes = Vec::new();
     source.take(MAX_BYTES + 1).read_to_end(&mut bytes)?;
     ensure!(bytes.len() as u64 <= MAX_BYTES, too_large());
     Ok(bytes)
@@ -55,34 +68,68 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 
 /// Decodes UTF-8 or UTF-16, with or without a byte-order mark, and makes every line end in `\n`.
 pub fn decode(bytes: &[u8]) -> Result<String> {
-    let text = match bytes {
+    decode_allowing_latin(bytes.to_vec(), |_| false)
+}
+
+/// Works in place where it can, since a file may be a quarter of the memory at hand.
+fn decode_allowing_latin(bytes: Vec<u8>, is_allowed: impl FnOnce(&str) -> bool) -> Result<String> {
+    let mut bytes = match bytes[..] {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
             bail!("the encoding is UTF-32; save the file as UTF-8")
         }
-        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
+        [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'B', b'Z', b'h', b'1'..=b'9', b'1', ..] => {
             bail!("the file is compressed; unpack it first")
         }
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(bytes, u16::from_le_bytes)?,
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(bytes, u16::from_be_bytes)?,
-        _ => utf8(bytes)?,
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => utf16(&bytes, u16::from_le_bytes)?.into_bytes(),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => utf16(&bytes, u16::from_be_bytes)?.into_bytes(),
+        _ => bytes,
     };
-    ensure!(!text.contains('\0'), "not a text file: it holds a NUL byte");
-    // Old Windows tools end a file with Ctrl-Z.
-    let text = text
-        .trim_start_matches('\u{feff}')
-        .trim_end_matches('\u{1a}');
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    ensure!(!bytes.contains(&0), "not a text file: it holds a NUL byte");
+    tidy(&mut bytes);
+    String::from_utf8(bytes).or_else(|error| {
+        let (valid, rest) = error.as_bytes().split_at(error.utf8_error().valid_up_to());
+        let text = utf8_or_latin(error.as_bytes());
+        ensure!(
+            is_allowed(&text),
+            "line {}: byte {:#04x} is not UTF-8; save the file with the UTF-8 encoding",
+            1 + valid.iter().filter(|&&byte| byte == b'\n').count(),
+            rest[0]
+        );
+        Ok(text)
+    })
 }
 
-fn utf8(bytes: &[u8]) -> Result<String> {
-    String::from_utf8(bytes.to_vec()).map_err(|error| {
-        let (valid, rest) = bytes.split_at(error.utf8_error().valid_up_to());
-        let line = 1 + valid.iter().filter(|&&byte| byte == b'\n').count();
-        anyhow!(
-            "line {line}: byte {:#04x} is not UTF-8; save the file with the UTF-8 encoding",
-            rest[0]
-        )
-    })
+/// Drops byte-order marks, and the Ctrl-Z with which old Windows tools end a file, and makes every
+/// line end in `\n`.
+fn tidy(bytes: &mut Vec<u8>) {
+    let mark = "\u{feff}".as_bytes();
+    let marks = bytes.chunks(mark.len()).take_while(|&start| start == mark);
+    bytes.drain(..marks.count() * mark.len());
+    while bytes.pop_if(|last| *last == 0x1a).is_some() {}
+    if bytes.contains(&b'\r') {
+        let mut previous = 0;
+        bytes.retain_mut(|byte| {
+            let is_second_half = (previous, *byte) == (b'\r', b'\n');
+            previous = *byte;
+            if *byte == b'\r' {
+                *byte = b'\n';
+            }
+            !is_second_half
+        });
+    }
+}
+
+fn utf8_or_latin(bytes: &[u8]) -> String {
+    let latin = |&byte: &u8| match byte {
+        0x80..0xa0 => WINDOWS_1252[usize::from(byte - 0x80)],
+        _ => char::from(byte),
+    };
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.extend(chunk.invalid().iter().map(latin));
+    }
+    text
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
@@ -95,7 +142,13 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String> {
 
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    use super::{decode, decode_allowing_latin};
+
+    #[test]
+    fn latin_bytes_are_read_beside_utf8_where_that_is_allowed() {
+        let text = decode_allowing_latin(b"caf\xe9 \x80\x85 caf\xc3\xa9\r\n".into(), |_| true);
+        assert_eq!(text.unwrap(), "café €… café\n");
+    }
 
     #[test]
     fn every_encoding_and_line_ending_gives_the_same_text() {

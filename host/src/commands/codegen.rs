@@ -36,7 +36,10 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (place, content) = (text::name(&arguments.file), text::read(&arguments.file)?);
+    let (place, content) = (
+        text::name(&arguments.file),
+        file::read_text(&arguments.file)?,
+    );
     let design = if network_file::is_network(&content) {
         design_network(&arguments.file, &content)
     } else {

@@ -1,27 +1,18 @@
 //! JSON and TOML as one tree of values, with errors that name the line and the key.
 
 mod field;
+mod outline;
+mod syntax;
 mod tree;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow};
 use serde::de::DeserializeSeed;
 
 pub use field::{Field, Table};
+pub use outline::Outline;
+use syntax::too_deep;
+pub use syntax::{MAX_VALUES, Syntax};
 use tree::{Builder, Value};
-
-/// The most values in one document.
-pub const MAX_VALUES: usize = 10_000_000;
-/// The deepest nesting of lists and tables.
-pub const MAX_DEPTH: usize = 32;
-
-/// The two notations of a document.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Syntax {
-    /// JSON, and `Infinity` or `inf` as Python and others write them.
-    Json,
-    /// TOML.
-    Toml,
-}
 
 /// A parsed document.
 pub struct Document {
@@ -40,10 +31,7 @@ struct Stop {
 impl Document {
     /// Parses `text`, refusing a key that stands twice.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Self> {
-        ensure!(
-            text.bytes().filter(|&byte| byte == b',').count() < MAX_VALUES,
-            "more values than the limit of {MAX_VALUES}"
-        );
+        Outline::of(text, syntax)?;
         let text = match syntax {
             Syntax::Json => quote_non_finite_numbers(text),
             Syntax::Toml => text.to_owned(),
@@ -109,10 +97,6 @@ fn build(text: &str, syntax: Syntax, stop_at: Option<usize>) -> Result<Value, St
                 }
             }),
     }
-}
-
-fn too_deep() -> String {
-    format!("nested deeper than the limit of {MAX_DEPTH}")
 }
 
 /// What probably spoilt a line, where the parser's own message would not say.

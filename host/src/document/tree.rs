@@ -5,7 +5,7 @@ use std::{fmt, ptr};
 
 use serde::de::{DeserializeSeed, Deserializer, Error, MapAccess, SeqAccess, Visitor};
 
-use super::{MAX_DEPTH, too_deep};
+use super::syntax::{MAX_DEPTH, too_deep};
 use crate::output::quoted;
 
 pub enum Value {

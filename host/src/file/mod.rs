@@ -2,6 +2,7 @@
 
 mod expect;
 mod keys;
+mod limits;
 mod model;
 mod named;
 mod qps;
@@ -18,8 +19,8 @@ pub use named::Named;
 pub use sets::{Block, Shape};
 pub use vectors::Vectors;
 
-use crate::document::Document;
 pub use crate::document::Syntax;
+use crate::document::{Document, Outline};
 use crate::{output, text};
 
 /// The most variables in a file.
@@ -39,6 +40,10 @@ pub enum Format {
 }
 
 impl Format {
+    fn of(path: &Path, text: &str) -> Self {
+        Self::of_path(path).unwrap_or_else(|| Self::of_text(text))
+    }
+
     /// The format that the extension of `path` stands for, in any letter case.
     pub fn of_path(path: &Path) -> Option<Self> {
         match text::extension(path).as_str() {
@@ -68,7 +73,12 @@ impl Format {
 
 /// Reads the problem file at `path`, or standard input for `-`, and prints its warnings.
 pub fn read(path: &Path) -> Result<ProblemFile> {
-    from_text(path, &text::read(path)?)
+    from_text(path, &read_text(path)?)
+}
+
+/// The text of a problem file. JSON and TOML must be Unicode, but MPS has no encoding of its own.
+pub fn read_text(path: &Path) -> Result<String> {
+    text::read_allowing_latin(path, |text| Format::of(path, text) == Format::Qps)
 }
 
 /// Like [`read`], but where no file is at `path` that may name one of the papers' problems.
@@ -90,7 +100,7 @@ pub fn read_or_named(path: &Path) -> Result<ProblemFile> {
 
 /// Like [`read`], for a caller that has the file's text already.
 pub fn from_text(path: &Path, text: &str) -> Result<ProblemFile> {
-    let format = Format::of_path(path).unwrap_or_else(|| Format::of_text(text));
+    let format = Format::of(path, text);
     let mut file = parse(text, format).with_context(|| text::name(path))?;
     if file.name.is_empty() {
         let stem = path.file_stem().filter(|_| !text::is_standard_input(path));
@@ -106,7 +116,10 @@ pub fn from_text(path: &Path, text: &str) -> Result<ProblemFile> {
 pub fn parse(text: &str, format: Format) -> Result<ProblemFile> {
     ensure!(!text.trim().is_empty(), "the file is empty");
     match format {
-        Format::Document(syntax) => keys::problem(Document::parse(text, syntax)?.root()),
+        Format::Document(syntax) => {
+            limits::check(&Outline::of(text, syntax)?)?;
+            keys::problem(Document::parse(text, syntax)?.root())
+        }
         Format::Qps => qps::parse(text),
     }
 }

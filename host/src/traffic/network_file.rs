@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use equipoise::traffic::Demand;
 
 use super::network::{Link, Network, Numbering, Pair, Term, as_whole, positive};
-use crate::document::{Document, Field, Syntax, Table};
+use crate::document::{Document, Field, Outline, Syntax, Table};
 
 const VERSION: f64 = 1.0;
 const KEYS: [&str; 7] = [
@@ -24,7 +24,8 @@ const PAIR_KEYS: [&str; 5] = ["from", "to", "demand", "linear", "logarithmic"];
 
 /// Whether a text is a network, and not a problem file.
 pub fn is_network(text: &str) -> bool {
-    Document::parse(text, Syntax::Toml).is_ok_and(|document| has_links_or_pairs(document.root()))
+    let tells = |outline: Outline| outline.get("links").or(outline.get("pairs")).is_some();
+    Outline::of(text, Syntax::Toml).is_ok_and(tells)
 }
 
 fn has_links_or_pairs(root: Field) -> bool {

@@ -2,6 +2,8 @@
 
 mod codegen;
 mod fuzz;
+mod limits;
+mod mps;
 mod networks;
 mod reading;
 mod refusals;
