@@ -7,6 +7,7 @@ mod half_space;
 mod l1;
 mod length;
 mod product;
+mod shares;
 mod simplex;
 
 pub use ball::Ball;
@@ -16,6 +17,7 @@ pub use cone::SecondOrderCone;
 pub use half_space::HalfSpace;
 pub use l1::L1;
 pub use product::Product;
+pub(crate) use shares::Shares;
 pub use simplex::Simplex;
 
 use crate::linalg::clamp;
@@ -63,6 +65,13 @@ pub trait Set<T: Real> {
         None
     }
 
+    /// The simplex of which a variable is a share. Not an API: only the crate's sets can answer.
+    #[doc(hidden)]
+    fn shares(&self, index: usize, variables: usize) -> Option<Shares<T>> {
+        let _ = (index, variables);
+        None
+    }
+
     /// Says whether the set's data are sound, and fit this many variables.
     fn validate(&self, variables: usize) -> Result<(), Error> {
         let _ = variables;
@@ -82,6 +91,10 @@ impl<T: Real, X: Set<T> + ?Sized> Set<T> for &X {
     #[inline]
     fn coordinate(&self, index: usize) -> Option<Coordinate<T>> {
         (**self).coordinate(index)
+    }
+    #[inline]
+    fn shares(&self, index: usize, variables: usize) -> Option<Shares<T>> {
+        (**self).shares(index, variables)
     }
     fn validate(&self, variables: usize) -> Result<(), Error> {
         (**self).validate(variables)

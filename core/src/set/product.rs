@@ -1,6 +1,6 @@
 //! Products of sets.
 
-use super::{Coordinate, Set};
+use super::{Coordinate, Set, Shares};
 use crate::{Error, Real};
 use core::ops::Range;
 
@@ -67,6 +67,16 @@ impl<T: Real, B: Blocks<T>> Set<T> for Product<B> {
     fn coordinate(&self, index: usize) -> Option<Coordinate<T>> {
         let (range, set) = self.parts().find(|(range, _)| range.contains(&index))?;
         set.coordinate(index.wrapping_sub(range.start))
+    }
+
+    fn shares(&self, index: usize, _: usize) -> Option<Shares<T>> {
+        let (range, set) = self.parts().find(|(range, _)| range.contains(&index))?;
+        let within = set.shares(index.wrapping_sub(range.start), range.len())?;
+        Some(Shares {
+            start: within.start.wrapping_add(range.start),
+            end: within.end.wrapping_add(range.start),
+            ..within
+        })
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

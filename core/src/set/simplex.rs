@@ -5,8 +5,8 @@
 //! threshold <- (sum of the entries above it - total) / their count,  until no entry drops out
 //! ```
 
-use super::Set;
 use super::length::{require_size, require_variables};
+use super::{Set, Shares};
 use crate::linalg::max;
 use crate::{Error, Real};
 
@@ -80,8 +80,21 @@ impl<T: Real> Cut<T> {
     }
 }
 
+impl<T: Real> Simplex<T> {
+    /// Whether a point is in the set, but for the rounding of its sum.
+    fn contains(&self, point: &[T]) -> bool {
+        let sum = point.iter().fold(T::ZERO, |sum, &share| sum + share);
+        let rounding = T::from_usize(point.len()) * T::EPSILON * self.total;
+        (sum - self.total).abs() <= rounding && point.iter().all(|&share| share >= T::ZERO)
+    }
+}
+
 impl<T: Real> Set<T> for Simplex<T> {
-    fn prox(&self, point: &mut [T], _: T) {
+    fn prox(&self, point: &mut [T], step: T) {
+        // Projecting a start again would round its tiny shares to zero, where a logarithm fails.
+        if step == T::ZERO && self.contains(point) {
+            return;
+        }
         let cut = Cut::find(point, self.total);
         for value in point {
             *value = max(cut.depth(*value) - cut.threshold, T::ZERO) / cut.scale;
@@ -100,6 +113,15 @@ impl<T: Real> Set<T> for Simplex<T> {
             *slope = if moves(value) { *slope - mean } else { T::ZERO };
         }
         true
+    }
+
+    #[inline]
+    fn shares(&self, _: usize, variables: usize) -> Option<Shares<T>> {
+        Some(Shares {
+            start: 0,
+            end: variables,
+            total: self.total,
+        })
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

@@ -249,3 +249,10 @@ fn a_product_hands_on_the_bounds_of_its_boxes() {
     assert_eq!(product.coordinate(1), None);
     assert_eq!(product.coordinate(3), bounds.coordinate(1));
 }
+
+#[test]
+fn putting_a_point_of_a_simplex_in_it_keeps_its_tiny_shares() {
+    let mut point = [0.25_f32, 1e-30, 0.75];
+    Simplex::new(1.0).prox(&mut point, 0.0);
+    assert_eq!(point, [0.25, 1e-30, 0.75]);
+}
