@@ -60,6 +60,11 @@ pub enum Error {
         /// How many the buffer holds.
         available: usize,
     },
+    /// A part of the problem was edited in place and refused, and has not been mended since.
+    Unsound {
+        /// The part.
+        field: &'static str,
+    },
 }
 
 impl fmt::Display for Error {
@@ -90,6 +95,9 @@ impl fmt::Display for Error {
                 write!(f, "{name} is out of range: it needs {condition}")
             }
             Self::Unsupported { condition } => write!(f, "this method needs {condition}"),
+            Self::Unsound { field } => {
+                write!(f, "the last edit of the {field} was refused: edit it again")
+            }
             Self::Memory { needed, available } => {
                 write!(
                     f,

@@ -35,6 +35,7 @@ mod error;
 mod flow;
 mod linalg;
 pub mod maths;
+pub mod matrix;
 mod memory;
 pub mod method;
 pub mod operator;
@@ -55,10 +56,10 @@ pub use error::Error;
 pub use memory::Memory;
 pub use method::Method;
 pub use operator::Operator;
-pub use problem::{AffineProblem, Problem};
+pub use problem::{AffineProblem, OwnedProblem, Problem};
 pub use real::Real;
 pub use set::Set;
-pub use shape::{Dynamic, Fixed, Shape};
+pub use shape::{Dynamic, Fixed, Owned, Shape};
 pub use solver::{Budget, Iterate, Report, Solver, Status, memory_needed};
 
 /// Where this package lay when it was built. Not an API: `equipoise codegen` copies the source.

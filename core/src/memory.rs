@@ -4,7 +4,7 @@
 //! slice. With `Fixed` sizes the slice is part of the solver and the cuts fold to constants. With
 //! `Dynamic` sizes it is the caller's buffer. The kernels are the same.
 
-use crate::{Dynamic, Error, Fixed, Real, Shape};
+use crate::{Dynamic, Error, Fixed, Owned, Real, Shape};
 use bytemuck::{Pod, Zeroable};
 use core::marker::PhantomData;
 
@@ -20,8 +20,22 @@ pub struct Needs<
 /// A method's need of memory, as a type and as a count.
 pub trait Layout {
     type Block<T: Real, const N: usize, const M: usize>: Pod;
-    /// The count with x and y, or `usize::MAX` if it overflows.
-    fn total(variables: usize, rows: usize) -> usize;
+    /// The counts of n^2, n m, m^2, n and m, with x and y.
+    const COUNTS: [usize; 5];
+}
+
+/// The count with x and y, or `usize::MAX` if it overflows.
+#[inline]
+pub(crate) const fn total<L: Layout>(n: usize, m: usize) -> usize {
+    const fn term(count: usize, a: usize, b: usize) -> usize {
+        count.saturating_mul(a).saturating_mul(b)
+    }
+    let [nn, nm, mm, vn, vm] = L::COUNTS;
+    term(nn, n, n)
+        .saturating_add(term(nm, n, m))
+        .saturating_add(term(mm, m, m))
+        .saturating_add(term(vn, n, 1))
+        .saturating_add(term(vm, m, 1))
 }
 
 /// Stable Rust has no `[T; N + M]`. Packed arrays of one type are the same thing.
@@ -35,18 +49,7 @@ impl<const NN: usize, const NM: usize, const MM: usize, const VN: usize, const V
     type Block<T: Real, const N: usize, const M: usize> =
         Joined<[[[T; N]; N]; NN], [[[T; N]; M]; NM], [[[T; M]; M]; MM], [[T; N]; VN], [[T; M]; VM]>;
 
-    #[inline]
-    fn total(n: usize, m: usize) -> usize {
-        let term = |count: usize, a: usize, b: usize| count.saturating_mul(a).saturating_mul(b);
-        let terms = [
-            term(NN, n, n),
-            term(NM, n, m),
-            term(MM, m, m),
-            term(VN + 1, n, 1),
-            term(VM + 1, m, 1),
-        ];
-        terms.into_iter().fold(0, usize::saturating_add)
-    }
+    const COUNTS: [usize; 5] = [NN, NM, MM, VN + 1, VM + 1];
 }
 
 /// Hands out consecutive parts of a slice. A part is short if the slice has run out.
@@ -112,6 +115,12 @@ impl<T: Real, const N: usize, const M: usize, L: Layout> Inline<T, N, M, L> {
     };
 }
 
+impl<T: Real, const N: usize, const M: usize, L: Layout> Clone for Inline<T, N, M, L> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
 impl<T: Real, const N: usize, const M: usize, L: Layout> Cells<T> for Inline<T, N, M, L> {
     type Point = [T; N];
     type Multipliers = [T; M];
@@ -156,6 +165,15 @@ impl<B, L> Buffered<B, L> {
     }
 }
 
+impl<B: Clone, L> Clone for Buffered<B, L> {
+    fn clone(&self) -> Self {
+        Self {
+            buffer: self.buffer.clone(),
+            ..*self
+        }
+    }
+}
+
 impl<T: Real, B: AsRef<[T]> + AsMut<[T]>, L: Layout> Cells<T> for Buffered<B, L> {
     type Point = [T];
     type Multipliers = [T];
@@ -186,7 +204,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>, L: Layout> Cells<T> for Buffered<B, L>
         if (variables, rows) == (self.variables, self.rows) {
             return Ok(false);
         }
-        let (needed, available) = (L::total(variables, rows), self.buffer.as_ref().len());
+        let (needed, available) = (total::<L>(variables, rows), self.buffer.as_ref().len());
         let used = self.buffer.as_mut().get_mut(..needed);
         used.ok_or(Error::Memory { needed, available })?
             .fill(T::ZERO);
@@ -195,7 +213,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>, L: Layout> Cells<T> for Buffered<B, L>
     }
 }
 
-/// Where a [`Solver`](crate::Solver) keeps its numbers: in itself ([`Fixed`]), or in a buffer
+/// Where a [`Solver`](crate::Solver) keeps its numbers: in itself ([`Fixed`], [`Owned`]), or in a buffer
 /// ([`Dynamic`]).
 pub trait Memory: Sealed {
     /// `f32` or `f64`.
@@ -212,9 +230,18 @@ pub trait Memory: Sealed {
 
 pub trait Sealed {}
 impl<T: Real, const N: usize, const M: usize> Sealed for Fixed<T, N, M> {}
+impl<T: Real, const N: usize, const M: usize> Sealed for Owned<T, N, M> {}
 impl<T, B> Sealed for Dynamic<T, B> {}
 
 impl<T: Real, const N: usize, const M: usize> Memory for Fixed<T, N, M> {
+    type Scalar = T;
+    type Shape = Self;
+    type Point = [T; N];
+    type Multipliers = [T; M];
+    type Cells<L: Layout> = Inline<T, N, M, L>;
+}
+
+impl<T: Real, const N: usize, const M: usize> Memory for Owned<T, N, M> {
     type Scalar = T;
     type Shape = Self;
     type Point = [T; N];

@@ -1,5 +1,6 @@
 //! The operator F: a closure, an affine map or a type of your own.
 
+use crate::error::require_len;
 use crate::linalg::{Entries, copy, dot};
 use crate::shape::Flat;
 use crate::{Error, Real};
@@ -71,6 +72,10 @@ impl<T: Real, A: Flat<T>, V: Flat<T>> Operator<T> for Affine<A, V> {
     fn jacobian(&self, _: &[T], matrix: &mut [T]) -> bool {
         copy(matrix, self.matrix.flat());
         true
+    }
+    #[inline]
+    fn validate(&self, variables: usize) -> Result<(), Error> {
+        require_len("offset", self.offset.flat(), variables)
     }
 }
 

@@ -15,6 +15,8 @@ pub trait Precision: bytemuck::Pod {
     const POLISHED: Self;
     /// Close to the square root of the machine epsilon.
     const ROOT_EPSILON: Self;
+    /// For a `const fn`, which cannot negate a generic number.
+    const MINUS_INFINITY: Self;
     /// The bits, folded to 32.
     fn digest(self) -> u32;
     /// Whether this is zero and not minus zero: quicker than a comparison, FPU or not.
@@ -199,6 +201,7 @@ impl Precision for f32 {
     const LEAST_SIZE: Self = 1e-4;
     const POLISHED: Self = 1e-5;
     const ROOT_EPSILON: Self = 1.0 / 2048.0;
+    const MINUS_INFINITY: Self = Self::NEG_INFINITY;
     #[inline(always)]
     fn digest(self) -> u32 {
         self.to_bits()
@@ -214,6 +217,7 @@ impl Precision for f64 {
     const LEAST_SIZE: Self = 1e-6;
     const POLISHED: Self = 2e-14;
     const ROOT_EPSILON: Self = 1.0 / 67_108_864.0;
+    const MINUS_INFINITY: Self = Self::NEG_INFINITY;
     #[inline(always)]
     fn digest(self) -> u32 {
         let bits = self.to_bits();

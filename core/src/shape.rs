@@ -8,6 +8,12 @@ use core::marker::PhantomData;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Fixed<T, const N: usize, const M: usize = 0>(pub(crate) PhantomData<T>);
 
+/// As [`Fixed`], for a problem that holds its matrices itself: see
+/// [`OwnedProblem`](crate::OwnedProblem).
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Owned<T, const N: usize, const M: usize = 0>(pub(crate) PhantomData<T>);
+
 /// Sizes known at run time. Vectors are slices, and a solver works in a buffer `B`.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
@@ -31,6 +37,7 @@ impl<T> Dynamic<T> {
 /// the API.
 pub trait Sizes: Copy {
     const ARE_FIXED: bool;
+    const OWNS_MATRICES: bool = false;
 
     fn variables(self) -> usize;
     fn rows(self) -> usize;
@@ -56,7 +63,7 @@ pub trait Flat<T>: Copy {
     fn flat(&self) -> &[T];
 }
 
-/// The number type and sizes of a [`Problem`](crate::Problem): [`Fixed`] or [`Dynamic`].
+/// The number type and sizes of a [`Problem`](crate::Problem): [`Fixed`], [`Owned`] or [`Dynamic`].
 pub trait Shape: Sizes {
     /// `f32` or `f64`.
     type Scalar: Real;
@@ -64,9 +71,9 @@ pub trait Shape: Sizes {
     type Vector<'a>: Flat<Self::Scalar> + AsRef<[Self::Scalar]>;
     /// One number for each row: `[T; M]` or `&[T]`.
     type RowVector<'a>: Flat<Self::Scalar>;
-    /// The matrix of an affine operator, by rows: `&[[T; N]; N]` or `&[T]`.
+    /// The matrix of an affine operator, by rows: `&[[T; N]; N]`, `[[T; N]; N]` or `&[T]`.
     type Matrix<'a>: Flat<Self::Scalar>;
-    /// The matrix A: `&[[T; N]; M]` or `&[T]`.
+    /// The matrix A: `&[[T; N]; M]`, `[[T; N]; M]` or `&[T]`.
     type Rows<'a>: Flat<Self::Scalar>;
 }
 
@@ -89,6 +96,28 @@ impl<T: Real, const N: usize, const M: usize> Shape for Fixed<T, N, M> {
     type RowVector<'a> = [T; M];
     type Matrix<'a> = &'a [[T; N]; N];
     type Rows<'a> = &'a [[T; N]; M];
+}
+
+impl<T: Real, const N: usize, const M: usize> Sizes for Owned<T, N, M> {
+    const ARE_FIXED: bool = true;
+    const OWNS_MATRICES: bool = true;
+
+    #[inline(always)]
+    fn variables(self) -> usize {
+        N
+    }
+    #[inline(always)]
+    fn rows(self) -> usize {
+        M
+    }
+}
+
+impl<T: Real, const N: usize, const M: usize> Shape for Owned<T, N, M> {
+    type Scalar = T;
+    type Vector<'a> = [T; N];
+    type RowVector<'a> = [T; M];
+    type Matrix<'a> = [[T; N]; N];
+    type Rows<'a> = [[T; N]; M];
 }
 
 impl<T: Real> Sizes for Dynamic<T> {
@@ -120,6 +149,13 @@ impl<T: Real, const N: usize> Flat<T> for [T; N] {
 }
 
 impl<T: Real, const N: usize, const M: usize> Flat<T> for &[[T; N]; M] {
+    #[inline(always)]
+    fn flat(&self) -> &[T] {
+        self.as_flattened()
+    }
+}
+
+impl<T: Real, const N: usize, const M: usize> Flat<T> for [[T; N]; M] {
     #[inline(always)]
     fn flat(&self) -> &[T] {
         self.as_flattened()

@@ -55,6 +55,7 @@ enum Task {
     Correct,
 }
 
+#[derive(Clone)]
 pub struct State<T> {
     task: Task,
     gauge: GaugeState<T>,

@@ -8,14 +8,32 @@ use crate::linalg::min;
 use crate::memory::{Carver, Cells, Layout};
 use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
 
-pub trait Kernel<T: Real> {
+/// Any of the methods, on numbers `T`: the bound for a type that holds a solver of any method.
+///
+/// A function that solves needs [`Method`](crate::Method), which also names the problem.
+///
+/// ```
+/// use equipoise::{Fixed, Solver, method::{Kernel, Newton}};
+///
+/// #[derive(Clone)]
+/// struct Controller<K: Kernel<f32>> {
+///     solver: Solver<K, Fixed<f32, 2, 1>>,
+/// }
+/// let controller = Controller { solver: Solver::new(Newton) };
+/// assert_eq!(controller.clone().solver.x(), &[0.0; 2]);
+/// ```
+pub trait Kernel<T: Real>: Clone {
     /// A `Needs`, not counting x and y.
+    #[doc(hidden)]
     type Layout: Layout;
-    type State;
+    #[doc(hidden)]
+    type State: Clone;
     /// Best all zero bits, so that a solver in a `static` costs no flash.
+    #[doc(hidden)]
     const STATE: Self::State;
 
     /// The iterations allowed by a budget that names none.
+    #[doc(hidden)]
     fn default_iterations(variables: usize, rows: usize) -> u32;
 }
 
@@ -75,6 +93,7 @@ pub enum Progress {
 }
 
 /// What a run counts and measures.
+#[derive(Clone)]
 pub struct Meter<T> {
     /// Zero stands for the default.
     pub(crate) chosen_tolerance: T,

@@ -9,15 +9,32 @@ mod pivoting;
 mod slopes;
 
 pub use first_order::FirstOrder;
+pub use kernel::Kernel;
 pub use newton::Newton;
 pub use papers::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 pub use pivoting::Pivoting;
 
-pub(crate) use kernel::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
+pub(crate) use kernel::{Meter, Parts, Progress, Run, Start, Workspace};
 
 use crate::Shape;
 
 /// A method that can solve a [`Problem<S, F, X>`](crate::Problem).
+///
+/// [`Pivoting`] refuses, at compile time, a set that is more than bounds:
+///
+/// ```compile_fail,E0277
+/// use equipoise::{Problem, Solver, method::Pivoting, set::Simplex};
+///
+/// let problem = Problem::affine(&[[1.0]], [0.0]).unwrap().with_set(Simplex::new(1.0)).unwrap();
+/// let _ = Solver::new(Pivoting).solve(&problem);
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot solve this problem: use `Newton`",
+    label = "its operator is `{F}`, and its set `{X}`",
+    note = "`Newton` takes any operator and any set. The methods for affine problems need \
+            `Problem::affine`, and a set that is only bounds"
+)]
 pub trait Method<S: Shape, F, X>: Run<S, F, X> {}
 
+#[diagnostic::do_not_recommend]
 impl<S: Shape, F, X, K: Run<S, F, X>> Method<S, F, X> for K {}

@@ -1,6 +1,6 @@
 //! Making a problem, and adding parts that change its type.
 
-use super::{AffineProblem, Problem, RowData};
+use super::{AffineProblem, Problem, Refused, RowData};
 use crate::error::{require_finite, require_intervals, require_matrix};
 
 use crate::operator::{Affine, Closure};
@@ -14,7 +14,11 @@ type NoJacobian<T, const N: usize> = fn(&[T; N], &mut [[T; N]; N]);
 
 impl<'a, S: Shape> RowData<'a, S> {
     #[inline]
-    fn hard(matrix: S::Rows<'a>, lower: S::RowVector<'a>, upper: S::RowVector<'a>) -> Self {
+    pub(super) const fn hard(
+        matrix: S::Rows<'a>,
+        lower: S::RowVector<'a>,
+        upper: S::RowVector<'a>,
+    ) -> Self {
         Self {
             matrix,
             lower,
@@ -52,6 +56,7 @@ impl<T: Real, const N: usize, F> Problem<'_, Fixed<T, N>, F> {
             operator,
             set: Free,
             row_data: RowData::hard(&[], [], []),
+            refused: Refused::NONE,
         }
     }
 
@@ -83,7 +88,8 @@ impl<'a, T: Real, const N: usize, const M: usize, F, X>
 {
     /// Gives the closure's Jacobian, which saves `N` evaluations in each Newton iteration.
     ///
-    /// The matrix arrives zeroed. Entry `[i][j]` is the derivative of `F[i]` by `x[j]`.
+    /// The matrix arrives zeroed. Entry `[i][j]` is the derivative of `F[i]` by `x[j]`. nalgebra
+    /// stores by columns, so convert its matrices with [`matrix`](crate::matrix).
     pub fn with_jacobian<J>(self, jacobian: J) -> Problem<'a, Fixed<T, N, M>, Closure<F, J, N>, X>
     where
         J: Fn(&[T; N], &mut [[T; N]; N]),
@@ -93,6 +99,7 @@ impl<'a, T: Real, const N: usize, const M: usize, F, X>
             operator,
             set,
             row_data,
+            refused,
         } = self;
         let operator = Closure {
             function: operator.function,
@@ -103,12 +110,16 @@ impl<'a, T: Real, const N: usize, const M: usize, F, X>
             operator,
             set,
             row_data,
+            refused,
         }
     }
 }
 
 impl<'a, T: Real, const N: usize> Problem<'a, Fixed<T, N>, Affine<&'a [[T; N]; N], [T; N]>> {
     /// A problem with `F(x) = matrix * x + offset`. For a QP these are its Hessian and linear term.
+    ///
+    /// The matrix is read by rows. nalgebra stores by columns, so its `as_ref()` gives the transpose:
+    /// convert with [`matrix`](crate::matrix).
     #[inline]
     pub fn affine(matrix: &'a [[T; N]; N], offset: [T; N]) -> Result<Self, Error> {
         Ok(Self::unconstrained(Affine::new(matrix, offset, N)?))
@@ -125,13 +136,16 @@ impl<T: Real, F: Operator<T>> Problem<'_, Dynamic<T>, F> {
             operator,
             set: Free,
             row_data,
+            refused: Refused::NONE,
         })
     }
 }
 
 impl<'a, T: Real> AffineProblem<'a, Dynamic<T>, Free> {
-    /// An affine problem whose size, the offset's length, is known only at run time. The matrix is
-    /// stored by rows.
+    /// An affine problem whose size, the offset's length, is known only at run time.
+    ///
+    /// The matrix is read by rows. nalgebra stores by columns, so its `as_slice()` gives the wrong one:
+    /// convert with [`matrix`](crate::matrix).
     pub fn dynamic_affine(matrix: &'a [T], offset: &'a [T]) -> Result<Self, Error> {
         Self::dynamic(offset.len(), Affine::new(matrix, offset, offset.len())?)
     }
@@ -156,6 +170,7 @@ impl<'a, S: Shape, F> Problem<'a, S, F> {
             shape,
             operator,
             row_data,
+            refused,
             ..
         } = self;
         Ok(Problem {
@@ -163,19 +178,20 @@ impl<'a, S: Shape, F> Problem<'a, S, F> {
             operator,
             set,
             row_data,
+            refused,
         })
     }
 }
 
 impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     #[inline]
-    fn reshaped<R: Shape>(
+    pub(super) fn reshaped<'b, R: Shape>(
         self,
         shape: R,
-        matrix: R::Rows<'a>,
-        lower: R::RowVector<'a>,
-        upper: R::RowVector<'a>,
-    ) -> Result<Problem<'a, R, F, X>, Error> {
+        matrix: R::Rows<'b>,
+        lower: R::RowVector<'b>,
+        upper: R::RowVector<'b>,
+    ) -> Result<Problem<'b, R, F, X>, Error> {
         require_intervals("row bounds", lower.flat(), upper.flat(), shape.rows())?;
         let matrix_fingerprint = require_matrix(
             "rows",
@@ -191,12 +207,16 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
             operator: self.operator,
             set: self.set,
             row_data,
+            refused: self.refused,
         })
     }
 }
 
 impl<'a, T: Real, const N: usize, F, X> Problem<'a, Fixed<T, N>, F, X> {
     /// Adds the rows `lower <= rows * x <= upper`. Equal bounds make an equality.
+    ///
+    /// The matrix is read by rows. nalgebra stores by columns, so its `as_ref()` gives the transpose:
+    /// convert with [`matrix`](crate::matrix).
     #[inline]
     pub fn with_rows<const M: usize>(
         self,
@@ -209,7 +229,10 @@ impl<'a, T: Real, const N: usize, F, X> Problem<'a, Fixed<T, N>, F, X> {
 }
 
 impl<'a, T: Real, F, X> Problem<'a, Dynamic<T>, F, X> {
-    /// Sets the rows `lower <= rows * x <= upper`, stored one after another.
+    /// Sets the rows `lower <= rows * x <= upper`.
+    ///
+    /// The matrix is read by rows. nalgebra stores by columns, so its `as_slice()` gives the wrong one:
+    /// convert with [`matrix`](crate::matrix).
     pub fn with_rows(self, rows: &'a [T], lower: &'a [T], upper: &'a [T]) -> Result<Self, Error> {
         let shape = Dynamic::new(self.variables(), lower.len());
         self.reshaped(shape, rows, lower, upper)

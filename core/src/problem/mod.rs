@@ -1,20 +1,24 @@
 //! The problem: an operator, a set and rows, checked as they are given.
 
 mod build;
+mod edit;
+mod owned;
 mod rows;
 mod update;
 
+pub use owned::OwnedProblem;
 pub(crate) use rows::Rows;
 
-use crate::Shape;
+use crate::error::require_matrix;
 use crate::operator::Affine;
 use crate::set::{Bounds, Free};
 use crate::shape::Flat;
+use crate::{Error, Shape};
 
 /// A variational inequality: an operator `F`, a set `X` and rows, of shape `S`.
 ///
-/// Matrices are borrowed, so they can stay in flash. Every number is checked once, as it is given,
-/// and a call that fails changes nothing.
+/// Matrices are borrowed, so they can stay in flash; an [`OwnedProblem`] holds its own. Every number
+/// is checked once, as it is given, and a `with_` or `set_` call that fails changes nothing.
 ///
 /// ```
 /// use equipoise::Problem;
@@ -37,6 +41,7 @@ pub struct Problem<'a, S: Shape, F, X = Free> {
     pub(crate) operator: F,
     pub(crate) set: X,
     row_data: RowData<'a, S>,
+    refused: Refused,
 }
 
 /// The type of [`Problem::affine`] with bounds, for a field or a `static`.
@@ -51,6 +56,38 @@ struct RowData<'a, S: Shape> {
     weights: Option<S::RowVector<'a>>,
     matrix_fingerprint: u32,
     weights_fingerprint: u32,
+}
+
+/// The parts whose last edit in place left bad data. Aligned, so that one load tests them all.
+#[derive(Clone, Copy)]
+#[repr(C, align(4))]
+struct Refused {
+    matrix: bool,
+    rows: bool,
+    operator: bool,
+    set: bool,
+}
+
+impl Refused {
+    const NONE: Self = Self {
+        matrix: false,
+        rows: false,
+        operator: false,
+        set: false,
+    };
+}
+
+/// Stands for the fingerprint of an owned matrix that was edited in place. It is then taken in each
+/// solve, by a method that keeps a factorisation, and the other methods do not pay for it.
+const NOT_TAKEN: u32 = 0;
+
+#[inline(always)]
+fn fingerprint<S: Shape>(kept: u32, matrix: &[S::Scalar]) -> u32 {
+    if S::OWNS_MATRICES && kept == NOT_TAKEN {
+        require_matrix("matrix", matrix, matrix.len()).unwrap_or(NOT_TAKEN)
+    } else {
+        kept
+    }
 }
 
 impl<S: Shape, F, X> Problem<'_, S, F, X> {
@@ -86,7 +123,37 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     /// Changes, all but surely, when the rows' matrix or weights do.
     #[inline(always)]
     pub(crate) fn row_fingerprint(&self) -> u32 {
-        self.row_data.matrix_fingerprint.rotate_left(7) ^ self.row_data.weights_fingerprint
+        let data = &self.row_data;
+        fingerprint::<S>(data.matrix_fingerprint, data.matrix.flat()).rotate_left(7)
+            ^ data.weights_fingerprint
+    }
+
+    #[inline(always)]
+    pub(crate) fn require_sound(&self) -> Result<(), Error> {
+        let Refused {
+            matrix,
+            rows,
+            operator,
+            set,
+        } = self.refused;
+        if u32::from_ne_bytes([matrix, rows, operator, set].map(u8::from)) == 0 {
+            return Ok(());
+        }
+        let field = match (matrix, rows, operator) {
+            (true, ..) => "matrix",
+            (_, true, _) => "rows",
+            (.., true) => "operator",
+            _ => "set",
+        };
+        Err(Error::Unsound { field })
+    }
+}
+
+impl<S: Shape, A: Flat<S::Scalar>, V, X> Problem<'_, S, Affine<A, V>, X> {
+    /// Changes, all but surely, when the operator's matrix does.
+    #[inline(always)]
+    pub(crate) fn matrix_fingerprint(&self) -> u32 {
+        fingerprint::<S>(self.operator.fingerprint, self.operator.matrix.flat())
     }
 }
 

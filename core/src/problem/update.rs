@@ -20,8 +20,12 @@ impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
     }
 
     /// Replaces the matrix. A solver keeps its point, and factorises again.
+    ///
+    /// It is read by rows: convert one stored by columns, as nalgebra's are, with
+    /// [`matrix`](crate::matrix).
     pub fn set_matrix(&mut self, matrix: S::Matrix<'a>) -> Result<(), Error> {
         self.operator = Affine::new(matrix, self.operator.offset, self.variables())?;
+        (self.refused.matrix, self.refused.operator) = (false, false);
         Ok(())
     }
 }
@@ -32,7 +36,7 @@ impl<'a, S: Shape, F> Problem<'a, S, F, Bounds<S::Vector<'a>>> {
     pub fn set_bounds(&mut self, lower: S::Vector<'a>, upper: S::Vector<'a>) -> Result<(), Error> {
         let bounds = Bounds::new(lower, upper);
         bounds.validate(self.variables())?;
-        self.set = bounds;
+        (self.set, self.refused.set) = (bounds, false);
         Ok(())
     }
 }
@@ -51,14 +55,16 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     }
 
     /// Replaces the rows' matrix. A solver keeps its point, and factorises again.
+    ///
+    /// It is read by rows: convert one stored by columns, as nalgebra's are, with
+    /// [`matrix`](crate::matrix).
     pub fn set_rows(&mut self, rows: S::Rows<'a>) -> Result<(), Error> {
         self.row_data.matrix_fingerprint = require_matrix(
             "rows",
             rows.flat(),
             self.rows().saturating_mul(self.variables()),
         )?;
-        self.row_data.matrix = rows;
-
+        (self.row_data.matrix, self.refused.rows) = (rows, false);
         Ok(())
     }
 
@@ -67,6 +73,13 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     /// A soft row's multiplier is its weight times its excess over the bound. In a QP that is the
     /// penalty `weight * excess^2 / 2`. An infinite weight keeps a row hard.
     pub fn with_soft_rows(mut self, weights: S::RowVector<'a>) -> Result<Self, Error> {
+        self.set_row_weights(weights)?;
+        Ok(self)
+    }
+
+    /// Replaces the weights of [`with_soft_rows`](Self::with_soft_rows), or gives the first ones.
+    #[inline]
+    pub fn set_row_weights(&mut self, weights: S::RowVector<'a>) -> Result<(), Error> {
         let field = "soft row weights";
         require_len(field, weights.flat(), self.rows())?;
         let too_small = |&weight| !at_most(S::Scalar::MIN_POSITIVE, weight);
@@ -79,7 +92,7 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
         }
         self.row_data.weights = Some(weights);
         self.row_data.weights_fingerprint = weights.flat().iter().copied().fold(1, mix);
-        Ok(self)
+        Ok(())
     }
 }
 

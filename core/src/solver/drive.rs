@@ -10,8 +10,8 @@ use crate::{Error, Memory, Method, Problem, Real};
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     /// Solves the problem, starting from the last answer.
     ///
-    /// An error means bad settings, or a problem that does not suit the method or its memory.
-    /// Otherwise the report says how the run ended.
+    /// An error means bad settings, a refused edit, or a problem that does not suit the method or
+    /// its memory. Otherwise the report says how the run ended.
     #[inline]
     pub fn solve<F, X>(&mut self, problem: &Problem<'_, M::Shape, F, X>) -> Result<Report<T>, Error>
     where
@@ -54,6 +54,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     where
         K: Method<M::Shape, F, X>,
     {
+        problem.require_sound()?;
         let (variables, rows) = (problem.variables(), problem.rows());
         if self.start == Start::Given {
             // Fitting other sizes would drop the caller's start without a word.

@@ -9,9 +9,9 @@ pub use report::{Iterate, Report, Status};
 
 use crate::error::require_finite;
 use crate::linalg::copy;
-use crate::memory::{Buffered, Cells, Inline, Layout};
+use crate::memory::{Buffered, Cells, Inline, total};
 use crate::method::{Kernel, Meter, Start, Workspace};
-use crate::{Dynamic, Error, Fixed, Memory, Real};
+use crate::{Dynamic, Error, Fixed, Memory, Owned, Real};
 
 /// A method `K` with all of its memory. Each solve starts from the last one's answer.
 ///
@@ -52,6 +52,13 @@ impl<K: Kernel<T>, T: Real, const N: usize, const M: usize> Solver<K, Fixed<T, N
     }
 }
 
+impl<K: Kernel<T>, T: Real, const N: usize, const M: usize> Solver<K, Owned<T, N, M>> {
+    /// As [`new`](Solver::new), for a problem that owns its matrices.
+    pub const fn for_owned(method: K) -> Self {
+        Self::around(method, Inline::ZEROED)
+    }
+}
+
 impl<K: Kernel<T>, T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<K, Dynamic<T, B>> {
     /// A solver for sizes known at run time, working in an array, a slice or a `Vec`.
     ///
@@ -73,8 +80,19 @@ impl<K: Kernel<T>, T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<K, Dynamic<T, B>>
 }
 
 /// How many numbers the buffer of [`Solver::with_memory`] must hold for this method and these sizes.
-pub fn memory_needed<T: Real, K: Kernel<T>>(_method: &K, variables: usize, rows: usize) -> usize {
-    K::Layout::total(variables, rows)
+///
+/// ```
+/// use equipoise::{Solver, memory_needed, method::Newton};
+///
+/// const NUMBERS: usize = memory_needed::<f32, _>(&Newton, 8, 4);
+/// let solver = Solver::with_memory(Newton, [0.0_f32; NUMBERS]);
+/// ```
+pub const fn memory_needed<T: Real, K: Kernel<T>>(
+    _method: &K,
+    variables: usize,
+    rows: usize,
+) -> usize {
+    total::<K::Layout>(variables, rows)
 }
 
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
@@ -196,6 +214,25 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     fn forget_runs(&mut self) {
         self.workspace.state = K::STATE;
         (self.start, self.stage) = (Start::Cold, Stage::Closed);
+    }
+}
+
+/// A clone goes on from the same point, to the same bits. A buffer must be `Clone` too.
+impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Clone for Solver<K, M>
+where
+    M::Cells<K::Layout>: Clone,
+{
+    fn clone(&self) -> Self {
+        let workspace = Workspace {
+            cells: self.workspace.cells.clone(),
+            state: self.workspace.state.clone(),
+            meter: self.workspace.meter.clone(),
+        };
+        Self {
+            method: self.method.clone(),
+            workspace,
+            ..*self
+        }
     }
 }
 

@@ -24,6 +24,7 @@ pub(super) enum Task {
     Safeguard,
 }
 
+#[derive(Clone)]
 pub struct State<T> {
     pub(super) newton: Course<T>,
     gauge: GaugeState<T>,
@@ -32,6 +33,7 @@ pub struct State<T> {
 }
 
 /// Where a run stands.
+#[derive(Clone)]
 pub(super) struct Course<T> {
     pub task: Task,
     /// Columns differenced, changes of basis, or steps tried, as the task may be.

@@ -85,6 +85,7 @@ impl<T: Real> InexactAdm<T> {
     }
 }
 
+#[derive(Clone)]
 pub struct AdmState<T> {
     r: T,
     reductions_left: u16,

@@ -32,7 +32,7 @@ const IMPLICIT_ITERATIONS: u32 = 20_000;
 
 /// `work` is the memory that the scheme asked for, beyond the frame's.
 trait Scheme<T: Real> {
-    type State;
+    type State: Clone;
     const NEW: Self::State;
 
     /// Refuses settings outside the proven range, and problems outside the method's class.

@@ -59,6 +59,7 @@ impl<T: Real> Odm<T> {
     }
 }
 
+#[derive(Clone)]
 pub struct OdmState<T> {
     inner: InnerState<T>,
     /// Of the subproblem without its proximal term.

@@ -122,8 +122,10 @@ impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'
 
 /// Of all that the tableau is made from. A collision costs time only: the check reads the data.
 #[inline(always)]
-fn fingerprint<S: Shape, A, V, X>(problem: &Problem<'_, S, Affine<A, V>, X>) -> u32 {
-    problem.operator.fingerprint ^ problem.row_fingerprint()
+fn fingerprint<S: Shape, A: Flat<S::Scalar>, V, X>(
+    problem: &Problem<'_, S, Affine<A, V>, X>,
+) -> u32 {
+    problem.matrix_fingerprint() ^ problem.row_fingerprint()
 }
 
 impl<T, M, S, A, V, X> Store<T, Problem<'_, S, Affine<A, V>, X>> for Workspace<Pivoting, M>

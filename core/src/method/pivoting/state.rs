@@ -15,6 +15,7 @@ pub(super) enum Task {
     Repair,
 }
 
+#[derive(Clone)]
 pub struct State<T> {
     pub(super) task: Task,
     /// Corrections so far that have ended in a failed check.
@@ -50,6 +51,7 @@ pub struct State<T> {
 }
 
 /// The changes of basis between one correction and its check.
+#[derive(Clone)]
 pub(super) struct Search<T> {
     /// The index to repair next, and by how much it breaks its limits. While factorising, an index
     /// below which no pivot is wanted.

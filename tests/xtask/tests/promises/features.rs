@@ -6,6 +6,9 @@ use xtask::Board;
 use xtask::process::{cargo, output, root};
 use xtask::toolchain::cross_cargo;
 
+/// It gates one function and is slow to compile, so it is checked once, by itself.
+const SLOW_TO_BUILD: &str = "nalgebra";
+
 fn features_of_the_core() -> Result<Vec<String>> {
     let metadata = output(cargo().args(["metadata", "--no-deps", "--format-version=1"]))?;
     let metadata: Value = serde_json::from_str(&metadata)?;
@@ -16,7 +19,7 @@ fn features_of_the_core() -> Result<Vec<String>> {
         .context("no features")?;
     Ok(features
         .keys()
-        .filter(|name| *name != "default")
+        .filter(|name| !["default", SLOW_TO_BUILD].contains(&name.as_str()))
         .cloned()
         .collect())
 }
@@ -46,4 +49,10 @@ fn every_combination_builds_for_every_board() -> Result<()> {
         }
     }
     Ok(())
+}
+
+#[test]
+fn nalgebra_needs_no_std_and_no_atomics() -> Result<()> {
+    let mut check = cross_cargo(Board::Microbit, "check", &root().join("core"))?;
+    xtask::process::run(check.args(["--quiet", "--features", SLOW_TO_BUILD]))
 }

@@ -63,7 +63,7 @@ fn a_heap_fails_to_link() -> Result<()> {
 /// The core's own source says what there is, so a new method or set cannot be forgotten.
 #[test]
 fn every_method_and_set_is_in_the_check() -> Result<()> {
-    let not_methods_or_sets = ["Boxed", "Metric", "ResolventStep"];
+    let not_methods_or_sets = ["Boxed", "Kernel", "Metric", "ResolventStep"];
     for (module, check) in [("method", "methods.rs"), ("set", "sets.rs")] {
         let exports = fs::read_to_string(root().join("core/src").join(module).join("mod.rs"))?;
         let check = fs::read_to_string(folder().join("src").join(check))?;

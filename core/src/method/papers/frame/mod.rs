@@ -86,6 +86,7 @@ pub struct Course<T> {
     slope: T,
 }
 
+#[derive(Clone)]
 pub struct RunState<T> {
     gauge: GaugeState<T>,
     course: Course<T>,

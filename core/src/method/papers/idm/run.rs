@@ -19,6 +19,7 @@ enum Phase {
     Correcting,
 }
 
+#[derive(Clone)]
 pub struct IdmState<T> {
     phase: Phase,
     inner: InnerState<T>,

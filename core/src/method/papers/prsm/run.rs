@@ -19,6 +19,7 @@ enum Phase {
     SecondBlock,
 }
 
+#[derive(Clone)]
 pub struct PrsmState<T> {
     phase: Phase,
     inner: [InnerState<T>; 2],

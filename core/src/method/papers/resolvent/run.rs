@@ -31,11 +31,13 @@ impl<T: Real> Resolvent<T> {
     }
 }
 
+#[derive(Clone)]
 pub struct ResolventState<T> {
     rho: T,
     guard: Safeguard<T>,
 }
 
+#[derive(Clone)]
 struct Safeguard<T> {
     /// The residual to be reached: soon if the printed step is on, and to resume it if it is off.
     goal: T,
