@@ -8,7 +8,13 @@ use std::{env, fs, io};
 fn main() -> io::Result<()> {
     let core = Path::new(equipoise::PACKAGE_FOLDER);
     let mut files = Vec::new();
-    for name in ["Cargo.toml", "LICENSE-APACHE", "LICENSE-MIT", "src"] {
+    for name in [
+        "Cargo.toml",
+        "LICENSE-APACHE",
+        "LICENSE-MIT",
+        "build.rs",
+        "src",
+    ] {
         println!("cargo::rerun-if-changed={}", core.join(name).display());
         collect(&core.join(name), name, &mut files)?;
     }

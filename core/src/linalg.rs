@@ -94,7 +94,7 @@ pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
 #[inline(always)]
 pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
     let len = target.len().min(source.len());
-    if cfg!(target_abi = "eabihf") && len >= LONG {
+    if cfg!(all(hardware_f32, target_os = "none")) && len >= LONG {
         // A plain loop this long would become a call to the library's `memcpy`, which is slower.
         let (Some(target), Some(source)) = (target.get_mut(..len), source.get(..len)) else {
             return;

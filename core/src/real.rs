@@ -1,5 +1,7 @@
 //! The two floating-point types, with maths that gives the same bits on every target.
 
+mod sqrt;
+
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
 
@@ -193,8 +195,8 @@ macro_rules! real {
     };
 }
 
-real!(f32, 1e-5, sqrt_f32);
-real!(f64, 1e-10, libm::sqrt);
+real!(f32, 1e-5, sqrt::single);
+real!(f64, 1e-10, sqrt::double);
 
 impl Precision for f32 {
     const NOISE_SHARE: Self = 1.0 / 64.0;
@@ -227,30 +229,4 @@ impl Precision for f64 {
     fn is_plus_zero(self) -> bool {
         self.to_bits() == 0
     }
-}
-
-#[cfg(not(all(target_arch = "arm", target_abi = "eabihf")))]
-use libm::sqrtf as sqrt_f32;
-
-/// libm does not use the FPU's square root on Cortex-M. IEEE 754 fixes the result, so the bits
-/// are the same.
-#[cfg(all(target_arch = "arm", target_abi = "eabihf"))]
-#[allow(unsafe_code)]
-#[inline(always)]
-fn sqrt_f32(value: f32) -> f32 {
-    let mut bits = value.to_bits();
-    // SAFETY: a hard-float target has these instructions, and they touch only the named
-    // registers. The value passes through a core register because an `sreg` operand is refused
-    // on an FPU with single precision alone.
-    unsafe {
-        core::arch::asm!(
-            "vmov s0, {bits}",
-            "vsqrt.f32 s0, s0",
-            "vmov {bits}, s0",
-            bits = inout(reg) bits,
-            out("s0") _,
-            options(pure, nomem, nostack),
-        );
-    }
-    f32::from_bits(bits)
 }

@@ -26,7 +26,12 @@ enum Route {
 ///
 /// All such builds share one target folder, so crates with equal profiles share their dependencies.
 pub fn cross_cargo(board: Board, subcommand: &str, folder: &Path) -> Result<Command> {
-    let mut command = match route(board)? {
+    cargo_for(board.target(), subcommand, folder)
+}
+
+/// The same for any Rust `target`.
+pub fn cargo_for(target: &str, subcommand: &str, folder: &Path) -> Result<Command> {
+    let mut command = match route(target)? {
         Route::Rustup => {
             let mut command = process::cargo();
             command
@@ -34,17 +39,17 @@ pub fn cross_cargo(board: Board, subcommand: &str, folder: &Path) -> Result<Comm
                 .env("CARGO_TARGET_DIR", target_folder().join("boards"));
             command
         }
-        Route::Debian => debian_cargo(board, subcommand)?,
+        Route::Debian => debian_cargo(target, subcommand)?,
     };
     command
         .current_dir(folder)
-        .args(["--release", "--target", board.target()]);
+        .args(["--release", "--target", target]);
     Ok(command)
 }
 
 /// The version line of the compiler that builds for `board`.
 pub fn compiler_version(board: Board) -> Result<String> {
-    let rustc = match route(board)? {
+    let rustc = match route(board.target())? {
         Route::Rustup => "rustc",
         Route::Debian => DEBIAN_RUSTC,
     };
@@ -54,16 +59,16 @@ pub fn compiler_version(board: Board) -> Result<String> {
 }
 
 /// Chooses the route and installs what it lacks.
-fn route(board: Board) -> Result<Route> {
+fn route(target: &str) -> Result<Route> {
     let _one_at_a_time = lock("toolchain")?;
     // Remembered, because a failing download can be slow to fail.
     let rustup_failed = target_folder().join("rustup-target-add-failed");
     match env::var("EQUIPOISE_TOOLCHAIN").unwrap_or_default().as_str() {
-        "rustup" => return add_target(board).map(|()| Route::Rustup),
+        "rustup" => return add_target(target).map(|()| Route::Rustup),
         "debian" => {}
-        "" if has_target(board)? => return Ok(Route::Rustup),
+        "" if has_target(target)? => return Ok(Route::Rustup),
         "" if rustup_failed.exists() && has_debian_compiler() => {}
-        "" => match add_target(board) {
+        "" => match add_target(target) {
             Ok(()) => return Ok(Route::Rustup),
             Err(error) => {
                 eprintln!("{error:#}: using Debian's compiler instead");
@@ -86,19 +91,16 @@ fn print(rustc: &str, arguments: &[&str]) -> Result<PathBuf> {
         .into())
 }
 
-fn has_target(board: Board) -> Result<bool> {
-    Ok(print("rustc", &["target-libdir", "--target", board.target()])?.is_dir())
+fn has_target(target: &str) -> Result<bool> {
+    Ok(print("rustc", &["target-libdir", "--target", target])?.is_dir())
 }
 
-fn add_target(board: Board) -> Result<()> {
-    if has_target(board)? {
+fn add_target(target: &str) -> Result<()> {
+    if has_target(target)? {
         return Ok(());
     }
-    eprintln!(
-        "the Rust target {} is missing: installing it with rustup",
-        board.target()
-    );
-    run(Command::new("rustup").args(["target", "add", board.target()]))
+    eprintln!("the Rust target {target} is missing: installing it with rustup");
+    run(Command::new("rustup").args(["target", "add", target]))
 }
 
 pub(crate) fn has_debian_compiler() -> bool {
@@ -109,13 +111,13 @@ pub(crate) fn has_debian_compiler() -> bool {
             .is_ok_and(|sysroot| sysroot.join("lib/rustlib/src/rust/library/core").is_dir())
 }
 
-fn debian_cargo(board: Board, subcommand: &str) -> Result<Command> {
+fn debian_cargo(target: &str, subcommand: &str) -> Result<Command> {
     // Debian ships no rust-lld, so borrow the host toolchain's.
     let linker = print("rustc", &["target-libdir"])?
         .with_file_name("bin")
         .join("rust-lld");
     fs::metadata(&linker).with_context(|| format!("no linker at {}", linker.display()))?;
-    let target = board.target().to_uppercase().replace('-', "_");
+    let target = target.to_uppercase().replace(['-', '.'], "_");
 
     // `cargo clippy` would find rustup's clippy, which cannot read this compiler's output.
     let mut command = Command::new(if subcommand == "clippy" {
@@ -124,7 +126,9 @@ fn debian_cargo(board: Board, subcommand: &str) -> Result<Command> {
         DEBIAN_CARGO
     });
     command
-        .args([subcommand, "-Zbuild-std=core"])
+        .arg(subcommand)
+        // As a variable, so that it reaches the cargo that a generated C library's build starts.
+        .env("CARGO_UNSTABLE_BUILD_STD", "core")
         .env("CARGO", DEBIAN_CARGO)
         .env("RUSTC", DEBIAN_RUSTC)
         .env("RUSTC_BOOTSTRAP", "1")

@@ -3,3 +3,4 @@
 mod features;
 mod link;
 mod readme;
+mod targets;
