@@ -11,6 +11,18 @@ pub fn program(program: &str, package: &str) -> Result<()> {
     packages(program, &[package], || is_installed(program))
 }
 
+/// Makes sure of the C compiler for Arm, with its C library.
+pub fn arm_compiler() -> Result<()> {
+    let wanted = ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"];
+    packages("The C compiler for Arm", &wanted, || {
+        // For a file that it lacks, the compiler prints the bare name.
+        let found = Command::new("arm-none-eabi-gcc")
+            .arg("-print-file-name=libc.a")
+            .output();
+        found.is_ok_and(|found| found.stdout.starts_with(b"/"))
+    })
+}
+
 /// Installs Debian's `packages` unless `is_present` finds `what` there already.
 pub fn packages(what: &str, packages: &[&str], is_present: impl Fn() -> bool) -> Result<()> {
     let _one_at_a_time = lock("install")?;
@@ -26,10 +38,11 @@ pub fn packages(what: &str, packages: &[&str], is_present: impl Fn() -> bool) ->
     if let Err(error) = run(apt_get()?.arg("update")) {
         eprintln!("warning: {error:#}");
     }
+    // Without `--no-remove`, apt-get would settle a conflict by removing the user's own package.
     run(apt_get()?
-        .args(["install", "-y", "--no-install-recommends"])
+        .args(["install", "-y", "--no-install-recommends", "--no-remove"])
         .args(packages))
-    .with_context(advice)?;
+    .with_context(|| format!("{}; nothing was removed to make way for it", advice()))?;
     ensure!(
         is_present(),
         "{what} is still missing after installing {names}"

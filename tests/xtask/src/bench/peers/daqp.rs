@@ -57,8 +57,7 @@ fn compile(version: &str, platform: Platform) -> Result<String> {
         compiler.arg("-fPIC").arg("-fvisibility=hidden");
         compiler
     } else {
-        let packages = ["gcc-arm-none-eabi", "libnewlib-arm-none-eabi"];
-        install::packages("The C compiler for Arm", &packages, has_arm_compiler)?;
+        install::arm_compiler()?;
         let mut compiler = Command::new("arm-none-eabi-gcc");
         compiler.args(CORTEX_M4F.split_whitespace());
         compiler
@@ -81,14 +80,6 @@ fn compile(version: &str, platform: Platform) -> Result<String> {
         compiler.args(["-lm", "-lc"]);
     }
     library(&format!("daqp{version}"), platform, &mut compiler)
-}
-
-fn has_arm_compiler() -> bool {
-    // For a file that it lacks, the compiler prints the bare name.
-    let found = Command::new("arm-none-eabi-gcc")
-        .arg("-print-file-name=libc.a")
-        .output();
-    found.is_ok_and(|found| found.stdout.starts_with(b"/"))
 }
 
 /// The folder of this release's C files.
