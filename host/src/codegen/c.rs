@@ -13,7 +13,6 @@ pub const WORKSPACE: &str = r#"
 members = ["c"]
 default-members = [".", "c"]
 
-# Leaves only the header's symbols visible, so that one firmware can link several such libraries.
 [profile.release]
 codegen-units = 1
 lto = true
@@ -48,14 +47,22 @@ pub fn files(design: &Design) -> Vec<File> {
         ("declarations", &each_setter(declaration)),
         ("definitions", &each_setter(definition)),
     ];
-    let file = |path: &str, template| (path.to_owned(), fill(template, &values));
+    package(
+        &prefix,
+        fill(include_str!("templates/header.h.in"), &values),
+        fill(include_str!("templates/c_lib.rs.in"), &values),
+    )
+}
+
+/// The folder `c` of the crate `name`. Its library exports the functions that `header` declares
+/// and `source` defines, and nothing else.
+pub fn package(name: &str, header: String, source: String) -> Vec<File> {
+    let file = |path: &str, template| (path.to_owned(), fill(template, &[("crate", name)]));
     vec![
-        file(
-            &format!("c/{prefix}.h"),
-            include_str!("templates/header.h.in"),
-        ),
+        (format!("c/{name}.h"), header),
         file("c/Cargo.toml", include_str!("templates/c_manifest.toml.in")),
-        file("c/src/lib.rs", include_str!("templates/c_lib.rs.in")),
+        file("c/build.rs", include_str!("templates/c_build.rs.in")),
+        ("c/src/lib.rs".to_owned(), source),
     ]
 }
 

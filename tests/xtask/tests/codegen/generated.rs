@@ -56,6 +56,7 @@ impl Generated {
     pub fn check(&self) -> Result<()> {
         run(&mut self.cargo("fmt --check"))?;
         run(&mut self.cargo("clippy --quiet --all-targets -- -D warnings"))?;
-        run(&mut self.cargo("test --quiet"))
+        // The C library has no tests, and is built only where one is linked.
+        run(&mut self.cargo("test --quiet --workspace --exclude *_c"))
     }
 }

@@ -1,6 +1,7 @@
 //! Crates from `equipoise codegen`: built, linted, tested, linked from C and run under QEMU.
 
 mod board;
+mod from_arm_c;
 mod from_c;
 mod generated;
 
@@ -20,7 +21,7 @@ fn the_benchmark_problems_pass_their_tests_and_build_for_every_target() -> Resul
     ] {
         let generated = Generated::from(file, "targets", &["--core", "core"])?;
         generated.check()?;
-        for board in Board::ALL {
+        for board in Board::UNDER_QEMU {
             run(&mut cross_cargo(board, "build", &generated.folder)?)?;
         }
     }
