@@ -20,6 +20,9 @@ impl Board {
     /// Every board.
     pub const ALL: [Self; 3] = [Self::Stm32f405, Self::Microbit, Self::Hifive1];
 
+    /// The boards that QEMU has, on which the benchmarks run.
+    pub const UNDER_QEMU: [Self; 3] = [Self::Stm32f405, Self::Microbit, Self::Hifive1];
+
     /// The name on the command line, which is also that of its folder and package.
     pub fn name(self) -> &'static str {
         match self {
@@ -49,6 +52,14 @@ impl Board {
             Self::Stm32f405 => "thumbv7em-none-eabihf",
             Self::Microbit => "thumbv6m-none-eabi",
             Self::Hifive1 => "riscv32imac-unknown-none-elf",
+        }
+    }
+
+    /// Its bytes of RAM.
+    pub fn ram(self) -> u64 {
+        match self {
+            Self::Stm32f405 => 128 << 10,
+            Self::Microbit | Self::Hifive1 => 16 << 10,
         }
     }
 

@@ -69,7 +69,7 @@ pub fn on_boards(cases: &[Case], boards: &[Board]) -> Result<Vec<Figure>> {
             }
         }
         for (outcome, (case, first)) in on_board(board, &entries)?.into_iter().zip(tried) {
-            let is_tight = least_ram(case, first.as_ref()) + SPARE_RAM > ram_of(board);
+            let is_tight = least_ram(case, first.as_ref()) + SPARE_RAM > board.ram();
             match outcome {
                 Ok(Some(figure)) => {
                     first.get_or_insert_with(|| figure.clone());
@@ -87,7 +87,7 @@ pub fn on_boards(cases: &[Case], boards: &[Board]) -> Result<Vec<Figure>> {
 
 /// Why the case is not worth building for this board.
 fn obstacle(case: &Case, first: Option<&Figure>, board: Board) -> Option<String> {
-    let (needed, ram) = (least_ram(case, first), ram_of(board));
+    let (needed, ram) = (least_ram(case, first), board.ram());
     let total = |figure: &Figure| figure.cold + figure.warm_mean * (figure.steps as u64 + 1);
     if needed >= ram {
         Some(format!(
@@ -103,13 +103,6 @@ fn obstacle(case: &Case, first: Option<&Figure>, board: Board) -> Option<String>
 fn least_ram(case: &Case, first: Option<&Figure>) -> u64 {
     let solver = size_of::<f32>() * source::numbers_needed(case);
     first.and_then(|figure| figure.ram).unwrap_or(solver as u64)
-}
-
-fn ram_of(board: Board) -> u64 {
-    match board {
-        Board::Stm32f405 => 128 << 10,
-        Board::Microbit | Board::Hifive1 => 16 << 10,
-    }
 }
 
 /// Each entry's figure, or `None` if it is too large to link.

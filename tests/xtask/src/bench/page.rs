@@ -28,7 +28,10 @@ pub const PARTS: [&str; 10] = [
 
 /// Writes what was measured, good or bad, and returns the faults that the check would find in it.
 pub fn update() -> Result<Vec<String>> {
-    let own = on_boards(&[Case::control()?, Case::papers()?].concat(), &Board::ALL)?;
+    let own = on_boards(
+        &[Case::control()?, Case::papers()?].concat(),
+        &Board::UNDER_QEMU,
+    )?;
     let growth = growth::measure()?;
     let on_the_m4f = |figure: &&Figure| figure.board == Board::Stm32f405.name();
     let recorded: Vec<_> = own

@@ -25,6 +25,7 @@ pub struct Arguments {
     json: bool,
     /// Measure this board only
     #[arg(long, conflicts_with_all = ["peers", "growth", "check", "record", "update"])]
+    #[arg(value_parser = super::board_under_qemu())]
     board: Option<Board>,
     /// Fetch DAQP and Siconos Numerics, and measure them beside Equipoise
     #[arg(long)]
@@ -46,7 +47,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let boards = arguments
         .board
-        .map_or(Board::ALL.to_vec(), |board| vec![board]);
+        .map_or(Board::UNDER_QEMU.to_vec(), |board| vec![board]);
     let print = |figures: &[Figure], text: String| match arguments.json {
         true => output::print_json(&figures),
         false => output::print(text),

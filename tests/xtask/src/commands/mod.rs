@@ -8,8 +8,18 @@ pub mod lint;
 pub mod run;
 pub mod test;
 
+use clap::ValueEnum;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::error::ErrorKind;
 use xtask::Board;
+
+/// Reads the name of a board that QEMU has.
+fn board_under_qemu() -> impl TypedValueParser<Value = Board> {
+    let names = Board::UNDER_QEMU
+        .iter()
+        .filter_map(Board::to_possible_value);
+    PossibleValuesParser::new(names).try_map(|name| Board::from_str(&name, false))
+}
 
 /// Exits as for any other bad usage if `board` has no such program.
 fn require_program(board: Board, program: &str) {

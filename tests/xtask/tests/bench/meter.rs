@@ -7,12 +7,12 @@ use xtask::bench::{Program, Record};
 
 #[test]
 fn a_known_routine_gets_its_instructions_and_its_stack() -> Result<()> {
-    for board in Board::ALL {
+    for board in Board::UNDER_QEMU {
         // Two instructions 5,000 times, with 400 bytes of stack. The slack is for the calls around it.
         let (code, slack) = match board {
-            Board::Stm32f405 => (ARM, 20),
             Board::Microbit => (ARM, 130),
             Board::Hifive1 => (RISC_V, 20),
+            _ => (ARM, 20),
         };
         let program = Program::new("known", Precision::F32).measuring(format!(
             "harness::Routine(|| unsafe {{ core::arch::asm!({code:?}, inout(reg) 5000 => _) }})"
@@ -38,7 +38,7 @@ const RISC_V: &str =
 
 #[test]
 fn a_fault_is_an_error() {
-    for board in Board::ALL {
+    for board in Board::UNDER_QEMU {
         let code = if board == Board::Hifive1 {
             "unimp"
         } else {
