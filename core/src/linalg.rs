@@ -165,6 +165,17 @@ pub(crate) fn largest<T: Real>(values: &[T]) -> T {
     values.iter().fold(T::ZERO, |most, v| max(most, v.abs()))
 }
 
+/// The Euclidean length of `entry(i)` over a range. It neither overflows nor underflows.
+#[inline(always)]
+pub(crate) fn length<T: Real>(range: core::ops::Range<usize>, entry: impl Fn(usize) -> T) -> T {
+    let indices = || crate::flow::rolled(range.end).starting_at(range.start);
+    let peak = indices().fold(T::MIN_POSITIVE, |most, i| max(most, entry(i).abs()));
+    let shares = indices().map(|i| entry(i) / peak);
+    peak * shares
+        .fold(T::ZERO, |sum, share| sum + share * share)
+        .sqrt()
+}
+
 /// From this length a dot product is summed in four interleaved parts, so that it can be vectorised.
 pub(crate) const LONG: usize = 32;
 

@@ -3,7 +3,7 @@
 //! It is taken in two passes. The first bounds each part by one division, which is nearly always
 //! enough to pass a solution. The second looks closely at the parts that are left in doubt.
 
-use super::{Point, Scales, is_slack, row_residual, row_values, size, variable_residual};
+use super::parts::{Scales, is_slack, row_residual, row_values, size, variable_residual};
 use crate::Real;
 use crate::flow::{Hot, branch, counting, rolled};
 use crate::linalg::{Entries, add_scaled, at_most, magnitudes, max, min};
@@ -42,15 +42,6 @@ impl<'a, T> AffinePoint<'a, T> {
             y,
             products,
             row_values,
-        }
-    }
-
-    #[inline(always)]
-    fn plain(self) -> Point<'a, T> {
-        Point {
-            x: self.x,
-            y: self.y,
-            row_values: self.row_values,
         }
     }
 }
@@ -164,7 +155,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             )
         } else if let Some(&y) = point.y.get(i - x.len()) {
             let row = i - x.len();
-            if is_slack(point.plain(), rows, row) {
+            if is_slack(rows, row, (point.row_values.at(row), y)) {
                 return T::ZERO;
             }
             let ((lower, upper), value) = (self.row_bounds(row), point.row_values.at(row));
@@ -183,24 +174,25 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
     /// The part of the residual that index `i` gives.
     #[inline(always)]
     pub fn part(&self, point: AffinePoint<'_, T>, sizes: &[T], i: usize) -> T {
-        let (AffinePoint { x, y, .. }, at) = (point, point.plain());
+        let AffinePoint { x, y, .. } = point;
         let terms = Terms {
             matrix: self.matrix,
             offset: self.offset,
+            rows: self.rows,
+            y,
             sizes,
         };
         if i < x.len() {
             let gradient = point.products.at(i) + self.offset.at(i);
-            variable_residual(
-                at,
-                self.rows,
-                &terms,
-                i,
-                gradient,
-                self.set.coordinate_at(i),
-            )
+            variable_residual(&terms, i, x.at(i), gradient, self.set.coordinate_at(i))
         } else if i - x.len() < y.len() {
-            row_residual(at, self.rows, &terms, i - x.len())
+            let row = i - x.len();
+            row_residual(
+                &terms,
+                self.rows,
+                row,
+                (point.row_values.at(row), y.at(row)),
+            )
         } else {
             T::INFINITY
         }
@@ -225,6 +217,8 @@ pub(crate) fn find_sizes<T: Real>(shape: impl Sizes, sizes: &mut [T], x: &[T], u
 struct Terms<'a, T> {
     matrix: &'a [T],
     offset: &'a [T],
+    rows: Rows<'a, T>,
+    y: &'a [T],
     sizes: &'a [T],
 }
 
@@ -235,10 +229,13 @@ impl<T: Real> Scales<T> for Terms<'_, T> {
     }
 
     #[inline(always)]
-    fn operator(&self, variable: usize) -> T {
+    fn gradient(&self, variable: usize) -> T {
         let variables = self.offset.len();
-        rolled(variables).fold(self.offset.at(variable).abs(), |sum, j| {
+        let own = rolled(variables).fold(self.offset.at(variable).abs(), |sum, j| {
             sum + self.matrix.at(variable * variables + j).abs() * self.size(j)
+        });
+        rolled(self.y.len()).fold(own + T::MIN_POSITIVE, |sum, r| {
+            sum + (self.rows.entry(r, variable) * self.y.at(r)).abs()
         })
     }
 }

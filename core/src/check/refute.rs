@@ -1,6 +1,6 @@
 //! Verifying, for any set, that row weights prove the rows cannot hold.
 
-use super::size;
+use super::parts::size;
 use crate::flow::rolled;
 use crate::linalg::{Entries, max};
 use crate::{Problem, Real, Set, Shape};

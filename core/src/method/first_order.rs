@@ -16,7 +16,7 @@ use super::metric::{Metric, Sample, fit_units};
 use super::pivoting::usable;
 use super::slopes::Nudges;
 use super::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
-use crate::check::{Gauge, GaugeState, refutes};
+use crate::check::{Candidate, Check, CheckState, refutes};
 use crate::linalg::{Entries, copy, max, min};
 use crate::memory::Needs;
 use crate::{Error, Memory, Operator, Problem, Real, Set, Shape, Status};
@@ -58,7 +58,7 @@ enum Task {
 #[derive(Clone)]
 pub struct State<T> {
     task: Task,
-    gauge: GaugeState<T>,
+    check: CheckState,
     /// The next variable to be scaled.
     column: usize,
     has_units: bool,
@@ -72,7 +72,7 @@ impl<T: Real> Kernel<T> for FirstOrder {
     type State = State<T>;
     const STATE: State<T> = State {
         task: Task::Start,
-        gauge: GaugeState::NEW,
+        check: CheckState::NEW,
         column: 0,
         has_units: false,
         cuts: 0,
@@ -95,11 +95,11 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for First
         let has_units = workspace.state.has_units && start == Start::Warm;
         workspace.state = State {
             has_units,
-            gauge: workspace.state.gauge,
+            check: workspace.state.check,
             ..<Self as Kernel<S::Scalar>>::STATE
         };
         let mut run = Descent::of(workspace.split());
-        run.gauge.begin(&problem.set, run.here.x, start);
+        run.check.begin(&problem.set, run.here.x, start);
         Ok(())
     }
 
@@ -129,7 +129,7 @@ struct Descent<'a, T> {
     units: &'a mut [T],
     /// y when a proof was last looked for.
     earlier_y: &'a mut [T],
-    gauge: Gauge<'a, T>,
+    check: Check<'a, T>,
     meter: &'a mut Meter<T>,
     task: &'a mut Task,
     column: &'a mut usize,
@@ -153,7 +153,7 @@ impl<'a, T: Real> Descent<'a, T> {
         let (n, m, work) = (x.len(), y.len(), &mut work);
         let State {
             task,
-            gauge,
+            check,
             column,
             has_units,
             cuts,
@@ -166,7 +166,7 @@ impl<'a, T: Real> Descent<'a, T> {
             trial: Sample::carve(work, n, m),
             units: work.take(n + m),
             earlier_y: work.take(m),
-            gauge: Gauge::carve(work, gauge, n, m),
+            check: Check::carve(work, check, n, m),
             meter,
             task,
             column,
@@ -185,10 +185,6 @@ impl<'a, T: Real> Descent<'a, T> {
         let j = *self.column;
         if j >= problem.variables() {
             fit_units(problem, &self.here, self.units);
-            let (metric, here, spare) = (Metric(self.units), &self.here, &mut self.trial);
-            metric.step(problem, T::ONE, here, here, (spare.x, spare.y));
-            self.gauge
-                .note_drive(|| metric.distance(here, spare.x, spare.y) + metric.norm(here));
             (*self.task, *self.has_units, *self.step) = (Task::Predict, true, T::from_f64(0.5));
             return Progress::Working;
         }
@@ -295,10 +291,13 @@ impl<'a, T: Real> Descent<'a, T> {
     ) -> Progress {
         let (here, iteration) = (&mut self.here, self.meter.iterations);
         let units = self.has_units.then_some(&*self.units);
-        if self
-            .gauge
-            .check_in_units(problem, self.meter, (here.x, here.y, here.value), units)
-        {
+        let at = Candidate {
+            x: here.x,
+            y: here.y,
+            value: here.value,
+            units,
+        };
+        if self.check.poll(problem, self.meter, at, T::INFINITY) {
             return Progress::Finished(Status::Solved);
         }
         if iteration % PROOF_INTERVAL == 0 {

@@ -1,7 +1,7 @@
 //! The Euclidean ball.
 
-use super::Set;
 use super::length::{Length, MOST_RETRIES, require_size, wider};
+use super::{Set, Surface, Tie};
 use crate::error::require_finite;
 use crate::linalg::{Entries, max};
 use crate::{Error, Real};
@@ -93,6 +93,12 @@ impl<T: Real, V: AsRef<[T]>> Set<T> for Ball<V, T> {
             direction.fill(T::ZERO);
         }
         true
+    }
+
+    #[inline]
+    fn tie(&self, _: usize, variables: usize) -> Tie<'_, T> {
+        let (center, radius) = (self.center.as_ref(), self.radius);
+        Tie::whole(variables, Surface::Sphere { center, radius })
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

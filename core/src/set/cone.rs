@@ -8,7 +8,7 @@
 //! ```
 
 use super::length::{Length, require_size, require_variables};
-use super::{Ball, Set};
+use super::{Ball, Set, Surface, Tie};
 use crate::linalg::clamp;
 use crate::{Error, Real};
 
@@ -105,6 +105,11 @@ impl<T: Real> Set<T> for SecondOrderCone<T> {
             }
         }
         true
+    }
+
+    #[inline]
+    fn tie(&self, _: usize, variables: usize) -> Tie<'_, T> {
+        Tie::whole(variables, Surface::Cone { slope: self.slope })
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

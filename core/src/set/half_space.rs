@@ -1,7 +1,7 @@
 //! The half-space.
 
-use super::Set;
 use super::length::{Length, MOST_RETRIES, wider};
+use super::{Set, Surface, Tie};
 use crate::error::require_finite;
 use crate::linalg::{dot, largest, max};
 use crate::{Error, Real};
@@ -83,6 +83,12 @@ impl<T: Real, V: AsRef<[T]>> Set<T> for HalfSpace<V, T> {
             }
         }
         true
+    }
+
+    #[inline]
+    fn tie(&self, _: usize, variables: usize) -> Tie<'_, T> {
+        let (normal, bound) = (self.normal.as_ref(), self.bound);
+        Tie::whole(variables, Surface::Plane { normal, bound })
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

@@ -9,6 +9,7 @@ mod length;
 mod product;
 mod shares;
 mod simplex;
+mod tie;
 
 pub use ball::Ball;
 pub(crate) use bounds::Intervals;
@@ -19,6 +20,7 @@ pub use l1::L1;
 pub use product::Product;
 pub(crate) use shares::Shares;
 pub use simplex::Simplex;
+pub(crate) use tie::{Surface, Tie};
 
 use crate::linalg::clamp;
 use crate::{Error, Real};
@@ -72,6 +74,14 @@ pub trait Set<T: Real> {
         None
     }
 
+    /// What ties a variable to others, if it is no share. Not an API, like `shares`.
+    #[doc(hidden)]
+    #[inline]
+    fn tie(&self, index: usize, variables: usize) -> Tie<'_, T> {
+        let _ = index;
+        Tie::whole(variables, Surface::Unknown)
+    }
+
     /// Says whether the set's data are sound, and fit this many variables.
     fn validate(&self, variables: usize) -> Result<(), Error> {
         let _ = variables;
@@ -95,6 +105,10 @@ impl<T: Real, X: Set<T> + ?Sized> Set<T> for &X {
     #[inline]
     fn shares(&self, index: usize, variables: usize) -> Option<Shares<T>> {
         (**self).shares(index, variables)
+    }
+    #[inline]
+    fn tie(&self, index: usize, variables: usize) -> Tie<'_, T> {
+        (**self).tie(index, variables)
     }
     fn validate(&self, variables: usize) -> Result<(), Error> {
         (**self).validate(variables)

@@ -1,6 +1,6 @@
 //! Products of sets.
 
-use super::{Coordinate, Set, Shares};
+use super::{Coordinate, Set, Shares, Surface, Tie};
 use crate::{Error, Real};
 use core::ops::Range;
 
@@ -77,6 +77,18 @@ impl<T: Real, B: Blocks<T>> Set<T> for Product<B> {
             end: within.end.wrapping_add(range.start),
             ..within
         })
+    }
+
+    fn tie(&self, index: usize, variables: usize) -> Tie<'_, T> {
+        let Some((range, set)) = self.parts().find(|(range, _)| range.contains(&index)) else {
+            return Tie::whole(variables, Surface::Unknown);
+        };
+        let within = set.tie(index.wrapping_sub(range.start), range.len());
+        Tie {
+            start: within.start.wrapping_add(range.start),
+            end: within.end.wrapping_add(range.start),
+            ..within
+        }
     }
 
     fn validate(&self, variables: usize) -> Result<(), Error> {

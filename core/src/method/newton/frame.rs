@@ -1,7 +1,7 @@
 //! Newton's memory, and the part of it that the pivoting method sees.
 
 use super::Newton;
-use crate::check::{AffineData, Gauge, GaugeState};
+use crate::check::{AffineData, Check, CheckState};
 use crate::linalg::{Entries, copy};
 use crate::memory::Carver;
 use crate::method::metric::Sample;
@@ -27,7 +27,7 @@ pub(super) enum Task {
 #[derive(Clone)]
 pub struct State<T> {
     pub(super) newton: Course<T>,
-    gauge: GaugeState<T>,
+    check: CheckState,
     pivoting: pivoting::State<T>,
     pivoting_meter: Meter<T>,
 }
@@ -107,7 +107,7 @@ impl<T: Real> State<T> {
             step: T::ZERO,
             base: T::ZERO,
         },
-        gauge: GaugeState::NEW,
+        check: CheckState::NEW,
         pivoting: pivoting::State::NEW,
         pivoting_meter: Meter {
             chosen_tolerance: T::ZERO,
@@ -134,7 +134,7 @@ impl<T: Real> State<T> {
 pub(super) struct Frame<'a, T> {
     pub course: &'a mut Course<T>,
     pub meter: &'a mut Meter<T>,
-    pub gauge: Gauge<'a, T>,
+    pub check: Check<'a, T>,
     pub here: Sample<'a, T>,
     pub trial: Sample<'a, T>,
     pub landing: Sample<'a, T>,
@@ -176,7 +176,7 @@ impl<'a, T: Real> Frame<'a, T> {
         let (n, m, work) = (x.len(), y.len(), &mut work);
         let here = Sample::around(x, y, work);
         let (trial, landing) = (Sample::carve(work, n, m), Sample::carve(work, n, m));
-        let gauge = Gauge::carve(work, &mut state.gauge, n, m);
+        let check = Check::carve(work, &mut state.check, n, m);
         let ([offset, lower, upper, x], [row_lower, row_upper, row_weights, y]) =
             (work.take_each(n), work.take_each(m));
         let (matrix, rows) = (work.take(n * n), work.take(m * n));
@@ -201,7 +201,7 @@ impl<'a, T: Real> Frame<'a, T> {
         Self {
             course: &mut state.newton,
             meter,
-            gauge,
+            check,
             here,
             trial,
             landing,

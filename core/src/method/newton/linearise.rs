@@ -63,7 +63,6 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
 ) -> Progress {
     let mut frame = Frame::of(workspace);
     let (n, rows) = (problem.variables(), problem.row_view());
-    frame.gauge.expect_terms(frame.model.matrix, frame.here.x);
     let units_serve = core::mem::take(&mut frame.course.gained_well) && frame.units_suit_model();
     if core::mem::take(&mut frame.course.may_rescale)
         && !units_serve
@@ -87,8 +86,6 @@ fn build_model<T: Real, S: Shape<Scalar = T>>(
         choose_units(problem.shape, frame.model.matrix, seeds, rows, units);
         fit_units(problem, &frame.here, units);
         frame.measure_merit(problem);
-        let squares = || frame.course.merit + Metric(frame.inner.units()).norm(&frame.here);
-        frame.gauge.note_drive(squares);
         (frame.course.scalings, frame.course.has_units) = (frame.course.scalings + 1, true);
     }
     let Frame {

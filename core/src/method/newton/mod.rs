@@ -71,7 +71,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
     ) -> Result<(), Error> {
         workspace.state.open(start, problem.rows());
         let mut frame = Frame::of(workspace);
-        frame.gauge.begin(&problem.set, frame.here.x, start);
+        frame.check.begin(&problem.set, frame.here.x, start);
         Ok(())
     }
 

@@ -54,17 +54,18 @@ fn try_multipliers<T: Real, S: Shape<Scalar = T>>(
     let mut frame = Frame::of(workspace);
     let metric = Metric(frame.inner.units());
     let moved = metric.distance(&frame.here, frame.inner.x, frame.here.y);
-    if frame.gauge.is_far(moved, T::ZERO, frame.meter.tolerance()) {
+    if moved > frame.meter.tolerance() * metric.norm(&frame.here) {
         return Progress::Unsolved;
     }
-    frame.gauge.hasten();
     let (here, residual) = (&mut frame.here, frame.meter.residual);
     copy(frame.trial.y, frame.inner.y);
-    let point = (&*here.x, &*frame.trial.y, &*here.value);
-    if frame
-        .gauge
-        .check_in_units(problem, frame.meter, point, Some(frame.inner.units()))
-    {
+    let at = crate::check::Candidate {
+        x: here.x,
+        y: frame.trial.y,
+        value: here.value,
+        units: Some(frame.inner.units()),
+    };
+    if frame.check.passes(problem, frame.meter, at) {
         copy(here.y, frame.trial.y);
         frame.course.unchecked = false;
         return Progress::Finished(Status::Solved);

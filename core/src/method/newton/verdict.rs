@@ -2,6 +2,7 @@
 
 use super::Newton;
 use super::frame::{Frame, Task};
+use crate::check::Candidate;
 use crate::linalg::min;
 use crate::method::metric::Metric;
 use crate::method::{Progress, Workspace};
@@ -23,6 +24,7 @@ pub(super) fn start<T: Real, S: Shape<Scalar = T>>(
     {
         return Progress::Finished(Status::NotFinite);
     }
+    frame.check.note_start(frame.here.value);
     (frame.course.task, frame.course.unchecked) = (Task::Linearise, true);
     if !frame.course.has_units {
         return Progress::Working;
@@ -38,7 +40,6 @@ pub(super) fn judge_start<T: Real, S: Shape<Scalar = T>>(
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
 ) -> Progress {
     workspace.state.newton.start_is_open = false;
-    Frame::of(workspace).gauge.hasten();
     if passes(workspace, problem) {
         Progress::Finished(Status::Solved)
     } else if workspace.state.newton.wants_multipliers {
@@ -74,12 +75,12 @@ fn passes<T: Real, S: Shape<Scalar = T>>(
     let Frame {
         course,
         meter,
-        mut gauge,
+        mut check,
         here,
         inner,
         ..
     } = Frame::of(workspace);
-    let (units, point) = (inner.units(), (&*here.x, &*here.y, &*here.value));
+    let units = inner.units();
     // All that the check could measure a miss against, scaled.
     let magnitudes = here
         .value
@@ -94,8 +95,14 @@ fn passes<T: Real, S: Shape<Scalar = T>>(
     } else {
         min(tolerance, tolerance * tolerance * T::from_f64(65536.0))
     };
-    course.unchecked = course.idle == 0 && gauge.is_far(course.merit, squares, near);
-    !course.unchecked && gauge.check_in_units(problem, meter, point, Some(units))
+    course.unchecked = course.idle == 0 && course.merit > near * squares;
+    let at = Candidate {
+        x: here.x,
+        y: here.y,
+        value: here.value,
+        units: Some(units),
+    };
+    !course.unchecked && check.passes(problem, meter, at)
 }
 
 /// Brings the residual up to date, if the point was not checked.
@@ -107,14 +114,20 @@ pub(super) fn publish<T: Real, S: Shape<Scalar = T>>(
     let Frame {
         course,
         meter,
-        mut gauge,
+        mut check,
         here,
         inner,
         ..
     } = Frame::of(workspace);
     if course.unchecked {
         let units = course.has_units.then_some(inner.units());
-        gauge.estimate(problem, meter, (here.x, here.y, here.value), units);
+        let at = Candidate {
+            x: here.x,
+            y: here.y,
+            value: here.value,
+            units,
+        };
+        meter.residual = check.estimate(problem, &at, T::INFINITY);
     }
 }
 

@@ -8,7 +8,7 @@ mod slope;
 pub use known::Known;
 
 use super::Scheme;
-use crate::check::{Gauge, GaugeState};
+use crate::check::{Candidate, Check, CheckState};
 use crate::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts, Progress, Start};
@@ -42,7 +42,8 @@ pub(super) trait Posed<T: Real> {
     fn operator(&self) -> &impl Operator<T>;
     fn set(&self) -> &impl Set<T>;
     fn rows(&self) -> Rows<'_, T>;
-    fn check(&self, gauge: &mut Gauge<T>, meter: &mut Meter<T>, at: &Known<T>, y: &[T]) -> bool;
+    fn check(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: &Known<T>, y: &mut [T])
+    -> bool;
 }
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Problem<'_, S, F, X> {
@@ -59,8 +60,20 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Prob
         self.row_view()
     }
     #[inline(never)]
-    fn check(&self, gauge: &mut Gauge<T>, meter: &mut Meter<T>, at: &Known<T>, y: &[T]) -> bool {
-        gauge.check(self, meter, at.point, y, at.value)
+    fn check(
+        &self,
+        check: &mut Check<T>,
+        meter: &mut Meter<T>,
+        at: &Known<T>,
+        y: &mut [T],
+    ) -> bool {
+        let at = Candidate {
+            x: at.point,
+            y,
+            value: at.value,
+            units: None,
+        };
+        check.poll(self, meter, at, T::INFINITY)
     }
 }
 
@@ -88,13 +101,13 @@ pub struct Course<T> {
 
 #[derive(Clone)]
 pub struct RunState<T> {
-    gauge: GaugeState<T>,
+    check: CheckState,
     course: Course<T>,
 }
 
 impl<T: Real> RunState<T> {
     pub const NEW: Self = Self {
-        gauge: GaugeState::NEW,
+        check: CheckState::NEW,
         course: Course {
             stage: Stage::Unchecked,
             retries: 0,
@@ -121,7 +134,7 @@ pub(super) struct Frame<'a, T, P> {
     pub next_y: &'a mut [T],
     /// Each row's penalty or weight.
     pub penalties: &'a mut [T],
-    gauge: Gauge<'a, T>,
+    check: Check<'a, T>,
     meter: &'a mut Meter<T>,
     course: &'a mut Course<T>,
 }
@@ -140,7 +153,7 @@ fn carve<'a, T: Real, P, Own>(
         state: (run, own),
         meter,
     } = parts;
-    let gauge = Gauge::carve(&mut work, &mut run.gauge, x.len(), y.len());
+    let check = Check::carve(&mut work, &mut run.check, x.len(), y.len());
     let [
         value,
         predicted,
@@ -165,7 +178,7 @@ fn carve<'a, T: Real, P, Own>(
         candidate,
         next_y,
         penalties,
-        gauge,
+        check,
         meter,
         course: &mut run.course,
     };
@@ -181,7 +194,7 @@ pub(super) fn begin<T: Real, K: Scheme<T>>(
 ) -> Result<(), Error> {
     let (mut frame, own, work) = carve(parts, problem);
     scheme.validate(problem, work)?;
-    frame.gauge.begin(problem.set(), frame.current.point, start);
+    frame.check.begin(problem.set(), frame.current.point, start);
     (*frame.course, *own) = (RunState::NEW.course, K::NEW);
     Ok(())
 }
@@ -226,7 +239,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             candidate: self.candidate,
             next_y: self.next_y,
             penalties: self.penalties,
-            gauge: self.gauge.lend(),
+            check: self.check.lend(),
             meter: self.meter,
             course: self.course,
         }
@@ -304,7 +317,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let moved = change > T::ZERO;
         let settled = change * T::from_f64(256.0) <= largest(self.trial.point);
         if !moved || (settled && !self.course.settled) {
-            self.gauge.hasten();
+            self.check.hasten();
         }
         self.course.settled = settled;
         if REVIEWS.contains(&self.meter.iterations) && self.course.slope > T::ZERO {
@@ -327,7 +340,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
         let solved = self.problem.check(
-            &mut self.gauge.lend(),
+            &mut self.check.lend(),
             self.meter,
             &self.current.lend(),
             self.y,

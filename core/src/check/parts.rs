@@ -1,0 +1,137 @@
+//! The parts of the residual that a variable and a row give, whatever F is.
+
+use crate::Real;
+use crate::flow::rolled;
+use crate::linalg::{Entries, at_most, max, min};
+use crate::problem::Rows;
+use crate::set::Coordinate;
+
+/// How many times smaller than what drives x its miss must be.
+const CREDIBLE_MARGIN: f64 = 256.0;
+
+/// The magnitudes against which errors are measured.
+pub(crate) trait Scales<T: Real> {
+    /// The magnitude of a variable, never zero.
+    fn size(&self, variable: usize) -> T;
+    /// The sum of the magnitudes of the terms of a component of `F(x) + A' y`, never zero.
+    fn gradient(&self, variable: usize) -> T;
+}
+
+/// The magnitude of `value`, where the largest variable has magnitude `peak` in the same units.
+#[inline(always)]
+pub(crate) fn size<T: Real>(value: T, peak: T) -> T {
+    value.abs() + T::NOISE_SHARE * peak + T::LEAST_SIZE
+}
+
+/// Whether a row is within its bounds and has no multiplier.
+#[inline(always)]
+pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T)) -> bool {
+    y.is_plus_zero() && value <= rows.upper.at(r) && rows.lower.at(r) <= value
+}
+
+/// Whether a small residual means anything. Where there is no solution, or the matrix is nearly
+/// singular, x can be so large that any miss is small beside it. So the miss must also be small
+/// beside the data that drive x, if their size is known.
+#[inline(always)]
+pub(crate) fn is_credible<T: Real>(residual: T, size: T, drive: T) -> bool {
+    let miss = crate::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
+    drive == T::ZERO || miss * T::from_f64(CREDIBLE_MARGIN) <= drive
+}
+
+/// How hard the gradient and phi push a variable, and how far it can go that way before a bound
+/// or the kink of phi.
+#[inline(always)]
+pub(super) fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T) {
+    let Coordinate {
+        lower,
+        upper,
+        weight,
+    } = coordinate;
+    let slope = match weight {
+        None => gradient,
+        Some(weight) if x > T::ZERO => gradient + weight,
+        Some(weight) if x < T::ZERO => gradient - weight,
+        Some(weight) => gradient - crate::linalg::clamp(gradient, -weight, weight),
+    };
+    (
+        slope.abs(),
+        if slope > T::ZERO {
+            x - lower
+        } else {
+            upper - x
+        },
+    )
+}
+
+/// One variable's part of the residual: infinite, never NaN, if anything is not finite.
+#[inline(always)]
+pub(super) fn variable_residual<T: Real>(
+    scales: &impl Scales<T>,
+    i: usize,
+    x: T,
+    gradient: T,
+    coordinate: Coordinate<T>,
+) -> T {
+    let (size, scale) = (scales.size(i), scales.gradient(i));
+    let relative = |at: T| {
+        let (push, room) = push_and_room(coordinate, at, gradient);
+        min(push / scale, room.abs() / size)
+    };
+    let mut residual = relative(x);
+    if coordinate.weight.is_some() && coordinate.lower <= T::ZERO && T::ZERO <= coordinate.upper {
+        residual = min(residual, x.abs() / size + relative(T::ZERO));
+    }
+    finite_or_infinity(residual + (x + gradient + size + scale) * T::ZERO)
+}
+
+/// One row's part of the residual, where `A x - softness * y` is `value`.
+#[inline(always)]
+pub(super) fn row_residual<T: Real>(
+    scales: &impl Scales<T>,
+    rows: Rows<'_, T>,
+    r: usize,
+    (value, y): (T, T),
+) -> T {
+    let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
+    let columns = || rolled(rows.variables);
+    let terms = columns().fold(T::ZERO, |sum, j| {
+        sum + rows.entry(r, j).abs() * scales.size(j)
+    });
+    // A row of zeros has no scale of its own, and may miss its bounds by rounding.
+    let scale = if terms == T::ZERO { T::ONE } else { terms } + (rows.softness(r) * y).abs();
+    let mut residual = max(T::ZERO, max(lower - value, value - upper)) / scale;
+    if y != T::ZERO {
+        let mut slack = if y > T::ZERO {
+            upper - value
+        } else {
+            value - lower
+        } / scale;
+        // Within rounding of the bound there is no need to weigh the multiplier.
+        if slack > T::TOLERANCE * T::NOISE_SHARE {
+            let share = |j| (rows.entry(r, j) * y).abs() / scales.gradient(j);
+            slack = min(slack, columns().map(share).fold(T::ZERO, max));
+        }
+        residual = max(residual, slack);
+    }
+    finite_or_infinity(residual + (value + y + scale) * T::ZERO)
+}
+
+#[inline(always)]
+pub(crate) fn finite_or_infinity<T: Real>(value: T) -> T {
+    if at_most(value, T::MAX) {
+        value
+    } else {
+        T::INFINITY
+    }
+}
+
+/// `A x - softness * y`
+#[inline(always)]
+pub(crate) fn row_values<T: Real>(values: &mut [T], rows: Rows<'_, T>, x: &[T], y: &[T]) {
+    crate::linalg::multiply(values, rows.matrix, x);
+    if rows.weights.is_some() {
+        for (r, (value, &y)) in values.iter_mut().zip(y).enumerate() {
+            *value -= rows.softness(r) * y;
+        }
+    }
+}
