@@ -39,6 +39,7 @@ pub mod matrix;
 mod memory;
 pub mod method;
 pub mod operator;
+pub mod parametric;
 mod problem;
 #[cfg(feature = "problems")]
 pub mod problems;

@@ -16,8 +16,8 @@ use super::Iterate;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]
 pub struct Budget<C = (), O = ()> {
-    pub(super) iterations: Option<u32>,
-    pub(super) clock: C,
+    pub(crate) iterations: Option<u32>,
+    pub(crate) clock: C,
     pub(super) observer: O,
 }
 

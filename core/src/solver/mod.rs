@@ -5,6 +5,7 @@ mod drive;
 mod report;
 
 pub use budget::Budget;
+pub(crate) use budget::Clock;
 pub use report::{Iterate, Report, Status};
 
 use crate::error::require_finite;

@@ -49,10 +49,10 @@ impl fmt::Display for Status {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use = "the run may not have solved the problem"]
 pub struct Report<T> {
-    pub(super) status: Status,
-    pub(super) iterations: u32,
-    pub(super) evaluations: u32,
-    pub(super) residual: T,
+    pub(crate) status: Status,
+    pub(crate) iterations: u32,
+    pub(crate) evaluations: u32,
+    pub(crate) residual: T,
 }
 
 impl<T: Copy> Report<T> {

@@ -1,0 +1,24 @@
+//! A strictly convex QP with fixed matrices, solved from tables that were computed beforehand.
+//!
+//! ```text
+//! minimise  x' H x / 2 + (F p)' x   with   lower <= z <= upper,   z = C x + D p
+//! ```
+//!
+//! Only the short vector of parameters p changes from tick to tick: for MPC it is the state and the
+//! reference. The first rows of z are x itself. The last may be soft, at `weight * excess^2 / 2`.
+//!
+//! `equipoise codegen` computes the [`Tables`] in `f64` and rounds them once, so the condition of H
+//! never reaches the board. They stay in flash. A [`Solver`] holds the active set and its factor.
+
+mod active_set;
+mod certificate;
+mod check;
+mod estimate;
+mod factor;
+mod method;
+mod solver;
+mod tables;
+mod workspace;
+
+pub use solver::Solver;
+pub use tables::{Fixed, Sizes, Tables};

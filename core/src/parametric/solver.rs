@@ -1,0 +1,253 @@
+//! The solver: its memory, and running the method under a budget.
+
+use core::ops::ControlFlow::{Break, Continue};
+
+use super::tables::{Sizes, Tables};
+use super::workspace::{self, State, Workspace};
+use crate::error::require_finite;
+use crate::linalg::copy;
+use crate::solver::Clock;
+use crate::{Budget, Error, Real, Report, Status};
+
+/// The iterations for each row that a budget allows if it names none. A cold start takes one or two.
+const ITERATIONS_PER_ROW: u32 = 20;
+
+/// All the memory to solve from [`Tables`], in a buffer `B`. Each solve starts from the last one's
+/// active set. An iteration adds or drops one row.
+///
+/// ```
+/// use equipoise::parametric::{Fixed, Solver, Tables};
+///
+/// // Minimise (x - p)^2 / 2 for x from -1 to 1, so that K and G are both one.
+/// type Sizes = Fixed<1, 1, 0, 0>;
+/// let mut numbers = [0.0_f32; 97];
+/// (numbers[0], numbers[1], numbers[9]) = (2.0, -1.0, 1.0); // narrowest, lower, upper
+/// (numbers[17], numbers[25], numbers[33]) = (1.0, 1.0, 1.0); // the norm, K and G
+/// let tables = Tables::new(Sizes {}, &numbers)?;
+///
+/// let mut solver = Solver::<f32, [f32; Sizes::SIZES.memory_needed()]>::new();
+/// assert!(solver.solve(&tables, &[3.0])?.is_solved());
+/// assert_eq!(solver.x(), [1.0]);
+/// assert!(solver.multipliers().eq([(0, 2.0)]));
+/// # Ok::<(), equipoise::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Solver<T, B> {
+    buffer: B,
+    /// What the buffer is divided for.
+    sizes: Sizes,
+    state: State<T>,
+    stage: Stage,
+    iterations: u32,
+    /// Zero stands for the default.
+    chosen_tolerance: T,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+enum Stage {
+    /// The buffer holds nothing to start from.
+    Fresh = 0,
+    Running,
+    Solved,
+    Infeasible,
+}
+
+impl<T: Real, const NUMBERS: usize> Solver<T, [T; NUMBERS]> {
+    /// A solver that holds [`Sizes::memory_needed`] numbers itself. As a `const fn` it can fill a
+    /// `static` without passing through the stack.
+    #[allow(clippy::new_without_default, reason = "`Default` cannot fill a static")]
+    pub const fn new() -> Self {
+        Self::with_memory([T::ZERO; NUMBERS])
+    }
+}
+
+impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
+    /// A solver that works in an array, a slice or a `Vec`, for any tables that fit.
+    pub const fn with_memory(buffer: B) -> Self {
+        Self {
+            buffer,
+            sizes: Sizes::new(0, 0, 0, 0),
+            state: State::EMPTY,
+            stage: Stage::Fresh,
+            iterations: 0,
+            chosen_tolerance: T::ZERO,
+        }
+    }
+
+    /// Solves for these parameters. An error means parameters that are not finite or of the wrong
+    /// number, or too little memory, and changes nothing.
+    #[inline]
+    pub fn solve<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: &Tables<'_, T, S>,
+        parameters: &[T],
+    ) -> Result<Report<T>, Error> {
+        self.solve_within(tables, parameters, Budget::new())
+    }
+
+    /// Begins a run, as [`solve`](Self::solve) does, and stops when the budget is spent.
+    #[inline]
+    pub fn solve_within<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: &Tables<'_, T, S>,
+        parameters: &[T],
+        budget: Budget<impl Clock>,
+    ) -> Result<Report<T>, Error> {
+        let sizes = tables.sizes();
+        require_finite("parameters", parameters, sizes.parameters())?;
+        if self.stage == Stage::Fresh || self.sizes != sizes {
+            self.clear(sizes)?;
+        }
+        self.iterations = 0;
+        Ok(self.run(*tables, Some(parameters), budget))
+    }
+
+    /// Continues a run whose budget was spent, on the same tables. It ends on the same bits as an
+    /// uncut one.
+    pub fn resume<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: &Tables<'_, T, S>,
+        budget: Budget<impl Clock>,
+    ) -> Result<Report<T>, Error> {
+        if self.stage != Stage::Running || self.sizes != tables.sizes() {
+            return Err(Error::Unsupported {
+                condition: "a run whose budget was spent, to resume",
+            });
+        }
+        Ok(self.run(*tables, None, budget))
+    }
+
+    /// The last run's point. It is within the variables' limits whatever the status.
+    #[inline]
+    pub fn x(&self) -> &[T] {
+        let x = self.buffer.as_ref().get(..self.sizes.variables());
+        x.unwrap_or_default()
+    }
+
+    /// All of z, which begins with x. A solved run leaves each active row exactly on its limit, a
+    /// soft one too: its true value is further out by `multiplier / weight`.
+    #[inline]
+    pub fn z(&self) -> &[T] {
+        let z = self.buffer.as_ref().get(..self.sizes.rows());
+        z.unwrap_or_default()
+    }
+
+    /// The last run's parameters.
+    pub fn parameters(&self) -> &[T] {
+        workspace::parameters(self.sizes, self.buffer.as_ref())
+    }
+
+    /// The rows of z that are held at a limit, each with its multiplier, which is positive at an
+    /// upper limit. After [`Status::Infeasible`] they are the weights of the certificate.
+    pub fn multipliers(&self) -> impl Iterator<Item = (usize, T)> {
+        let all = workspace::multipliers(self.sizes, self.buffer.as_ref());
+        all.take(self.state.rows_in_play())
+    }
+
+    /// After [`Status::Infeasible`], the rows of z that cannot all hold. Otherwise none.
+    pub fn rows_at_fault(&self) -> impl Iterator<Item = usize> {
+        let is_infeasible = self.stage == Stage::Infeasible;
+        self.multipliers()
+            .filter_map(move |(row, weight)| (is_infeasible && weight != T::ZERO).then_some(row))
+    }
+
+    /// After [`Status::Solved`], an estimate of the largest error in x, with what rounding the
+    /// tables and the parameters does. It costs a solve with the factor for each variable.
+    pub fn error_estimate<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: &Tables<'_, T, S>,
+    ) -> Option<T> {
+        let is_solved = self.stage == Stage::Solved && self.sizes == tables.sizes();
+        let estimate = is_solved.then(|| self.workspace(*tables).error_estimate());
+        estimate.filter(|estimate| estimate.is_finite())
+    }
+
+    /// Replaces the default tolerance, [`Real::TOLERANCE`]. The method works to rounding whatever
+    /// it is, so this decides only what passes.
+    pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
+        if !(T::ZERO < tolerance && tolerance < T::ONE) {
+            return Err(Error::Parameter {
+                name: "tolerance",
+                condition: "0 < tolerance < 1",
+            });
+        }
+        self.chosen_tolerance = tolerance;
+        Ok(())
+    }
+
+    /// Forgets the active set, so that the next solve is a cold one.
+    pub fn reset(&mut self) {
+        (self.state, self.stage) = (State::EMPTY, Stage::Fresh);
+    }
+
+    #[cold]
+    fn clear(&mut self, sizes: Sizes) -> Result<(), Error> {
+        let (needed, available) = (sizes.memory_needed(), self.buffer.as_ref().len());
+        if needed > available {
+            return Err(Error::Memory { needed, available });
+        }
+        self.buffer.as_mut().fill(T::ZERO);
+        (self.sizes, self.state) = (sizes, State::EMPTY);
+        Ok(())
+    }
+
+    #[inline]
+    fn workspace<'a, S: Copy + Into<Sizes>>(
+        &'a mut self,
+        tables: Tables<'a, T, S>,
+    ) -> Workspace<'a, T, S> {
+        let tolerance = match self.chosen_tolerance.is_plus_zero() {
+            true => T::TOLERANCE,
+            false => self.chosen_tolerance,
+        };
+        Workspace::new(tables, tolerance, &mut self.state, self.buffer.as_mut())
+    }
+
+    /// Begins a run for the `parameters`, or with none goes on.
+    fn run<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: Tables<'_, T, S>,
+        parameters: Option<&[T]>,
+        mut budget: Budget<impl Clock>,
+    ) -> Report<T> {
+        let default = ITERATIONS_PER_ROW * tables.sizes().rows() as u32;
+        let allowed = budget.iterations.unwrap_or(default);
+        let mut workspace = self.workspace(tables);
+        if let Some(parameters) = parameters {
+            copy(workspace.parameters, parameters);
+            workspace.begin();
+        }
+        let mut taken = 0;
+        let status = loop {
+            let step = match workspace.next_step() {
+                Continue(step) => step,
+                Break(status) => break status,
+            };
+            if taken == allowed || (taken > 0 && budget.clock.expired()) {
+                break Status::BudgetSpent;
+            }
+            taken += 1;
+            if let Break(status) = workspace.take(step) {
+                break status;
+            }
+        };
+        if !matches!(status, Status::Solved | Status::Infeasible) {
+            workspace.publish();
+        }
+        self.iterations = self.iterations.saturating_add(taken);
+        let (stage, residual) = match status {
+            Status::Solved => (Stage::Solved, self.state.residual),
+            Status::BudgetSpent => (Stage::Running, T::INFINITY),
+            Status::Infeasible => (Stage::Infeasible, T::INFINITY),
+            _ => (Stage::Fresh, T::INFINITY),
+        };
+        self.stage = stage;
+        Report {
+            status,
+            iterations: self.iterations,
+            evaluations: 0,
+            residual,
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! The tables, and their sizes.
+
+use crate::error::require_len;
+use crate::linalg::{Entries, add_scaled};
+use crate::{Error, Real};
+
+/// Rows are evaluated this many at a time, which an FPU holds in its registers.
+pub(super) const BLOCK: usize = 8;
+pub(super) type Block<T> = [T; BLOCK];
+type Tile<T> = [Block<T>; BLOCK];
+
+/// The sizes of a parametric QP, known at run time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Sizes {
+    parameters: u16,
+    variables: u16,
+    hard_rows: u16,
+    soft_rows: u16,
+}
+
+/// The same [`Sizes`], known at compile time.
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Fixed<
+    const PARAMETERS: u16,
+    const VARIABLES: u16,
+    const HARD_ROWS: u16,
+    const SOFT_ROWS: u16,
+>;
+
+impl<const P: u16, const N: u16, const H: u16, const S: u16> Fixed<P, N, H, S> {
+    /// The sizes as a value.
+    pub const SIZES: Sizes = Sizes::new(P, N, H, S);
+}
+
+impl<const P: u16, const N: u16, const H: u16, const S: u16> From<Fixed<P, N, H, S>> for Sizes {
+    #[inline]
+    fn from(_: Fixed<P, N, H, S>) -> Self {
+        Fixed::<P, N, H, S>::SIZES
+    }
+}
+
+impl Sizes {
+    /// z has a row for each variable, then the hard rows, and then the soft rows.
+    pub const fn new(parameters: u16, variables: u16, hard_rows: u16, soft_rows: u16) -> Self {
+        Self {
+            parameters,
+            variables,
+            hard_rows,
+            soft_rows,
+        }
+    }
+
+    pub(super) const fn parameters(self) -> usize {
+        self.parameters as usize
+    }
+
+    pub(super) const fn variables(self) -> usize {
+        self.variables as usize
+    }
+
+    pub(super) const fn first_soft_row(self) -> usize {
+        self.variables() + self.hard_rows as usize
+    }
+
+    pub(super) const fn rows(self) -> usize {
+        self.first_soft_row() + self.soft_rows as usize
+    }
+
+    pub(super) const fn blocks(self) -> usize {
+        self.rows().div_ceil(BLOCK)
+    }
+
+    /// Active rows are independent, and a soft row brings a dimension of its own.
+    pub(super) const fn most_active(self) -> usize {
+        self.variables() + self.soft_rows as usize
+    }
+
+    /// The lengths of a per-row vector, of K, of G and of the hard rows.
+    const fn table_lens(self) -> [usize; 4] {
+        let padded = self.blocks() * BLOCK;
+        [
+            padded,
+            padded.saturating_mul(self.parameters()),
+            triangle(self.blocks()).saturating_mul(BLOCK * BLOCK),
+            (self.hard_rows as usize).saturating_mul(self.variables() + self.parameters()),
+        ]
+    }
+
+    const fn table_len(self) -> usize {
+        let [vector, gains, gram, hard] = self.table_lens();
+        (1 + 3 * vector)
+            .saturating_add(gains)
+            .saturating_add(gram)
+            .saturating_add(hard)
+    }
+}
+
+/// The entries of a triangle of this side, with its diagonal.
+pub(super) const fn triangle(side: usize) -> usize {
+    side.saturating_mul(side + 1) / 2
+}
+
+/// All that does not depend on the parameters. `S` is [`Fixed`] or [`Sizes`].
+///
+/// Rows come in blocks of eight, and the last block is padded with rows of zeros that have no limits.
+/// The numbers are, in this order:
+///
+/// | Part | Content |
+/// |---|---|
+/// | narrowest | The least `(upper - lower) / norm` of a variable |
+/// | lower, upper | Each row's limits, with [`Real::MAX`] for infinity |
+/// | norms | The square root of G's diagonal |
+/// | K | With no limits the answer has `z = K p`. For each block, for each parameter, eight gains |
+/// | G | `C inverse(H) C'`, plus each soft row's `1 / weight` on the diagonal. The tiles of eight by eight on and below the diagonal, by rows, each tile by columns |
+/// | hard rows | For each, its row of C and then its row of D. They prove infeasibility |
+#[derive(Clone, Copy, Debug)]
+#[cfg_attr(feature = "defmt", derive(defmt::Format))]
+pub struct Tables<'a, T, S = Sizes> {
+    sizes: S,
+    numbers: &'a [T],
+}
+
+impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
+    /// Tables of these sizes. Only the count of the numbers is checked, which costs a tick nothing.
+    #[inline]
+    pub fn new(sizes: S, numbers: &'a [T]) -> Result<Self, Error> {
+        require_len("tables", numbers, sizes.into().table_len())?;
+        Ok(Self { sizes, numbers })
+    }
+
+    #[inline]
+    pub(super) fn sizes(self) -> Sizes {
+        self.sizes.into()
+    }
+
+    /// The `len` numbers that follow `narrowest`, so many per-row vectors, and `skip` more.
+    #[inline]
+    fn part(self, vectors: usize, skip: usize, len: usize) -> &'a [T] {
+        let start = 1 + vectors * self.sizes().blocks() * BLOCK + skip;
+        self.numbers.get(start..start + len).unwrap_or_default()
+    }
+
+    #[inline]
+    fn vector(self, index: usize) -> &'a [T] {
+        self.part(index, 0, self.sizes().blocks() * BLOCK)
+    }
+
+    #[inline]
+    pub(super) fn narrowest(self) -> T {
+        self.numbers.at(0)
+    }
+
+    #[inline]
+    pub(super) fn lower(self) -> &'a [T] {
+        self.vector(0)
+    }
+
+    #[inline]
+    pub(super) fn upper(self) -> &'a [T] {
+        self.vector(1)
+    }
+
+    #[inline]
+    pub(super) fn norms(self) -> &'a [T] {
+        self.vector(2)
+    }
+
+    /// A block's rows of K, column by column.
+    #[inline]
+    pub(super) fn gains(self, block: usize) -> &'a [Block<T>] {
+        let [_, gains, ..] = self.sizes().table_lens();
+        let columns = self.part(3, 0, gains).as_chunks().0;
+        columns.line(block, self.sizes().parameters())
+    }
+
+    /// The sum of the magnitudes of the terms of a row of `K p`.
+    pub(super) fn gain_magnitude(self, row: usize, parameters: &[T]) -> T {
+        let terms = self.gains(row / BLOCK).iter().zip(parameters);
+        terms.fold(T::ZERO, |sum, (column, &parameter)| {
+            sum + (column.at(row % BLOCK) * parameter).abs()
+        })
+    }
+
+    #[inline]
+    fn tile(self, block: usize, earlier_block: usize) -> Option<&'a Tile<T>> {
+        let [_, gains, gram, _] = self.sizes().table_lens();
+        let tiles = self.part(3, gains, gram).as_chunks().0.as_chunks().0;
+        tiles.get(block * (block + 1) / 2 + earlier_block)
+    }
+
+    /// An entry of G.
+    #[inline]
+    pub(super) fn gram(self, row: usize, column: usize) -> T {
+        let (row, column) = (row.max(column), row.min(column));
+        self.tile(row / BLOCK, column / BLOCK)
+            .map_or(T::NAN, |tile| {
+                tile.as_flattened().at(column % BLOCK * BLOCK + row % BLOCK)
+            })
+    }
+
+    /// `values -= multiplier * G[block, column]`
+    #[inline]
+    pub(super) fn subtract_column(
+        self,
+        values: &mut Block<T>,
+        block: usize,
+        column: usize,
+        multiplier: T,
+    ) {
+        let (column_block, within) = (column / BLOCK, column % BLOCK);
+        if column_block <= block {
+            if let Some(entries) = self.tile(block, column_block).and_then(|t| t.get(within)) {
+                add_scaled(values, -multiplier, entries);
+            }
+        } else if let Some(mirrored) = self.tile(column_block, block) {
+            for (value, entries) in values.iter_mut().zip(mirrored) {
+                *value += -multiplier * entries.at(within);
+            }
+        }
+    }
+
+    /// A hard row's entries in C and in D, or nothing for a row of another kind.
+    pub(super) fn hard_row(self, row: usize) -> Option<(&'a [T], &'a [T])> {
+        let sizes = self.sizes();
+        let [_, gains, gram, hard] = sizes.table_lens();
+        let width = sizes.variables() + sizes.parameters();
+        let index = row.checked_sub(sizes.variables())?;
+        let entries = self.part(3, gains + gram, hard).line(index, width);
+        entries.split_at_checked(sizes.variables())
+    }
+}

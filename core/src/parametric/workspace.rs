@@ -1,0 +1,124 @@
+//! What a solver remembers, and how its buffer is divided.
+
+use super::active_set::ActiveSet;
+use super::factor::Factor;
+use super::tables::{BLOCK, Sizes, Tables, triangle};
+use crate::Real;
+use crate::linalg::Entries;
+use crate::memory::Carver;
+
+/// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct State<T> {
+    /// How many rows are active.
+    pub active: usize,
+    /// Whether a row is on its way in. It stands after the active ones.
+    pub is_entering: bool,
+    /// How far that row is past its limit.
+    pub breach: T,
+    /// Where the search for a breach goes on.
+    pub block: usize,
+    /// Whether the run began with an empty active set, so that starting again cannot help.
+    pub began_cold: bool,
+    pub is_refined: bool,
+    /// The largest relative breach that the check has let pass.
+    pub residual: T,
+}
+
+impl<T: Real> State<T> {
+    pub const EMPTY: Self = Self {
+        active: 0,
+        is_entering: false,
+        breach: T::ZERO,
+        block: 0,
+        began_cold: false,
+        is_refined: false,
+        residual: T::ZERO,
+    };
+
+    /// The active rows, and the one on its way in.
+    #[inline]
+    pub fn rows_in_play(&self) -> usize {
+        self.active + usize::from(self.is_entering)
+    }
+}
+
+/// The tables, with a solver's memory borrowed part by part.
+pub(super) struct Workspace<'a, T, S> {
+    pub tables: Tables<'a, T, S>,
+    pub tolerance: T,
+    pub state: &'a mut State<T>,
+    /// z, as each block was last evaluated.
+    pub values: &'a mut [T],
+    pub parameters: &'a mut [T],
+    pub active: ActiveSet<'a, T>,
+    /// `K p`
+    pub unconstrained: &'a mut [T],
+    pub factor: Factor<'a, T>,
+    /// Two numbers for each active row.
+    pub scratch: &'a mut [T],
+}
+
+impl Sizes {
+    /// How many numbers a [`Solver`](super::Solver)'s buffer must hold. It grows with the square of
+    /// the variables and soft rows, and in proportion to the hard rows.
+    pub const fn memory_needed(self) -> usize {
+        let (padded, places) = (self.blocks() * BLOCK, self.places());
+        let vectors = 2 * padded + padded / 4 + self.parameters() + 6 * places;
+        triangle(places).saturating_add(vectors)
+    }
+
+    /// One for each active row, and one for the row on its way in.
+    const fn places(self) -> usize {
+        self.most_active() + 1
+    }
+}
+
+impl<'a, T: Real, S: Copy + Into<Sizes>> Workspace<'a, T, S> {
+    #[inline]
+    pub fn new(
+        tables: Tables<'a, T, S>,
+        tolerance: T,
+        state: &'a mut State<T>,
+        buffer: &'a mut [T],
+    ) -> Self {
+        let sizes = tables.sizes();
+        let (padded, places) = (sizes.blocks() * BLOCK, sizes.places());
+        let mut memory = Carver(buffer);
+        Self {
+            tables,
+            tolerance,
+            state,
+            values: memory.take(padded),
+            parameters: memory.take(sizes.parameters()),
+            active: ActiveSet {
+                multipliers: memory.take(places),
+                rows: bytemuck::try_cast_slice_mut(memory.take(places)).unwrap_or_default(),
+                limits: memory.take(places),
+                signed_norms: memory.take(places),
+                is_member: bytemuck::try_cast_slice_mut(memory.take(padded / 4))
+                    .unwrap_or_default(),
+            },
+            unconstrained: memory.take(padded),
+            scratch: memory.take(2 * places),
+            factor: Factor(memory.take(triangle(places))),
+        }
+    }
+}
+
+/// The parameters in a buffer that [`Workspace::new`] has divided.
+pub(super) fn parameters<T>(sizes: Sizes, buffer: &[T]) -> &[T] {
+    let start = sizes.blocks() * BLOCK;
+    let parameters = buffer.get(start..start + sizes.parameters());
+    parameters.unwrap_or_default()
+}
+
+/// The rows and multipliers of the active set in such a buffer.
+pub(super) fn multipliers<T: Real>(sizes: Sizes, buffer: &[T]) -> impl Iterator<Item = (usize, T)> {
+    let start = sizes.blocks() * BLOCK + sizes.parameters();
+    let active = buffer.get(start..).unwrap_or_default();
+    let [multipliers, rows] = [0, 1].map(|part| active.line(part, sizes.places()));
+    let rows: &[u32] = bytemuck::try_cast_slice(rows).unwrap_or_default();
+    let rows = rows.iter().map(|&row| row as usize);
+    rows.zip(multipliers.iter().copied())
+}
