@@ -69,7 +69,7 @@ fn tolerance(text: &str) -> Result<f64> {
     value.context("expected a number above 0 and below 1")
 }
 
-fn seconds(text: &str) -> Result<Duration> {
+pub(super) fn seconds(text: &str) -> Result<Duration> {
     let value = text
         .parse()
         .ok()

@@ -3,15 +3,20 @@
 use std::fs::{self, File};
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use equipoise::Status;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Outcome;
-use crate::traffic::assign::{self, Settings, Solution};
+use super::solve::seconds;
+use crate::traffic::assign::{self, Settings};
 use crate::traffic::network::{Network, not_negative, positive};
 use crate::traffic::report::{FLOWS_HEADER, LINKS_HEADER, ROUTES_HEADER, Report};
+use crate::traffic::solution::{Progress, Solution};
+use crate::traffic::stop::Stop;
 use crate::traffic::{map, network_file, tntp};
 use crate::{output, plot, text};
 
@@ -21,7 +26,8 @@ Examples:
   equipoise traffic SiouxFalls_net.tntp --capacity-factor 2 --csv tolls.csv
   equipoise traffic ladder.toml --routes - --plot ladder.svg
 
-A table's FILE of `-` is standard output, in place of the summary.";
+A table's FILE of `-` is standard output, in place of the summary.
+Ctrl-C ends a run as --time-limit does; a second one ends it at once.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]
@@ -39,6 +45,9 @@ pub struct Arguments {
     /// Stop after this many iterations
     #[arg(long, value_name = "N", default_value_t = Settings::DEFAULT.most_iterations)]
     max_iterations: usize,
+    /// Stop after this long, with the best flows so far
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    time_limit: Option<Duration>,
     /// The time that one unit of a TNTP link's toll is worth [default: the header's, or 0]
     #[arg(long, value_name = "F", value_parser = zero_or_more)]
     toll_factor: Option<f64>,
@@ -89,7 +98,13 @@ struct Table<'a> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let stop = Stop::after(arguments.time_limit);
     let tables = tables(arguments)?;
+    // A pipe or a terminal may keep us waiting, and then Ctrl-C must end the wait.
+    let reads_files = inputs(arguments).all(|path| path.is_file());
+    if reads_files {
+        stop.catch_signals()?;
+    }
     let mut network = read_network(arguments)?;
     if let Some(factor) = arguments.capacity_factor {
         network.limit_to(factor)?;
@@ -97,10 +112,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let node_file = arguments.nodes.clone();
     let node_file = node_file.or_else(|| sibling(&arguments.net, "node"));
     if let Some(path) = node_file.filter(|_| arguments.plot.is_some()) {
-        tntp::read_positions(&text::read(&path)?, &mut network).context(text::name(&path))?;
+        tntp::read_positions(&read_tntp(&path)?, &mut network).context(text::name(&path))?;
     }
 
-    let solution = solve_showing_progress(&network, arguments)?;
+    if !reads_files {
+        stop.catch_signals()?;
+    }
+    let network = Arc::new(network);
+    let solution = solve_showing_progress(&network, arguments, &stop)?;
     let report = Report::new(&network, &solution);
     let has_flows = !matches!(solution.status, Status::Infeasible | Status::NotFinite);
     if arguments.json {
@@ -122,7 +141,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let trouble = match solution.status {
         Status::Solved => return Ok(Outcome::Success),
         Status::Infeasible => "the limits cannot carry the demand",
-        Status::BudgetSpent => "--max-iterations ended the run",
+        Status::BudgetSpent if solution.history.len() > arguments.max_iterations => {
+            "--max-iterations ended the run"
+        }
+        Status::BudgetSpent if stop.is_interrupted() => "the run was interrupted",
+        Status::BudgetSpent => "--time-limit ended the run",
         Status::NotFinite => "a time or a demand is too large for floating point",
         _ => "the gap stopped falling",
     };
@@ -136,6 +159,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     Ok(Outcome::Failure)
 }
 
+fn inputs(arguments: &Arguments) -> impl Iterator<Item = &PathBuf> {
+    let optional = arguments.trips.iter().chain(&arguments.nodes);
+    std::iter::once(&arguments.net).chain(optional)
+}
+
 /// Checks, before any work is done, that the outputs replace nothing but earlier ones of their kind.
 fn tables(arguments: &Arguments) -> Result<Vec<Table<'_>>> {
     let kinds: [(_, _, Writer); 3] = [
@@ -147,12 +175,7 @@ fn tables(arguments: &Arguments) -> Result<Vec<Table<'_>>> {
     ];
     if let Some(plot) = &arguments.plot {
         ensure!(!text::is_standard_input(plot), "--plot needs a file name");
-        let inputs = [
-            Some(&arguments.net),
-            arguments.trips.as_ref(),
-            arguments.nodes.as_ref(),
-        ];
-        let mut inputs = inputs.into_iter().flatten().flat_map(fs::canonicalize);
+        let mut inputs = inputs(arguments).flat_map(fs::canonicalize);
         let is_input = fs::canonicalize(plot).is_ok_and(|plot| inputs.any(|input| input == plot));
         ensure!(
             !is_input,
@@ -202,20 +225,23 @@ fn identity(path: &Path) -> PathBuf {
 
 fn read_network(arguments: &Arguments) -> Result<Network> {
     let (path, name) = (&arguments.net, text::name(&arguments.net));
-    let content = text::read(path)?;
-    let mut lines = content.lines().map(str::trim_start);
-    let tntp = lines.any(|line| line.starts_with('<')) && text::extension(path) != "toml";
+    let is_tntp = |content: &str| match text::extension(path).as_str() {
+        "tntp" => true,
+        "toml" => false,
+        _ => content.lines().any(|l| l.trim_start().starts_with('<')),
+    };
+    let content = text::read_allowing_latin(path, is_tntp)?;
     let factors = tntp::Factors {
         toll: arguments.toll_factor,
         distance: arguments.distance_factor,
     };
-    let mut network = if tntp || text::extension(path) == "tntp" {
+    let mut network = if is_tntp(&content) {
         let warn = |name: String| move |what| output::warn(format_args!("{name}: {what}"));
         let net = tntp::Reader::from_net(&content, factors, &mut warn(name.clone()));
         let net = net.context(name.clone())?;
         let trips = arguments.trips.clone().or_else(|| sibling(path, "trips"));
         let trips = trips.with_context(|| format!("{name}: give its trips file after it"))?;
-        net.with_trips(&text::read(&trips)?, &mut warn(text::name(&trips)))
+        net.with_trips(&read_tntp(&trips)?, &mut warn(text::name(&trips)))
             .context(text::name(&trips))?
     } else {
         let network = network_file::parse(&content).context(name.clone())?;
@@ -233,6 +259,11 @@ fn read_network(arguments: &Arguments) -> Result<Network> {
     Ok(network)
 }
 
+/// TNTP has no encoding of its own.
+fn read_tntp(path: &Path) -> Result<String> {
+    text::read_allowing_latin(path, |_| true)
+}
+
 /// `NAME_kind.tntp` beside `NAME_net.tntp`, in any letter case, if it is there.
 fn sibling(net: &Path, kind: &str) -> Option<PathBuf> {
     let name = net.file_name()?.to_string_lossy().to_lowercase();
@@ -245,19 +276,23 @@ fn sibling(net: &Path, kind: &str) -> Option<PathBuf> {
 }
 
 /// The bar fills with the digits gained. It shows only on a terminal.
-fn solve_showing_progress(network: &Network, arguments: &Arguments) -> Result<Solution> {
+fn solve_showing_progress(
+    network: &Arc<Network>,
+    arguments: &Arguments,
+    stop: &Stop,
+) -> Result<Solution> {
     let settings = Settings {
         gap: arguments.gap,
         most_iterations: arguments.max_iterations,
     };
     let style = ProgressStyle::with_template("{bar:40} {elapsed}  {msg}")?;
     let bar = ProgressBar::new(1000).with_style(style);
-    let solution = assign::solve(network, settings, |progress| {
-        let error = progress.gap.max(progress.limit_error);
-        let share = (error.ln() / settings.gap.min(0.5).ln()).clamp(0.0, 1.0);
+    let show = |progress: Progress| {
+        let share = (progress.error().ln() / settings.gap.min(0.5).ln()).clamp(0.0, 1.0);
         bar.set_position(bar.position().max((1000.0 * share) as u64));
         bar.set_message(format!("gap {:.1e}", progress.gap));
-    });
+    };
+    let solution = assign::solve_until(network, settings, show, || stop.is_due());
     bar.finish_and_clear();
     solution
 }

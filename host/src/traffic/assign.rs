@@ -1,11 +1,20 @@
 //! Runs the core's assignment on a network, with routes by shortest paths and lists on the heap.
 
-use anyhow::Result;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail};
 use equipoise::Status;
 use equipoise::traffic::{Assignment, Storage};
 
 use super::network::Network;
 use super::shortest::ShortestPaths;
+use super::solution::{Progress, Solution};
+
+/// How often a wish to stop is looked for: sooner than a person can tell.
+const POLL: Duration = Duration::from_millis(20);
 
 /// When to stop.
 #[derive(Clone, Copy)]
@@ -23,39 +32,6 @@ impl Settings {
     };
 }
 
-/// How far one iteration is from the equilibrium.
-#[derive(Clone, Copy, Debug)]
-pub struct Progress {
-    /// What all trips pay above their shortest paths, over what they pay.
-    pub gap: f64,
-    /// The largest share of its limit by which a link is over it, or under it while tolled.
-    pub limit_error: f64,
-}
-
-/// A route that carries flow.
-pub struct UsedRoute {
-    pub pair: usize,
-    pub links: Vec<usize>,
-    pub flow: f64,
-}
-
-/// Where a run ended.
-pub struct Solution {
-    pub status: Status,
-    /// Before the first iteration, and after each.
-    pub history: Vec<Progress>,
-    pub objective: Option<f64>,
-    pub flows: Vec<f64>,
-    pub times: Vec<f64>,
-    pub tolls: Vec<f64>,
-    /// For each pair.
-    pub trips: Vec<f64>,
-    pub routes: Vec<UsedRoute>,
-    pub links_at_fault: Vec<usize>,
-    /// A multiple of its limit that one of the links at fault must carry.
-    pub overload: Option<f64>,
-}
-
 struct Heap;
 
 impl Storage for Heap {
@@ -68,50 +44,78 @@ impl Storage for Heap {
     }
 }
 
-/// Solves a network whose destinations are all reachable. `observe` sees each iteration.
-pub fn solve(
-    network: &Network,
+/// Solves a network whose destinations are all reachable.
+pub fn solve(network: &Network, settings: Settings) -> Result<Solution> {
+    let mut solution = Solution::new();
+    iterate(network, settings, |run, order| {
+        solution.record(run, network, order);
+        true
+    })?;
+    Ok(solution)
+}
+
+/// Like [`solve`], but ends with the best flows so far once `must_stop` says so. `observe` sees
+/// each iteration.
+///
+/// One iteration can take many seconds, so the run has a thread of its own and is not waited for.
+/// Only its first loading is, since there are no flows before that.
+pub fn solve_until(
+    network: &Arc<Network>,
     settings: Settings,
     mut observe: impl FnMut(Progress),
+    mut must_stop: impl FnMut() -> bool,
 ) -> Result<Solution> {
+    let shared = Arc::new(Mutex::new(Some(Solution::new())));
+    let (sender, iterations) = mpsc::channel();
+    let (network, kept) = (Arc::clone(network), Arc::clone(&shared));
+    let worker = thread::Builder::new().spawn(move || {
+        iterate(&network, settings, |run, order| {
+            let record = || Some(kept.lock().ok()?.as_mut()?.record(run, &network, order));
+            record().is_some_and(|progress| sender.send(progress).is_ok())
+        })
+    })?;
+    let mut has_flows = false;
+    while !(has_flows && must_stop()) {
+        match iterations.recv_timeout(POLL) {
+            Ok(progress) => {
+                has_flows = true;
+                observe(progress);
+            }
+            Err(RecvTimeoutError::Timeout) => {}
+            Err(RecvTimeoutError::Disconnected) => {
+                let Ok(result) = worker.join() else {
+                    bail!("the assignment failed");
+                };
+                result?;
+                break;
+            }
+        }
+    }
+    let solution = shared.lock().ok().and_then(|mut kept| kept.take());
+    solution.context("the assignment failed")
+}
+
+/// Shows `visit` the run after its first loading and after each iteration, for as long as that
+/// returns true. It is also given the run's order of the pairs.
+fn iterate(
+    network: &Network,
+    settings: Settings,
+    mut visit: impl FnMut(&Assignment<'_, Heap, ShortestPaths>, &[usize]) -> bool,
+) -> Result<()> {
     let terms = network.model_terms();
     let links = network.model_links(&terms);
-    let demands: Vec<_> = network.pairs.iter().map(|pair| pair.demand).collect();
-    let router = ShortestPaths::new(network);
-    let mut run = Assignment::<Heap, _>::new(&links, &demands, router, settings.gap)?;
-    let mut history = Vec::new();
-    loop {
-        let progress = Progress {
-            gap: run.relative_gap(),
-            limit_error: run.limit_error(),
-        };
-        history.push(progress);
-        observe(progress);
-        if run.status() != Status::BudgetSpent || history.len() > settings.most_iterations {
-            break;
-        }
+    let order = network.pairs_by_origin();
+    let pairs = order.iter().map(|&pair| &network.pairs[pair]);
+    let demands: Vec<_> = pairs.clone().map(|pair| pair.demand).collect();
+    let router = ShortestPaths::new(network, pairs);
+    let mut run = Assignment::new(&links, &demands, router, settings.gap)?;
+    let mut iterations = 0;
+    while visit(&run, &order)
+        && run.status() == Status::BudgetSpent
+        && iterations < settings.most_iterations
+    {
         run.step()?;
+        iterations += 1;
     }
-
-    let (mut routes, mut trips) = (Vec::new(), vec![0.0; demands.len()]);
-    for (pair, trips) in trips.iter_mut().enumerate() {
-        for (links, flow) in run.routes(pair) {
-            let links = links.iter().map(|&link| link as usize).collect();
-            routes.push(UsedRoute { pair, links, flow });
-            *trips += flow;
-        }
-    }
-    let each_link = |figure: &dyn Fn(usize) -> f64| (0..links.len()).map(figure).collect();
-    Ok(Solution {
-        status: run.status(),
-        history,
-        objective: run.objective(),
-        flows: each_link(&|link| run.link_flow(link)),
-        times: each_link(&|link| run.link_time(link)),
-        tolls: each_link(&|link| run.link_toll(link)),
-        trips,
-        routes,
-        links_at_fault: run.links_at_fault().collect(),
-        overload: run.overload(),
-    })
+    Ok(())
 }

@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use anyhow::Result;
 
-use super::assign::{Progress, Solution};
-use super::network::Network;
+use super::network::{Link, Network};
+use super::solution::{Progress, Solution};
 use crate::plot::{self, Curve};
 
 const WIDTH: f64 = 960.0;
@@ -118,11 +118,14 @@ struct Scale {
 impl Scale {
     fn of(network: &Network, solution: &Solution) -> Self {
         let limited = network.links.iter().any(|link| link.limit.is_some());
-        let full = network
-            .links
-            .iter()
-            .map(|l| if limited { l.limit } else { l.capacity });
-        let (title, full) = match full.collect::<Option<Vec<f64>>>() {
+        let full = |link: &Link| match if limited { link.limit } else { link.capacity } {
+            None if link.free_time == 0.0 && link.terms.is_empty() || link.is_closed() => {
+                Some(f64::INFINITY)
+            }
+            full => full,
+        };
+        let full: Option<Vec<f64>> = network.links.iter().map(full).collect();
+        let (title, full) = match full.filter(|full| full.iter().any(|f| f.is_finite())) {
             Some(limits) if limited => ("flow / limit", limits),
             Some(capacities) => ("flow / capacity", capacities),
             None => ("flow", vec![1.0; network.links.len()]),

@@ -2,9 +2,7 @@
 
 use anyhow::{Result, ensure};
 use equipoise::Real;
-use equipoise::traffic::{self as model, Demand, Router};
-
-use super::shortest::ShortestPaths;
+use equipoise::traffic::{self as model, Demand};
 
 /// Links and pairs name nodes by their index in `nodes`.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -14,6 +12,8 @@ pub struct Network {
     pub nodes: Vec<Node>,
     pub links: Vec<Link>,
     pub pairs: Vec<Pair>,
+    /// Of pairs that closed links leave with no route, and that are not in `pairs`.
+    pub trips_cut_off: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -30,6 +30,7 @@ pub struct Node {
 pub struct Link {
     pub from: usize,
     pub to: usize,
+    /// Infinite if the link is closed.
     pub free_time: f64,
     /// Where there is none, `b` is zero.
     pub capacity: Option<f64>,
@@ -64,10 +65,27 @@ impl Term {
 }
 
 impl Link {
-    /// The free time, capacity, b and power.
+    /// A link that no route may take.
+    pub fn closed() -> Self {
+        Self {
+            free_time: f64::INFINITY,
+            ..Self::default()
+        }
+    }
+
+    /// Whether no route may take this link.
+    pub fn is_closed(&self) -> bool {
+        self.free_time == f64::INFINITY
+    }
+
+    /// The free time, capacity, b and power. All are finite, since a closed link is on no route.
     pub fn curve(&self) -> [f64; 4] {
         [
-            self.free_time,
+            if self.is_closed() {
+                0.0
+            } else {
+                self.free_time
+            },
             self.capacity.unwrap_or(1.0),
             self.b,
             self.power,
@@ -131,17 +149,11 @@ impl Network {
         Ok(())
     }
 
-    /// The first pair that no route serves, and a message that says so.
-    pub fn find_unreachable(&self) -> Option<(usize, String)> {
-        let mut paths = ShortestPaths::new(self);
-        let index = (0..self.pairs.len()).find(|&pair| paths.cheapest_route(pair).is_empty())?;
-        let (origin, destination) = self.pair_ends(index);
-        let closed = self.nodes.iter().any(|node| !node.through);
-        let how = if closed { " by through nodes" } else { "" };
-        let message = format!(
-            "destination {destination} is unreachable from origin {origin}: no route leads there{how}"
-        );
-        Some((index, message))
+    /// The pairs' places, with those of one origin together.
+    pub fn pairs_by_origin(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.pairs.len()).collect();
+        order.sort_by_key(|&pair| self.pairs[pair].origin);
+        order
     }
 
     /// Each link's terms in the core's model.

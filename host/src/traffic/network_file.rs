@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use equipoise::traffic::Demand;
 
+use super::graph::find_unreachable;
 use super::network::{Link, Network, Numbering, Pair, Term, as_whole, positive};
 use crate::document::{Document, Field, Outline, Syntax, Table};
 
@@ -76,8 +77,9 @@ pub fn parse(text: &str) -> Result<Network> {
         nodes: numbering.nodes,
         links,
         pairs,
+        trips_cut_off: 0.0,
     };
-    match network.find_unreachable() {
+    match find_unreachable(&network) {
         Some((pair, message)) => Err(listed[pair].error(message)),
         None => Ok(network),
     }

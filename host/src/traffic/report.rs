@@ -5,8 +5,8 @@ use std::fmt::Write;
 use equipoise::Status;
 use serde::Serialize;
 
-use super::assign::Solution;
 use super::network::Network;
+use super::solution::Solution;
 use crate::output;
 
 /// The first line of the links' CSV table.
@@ -25,6 +25,8 @@ pub struct Report<'a> {
     relative_gap: f64,
     objective: Option<f64>,
     iterations: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    trips_cut_off: Option<f64>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     links_at_fault: Vec<Fault>,
     links: Vec<LinkState>,
@@ -72,11 +74,12 @@ impl<'a> Report<'a> {
         };
         Self {
             status: solution.status.as_str(),
-            relative_gap: solution.history.last().map_or(f64::NAN, |last| last.gap),
+            relative_gap: solution.progress.gap,
             objective: solution
                 .objective
                 .filter(|_| solution.status != Status::Infeasible),
             iterations: solution.history.len().saturating_sub(1),
+            trips_cut_off: Some(network.trips_cut_off).filter(|&trips| trips > 0.0),
             links_at_fault: solution.links_at_fault.iter().map(fault).collect(),
             links: (0..network.links.len()).map(state).collect(),
             network,
@@ -105,11 +108,13 @@ impl<'a> Report<'a> {
             tables.push(self.fault_table(overload));
         } else {
             let total = |part: fn(&LinkState) -> f64| {
-                decimal(self.links.iter().map(|link| link.flow * part(link)).sum())
+                let used = self.links.iter().filter(|link| link.flow != 0.0);
+                decimal(used.map(|link| link.flow * part(link)).sum())
             };
             facts.push(("relative gap", format!("{:.1e}", self.relative_gap)));
             facts.extend(self.objective.map(|value| ("objective", decimal(value))));
             facts.push(("trips", decimal(self.solution.trips.iter().sum())));
+            facts.extend(self.trips_cut_off.map(|t| ("trips cut off", decimal(t))));
             facts.push(("total time", total(|link| link.time)));
             if self.has_limits() {
                 let tolled = self.links.iter().filter(|link| link.toll > 0.0).count();
@@ -118,7 +123,7 @@ impl<'a> Report<'a> {
                     format!("{} on {}", total(|l| l.toll), counted(tolled, "link")),
                 ));
             }
-            facts.push(("routes in use", self.solution.routes.len().to_string()));
+            facts.push(("routes in use", self.solution.routes().len().to_string()));
             tables.extend([self.link_table(), self.elastic_table()]);
         }
         let facts: Vec<_> = facts
@@ -221,12 +226,12 @@ impl<'a> Report<'a> {
     /// Every route in use, as CSV. Links are named by their place in the file, from 1.
     pub fn routes_csv(&self) -> String {
         let mut lines = format!("{ROUTES_HEADER}\n");
-        for route in &self.solution.routes {
+        for route in self.solution.routes() {
             let (origin, destination) = self.network.pair_ends(route.pair);
             let (mut time, mut toll) = (0.0, 0.0);
             let (mut nodes, mut links) = (vec![origin.to_string()], Vec::new());
-            for &index in &route.links {
-                let link = &self.links[index];
+            for &index in route.links {
+                let link = &self.links[index as usize];
                 (time, toll) = (time + link.time, toll + link.toll);
                 nodes.push(link.to.to_string());
                 links.push((index + 1).to_string());

@@ -4,6 +4,7 @@ use anyhow::{Result, ensure};
 use equipoise::traffic::{Demand, Router};
 
 use super::assign::{self, Settings};
+use super::graph::Graph;
 use super::network::{Network, Pair};
 use super::shortest::ShortestPaths;
 
@@ -44,30 +45,27 @@ impl RouteList {
 }
 
 fn every_route(network: &Network) -> Option<Vec<Vec<Vec<usize>>>> {
-    let mut leaving = vec![Vec::new(); network.nodes.len()];
-    for (index, link) in network.links.iter().enumerate() {
-        leaving[link.from].push(index);
-    }
+    let graph = Graph::of_open_links(network);
     let (mut count, mut visits) = (0, 0);
     let of_pair = |pair: &Pair| {
         let (mut routes, mut route) = (Vec::new(), Vec::new());
         let mut on_route = vec![false; network.nodes.len()];
-        let mut choices = vec![(pair.origin, leaving[pair.origin].iter())];
+        let mut choices = vec![(pair.origin, graph.exits(pair.origin).iter())];
         while let Some((node, untried)) = choices.last_mut() {
             on_route[*node] = true;
-            let Some(&link) = untried.next() else {
+            let Some(exit) = untried.next() else {
                 on_route[*node] = false;
                 choices.pop();
                 route.pop();
                 continue;
             };
-            let next = network.links[link].to;
+            let (link, next) = (exit.link as usize, exit.to as usize);
             if next == pair.destination {
                 routes.push([&route[..], &[link]].concat());
                 count += 1;
-            } else if !on_route[next] && network.nodes[next].through {
+            } else if !on_route[next] && exit.leads_on {
                 route.push(link);
-                choices.push((next, leaving[next].iter()));
+                choices.push((next, graph.exits(next).iter()));
             }
             visits += 1;
             if count > MOST_OF_ALL || visits > MOST_VISITS {
@@ -81,6 +79,7 @@ fn every_route(network: &Network) -> Option<Vec<Vec<Vec<usize>>>> {
 
 fn routes_in_use(network: &Network) -> Result<Vec<Vec<Vec<usize>>>> {
     let mut routes = vec![Vec::new(); network.pairs.len()];
+    let widened = |links: &[u32]| links.iter().map(|&link| link as usize).collect();
     for factor in DEMAND_FACTORS {
         let mut scaled = network.clone();
         for pair in &mut scaled.pairs {
@@ -88,19 +87,13 @@ fn routes_in_use(network: &Network) -> Result<Vec<Vec<Vec<usize>>>> {
                 *trips *= factor;
             }
         }
-        let solution = assign::solve(&scaled, Settings::DEFAULT, |_| {})?;
+        let solution = assign::solve(&scaled, Settings::DEFAULT)?;
         let costs = solution.times.iter().zip(&solution.tolls);
-        let mut paths = ShortestPaths::new(network);
+        let mut paths = ShortestPaths::new(network, &network.pairs);
         paths.set_costs(&costs.map(|(time, toll)| time + toll).collect::<Vec<_>>());
         // A pair that makes no trips needs a route too.
-        let cheapest = (0..routes.len()).map(|pair| {
-            let links = paths.cheapest_route(pair).iter();
-            (pair, links.map(|&link| link as usize).collect())
-        });
-        let used = solution
-            .routes
-            .into_iter()
-            .map(|route| (route.pair, route.links));
+        let cheapest = (0..routes.len()).map(|pair| (pair, widened(paths.cheapest_route(pair))));
+        let used = solution.routes().map(|r| (r.pair, widened(r.links)));
         for (pair, links) in used.chain(cheapest) {
             if !routes[pair].contains(&links) {
                 routes[pair].push(links);

@@ -116,7 +116,7 @@ impl<'a> Listed<'a> {
         let demands = network.pairs.iter().enumerate();
         let demands = demands.filter_map(|(index, pair)| Some((index, pair.fixed_trips()?)));
         let (limits, demands): (Vec<_>, Vec<_>) = (limits.collect(), demands.collect());
-        let solution = assign::solve(network, Settings::DEFAULT, |_| {})?;
+        let solution = assign::solve(network, Settings::DEFAULT)?;
         let cost = |route: &Vec<usize>| -> f64 {
             route
                 .iter()
@@ -127,10 +127,11 @@ impl<'a> Listed<'a> {
         let tolls = limits.iter().map(|limit| solution.tolls[limit.0]);
         let multipliers = tolls.chain(demands.iter().map(|demand| -least_cost(demand.0)));
         let mut start: Vec<Vec<f64>> = list.routes.iter().map(|r| vec![0.0; r.len()]).collect();
-        for used in &solution.routes {
+        for used in solution.routes() {
+            let driven = || used.links.iter().map(|&link| link as usize);
             let place = list.routes[used.pair]
                 .iter()
-                .position(|links| *links == used.links);
+                .position(|links| driven().eq(links.iter().copied()));
             start[used.pair][place.unwrap_or(0)] += used.flow;
         }
         Ok(Self {

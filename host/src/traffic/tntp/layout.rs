@@ -90,3 +90,9 @@ pub fn whole(what: &str, field: &str) -> Result<u64> {
     let value = field.parse().ok().and_then(as_whole);
     value.ok_or_else(|| anyhow!("{what} is {}, not a whole number", quoted(field)))
 }
+
+/// Whether a line opens an origin's block of a trips file.
+pub fn is_origin(line: &str) -> bool {
+    let start = line.get(.."origin".len());
+    start.is_some_and(|word| word.eq_ignore_ascii_case("origin"))
+}

@@ -3,11 +3,12 @@
 
 use equipoise::Status;
 use equipoise::traffic::Demand;
-use equipoise_host::traffic::assign::{self, Settings, Solution};
+use equipoise_host::traffic::assign::{self, Settings};
 use equipoise_host::traffic::network::{Link, Network};
+use equipoise_host::traffic::solution::Solution;
 
 pub fn solve(network: &Network) -> Solution {
-    assign::solve(network, Settings::DEFAULT, |_| {}).unwrap()
+    assign::solve(network, Settings::DEFAULT).unwrap()
 }
 
 fn time(link: &Link, flow: f64, flows: &[f64]) -> f64 {
@@ -36,9 +37,10 @@ fn distances(network: &Network, costs: &[f64], origin: usize) -> Vec<f64> {
 /// The routes must join their pairs, and add up to the pairs' trips and the links' flows.
 fn assert_routes_add_up(network: &Network, solution: &Solution) {
     let (mut flows, mut trips) = (solution.flows.clone(), solution.trips.clone());
-    for route in &solution.routes {
+    for route in solution.routes() {
         let pair = &network.pairs[route.pair];
         let end = route.links.iter().fold(pair.origin, |node, &link| {
+            let link = link as usize;
             assert!(node == pair.origin || network.nodes[node].through);
             assert_eq!(network.links[link].from, node);
             flows[link] -= route.flow;
@@ -73,7 +75,7 @@ pub fn assert_equilibrium(network: &Network, solution: &Solution) {
             "a toll at a load of {load}"
         );
         let cost = time(link, flow, &solution.flows) + toll;
-        paid += flow * cost;
+        paid += if flow == 0.0 { 0.0 } else { flow * cost };
         costs.push(cost);
     }
     let (mut needed, mut mispriced, mut tree) = (0.0, 0.0, (usize::MAX, Vec::new()));
@@ -131,4 +133,22 @@ pub fn climb_to_the_edge(network: &Network, mut factor: f64, margin: f64) -> f64
         return factor;
     }
     panic!("the limits are still refused at {factor}");
+}
+
+/// The relative gap of these flows, where demands are fixed and there are no tolls.
+pub fn relative_gap(network: &Network, flows: &[f64]) -> f64 {
+    let links = network.links.iter().zip(flows);
+    let costs: Vec<f64> = links.map(|(link, &flow)| time(link, flow, flows)).collect();
+    let paid: f64 = costs
+        .iter()
+        .zip(flows)
+        .map(|(cost, flow)| cost * flow)
+        .sum();
+    let mut trees = std::collections::HashMap::new();
+    let needed = network.pairs.iter().map(|pair| {
+        let tree = trees.entry(pair.origin);
+        let tree = tree.or_insert_with(|| distances(network, &costs, pair.origin));
+        pair.fixed_trips().unwrap() * tree[pair.destination]
+    });
+    1.0 - needed.sum::<f64>() / paid
 }

@@ -31,7 +31,7 @@ fn is_read(network: Result<Network>, random: &mut Rng) -> bool {
         most_iterations: 8,
         ..Settings::DEFAULT
     };
-    let solution = assign::solve(&network, settings, |_| {}).unwrap();
+    let solution = assign::solve(&network, settings).unwrap();
     let report = Report::new(&network, &solution);
     let tables = report.summary() + &report.links_csv() + &report.routes_csv();
     if solution.status == equipoise::Status::Solved {

@@ -6,6 +6,8 @@ mod fuzz;
 mod outputs;
 mod random;
 mod refusals;
+mod stopping;
+mod tntp;
 
 use std::fs;
 

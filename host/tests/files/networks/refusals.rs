@@ -38,7 +38,6 @@ fn trips_files() {
         ("3 : ", "2 : ", "line 7: origin 1, destination 2: line 6 already gives this demand"),
         ("3 : ", "9 : ", "line 7: destination 9 is no node"),
         ("3 : ", "3 ", "line 7: expected `destination : trips;` at `3`"),
-        ("ZONES> 3", "ZONES> 4", "line 1: <NUMBER OF ZONES> is 4, but the net file has 3 zones"),
     ]);
     refuses(NODES, NET, &[("4\t2\t0", "4\t2", "line 5: expected a node's number, x and y")]);
 }

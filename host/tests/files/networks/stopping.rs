@@ -1,0 +1,121 @@
+//! A run that is ended early gives its best flows, their gap, and every file that was asked for.
+
+use std::fmt::Write;
+
+use equipoise_host::traffic::assign::{self, Settings};
+use equipoise_host::traffic::network_file;
+use serde_json::Value;
+
+use super::check::relative_gap;
+use super::column;
+use crate::support::Scratch;
+
+const OUTPUTS: &str = "--json --csv links.csv --routes routes.csv --flows flows.tntp --plot a.svg";
+
+/// A crowded grid, with trips between every third node, that takes many iterations.
+fn city(side: usize) -> String {
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut text = String::from("links = [\n");
+    for node in 0..side * side {
+        let right = (node % side + 1 < side).then_some(node + 1);
+        let below = Some(node + side).filter(|&below| below < side * side);
+        for other in right.into_iter().chain(below) {
+            for (from, to) in [(node, other), (other, node)] {
+                let (time, capacity) = (random.u8(1..9), random.u8(20..99));
+                let costs = format!("free_time = {time}, capacity = {capacity}");
+                writeln!(text, "{{ from = {from}, to = {to}, {costs} }},").unwrap();
+            }
+        }
+    }
+    text += "]\npairs = [\n";
+    let zones = || (0..side * side).step_by(3);
+    for to in zones() {
+        for from in zones().filter(|&from| from != to) {
+            writeln!(text, "{{ from = {from}, to = {to}, demand = 3 }},").unwrap();
+        }
+    }
+    text + "]"
+}
+
+fn assert_whole_and_unfinished(scratch: &Scratch, report: &Value) {
+    assert_eq!(report["status"], "budget_spent");
+    let flows: Vec<f64> = serde_json::from_value(column(report, "flow")).unwrap();
+    let network = network_file::parse(&scratch.read("city.toml")).unwrap();
+    let gap = relative_gap(&network, &flows);
+    assert!((report["relative_gap"].as_f64().unwrap() - gap).abs() < 1e-9);
+    for table in ["links.csv", "flows.tntp"] {
+        assert_eq!(scratch.read(table).lines().count(), flows.len() + 1);
+    }
+    assert!(scratch.read("routes.csv").lines().count() > network.pairs.len());
+    assert!(scratch.read("a.svg").trim_end().ends_with("</svg>"));
+}
+
+#[test]
+fn at_the_time_limit() {
+    let scratch = Scratch::new();
+    scratch.write("city.toml", city(16));
+    let flags = format!("--gap 1e-300 --time-limit 0 {OUTPUTS}");
+    let ran = scratch.run("traffic", "city.toml", &flags).exits(1);
+    assert!(ran.stderr.contains("--time-limit ended the run"));
+    assert_whole_and_unfinished(&scratch, &ran.json());
+
+    scratch.write("city.toml", city(4));
+    let ran = scratch.run("traffic", "city.toml", "--time-limit 1e18");
+    ran.exits(0).prints("status solved");
+    let ran = scratch.run("traffic", "city.toml", "--time-limit -1");
+    ran.refuses("expected a number of seconds");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn on_ctrl_c() {
+    use std::process::{Command, Stdio};
+
+    const SIGINT_BIT: u64 = 1 << 1;
+    let scratch = Scratch::new();
+    scratch.write("city.toml", city(16));
+    let mut child = Command::new(env!("CARGO_BIN_EXE_equipoise"))
+        .args(["traffic", "city.toml", "--gap", "1e-300"])
+        .args(OUTPUTS.split(' '))
+        .current_dir(scratch.path(""))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let id = child.id().to_string();
+    let catches_ctrl_c = || {
+        let status = std::fs::read_to_string(format!("/proc/{id}/status")).unwrap();
+        let caught = status.lines().find_map(|l| l.strip_prefix("SigCgt:"));
+        u64::from_str_radix(caught.unwrap().trim(), 16).unwrap() & SIGINT_BIT != 0
+    };
+    while !catches_ctrl_c() {
+        assert!(child.try_wait().unwrap().is_none());
+        std::thread::yield_now();
+    }
+    let kill = format!("kill -INT {id}");
+    let killed = Command::new("sh").args(["-c", &kill]).status().unwrap();
+    assert!(killed.success());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("interrupted"));
+    assert_whole_and_unfinished(&scratch, &serde_json::from_slice(&output.stdout).unwrap());
+}
+
+#[test]
+fn the_flows_are_the_best_and_not_the_last() {
+    // No run can reach this gap, so it ends by wandering among rounding errors.
+    let settings = Settings {
+        gap: 1e-300,
+        most_iterations: 40,
+    };
+    let mut setbacks = 0;
+    for side in 7..11 {
+        let network = network_file::parse(&city(side)).unwrap();
+        let solution = assign::solve(&network, settings).unwrap();
+        let mut gaps = solution.history.iter().map(|progress| progress.gap);
+        let least = gaps.clone().fold(f64::INFINITY, f64::min);
+        assert_eq!(solution.progress.gap, least);
+        setbacks += usize::from(gaps.next_back() > Some(least));
+    }
+    assert!(setbacks > 0, "these networks do not tell the two apart");
+}
