@@ -68,7 +68,7 @@ pub(crate) fn branch() {
 }
 
 /// Soft floats dwarf the upkeep of a loop, and a debug build would keep every unused turn.
-const WRITES_OUT: bool = !cfg!(debug_assertions) && cfg!(hardware_f32);
+pub(crate) const WRITES_OUT: bool = !cfg!(debug_assertions) && cfg!(hardware_f32);
 
 /// The longest loop that is written out though each turn does a whole vector's work.
 const HEAVY_TURNS: usize = 12;

@@ -33,6 +33,7 @@
 mod check;
 mod error;
 mod flow;
+mod ldl;
 mod linalg;
 pub mod maths;
 pub mod matrix;

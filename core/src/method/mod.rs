@@ -1,5 +1,6 @@
 //! The methods that a [`Solver`](crate::Solver) can run.
 
+mod active_set;
 mod first_order;
 mod kernel;
 mod metric;
@@ -8,6 +9,7 @@ mod papers;
 mod pivoting;
 mod slopes;
 
+pub use active_set::ActiveSet;
 pub use first_order::FirstOrder;
 pub use kernel::Kernel;
 pub use newton::Newton;

@@ -1,5 +1,6 @@
 //! The default solvers, used as a user would and judged by code of the tests' own.
 
+mod active_set;
 mod budgets;
 mod curved;
 mod dense;

@@ -2,7 +2,9 @@
 
 use core::hint::black_box;
 
-use equipoise::method::{FirstOrder, Idm, InexactAdm, Newton, Odm, Pivoting, Prsm, Resolvent};
+use equipoise::method::{
+    ActiveSet, FirstOrder, Idm, InexactAdm, Newton, Odm, Pivoting, Prsm, Resolvent,
+};
 use equipoise::set::{Boxed, NonNegative};
 use equipoise::{
     AffineProblem, Budget, Error, Iterate, Memory, Method, Operator, Problem, Real, Set, Solver,
@@ -46,7 +48,15 @@ pub fn with_fixed_sizes<T: Real>() -> Result<(), Error> {
     boxed.set_bounds(any(), any())?;
     boxed.set_rows(black_box(&rows))?;
     boxed.set_row_bounds(any(), any())?;
-    pivot(&mut Solver::new(Pivoting), &boxed)
+    pivot(&mut Solver::new(Pivoting), &boxed)?;
+
+    let mut owned = boxed.into_owned();
+    owned.edit_matrix(|matrix| *matrix = equipoise::matrix::from_columns(&any()))?;
+    owned.edit_rows(|rows| *rows = any())?;
+    owned.edit_operator(|operator| *operator = black_box(*operator))?;
+    owned.edit_set(|bounds| *bounds = black_box(*bounds))?;
+    owned.set_row_weights(any())?;
+    drive(&mut black_box(Solver::for_owned(ActiveSet)).clone(), &owned)
 }
 
 /// Sizes known at run time, with an operator and a set that could be any.
@@ -75,6 +85,8 @@ pub fn with_run_time_sizes<T: Real>() -> Result<(), Error> {
     boxed.set_bounds(any_slice(), any_slice())?;
     boxed.set_rows(any_slice())?;
     boxed.set_row_bounds(any_slice(), any_slice())?;
+    equipoise::matrix::copy_from_columns(any_slice::<T>(), any_slice(), any(), any())?;
+    drive(&mut Solver::with_memory(ActiveSet, any_slice()), &boxed)?;
     pivot(&mut solver, &boxed)
 }
 

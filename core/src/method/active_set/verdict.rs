@@ -1,0 +1,70 @@
+//! Putting the point to the stopping check.
+
+use super::work::{Qp, State, Work};
+use crate::check::{AffinePoint, find_sizes};
+use crate::flow::rolled;
+use crate::linalg::{Entries, add_transposed, max, multiply};
+use crate::method::{Kernel, Workspace};
+use crate::suspects::Suspects;
+use crate::{Memory, Real};
+
+impl<T: Real, P: Qp<T>> Work<'_, T, P> {
+    /// Writes the rows' values, and says whether those that have no multiplier are within limits.
+    #[inline(always)]
+    pub fn measure_rows(&mut self) -> bool {
+        let n = self.x.len();
+        let values = self.products.get_mut(n..).unwrap_or_default();
+        let outside = self.data.screen_rows(values, self.x, self.y);
+        outside == Suspects::NONE
+    }
+}
+
+/// The check's quick pass, on the products at hand.
+#[inline(always)]
+pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> bool {
+    let (data, tolerance, mut doubts) = (&work.data, work.meter.tolerance(), Suspects::NONE);
+    let Some((products, values)) = work.products.split_at_mut_checked(work.x.len()) else {
+        return false;
+    };
+    let mut residual = data.screen(
+        work.sizes,
+        products,
+        (work.y, values),
+        tolerance,
+        &mut doubts,
+    );
+    let point = AffinePoint::new(work.x, work.y, work.products);
+    let passes = doubts.below(work.products.len()).all(|index| {
+        let part = data.part_at_most(point, work.x, index);
+        residual = max(residual, part);
+        part <= tolerance
+    });
+    (work.meter.residual, work.meter.evaluations) =
+        (residual, work.meter.evaluations.wrapping_add(1));
+    passes
+}
+
+/// Finds the whole residual of a point of the box, and says whether it passes.
+#[inline(never)]
+pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>>(
+    workspace: &mut Workspace<K, M>,
+    problem: &impl Qp<T>,
+) -> bool {
+    let mut work = Work::of(workspace, problem);
+    work.measure_rows();
+    let (n, data, [units, sizes, _]) = (work.x.len(), &work.data, work.scratch);
+    let products = work.products.get_mut(..n).unwrap_or_default();
+    multiply(products, data.matrix, work.x);
+    add_transposed(products, data.rows.matrix, work.y);
+    for j in rolled(n) {
+        units.put(
+            j,
+            T::ONE / (data.matrix.at(j * n + j).abs() + T::MIN_POSITIVE).sqrt(),
+        );
+    }
+    find_sizes(work.sizes, sizes, work.x, units);
+    let point = AffinePoint::new(work.x, work.y, work.products);
+    let parts = rolled(work.products.len()).map(|index| data.part(point, sizes, index));
+    work.meter.residual = parts.fold(T::ZERO, max);
+    work.meter.residual <= work.meter.tolerance()
+}

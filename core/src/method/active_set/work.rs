@@ -1,0 +1,152 @@
+//! The method's memory, and the problem as it sees it.
+
+use crate::check::{AffineData, refutes};
+use crate::memory::Carver;
+use crate::method::{Kernel, Meter, Workspace};
+use crate::operator::Affine;
+use crate::set::{Boxed, Intervals};
+use crate::shape::{Flat, Sizes};
+use crate::{Memory, Problem, Real, Shape};
+
+/// How many vectors of each length [`Work::of`] cuts.
+pub(super) const VECTORS: usize = 11;
+pub(super) const ROW_VECTORS: usize = 5;
+
+#[derive(Clone)]
+pub struct State {
+    /// How many rows are in the working set.
+    pub(super) rows_held: usize,
+    /// Whether a limit has been released since the point was last checked.
+    pub(super) has_released: bool,
+    /// Whether a check has failed, so that each subproblem is solved as a correction to x.
+    pub(super) refines: bool,
+    /// Failed checks on this working set.
+    pub(super) refinements: u8,
+}
+
+impl State {
+    pub(super) const NEW: Self = Self {
+        rows_held: 0,
+        has_released: false,
+        refines: false,
+        refinements: 0,
+    };
+
+    #[inline(always)]
+    pub(super) fn open(&mut self) {
+        (self.has_released, self.refines, self.refinements) = (false, false, 0);
+    }
+}
+
+/// An affine problem on a box, of any shape.
+pub(super) trait Qp<T: Real> {
+    type Sizes: Sizes;
+    type Set: Intervals<T>;
+
+    fn sizes(&self) -> Self::Sizes;
+    fn data(&self) -> AffineData<'_, T, &Self::Set>;
+    /// As [`refutes`].
+    fn is_refuted_by(&self, x: &[T], weights: &mut [T], scratch: [&mut [T]; 3]) -> bool;
+}
+
+impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Qp<T>
+    for Problem<'_, S, Affine<A, V>, X>
+{
+    type Sizes = S;
+    type Set = X;
+
+    #[inline(always)]
+    fn sizes(&self) -> S {
+        self.shape
+    }
+    #[inline(always)]
+    fn data(&self) -> AffineData<'_, T, &X> {
+        AffineData {
+            matrix: self.operator.matrix.flat(),
+            offset: self.operator.offset.flat(),
+            set: &self.set,
+            rows: self.row_view(),
+        }
+    }
+    #[inline(always)]
+    fn is_refuted_by(&self, x: &[T], weights: &mut [T], scratch: [&mut [T]; 3]) -> bool {
+        refutes(self, x, weights, scratch)
+    }
+}
+
+/// A vector "by limit" has an entry for each variable's bounds, and then for each row's.
+pub(super) struct Work<'a, T: Real, P: Qp<T>> {
+    pub sizes: P::Sizes,
+    pub data: AffineData<'a, T, &'a P::Set>,
+    pub state: &'a mut State,
+    pub meter: &'a mut Meter<T>,
+
+    /// The subproblem's minimum, and its rows' multipliers.
+    pub x: &'a mut [T],
+    pub y: &'a mut [T],
+    /// By limit: 1 if held at the upper one, -1 at the lower, and zero if not held.
+    pub sides: &'a mut [T],
+    /// By limit: the multipliers u of the recurrence.
+    pub multipliers: &'a mut [T],
+    /// The rows that are held, in the order in which they were last eliminated.
+    pub held_rows: &'a mut [u32],
+    /// By limit: `H x`, and the rows' values.
+    pub products: &'a mut [T],
+    /// The objective's gradient. Once the subproblem is solved, the opposite of each held bound's
+    /// multiplier.
+    pub gradient: &'a mut [T],
+
+    /// The Hessian after elimination, and then its factor.
+    pub hessian: &'a mut [T],
+    /// The held rows after elimination, the magnitudes that their entries were made from, and by how
+    /// much they miss their limits.
+    pub reduced: &'a mut [T],
+    pub magnitudes: &'a mut [T],
+    pub misses: &'a mut [T],
+    /// For each variable, what has become of its place.
+    pub roles: &'a mut [u32],
+    /// For each row that has replaced a variable, which one, and its entry there.
+    pub pivot_columns: &'a mut [u32],
+    pub pivots: &'a mut [T],
+    pub step: &'a mut [T],
+    pub scratch: [&'a mut [T]; 3],
+}
+
+impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
+    #[inline(always)]
+    pub fn of<K: Kernel<T, State = State>, M: Memory<Scalar = T>>(
+        workspace: &'a mut Workspace<K, M>,
+        problem: &'a P,
+    ) -> Self {
+        let (sizes, parts) = (problem.sizes(), workspace.split());
+        let (n, m, mut memory) = (sizes.variables(), sizes.rows(), parts.work);
+        Work {
+            sizes,
+            data: problem.data(),
+            state: parts.state,
+            meter: parts.meter,
+            x: parts.x,
+            y: parts.y,
+            sides: memory.take(n + m),
+            multipliers: memory.take(n + m),
+            held_rows: take_indices(&mut memory, m),
+            products: memory.take(n + m),
+            gradient: memory.take(n),
+            misses: memory.take(m),
+            roles: take_indices(&mut memory, n),
+            pivot_columns: take_indices(&mut memory, n),
+            pivots: memory.take(n),
+            step: memory.take(n),
+            scratch: memory.take_each(n),
+            hessian: memory.take(n * n),
+            reduced: memory.take(m * n),
+            magnitudes: memory.take(m * n),
+        }
+    }
+}
+
+#[inline(always)]
+fn take_indices<'a, T: Real>(memory: &mut Carver<'a, T>, len: usize) -> &'a mut [u32] {
+    let words = bytemuck::try_cast_slice_mut(memory.take(len)).unwrap_or_default();
+    words.get_mut(..len).unwrap_or_default()
+}
