@@ -12,6 +12,7 @@ mod document;
 mod experiment;
 pub mod file;
 mod formula;
+mod formulation;
 pub mod output;
 mod plot;
 mod reference;

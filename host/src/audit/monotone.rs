@@ -9,7 +9,8 @@ const SLACK: f64 = 1e-9;
 
 /// Warns if F is affine and not monotone. `place` names the file.
 pub fn warn_unless_monotone(file: &ProblemFile, place: &str) {
-    if is_affine_but_not_monotone(file) {
+    // The reader has warned of an objective that is not convex.
+    if !file.has_nonconvex_objective() && is_affine_but_not_monotone(file) {
         output::warn(format_args!(
             "{place}: F is not monotone (its matrix's symmetric part has a negative eigenvalue), \
              so a solver may give up, and an answer need not be the only one or a minimum"
@@ -26,7 +27,7 @@ pub fn is_affine_but_not_monotone(file: &ProblemFile) -> bool {
             let mut matrix = vec![0.0; size * size];
             formulas
                 .jacobian
-                .run(&[], &file.first.vectors.parameters, &mut matrix);
+                .run(&[], &file.first.vectors.inputs(), &mut matrix);
             !is_monotone(&matrix, size)
         }
         Map::Formulas(_) | Map::Named(_) => false,

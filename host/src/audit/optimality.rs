@@ -4,7 +4,8 @@
 use serde::Serialize;
 
 use super::monotone::is_affine_but_not_monotone;
-use crate::file::ProblemFile;
+use crate::file::{Map, ProblemFile};
+use crate::formulation::Convexity;
 
 /// What the solved points of a problem with an objective are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -17,29 +18,40 @@ pub enum Optimality {
 }
 
 impl Optimality {
-    /// Nothing if F is not known to be the gradient of an objective.
+    /// Nothing if F is not known to be the gradient of an objective, or if formulas are neither
+    /// known to be convex nor known not to be.
     pub fn of(file: &ProblemFile) -> Option<Self> {
-        file.has_symmetric_matrix().then(|| {
-            if is_affine_but_not_monotone(file) {
-                Self::StationaryPoint
-            } else {
-                Self::Optimum
-            }
-        })
+        let analysis = file.analysis.as_deref();
+        let objective = match &file.map {
+            Map::Formulas(formulas) => formulas.objective.as_ref().and(analysis)?.objectives,
+            _ if !file.has_symmetric_matrix() => return None,
+            _ if is_affine_but_not_monotone(file) => Convexity::Refuted,
+            _ => Convexity::Proven,
+        };
+        match analysis.map_or(objective, |found| found.constraints.max(objective)) {
+            Convexity::Proven => Some(Self::Optimum),
+            Convexity::Unrefuted => None,
+            Convexity::Refuted => Some(Self::StationaryPoint),
+        }
     }
 
     /// What a report must say of a solved point of the file, if it may not be the optimum.
     pub fn caveat(file: &ProblemFile) -> Option<String> {
-        let maximises = file.qps_objective.is_some_and(|stated| stated.sign < 0.0);
-        let (shape, goal) = if maximises {
-            ("concave", "maximum")
-        } else {
-            ("convex", "minimum")
+        let stated = file
+            .formulation()
+            .and_then(|found| found.operator.objectives.first());
+        let maximises = file.qps_objective.is_some_and(|stated| stated.sign < 0.0)
+            || stated.is_some_and(|objective| objective.maximises);
+        let goal = if maximises { "maximum" } else { "minimum" };
+        let cause = match maximises {
+            _ if file.has_nonconvex_constraint() => "a constraint is not convex",
+            true => "the objective is not concave",
+            false => "the objective is not convex",
         };
         (Self::of(file)? == Self::StationaryPoint).then(|| {
             format!(
-                "This is only a stationary point: the objective is not {shape}, so it need not be \
-                 the {goal}, even locally."
+                "This is only a stationary point: {cause}, so it need not be the {goal}, even \
+                 locally."
             )
         })
     }

@@ -103,9 +103,18 @@ impl<'a> Point<'a> {
         largest(of_parts.chain((0..self.row_values.len()).map(|row| self.row_residual(row))))
     }
 
-    /// `x'Mx/2 + offset'x`, and the sum of its terms' magnitudes, if F is a matrix.
+    /// The file's objective, or `x'Mx/2 + offset'x` if F is a matrix, and the sum of its terms'
+    /// magnitudes.
     pub fn objective(&self) -> Option<(f64, f64)> {
         let x = &self.answer.x;
+        if let Map::Formulas(formulas) = &self.file.map {
+            let mut value = [0.0];
+            formulas
+                .objective
+                .as_ref()?
+                .run(x, &self.vectors.parameters, &mut value);
+            return Some((value[0], value[0].abs() + terms(&self.scales, x)));
+        }
         let rows = self
             .file
             .matrix()?

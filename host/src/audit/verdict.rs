@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::certificate::proves_infeasible;
 use super::{Point, is_affine_but_not_monotone, largest};
-use crate::file::{Expect, ExpectedStatus, ProblemFile, Stage};
+use crate::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
 use crate::solve::{Answer, Precision, Run};
 
 /// From this condition number up, the residual alone judges x.
@@ -48,7 +48,8 @@ pub fn judge(file: &ProblemFile, run: &Run) -> Result<Finding> {
         finding: Finding::default(),
     };
     for (index, (stage, answer)) in file.stages().zip(&run.answers).enumerate() {
-        let (verdict, reason) = judge.stage(&stage, answer)?;
+        let (verdict, reason) =
+            judge.stage(&answer.instance(file, &stage, run.precision), answer)?;
         if verdict > judge.finding.verdict {
             let place = index
                 .checked_sub(1)
@@ -89,7 +90,8 @@ impl Judge<'_> {
         floor.max(expect.condition.unwrap_or(0.0) * self.precision.epsilon())
     }
 
-    fn stage(&mut self, stage: &Stage, answer: &Answer) -> Result<(Verdict, String)> {
+    fn stage(&mut self, instance: &Instance<'_>, answer: &Answer) -> Result<(Verdict, String)> {
+        let Instance { file, stage, .. } = instance;
         let (status, expect) = (answer.status, stage.expect.as_ref());
         let claim = match status {
             Status::Solved => Some(ExpectedStatus::Solved),
@@ -105,10 +107,16 @@ impl Judge<'_> {
                 "{status}, but {} is expected",
                 expect.status.name()
             )),
-            (Some(ExpectedStatus::Solved), _) => self.fault_in_solution(stage, answer)?,
+            (Some(ExpectedStatus::Solved), _) => self.fault_in_solution(file, stage, answer)?,
+            (Some(ExpectedStatus::Infeasible), _) if instance.limits_cross => None,
+            (Some(ExpectedStatus::Infeasible), None) if self.file.has_nonconvex_constraint() => {
+                let reason =
+                    format!("{status}, but a constraint is not convex, so that is no proof");
+                return Ok((Verdict::Declined, reason));
+            }
             (Some(ExpectedStatus::Infeasible), _) => {
                 let holds = proves_infeasible(
-                    self.file,
+                    file,
                     &stage.vectors,
                     &answer.row_multipliers,
                     self.residual_limit(),
@@ -134,8 +142,10 @@ impl Judge<'_> {
 
     fn is_monotone(&self, expect: Option<&Expect>) -> bool {
         let stated = expect.or(self.file.first.expect.as_ref());
+        let is_not_convex =
+            self.file.has_nonconvex_objective() || self.file.has_nonconvex_constraint();
         stated.map_or_else(
-            || !is_affine_but_not_monotone(self.file),
+            || !is_not_convex && !is_affine_but_not_monotone(self.file),
             |expect| expect.monotone,
         )
     }
@@ -148,8 +158,13 @@ impl Judge<'_> {
             .all(|((lower, upper), x)| (round(lower)..=round(upper)).contains(x))
     }
 
-    fn fault_in_solution(&mut self, stage: &Stage, answer: &Answer) -> Result<Option<String>> {
-        let point = Point::new(self.file, &stage.vectors, answer, self.precision)?;
+    fn fault_in_solution(
+        &mut self,
+        file: &ProblemFile,
+        stage: &Stage,
+        answer: &Answer,
+    ) -> Result<Option<String>> {
+        let point = Point::new(file, &stage.vectors, answer, self.precision)?;
         let residual = point.residual();
         raise(&mut self.finding.residual, residual);
         if residual > self.residual_limit() {

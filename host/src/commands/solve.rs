@@ -161,7 +161,7 @@ fn print_comparison_as_json(file: &ProblemFile, runs: &[Run], skipped: &[Skipped
     #[derive(Serialize)]
     #[serde(untagged)]
     enum Entry<'a> {
-        Ran(report::Solved<'a>),
+        Ran(Box<report::Solved<'a>>),
         Skipped {
             status: &'static str,
             method: &'a str,
@@ -170,7 +170,7 @@ fn print_comparison_as_json(file: &ProblemFile, runs: &[Run], skipped: &[Skipped
     }
     let ran = runs
         .iter()
-        .map(|run| report::to_json(file, run).map(Entry::Ran));
+        .map(|run| report::to_json(file, run).map(Box::new).map(Entry::Ran));
     let skipped = skipped.iter().map(|(method, reason)| {
         Ok(Entry::Skipped {
             status: "skipped",

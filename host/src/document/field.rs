@@ -47,6 +47,41 @@ impl<'a> Field<'a> {
         matches!(self.value, Value::Null)
     }
 
+    /// Whether this is a list.
+    pub fn is_list(self) -> bool {
+        matches!(self.value, Value::List(_))
+    }
+
+    /// The items of a list, or none of anything else.
+    pub fn items(self) -> impl Iterator<Item = Self> {
+        let list = self.is_list().then(|| self.list().ok());
+        list.flatten().into_iter().flatten()
+    }
+
+    /// Whether this is a table.
+    pub fn is_table(self) -> bool {
+        matches!(self.value, Value::Table(_))
+    }
+
+    /// The text, if this is a string.
+    pub fn source(self) -> Option<&'a str> {
+        match self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The text, if this is a string other than a word for infinity or NaN.
+    pub fn formula(self) -> Option<&'a str> {
+        self.source()
+            .filter(|text| non_finite_number(text).is_none())
+    }
+
+    /// Puts this value's place before an error that has none.
+    pub fn blame<T>(self, result: Result<T>) -> Result<T> {
+        result.map_err(|cause| self.error(cause))
+    }
+
     /// `true` or `false`.
     pub fn flag(self) -> Result<bool> {
         match self.value {
@@ -57,10 +92,7 @@ impl<'a> Field<'a> {
 
     /// A string.
     pub fn text(self) -> Result<&'a str> {
-        match self.value {
-            Value::Text(text) => Ok(text),
-            _ => Err(self.expected("text in quotes")),
-        }
+        self.source().ok_or_else(|| self.expected("text in quotes"))
     }
 
     /// The value that `choices` pairs with this string.
@@ -92,6 +124,14 @@ impl<'a> Field<'a> {
         match self.number()? {
             number if number.is_finite() => Ok(number),
             number => Err(self.error(format_args!("must be finite, but is {number}"))),
+        }
+    }
+
+    /// A finite number, or one for `true` and zero for `false`.
+    pub fn flag_or_finite(self) -> Result<f64> {
+        match self.value {
+            Value::Flag(flag) => Ok(f64::from(*flag)),
+            _ => self.finite(),
         }
     }
 

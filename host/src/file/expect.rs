@@ -24,7 +24,7 @@ pub struct Expect {
     pub status: ExpectedStatus,
     /// A solution.
     pub x: Option<Vec<f64>>,
-    /// x'Mx/2 + offset'x at a solution.
+    /// At a solution, the formula that is minimised or maximised, or else x'Mx/2 + offset'x.
     pub objective: Option<f64>,
     /// Whether `x` is the only solution.
     pub unique: bool,
@@ -65,7 +65,12 @@ impl Expect {
         let table = field.table(&KEYS)?;
         // Multipliers need not be unique where x is, so the residual judges them instead.
         table.optional("row_multipliers", |field| {
-            field.list_of(layout.rows.len(), "row", Field::finite)
+            // How many constraints are rows is found only after every step is read.
+            let count = match layout.has_constraints {
+                true => field.list()?.len(),
+                false => layout.rows.len(),
+            };
+            field.list_of(count, "row", Field::finite)
         })?;
         let status = table.optional("status", |field| field.choice(&STATUSES))?;
         let flag = |key, inherited: fn(&Self) -> bool| {

@@ -1,22 +1,32 @@
 //! Problem files: JSON, TOML and QPS/MPS, all read into one [`ProblemFile`].
 
+mod analysis;
+mod definitions;
 mod expect;
+mod instance;
 mod keys;
 mod limits;
 mod model;
 mod named;
+mod parameters;
 mod qps;
+mod review;
 mod sets;
+mod statement;
+mod variables;
 mod vectors;
 
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+pub use analysis::Analysis;
 pub use expect::{Expect, ExpectedStatus};
+pub use instance::Instance;
 pub use model::{Map, ProblemFile, QpsObjective, Stage};
 pub use named::Named;
-pub use sets::{Block, Shape};
+pub use parameters::Parameter;
+pub use sets::{Block, Shape, with_numbers};
 pub use vectors::Vectors;
 
 pub use crate::document::Syntax;

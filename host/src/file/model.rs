@@ -1,10 +1,12 @@
 //! What a problem file says, checked for consistency and in f64. Matrices are stored by rows.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::vectors::Change;
-use super::{Block, Expect, Named, Shape, Vectors};
+use super::{Analysis, Block, Expect, Named, Parameter, Shape, Vectors};
 use crate::formula::Formulas;
+use crate::formulation::{Convexity, Formulation};
 
 /// A problem, and the later steps that change it.
 #[derive(Clone, Debug)]
@@ -17,8 +19,15 @@ pub struct ProblemFile {
     pub variables: Vec<String>,
     /// The rows' names: `row1`, `row2` and so on, unless the file gives some.
     pub row_names: Vec<String>,
-    /// The names of the formulas' parameters, in alphabetical order.
+    /// The names of the entries of the formulas' parameters, as in `gain` or `dx[3]`.
     pub parameter_names: Vec<String>,
+    /// The formulas' parameters, in alphabetical order.
+    pub parameters: Vec<Parameter>,
+    /// For each of `parameter_names`, the values over which the problem must work, if it says.
+    pub ranges: Vec<Option<[f64; 2]>>,
+    /// What was found in the formulas, if there are any. The other fields then hold only what the
+    /// file gives as numbers: see [`instance`](Self::instance).
+    pub analysis: Option<Arc<Analysis>>,
     /// F, apart from its offset or parameters.
     pub map: Map,
     /// The rows' coefficients.
@@ -88,6 +97,9 @@ impl ProblemFile {
             variables,
             row_names,
             parameter_names: Vec::new(),
+            parameters: Vec::new(),
+            ranges: Vec::new(),
+            analysis: None,
             map,
             rows: Vec::new(),
             sets: Vec::new(),
@@ -103,9 +115,25 @@ impl ProblemFile {
         self.variables.len()
     }
 
-    /// The number of rows.
+    /// The number of rows that the file gives as `rows`.
     pub fn row_count(&self) -> usize {
         self.row_names.len()
+    }
+
+    /// The number of rows that a solver is given: the `rows`, and the constraints that are rows.
+    pub fn solver_rows(&self) -> usize {
+        self.formulation()
+            .map_or(self.row_count(), Formulation::row_count)
+    }
+
+    /// The number of one-sided nonlinear constraints.
+    pub fn curve_count(&self) -> usize {
+        self.formulation()
+            .map_or(0, |formulation| formulation.curves.len())
+    }
+
+    pub(crate) fn formulation(&self) -> Option<&Formulation> {
+        self.analysis.as_ref().map(|analysis| &analysis.formulation)
     }
 
     /// The number of steps after the first problem.
@@ -143,8 +171,13 @@ impl ProblemFile {
             .any(|stage| stage.vectors.l1.iter().any(|&weight| weight > 0.0))
     }
 
-    /// Whether any stage has a soft row.
+    /// Whether any stage has a soft row, be it one of `rows` or a constraint.
     pub fn has_soft_rows(&self) -> bool {
+        self.formulation().is_some_and(Formulation::has_soft_rows) || self.has_row_weights()
+    }
+
+    /// Whether any stage makes one of `rows` soft.
+    pub fn has_row_weights(&self) -> bool {
         self.stages().any(|stage| {
             stage
                 .vectors
@@ -181,6 +214,28 @@ impl ProblemFile {
             entries.all(|(index, entry)| (entry - mirrored(index)).abs() <= 1e-9 * entry.abs())
         };
         self.matrix().is_some_and(is_symmetric)
+    }
+
+    /// Whether an objective that is given as a formula was found not to be convex.
+    pub fn has_nonconvex_objective(&self) -> bool {
+        self.analysis
+            .as_ref()
+            .is_some_and(|found| found.objectives == Convexity::Refuted)
+    }
+
+    /// Whether a constraint was found not to be convex.
+    pub fn has_nonconvex_constraint(&self) -> bool {
+        self.analysis
+            .as_ref()
+            .is_some_and(|found| found.constraints == Convexity::Refuted)
+    }
+
+    /// Whether F is affine, and there are only bounds and rows.
+    pub fn is_affine_on_box(&self) -> bool {
+        let of_formulas = |found: &Formulation| found.offset.is_some() && found.curves.is_empty();
+        self.formulation()
+            .map_or(self.matrix().is_some(), of_formulas)
+            && self.is_on_box()
     }
 
     /// Whether X is a box and phi is zero.

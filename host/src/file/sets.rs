@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+use super::variables::Variables;
 use crate::document::{Field, Table};
-use crate::output::{quoted, suggestion};
+use crate::output::quoted;
 
 /// A set and the variables that must lie in it.
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +47,21 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// Every number of the set: a vector's entries first, if it has one.
+    pub fn numbers_mut(&mut self) -> Vec<&mut f64> {
+        match self {
+            Self::Simplex { total: last } | Self::SecondOrderCone { slope: last } => vec![last],
+            Self::Ball {
+                center: vector,
+                radius: last,
+            }
+            | Self::HalfSpace {
+                normal: vector,
+                bound: last,
+            } => vector.iter_mut().chain([last]).collect(),
+        }
+    }
+
     /// The `kind` that a file gives.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -57,10 +73,20 @@ impl Shape {
     }
 }
 
-/// The keys of one kind of set, and the reader of a set of so many variables.
+/// Reads so many numbers of a set, or just one. It gives NaN for one that depends on parameters.
+pub(super) type Numbers<'a> = dyn FnMut(Field<'_>, Option<usize>) -> Result<Vec<f64>> + 'a;
+
+/// The keys of one set, which has `size` variables.
+struct Keys<'a, 'b> {
+    table: Table<'a>,
+    size: usize,
+    numbers: &'a mut Numbers<'b>,
+}
+
+/// The keys of one kind of set, and its reader, which takes them in the order of `numbers_mut`.
 type Kind = (
     &'static [&'static str],
-    fn(&Table<'_>, usize) -> Result<Shape>,
+    fn(&mut Keys<'_, '_>) -> Result<Shape>,
 );
 
 const KINDS: [(&str, Kind); 4] = [
@@ -70,61 +96,82 @@ const KINDS: [(&str, Kind); 4] = [
     ("second_order_cone", (&["slope"], cone)),
 ];
 
-fn vector(field: Field<'_>, size: usize) -> Result<Vec<f64>> {
-    field.list_of(size, "variable of the set", Field::finite)
+impl Keys<'_, '_> {
+    fn size_of(&mut self, key: &str, default: Option<f64>) -> Result<f64> {
+        if let Some(default) = default.filter(|_| self.table.get(key).is_none()) {
+            return Ok(default);
+        }
+        let field = self.table.require(key)?;
+        match (self.numbers)(field, None)?[0] {
+            size if size < 0.0 => Err(field.expected("zero or more")),
+            size => Ok(size),
+        }
+    }
 }
 
-fn simplex(table: &Table<'_>, _size: usize) -> Result<Shape> {
-    Ok(Shape::Simplex {
-        total: table.optional("total", Field::non_negative)?.unwrap_or(1.0),
-    })
+fn simplex(keys: &mut Keys<'_, '_>) -> Result<Shape> {
+    let total = keys.size_of("total", Some(1.0))?;
+    Ok(Shape::Simplex { total })
 }
 
-fn ball(table: &Table<'_>, size: usize) -> Result<Shape> {
-    let center = table.optional("center", |field| vector(field, size))?;
+fn ball(keys: &mut Keys<'_, '_>) -> Result<Shape> {
+    let center = keys
+        .table
+        .optional("center", |field| (keys.numbers)(field, Some(keys.size)))?;
     Ok(Shape::Ball {
-        center: center.unwrap_or_else(|| vec![0.0; size]),
-        radius: table.require("radius")?.non_negative()?,
+        center: center.unwrap_or_else(|| vec![0.0; keys.size]),
+        radius: keys.size_of("radius", None)?,
     })
 }
 
-fn half_space(table: &Table<'_>, size: usize) -> Result<Shape> {
-    let field = table.require("normal")?;
-    let normal = vector(field, size)?;
+fn half_space(keys: &mut Keys<'_, '_>) -> Result<Shape> {
+    let field = keys.table.require("normal")?;
+    let normal = (keys.numbers)(field, Some(keys.size))?;
     if normal.iter().all(|&entry| entry == 0.0) {
         return Err(field.error("a normal cannot be all zeros"));
     }
-    Ok(Shape::HalfSpace {
-        normal,
-        bound: table.require("bound")?.finite()?,
-    })
+    let bound = (keys.numbers)(keys.table.require("bound")?, None)?[0];
+    Ok(Shape::HalfSpace { normal, bound })
 }
 
-fn cone(table: &Table<'_>, _size: usize) -> Result<Shape> {
-    Ok(Shape::SecondOrderCone {
-        slope: table.optional("slope", Field::non_negative)?.unwrap_or(1.0),
-    })
+fn cone(keys: &mut Keys<'_, '_>) -> Result<Shape> {
+    let slope = keys.size_of("slope", Some(1.0))?;
+    Ok(Shape::SecondOrderCone { slope })
 }
 
-pub(super) fn read(list: Field<'_>, names: &[String]) -> Result<Vec<Block>> {
+/// The sets with `numbers` in place of their own.
+pub fn with_numbers(sets: &[Block], numbers: impl IntoIterator<Item = f64>) -> Vec<Block> {
+    let mut sets = sets.to_vec();
+    let places = sets.iter_mut().flat_map(|block| block.shape.numbers_mut());
+    places
+        .zip(numbers)
+        .for_each(|(place, number)| *place = number);
+    sets
+}
+
+/// The sets in the order of the list.
+pub(super) fn read(
+    list: Field<'_>,
+    variables: &Variables,
+    numbers: &mut Numbers<'_>,
+) -> Result<Vec<Block>> {
     let mut blocks: Vec<Block> = Vec::new();
     for field in list.list()? {
-        let block = block(field, names)?;
+        let block = block(field, variables, numbers)?;
         let run = &block.variables;
         let shared = blocks
             .iter()
             .find(|other| other.variables.start < run.end && run.start < other.variables.end);
         if let Some(other) = shared {
-            let name = quoted(&names[run.start.max(other.variables.start)]);
+            let name = quoted(&variables.names[run.start.max(other.variables.start)]);
             return Err(field.error(format_args!("{name} is already in another set")));
         }
         blocks.push(block);
     }
-    blocks.sort_by_key(|block| block.variables.start);
     Ok(blocks)
 }
 
-fn block(field: Field<'_>, names: &[String]) -> Result<Block> {
+fn block(field: Field<'_>, all: &Variables, numbers: &mut Numbers<'_>) -> Result<Block> {
     let keys_of = |kinds: &[(&str, Kind)]| {
         let own = kinds.iter().flat_map(|(_, kind)| kind.0.iter().copied());
         ["kind", "variables"]
@@ -138,32 +185,30 @@ fn block(field: Field<'_>, names: &[String]) -> Result<Block> {
         .choice(&KINDS)?;
     let table = field.table(&keys_of(&[("", kind)]))?;
     let variables = table
-        .optional("variables", |list| run(list, names))?
-        .unwrap_or(0..names.len());
+        .optional("variables", |list| run(list, all))?
+        .unwrap_or(0..all.names.len());
+    let size = variables.len();
     Ok(Block {
-        shape: kind.1(&table, variables.len())?,
+        shape: kind.1(&mut Keys {
+            table,
+            size,
+            numbers,
+        })?,
         variables,
     })
 }
 
-fn run(list: Field<'_>, names: &[String]) -> Result<Range<usize>> {
+fn run(list: Field<'_>, variables: &Variables) -> Result<Range<usize>> {
     let mut run: Option<Range<usize>> = None;
     for field in list.list()? {
-        let name = field.text()?;
-        let index = names
-            .iter()
-            .position(|known| known == name)
-            .ok_or_else(|| {
-                let advice = suggestion(name, names.iter().map(String::as_str));
-                field.error(format_args!("unknown variable {}{advice}", quoted(name)))
-            })?;
-        let run = run.get_or_insert(index..index);
-        if index != run.end {
+        let named = variables.find(field)?;
+        let run = run.get_or_insert(named.start..named.start);
+        if named.start != run.end {
             return Err(
                 field.error("a set's variables must follow one another in the problem's order")
             );
         }
-        run.end += 1;
+        run.end = named.end;
     }
     run.ok_or_else(|| list.error("a set needs at least one variable"))
 }

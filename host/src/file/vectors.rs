@@ -1,10 +1,11 @@
 //! The vectors of a problem: what a step of a sequence may replace.
 
 use anyhow::Result;
+use equipoise::Real;
 
-use super::Block;
+use super::{Block, Parameter, parameters};
 use crate::document::{Field, Table};
-use crate::output::{quoted, suggestion};
+use crate::output::quoted;
 
 /// A problem's vectors, each at its full length. An absent bound is infinite.
 #[derive(Clone, Debug, PartialEq)]
@@ -38,8 +39,9 @@ pub(super) struct Change {
 pub(super) struct Layout<'a> {
     pub variables: &'a [String],
     pub rows: &'a [String],
-    pub parameters: &'a [String],
+    pub parameters: &'a [Parameter],
     pub sets: &'a [Block],
+    pub has_constraints: bool,
 }
 
 type Entry = fn(Field<'_>) -> Result<f64>;
@@ -55,8 +57,12 @@ const VECTORS: [(&str, Entry); 7] = [
     ("row_weights", row_weight),
 ];
 
+/// The keys that may hold formulas, or one entry that stands for all.
+pub(super) const BOUNDS: [&str; 4] = ["lower", "upper", "row_lower", "row_upper"];
+
+/// A formula is read elsewhere, and leaves no number here.
 fn bound(field: Field<'_>, absent: f64) -> Result<f64> {
-    let value = if field.is_null() {
+    let value = if field.is_null() || field.formula().is_some() {
         absent
     } else {
         field.number()?
@@ -97,6 +103,23 @@ impl Vectors {
         }
     }
 
+    /// What the formulas read, in the order of their inputs.
+    pub fn inputs<T: Real>(&self) -> Vec<T> {
+        let all = [
+            &self.parameters,
+            &self.offset,
+            &self.lower,
+            &self.upper,
+            &self.row_lower,
+            &self.row_upper,
+            &self.row_weights,
+        ];
+        all.into_iter()
+            .flatten()
+            .map(|&value| T::from_f64(value))
+            .collect()
+    }
+
     fn listed(&mut self) -> [&mut Vec<f64>; 7] {
         let Self {
             offset,
@@ -132,25 +155,15 @@ impl Vectors {
             } else {
                 (layout.variables, "variable")
             };
-            change
-                .vectors
-                .push((which, field.list_of(names.len(), each, entry)?));
+            let values = if BOUNDS.contains(&key) && !field.is_list() {
+                vec![entry(field)?; names.len()]
+            } else {
+                field.list_of(names.len(), each, entry)?
+            };
+            change.vectors.push((which, values));
         }
-        for (name, field) in table
-            .optional("parameters", Field::entries)?
-            .unwrap_or_default()
-        {
-            let index = layout
-                .parameters
-                .binary_search_by(|known| known.as_str().cmp(name))
-                .map_err(|_| {
-                    let advice = suggestion(name, layout.parameters.iter().map(String::as_str));
-                    field.error(format_args!(
-                        "{} is not among the file's `parameters`{advice}",
-                        quoted(name)
-                    ))
-                })?;
-            change.parameters.push((index, field.finite()?));
+        if let Some(field) = table.get("parameters") {
+            change.parameters = parameters::values(field, layout.parameters)?;
         }
         self.apply(&change);
         check_order(

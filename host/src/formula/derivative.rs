@@ -6,74 +6,102 @@
 use std::collections::BTreeMap;
 use std::f64::consts::LN_10;
 
+use anyhow::{Result, ensure};
+
 use super::Function;
-use super::graph::Arithmetic::{Add, Divide, Multiply, Power, Subtract};
+use super::graph::Arithmetic::{Add, Divide, Greatest, Least, Multiply, Power, Subtract};
 use super::graph::{Graph, Id, Node};
+use super::term::{Sum, Term};
 
 /// The derivative of `root` by each variable that it uses, in the variables' order.
-pub fn gradient(graph: &mut Graph, root: Id) -> BTreeMap<usize, Id> {
-    let mut gradient = BTreeMap::new();
+pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
+    let (mut gradient, first_node) = (BTreeMap::new(), graph.nodes().len());
     // Taking the last node first completes each weight before it is passed on.
-    let mut weights = BTreeMap::from([(root, graph.number(1.0))]);
-    while let Some((id, weight)) = weights.pop_last().filter(|_| !graph.is_full()) {
-        let node = graph.nodes()[id as usize];
+    let mut weights = BTreeMap::from([(root, Sum::from(Term::ONE))]);
+    while let Some((id, weight)) = weights.pop_last() {
+        graph.spend(1)?;
+        let (node, weight) = (graph.node(id), weight.total(graph));
+        if weight.is_zero() {
+            continue;
+        }
         if let Node::Variable(index) = node {
-            gradient.insert(index as usize, weight);
+            gradient.insert(index as usize, weight.node(graph));
         }
         let mut position = 0;
         node.for_each_operand(|operand| {
             if graph.varies(operand) {
                 let share = share(graph, id, position, weight);
-                if graph.constant(share) != Some(0.0) {
-                    let sum = weights
-                        .get(&operand)
-                        .map_or(share, |&sum| graph.binary(Add, sum, share));
-                    weights.insert(operand, sum);
-                }
+                weights.entry(operand).or_default().add(share);
             }
             position += 1;
         });
     }
-    gradient
+    let mut numbers = (first_node..graph.nodes().len()).filter_map(|id| graph.constant(id as Id));
+    ensure!(
+        numbers.all(f64::is_finite),
+        "the formula has no finite derivative: look for a division by zero, an overflow, or a \
+         varying power of a number that is not positive"
+    );
+    Ok(gradient)
 }
 
 /// `weight` times the derivative of node `id` by its operand at `position`.
-fn share(graph: &mut Graph, id: Id, position: usize, weight: Id) -> Id {
+fn share(graph: &mut Graph, id: Id, position: usize, weight: Term) -> Term {
     let (zero, one) = (graph.number(0.0), graph.number(1.0));
-    match (graph.nodes()[id as usize], position) {
+    match (graph.node(id), position) {
         (Node::Binary(Add, ..), _) | (Node::Binary(Subtract, ..), 0) => weight,
-        (Node::Negate(_) | Node::Binary(Subtract, ..), _) => graph.negate(weight),
+        (Node::Negate(_) | Node::Binary(Subtract, ..), _) => weight.negated(),
         (Node::Binary(Multiply, _, other), 0) | (Node::Binary(Multiply, other, _), _) => {
-            graph.binary(Multiply, weight, other)
+            weight.times(graph, other)
         }
-        (Node::Binary(Divide, _, b), 0) => graph.binary(Divide, weight, b),
+        (Node::Binary(Divide, _, b), 0) => weight.over(graph, b),
         (Node::Binary(Divide, _, b), _) => {
             let ratio = graph.binary(Divide, id, b);
-            let product = graph.binary(Multiply, weight, ratio);
-            graph.negate(product)
+            weight.times(graph, ratio).negated()
         }
         (Node::Binary(Power, a, b), 0) => {
             let lowered = graph.binary(Subtract, b, one);
             let power = graph.binary(Power, a, lowered);
-            let slope = graph.binary(Multiply, b, power);
-            graph.binary(Multiply, weight, slope)
+            weight.times(graph, b).times(graph, power)
         }
         (Node::Binary(Power, a, _), _) => {
             let logarithm = graph.call(Function::Ln, a);
-            let slope = graph.binary(Multiply, id, logarithm);
-            graph.binary(Multiply, weight, slope)
+            weight.times(graph, id).times(graph, logarithm)
         }
-        (Node::BySign(test, ..), 1) => graph.insert(Node::BySign(test, weight, zero)),
-        (Node::BySign(test, ..), 2) => graph.insert(Node::BySign(test, zero, weight)),
+        (Node::BySign(test, ..), 1) => weight.map(graph, |graph, w| graph.by_sign(test, w, zero)),
+        (Node::BySign(test, ..), 2) => weight.map(graph, |graph, w| graph.by_sign(test, zero, w)),
+        // A length has a kink at zero, where a solve often starts, and zero is a slope there.
+        (Node::Call(Function::Sqrt, squares), _) if is_sum_of_squares(graph, squares) => {
+            let is_zero = graph.negate(squares);
+            through_function(graph, Function::Sqrt, squares, id, weight)
+                .map(graph, |graph, slope| graph.by_sign(is_zero, zero, slope))
+        }
         (Node::Call(function, argument), _) => {
             through_function(graph, function, argument, id, weight)
         }
-        (Node::BySign(..) | Node::Number(_) | Node::Variable(_) | Node::Parameter(_), _) => zero,
+        (Node::Binary(Least | Greatest, ..), _) => unreachable!("bounds do not depend on x"),
+        (Node::BySign(..) | Node::Number(_) | Node::Variable(_) | Node::Parameter(_), _) => {
+            Term::ZERO
+        }
     }
 }
 
+/// Whether `id` has the form `a^2 + 3 * b^2 + ...`.
+fn is_sum_of_squares(graph: &Graph, mut id: Id) -> bool {
+    let is_square = |id| {
+        let square = Term::of(graph, id).positive_multiple_of();
+        square.is_some_and(|id| matches!(graph.node(id), Node::Binary(Multiply, a, b) if a == b))
+    };
+    while let Node::Binary(Add, earlier, last) = graph.node(id)
+        && is_square(last)
+    {
+        id = earlier;
+    }
+    is_square(id)
+}
+
 /// `weight` times the slope of `function` at `a`, where it has `value`.
-fn through_function(graph: &mut Graph, function: Function, a: Id, value: Id, weight: Id) -> Id {
+fn through_function(graph: &mut Graph, function: Function, a: Id, value: Id, weight: Term) -> Term {
     let scaled = |graph: &mut Graph, factor, id| {
         let factor = graph.number(factor);
         graph.binary(Multiply, factor, id)
@@ -84,8 +112,10 @@ fn through_function(graph: &mut Graph, function: Function, a: Id, value: Id, wei
     };
     let (operation, factor) = match function {
         Function::Abs => {
-            let negated = graph.negate(weight);
-            return graph.insert(Node::BySign(a, weight, negated));
+            return weight.map(graph, |graph, weight| {
+                let negated = graph.negate(weight);
+                graph.by_sign(a, weight, negated)
+            });
         }
         Function::Sqrt => (Divide, scaled(graph, 2.0, value)),
         Function::Exp => (Multiply, value),
@@ -114,5 +144,8 @@ fn through_function(graph: &mut Graph, function: Function, a: Id, value: Id, wei
         Function::Cosh => (Multiply, graph.call(Function::Sinh, a)),
         Function::Tanh => (Multiply, one_and_square(graph, Subtract, value)),
     };
-    graph.binary(operation, weight, factor)
+    match operation {
+        Divide => weight.over(graph, factor),
+        _ => weight.times(graph, factor),
+    }
 }

@@ -2,9 +2,19 @@
 
 use std::collections::HashMap;
 
+use anyhow::{Result, ensure};
 use equipoise::Real;
 
-use super::{Function, MAX_OPERATIONS};
+use super::Function;
+
+/// The most operations in all formulas of a problem and their derivatives.
+pub const MAX_OPERATIONS: usize = 5_000_000;
+/// The most steps in writing out lists, sums and derivatives. A sum of constants leaves one node
+/// however long it is, so the nodes alone do not bound the time.
+pub const MAX_EFFORT: usize = 30_000_000;
+/// Steps that a formula is allowed for each of its characters, so that one with no lists and no
+/// definitions never meets [`MAX_EFFORT`].
+const EFFORT_OF_A_CHARACTER: usize = 8;
 
 /// A node's position. Operands always stand before the node that uses them.
 pub type Id = u32;
@@ -22,6 +32,21 @@ pub enum Arithmetic {
     Divide,
     /// `a ^ b`
     Power,
+    /// The lesser of two bounds, either of which may be infinite. NaN is passed on.
+    Least,
+    /// The greater of two bounds.
+    Greatest,
+}
+
+/// How a node depends on x.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Degree {
+    /// Not at all.
+    Constant,
+    /// As a sum of multiples of the variables.
+    Affine,
+    /// In any other way, as far as its form shows.
+    Nonlinear,
 }
 
 /// One operation or input.
@@ -44,6 +69,14 @@ pub enum Node {
 }
 
 impl Node {
+    /// The value, if this is a number.
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Self::Number(bits) => Some(f64::from_bits(bits)),
+            _ => None,
+        }
+    }
+
     /// The same operation on other operands.
     pub fn map_operands(self, mut change: impl FnMut(Id) -> Id) -> Self {
         match self {
@@ -77,6 +110,9 @@ impl Node {
                 Arithmetic::Multiply => value(a) * value(b),
                 Arithmetic::Divide => value(a) / value(b),
                 Arithmetic::Power => value(a).powf(value(b)),
+                Arithmetic::Least if value(b) < value(a) || value(b).is_nan() => value(b),
+                Arithmetic::Greatest if value(b) > value(a) || value(b).is_nan() => value(b),
+                Arithmetic::Least | Arithmetic::Greatest => value(a),
             },
             Self::BySign(test, a, b) => match value(test).to_f64() {
                 0.0.. => value(a),
@@ -87,12 +123,14 @@ impl Node {
     }
 }
 
+/// Every formula of a problem, and all that is derived from them.
 #[derive(Default)]
 pub struct Graph {
     nodes: Vec<Node>,
-    /// For each node, whether it depends on x.
-    varies: Vec<bool>,
+    degrees: Vec<Degree>,
     ids: HashMap<Node, Id>,
+    effort: usize,
+    allowance: usize,
 }
 
 /// Whole powers up to this one become multiplications, which cost a fraction of `powf`.
@@ -103,19 +141,43 @@ impl Graph {
         &self.nodes
     }
 
-    pub fn is_full(&self) -> bool {
-        self.nodes.len() > MAX_OPERATIONS
+    /// The nodes, and the degree of each.
+    pub fn into_nodes(self) -> (Vec<Node>, Vec<Degree>) {
+        (self.nodes, self.degrees)
+    }
+
+    pub fn node(&self, id: Id) -> Node {
+        self.nodes[id as usize]
+    }
+
+    /// Counts steps that are about to be taken, and fails if a limit is passed.
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.effort = self.effort.saturating_add(steps);
+        ensure!(
+            self.nodes.len() <= MAX_OPERATIONS,
+            "the formulas and their derivatives pass the limit of {MAX_OPERATIONS} operations"
+        );
+        ensure!(
+            self.effort <= MAX_EFFORT + self.allowance,
+            "writing out the lists, sums and derivatives passes the limit of {MAX_EFFORT} steps"
+        );
+        Ok(())
+    }
+
+    pub(super) fn allow_for(&mut self, source: &str) {
+        self.allowance += EFFORT_OF_A_CHARACTER * source.len();
+    }
+
+    pub fn degree(&self, id: Id) -> Degree {
+        self.degrees[id as usize]
     }
 
     pub fn varies(&self, id: Id) -> bool {
-        self.varies[id as usize]
+        self.degree(id) > Degree::Constant
     }
 
     pub fn constant(&self, id: Id) -> Option<f64> {
-        match self.nodes[id as usize] {
-            Node::Number(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
+        self.node(id).number()
     }
 
     pub fn number(&mut self, value: f64) -> Id {
@@ -133,13 +195,26 @@ impl Graph {
         }
     }
 
+    /// `if_zero_or_more` or `if_negative`, by the sign of `test`.
+    pub fn by_sign(&mut self, test: Id, if_zero_or_more: Id, if_negative: Id) -> Id {
+        match self.constant(test) {
+            Some(0.0..) => if_zero_or_more,
+            Some(..0.0) => if_negative,
+            _ => self.insert(Node::BySign(test, if_zero_or_more, if_negative)),
+        }
+    }
+
     /// Only identities that hold for infinities and NaN too are applied.
     pub fn binary(&mut self, operation: Arithmetic, a: Id, b: Id) -> Id {
-        use Arithmetic::{Add, Divide, Multiply, Power, Subtract};
+        use Arithmetic::{Add, Divide, Greatest, Least, Multiply, Power, Subtract};
         match (operation, self.constant(a), self.constant(b)) {
             (_, Some(_), Some(_)) => self.insert(Node::Binary(operation, a, b)),
             (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => a,
             (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,
+            (Subtract, Some(0.0), _) => self.negate(b),
+            (Least, _, Some(f64::INFINITY)) | (Greatest, _, Some(f64::NEG_INFINITY)) => a,
+            (Least, Some(f64::INFINITY), _) | (Greatest, Some(f64::NEG_INFINITY), _) => b,
+            (Least | Greatest, ..) if a == b => a,
             (Multiply | Divide, _, Some(-1.0)) => self.negate(a),
             (Multiply, Some(-1.0), _) => self.negate(b),
             (Power, _, Some(0.5)) => self.call(Function::Sqrt, a),
@@ -199,12 +274,28 @@ impl Graph {
     }
 
     fn store(&mut self, node: Node) -> Id {
-        *self.ids.entry(node).or_insert_with(|| {
-            let mut varies = matches!(node, Node::Variable(_));
-            node.for_each_operand(|operand| varies |= self.varies[operand as usize]);
-            self.varies.push(varies);
+        let (degree, next) = (self.degree_of(node), self.nodes.len() as Id);
+        let id = *self.ids.entry(node).or_insert(next);
+        if id == next {
+            self.degrees.push(degree);
             self.nodes.push(node);
-            (self.nodes.len() - 1) as Id
-        })
+        }
+        id
+    }
+
+    fn degree_of(&self, node: Node) -> Degree {
+        use Arithmetic::{Add, Divide, Multiply, Subtract};
+        let mut highest = Degree::Constant;
+        node.for_each_operand(|operand| highest = highest.max(self.degree(operand)));
+        match node {
+            Node::Variable(_) => Degree::Affine,
+            _ if highest == Degree::Constant => highest,
+            Node::Negate(_) | Node::Binary(Add | Subtract, ..) => highest,
+            Node::Binary(Multiply, a, b) if !(self.varies(a) && self.varies(b)) => highest,
+            Node::Binary(Divide, _, fixed) | Node::BySign(fixed, ..) if !self.varies(fixed) => {
+                highest
+            }
+            _ => Degree::Nonlinear,
+        }
     }
 }

@@ -1,290 +1,353 @@
-//! The grammar of a formula, by recursive descent.
+//! The grammar of a formula, by recursive descent. Nodes are made as the text is read, and the
+//! body of a loop is read once for each turn.
 //!
 //! ```text
-//! sum     = product { ("+" | "-") product }
-//! product = signed { ("*" | "/") signed }
-//! signed  = ("+" | "-") signed | atom [ ("^" | "**") signed ]
-//! atom    = number | name | name "(" sum { "," sum } ")" | "(" sum ")"
+//! relation = sum comparison sum [ comparison sum ]
+//! sum      = product { ("+" | "-") product }
+//! product  = signed { ("*" | "/" | "@") signed }
+//! signed   = ("+" | "-") signed | indexed [ ("^" | "**") signed ]
+//! indexed  = atom { "[" pick { "," pick } "]" }
+//! pick     = sum [ ".." sum ]
+//! atom     = number | name | name "(" items ")" | "(" sum ")" | "[" items "]"
+//! items    = sum { "," sum } | sum "for" name "in" sum ".." sum
 //! ```
 
-use std::collections::BTreeMap;
-use std::f64::consts::{E, PI};
-use std::fmt::Display;
+use std::borrow::Cow;
+use std::collections::HashMap;
+use std::ops::Range;
 
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::Result;
 
-use super::graph::{Arithmetic, Graph, Id, Node};
-use super::{Function, too_many_operations};
+use super::array::{Array, Extent, MAX_ENTRIES, Pick};
+use super::builtin::Builtin;
+use super::cursor::Cursor;
+use super::graph::{Arithmetic, Graph, Id};
+use super::scope::{Scope, built_in_constant};
+use super::words::{loops_in, starts_name, starts_number};
 use crate::output::{quoted, suggestion};
 
 /// The deepest nesting of brackets, signs and powers.
 pub const MAX_NESTING: usize = 200;
 
-const BUILT_IN_CONSTANTS: [(&str, f64); 2] = [("pi", PI), ("e", E)];
-const FUNCTIONS_OF_TWO: [&str; 3] = ["min", "max", "pow"];
+/// How two sides of a relation compare.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Comparison {
+    /// `<=`
+    AtMost,
+    /// `>=`
+    AtLeast,
+    /// `==`
+    Equal,
+    /// `<`
+    Below,
+    /// `>`
+    Above,
+}
 
-/// The names that formulas may use. They hide `pi` and `e`.
-#[derive(Default)]
-pub struct Scope(BTreeMap<String, Node>);
+/// A longer symbol stands before the one that it starts with.
+const COMPARISONS: [(&str, Comparison); 7] = [
+    ("<=", Comparison::AtMost),
+    (">=", Comparison::AtLeast),
+    ("==", Comparison::Equal),
+    ("\u{2264}", Comparison::AtMost),
+    ("\u{2265}", Comparison::AtLeast),
+    ("<", Comparison::Below),
+    (">", Comparison::Above),
+];
 
-impl Scope {
-    /// Gives `name` a meaning, which must be its first.
-    pub fn define(&mut self, name: &str, meaning: Node) -> Result<()> {
-        ensure!(
-            is_name(name),
-            "{} cannot stand in a formula: a name is a letter or `_`, then letters, digits or `_`",
-            quoted(name)
-        );
-        let earlier = self.0.insert(name.to_owned(), meaning);
-        ensure!(
-            earlier.is_none(),
-            "the name {} is already taken",
-            quoted(name)
-        );
-        Ok(())
+/// Formulas with a comparison between each and the next.
+pub struct Relation {
+    /// One more than the comparisons.
+    pub sides: Vec<Array>,
+    /// None, if the text was a plain formula.
+    pub comparisons: Vec<Comparison>,
+}
+
+impl From<Array> for Relation {
+    fn from(only: Array) -> Self {
+        let (sides, comparisons) = (vec![only], Vec::new());
+        Self { sides, comparisons }
     }
-
-    fn meaning(&self, name: &str) -> Option<Node> {
-        let built_in = BUILT_IN_CONSTANTS
-            .iter()
-            .find(|constant| constant.0 == name);
-        let built_in = built_in.map(|constant| Node::Number(constant.1.to_bits()));
-        self.0.get(name).copied().or(built_in)
-    }
 }
 
-/// Whether a formula would read `word` as one name.
-fn is_name(word: &str) -> bool {
-    word.starts_with(starts_name) && word.chars().all(continues_name)
-}
-
-fn starts_name(character: char) -> bool {
-    character.is_alphabetic() || character == '_'
-}
-
-fn continues_name(character: char) -> bool {
-    starts_name(character) || character.is_ascii_digit()
-}
-
-pub fn formula(source: &str, scope: &Scope, graph: &mut Graph) -> Result<Id> {
-    let mut parser = Parser {
-        source,
-        rest: source.trim_start(),
-        depth: 0,
-        scope,
-        graph,
-    };
+/// Reads a formula.
+pub fn formula(source: &str, scope: &Scope, graph: &mut Graph) -> Result<Array> {
+    let mut parser = Parser::new(source, scope, graph);
     let value = parser.sum()?;
-    if parser.rest.is_empty() {
-        Ok(value)
-    } else {
-        Err(parser.unexpected("an operator such as `*`"))
+    parser.finish("an operator such as `*`", value)
+}
+
+/// Reads formulas and the comparisons between them.
+pub fn relation(source: &str, scope: &Scope, graph: &mut Graph) -> Result<Relation> {
+    let mut parser = Parser::new(source, scope, graph);
+    let (mut sides, mut comparisons) = (vec![parser.sum()?], Vec::new());
+    while let Some(found) = COMPARISONS.iter().find(|known| parser.at.accept(known.0)) {
+        comparisons.push(found.1);
+        sides.push(parser.sum()?);
     }
+    let wanted = "an operator such as `*`, or `<=`, `>=` or `==`";
+    parser.finish(wanted, Relation { sides, comparisons })
 }
 
 struct Parser<'a> {
-    source: &'a str,
-    /// What is left of the source. It never starts with white space.
-    rest: &'a str,
+    at: Cursor<'a>,
     depth: usize,
     scope: &'a Scope,
     graph: &'a mut Graph,
+    /// See [`loops_in`].
+    loops: HashMap<usize, &'a str>,
+    /// The counters of the loops that are running, and their values.
+    counters: Vec<(&'a str, Id)>,
 }
 
 impl<'a> Parser<'a> {
-    fn sum(&mut self) -> Result<Id> {
-        self.chain(
-            [("+", Arithmetic::Add), ("-", Arithmetic::Subtract)],
-            Self::product,
-        )
+    fn new(source: &'a str, scope: &'a Scope, graph: &'a mut Graph) -> Self {
+        graph.allow_for(source);
+        Self {
+            at: Cursor::new(source),
+            depth: 0,
+            scope,
+            graph,
+            loops: loops_in(source),
+            counters: Vec::new(),
+        }
     }
 
-    fn product(&mut self) -> Result<Id> {
-        self.chain(
-            [("*", Arithmetic::Multiply), ("/", Arithmetic::Divide)],
-            Self::signed,
-        )
+    fn finish<T>(&self, wanted: &str, value: T) -> Result<T> {
+        match self.at.rest {
+            "" => Ok(value),
+            _ => Err(self.at.unexpected(wanted)),
+        }
     }
 
+    fn sum(&mut self) -> Result<Array> {
+        let operators = [
+            ("+", Some(Arithmetic::Add)),
+            ("-", Some(Arithmetic::Subtract)),
+        ];
+        self.chain(&operators, Self::product)
+    }
+
+    fn product(&mut self) -> Result<Array> {
+        let operators = [
+            ("*", Some(Arithmetic::Multiply)),
+            ("/", Some(Arithmetic::Divide)),
+            ("@", None),
+        ];
+        self.chain(&operators, Self::signed)
+    }
+
+    /// An operator with no arithmetic of its own is the matrix product.
     fn chain(
         &mut self,
-        operators: [(&str, Arithmetic); 2],
-        operand: fn(&mut Self) -> Result<Id>,
-    ) -> Result<Id> {
-        let start = self.rest;
+        operators: &[(&str, Option<Arithmetic>)],
+        operand: fn(&mut Self) -> Result<Array>,
+    ) -> Result<Array> {
+        let start = self.at;
         let mut left = operand(self)?;
-        while let Some(&(_, operation)) = operators.iter().find(|operator| self.accept(operator.0))
-        {
+        loop {
+            let symbol = self.at;
+            let Some(&(_, operation)) = operators.iter().find(|known| self.at.accept(known.0))
+            else {
+                return Ok(left);
+            };
             let right = operand(self)?;
-            left = self.graph.binary(operation, left, right);
-            self.check(left, start)?;
+            left = symbol.blame(match operation {
+                Some(operation) => left.zip(&right, |a, b| self.graph.binary(operation, a, b)),
+                None => left.product(&right, self.graph),
+            })?;
+            self.check(&left, start)?;
         }
-        Ok(left)
     }
 
-    fn signed(&mut self) -> Result<Id> {
-        let start = self.rest;
+    fn signed(&mut self) -> Result<Array> {
+        let start = self.at;
         if self.depth > MAX_NESTING {
-            return Err(self.error(
-                start,
-                format_args!("nested deeper than the limit of {MAX_NESTING}"),
-            ));
+            return Err(start.error(format_args!(
+                "nested deeper than the limit of {MAX_NESTING}"
+            )));
         }
         self.depth += 1;
-        let value = if self.accept("+") {
+        let value = if self.at.accept("+") {
             self.signed()?
-        } else if self.accept("-") {
-            let operand = self.signed()?;
-            self.graph.negate(operand)
+        } else if self.at.accept("-") {
+            self.signed()?.map(|id| self.graph.negate(id))
         } else {
-            let base = self.atom()?;
-            self.check(base, start)?;
-            if self.accept("^") || self.accept("**") {
+            let base = self.indexed()?;
+            self.check(&base, start)?;
+            if self.at.accept("^") || self.at.accept("**") {
                 let exponent = self.signed()?;
-                self.graph.binary(Arithmetic::Power, base, exponent)
+                let power = |a, b| self.graph.binary(Arithmetic::Power, a, b);
+                start.blame(base.zip(&exponent, power))?
             } else {
                 base
             }
         };
         self.depth -= 1;
-        self.check(value, start)?;
+        self.check(&value, start)?;
         Ok(value)
     }
 
-    fn atom(&mut self) -> Result<Id> {
-        if self.accept("(") {
-            let inner = self.sum()?;
-            self.close()?;
-            Ok(inner)
-        } else if self
-            .rest
-            .starts_with(|c: char| c.is_ascii_digit() || c == '.')
-        {
-            self.number()
-        } else if self.rest.starts_with(starts_name) {
-            self.name()
-        } else {
-            Err(self.unexpected("a number, a name or `(`"))
-        }
-    }
-
-    fn number(&mut self) -> Result<Id> {
-        let start = self.rest;
-        let mut after = start.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
-        if let Some(exponent) = after.strip_prefix(['e', 'E']) {
-            let digits = exponent.strip_prefix(['+', '-']).unwrap_or(exponent);
-            after = digits.trim_start_matches(|c: char| c.is_ascii_digit());
-        }
-        let word = self.advance_to(after);
-        match word.parse() {
-            Ok(value) => Ok(self.graph.number(value)),
-            Err(_) => Err(self.error(start, format_args!("{} is not a number", quoted(word)))),
-        }
-    }
-
-    fn name(&mut self) -> Result<Id> {
-        let start = self.rest;
-        let name = self.advance_to(start.trim_start_matches(continues_name));
-        if self.accept("(") {
-            return self.call(name, start);
-        }
-        let meaning = self.scope.meaning(name).ok_or_else(|| {
-            let advice = suggestion(name, self.scope.0.keys().map(String::as_str));
-            self.error(start, format_args!("unknown name {}{advice}", quoted(name)))
-        })?;
-        Ok(self.graph.insert(meaning))
-    }
-
-    fn call(&mut self, name: &str, start: &str) -> Result<Id> {
-        let wanted = if name == "log" { "ln" } else { name };
-        let of_one = Function::ALL.iter().find(|function| function.0 == wanted);
-        if of_one.is_none() && !FUNCTIONS_OF_TWO.contains(&name) {
-            let known = Function::ALL.iter().map(|function| function.0);
-            let advice = suggestion(name, known.chain(FUNCTIONS_OF_TWO));
-            return Err(self.error(
-                start,
-                format_args!("unknown function {}{advice}", quoted(name)),
-            ));
-        }
-        let mut arguments = vec![self.sum()?];
-        while self.accept(",") {
-            arguments.push(self.sum()?);
-        }
-        self.close()?;
-        let graph = &mut *self.graph;
-        Ok(match (of_one, name, &arguments[..]) {
-            (Some(&(_, function)), _, &[a]) => graph.call(function, a),
-            (_, "pow", &[a, b]) => graph.binary(Arithmetic::Power, a, b),
-            (_, "min" | "max", &[first, ref others @ ..]) if !others.is_empty() => {
-                others.iter().fold(first, |a, &b| {
-                    let excess = graph.binary(Arithmetic::Subtract, a, b);
-                    let (if_ahead, if_behind) = if name == "max" { (a, b) } else { (b, a) };
-                    graph.insert(Node::BySign(excess, if_ahead, if_behind))
-                })
+    fn indexed(&mut self) -> Result<Array> {
+        let start = self.at;
+        let mut value = self.atom()?;
+        while self.at.accept("[") {
+            let mut picks = vec![self.pick()?];
+            while self.at.accept(",") {
+                picks.push(self.pick()?);
             }
-            _ => {
-                let takes = if of_one.is_some() {
-                    "one argument"
-                } else {
-                    "two arguments"
-                };
-                return Err(self.error(
-                    start,
-                    format_args!("`{name}` takes {takes}, not {}", arguments.len()),
-                ));
-            }
+            self.at.require("]")?;
+            value = Cow::Owned(start.blame(value.pick(&picks))?);
+            self.graph.spend(value.entries.len())?;
+        }
+        Ok(value.into_owned())
+    }
+
+    fn pick(&mut self) -> Result<Pick> {
+        let first = self.whole_number()?;
+        Ok(match self.at.accept("..") {
+            true => Pick::Run(first..self.whole_number()?),
+            false => Pick::One(first),
         })
     }
 
-    fn close(&mut self) -> Result<()> {
-        if self.accept(")") {
-            Ok(())
-        } else {
-            Err(self.unexpected("`)`"))
+    fn whole_number(&mut self) -> Result<usize> {
+        let start = self.at;
+        let value = self.sum()?;
+        match self.graph.constant(start.blame(value.scalar())?) {
+            Some(number)
+                if number.fract() == 0.0 && (0.0..=MAX_ENTRIES as f64).contains(&number) =>
+            {
+                Ok(number as usize)
+            }
+            Some(number) => Err(start.error(format_args!(
+                "expected a whole number from 0 to the limit of {MAX_ENTRIES}, found {number:?}"
+            ))),
+            None => Err(start.error("an index cannot depend on a variable or a parameter")),
         }
     }
 
-    fn accept(&mut self, symbol: &str) -> bool {
-        let after = self.rest.strip_prefix(symbol);
-        after.map(|after| self.advance_to(after)).is_some()
+    /// A name's meaning is borrowed, so that taking one entry does not copy them all.
+    fn atom(&mut self) -> Result<Cow<'a, Array>> {
+        let start = self.at;
+        let value = if self.at.accept("(") {
+            let inner = self.sum()?;
+            self.at.require(")")?;
+            inner
+        } else if self.at.accept("[") {
+            start.blame(Array::stack(self.items("]")?))?
+        } else if starts_number(start.rest) {
+            let word = self.at.word();
+            let not_one = |_| start.error(format_args!("{} is not a number", quoted(word)));
+            self.graph.number(word.parse().map_err(not_one)?).into()
+        } else if start.rest.starts_with(starts_name) {
+            let name = self.at.word();
+            if !self.at.accept("(") {
+                return self.meaning(name, start);
+            }
+            self.call(name, start)?
+        } else {
+            return Err(start.unexpected("a number, a name or `(`"));
+        };
+        Ok(Cow::Owned(value))
     }
 
-    /// Moves on to the tail `after`, and returns what was passed.
-    fn advance_to(&mut self, after: &'a str) -> &'a str {
-        let passed = &self.rest[..self.rest.len() - after.len()];
-        self.rest = after.trim_start();
-        passed
+    fn meaning(&mut self, name: &str, start: Cursor<'_>) -> Result<Cow<'a, Array>> {
+        if let Some(&(_, value)) = self.counters.iter().find(|counter| counter.0 == name) {
+            Ok(Cow::Owned(value.into()))
+        } else if let Some(meaning) = self.scope.meaning(name) {
+            Ok(Cow::Borrowed(meaning))
+        } else if let Some(number) = built_in_constant(name) {
+            Ok(Cow::Owned(self.graph.number(number).into()))
+        } else {
+            let advice = suggestion(name, self.scope.names());
+            Err(start.error(format_args!("unknown name {}{advice}", quoted(name))))
+        }
+    }
+
+    fn call(&mut self, name: &str, start: Cursor<'_>) -> Result<Array> {
+        let builtin = start.blame(Builtin::named(name))?;
+        let is_loop = self.loops.contains_key(&self.at.rest.len());
+        let mut arguments = self.items(")")?;
+        if is_loop && builtin == Builtin::Sum {
+            // As in mathematics, a sum of lists is a list.
+            let zero = Array::from(self.graph.number(0.0));
+            let add = |total: Array, term| {
+                self.graph.spend(total.entries.len())?;
+                total.zip(term, |a, b| self.graph.binary(Arithmetic::Add, a, b))
+            };
+            return start.blame(arguments.iter().try_fold(zero, add));
+        } else if is_loop {
+            arguments = vec![start.blame(Array::stack(arguments))?];
+        }
+        start.blame(builtin.apply(name, &arguments, self.graph))
+    }
+
+    /// What stands between brackets, up to and with `close`.
+    fn items(&mut self, close: &str) -> Result<Vec<Array>> {
+        let mut items = Vec::new();
+        if let Some(&header) = self.loops.get(&self.at.rest.len()) {
+            items = self.turns(header)?;
+        } else {
+            while items.is_empty() || self.at.accept(",") {
+                items.push(self.sum()?);
+            }
+        }
+        self.at.require(close)?;
+        Ok(items)
+    }
+
+    /// The value of a loop's body, which starts here, at each turn.
+    fn turns(&mut self, header: &'a str) -> Result<Vec<Array>> {
+        let body = self.at;
+        self.at.rest = header;
+        let length = body.up_to(self.at).len();
+        let (counter, range) = self.header()?;
+        let end = self.at;
+        self.graph.spend(range.len().saturating_mul(length))?;
+        let mut values = Vec::new();
+        for turn in range {
+            self.counters
+                .push((counter, self.graph.number(turn as f64)));
+            self.at = body;
+            values.push(self.sum()?);
+            self.at.require("for")?;
+            if self.at.rest.len() != header.len() {
+                return Err(self.at.unexpected("a counter, as in `for i in 0..3`"));
+            }
+            self.counters.pop();
+        }
+        self.at = end;
+        Ok(values)
+    }
+
+    fn header(&mut self) -> Result<(&'a str, Range<usize>)> {
+        let start = self.at;
+        let counter = self.at.word();
+        start.blame(self.scope.require_free(counter))?;
+        if self.counters.iter().any(|outer| outer.0 == counter) {
+            return Err(start.error(format_args!("{} counts an outer loop", quoted(counter))));
+        }
+        self.at.require("in")?;
+        let first = self.whole_number()?;
+        self.at.require("..")?;
+        Ok((counter, first..self.whole_number()?))
     }
 
     /// Checks the part that began at `start` and gave `value`.
-    fn check(&self, value: Id, start: &str) -> Result<()> {
-        ensure!(!self.graph.is_full(), too_many_operations());
-        if self
-            .graph
-            .constant(value)
-            .is_some_and(|number| !number.is_finite())
-        {
-            let part = start[..start.len() - self.rest.len()].trim_end();
-            return Err(self.error(start, format_args!("{} is not finite", quoted(part))));
+    fn check(&mut self, value: &Array, start: Cursor<'a>) -> Result<()> {
+        self.graph.spend(value.entries.len())?;
+        let mut numbers = value
+            .entries
+            .iter()
+            .filter_map(|&id| self.graph.constant(id));
+        if numbers.all(f64::is_finite) {
+            return Ok(());
         }
-        Ok(())
-    }
-
-    fn unexpected(&self, wanted: &str) -> Error {
-        let found = match self.rest.chars().next() {
-            None => "the end of the formula".to_owned(),
-            Some(symbol) if symbol.is_ascii() => quoted(&symbol.to_string()),
-            Some(symbol) => format!(
-                "{} (U+{:04X})",
-                quoted(&symbol.to_string()),
-                u32::from(symbol)
-            ),
-        };
-        self.error(self.rest, format_args!("expected {wanted}, found {found}"))
-    }
-
-    fn error(&self, tail: &str, cause: impl Display) -> Error {
-        let before = &self.source[..self.source.len() - tail.len()];
-        anyhow!("character {}: {cause}", before.chars().count() + 1)
+        let part = quoted(start.up_to(self.at));
+        Err(start.error(match value.extent {
+            Extent::Scalar => format!("{part} is not finite"),
+            _ => format!("{part} has an entry that is not finite"),
+        }))
     }
 }

@@ -2,7 +2,7 @@
 
 use equipoise::Real;
 
-use super::graph::{Graph, Id, Node};
+use super::graph::{Id, Node};
 
 /// Straight-line code from x and the parameters to some entries of an array.
 #[derive(Clone, Debug)]
@@ -14,8 +14,8 @@ pub struct Program {
 }
 
 impl Program {
-    pub(super) fn extract(graph: &Graph, outputs: &[(usize, Id)]) -> Self {
-        let nodes = graph.nodes();
+    /// The steps among `nodes` that `outputs` need.
+    pub fn extract(nodes: &[Node], outputs: &[(usize, Id)]) -> Self {
         let mut needed = vec![false; nodes.len()];
         for &(_, id) in outputs {
             needed[id as usize] = true;
@@ -39,12 +39,15 @@ impl Program {
         }
     }
 
+    /// The same, for outputs that lie one after another.
+    pub fn of_list(nodes: &[Node], outputs: &[Id]) -> Self {
+        let outputs: Vec<_> = outputs.iter().copied().enumerate().collect();
+        Self::extract(nodes, &outputs)
+    }
+
     /// Fills `output`, with zeros where the program computes nothing.
     pub fn run<T: Real>(&self, x: &[T], parameters: &[T], output: &mut [T]) {
-        let mut values: Vec<T> = Vec::with_capacity(self.steps.len());
-        for step in &self.steps {
-            values.push(step.evaluate(x, parameters, |operand| values[operand as usize]));
-        }
+        let values = evaluate(&self.steps, x, parameters);
         output.fill(T::ZERO);
         for &(position, id) in &self.outputs {
             output[position] = values[id as usize];
@@ -60,9 +63,15 @@ impl Program {
 
     /// The numbers that the program holds.
     pub fn numbers(&self) -> impl Iterator<Item = f64> {
-        self.steps.iter().filter_map(|step| match step {
-            Node::Number(bits) => Some(f64::from_bits(*bits)),
-            _ => None,
-        })
+        self.steps.iter().filter_map(|step| step.number())
     }
+}
+
+/// The value of every node.
+pub fn evaluate<T: Real>(nodes: &[Node], x: &[T], parameters: &[T]) -> Vec<T> {
+    let mut values: Vec<T> = Vec::with_capacity(nodes.len());
+    for node in nodes {
+        values.push(node.evaluate(x, parameters, |operand| values[operand as usize]));
+    }
+    values
 }

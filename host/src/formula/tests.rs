@@ -2,24 +2,36 @@ use std::f64::consts::PI;
 
 use anyhow::Result;
 
-use super::parse::MAX_NESTING;
-use super::{Builder, Formulas, Function, Node, Scope};
+use super::parse::{self, MAX_NESTING};
+use super::{Array, Extent, Formulas, Function, Graph, Node, Program, Scope, gradient};
 
-/// One formula in the variables `x` and `y`, the parameter `p` and the constant `k` = 10.
+/// One formula in the variables `x` and `y`, the list `v` of both, the parameter `p`, the constant
+/// `k` = 10 and the matrix `M` = [[1, 2], [3, 4], [5, 6]].
 fn compile(source: &str) -> Result<Formulas> {
-    let mut scope = Scope::default();
-    let ten = Node::Number(10f64.to_bits());
+    let (mut scope, mut graph) = (Scope::default(), Graph::default());
+    let [x, y, p] =
+        [Node::Variable(0), Node::Variable(1), Node::Parameter(0)].map(|node| graph.insert(node));
+    let matrix = Array {
+        extent: Extent::Matrix(3, 2),
+        entries: (1..=6).map(|entry| graph.number(entry.into())).collect(),
+    };
     for (name, meaning) in [
-        ("x", Node::Variable(0)),
-        ("y", Node::Variable(1)),
-        ("p", Node::Parameter(0)),
-        ("k", ten),
+        ("x", x.into()),
+        ("y", y.into()),
+        ("p", p.into()),
+        ("k", graph.number(10.0).into()),
+        ("v", Array::stack(vec![x.into(), y.into()])?),
+        ("M", matrix),
     ] {
         scope.define(name, meaning)?;
     }
-    let mut builder = Builder::new(scope, 2);
-    builder.push(source)?;
-    Ok(builder.finish())
+    let value = parse::formula(source, &scope, &mut graph)?.scalar()?;
+    let slopes: Vec<_> = gradient(&mut graph, value)?.into_iter().collect();
+    Ok(Formulas {
+        values: Program::of_list(graph.nodes(), &[value]),
+        jacobian: Program::extract(graph.nodes(), &slopes),
+        objective: None,
+    })
 }
 
 fn value_and_gradient(source: &str, point: [f64; 2]) -> (f64, [f64; 2]) {
@@ -166,4 +178,78 @@ fn nesting_is_limited_and_length_is_not() {
         value_and_gradient(&long, [1.0, 1.0]),
         (50_001.0, [50_000.0, 1.0])
     );
+}
+
+#[test]
+fn lists_and_matrices_are_written_out() {
+    for (source, expected) in [
+        ("sum(v) + len(v) + len(M)", 10.0),
+        ("v[0] * 10 + v[len(v) - 1]", 23.0),
+        ("M[2, 0] + M[1][1] + sum(M[0..2, 1])", 15.0),
+        ("sum(M @ v)", 8.0 + 18.0 + 28.0),
+        ("([1, 0, -1] @ M)[1] + v @ v", 9.0),
+        ("(transpose(M) @ M)[0, 1]", 44.0),
+        ("sum(2 * v^2 - v / [2, 3])", 24.0),
+        ("sum_squares(v) + norm([x + 1, 4]) + dot(v, [1, -1])", 17.0),
+        ("max(v) + min(M) + sum(max(v, 2.5))", 9.5),
+        ("cross([1, 0, 0], [0, x, y]) @ [100, 10, 1]", -28.0),
+        ("sum(i * v[i] for i in 0..2)", 3.0),
+        ("sum(sum(M[i, j] for j in 0..i) for i in 0..3)", 14.0),
+        ("sum(M[i] for i in 1..3)[1]", 10.0),
+        ("[[i - j for j in 0..2] for i in 0..3][2, 1]", 1.0),
+        ("max(v[i]^2 for i in 0..2) + sum(1 for i in 3..3)", 9.0),
+    ] {
+        assert_eq!(
+            value_and_gradient(source, [2.0, 3.0]).0,
+            expected,
+            "{source}"
+        );
+    }
+}
+
+#[test]
+fn a_length_has_a_slope_at_zero() {
+    assert_eq!(value_and_gradient("norm(v) + x", [0.0, 0.0]).1, [1.0, 0.0]);
+    assert_eq!(
+        value_and_gradient("sqrt(x^2 + 4 * y^2)", [0.0, 1.0]).1,
+        [0.0, 2.0]
+    );
+}
+
+#[test]
+fn mistakes_in_lists_are_named_with_their_place() {
+    for (source, message) in [
+        ("v", "expected a number, found a list of 2"),
+        (
+            "x + v[2]",
+            "character 5: there is no entry 2 in a list of 2",
+        ),
+        ("v[0.5]", "character 3: expected a whole number"),
+        ("v[p]", "character 3: an index cannot depend on"),
+        ("x[0]", "too many indices for a number"),
+        (
+            "sum(M * v)",
+            "character 7: a 3 by 2 matrix does not match a list of 2 entry by entry; the matrix product is `@`",
+        ),
+        ("sum(v @ M)", "a list of 2 cannot multiply a 3 by 2 matrix"),
+        (
+            "sum([v, 1])",
+            "a list cannot hold both a list of 2 and a number",
+        ),
+        ("sum([M])", "a list cannot hold a matrix"),
+        (
+            "sum(x for x in 0..2)",
+            "character 11: the name `x` is already taken",
+        ),
+        ("sum(i, 1 for i in 0..2)", "character 6: expected `for`"),
+        ("sum(1 / [1, 0])", "has an entry that is not finite"),
+        ("sum(1 for i in 0..1e7)", "the limit of 1000000"),
+        (
+            "sum(sum(1 for j in 0..1e6) * 1e-300 * 1e-300 * 1 for i in 0..1e6)",
+            "limit of 30000000 steps",
+        ),
+    ] {
+        let error = compile(source).unwrap_err().to_string();
+        assert!(error.contains(message), "{source}: {error}");
+    }
 }

@@ -3,6 +3,8 @@
 use anyhow::{Context, Result};
 use serde::Serialize;
 
+use super::Structure;
+use super::constraints::{self, Entry};
 use crate::audit::{Optimality, Point};
 use crate::file::{ProblemFile, Stage};
 use crate::solve::{Answer, Run};
@@ -25,8 +27,14 @@ pub struct Solved<'a> {
     optimality: Option<Optimality>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     rows_at_fault: Vec<usize>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    constraints: Vec<Entry>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    constraints_at_fault: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     method: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    structure: Option<Structure>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     sequence: Vec<Solved<'a>>,
 }
@@ -35,7 +43,14 @@ pub struct Solved<'a> {
 pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
     let optimality = Optimality::of(file);
     let solved = |(stage, answer): (Stage, &'a Answer)| {
-        let objective = Point::new(file, &stage.vectors, answer, run.precision)?.objective();
+        let instance = answer.instance(file, &stage, run.precision);
+        let objective = Point::new(
+            &instance.file,
+            &instance.stage.vectors,
+            answer,
+            run.precision,
+        )?
+        .objective();
         let objective = objective
             .filter(|_| answer.is_solved())
             .map(|objective| objective.0);
@@ -53,7 +68,10 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
                 .map(|(stated, ours)| stated.given(ours)),
             optimality: optimality.filter(|_| answer.is_solved()),
             rows_at_fault: answer.rows_at_fault(),
+            constraints: constraints::entries(&instance, answer),
+            constraints_at_fault: constraints::at_fault(&instance, answer),
             method: None,
+            structure: None,
             sequence: Vec::new(),
         })
     };
@@ -61,6 +79,7 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
     let first = solves.next().context("the run has no answer")??;
     Ok(Solved {
         method: Some(&run.method),
+        structure: Structure::of(file),
         sequence: solves.collect::<Result<_>>()?,
         ..first
     })

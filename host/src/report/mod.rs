@@ -1,13 +1,16 @@
 //! What `solve` prints, whether the host or a board did the solving.
 
 mod comparison;
+mod constraints;
 mod json;
+mod structure;
 mod tables;
 
 use anyhow::Result;
 
 pub use comparison::comparison;
 pub use json::{Solved, to_json};
+pub use structure::Structure;
 pub use tables::describe;
 
 use crate::commands::Outcome;

@@ -3,8 +3,9 @@
 use anyhow::{Context, Result};
 use equipoise::Status;
 
+use super::{Structure, constraints};
 use crate::audit::{Optimality, Point};
-use crate::file::ProblemFile;
+use crate::file::{Instance, Map, ProblemFile};
 use crate::output::{one_line, table};
 use crate::solve::{Answer, Precision, Run};
 
@@ -12,7 +13,7 @@ use crate::solve::{Answer, Precision, Run};
 const VARIABLES_IN_SEQUENCE: usize = 6;
 
 /// Seven significant digits, with an exponent only where that is shorter to read.
-fn number(value: f64) -> String {
+pub(super) fn number(value: f64) -> String {
     // Adding zero turns -0 into 0.
     let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
     let is_plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
@@ -64,15 +65,28 @@ fn advice(status: Status) -> Option<&'static str> {
 /// The first answer with its active constraints, then a line for each step of the sequence.
 pub fn describe(file: &ProblemFile, run: &Run) -> Result<String> {
     let answer = run.answers.first().context("the run has no answer")?;
-    let point = Point::new(file, &file.first.vectors, answer, run.precision)?;
+    let instance = answer.instance(file, &file.first, run.precision);
+    let point = Point::new(
+        &instance.file,
+        &instance.stage.vectors,
+        answer,
+        run.precision,
+    )?;
     let mut sections = vec![headline(file, run, answer, &point)];
+    sections.extend(Structure::of(file).map(|structure| structure.to_string()));
     if answer.status == Status::Infeasible {
-        sections.push(rows_at_fault(file, answer));
+        sections.push(rows_at_fault(file.row_count(), &instance, answer));
     } else {
-        sections.push(variables(file, answer));
+        sections.push(variables(&instance.file, answer));
     }
     if answer.is_solved() {
-        sections.push(active_constraints(file, answer, &point, run.precision));
+        sections.push(active_constraints(
+            file,
+            &instance,
+            answer,
+            &point,
+            run.precision,
+        ));
     }
     if file.step_count() > 0 {
         sections.push(sequence(file, run));
@@ -96,10 +110,8 @@ fn headline(file: &ProblemFile, run: &Run, answer: &Answer, point: &Point<'_>) -
             answer.residual
         ),
     ];
-    if let Some((ours, _)) = point
-        .objective()
-        .filter(|_| answer.is_solved() && file.is_quadratic_program())
-    {
+    let is_all = matches!(file.map, Map::Formulas(_)) || file.is_quadratic_program();
+    if let Some((ours, _)) = point.objective().filter(|_| answer.is_solved() && is_all) {
         lines.push(match file.qps_objective.map(|stated| stated.given(ours)) {
             Some(stated) if stated != ours => {
                 format!(
@@ -114,7 +126,19 @@ fn headline(file: &ProblemFile, run: &Run, answer: &Answer, point: &Point<'_>) -
     if run.answers.iter().any(Answer::is_solved) {
         lines.extend(Optimality::caveat(file));
     }
-    lines.extend(advice(answer.status).map(String::from));
+    let has_constraints = file
+        .formulation()
+        .is_some_and(|found| !found.constraints.is_empty());
+    let advice = match answer.status {
+        Status::Infeasible if file.has_nonconvex_constraint() => Some(
+            "No point near here meets these constraints. One is not convex, so another `start` may do.",
+        ),
+        Status::Infeasible if has_constraints => {
+            Some("No point meets these constraints together; a `weight` lets one give way.")
+        }
+        status => advice(status),
+    };
+    lines.extend(advice.map(String::from));
     lines.join("\n")
 }
 
@@ -133,12 +157,13 @@ fn variables(file: &ProblemFile, answer: &Answer) -> String {
 }
 
 fn active_constraints(
-    file: &ProblemFile,
+    whole: &ProblemFile,
+    instance: &Instance<'_>,
     answer: &Answer,
     point: &Point<'_>,
     precision: Precision,
 ) -> String {
-    let vectors = &file.first.vectors;
+    let (file, vectors) = (&instance.file, &instance.stage.vectors);
     let negligible = answer.residual.max(precision.epsilon()) * 16.0;
     let mut lines = vec![cells(["active constraint", "value", "price"])];
     let mut add = |name: &str,
@@ -160,14 +185,16 @@ fn active_constraints(
     };
     for (index, (name, &x)) in file.variables.iter().zip(&answer.x).enumerate() {
         let bounds = [vectors.lower[index], vectors.upper[index]];
-        if let Some(side) = bounds.iter().position(|&bound| precision.round(bound) == x) {
+        if let Some(side) = bounds.iter().position(|&bound| precision.round(bound) == x)
+            && !constraints::holds_variable(instance, index)
+        {
             add(name, bounds, side == 1, x, point.bound_price(index), "");
         }
     }
     for (row, (name, &price)) in file
         .row_names
         .iter()
-        .zip(&answer.row_multipliers)
+        .zip(&answer.row_multipliers[..whole.row_count()])
         .enumerate()
     {
         let bounds = [vectors.row_lower[row], vectors.row_upper[row]];
@@ -187,6 +214,9 @@ fn active_constraints(
             );
         }
     }
+    lines.extend(constraints::active(instance, whole.solver_rows(), |row| {
+        point.row_has_price(row, negligible)
+    }));
     for block in &file.sets {
         if let Some(price) = point.set_price(block.variables.clone(), &block.shape, negligible) {
             let names = file.variables[block.variables.clone()].join(", ");
@@ -204,10 +234,24 @@ fn active_constraints(
     }
 }
 
-fn rows_at_fault(file: &ProblemFile, answer: &Answer) -> String {
-    let vectors = &file.first.vectors;
-    let mut lines = vec![cells(["row at fault", "weight"])];
-    for row in answer.rows_at_fault() {
+fn rows_at_fault(given_rows: usize, instance: &Instance<'_>, answer: &Answer) -> String {
+    let (file, vectors) = (&instance.file, &instance.stage.vectors);
+    let named = constraints::faults(instance);
+    if instance.limits_cross && named.is_empty() {
+        return "The parameters put a lower bound above its upper bound.".to_owned();
+    }
+    let title = if named.is_empty() {
+        "row at fault"
+    } else {
+        "constraint at fault"
+    };
+    let mut lines = vec![cells([title, "weight"])];
+    lines.extend(named);
+    for row in answer
+        .rows_at_fault()
+        .into_iter()
+        .filter(|&row| row < given_rows)
+    {
         let weight = answer.row_multipliers[row];
         let (relation, limit) = if weight > 0.0 {
             ("<=", vectors.row_upper[row])
@@ -226,7 +270,7 @@ fn sequence(file: &ProblemFile, run: &Run) -> String {
     let shown = file.variable_count().min(VARIABLES_IN_SEQUENCE);
     let mut lines = vec![cells(["step", "status", "iterations", "residual"])];
     lines[0].extend(file.variables[..shown].iter().map(|name| one_line(name)));
-    for (step, answer) in run.answers[1..].iter().enumerate() {
+    for (step, (answer, stage)) in run.answers.iter().zip(file.stages()).skip(1).enumerate() {
         let residual = format!("{:.1e}", answer.residual);
         let mut line = cells([
             &step.to_string(),
@@ -235,6 +279,13 @@ fn sequence(file: &ProblemFile, run: &Run) -> String {
             &residual,
         ]);
         line.extend(answer.x[..shown].iter().map(|&x| number(x)));
+        if answer.status == Status::Infeasible {
+            let names =
+                constraints::at_fault(&answer.instance(file, &stage, run.precision), answer);
+            line.extend(
+                (!names.is_empty()).then(|| one_line(&format!("at fault: {}", names.join(", ")))),
+            );
+        }
         lines.push(line);
     }
     let solved = run.answers[1..]
@@ -246,7 +297,7 @@ fn sequence(file: &ProblemFile, run: &Run) -> String {
     } else {
         ""
     };
-    let steps = table(&format!("><>>{}", ">".repeat(shown)), &lines);
+    let steps = table(&format!("><>>{}<", ">".repeat(shown)), &lines);
     format!(
         "{steps}\n{solved} of {} steps solved{rest}.",
         file.step_count()

@@ -29,7 +29,7 @@ impl Steps {
     /// the iterations.
     pub fn new(file: &ProblemFile, settings: &Settings) -> Result<Self> {
         ensure!(
-            Choice::default_for(file).kind == Kind::Pivoting,
+            file.analysis.is_none() && Choice::default_for(file).kind == Kind::Pivoting,
             "over its serial port a board takes only `matrix` and `offset` with bounds and rows; \
              `equipoise codegen` builds formulas, sets and l1 into firmware"
         );

@@ -29,7 +29,12 @@ pub enum Kind {
     Resolvent,
     /// Peaceman-Rachford splitting with LQP terms.
     Prsm,
+    /// The dual active-set method for small QPs whose matrices change.
+    ActiveSet,
 }
+
+/// With more variables, factorising in every iteration costs more than a tableau in every tick.
+const MOST_FOR_ACTIVE_SET: usize = 12;
 
 const IDM: &[&str] = &["r", "h", "gamma", "paper_rule"];
 const PRSM: &[&str] = &[
@@ -47,7 +52,7 @@ const PRSM: &[&str] = &[
 ];
 
 /// Each method's name and parameters, in the order of [`Kind`].
-const METHODS: [(Kind, &str, &[&str]); 9] = [
+const METHODS: [(Kind, &str, &[&str]); 10] = [
     (Kind::Pivoting, "pivoting", &[]),
     (Kind::Newton, "newton", &[]),
     (Kind::FirstOrder, "first-order", &[]),
@@ -65,6 +70,7 @@ const METHODS: [(Kind, &str, &[&str]); 9] = [
         &["step", "rho", "delta", "gamma", "paper_rule"],
     ),
     (Kind::Prsm, "prsm", PRSM),
+    (Kind::ActiveSet, "active-set", &[]),
 ];
 
 /// A method and the parameters given for it.
@@ -153,13 +159,20 @@ impl FromStr for Request {
 }
 
 impl Choice {
-    /// Pivoting for a matrix with bounds and rows, and Newton's method otherwise.
+    /// The cheapest method that is sound for the file.
     pub fn default_for(file: &ProblemFile) -> Self {
-        let is_affine_on_box = file.matrix().is_some() && file.is_on_box();
-        if is_affine_on_box {
-            Kind::Pivoting
-        } else {
-            Kind::Newton
+        match file.analysis.as_deref() {
+            _ if !file.is_affine_on_box() => Kind::Newton,
+            // Such files have always reported this method, and programs may rely on that.
+            Some(analysis) if analysis.is_bare_operator => Kind::Newton,
+            Some(analysis)
+                if analysis.is_strictly_convex
+                    && !analysis.formulation.has_fixed_matrices()
+                    && file.variable_count() <= MOST_FOR_ACTIVE_SET =>
+            {
+                Kind::ActiveSet
+            }
+            _ => Kind::Pivoting,
         }
         .into()
     }

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use anyhow::{Result, bail};
-use equipoise::set::{Ball, Bounds, HalfSpace, L1, SecondOrderCone, Simplex};
-use equipoise::{Dynamic, Error, Operator, Problem, Real, Set};
+use equipoise::set::{Ball, Bounds, HalfSpace, L1, Product, SecondOrderCone, Simplex};
+use equipoise::{AffineProblem, Dynamic, Error, Operator, Problem, Real, Set};
 
-use crate::file::{Map, ProblemFile, Shape, Vectors};
-use crate::formula::Formulas;
+use crate::file::{Map, ProblemFile, Shape, Vectors, with_numbers};
+use crate::formulation::{Evaluator, Numbers, Part};
 
 /// The nearest numbers of precision `T`. A bound beyond its range becomes infinite.
 pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
@@ -37,13 +37,9 @@ pub fn check_range<T: Real>(file: &ProblemFile) -> Result<()> {
     };
     check("`matrix`", file.matrix().unwrap_or_default(), 0.0)?;
     check("`rows`", &file.rows, 0.0)?;
-    if let Map::Formulas(formulas) = &file.map {
-        let numbers: Vec<f64> = formulas
-            .values
-            .numbers()
-            .chain(formulas.jacobian.numbers())
-            .collect();
-        check("`operator` or its derivative", &numbers, 0.0)?;
+    if let Some(analysis) = &file.analysis {
+        let numbers: Vec<f64> = analysis.evaluator.constants().collect();
+        check("a formula or its derivative", &numbers, 0.0)?;
     }
     for stage in file.stages() {
         let vectors = &stage.vectors;
@@ -60,17 +56,17 @@ pub fn check_range<T: Real>(file: &ProblemFile) -> Result<()> {
 }
 
 struct FormulaOperator<'a, T> {
-    formulas: &'a Formulas,
-    parameters: Vec<T>,
+    evaluator: &'a Evaluator,
+    inputs: &'a [T],
 }
 
 impl<T: Real> Operator<T> for FormulaOperator<'_, T> {
     fn evaluate(&self, x: &[T], value: &mut [T]) {
-        self.formulas.values.run(x, &self.parameters, value);
+        self.evaluator.values.run(x, self.inputs, value);
     }
 
     fn jacobian(&self, x: &[T], matrix: &mut [T]) -> bool {
-        self.formulas.jacobian.run(x, &self.parameters, matrix);
+        self.evaluator.jacobian.run(x, self.inputs, matrix);
         true
     }
 }
@@ -78,32 +74,24 @@ impl<T: Real> Operator<T> for FormulaOperator<'_, T> {
 /// What stays the same through a file's sequence.
 pub struct Data<'a, T> {
     pub file: &'a ProblemFile,
-    pub matrix: Vec<T>,
+    matrix: Vec<T>,
     rows: Vec<T>,
     has_l1: bool,
     has_soft_rows: bool,
 }
 
-/// One stage's rows.
-pub struct Rows<'a, T> {
-    matrix: &'a [T],
-    lower: Vec<T>,
-    upper: Vec<T>,
-    weights: Option<Vec<T>>,
+/// One stage's problem.
+pub struct Tick<'a, T> {
+    pub data: &'a Data<'a, T>,
+    /// Without formulas, the matrices are left in `data`.
+    pub numbers: Numbers<T>,
+    /// What the formulas read.
+    pub inputs: Vec<T>,
+    l1: Vec<T>,
 }
 
-impl<T: Real> Rows<'_, T> {
-    pub fn add_to<'a, F, X>(
-        &'a self,
-        problem: Problem<'a, Dynamic<T>, F, X>,
-    ) -> Result<Problem<'a, Dynamic<T>, F, X>, Error> {
-        let problem = problem.with_rows(self.matrix, &self.lower, &self.upper)?;
-        match &self.weights {
-            Some(weights) => problem.with_soft_rows(weights),
-            None => Ok(problem),
-        }
-    }
-}
+/// A problem with any operator and any set. Behind `dyn` they cost one copy of a method's code.
+pub type AnyProblem<'a, T> = Problem<'a, Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>;
 
 impl<'a, T: Real> Data<'a, T> {
     pub fn new(file: &'a ProblemFile) -> Self {
@@ -116,43 +104,109 @@ impl<'a, T: Real> Data<'a, T> {
         }
     }
 
-    pub fn operator<'b>(
-        &'b self,
-        vectors: &Vectors,
-        offset: &'b [T],
-    ) -> Result<Box<dyn Operator<T> + 'b>> {
-        Ok(match &self.file.map {
-            Map::Matrix(_) => Box::new(*Problem::dynamic_affine(&self.matrix, offset)?.operator()),
-            Map::Formulas(formulas) => Box::new(FormulaOperator {
-                formulas,
-                parameters: narrow(&vectors.parameters),
-            }),
-            Map::Named(named) => named.operator()?,
-        })
+    pub fn tick(&self, vectors: &Vectors) -> Tick<'_, T> {
+        let (mut numbers, inputs) = (Numbers::default(), vectors.inputs());
+        if let Some(analysis) = &self.file.analysis {
+            numbers = analysis.evaluator.numbers(&inputs, &self.rows);
+        } else {
+            numbers[Part::Offset] = narrow(&vectors.offset);
+            numbers[Part::Lower] = narrow(&vectors.lower);
+            numbers[Part::Upper] = narrow(&vectors.upper);
+            numbers[Part::RowLower] = narrow(&vectors.row_lower);
+            numbers[Part::RowUpper] = narrow(&vectors.row_upper);
+            numbers[Part::RowWeights] = narrow(&vectors.row_weights);
+        }
+        Tick {
+            data: self,
+            numbers,
+            inputs,
+            l1: narrow(&vectors.l1),
+        }
+    }
+}
+
+impl<T: Real> Tick<'_, T> {
+    /// The problem for a method that needs to see the matrix and the bounds.
+    pub fn affine(&self) -> Result<AffineProblem<'_, Dynamic<T>>, Error> {
+        let numbers = &self.numbers;
+        let problem = Problem::dynamic_affine(
+            self.matrix(Part::Matrix, &self.data.matrix),
+            &numbers[Part::Offset],
+        )?;
+        self.add_rows(problem.with_bounds(&numbers[Part::Lower], &numbers[Part::Upper])?)
     }
 
-    pub fn rows(&self, vectors: &Vectors) -> Rows<'_, T> {
-        Rows {
-            matrix: &self.rows,
-            lower: narrow(&vectors.row_lower),
-            upper: narrow(&vectors.row_upper),
-            weights: self.has_soft_rows.then(|| narrow(&vectors.row_weights)),
+    /// Lends `act` the problem for any other method.
+    pub fn with_problem<R>(
+        &self,
+        act: impl FnOnce(&AnyProblem<'_, T>) -> Result<R, Error>,
+    ) -> Result<R> {
+        let (operator, sets) = (self.operator()?, self.sets());
+        let factors: Vec<_> = sets.iter().map(|(size, set)| (*size, &**set)).collect();
+        let product = Product::new(factors.as_slice());
+        let set: &dyn Set<T> = match factors[..] {
+            [(_, only)] => only,
+            _ => &product,
+        };
+        let problem = Problem::dynamic(self.l1.len(), &*operator)?.with_set(set)?;
+        Ok(act(&self.add_rows(problem)?)?)
+    }
+
+    fn matrix<'b>(&'b self, part: Part, given: &'b [T]) -> &'b [T] {
+        match self.data.file.analysis {
+            Some(_) => &self.numbers[part],
+            None => given,
         }
     }
 
-    /// The factors of X, each with its number of variables.
-    pub fn sets(&self, vectors: &Vectors) -> Vec<(usize, Box<dyn Set<T>>)> {
-        let parts = self.file.parts().into_iter();
-        parts
-            .map(|(run, shape)| (run.len(), self.set(vectors, run, shape)))
-            .collect()
+    fn add_rows<'b, F, X>(
+        &'b self,
+        problem: Problem<'b, Dynamic<T>, F, X>,
+    ) -> Result<Problem<'b, Dynamic<T>, F, X>, Error> {
+        let (numbers, rows) = (&self.numbers, self.matrix(Part::Rows, &self.data.rows));
+        let problem =
+            problem.with_rows(rows, &numbers[Part::RowLower], &numbers[Part::RowUpper])?;
+        match self.data.has_soft_rows {
+            true => problem.with_soft_rows(&numbers[Part::RowWeights]),
+            false => Ok(problem),
+        }
     }
 
-    fn set(&self, vectors: &Vectors, run: Range<usize>, shape: Option<&Shape>) -> Box<dyn Set<T>> {
-        let part = |vector: &[f64]| narrow::<T>(&vector[run.clone()]);
-        let bounds = || Bounds::new(part(&vectors.lower), part(&vectors.upper));
+    fn operator(&self) -> Result<Box<dyn Operator<T> + '_>> {
+        let Data { file, matrix, .. } = self.data;
+        Ok(match (&file.analysis, &file.map) {
+            (Some(analysis), _) => Box::new(FormulaOperator {
+                evaluator: &analysis.evaluator,
+                inputs: &self.inputs,
+            }),
+            (None, Map::Named(named)) => named.operator()?,
+            (None, _) => {
+                Box::new(*Problem::dynamic_affine(matrix, &self.numbers[Part::Offset])?.operator())
+            }
+        })
+    }
+
+    /// The factors of X, each with its number of variables.
+    fn sets(&self) -> Vec<(usize, Box<dyn Set<T>>)> {
+        let file = self.data.file;
+        let blocks = with_numbers(&file.sets, widen(&self.numbers[Part::SetNumbers]));
+        let mut shapes = blocks.iter().map(|block| &block.shape);
+        let factor = |(run, shape): (Range<usize>, Option<_>)| {
+            (run.len(), self.set(run, shape.and_then(|_| shapes.next())))
+        };
+        file.parts().into_iter().map(factor).collect()
+    }
+
+    fn set(&self, run: Range<usize>, shape: Option<&Shape>) -> Box<dyn Set<T>> {
+        let part = |vector: &[T]| vector[run.clone()].to_vec();
+        let bounds = || {
+            Bounds::new(
+                part(&self.numbers[Part::Lower]),
+                part(&self.numbers[Part::Upper]),
+            )
+        };
         match shape {
-            None if self.has_l1 => Box::new(L1::new(part(&vectors.l1)).within(bounds())),
+            None if self.data.has_l1 => Box::new(L1::new(part(&self.l1)).within(bounds())),
             None => Box::new(bounds()),
             Some(Shape::Simplex { total }) => Box::new(Simplex::new(T::from_f64(*total))),
             Some(Shape::Ball { center, radius }) => {

@@ -3,7 +3,8 @@
 use anyhow::Result;
 use equipoise::Real;
 use equipoise::method::{
-    FirstOrder, Idm, InexactAdm, Metric, Newton, Odm, Prsm, Resolvent, ResolventStep,
+    ActiveSet, FirstOrder, Idm, InexactAdm, Metric, Newton, Odm, Pivoting, Prsm, Resolvent,
+    ResolventStep,
 };
 
 use super::driver::Driver;
@@ -65,7 +66,8 @@ fn resolvent_step(text: &str) -> Option<ResolventStep> {
 pub fn run<T: Real>(driver: &Driver<'_, T>, choice: &Choice) -> Result<Run> {
     let (variables, rows) = driver.sizes();
     match choice.kind {
-        Kind::Pivoting => driver.pivot(),
+        Kind::Pivoting => driver.on_box(Pivoting),
+        Kind::ActiveSet => driver.on_box(ActiveSet),
         Kind::Newton => driver.iterate(Newton),
         Kind::FirstOrder => driver.iterate(FirstOrder),
         Kind::InexactAdm => {

@@ -4,6 +4,7 @@ mod choice;
 mod data;
 mod driver;
 mod methods;
+mod ticks;
 
 use std::fmt;
 use std::time::Duration;
@@ -14,8 +15,9 @@ use equipoise::{Real, Status};
 pub use choice::{Choice, Kind, Request};
 pub use data::{check_range, narrow, widen};
 use driver::Driver;
+pub use ticks::Ticks;
 
-use crate::file::ProblemFile;
+use crate::file::{Instance, ProblemFile, Stage};
 
 /// The number type of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -73,7 +75,8 @@ pub struct Answer {
     pub status: Status,
     /// The point.
     pub x: Vec<f64>,
-    /// The multipliers, or the certificate if the problem is infeasible.
+    /// The multipliers of the rows and then of the nonlinear constraints, or the certificate if
+    /// the problem is infeasible.
     pub row_multipliers: Vec<f64>,
     /// The core's relative residual.
     pub residual: f64,
@@ -97,6 +100,19 @@ impl Answer {
             residual: report.residual().to_f64(),
             iterations: report.iterations(),
             evaluations: report.evaluations(),
+        }
+    }
+
+    /// The stage as plain numbers, with any nonlinear constraints as their tangents at this answer.
+    pub fn instance<'a>(
+        &self,
+        file: &'a ProblemFile,
+        stage: &'a Stage,
+        precision: Precision,
+    ) -> Instance<'a> {
+        match precision {
+            Precision::F32 => file.instance::<f32>(stage, &self.x, &self.row_multipliers),
+            Precision::F64 => file.instance::<f64>(stage, &self.x, &self.row_multipliers),
         }
     }
 
@@ -151,15 +167,30 @@ impl Run {
 
 /// Solves the file's first problem, and then each step of its sequence from the answer before.
 pub fn run(file: &ProblemFile, choice: &Choice, settings: &Settings) -> Result<Run> {
-    fn run_in<T: Real>(file: &ProblemFile, choice: &Choice, settings: &Settings) -> Result<Run> {
-        check_range::<T>(file)?;
-        methods::run(&Driver::<T>::new(file, choice, settings), choice)
-            .with_context(|| choice.to_string())
+    fn with_proofs<T: Real>(
+        file: &ProblemFile,
+        choice: &Choice,
+        settings: &Settings,
+    ) -> Result<Run> {
+        let mut run = run_in::<T>(file, choice, settings)?;
+        if choice.kind == Kind::Newton
+            && *choice == Choice::default_for(file)
+            && file.is_affine_on_box()
+        {
+            Driver::<T>::new(file, choice, settings).seek_proofs(&mut run);
+        }
+        Ok(run)
     }
     match settings.precision {
-        Precision::F32 => run_in::<f32>(file, choice, settings),
-        Precision::F64 => run_in::<f64>(file, choice, settings),
+        Precision::F32 => with_proofs::<f32>(file, choice, settings),
+        Precision::F64 => with_proofs::<f64>(file, choice, settings),
     }
+}
+
+fn run_in<T: Real>(file: &ProblemFile, choice: &Choice, settings: &Settings) -> Result<Run> {
+    check_range::<T>(file)?;
+    methods::run(&Driver::<T>::new(file, choice, settings), choice)
+        .with_context(|| choice.to_string())
 }
 
 /// Solves the file as a board would: by its default method, in f32, with default settings.
@@ -168,7 +199,7 @@ pub fn run_as_on_board(file: &ProblemFile) -> Result<Run> {
         precision: Precision::F32,
         ..Settings::default()
     };
-    run(file, &Choice::default_for(file), &settings)
+    run_in::<f32>(file, &Choice::default_for(file), &settings)
 }
 
 /// What the pivoting method can compute in f32 ahead of a first solve, unless that overflows.

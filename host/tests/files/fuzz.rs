@@ -10,7 +10,7 @@ use fastrand::Rng;
 use crate::support::fixture;
 
 const SYMBOLS: &str = "0 1 -1 .5 1e308 -1e308 1e-320 1e999 1e30 1D+1 inf -inf nan null true \
-    [ ] { } [] {} , : = \" ' \\ # * $ ( ) ^ ** / - + . e é 𝑥 \u{a0} \u{feff} \t \n \r";
+    [ ] { } [] {} , : = \" ' \\ # * $ ( ) ^ ** / - + . @ .. <= >= == < for in sum e é 𝑥 \u{a0} \u{feff} \t \n \r";
 /// Where random formulas are evaluated.
 const POINT: [f64; 2] = [0.7, -1.3];
 
@@ -113,6 +113,16 @@ fn json() {
 #[test]
 fn toml() {
     fuzz_files(&["formulas.toml", "sets.toml"]);
+}
+
+#[test]
+fn objectives_constraints_and_lists() {
+    fuzz_files(&[
+        "../formulas/every_key.toml",
+        "../formulas/game.toml",
+        "../../../docs/problems/allocation.toml",
+        "../../../docs/problems/obstacles.toml",
+    ]);
 }
 
 /// A random formula in x1 and x2, with its value and its slope along x1 at `POINT`. These are NaN

@@ -1,6 +1,7 @@
 //! Problem files, and `solve`, `validate PATH` and `codegen` as a user runs them.
 
 mod codegen;
+mod formulas;
 mod fuzz;
 mod limits;
 mod mps;

@@ -9,7 +9,8 @@ use anyhow::Result;
 
 use super::design::{Design, Method, Setter, Tick};
 use super::syntax::Identifiers;
-use crate::file::{Map, ProblemFile, Stage, Vectors};
+use crate::file::{Analysis, Map, ProblemFile, Stage, Vectors};
+use crate::formulation::Part;
 use crate::solve::{self, Answer, Choice, Kind};
 use vectors::Group;
 
@@ -29,6 +30,16 @@ const OTHER_SETTERS: [&str; 7] = [
 impl Design {
     /// Solves the file as a board would, and lays out the crate that does the same.
     pub fn of_problem(file: &ProblemFile) -> Result<Self> {
+        let is_plain = |found: &Analysis| {
+            found.is_bare_operator
+                && found.sources.len() == file.variable_count()
+                && found.formulation.overlap.is_none()
+                && !found.formulation.depends_on_parameters(Part::SetNumbers)
+        };
+        anyhow::ensure!(
+            file.analysis.as_deref().is_none_or(is_plain),
+            "code is generated only for `matrix` or a list of `operator` formulas"
+        );
         let run = solve::run_as_on_board(file)?;
         let groups = Group::all_in(file);
         let (method, model) = match Choice::default_for(file).kind {

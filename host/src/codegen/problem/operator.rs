@@ -22,8 +22,12 @@ const TAKEN: [&str; 6] = [
 
 pub fn module(file: &ProblemFile, formulas: &Formulas) -> String {
     let size = file.variable_count();
+    let sources = file
+        .analysis
+        .as_ref()
+        .map_or(&[][..], |found| &found.sources);
     let values = Printer::new(file, &formulas.values).body(|component| {
-        let words = formulas.sources[component].split_whitespace().map(one_line);
+        let words = sources[component].split_whitespace().map(one_line);
         (
             format!("\n{}", wrapped("    //", words)),
             format!("result[{component}]"),
@@ -199,6 +203,7 @@ impl<'a> Printer<'a> {
                 Arithmetic::Subtract => infix(a, '-', b, Binding::Sum, Binding::Product),
                 Arithmetic::Multiply => infix(a, '*', b, Binding::Product, Binding::Signed),
                 Arithmetic::Divide => infix(a, '/', b, Binding::Product, Binding::Signed),
+                Arithmetic::Least | Arithmetic::Greatest => unreachable!("F has no bounds in it"),
                 Arithmetic::Power => atom(format!("Real::powf({}, {})", whole(a), whole(b))),
             },
             Node::BySign(test, a, b) => atom(format!(

@@ -37,7 +37,9 @@ pub(super) fn program(case: &Case, platform: Platform) -> Result<Program> {
     let mut program = Program::new(&name, platform.precision());
     let model = match case.file.map {
         Map::Named(named) => Model::fixed(named_problem(named)),
-        _ if case.method == Kind::Pivoting => affine(case, &mut program),
+        _ if case.method == Kind::Pivoting && case.file.analysis.is_none() => {
+            affine(case, &mut program)
+        }
         _ => generated(case, &mut program)?,
     };
     Ok(around(model, case, program))
@@ -99,6 +101,7 @@ pub(super) fn numbers_needed(case: &Case) -> usize {
 fn method(kind: Kind) -> (&'static str, &'static str) {
     match kind {
         Kind::Pivoting => ("Pivoting", "Pivoting"),
+        Kind::ActiveSet => ("ActiveSet", "ActiveSet"),
         Kind::Newton => ("Newton", "Newton"),
         Kind::FirstOrder => ("FirstOrder", "FirstOrder"),
         Kind::InexactAdm => ("InexactAdm<T>", "InexactAdm::new()"),

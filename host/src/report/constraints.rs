@@ -1,0 +1,107 @@
+//! The user's constraints at an answer, by their own names.
+
+use equipoise::Status;
+use serde::Serialize;
+
+use super::tables::{cells, number};
+use crate::file::Instance;
+use crate::formulation::{Constraint, Reading, Role};
+use crate::solve::Answer;
+
+/// One constraint in `solve --json`.
+#[derive(Serialize)]
+pub struct Entry {
+    name: String,
+    kind: &'static str,
+    value: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    price: Option<f64>,
+}
+
+pub fn entries(instance: &Instance<'_>, answer: &Answer) -> Vec<Entry> {
+    let entry = |(constraint, reading): &(&Constraint, Reading)| Entry {
+        name: constraint.stated.name.clone(),
+        kind: constraint.role.name(),
+        value: reading.value,
+        price: answer.is_solved().then_some(reading.price),
+    };
+    instance.constraints.iter().map(entry).collect()
+}
+
+/// The names of the constraints that cannot all hold, if the problem is infeasible.
+pub fn at_fault(instance: &Instance<'_>, answer: &Answer) -> Vec<String> {
+    let blamed = instance
+        .constraints
+        .iter()
+        .filter(|(_, reading)| answer.status == Status::Infeasible && reading.blame != 0.0);
+    blamed
+        .map(|(constraint, _)| constraint.stated.name.clone())
+        .collect()
+}
+
+/// A line with the weight of each constraint that is at fault.
+pub fn faults(instance: &Instance<'_>) -> Vec<Vec<String>> {
+    let blamed = instance
+        .constraints
+        .iter()
+        .filter(|(_, reading)| reading.blame != 0.0);
+    let line = |(constraint, reading): &(&Constraint, Reading)| {
+        cells([
+            &relation(constraint, reading, reading.blame),
+            &number(reading.blame),
+        ])
+    };
+    blamed.map(line).collect()
+}
+
+/// Whether it is a constraint, and not `lower` or `upper`, that holds this variable back.
+pub fn holds_variable(instance: &Instance<'_>, variable: usize) -> bool {
+    let mut constraints = instance.constraints.iter();
+    constraints.any(|(constraint, reading)| {
+        constraint.role == Role::Bound(variable) && reading.price != 0.0
+    })
+}
+
+/// A line with the value and the price of each constraint that is active. `matters` says whether a
+/// multiplier is more than rounding. Those of so many `rows` come before the curves'.
+pub fn active(
+    instance: &Instance<'_>,
+    rows: usize,
+    matters: impl Fn(usize) -> bool,
+) -> Vec<Vec<String>> {
+    let is_active = |(constraint, reading): &&(&Constraint, Reading)| {
+        reading.lower == reading.upper
+            || match constraint.role {
+                Role::Bound(_) => reading.price != 0.0,
+                Role::Row(row) => matters(row),
+                Role::Nonlinear { first, count } => {
+                    (first..first + count).any(|curve| matters(rows + curve))
+                }
+            }
+    };
+    let line = |(constraint, reading): &(&Constraint, Reading)| {
+        let remark = if reading.weight.is_finite() {
+            " (soft)"
+        } else {
+            ""
+        };
+        let relation = relation(constraint, reading, reading.price) + remark;
+        cells([&relation, &number(reading.value), &number(reading.price)])
+    };
+    instance
+        .constraints
+        .iter()
+        .filter(is_active)
+        .map(line)
+        .collect()
+}
+
+/// The name, and the limit at which a multiplier of this sign stands.
+fn relation(constraint: &Constraint, reading: &Reading, multiplier: f64) -> String {
+    let (relation, limit) = match multiplier > 0.0 {
+        _ if reading.lower == reading.upper => ("=", reading.upper),
+        true => ("<=", reading.upper),
+        false => (">=", reading.lower),
+    };
+    format!("{} {relation} {}", constraint.stated.name, number(limit))
+}

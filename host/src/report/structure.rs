@@ -1,0 +1,122 @@
+//! What was found in a file's formulas, in words and as JSON.
+
+use std::collections::BTreeSet;
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::file::ProblemFile;
+use crate::formula::Id;
+use crate::formulation::{Formulation, Part};
+use crate::output::{one_line, table};
+
+/// The most names that one line lists.
+const MOST_NAMES: usize = 8;
+
+/// The form of F and of each constraint, and what changes with the parameters.
+#[derive(Serialize)]
+pub struct Structure {
+    operator: &'static str,
+    bounds: Vec<String>,
+    rows: Vec<String>,
+    nonlinear: Vec<String>,
+    depends_on_parameters: Vec<&'static str>,
+}
+
+impl Structure {
+    /// Nothing if the file has no formulas.
+    pub fn of(file: &ProblemFile) -> Option<Self> {
+        let formulation = file.formulation()?;
+        let named = |kind| {
+            let all = formulation.constraints.iter();
+            let of_kind = all.filter(|constraint| constraint.role.name() == kind);
+            of_kind
+                .map(|constraint| constraint.stated.name.clone())
+                .collect()
+        };
+        Some(Self {
+            operator: if formulation.offset.is_some() {
+                "affine"
+            } else {
+                "nonlinear"
+            },
+            bounds: named("bound"),
+            rows: named("row"),
+            nonlinear: named("nonlinear"),
+            depends_on_parameters: changing(formulation),
+        })
+    }
+}
+
+fn changing(formulation: &Formulation) -> Vec<&'static str> {
+    let of_parts = |parts: &[Part]| {
+        parts
+            .iter()
+            .any(|&part| formulation.depends_on_parameters(part))
+    };
+    let of_nodes = |nodes: &[Id]| formulation.reads_parameters(nodes);
+    let excesses: Vec<Id> = formulation
+        .curves
+        .iter()
+        .map(|curve| curve.excess)
+        .collect();
+    let found = [
+        (
+            "operator",
+            formulation.offset.is_none() && of_nodes(&formulation.operator.values),
+        ),
+        ("matrix", of_parts(&[Part::Matrix])),
+        ("offset", of_parts(&[Part::Offset])),
+        ("bounds", of_parts(&[Part::Lower, Part::Upper])),
+        ("sets", of_parts(&[Part::SetNumbers])),
+        ("rows", of_parts(&[Part::Rows])),
+        ("row_bounds", of_parts(&[Part::RowLower, Part::RowUpper])),
+        ("row_weights", of_parts(&[Part::RowWeights])),
+        (
+            "nonlinear_constraints",
+            of_nodes(&excesses) || of_parts(&[Part::CurveWeights]),
+        ),
+    ];
+    found
+        .iter()
+        .filter(|part| part.1)
+        .map(|part| part.0)
+        .collect()
+}
+
+/// The names, with those of a list's entries as one.
+fn listed(names: &[String]) -> String {
+    let mut seen = BTreeSet::new();
+    let stems = names
+        .iter()
+        .map(|name| name.split_once('[').map_or(&**name, |parts| parts.0));
+    let stems: Vec<&str> = stems.filter(|&stem| seen.insert(stem)).collect();
+    let mut text = stems[..stems.len().min(MOST_NAMES)].join(", ");
+    if stems.len() > MOST_NAMES {
+        text += ", ...";
+    }
+    if stems.len().min(MOST_NAMES) < names.len() {
+        text += &format!(" ({} in all)", names.len());
+    }
+    one_line(&text)
+}
+
+impl fmt::Display for Structure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let lines = [
+            ("F", self.operator.to_owned()),
+            ("constraints that are bounds", listed(&self.bounds)),
+            ("constraints that are rows", listed(&self.rows)),
+            ("nonlinear constraints", listed(&self.nonlinear)),
+            (
+                "parameters change",
+                self.depends_on_parameters.join(", ").replace('_', " "),
+            ),
+        ];
+        let lines = lines.into_iter().filter(|line| !line.1.is_empty());
+        let lines: Vec<_> = lines
+            .map(|(title, text)| vec![format!("{title}:"), text])
+            .collect();
+        formatter.write_str(&table("<<", &lines))
+    }
+}

@@ -1,0 +1,5 @@
+//! Objectives, players, constraints and definitions.
+
+mod families;
+mod refusals;
+mod reports;
