@@ -8,6 +8,7 @@
 mod methods;
 mod models;
 mod sets;
+mod tables;
 
 use core::hint::black_box;
 
@@ -15,6 +16,7 @@ use equipoise::Real;
 
 pub use methods::{with_fixed_sizes, with_run_time_sizes};
 pub use models::assignment;
+pub use tables::from_tables;
 
 /// Everything that is not a method.
 pub fn sets_and_models<T: Real>() {

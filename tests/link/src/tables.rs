@@ -1,0 +1,35 @@
+//! The solver that works from tables, for fixed and for run-time sizes.
+
+use core::hint::black_box;
+
+use equipoise::parametric::{Fixed, Sizes, Solver, Tables};
+use equipoise::{Budget, Error, Real};
+
+use crate::{any, any_slice};
+
+type Small = Fixed<4, 6, 6, 3>;
+
+/// Every entry point, on any numbers.
+pub fn from_tables<T: Real>() -> Result<(), Error> {
+    let mut fixed = Solver::<T, [T; Small::SIZES.memory_needed()]>::new();
+    drive(black_box(&mut fixed), &Tables::new(Small {}, any_slice())?)?;
+    let sizes = Sizes::new(any(), any(), any(), any());
+    let mut dynamic = Solver::with_memory(any_slice::<T>());
+    drive(black_box(&mut dynamic), &Tables::new(sizes, any_slice())?)
+}
+
+fn drive<T: Real, S: Copy + Into<Sizes>>(
+    solver: &mut Solver<T, impl AsRef<[T]> + AsMut<[T]>>,
+    tables: &Tables<'_, T, S>,
+) -> Result<(), Error> {
+    solver.set_tolerance(any())?;
+    let _ = black_box(solver.solve(tables, any_slice())?);
+    let budget = || Budget::iterations(any()).until(any::<bool>);
+    let _ = black_box(solver.solve_within(tables, any_slice(), budget())?);
+    let _ = black_box(solver.resume(tables, budget())?);
+    black_box(solver.error_estimate(tables));
+    black_box((solver.x(), solver.z(), solver.parameters()));
+    black_box((solver.multipliers().last(), solver.rows_at_fault().last()));
+    solver.reset();
+    Ok(())
+}
