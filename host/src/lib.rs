@@ -13,6 +13,8 @@ mod experiment;
 pub mod file;
 mod formula;
 mod formulation;
+pub mod input;
+pub mod mpc;
 pub mod output;
 mod plot;
 mod reference;
@@ -20,6 +22,7 @@ pub mod report;
 mod reproduce;
 pub mod serial;
 pub mod solve;
+pub mod tables;
 pub mod text;
 pub mod traffic;
 

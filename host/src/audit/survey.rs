@@ -8,9 +8,10 @@ use serde::Serialize;
 
 use super::{Finding, Verdict, judge};
 use crate::commands::Outcome;
-use crate::file::{self, Format};
+use crate::file::Format;
+use crate::input::Input;
 use crate::solve::{self, Choice, Precision, Settings};
-use crate::{output, text};
+use crate::{mpc, output, text};
 
 #[derive(Serialize)]
 struct Line {
@@ -80,18 +81,28 @@ fn collect(path: &Path, is_folder: bool, files: &mut Vec<PathBuf>) -> Result<()>
 }
 
 fn examine(path: &Path, precision: Precision) -> Result<Line> {
-    let file = file::read_or_named(path)?;
     let settings = Settings {
         precision,
         ..Settings::default()
     };
-    let run = solve::run(&file, &Choice::default_for(&file), &settings)
-        .with_context(|| text::name(path))?;
+    let place = || text::name(path);
+    let (status, solves, finding) = match Input::read(path)? {
+        Input::Problem(file) => {
+            let run =
+                solve::run(&file, &Choice::default_for(&file), &settings).with_context(place)?;
+            (run.status(), run.answers.len(), judge(&file, &run)?)
+        }
+        Input::Mpc(file) => {
+            let run = mpc::run(&file, &settings).with_context(place)?;
+            let finding = mpc::audit::judge(&file, &run).with_context(place)?;
+            (run.status(), run.moves.len(), finding)
+        }
+    };
     Ok(Line {
-        file: text::name(path),
-        status: run.status().as_str(),
-        solves: run.answers.len(),
-        finding: judge(&file, &run)?,
+        file: place(),
+        status: status.as_str(),
+        solves,
+        finding,
     })
 }
 
@@ -125,19 +136,21 @@ fn summary(lines: &[Line], precision: Precision) -> String {
             ]
         },
     ));
-    let counts = [
-        Verdict::Agreed,
-        Verdict::Excused,
-        Verdict::Declined,
-        Verdict::Wrong,
-    ]
-    .map(|verdict| {
+    let count = |verdict| {
         let count = lines
             .iter()
             .filter(|line| line.finding.verdict == verdict)
             .count();
-        format!("{count} {}", word(verdict))
-    });
+        (count > 0 || verdict != Verdict::Inexact).then(|| format!("{count} {}", word(verdict)))
+    };
+    let verdicts = [
+        Verdict::Agreed,
+        Verdict::Inexact,
+        Verdict::Excused,
+        Verdict::Declined,
+        Verdict::Wrong,
+    ];
+    let counts: Vec<String> = verdicts.into_iter().filter_map(count).collect();
     format!(
         "{}\n\nIn {precision}: {}.",
         output::table("<<<>>><", &rows),

@@ -19,6 +19,8 @@ pub enum Verdict {
     /// Every claim holds, and is what was expected.
     #[default]
     Agreed,
+    /// The answer is further off than the precision usually allows, and its error estimate said so.
+    Inexact,
     /// The solver gave up on a problem that is not monotone, as it may.
     Excused,
     /// The solver gave up on a problem that it should solve, or its claim cannot be checked.

@@ -67,7 +67,7 @@ pub fn package(name: &str, header: String, source: String) -> Vec<File> {
 }
 
 /// A string literal. Octal escapes leave no quote, trigraph or comment mark for C to act on.
-fn string(text: &str) -> String {
+pub fn string(text: &str) -> String {
     let byte = |byte: u8| match byte {
         b'"' | b'\\' | b'?' | b'*' | ..b' ' | 0x7f.. => format!("\\{byte:03o}"),
         _ => char::from(byte).to_string(),
@@ -75,7 +75,7 @@ fn string(text: &str) -> String {
     format!("\"{}\"", text.bytes().map(byte).collect::<String>())
 }
 
-fn constants(capitals: &str, list: &List) -> String {
+pub fn constants(capitals: &str, list: &List) -> String {
     let (each, count) = (list.each, list.names.len());
     let mut text = format!(
         "\n/* The number of {each}s, and the position of each. */\n#define {capitals}_{} {count}\n",

@@ -84,10 +84,15 @@ const TAKEN_CRATE_NAMES: [&str; 14] = [
     "test",
 ];
 
+/// The user's name for a problem, made fit for a crate.
+pub(super) fn crate_name(name: &str) -> String {
+    Identifiers::avoiding(&TAKEN_CRATE_NAMES).make(name, "problem")
+}
+
 impl Design {
     /// The name of the crate, and the prefix of its C symbols.
     pub fn crate_name(&self) -> String {
-        Identifiers::avoiding(&TAKEN_CRATE_NAMES).make(&self.name, "problem")
+        crate_name(&self.name)
     }
 
     /// The most bytes that the generated `Solver` takes on any target.

@@ -1,16 +1,18 @@
 //! Writes a no_std crate that solves one problem.
 //!
-//! Each kind of input file is first made a [`Design`]. The library, its test and its C interface
-//! are all printed from that.
+//! A problem or a network is first made a [`Design`], and an MPC file an [`MpcDesign`]. The library,
+//! its test and its C interface are all printed from that.
 
 mod c;
 mod core_crate;
 mod design;
 mod folder;
+mod mpc;
 mod network;
 mod problem;
 mod rust;
 mod syntax;
+mod tables;
 
 use std::path::Path;
 
@@ -18,6 +20,7 @@ use anyhow::Result;
 
 use core_crate::CoreCrate;
 pub use design::Design;
+pub use mpc::MpcDesign;
 use syntax::fill;
 
 /// Where to write a crate, and what to put in it.
@@ -38,20 +41,29 @@ type File = (String, String);
 
 /// Writes the crate. If a file is in the way, nothing is written.
 pub fn write(design: &Design, options: &Options<'_>) -> Result<()> {
-    let core = match options.core {
-        Some(path) => CoreCrate::at(path, options.out)?,
-        None => CoreCrate::copied(&design.crate_name())?,
-    };
     let mut files = rust::files(design);
     if options.c {
         files.extend(c::files(design));
     }
+    write_crate(&design.crate_name(), files, options)
+}
+
+/// The same for a controller.
+pub fn write_mpc(design: &MpcDesign<'_>, options: &Options<'_>) -> Result<()> {
+    write_crate(&design.crate_name(), design.files(options.c)?, options)
+}
+
+fn write_crate(name: &str, mut files: Vec<File>, options: &Options<'_>) -> Result<()> {
+    let core = match options.core {
+        Some(path) => CoreCrate::at(path, options.out)?,
+        None => CoreCrate::copied(name)?,
+    };
     let sources = files.iter().filter(|file| file.0.ends_with(".rs"));
     let sources: Vec<String> = sources.map(|file| file.0.clone()).collect();
     let manifest = fill(
         include_str!("templates/manifest.toml.in"),
         &[
-            ("crate", &design.crate_name()),
+            ("crate", name),
             ("rust_version", env!("CARGO_PKG_RUST_VERSION")),
             ("core", &core.dependency),
             ("workspace", if options.c { c::WORKSPACE } else { "" }),

@@ -10,7 +10,8 @@ pub fn files(design: &Design) -> Vec<File> {
         .map(|(name, text)| (format!("src/{name}.rs"), text.clone()))
         .collect();
     files.push(("src/lib.rs".to_owned(), library(design)));
-    files.push(("src/names.rs".to_owned(), names(design)));
+    let names = names(&design.name, &design.note, &design.lists());
+    files.push(("src/names.rs".to_owned(), names));
     files.push(("tests/host.rs".to_owned(), test(design)));
     files
 }
@@ -23,10 +24,6 @@ fn library(design: &Design) -> String {
         .iter()
         .map(|name| format!("mod {name};\n"))
         .collect();
-    let count = |List { each, names }: &List| {
-        let (constant, count) = (count_of(each), names.len());
-        format!("/// The number of {each}s.\npub const {constant}: usize = {count};\n")
-    };
     fill(
         include_str!("templates/lib.rs.in"),
         &[
@@ -46,6 +43,12 @@ fn library(design: &Design) -> String {
             ),
         ],
     )
+}
+
+/// The constant that counts a list.
+pub fn count(List { each, names }: &List) -> String {
+    let (constant, count) = (count_of(each), names.len());
+    format!("/// The number of {each}s.\npub const {constant}: usize = {count};\n")
 }
 
 fn argument_type(setter: &Setter) -> String {
@@ -71,7 +74,7 @@ fn setter(setter: &Setter) -> String {
 }
 
 /// The user's text goes only into string literals: in a doc comment it would be Markdown and HTML.
-fn names(design: &Design) -> String {
+pub fn names(name: &str, note: &str, lists: &[List]) -> String {
     let list = |list: &List| {
         let quoted: Vec<String> = list.names.iter().map(|name| format!("{name:?}")).collect();
         let position = |(index, name)| format!("    pub const {name}: usize = {index};\n");
@@ -91,13 +94,12 @@ fn names(design: &Design) -> String {
             ],
         )
     };
-    let lists = design.lists();
     let lists = lists.iter().filter(|list| !list.names.is_empty());
     fill(
         include_str!("templates/names.rs.in"),
         &[
-            ("name", &format!("{:?}", design.name)),
-            ("note", &format!("{:?}", design.note)),
+            ("name", &format!("{name:?}")),
+            ("note", &format!("{note:?}")),
             ("lists", &lists.map(list).collect::<String>()),
         ],
     )

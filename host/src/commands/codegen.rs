@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use equipoise::Status;
 
 use super::Outcome;
-use crate::codegen::{self, Design, Options};
+use crate::codegen::{self, Design, MpcDesign, Options};
+use crate::input::Input;
+use crate::mpc::{self, MpcFile};
 use crate::traffic::network_file;
 use crate::traffic::route_list::RouteList;
 use crate::{audit, file, output, text};
@@ -19,7 +22,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A JSON, TOML or QPS/MPS problem, a TOML road network, or `-` for standard input
+    /// A JSON, TOML or QPS/MPS problem, an MPC file, a TOML road network, or `-` for standard input
     file: PathBuf,
     /// The folder of the crate
     #[arg(long, value_name = "DIR")]
@@ -40,40 +43,69 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         text::name(&arguments.file),
         file::read_text(&arguments.file)?,
     );
-    let design = if network_file::is_network(&content) {
-        design_network(&arguments.file, &content)
-    } else {
-        let file = file::from_text(&arguments.file, &content)?;
-        audit::warn_unless_monotone(&file, &place);
-        Design::of_problem(&file)
-    };
-    let design = design.context(place)?;
     let options = Options {
         out: &arguments.out,
         core: arguments.core.as_deref(),
         c: arguments.c,
         force: arguments.force,
     };
+    let design = if network_file::is_network(&content) {
+        design_network(&arguments.file, &content)
+    } else {
+        match Input::from_text(&arguments.file, &content)? {
+            Input::Mpc(file) => return write_controller(&file, &options, &place),
+            Input::Problem(file) => {
+                audit::warn_unless_monotone(&file, &place);
+                Design::of_problem(&file)
+            }
+        }
+    };
+    let design = design.context(place)?;
     codegen::write(&design, &options)?;
+    announce(
+        &options,
+        &design.crate_name(),
+        &design.summary(),
+        design.ram_bytes(),
+    )?;
+    Ok(conclude(design.unsolved().unwrap_or(Status::Solved)))
+}
 
-    let (name, out) = (design.crate_name(), arguments.out.display());
+fn write_controller(file: &MpcFile, options: &Options<'_>, place: &str) -> Result<Outcome> {
+    let design = MpcDesign::new(file).with_context(|| place.to_owned())?;
+    codegen::write_mpc(&design, options)?;
+    announce(
+        options,
+        &design.crate_name(),
+        &design.summary(),
+        design.ram_bytes(),
+    )?;
+    mpc::report::warn_if_inexact(file, &design.run, place);
+    Ok(conclude(design.run.status()))
+}
+
+fn announce(options: &Options<'_>, name: &str, summary: &str, ram: usize) -> Result<()> {
     output::print(format_args!(
-        "Wrote the crate `{name}` to {out}: {}.\nRAM: {} bytes at most for a solver, besides the stack.",
-        design.summary(),
-        design.ram_bytes()
+        "Wrote the crate `{name}` to {}: {summary}.\nRAM: {ram} bytes at most for a solver, besides the stack.",
+        options.out.display()
     ))?;
-    if arguments.c {
+    if options.c {
         output::print(format_args!(
             "C header: c/{name}.h\nC library: target/TARGET/release/lib{name}_c.a, after \
              `cargo build --release --target TARGET` in the crate"
         ))?;
     }
-    if let Some(status) = design.unsolved() {
+    Ok(())
+}
+
+/// `status` is how the file's solves ended in f32.
+fn conclude(status: Status) -> Outcome {
+    if status != Status::Solved {
         output::warn(format_args!(
             "in f32 a solve of this file ends as {status}, and so it will on a board"
         ));
     }
-    Ok(Outcome::success_if(design.unsolved().is_none()))
+    Outcome::success_if(status == Status::Solved)
 }
 
 fn design_network(path: &Path, content: &str) -> Result<Design> {

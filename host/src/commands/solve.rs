@@ -4,10 +4,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use equipoise::Status;
 use serde::Serialize;
 
 use super::Outcome;
-use crate::file::{self, Named, ProblemFile};
+use crate::file::{Named, ProblemFile};
+use crate::input::Input;
+use crate::mpc::{self, MpcFile};
 use crate::plot::{self, Curve};
 use crate::solve::{self, Choice, Kind, Precision, Request, Run, Settings};
 use crate::{audit, output, report, serial, text};
@@ -78,9 +81,7 @@ pub(super) fn seconds(text: &str) -> Result<Duration> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let file = file::read_or_named(&arguments.file)?;
     let place = text::name(&arguments.file);
-    audit::warn_unless_monotone(&file, &place);
     let settings = Settings {
         precision: arguments.precision.unwrap_or_default(),
         tolerance: arguments.tolerance,
@@ -88,6 +89,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         time_limit: arguments.time_limit,
         keep_history: arguments.plot.is_some(),
     };
+    let file = match Input::read(&arguments.file)? {
+        Input::Problem(file) => *file,
+        Input::Mpc(file) => return control(&file, arguments, &settings, &place),
+    };
+    audit::warn_unless_monotone(&file, &place);
     if let Some(device) = &arguments.port {
         require_what_a_board_does(arguments)?;
         let run = serial::run(&file, device, &settings).context(place)?;
@@ -103,6 +109,30 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         _ => output::print(report::comparison(&file, &runs, &skipped))?,
     }
     Ok(Outcome::success_if(runs.iter().any(Run::is_solved)))
+}
+
+fn control(
+    file: &MpcFile,
+    arguments: &Arguments,
+    settings: &Settings,
+    place: &str,
+) -> Result<Outcome> {
+    ensure!(
+        arguments.method == [Request::Default],
+        "{place}: an MPC is solved from its tables, so it takes no --method"
+    );
+    ensure!(
+        arguments.plot.is_none(),
+        "{place}: to plot an MPC, use `equipoise simulate --plot`"
+    );
+    ensure!(
+        arguments.port.is_none(),
+        "{place}: an MPC goes to a board through `equipoise codegen`, not through --port"
+    );
+    let run = mpc::run(file, settings).with_context(|| place.to_owned())?;
+    mpc::report::warn_if_inexact(file, &run, place);
+    mpc::report::print(file, &run, arguments.json)?;
+    Ok(Outcome::success_if(run.status() == Status::Solved))
 }
 
 fn require_what_a_board_does(arguments: &Arguments) -> Result<()> {

@@ -115,7 +115,7 @@ pub fn problem(root: Field<'_>) -> Result<ProblemFile> {
 }
 
 /// Comes before all else, since a later version may have keys that this one does not know.
-fn check_version(root: Field<'_>) -> Result<()> {
+pub fn check_version(root: Field<'_>) -> Result<()> {
     match root
         .entries()?
         .into_iter()

@@ -28,6 +28,9 @@ pub use named::Named;
 pub use parameters::Parameter;
 pub use sets::{Block, Shape, with_numbers};
 pub use vectors::Vectors;
+pub(crate) use {
+    keys::check_version, variables::count, variables::names, vectors::bound, vectors::row_weight,
+};
 
 pub use crate::document::Syntax;
 use crate::document::{Document, Outline};
@@ -50,7 +53,8 @@ pub enum Format {
 }
 
 impl Format {
-    fn of(path: &Path, text: &str) -> Self {
+    /// The format by the extension, or else by the text.
+    pub fn of(path: &Path, text: &str) -> Self {
         Self::of_path(path).unwrap_or_else(|| Self::of_text(text))
     }
 

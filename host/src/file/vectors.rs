@@ -61,7 +61,7 @@ const VECTORS: [(&str, Entry); 7] = [
 pub(super) const BOUNDS: [&str; 4] = ["lower", "upper", "row_lower", "row_upper"];
 
 /// A formula is read elsewhere, and leaves no number here.
-fn bound(field: Field<'_>, absent: f64) -> Result<f64> {
+pub fn bound(field: Field<'_>, absent: f64) -> Result<f64> {
     let value = if field.is_null() || field.formula().is_some() {
         absent
     } else {
@@ -75,7 +75,7 @@ fn bound(field: Field<'_>, absent: f64) -> Result<f64> {
     Ok(value)
 }
 
-fn row_weight(field: Field<'_>) -> Result<f64> {
+pub fn row_weight(field: Field<'_>) -> Result<f64> {
     let weight = if field.is_null() {
         f64::INFINITY
     } else {

@@ -12,6 +12,7 @@ pub use comparison::comparison;
 pub use json::{Solved, to_json};
 pub use structure::Structure;
 pub use tables::describe;
+pub(crate) use tables::number;
 
 use crate::commands::Outcome;
 use crate::file::ProblemFile;

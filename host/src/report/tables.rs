@@ -13,7 +13,7 @@ use crate::solve::{Answer, Precision, Run};
 const VARIABLES_IN_SEQUENCE: usize = 6;
 
 /// Seven significant digits, with an exponent only where that is shorter to read.
-pub(super) fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     // Adding zero turns -0 into 0.
     let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
     let is_plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());

@@ -4,6 +4,7 @@ mod codegen;
 mod formulas;
 mod fuzz;
 mod limits;
+mod mpc;
 mod mps;
 mod networks;
 mod reading;

@@ -14,7 +14,7 @@ const HERE: &str = "tests/xtask/tests/codegen";
 const STRICT: [&str; 5] = ["-std=c99", "-Wall", "-Wextra", "-Werror", "-pedantic"];
 
 /// Builds and runs `NAME.c` with the library of the crate `NAME`, and returns what it prints.
-fn run_c_program(generated: &Generated, name: &str) -> Result<String> {
+pub fn run_c_program(generated: &Generated, name: &str) -> Result<String> {
     install::program("cc", "gcc")?;
     run(&mut generated.cargo("build --quiet"))?;
     let program = generated.folder.join("program");

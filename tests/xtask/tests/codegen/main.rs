@@ -1,6 +1,7 @@
 //! Crates from `equipoise codegen`: built, linted, tested, linked from C and run under QEMU.
 
 mod board;
+mod controllers;
 mod from_arm_c;
 mod from_c;
 mod generated;

@@ -1,0 +1,150 @@
+//! Closed loops around seeded plants, against another method on another form of the problem.
+
+use equipoise::Status;
+use equipoise_host::mpc::{self, Controller, Stage};
+use equipoise_host::solve::{Precision, Settings};
+use fastrand::Rng;
+
+use super::plants::{Plant, between};
+use super::read;
+
+const TICKS: usize = 24;
+/// A loop whose state has grown past this has lost its unstable plant.
+const LOST: f64 = 4.0;
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    a.iter()
+        .zip(b)
+        .map(|(a, b)| (a - b).abs())
+        .fold(0.0, f64::max)
+}
+
+#[derive(Debug, Default)]
+struct Tally {
+    solved: usize,
+    limited: usize,
+    infeasible: usize,
+    declined: usize,
+    /// The largest error of an input in f32, as a share of its range.
+    worst: f64,
+    /// Solved ticks whose estimate is over a hundred times the error, or than one rounding.
+    loose_estimates: usize,
+}
+
+/// Runs the loop in f32, and returns its ticks as a file's stages.
+fn close_loop(plant: &Plant, file: &mpc::MpcFile, rng: &mut Rng) -> Vec<Stage> {
+    let mut controller = Controller::<f32>::new(file, &Settings::default()).unwrap();
+    let (mut tick, mut stages) = (file.model.zero_tick(), Vec::new());
+    for index in 0..TICKS {
+        if index % 8 == 0 {
+            tick.reference.fill_with(|| between(rng, -1.5, 1.5));
+            tick.disturbance.fill_with(|| between(rng, -1.0, 1.0));
+            tick.state
+                .iter_mut()
+                .for_each(|state| *state += between(rng, -0.4, 0.4));
+        }
+        if tick.state.iter().any(|state| state.abs() > LOST) {
+            tick.state.fill(0.0);
+        }
+        stages.push(Stage {
+            tick: tick.clone(),
+            is_cold: false,
+            expect: None,
+        });
+        let input = controller.control(&tick).unwrap().input;
+        assert!(
+            input
+                .iter()
+                .all(|input| input.abs() as f32 <= plant.most_input as f32)
+        );
+        tick.state = file
+            .model
+            .plant
+            .step(&tick.state, &input, &tick.disturbance);
+        tick.last_input = input;
+    }
+    stages
+}
+
+fn compare(seed: u64, tally: &mut Tally) {
+    let plant = Plant::draw(seed);
+    let mut file = read(&plant.document());
+    file.stages = close_loop(&plant, &file, &mut Rng::with_seed(!seed));
+    let [single, double] = [Precision::F32, Precision::F64].map(|precision| {
+        mpc::run(
+            &file,
+            &Settings {
+                precision,
+                ..Settings::default()
+            },
+        )
+        .unwrap()
+    });
+    for run in [&single, &double] {
+        let finding = mpc::audit::judge(&file, run).unwrap();
+        assert_ne!(
+            finding.verdict,
+            equipoise_host::audit::Verdict::Wrong,
+            "seed {seed}: {finding:?}"
+        );
+    }
+
+    let (mut reference, range) = (plant.reference(), 2.0 * plant.most_input);
+    for (index, stage) in file.stages.iter().enumerate() {
+        let (single, double) = (&single.moves[index], &double.moves[index]);
+        let place = format!("seed {seed}, tick {index}: {single:?}");
+        let (status, input, last_state) = reference.solve(&stage.tick);
+        match (status, double.solution.status) {
+            (Status::Solved, Status::Solved) => {
+                assert!(distance(&double.input, &input) <= 1e-7 * range, "{place}");
+                let predicted = double.predicted_states(&file.model, &file.condensed, &stage.tick);
+                assert!(
+                    distance(predicted.last().unwrap(), &last_state) <= 1e-6,
+                    "{place}"
+                );
+            }
+            (Status::Infeasible, Status::Infeasible) => tally.infeasible += 1,
+            // Either may stall where a loop rides a hard limit that it meets only to rounding.
+            (Status::Stalled, _) | (_, Status::Stalled) => tally.declined += 1,
+            statuses => panic!("{statuses:?} at {place}"),
+        }
+        match (status, single.solution.status) {
+            (Status::Solved, Status::Solved) => {
+                tally.worst = tally.worst.max(distance(&single.input, &input) / range);
+                let error = distance(
+                    &single.plan(&file.model).concat(),
+                    &double.plan(&file.model).concat(),
+                );
+                let estimate = single.error_estimate.unwrap();
+                assert!(estimate >= error / 3.0, "{place} is off by {error}");
+                tally.solved += 1;
+                tally.limited += usize::from(
+                    single
+                        .solution
+                        .multipliers
+                        .iter()
+                        .any(|&price| price != 0.0),
+                );
+                tally.loose_estimates += usize::from(estimate > 100.0 * error.max(1e-7));
+            }
+            (Status::Solved, Status::Infeasible) => panic!("wrongly infeasible at {place}"),
+            (_, Status::Stalled | Status::BudgetSpent) => tally.declined += 1,
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn closed_loops_in_f32_agree_with_pivoting_in_f64() {
+    let count = std::env::var("PLANTED").map_or(90, |count| count.parse().unwrap());
+    let mut tally = Tally::default();
+    (0..count).for_each(|seed| compare(seed, &mut tally));
+    println!("{tally:?}");
+    assert!(tally.worst <= 1e-4, "{tally:?}");
+    assert!(
+        tally.limited > tally.solved / 3 && tally.infeasible > 0,
+        "{tally:?}"
+    );
+    assert!(tally.declined <= tally.solved / 500, "{tally:?}");
+    assert!(tally.loose_estimates <= tally.solved / 4, "{tally:?}");
+}

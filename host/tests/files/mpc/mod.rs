@@ -1,0 +1,38 @@
+//! MPC files: their answers, their reports and their refusals.
+
+mod answers;
+mod family;
+mod plants;
+mod refusals;
+mod runs;
+
+use equipoise_host::file::Syntax;
+use equipoise_host::mpc::{self, MpcFile};
+use serde_json::Value;
+
+use crate::support::checkout;
+
+const PLANTS: [&str; 4] = ["quadrotor", "cart_pole", "aircraft", "servo"];
+
+fn path(name: &str) -> String {
+    checkout(&format!("tests/cases/controllers/{name}.json"))
+}
+
+/// One of the four closed loops, to edit.
+fn document(name: &str) -> Value {
+    serde_json::from_str(&std::fs::read_to_string(path(name)).unwrap()).unwrap()
+}
+
+/// The same with only its first tick, and no answer.
+fn first_tick(name: &str) -> Value {
+    let mut document = document(name);
+    document
+        .as_object_mut()
+        .unwrap()
+        .retain(|key, _| !["sequence", "expect", "ranges", "simulation"].contains(&key.as_str()));
+    document
+}
+
+fn read(document: &Value) -> MpcFile {
+    mpc::parse(&document.to_string(), Syntax::Json).unwrap()
+}
