@@ -13,6 +13,7 @@
 
 #![cfg_attr(target_os = "none", no_std)]
 
+pub mod controller;
 pub mod daqp;
 #[cfg_attr(target_os = "none", path = "board.rs")]
 #[cfg_attr(not(target_os = "none"), path = "host.rs")]

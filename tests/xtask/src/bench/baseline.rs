@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Case, Figure, growth, on_boards};
+use super::{Case, Controller, Figure, growth, on_boards};
 use crate::Board;
 use crate::process::root;
 use crate::toolchain::compiler_version;
@@ -35,7 +35,9 @@ pub fn path() -> Result<PathBuf> {
 /// Measures all that a baseline holds.
 pub fn measure() -> Result<Vec<Figure>> {
     let cases = [Case::control()?, Case::papers()?, growth::board_cases()?].concat();
-    on_boards(&cases, &[Board::Stm32f405])
+    let mut figures = on_boards(&Controller::plants()?, &[Board::Stm32f405])?;
+    figures.extend(on_boards(&cases, &[Board::Stm32f405])?);
+    Ok(figures)
 }
 
 /// The baseline that these figures make.

@@ -6,6 +6,7 @@ use equipoise_host::file::{self, Map, Named, ProblemFile, Stage};
 use equipoise_host::output;
 use equipoise_host::solve::{self, Choice, Kind, Request, Settings};
 
+use super::{Platform, Program, Workload, source};
 use crate::process::root;
 
 /// The control sequences. All but the last are QPs.
@@ -48,7 +49,7 @@ impl Case {
     pub fn of_file(file: ProblemFile) -> Result<Self> {
         solve::check_range::<f32>(&file)?;
         let mut case = Self::new(file, "file")?;
-        let varying = super::source::varying(&case.stages);
+        let varying = source::varying(&case.stages);
         let numbers: usize = varying.iter().map(|field| field.1[0].len()).sum();
         let most = MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2);
         if case.file.step_count() > most {
@@ -130,25 +131,6 @@ impl Case {
         Choice::from(self.method).to_string()
     }
 
-    /// The problem and the method, for a message.
-    pub(super) fn title(&self) -> String {
-        format!(
-            "{} by {}",
-            output::one_line(&self.file.name),
-            self.method_name()
-        )
-    }
-
-    /// The largest difference of `x` from the answer to this stage, if that is known.
-    pub(super) fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
-        let (x, answer) = (
-            self.unique_part(x)?,
-            self.unique_part(self.answers[stage].as_ref()?)?,
-        );
-        let differences = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
-        differences.max_by(f64::total_cmp)
-    }
-
     /// A network's route flows are not unique, but its link flows are.
     fn unique_part(&self, x: &[f64]) -> Option<Vec<f64>> {
         Some(match self.file.map {
@@ -166,6 +148,52 @@ impl Case {
             }
             _ => x.to_vec(),
         })
+    }
+}
+
+impl Workload for Case {
+    fn name(&self) -> &str {
+        &self.file.name
+    }
+
+    fn method(&self) -> String {
+        self.method_name()
+            + if self.is_dynamic {
+                ", run-time sizes"
+            } else {
+                ""
+            }
+    }
+
+    fn step_count(&self) -> usize {
+        self.file.step_count()
+    }
+
+    /// The file's own problem need not be a tick of the sequence's loop.
+    fn starts_in_its_loop(&self) -> bool {
+        false
+    }
+
+    fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
+        let (x, answer) = (
+            self.unique_part(x)?,
+            self.unique_part(self.answers[stage].as_ref()?)?,
+        );
+        let differences = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
+        differences.max_by(f64::total_cmp)
+    }
+
+    fn numbers_needed(&self) -> usize {
+        source::numbers_needed(self)
+    }
+
+    fn program(&self, platform: Platform) -> Result<Program> {
+        source::program(self, platform)
+    }
+
+    fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {
+        let answers = solve::run_as_on_board(&self.file)?.answers;
+        Ok(answers.get(stage).map(|answer| answer.status))
     }
 }
 

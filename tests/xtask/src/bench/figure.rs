@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::record::Solve;
-use super::{Case, Platform, Record};
+use super::{Platform, Record, Workload};
 
 /// The `solver` of Equipoise's own figures.
 pub const EQUIPOISE: &str = "Equipoise";
@@ -45,10 +45,13 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn new(case: &Case, platform: Platform, record: &Record) -> Self {
+    pub(super) fn new(case: &dyn Workload, platform: Platform, record: &Record) -> Self {
         let solves = &record.solves;
-        // A sequence's step 0 jumps from the file's own problem, and so is no tick of the loop.
-        let first_counted = if solves.len() > 2 { 2 } else { 1 };
+        let first_counted = if solves.len() > 2 && !case.starts_in_its_loop() {
+            2
+        } else {
+            1
+        };
         let warm: Vec<u64> = solves[first_counted..]
             .iter()
             .map(|solve| solve.cost)
@@ -56,21 +59,16 @@ impl Figure {
         let error = |(stage, solve): (usize, &Solve)| case.error(stage, &solve.x);
         let first_failure = solves.iter().position(|solve| solve.iterations.is_none());
         let stack = solves.iter().map(|solve| solve.stack).max().unwrap_or(0);
-        let sizes = if case.is_dynamic {
-            ", run-time sizes"
-        } else {
-            ""
-        };
         Self {
             board: platform.name(),
-            problem: case.file.name.clone(),
+            problem: case.name().into(),
             solver: EQUIPOISE.into(),
-            method: case.method_name() + sizes,
+            method: case.method(),
             solved: first_failure.is_none(),
             cold: solves[0].cost,
             warm_mean: (warm.iter().sum::<u64>() as f64 / warm.len() as f64).round() as u64,
             warm_worst: warm.iter().copied().max().unwrap_or(0),
-            steps: warm.len().min(case.file.step_count()),
+            steps: warm.len().min(case.step_count()),
             max_error: solves
                 .iter()
                 .enumerate()

@@ -1,11 +1,12 @@
 //! The benchmarks behind `cargo xtask bench`.
 //!
-//! A [`Case`] becomes a small [`Program`] on the harness in `tests/bench`. Running that gives a
-//! [`Record`] of each solve, and the record is summed up as a [`Figure`].
+//! A [`Workload`], which is a [`Case`] or a [`Controller`], becomes a small [`Program`] on the harness
+//! in `tests/bench`. Running that gives a [`Record`] of each solve, which is summed up as a [`Figure`].
 
 pub mod baseline;
 mod case;
 mod chart;
+mod controller;
 mod figure;
 pub mod growth;
 mod measure;
@@ -15,9 +16,12 @@ mod program;
 mod record;
 mod source;
 pub mod table;
+mod workload;
 
 pub use case::Case;
+pub use controller::Controller;
 pub use figure::Figure;
 pub use measure::{on_boards, on_host};
 pub use program::{Platform, Program};
 pub use record::Record;
+pub use workload::Workload;

@@ -4,10 +4,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::Result;
-use equipoise_host::{file, output, solve};
+use equipoise_host::input::Input;
+use equipoise_host::output;
 use xtask::Board;
 use xtask::bench::table::{Table, grouped};
-use xtask::bench::{Case, Figure, baseline, growth, on_boards, page, peers};
+use xtask::bench::{Case, Controller, Figure, Workload, baseline, growth, on_boards, page, peers};
 
 const COUNTED: &str =
     "Instructions under emulation, in f32. They are not cycles. Flash and RAM are bytes.";
@@ -18,7 +19,7 @@ const AGAIN: &str =
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("mode").args(["file", "peers", "growth", "check", "record", "update"])))]
 pub struct Arguments {
-    /// A problem of your own. Without one: the control sequences and the papers' problems
+    /// A problem of your own. Without one: the controllers, the control sequences and the papers' problems
     file: Option<PathBuf>,
     /// Print a list of objects, one for each row
     #[arg(long, conflicts_with_all = ["check", "record", "update"])]
@@ -53,16 +54,16 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         false => output::print(text),
     };
     let faults = if let Some(path) = &arguments.file {
-        let case = match read(path) {
-            Ok(case) => case,
+        let (figures, failure) = match read(path) {
+            Ok(Own::Problem(case)) => measure(*case, &boards)?,
+            Ok(Own::Mpc(controller)) => measure(*controller, &boards)?,
             Err(error) => {
                 eprintln!("error: {error:#}");
                 return Ok(ExitCode::from(2));
             }
         };
-        let figures = on_boards(std::slice::from_ref(&case), &boards)?;
         print(&figures, own_file(&figures))?;
-        failure(&case, &figures)?.into_iter().collect()
+        failure.into_iter().collect()
     } else if arguments.peers {
         let figures = peers::measure()?;
         let [board, sequences, nonlinear] =
@@ -86,7 +87,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else if arguments.update {
         page::update()?
     } else {
-        let figures = on_boards(&[Case::control()?, Case::papers()?].concat(), &boards)?;
+        let mut figures = on_boards(&Controller::plants()?, &boards)?;
+        figures.extend(on_boards(
+            &[Case::control()?, Case::papers()?].concat(),
+            &boards,
+        )?);
         let [control, papers] = [true, false].map(|has_steps| {
             Table::of(
                 figures
@@ -109,8 +114,23 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     })
 }
 
-fn read(path: &Path) -> Result<Case> {
-    Case::of_file(file::read_or_named(path)?)
+/// A user's file, ready to be measured.
+enum Own {
+    Problem(Box<Case>),
+    Mpc(Box<Controller>),
+}
+
+fn read(path: &Path) -> Result<Own> {
+    Ok(match Input::read(path)? {
+        Input::Problem(file) => Own::Problem(Case::of_file(*file)?.into()),
+        Input::Mpc(file) => Own::Mpc(Controller::of_file(*file)?.into()),
+    })
+}
+
+fn measure(case: impl Workload, boards: &[Board]) -> Result<(Vec<Figure>, Option<String>)> {
+    let figures = on_boards(std::slice::from_ref(&case), boards)?;
+    let failure = failure(&case, &figures)?;
+    Ok((figures, failure))
 }
 
 fn own_file(figures: &[Figure]) -> String {
@@ -127,24 +147,22 @@ fn own_file(figures: &[Figure]) -> String {
         None if first.steps == 0 => {
             format!("{AGAIN}\nGive the file a `sequence` to measure real ticks.")
         }
-        None => "Warm is the sequence's one step.".into(),
+        None => "Cold is the file's own problem, and warm is the steps of its sequence.".into(),
     };
     format!("{COUNTED}\n\n{}\n\n{note}", Table::of(figures).text())
 }
 
 /// Why a user's problem has no good figure, if it has none.
-fn failure(case: &Case, figures: &[Figure]) -> Result<Option<String>> {
+fn failure(case: &impl Workload, figures: &[Figure]) -> Result<Option<String>> {
     let Some(figure) = figures.first() else {
         return Ok(Some("the problem is too large".into()));
     };
     let Some(stage) = figure.first_failure else {
         return Ok(None);
     };
-    // The host has the board's bits in f32, so it can say how the solve ended.
-    let answers = solve::run_as_on_board(&case.file)?.answers;
-    let status = answers
-        .get(stage)
-        .map_or("not solved", |answer| answer.status.as_str());
+    let status = case
+        .status(stage)?
+        .map_or("not solved", |status| status.as_str());
     let place = stage
         .checked_sub(1)
         .map_or("the first solve".into(), |step| format!("step {step}"));

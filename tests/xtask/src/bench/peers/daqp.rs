@@ -1,7 +1,7 @@
 //! DAQP, built from the C files in its source package on PyPI.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
@@ -20,7 +20,7 @@ use crate::process::{lock, run};
 /// 0.9.1 then returns wrong answers.
 const RELEASES: [(&str, bool); 2] = [("0.9.1", false), ("0.11.0", true)];
 /// DAQP's stand-in for an absent bound.
-const NO_BOUND: f64 = 1e30;
+pub const NO_BOUND: f64 = 1e30;
 
 /// All of fast maths but the assumption that numbers are finite, which would remove DAQP's checks.
 /// -O3 is mostly slower on these problems, and at best a few percent faster.
@@ -43,13 +43,20 @@ pub fn builds(platform: Platform) -> Result<Vec<Build>> {
         Ok(Build {
             version,
             tries_unconstrained,
-            link: compile(version, platform)?,
+            link: compile(&format!("daqp{version}"), version, platform, "daqp.c", None)?,
         })
     };
     RELEASES.into_iter().map(build).collect()
 }
 
-fn compile(version: &str, platform: Platform) -> Result<String> {
+/// Makes a library of a release and a `driver`, with a header of `data` included ahead of each file.
+pub fn compile(
+    name: &str,
+    version: &str,
+    platform: Platform,
+    driver: &str,
+    data: Option<&Path>,
+) -> Result<String> {
     let package = fetch(version)?;
     let mut compiler = if platform == Platform::Host {
         install::program("gcc", "gcc")?;
@@ -68,18 +75,21 @@ fn compile(version: &str, platform: Platform) -> Result<String> {
         .arg(package.join("include"))
         .arg("-include")
         .arg(glue("tuning.h"));
+    if let Some(data) = data {
+        compiler.arg("-include").arg(data);
+    }
     let mut sources = Vec::new();
     for entry in fs::read_dir(package.join("src"))? {
         sources.push(entry?.path());
     }
     sources.retain(|path| path.extension().is_some_and(|extension| extension == "c"));
     sources.sort();
-    compiler.arg(glue("daqp.c")).args(sources);
+    compiler.arg(glue(driver)).args(sources);
     if platform != Platform::Host {
         // As in a C project, copies and maths come from the C library.
         compiler.args(["-lm", "-lc"]);
     }
-    library(&format!("daqp{version}"), platform, &mut compiler)
+    library(name, platform, &mut compiler)
 }
 
 /// The folder of this release's C files.

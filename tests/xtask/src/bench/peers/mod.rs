@@ -4,6 +4,7 @@
 
 mod contest;
 mod daqp;
+mod daqp_generated;
 mod nonlinear;
 
 use std::fs;
@@ -15,16 +16,20 @@ use anyhow::{Context, Result};
 
 use super::measure::{Entry, on_board, side_by_side};
 use super::program::library_folder;
-use super::{Case, Figure, Platform};
+use super::{Case, Controller, Figure, Platform};
 use crate::Board;
 use crate::process::{root, run};
 pub use contest::Contest;
 
-/// The control sequences on the Cortex-M4F and on the host, and two nonlinear problems on the host.
+/// The controllers on the Cortex-M4F, the control sequences there and on the host, and two nonlinear
+/// problems on the host.
 pub fn measure() -> Result<Vec<Figure>> {
-    let cases = Case::control()?;
+    let (plants, cases) = (Controller::plants()?, Case::control()?);
     let board = Platform::Board(Board::Stm32f405);
     let (builds, mut entries) = (daqp::builds(board)?, Vec::new());
+    for plant in &plants {
+        entries.extend([Entry::ours(plant, board)?, daqp_generated::entry(plant)?]);
+    }
     for case in &cases {
         entries.push(Entry::ours(case, board)?);
         entries.extend(builds.iter().map(|build| daqp::entry(case, board, build)));

@@ -41,6 +41,7 @@ pub fn measure() -> Result<Vec<Figure>> {
     }
 
     let mut entries = Vec::new();
+    let mut solved_by_entry = Vec::new();
     for (problem, cases) in problems.iter().zip(&cases) {
         let named = named(problem)?;
         if let Some(total) = total(problem) {
@@ -68,9 +69,10 @@ pub fn measure() -> Result<Vec<Figure>> {
             arguments: vec![String::new(), number.to_string()],
             ..Entry::of(problem, program.clone())
         }));
+        solved_by_entry.resize(entries.len(), problem);
     }
 
-    let reached = choose_tolerances(&mut entries)?;
+    let reached = choose_tolerances(&mut entries, &solved_by_entry)?;
     let mut figures = side_by_side(&entries)?;
     for (figure, reached) in figures.iter_mut().zip(reached) {
         // Siconos's projection methods may report failure at a point that is good enough.
@@ -155,16 +157,16 @@ fn siconos(case: &Case, link: &str) -> Result<Program> {
 }
 
 /// Sets each entry's first argument, and returns whether any tolerance was enough.
-fn choose_tolerances(entries: &mut [Entry<'_>]) -> Result<Vec<bool>> {
+fn choose_tolerances(entries: &mut [Entry<'_>], cases: &[&Case]) -> Result<Vec<bool>> {
     let programs: Vec<_> = entries.iter().map(|entry| &entry.program).collect();
     let built = build(Platform::Host, &programs)?;
-    let choose = |(entry, binary): (&mut Entry<'_>, _)| {
+    let choose = |((entry, binary), case): ((&mut Entry<'_>, _), &&Case)| {
         for tolerance in TOLERANCES {
             entry.arguments[0] = tolerance.to_string();
             let cold = Record::on_host(binary, &entry.arguments)?
                 .solves
                 .swap_remove(0);
-            if residual(entry.case, &cold.x)? <= RESIDUAL {
+            if residual(case, &cold.x)? <= RESIDUAL {
                 return Ok(true);
             }
         }
@@ -175,7 +177,12 @@ fn choose_tolerances(entries: &mut [Entry<'_>]) -> Result<Vec<bool>> {
         .iter()
         .flatten()
         .map(|binary| binary.as_path());
-    entries.iter_mut().zip(binaries).map(choose).collect()
+    entries
+        .iter_mut()
+        .zip(binaries)
+        .zip(cases)
+        .map(choose)
+        .collect()
 }
 
 fn residual(case: &Case, x: &[f64]) -> Result<f64> {

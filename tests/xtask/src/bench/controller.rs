@@ -1,0 +1,154 @@
+//! An MPC file, measured from the state to the input through its generated controller.
+
+use anyhow::Result;
+use equipoise_host::codegen::MpcDesign;
+use equipoise_host::input::Input;
+use equipoise_host::mpc::{self, MpcFile};
+use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::{output, tables};
+
+use super::Workload;
+use super::program::{Platform, Program};
+use crate::process::root;
+
+/// The closed loops in `tests/cases/controllers` that have an `mpc` table.
+const PLANTS: [&str; 4] = ["quadrotor", "cart_pole", "aircraft", "servo"];
+/// A longer sequence would take long to emulate.
+const MOST_STEPS: usize = 500;
+
+/// One controller with its ticks.
+#[derive(Clone, Debug)]
+pub struct Controller {
+    pub(super) file: MpcFile,
+    /// Names the program, and holds none of a user's text.
+    pub(super) label: String,
+    /// The right input for each stage, where it is known.
+    answers: Vec<Option<Vec<f64>>>,
+    step_count: usize,
+}
+
+impl Controller {
+    /// A user's controller.
+    pub fn of_file(file: MpcFile) -> Result<Self> {
+        Self::new(file, "mpc_file")
+    }
+
+    /// The four closed loops.
+    pub fn plants() -> Result<Vec<Self>> {
+        let read = |name: &str| {
+            let path = root().join("tests/cases/controllers").join(name);
+            match Input::read(&path.with_extension("json"))? {
+                Input::Mpc(file) => Self::new(*file, name),
+                Input::Problem(_) => anyhow::bail!("{name} has no `mpc` table"),
+            }
+        };
+        PLANTS.into_iter().map(read).collect()
+    }
+
+    fn new(mut file: MpcFile, label: &str) -> Result<Self> {
+        let step_count = file.stages.len() - 1;
+        if step_count > MOST_STEPS {
+            output::warn(format_args!(
+                "only the first {MOST_STEPS} of the {step_count} steps are measured"
+            ));
+            file.stages.truncate(MOST_STEPS + 1);
+        } else if step_count == 0 {
+            file.stages.push(file.stages[0].clone());
+        }
+        // A number beyond f32 is refused here, as bad input.
+        MpcDesign::new(&file)?;
+        let computed = mpc::run(&file, &Settings::default())?.moves;
+        let answer = |(stage, step): (&mpc::Stage, mpc::Move)| {
+            let given = stage
+                .expect
+                .as_ref()
+                .and_then(|expect| expect.plan.get(..step.input.len()));
+            given
+                .map(<[f64]>::to_vec)
+                .or(step.is_solved().then_some(step.input))
+        };
+        Ok(Self {
+            answers: file.stages.iter().zip(computed).map(answer).collect(),
+            file,
+            label: label.into(),
+            step_count,
+        })
+    }
+
+    /// Adds the static `TICKS`, which has these numbers for each stage.
+    pub(super) fn add_ticks(
+        &self,
+        program: &mut Program,
+        numbers: impl Fn(&mpc::Stage) -> Vec<f64>,
+    ) {
+        let ticks: Vec<Vec<f64>> = self.file.stages.iter().map(numbers).collect();
+        let kind = format!("[[T; {}]; {}]", ticks[0].len(), ticks.len());
+        program.sequence_bytes = program.add_data("TICKS", &kind, &ticks.concat());
+    }
+}
+
+impl Workload for Controller {
+    fn name(&self) -> &str {
+        &self.file.name
+    }
+
+    fn method(&self) -> String {
+        tables::METHOD.into()
+    }
+
+    fn step_count(&self) -> usize {
+        self.step_count
+    }
+
+    fn starts_in_its_loop(&self) -> bool {
+        true
+    }
+
+    fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
+        let answer = self.answers.get(stage)?.as_ref()?;
+        let differences = x.iter().zip(answer).map(|(x, answer)| (x - answer).abs());
+        differences.max_by(f64::total_cmp)
+    }
+
+    fn numbers_needed(&self) -> usize {
+        self.file.condensed.tables.sizes().memory_needed()
+    }
+
+    fn program(&self, _: Platform) -> Result<Program> {
+        let design = MpcDesign::new(&self.file)?;
+        let mut program = Program::new(&self.label, Precision::F32);
+        for (name, source) in design.modules()? {
+            program.add_module(&name, &source);
+        }
+        let cold = |stage: &mpc::Stage| f64::from(u8::from(stage.is_cold));
+        self.add_ticks(&mut program, |stage| {
+            [stage.tick.flat(), vec![cold(stage)]].concat()
+        });
+
+        let mut setup = String::from("let rest = &tick[..];");
+        let names: Vec<&str> = design
+            .arguments()
+            .iter()
+            .map(|argument| argument.0)
+            .collect();
+        for name in names.iter().chain(&["last_input"]) {
+            setup += &format!("let ({name}, rest) = rest.split_first_chunk()?;");
+        }
+        if self.file.stages.iter().any(|stage| stage.is_cold) {
+            setup += "if rest != [0.0] { controller.reset(); }";
+        }
+        Ok(program.measuring(format!(
+            "{{ let controller = harness::in_static!(controller::Controller = controller::Controller::new());\n\
+             harness::controller::Replay::new(black_box(&TICKS), size_of_val(controller), move |tick, input| {{\n\
+             {setup}\ncontroller.set_last_input(last_input);\n\
+             let report;\n(*input, report) = controller.control({}).ok()?;\n\
+             report.is_solved().then(|| report.iterations()) }}) }}",
+            names.join(", ")
+        )))
+    }
+
+    fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {
+        let moves = MpcDesign::new(&self.file)?.run.moves;
+        Ok(moves.get(stage).map(|step| step.solution.status))
+    }
+}

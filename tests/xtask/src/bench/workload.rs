@@ -1,0 +1,38 @@
+//! What the measuring needs to know of a problem, whatever kind of file it comes from.
+
+use anyhow::Result;
+use equipoise_host::output;
+
+use super::program::{Platform, Program};
+
+/// A problem with its ticks, and the answers to judge them by.
+pub trait Workload {
+    /// The problem's name.
+    fn name(&self) -> &str;
+
+    /// The method, as a table shows it.
+    fn method(&self) -> String;
+
+    /// The steps of the file's sequence.
+    fn step_count(&self) -> usize;
+
+    /// Whether step 0 follows from the first solve as one tick does from another.
+    fn starts_in_its_loop(&self) -> bool;
+
+    /// The largest difference of `x` from the answer to this stage, if that is known.
+    fn error(&self, stage: usize, x: &[f64]) -> Option<f64>;
+
+    /// The numbers that the solver keeps.
+    fn numbers_needed(&self) -> usize;
+
+    /// The program in which Equipoise solves it.
+    fn program(&self, platform: Platform) -> Result<Program>;
+
+    /// How the host's solve of this stage ends in f32, and so a board's.
+    fn status(&self, stage: usize) -> Result<Option<equipoise::Status>>;
+
+    /// The problem and the method, for a message.
+    fn title(&self) -> String {
+        format!("{} by {}", output::one_line(self.name()), self.method())
+    }
+}
