@@ -10,10 +10,11 @@
 //! limit:  limit - flow + (toll - last toll) / stiffness = room,     room * toll = mu * limit
 //! ```
 
+use super::conjugate;
 use super::couple::{Couple, longest};
 use super::loads::{Loads, Row, cost_of};
 use super::routes::{Routes, fullest, total};
-use super::shift::{Change, Tally, advance};
+use super::shift::{Change, advance};
 use super::storage::{List, Storage};
 use super::system::{Group, System, Tangent};
 use crate::Error;
@@ -49,7 +50,6 @@ struct Model<'a, 'b, S: Storage> {
     scales: Scales,
     routes: List<S, Couple>,
     rows: List<S, Couple>,
-    tally: Tally<S>,
 }
 
 /// Sets new multipliers, and moves the flows towards the model's answer as far as it pays. Returns
@@ -135,7 +135,6 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             scales,
             routes: couples,
             rows,
-            tally: Tally::new(loads.flows.len())?,
         })
     }
 
@@ -207,14 +206,13 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
     }
 
     /// The shifts from each pair's fullest route, with the routes' own terms at this `mu`.
-    fn system(&mut self, mu: f64) -> Result<System<S>, Error> {
+    fn system(&self, mu: f64) -> Result<System<S>, Error> {
         let damping = 0.1 * self.scales.cost * min(self.scales.error, 1e-2);
         let tangent = |couple: Couple| Tangent {
             cost: damping * couple.change / couple.size - mu * couple.size / couple.amount,
             curvature: damping / couple.size + couple.price / couple.amount,
         };
-        let links = |route: usize| self.all.routes.at(route).links.of(&self.all.links);
-        let mut system = System::new();
+        let mut system = System::new(self.all, self.loads.flows.len())?;
         for bundle in self.all.bundles.iter() {
             let (range, couples) = (bundle.routes.range(), bundle.routes.of(&self.routes));
             if !couples.iter().any(Couple::takes_part) {
@@ -226,9 +224,8 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 if !self.routes.at(route).takes_part() {
                     continue;
                 }
-                let ends = [(links(route), 1.0), (source.map_or(&[][..], links), -1.0)];
                 let own = tangent(self.routes.at(route));
-                system.push(route, own, self.tally.of(ends.into_iter()))?;
+                system.push(self.all, (route, source), own)?;
             }
             let own = source.map(|source| tangent(self.routes.at(source)));
             system.groups.push(Group {
@@ -241,7 +238,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
     }
 
     /// The changes of the link flows so far.
-    fn link_changes(&self, system: &System<S>) -> Result<List<S, f64>, Error> {
+    fn link_changes(&self, system: &mut System<S>) -> Result<List<S, f64>, Error> {
         let (mut shifts, mut changes) =
             (List::<S, f64>::new(), List::of_len(self.loads.flows.len())?);
         shifts.append(
@@ -256,8 +253,8 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
 
     /// Newton's step towards the point of the central path with this `mu`.
     fn find_steps(&mut self, mu: f64) -> Result<(), Error> {
-        let (system, loads) = (self.system(mu)?, self.loads);
-        let mut changes = self.link_changes(&system)?;
+        let (mut system, loads) = (self.system(mu)?, self.loads);
+        let mut changes = self.link_changes(&mut system)?;
         let (mut links, mut slopes) = (List::<S, Tangent>::new(), List::<S, f64>::new());
         slopes.append(loads.prices.iter().map(|price| price.slope))?;
         links.append(
@@ -289,7 +286,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             }
         }
 
-        let shifts = system.solve(&links, &slopes)?;
+        let shifts = conjugate::solve(&mut system, &links, &slopes)?;
         system.spread(&shifts, &mut changes);
         for (couple, row) in self.rows.iter_mut().zip(&*loads.rows) {
             let toll = couple.step.1 + couple.step.0 * changes.at(row.link);
@@ -324,7 +321,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
 
     /// Empties the routes that only the barrier keeps in use, and gives the links' changes.
     fn finish(&mut self) -> Result<List<S, Change>, Error> {
-        let (system, mut shifts) = (self.system(0.0)?, List::<S, f64>::new());
+        let (mut system, mut shifts) = (self.system(0.0)?, List::<S, f64>::new());
         shifts.append(system.columns.iter().map(|column| {
             let couple = self.routes.at(column.route);
             if couple.amount / couple.size < 1e-2 * min(couple.price / self.scales.cost, 1e-2) {
@@ -334,7 +331,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             }
         }))?;
         self.each_route(&system, &shifts, |couple, shift| couple.change = shift);
-        let (changes, mut changed) = (self.link_changes(&system)?, List::new());
+        let (changes, mut changed) = (self.link_changes(&mut system)?, List::new());
         let changes = (0..u32::MAX).zip(changes.iter().copied());
         changed.append(changes.filter(|change| change.1 != 0.0))?;
         Ok(changed)

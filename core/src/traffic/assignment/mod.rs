@@ -4,18 +4,23 @@
 //!
 //! ```text
 //! balances the routes at hand, one pair at a time (sweep)
-//! takes a Newton step for all pairs and tolls at once, after the first few (joint)
+//! without limits, balances them for all pairs at once, on the detours that they share (descent)
+//! with limits, or if the gap stops falling, takes a Newton step for all pairs and tolls (joint)
 //! adds each pair's cheapest route, which also measures the gap (routes)
 //! looks for a proof that the limits cannot be met, if they come no nearer (overload)
 //! ```
 
 mod answer;
+mod conjugate;
 mod couple;
+mod descent;
+mod detours;
 mod joint;
 mod loads;
 mod objective;
 mod overload;
 mod pace;
+mod pool;
 mod preconditioner;
 mod routes;
 mod shift;
@@ -29,6 +34,7 @@ pub use storage::Storage;
 use super::{Demand, Link};
 use crate::linalg::{clamp, max, min};
 use crate::{Error, Status};
+use descent::descend;
 use joint::Scales;
 use loads::Loads;
 use overload::Overload;
@@ -38,6 +44,10 @@ use sweep::sweep;
 
 /// A loose gap does not loosen the limits beyond this.
 const LOOSEST_LIMIT: f64 = 1e-7;
+/// The routes at hand are balanced to this share of the gap. The rest awaits routes not yet found.
+const GAIN_AT_HAND: f64 = 0.01;
+/// And never beyond this share of the gap to reach.
+const SHARE_OF_GOAL: f64 = 0.3;
 
 /// The equilibrium and tolls of a large network, over routes that a [`Router`] finds on the way.
 ///
@@ -148,10 +158,20 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
 
     fn balance(&mut self) -> Result<(), Error> {
         sweep(&mut self.routes, &mut self.loads)?;
-        let excess = sweep(&mut self.routes, &mut self.loads)?;
-        if !self.pace.takes_joint_step(self.gap) {
-            return Ok(());
+        let has_limits = !self.loads.rows.is_empty();
+        if !has_limits {
+            let gap = max(GAIN_AT_HAND * self.gap, SHARE_OF_GOAL * self.goal);
+            let goal = gap * self.loads.paid().0;
+            descend(&mut self.routes, &mut self.loads, goal)?;
         }
+        if self.pace.takes_joint_step(self.gap, has_limits) {
+            self.take_joint_step()?;
+        }
+        Ok(())
+    }
+
+    fn take_joint_step(&mut self) -> Result<(), Error> {
+        let excess = sweep(&mut self.routes, &mut self.loads)?;
         let ((time, tolls), trips) = (self.loads.paid(), total(&self.routes.routes));
         let per_trip = |paid: f64| Some(paid / trips).filter(|c| c.is_normal()).unwrap_or(1.0);
         let gap = max(0.03 * self.gap, excess / (time + tolls));

@@ -6,6 +6,8 @@ use crate::linalg::{max, min};
 const MOST_SWEEPS_ALONE: u32 = 4;
 /// Iterations without progress that make a setback.
 const PATIENCE: u32 = 25;
+/// Without limits, iterations without progress that call for the far dearer joint step.
+const PATIENCE_WITH_DESCENT: u32 = 3;
 /// Any stiffer, and the rounding of a flow would move its toll by more than the usual gap.
 const STIFFEST: f64 = 1e8;
 
@@ -38,7 +40,10 @@ impl Pace {
         setbacks: 0,
     };
 
-    pub fn takes_joint_step(&mut self, gap: f64) -> bool {
+    pub fn takes_joint_step(&mut self, gap: f64, has_limits: bool) -> bool {
+        if !has_limits {
+            return self.waited >= PATIENCE_WITH_DESCENT;
+        }
         self.is_joint |= self.sweeps_left == 0 || gap < 1e-3;
         self.sweeps_left = self.sweeps_left.saturating_sub(1);
         self.is_joint

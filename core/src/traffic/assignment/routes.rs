@@ -25,6 +25,8 @@ pub(super) struct Route {
     /// In the order driven; an elastic pair's own link comes last.
     pub links: Span,
     pub flow: f64,
+    /// The sum of a hash of each link, so that shared links cancel between two routes.
+    pub fingerprint: u64,
     idle: u8,
 }
 
@@ -99,8 +101,17 @@ impl<S: Storage> Routes<S> {
     }
 
     fn push(&mut self, links: &[u32], last: Option<u32>, flow: f64, idle: u8) -> Result<(), Error> {
-        let links = self.links.append(links.iter().copied().chain(last))?;
-        self.routes.push(Route { links, flow, idle })
+        let start = self.links.len();
+        self.links.extend(links)?;
+        self.links.append(last)?;
+        let links = self.links.span_from(start);
+        let hashes = links.of(&self.links).iter().map(|&link| hash(link));
+        self.routes.push(Route {
+            links,
+            flow,
+            idle,
+            fingerprint: hashes.fold(0, u64::wrapping_add),
+        })
     }
 
     /// Sums the link flows anew, so that rounding does not build up.
@@ -151,7 +162,12 @@ impl<S: Storage> Routes<S> {
                 let in_demand = route.flow > 0.0 || above <= 0.0;
                 let idle = if in_demand { 0 } else { route.idle + 1 };
                 if idle <= MOST_IDLE {
-                    new.push(links, None, route.flow, idle)?;
+                    let links = new.links.extend(links)?;
+                    new.routes.push(Route {
+                        links,
+                        idle,
+                        ..*route
+                    })?;
                 }
                 excess += route.flow * max(above, 0.0);
                 known |= above <= 0.0;
@@ -178,6 +194,14 @@ pub(super) fn ask(router: &mut impl Router, pair: usize, links: usize) -> Result
         });
     }
     Ok(route)
+}
+
+/// The output function of Steele, Lea and Flood's SplitMix generator.
+fn hash(link: u32) -> u64 {
+    let mixed = (u64::from(link) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    mixed ^ mixed >> 31
 }
 
 pub(super) fn total(routes: &[Route]) -> f64 {

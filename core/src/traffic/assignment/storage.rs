@@ -43,6 +43,18 @@ impl<S: Storage, E: Copy + Default> List<S, E> {
         Ok(self.span_from(start))
     }
 
+    /// Like [`append`](Self::append), but makes room only once.
+    #[inline]
+    pub fn extend(&mut self, entries: &[E]) -> Result<Span, Error> {
+        let start = self.len();
+        self.resize(start.saturating_add(entries.len()), E::default())?;
+        let span = self.span_from(start);
+        for (slot, entry) in span.of_mut(self).iter_mut().zip(entries) {
+            *slot = *entry;
+        }
+        Ok(span)
+    }
+
     pub fn span_from(&self, start: usize) -> Span {
         Span(start as u32, self.len() as u32)
     }

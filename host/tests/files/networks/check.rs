@@ -79,7 +79,8 @@ pub fn assert_equilibrium(network: &Network, solution: &Solution) {
         costs.push(cost);
     }
     let (mut needed, mut mispriced, mut tree) = (0.0, 0.0, (usize::MAX, Vec::new()));
-    for (pair, &trips) in network.pairs.iter().zip(&solution.trips) {
+    for pair in network.pairs_by_origin() {
+        let (pair, trips) = (&network.pairs[pair], solution.trips[pair]);
         if tree.0 != pair.origin {
             tree = (pair.origin, distances(network, &costs, pair.origin));
         }

@@ -2,6 +2,7 @@
 
 mod answers;
 mod check;
+mod city;
 mod fuzz;
 mod outputs;
 mod random;

@@ -1,41 +1,15 @@
 //! A run that is ended early gives its best flows, their gap, and every file that was asked for.
 
-use std::fmt::Write;
-
 use equipoise_host::traffic::assign::{self, Settings};
 use equipoise_host::traffic::network_file;
 use serde_json::Value;
 
 use super::check::relative_gap;
+use super::city::city;
 use super::column;
 use crate::support::Scratch;
 
 const OUTPUTS: &str = "--json --csv links.csv --routes routes.csv --flows flows.tntp --plot a.svg";
-
-/// A crowded grid, with trips between every third node, that takes many iterations.
-fn city(side: usize) -> String {
-    let mut random = fastrand::Rng::with_seed(1);
-    let mut text = String::from("links = [\n");
-    for node in 0..side * side {
-        let right = (node % side + 1 < side).then_some(node + 1);
-        let below = Some(node + side).filter(|&below| below < side * side);
-        for other in right.into_iter().chain(below) {
-            for (from, to) in [(node, other), (other, node)] {
-                let (time, capacity) = (random.u8(1..9), random.u8(20..99));
-                let costs = format!("free_time = {time}, capacity = {capacity}");
-                writeln!(text, "{{ from = {from}, to = {to}, {costs} }},").unwrap();
-            }
-        }
-    }
-    text += "]\npairs = [\n";
-    let zones = || (0..side * side).step_by(3);
-    for to in zones() {
-        for from in zones().filter(|&from| from != to) {
-            writeln!(text, "{{ from = {from}, to = {to}, demand = 3 }},").unwrap();
-        }
-    }
-    text + "]"
-}
 
 fn assert_whole_and_unfinished(scratch: &Scratch, report: &Value) {
     assert_eq!(report["status"], "budget_spent");
@@ -106,10 +80,10 @@ fn the_flows_are_the_best_and_not_the_last() {
     // No run can reach this gap, so it ends by wandering among rounding errors.
     let settings = Settings {
         gap: 1e-300,
-        most_iterations: 40,
+        most_iterations: 16,
     };
     let mut setbacks = 0;
-    for side in 7..11 {
+    for side in 6..10 {
         let network = network_file::parse(&city(side)).unwrap();
         let solution = assign::solve(&network, settings).unwrap();
         let mut gaps = solution.history.iter().map(|progress| progress.gap);

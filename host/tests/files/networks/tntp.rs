@@ -1,9 +1,13 @@
 //! TNTP files as they are published.
 
+use std::fs;
+
+use equipoise_host::traffic::tntp::{Factors, Reader};
 use serde_json::json;
 
+use super::check::{assert_equilibrium, solve};
 use super::{NET, TRIPS, column, sample, samples};
-use crate::support::{Ran, Scratch, assert_near};
+use crate::support::{Ran, Scratch, assert_near, checkout};
 
 /// Runs a network whose links have these ends, capacities and times, with B = 0.15 and power 4.
 fn run(links: &[(u8, u8, &str, &str)], trips: &str, flags: &str) -> Ran {
@@ -81,4 +85,31 @@ fn other_spellings_of_the_same_files_give_the_same_flows() {
     let (found, warning) = flows(&scratch);
     assert_eq!(found, expected);
     assert!(warning.contains("line 1: <NUMBER OF ZONES> is 2, but the net file has 3 zones"));
+}
+
+/// These are other people's files, so they are tried only where they lie beside the checkout.
+#[test]
+fn munich_and_chicago_sketch_are_solved_where_they_are_at_hand() {
+    let folder = checkout("../shared/faults/networks");
+    for (name, warning_count, objective) in [
+        ("munich", 5, None),
+        ("ChicagoSketch", 0, Some(16_748_438.600)),
+    ] {
+        let read = |kind| fs::read_to_string(format!("{folder}/{name}_{kind}.tntp"));
+        let (Ok(net), Ok(trips)) = (read("net"), read("trips")) else {
+            continue;
+        };
+        let mut warnings = Vec::new();
+        let mut warn = |warning: String| warnings.push(warning);
+        let net = Reader::from_net(&net, Factors::default(), &mut warn).unwrap();
+        let network = net.with_trips(&trips, &mut warn).unwrap();
+        // Munich also numbers its nodes past their count.
+        warnings.retain(|warning| !warning.contains("NUMBER OF NODES"));
+        assert_eq!(warnings.len(), warning_count, "{warnings:?}");
+        let solution = solve(&network);
+        assert_equilibrium(&network, &solution);
+        if let Some(objective) = objective {
+            assert!((solution.objective.unwrap() / objective - 1.0).abs() < 1e-8);
+        }
+    }
 }
