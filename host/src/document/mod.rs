@@ -1,16 +1,19 @@
 //! JSON and TOML as one tree of values, with errors that name the line and the key.
 
 mod field;
+mod from_toml;
 mod outline;
 mod syntax;
 mod tree;
+
+use std::ops::Range;
 
 use anyhow::{Result, anyhow};
 use serde::de::DeserializeSeed;
 
 pub use field::{Field, Table};
 pub use outline::Outline;
-use syntax::too_deep;
+use syntax::Stop;
 pub use syntax::{MAX_VALUES, Syntax};
 use tree::{Builder, Value};
 
@@ -18,26 +21,26 @@ use tree::{Builder, Value};
 pub struct Document {
     syntax: Syntax,
     text: String,
+    long_lists: Vec<Range<usize>>,
     root: Value,
-}
-
-/// Where parsing stopped, and why.
-struct Stop {
-    line: usize,
-    column: usize,
-    cause: String,
 }
 
 impl Document {
     /// Parses `text`, refusing a key that stands twice.
     pub fn parse(text: &str, syntax: Syntax) -> Result<Self> {
-        Outline::of(text, syntax)?;
+        let long_lists = Outline::of(text, syntax)?.long_lists;
         let text = match syntax {
             Syntax::Json => quote_non_finite_numbers(text),
             Syntax::Toml => text.to_owned(),
         };
-        let root = build(&text, syntax, None).map_err(|stop| {
-            let line = text.lines().nth(stop.line.saturating_sub(1));
+        let mut document = Self {
+            syntax,
+            text,
+            long_lists,
+            root: Value::Null,
+        };
+        document.root = document.build(None).map_err(|stop| {
+            let line = document.text.lines().nth(stop.line.saturating_sub(1));
             let hint = hint(syntax, line.unwrap_or_default());
             anyhow!(
                 "line {}, column {}: {}{hint}",
@@ -46,7 +49,14 @@ impl Document {
                 stop.cause
             )
         })?;
-        Ok(Self { syntax, text, root })
+        Ok(document)
+    }
+
+    fn build(&self, stop_at: Option<usize>) -> Result<Value, Stop> {
+        match self.syntax {
+            Syntax::Json => from_json(&self.text, stop_at),
+            Syntax::Toml => from_toml::build(&self.text, &self.long_lists, stop_at),
+        }
     }
 
     /// The whole document.
@@ -58,45 +68,26 @@ impl Document {
     /// of entries and at most one is reported: the parser runs again and is stopped there.
     fn place_of(&self, value: &Value) -> Option<String> {
         let (ordinal, path) = self.root.find(value).filter(|found| found.0 > 0)?;
-        let line = build(&self.text, self.syntax, Some(ordinal)).err()?.line;
+        let line = self.build(Some(ordinal)).err()?.line;
         Some(format!("line {line}: {}", path.trim_start_matches('.')))
     }
 }
 
-fn build(text: &str, syntax: Syntax, stop_at: Option<usize>) -> Result<Value, Stop> {
-    let mut builder = Builder::stopping_at(stop_at);
-    match syntax {
-        Syntax::Json => {
-            let mut parser = serde_json::Deserializer::from_str(text);
-            let root = builder.deserialize(&mut parser);
-            root.and_then(|root| parser.end().map(|()| root))
-                .map_err(|error| {
-                    let message = error.to_string();
-                    let cause = message
-                        .rsplit_once(" at line ")
-                        .map_or(&*message, |parts| parts.0);
-                    Stop {
-                        line: error.line(),
-                        column: error.column(),
-                        cause: cause.replace("EOF while parsing", "the JSON ends in the middle of"),
-                    }
-                })
-        }
-        Syntax::Toml => toml::Deserializer::parse(text)
-            .and_then(|parser| builder.deserialize(parser))
-            .map_err(|error| {
-                let start = error.span().map_or(0, |span| span.start);
-                let before = &text[..text.floor_char_boundary(start)];
-                Stop {
-                    line: before.split('\n').count(),
-                    column: 1 + before.chars().rev().take_while(|&c| c != '\n').count(),
-                    cause: match error.message() {
-                        message if message.contains("recursion") => too_deep(),
-                        message => message.to_owned(),
-                    },
-                }
-            }),
-    }
+fn from_json(text: &str, stop_at: Option<usize>) -> Result<Value, Stop> {
+    let mut parser = serde_json::Deserializer::from_str(text);
+    let root = Builder::stopping_at(stop_at).deserialize(&mut parser);
+    root.and_then(|root| parser.end().map(|()| root))
+        .map_err(|error| {
+            let message = error.to_string();
+            let cause = message
+                .rsplit_once(" at line ")
+                .map_or(&*message, |parts| parts.0);
+            Stop {
+                line: error.line(),
+                column: error.column(),
+                cause: cause.replace("EOF while parsing", "the JSON ends in the middle of"),
+            }
+        })
 }
 
 /// What probably spoilt a line, where the parser's own message would not say.

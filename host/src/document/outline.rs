@@ -3,6 +3,8 @@
 //! Parsing takes up to a hundred times the text's size in memory, so limits are checked here first.
 //! The pass knows only strings, comments and brackets, and leaves every mistake to the parser.
 
+use std::ops::Range;
+
 use anyhow::{Result, ensure};
 
 use super::syntax::{MAX_DEPTH, MAX_VALUES, Syntax, too_deep};
@@ -18,7 +20,14 @@ pub struct TopKey<'a> {
 }
 
 /// The keys at the top of a document that is within the limits on values and nesting.
-pub struct Outline<'a>(Vec<TopKey<'a>>);
+pub struct Outline<'a> {
+    keys: Vec<TopKey<'a>>,
+    /// In order, the long lists that hold no list or table, with their brackets.
+    pub(super) long_lists: Vec<Range<usize>>,
+}
+
+/// In bytes. A shorter list costs less to parse in its place than on its own.
+const LONG_LIST: usize = 64;
 
 /// No format has so many keys at the top, so the parser is sure to refuse the rest.
 const MOST_KEYS: usize = 100;
@@ -39,16 +48,21 @@ impl<'a> Outline<'a> {
             below_header: false,
             open_key: None,
             keys: Vec::new(),
+            flat_list: None,
+            long_lists: Vec::new(),
         };
         while let Some(&byte) = text.as_bytes().get(scan.at) {
             scan.take(byte)?;
         }
-        Ok(Self(scan.keys))
+        Ok(Self {
+            keys: scan.keys,
+            long_lists: scan.long_lists,
+        })
     }
 
     /// The key of this name, if the document has it.
     pub fn get(&self, name: &str) -> Option<&TopKey<'a>> {
-        self.0.iter().find(|key| key.name == name)
+        self.keys.iter().find(|key| key.name == name)
     }
 }
 
@@ -71,6 +85,9 @@ struct Scan<'a> {
     /// The top key whose value is being read.
     open_key: Option<usize>,
     keys: Vec<TopKey<'a>>,
+    /// Where the present list starts, if it has held no list or table.
+    flat_list: Option<usize>,
+    long_lists: Vec<Range<usize>>,
 }
 
 impl<'a> Scan<'a> {
@@ -100,12 +117,7 @@ impl<'a> Scan<'a> {
             b':' if !is_toml => self.end_key()?,
             b'[' if is_toml && self.depth == 1 && self.last != b'=' => self.header()?,
             b'[' | b'{' => self.open(byte)?,
-            b']' | b'}' => {
-                if !matches!(self.last, b',' | b'[') {
-                    self.count_item();
-                }
-                self.depth = self.depth.saturating_sub(1).max(usize::from(is_toml));
-            }
+            b']' | b'}' => self.close(byte),
             b',' => {
                 self.count_item();
                 self.count_value()?;
@@ -189,9 +201,21 @@ impl<'a> Scan<'a> {
         if self.depth == 1 && bracket == b'{' {
             self.open_key = None;
         }
+        self.flat_list = (bracket == b'[').then_some(self.at - 1);
         self.depth += 1;
         self.start_piece();
         self.check_depth(self.depth)
+    }
+
+    fn close(&mut self, bracket: u8) {
+        if !matches!(self.last, b',' | b'[') {
+            self.count_item();
+        }
+        let list = self.flat_list.take().map(|start| start..self.at);
+        let is_long = |list: &Range<usize>| bracket == b']' && list.len() >= LONG_LIST;
+        self.long_lists.extend(list.filter(is_long));
+        let root = usize::from(self.syntax == Syntax::Toml);
+        self.depth = self.depth.saturating_sub(1).max(root);
     }
 
     fn place_of(&mut self, written: &'a str) -> Option<usize> {
@@ -234,7 +258,7 @@ mod tests {
     use super::{Outline, Syntax};
 
     fn sizes(text: &str, syntax: Syntax) -> Vec<(&str, usize, usize)> {
-        let keys = Outline::of(text, syntax).unwrap().0.into_iter();
+        let keys = Outline::of(text, syntax).unwrap().keys.into_iter();
         keys.map(|key| (key.name, key.line, key.items)).collect()
     }
 

@@ -17,3 +17,10 @@ pub enum Syntax {
 pub fn too_deep() -> String {
     format!("nested deeper than the limit of {MAX_DEPTH}")
 }
+
+/// Where parsing stopped, and why.
+pub struct Stop {
+    pub line: usize,
+    pub column: usize,
+    pub cause: String,
+}

@@ -1,4 +1,4 @@
-//! The tree of values, and how serde builds it from either notation.
+//! The tree of values, and how serde builds it from JSON.
 
 use std::collections::HashSet;
 use std::{fmt, ptr};
@@ -112,7 +112,7 @@ impl<'de> Visitor<'de> for &mut Builder {
         formatter.write_str("a value")
     }
 
-    visit_integers!(visit_i64 i64, visit_u64 u64, visit_i128 i128, visit_u128 u128);
+    visit_integers!(visit_i64 i64, visit_u64 u64);
 
     fn visit_f64<E: Error>(self, number: f64) -> Result<Value, E> {
         self.meet(Value::Number(number))

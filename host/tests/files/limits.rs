@@ -72,3 +72,13 @@ fn input_past_a_limit_is_refused_before_it_is_parsed() {
         }
     }
 }
+
+#[test]
+fn the_largest_toml_matrix_is_read_to_its_last_entry() {
+    let scratch = Scratch::new();
+    let text = format!("matrix = {}", matrix(2000, 2000)).replace("0.5]]", "\n nan]]");
+    let (code, printed) = run_capped(scratch.write("a.toml", text), "solve a.toml");
+    assert_eq!(code, Some(2), "{printed}");
+    let message = "line 2001: matrix[1999][1999]: NaN is not allowed";
+    assert!(printed.contains(message), "{printed}");
+}
