@@ -1,7 +1,5 @@
 //! A QPS file's rows and columns, and the rules that give their bounds.
 
-use std::collections::BTreeMap;
-
 use anyhow::{Result, anyhow, ensure};
 
 use crate::output::quoted;
@@ -20,7 +18,6 @@ pub enum Relation {
 pub struct Row {
     pub name: String,
     pub relation: Relation,
-    pub entries: BTreeMap<usize, f64>,
     pub right_side: Option<f64>,
     pub range: Option<f64>,
 }
@@ -30,6 +27,28 @@ pub struct Column {
     pub lower: Option<f64>,
     pub upper: f64,
     pub last_bound_line: usize,
+    /// Its coefficient in each row.
+    pub entries: Entries,
+    /// Its line of Q.
+    pub quadratic: Entries,
+}
+
+/// Numbers by their place, each with the line that gave it. Line zero marks a gap.
+#[derive(Default)]
+pub struct Entries(Vec<(f64, usize)>);
+
+impl Entries {
+    /// The number and its line, or zeros.
+    pub fn get(&self, place: usize) -> (f64, usize) {
+        self.0.get(place).copied().unwrap_or_default()
+    }
+
+    /// Returns the line of any number that stood there already.
+    pub fn insert(&mut self, place: usize, value: f64, line: usize) -> Option<usize> {
+        self.0.resize(self.0.len().max(place + 1), (0.0, 0));
+        let earlier = std::mem::replace(&mut self.0[place], (value, line));
+        Some(earlier.1).filter(|&line| line > 0)
+    }
 }
 
 pub fn widened(bound: f64) -> f64 {
@@ -50,10 +69,6 @@ pub fn check_order(kind: &str, name: &str, lower: f64, upper: f64) -> Result<()>
 }
 
 impl Row {
-    pub fn dense(&self, size: usize) -> impl Iterator<Item = f64> {
-        (0..size).map(|column| self.entries.get(&column).copied().unwrap_or(0.0))
-    }
-
     pub fn bounds(&self) -> (f64, f64) {
         let side = widened(self.right_side.unwrap_or(0.0));
         match (self.relation, self.range.map(widened)) {

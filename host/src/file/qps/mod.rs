@@ -1,8 +1,10 @@
 //! QPS and MPS: minimise x'Qx/2 + c'x subject to rows and bounds, which is F(x) = Qx + c.
 //!
-//! This file cuts the text into sections and fields; `program` gives the fields their meaning.
+//! This file cuts the text into sections; `program` gives their lines a meaning.
 
 mod bounds;
+mod fields;
+mod objective;
 mod problem;
 mod program;
 
@@ -10,7 +12,8 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use super::ProblemFile;
 use crate::output::{quoted, suggestion};
-use program::Program;
+use fields::{Layout, number};
+use program::{PastLimit, Program};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -18,6 +21,8 @@ enum Section {
     Sense,
     ObjectiveName,
     Rows,
+    /// Rows that a search over integers may put off. Here they are like any others.
+    PooledRows,
     Columns,
     RightSide,
     Ranges,
@@ -30,12 +35,15 @@ enum Section {
     Unsupported(&'static str),
 }
 
-const SECTIONS: [(&str, Section); 19] = [
+const SECTIONS: &[(&str, Section)] = &[
     ("NAME", Section::Name),
     ("OBJSENSE", Section::Sense),
     ("OBJSENS", Section::Sense),
+    ("OBJSEN", Section::Sense),
     ("OBJNAME", Section::ObjectiveName),
     ("ROWS", Section::Rows),
+    ("LAZYCONS", Section::PooledRows),
+    ("USERCUTS", Section::PooledRows),
     ("COLUMNS", Section::Columns),
     ("RHS", Section::RightSide),
     ("RANGES", Section::Ranges),
@@ -49,14 +57,12 @@ const SECTIONS: [(&str, Section); 19] = [
     ("QCMATRIX", Section::Unsupported("quadratic constraints")),
     ("CSECTION", Section::Unsupported("cones")),
     ("SOS", Section::Unsupported("special ordered sets")),
+    ("SETS", Section::Unsupported("special ordered sets")),
+    ("GENCONS", Section::Unsupported("general constraints")),
+    ("PWLOBJ", Section::Unsupported("piecewise linear costs")),
+    ("SCENARIOS", Section::Unsupported("scenarios")),
     ("INDICATORS", Section::Unsupported("indicator constraints")),
 ];
-
-/// Where the six fields of the fixed layout start and end.
-const FIXED_FIELDS: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61)];
-
-/// Cuts a data line into fields, if it has this layout.
-type Layout = fn(&str) -> Option<Vec<&str>>;
 
 /// Whether a QPS file, and no TOML file, could have `line` as its first.
 pub fn can_start_with(line: &str) -> bool {
@@ -67,34 +73,15 @@ pub fn can_start_with(line: &str) -> bool {
 /// Names hold spaces only in the fixed layout, and then the free one fails. So that goes first, and
 /// if both fail the one that got further knows best what is wrong.
 pub fn parse(text: &str) -> Result<ProblemFile> {
-    let program = read(text, free_fields)
+    let program = read(text, Layout::Free)
         .or_else(|free| {
-            read(text, fixed_fields).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
+            if free.1.is::<PastLimit>() {
+                return Err(free);
+            }
+            read(text, Layout::Fixed).map_err(|fixed| if fixed.0 > free.0 { fixed } else { free })
         })
         .map_err(|(line, cause)| anyhow!("line {line}: {cause}"))?;
     program.finish()
-}
-
-fn free_fields(line: &str) -> Option<Vec<&str>> {
-    // No valid line has so many fields, but a comment after `$` may.
-    Some(line.split_whitespace().take(8).collect())
-}
-
-fn fixed_fields(line: &str) -> Option<Vec<&str>> {
-    let part = |start: usize, end: usize| {
-        line.get(start.min(line.len())..end.min(line.len()))
-            .map(str::trim)
-    };
-    let (mut fields, mut gap_start) = (Vec::new(), 0);
-    for (start, end) in FIXED_FIELDS {
-        part(gap_start, start).filter(|gap| gap.is_empty())?;
-        fields.extend(Some(part(start, end)?).filter(|field| !field.is_empty()));
-        gap_start = end;
-    }
-    // Columns 73 to 80 held the punched card's serial number.
-    part(gap_start, 72)
-        .filter(|gap| gap.is_empty())
-        .map(|_| fields)
 }
 
 fn first_word(line: &str) -> (&str, &str) {
@@ -114,72 +101,99 @@ fn read(text: &str, layout: Layout) -> Result<Program, (usize, Error)> {
     let mut reader = Reader {
         program: Program::default(),
         section: None,
+        has_ended: false,
         layout,
+        fields: Vec::new(),
     };
     for (number, line) in (1..).zip(text.lines()) {
-        if !line.trim().is_empty() && !line.trim_start().starts_with("* ") && !line.starts_with('*')
-        {
-            reader.program.line = number;
-            reader.line(line).map_err(|cause| (number, cause))?;
-        }
+        reader.program.line = number;
+        reader.line(line).map_err(|cause| (number, cause))?;
     }
     if reader.section != Some(Section::End) {
-        return Err((
-            text.lines().count(),
-            anyhow!("the file ends without ENDATA; is it cut short?"),
-        ));
+        let cause = anyhow!("the file ends without ENDATA; is it cut short?");
+        return Err((reader.program.line, cause));
     }
     Ok(reader.program)
 }
 
-struct Reader {
+struct Reader<'a> {
     program: Program,
     section: Option<Section>,
+    /// After ENDATA only Q may follow, under a NAME of its own, as older QP files have it.
+    has_ended: bool,
     layout: Layout,
+    fields: Vec<&'a str>,
 }
 
-impl Reader {
-    fn line(&mut self, line: &str) -> Result<()> {
-        ensure!(
-            self.section != Some(Section::End),
-            "there is more after ENDATA"
-        );
+impl<'a> Reader<'a> {
+    fn line(&mut self, line: &'a str) -> Result<()> {
         let (keyword, rest) = first_word(line);
-        // `RHS` and other keywords also serve as names, at the start of a line of three fields.
-        let is_header = self.section.is_none() || rest.split_whitespace().nth(1).is_none();
-        let is_unnamed_data = line.starts_with(char::is_whitespace)
-            && !rest.is_empty()
-            && self.section == Some(Section::RightSide);
-        match (
-            section_named(keyword).filter(|_| is_header && !is_unnamed_data),
-            self.section,
-        ) {
-            (Some(Section::Unsupported(what)), _) => bail!("{keyword}: {what} are not supported"),
-            (Some(section), _) => {
-                self.section = Some(section);
-                self.header(section, rest)
+        if line.starts_with('*') || keyword == "*" {
+            if self.program.rows.is_empty() {
+                let comment = line.trim_start().trim_start_matches('*');
+                self.program.conventions.note(comment, self.program.line);
             }
+            return Ok(());
+        }
+        if keyword.is_empty() {
+            return Ok(());
+        }
+        let (named, is_indented) = (section_named(keyword), !line.starts_with(keyword));
+        let header = named.filter(|_| self.is_header(is_indented, rest));
+        let outcome = match (header, self.section) {
+            (Some(section), _) => self.open(section, rest),
+            (None, Some(Section::End)) => bail!("there is more after ENDATA"),
             (None, Some(section @ (Section::Sense | Section::ObjectiveName))) => {
-                self.header(section, line.trim())
+                self.argument(section, line.trim())
             }
-            (None, Some(section)) if !rest.is_empty() || line.starts_with(char::is_whitespace) => {
-                let fields = (self.layout)(line)
-                    .ok_or_else(|| anyhow!("the line does not keep to the fixed columns"))?;
-                self.data(section, &fields)
-            }
+            (None, Some(section)) if is_indented || !rest.is_empty() => self.data(section, line),
             (None, _) => {
                 let advice = suggestion(keyword, SECTIONS.iter().map(|entry| entry.0));
                 bail!("unknown section {}{advice}", quoted(keyword))
             }
+        };
+        // A header with many arguments looks like data, until it fails as data.
+        match named {
+            Some(Section::Unsupported(what)) if header.is_some() || outcome.is_err() => {
+                bail!("{keyword}: {what} are not supported")
+            }
+            _ => outcome,
         }
     }
 
-    fn header(&mut self, section: Section, argument: &str) -> Result<()> {
+    /// `RHS` and other keywords also serve as names, at the start of a line of data.
+    fn is_header(&self, is_indented: bool, rest: &str) -> bool {
+        match self.section {
+            None | Some(Section::Sense | Section::End) => true,
+            Some(Section::RightSide) if is_indented => rest.is_empty(),
+            Some(Section::Ranges) if number(rest).is_ok() => false,
+            Some(Section::ObjectiveName) if self.program.objective_name.is_none() => !is_indented,
+            _ => !rest.contains(char::is_whitespace),
+        }
+    }
+
+    fn open(&mut self, section: Section, argument: &str) -> Result<()> {
+        let may_follow_end = matches!(
+            section,
+            Section::Name | Section::Triangle | Section::Square | Section::End
+        );
+        ensure!(
+            may_follow_end || !self.has_ended,
+            "there is more after ENDATA"
+        );
+        self.section = Some(section);
+        self.has_ended |= section == Section::End;
+        self.argument(section, argument)
+    }
+
+    fn argument(&mut self, section: Section, argument: &str) -> Result<()> {
         match section {
             _ if argument.is_empty() => Ok(()),
-            Section::Sense => self.program.set_sense(argument),
+            Section::Sense => self.program.conventions.set_sense(argument),
             Section::ObjectiveName => self.program.set_objective_name(argument),
             Section::Triangle | Section::Square => self.program.check_is_objective(argument),
+            // Gurobi tells how lazy the rows are.
+            Section::PooledRows => number(argument).map(drop),
             Section::Name => {
                 argument.clone_into(&mut self.program.name);
                 Ok(())
@@ -188,9 +202,11 @@ impl Reader {
         }
     }
 
-    fn data(&mut self, section: Section, fields: &[&str]) -> Result<()> {
+    fn data(&mut self, section: Section, line: &'a str) -> Result<()> {
+        self.layout.cut(line, &mut self.fields)?;
+        let fields = &self.fields;
         match section {
-            Section::Rows => self.program.row(fields),
+            Section::Rows | Section::PooledRows => self.program.row(fields),
             Section::Columns => self.program.column(fields),
             Section::RightSide => self.program.right_side(fields),
             Section::Ranges => self.program.range(fields),

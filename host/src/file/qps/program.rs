@@ -1,10 +1,13 @@
 //! The meaning of a QPS file's data lines.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
+use std::fmt;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use super::bounds::{Column, Relation, Row, check_order, widened};
+use super::bounds::{Column, Entries, Relation, Row, check_order, widened};
+use super::fields::{finite, number};
+use super::objective::Conventions;
 use crate::file::{MAX_ROWS, MAX_VARIABLES};
 use crate::output::quoted;
 
@@ -13,46 +16,31 @@ pub struct Program {
     pub name: String,
     /// The line being read.
     pub line: usize,
-    pub maximise: bool,
+    pub conventions: Conventions,
     pub objective_name: Option<String>,
     pub rows: Vec<Row>,
     pub columns: Vec<Column>,
     row_indices: HashMap<String, usize>,
     column_indices: HashMap<String, usize>,
-    /// The entries of Q, each with its line.
-    pub quadratic: BTreeMap<(usize, usize), (f64, usize)>,
+    /// The columns that COLUMNS does not name, each with the line that first does.
+    pub late_columns: Vec<(usize, usize)>,
     /// A section may hold several named vectors, of which the first counts.
     first_vectors: HashMap<&'static str, String>,
     ignored_sections: HashSet<&'static str>,
     pub warnings: Vec<String>,
 }
 
-fn bound_value(field: &str) -> Result<f64> {
-    // Fortran writes 1.0D+01.
-    let value = field
-        .replace(['d', 'D'], "e")
-        .parse::<f64>()
-        .ok()
-        .filter(|value| !value.is_nan());
-    value.ok_or_else(|| anyhow!("expected a number, found {}", quoted(field)))
-}
+/// An error that no other layout can mend.
+#[derive(Debug)]
+pub struct PastLimit(&'static str, usize);
 
-fn finite(field: &str) -> Result<f64> {
-    let value = bound_value(field)?;
-    ensure!(value.is_finite(), "{} must be finite", quoted(field));
-    Ok(value)
+impl fmt::Display for PastLimit {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "more {} than the limit of {}", self.0, self.1)
+    }
 }
 
 impl Program {
-    pub fn set_sense(&mut self, sense: &str) -> Result<()> {
-        self.maximise = match sense.to_ascii_uppercase().as_str() {
-            "MAX" | "MAXIMIZE" | "MAXIMISE" => true,
-            "MIN" | "MINIMIZE" | "MINIMISE" => false,
-            _ => bail!("expected MIN or MAX, found {}", quoted(sense)),
-        };
-        Ok(())
-    }
-
     pub fn set_objective_name(&mut self, name: &str) -> Result<()> {
         ensure!(
             self.objective_name.is_none(),
@@ -73,6 +61,12 @@ impl Program {
     }
 
     pub fn row(&mut self, fields: &[&str]) -> Result<()> {
+        if let ["N", _, weights @ ..] = fields
+            && weights.len() == 4
+            && weights.iter().all(|weight| number(weight).is_ok())
+        {
+            bail!("objectives with priorities and weights are not supported");
+        }
         let &[kind, name] = self.without_comment(fields) else {
             bail!("a line of ROWS has a kind and a name");
         };
@@ -87,10 +81,7 @@ impl Program {
             ),
         };
         // The objective is one more.
-        ensure!(
-            self.rows.len() <= MAX_ROWS,
-            "more rows than the limit of {MAX_ROWS}"
-        );
+        ensure!(self.rows.len() <= MAX_ROWS, PastLimit("rows", MAX_ROWS));
         let earlier = self.row_indices.insert(name.to_owned(), self.rows.len());
         ensure!(earlier.is_none(), "the row {} stands twice", quoted(name));
         if relation == Relation::Free {
@@ -99,7 +90,6 @@ impl Program {
         self.rows.push(Row {
             name: name.to_owned(),
             relation,
-            entries: BTreeMap::new(),
             right_side: None,
             range: None,
         });
@@ -114,7 +104,7 @@ impl Program {
         };
         if let [_, marker, kind] = fields
             && is_keyword(marker, "MARKER")
-            && bound_value(kind).is_err()
+            && number(kind).is_err()
         {
             bail!(
                 "MARKER {}: integer variables are not supported",
@@ -126,30 +116,14 @@ impl Program {
             .split_first()
             .ok_or_else(|| anyhow!("the line has no fields"))?;
         let pairs = self.pairs(pairs, finite)?;
-        let column = *self
-            .column_indices
-            .entry(name.to_owned())
-            .or_insert(self.columns.len());
-        if column == self.columns.len() {
-            ensure!(
-                column < MAX_VARIABLES,
-                "more variables than the limit of {MAX_VARIABLES}"
-            );
-            self.columns.push(Column {
-                name: name.to_owned(),
-                lower: None,
-                upper: f64::INFINITY,
-                last_bound_line: 0,
-            });
-        }
-        for (row, value) in pairs {
-            let row = &mut self.rows[row];
-            let earlier = row.entries.insert(column, value);
+        let column = self.find_or_add_column(name)?;
+        for (row, value) in pairs.into_iter().flatten() {
+            let earlier = self.columns[column].entries.insert(row, value, self.line);
             ensure!(
                 earlier.is_none(),
                 "column {} has two entries in row {}",
                 quoted(name),
-                quoted(&row.name)
+                quoted(&self.rows[row].name)
             );
         }
         Ok(())
@@ -171,9 +145,9 @@ impl Program {
     ) -> Result<()> {
         let fields = self.without_comment(fields);
         let (vector, pairs) = fields.split_at(fields.len() % 2);
-        let pairs = self.pairs(pairs, bound_value)?;
+        let pairs = self.pairs(pairs, number)?;
         if self.counts(section, vector.first().copied()) {
-            for (row, value) in pairs {
+            for (row, value) in pairs.into_iter().flatten() {
                 let row = &mut self.rows[row];
                 ensure!(
                     slot(row).replace(value).is_none(),
@@ -214,12 +188,16 @@ impl Program {
         let (vector, name, value) = match (fields, takes_value) {
             (&[_, vector, name, value], _) => (Some(vector), name, value),
             (&[_, name, value], true) => (None, name, value),
+            (&[_, name, value], false) if self.is_column_and_value(name, value) => {
+                (None, name, value)
+            }
             (&[_, vector, name], false) => (Some(vector), name, "0"),
             (&[_, name], false) => (None, name, "0"),
             _ => bail!("a line of BOUNDS has a kind, the bounds' name, a column and a value"),
         };
-        let (value, index) = (widened(bound_value(value)?), self.column_index(name)?);
+        let value = widened(number(value)?);
         if self.counts("BOUNDS", vector) {
+            let index = self.column_index(name)?;
             let column = &mut self.columns[index];
             column.last_bound_line = self.line;
             match kind.as_str() {
@@ -241,14 +219,19 @@ impl Program {
         );
         let first = self.column_index(fields[0])?;
         for &[name, value] in fields[1..].as_chunks().0 {
-            let (second, entry) = (self.column_index(name)?, (finite(value)?, self.line));
-            if let Some((_, line)) = self.quadratic.insert((first, second), entry) {
+            let (value, second) = (finite(value)?, self.column_index(name)?);
+            if let Some(line) = self.columns[first]
+                .quadratic
+                .insert(second, value, self.line)
+            {
                 bail!(
                     "line {line} gives this entry of Q already (QUADOBJ takes one triangle, QMATRIX both)"
                 );
             }
             if is_triangle {
-                self.quadratic.insert((second, first), entry);
+                self.columns[second]
+                    .quadratic
+                    .insert(first, value, self.line);
             }
         }
         Ok(())
@@ -262,7 +245,11 @@ impl Program {
         start.map_or(fields, |start| &fields[..start + 2])
     }
 
-    fn pairs(&self, fields: &[&str], number: fn(&str) -> Result<f64>) -> Result<Vec<(usize, f64)>> {
+    fn pairs(
+        &self,
+        fields: &[&str],
+        number: fn(&str) -> Result<f64>,
+    ) -> Result<[Option<(usize, f64)>; 2]> {
         ensure!(
             matches!(fields.len(), 2 | 4),
             "expected a name, then one or two pairs of row and value (a name may hold spaces only \
@@ -273,14 +260,45 @@ impl Program {
                 .row_indices
                 .get(name)
                 .ok_or_else(|| anyhow!("the row {} is not in ROWS", quoted(name)))?;
-            Ok((*row, number(value)?))
+            anyhow::Ok((*row, number(value)?))
         };
-        fields.as_chunks().0.iter().map(pair).collect()
+        let mut pairs = fields.as_chunks().0.iter().map(pair);
+        Ok([pairs.next().transpose()?, pairs.next().transpose()?])
     }
 
-    fn column_index(&self, name: &str) -> Result<usize> {
-        let index = self.column_indices.get(name).copied();
-        index.ok_or_else(|| anyhow!("the column {} is not in COLUMNS", quoted(name)))
+    fn is_column_and_value(&self, name: &str, value: &str) -> bool {
+        let is_column = |field| self.column_indices.contains_key(field);
+        is_column(name) && !is_column(value) && number(value).is_ok()
+    }
+
+    /// Writers leave a column out of COLUMNS if it has no cost and is in no row.
+    fn column_index(&mut self, name: &str) -> Result<usize> {
+        let (known, index) = (self.columns.len(), self.find_or_add_column(name)?);
+        if index == known {
+            self.late_columns.push((index, self.line));
+        }
+        Ok(index)
+    }
+
+    fn find_or_add_column(&mut self, name: &str) -> Result<usize> {
+        let count = self.columns.len();
+        if self.columns.last().is_some_and(|last| last.name == name) {
+            return Ok(count - 1);
+        }
+        if let Some(&index) = self.column_indices.get(name) {
+            return Ok(index);
+        }
+        ensure!(count < MAX_VARIABLES, PastLimit("variables", MAX_VARIABLES));
+        self.column_indices.insert(name.to_owned(), count);
+        self.columns.push(Column {
+            name: name.to_owned(),
+            lower: None,
+            upper: f64::INFINITY,
+            last_bound_line: 0,
+            entries: Entries::default(),
+            quadratic: Entries::default(),
+        });
+        Ok(count)
     }
 
     fn counts(&mut self, section: &'static str, vector: Option<&str>) -> bool {
