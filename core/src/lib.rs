@@ -35,6 +35,7 @@ mod error;
 mod flow;
 mod ldl;
 mod linalg;
+mod lu;
 pub mod maths;
 pub mod matrix;
 mod memory;

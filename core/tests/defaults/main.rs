@@ -5,6 +5,7 @@ mod budgets;
 mod curved;
 mod dense;
 mod hard;
+mod heavy;
 mod nonlinear;
 mod planted;
 mod roads;

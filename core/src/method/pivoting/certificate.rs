@@ -111,7 +111,7 @@ pub(super) fn refine_column<T: Real, P>(store: &mut impl Store<T, P>, model: &P,
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     /// Whether index `i`'s dependent value is its x or its -y, rather than a product of them.
     #[inline(always)]
-    fn moves_itself(&self, i: usize) -> bool {
+    pub(super) fn moves_itself(&self, i: usize) -> bool {
         (self.sides.at(i) == side::FREE) == self.row_of(i).is_none()
     }
 

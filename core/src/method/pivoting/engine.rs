@@ -56,6 +56,8 @@ pub(crate) struct Engine<'a, T, Z, X> {
     pub(super) sides: &'a mut [u8],
     /// While factorising, the side wanted. In a wary search, whether a breach is put up with.
     pub(super) marks: &'a mut [u8],
+    /// The sides of the best point that has failed the check in this run.
+    pub(super) best_sides: &'a mut [u8],
 }
 
 /// The vectors that an engine keeps beside its tableau, x and y.
@@ -69,7 +71,7 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
         let [units, flags, weights, products, levels, scratch] = work.take_each(order);
         let grid = work.take(order * (order + 2));
         let mut flags = Carver(bytemuck::try_cast_slice_mut(flags).unwrap_or_default());
-        let [sides, marks] = flags.take_each(order);
+        let [sides, marks, best_sides] = flags.take_each(order);
         Self {
             sizes,
             data,
@@ -85,6 +87,7 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
             scratch,
             sides,
             marks,
+            best_sides,
         }
     }
 
@@ -150,6 +153,11 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     #[inline(always)]
     pub(super) fn cover(&self, i: usize) -> T {
         self.entry(i, self.order() + 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn set_cover(&mut self, i: usize, value: T) {
+        self.grid.put((self.order() + 1) * self.order() + i, value);
     }
 
     #[inline(always)]

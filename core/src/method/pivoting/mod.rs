@@ -18,10 +18,14 @@
 //! The correction starts from the true residual, so it is also a step of iterative refinement, and
 //! rounding in T does not reach the answer. T is kept between solves and rebuilt after 16 pivots
 //! for each index.
+//!
+//! Where rounding in T misleads the search, as it does when heavy soft rows conflict, a direct
+//! search takes over for a while. A run that still gets nowhere ends on the best basis it checked.
 
 mod breaches;
 mod certificate;
 mod correct;
+mod direct;
 mod engine;
 mod factorise;
 mod guess;

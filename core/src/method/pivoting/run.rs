@@ -5,7 +5,9 @@ use super::engine::side;
 use super::factorise::{install_next, load};
 use super::guess::{guess_sides, hold_touching};
 use super::point::salvage;
-use super::recover::{follow_ray, judge_feasibility, rebuild, retry, start_at_rest};
+use super::recover::{
+    follow_ray, judge_feasibility, rebuild, recall, retry, search_directly, start_at_rest,
+};
 use super::repair::{Repair, repair};
 use super::search::next_breach;
 use super::state::{State, Task};
@@ -38,13 +40,20 @@ pub(super) fn open<T: Real, P>(
         }
     } else {
         drop(engine);
-        reopen(store, model, start, fingerprint);
+        reopen(store, model, (start, same_offset), fingerprint);
     }
 }
 
 #[inline(never)]
-fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fingerprint: u32) {
+fn reopen<T: Real, P>(
+    store: &mut impl Store<T, P>,
+    model: &P,
+    (start, same_offset): (Start, bool),
+    fingerprint: u32,
+) {
     let state = store.state();
+    // A direct search leaves an answer to review, but no tableau.
+    let may_stand = start == Start::Warm && same_offset && state.task == Task::Review;
     let trusted = start != Start::AfterFailure || state.factorised;
     let keep_sides = state.factorised && start != Start::Given;
     state.open_again();
@@ -52,7 +61,7 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
         (state.task, state.factorised, state.fingerprint) = (Task::Load, false, fingerprint);
     }
     (state.feasibility_only, state.keeps_units) = (false, false);
-    (state.given, state.rounding) = (start == Start::Given, [T::ZERO; 2]);
+    (state.given, state.rounding) = (start == Start::Given || may_stand, [T::ZERO; 2]);
     // At a cold start x and y are zero, and so are the products, unless zero is outside the box.
     clear(store.engine(model).products);
     if start != Start::Cold || !guess_sides(store, model, Start::Cold) {
@@ -72,6 +81,7 @@ fn reopen<T: Real, P>(store: &mut impl Store<T, P>, model: &P, start: Start, fin
 pub(crate) fn open_in_units<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     *store.state() = State {
         keeps_units: true,
+        best_residual: T::INFINITY,
         ..State::NEW
     };
     multiply(store, model);
@@ -80,7 +90,8 @@ pub(crate) fn open_in_units<T: Real, P>(store: &mut impl Store<T, P>, model: &P)
 
 #[inline(always)]
 pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    match store.state().task {
+    let task = store.state().task;
+    match task {
         Task::Correct => {
             if store.engine(model).asks_feasibility() {
                 start_at_rest(store, model);
@@ -93,7 +104,14 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
             Repair::Done => {}
             Repair::InDoubt => {
                 store.state().restarts = store.state().restarts.wrapping_add(1);
-                return rebuild(store, model);
+                store.state().is_set_back = true;
+                let is_overdue = store.engine(model).is_overdue();
+                return if is_overdue {
+                    publish(store, model);
+                    retry(store, model)
+                } else {
+                    rebuild(store, model)
+                };
             }
             Repair::Ray => {
                 if let Some(progress) = follow_ray(store, model) {
@@ -120,6 +138,10 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
             };
         }
         Task::Review => return review(store, model),
+        Task::Direct if store.engine(model).sizes.rows() > 0 => {
+            return search_directly(store, model);
+        }
+        Task::Direct => return recall(store, model),
     }
     match next_breach(store, model) {
         None => Progress::Unsolved,

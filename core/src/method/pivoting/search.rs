@@ -91,6 +91,9 @@ fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
         engine.state.at_random = !at_random;
         return false;
     }
+    if engine.is_overdue() {
+        return false;
+    }
     let path = engine.state.search.path;
     let mut lost = path == T::ZERO && !at_random;
     if lost
@@ -104,6 +107,7 @@ fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
             engine.lay_cover();
         }
         let t = engine.choose();
+        engine.state.is_set_back |= !at_random && !lost && t > path;
         if at_random || lost || t <= path * T::from_f64(1.125) {
             engine.state.search.path = if at_random {
                 T::ZERO
@@ -197,7 +201,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     /// Starts a path from the present basis, with margins as large as the breach noted.
     #[inline(always)]
     fn lay_cover(&mut self) {
-        let (order, search) = (self.order(), &self.state.search);
+        let search = &self.state.search;
         let size = search.excess.abs() * self.weights.at(search.breach);
         for i in self.indices() {
             let ((lower, upper), value) = (self.limits(i), self.dependent(i));
@@ -205,7 +209,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
             let widest = (upper - lower) * T::from_f64(0.5);
             let margin = min(size / self.weights.at(i), widest) * share;
             let cover = clamp(value, lower + margin, upper - margin) - value;
-            self.grid.put((order + 1) * order + i, cover);
+            self.set_cover(i, cover);
         }
     }
 }

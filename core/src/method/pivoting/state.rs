@@ -13,6 +13,9 @@ pub(super) enum Task {
     Review,
     Correct,
     Repair,
+    /// The tableau is set aside, and each basis is factorised afresh. Without rows that is done only
+    /// for the best basis of a run that has failed.
+    Direct,
 }
 
 #[derive(Clone)]
@@ -24,6 +27,10 @@ pub struct State<T> {
     pub(super) restarts: u8,
     /// Whether searches take their breaches in a scrambled order.
     pub(super) at_random: bool,
+    /// The direct searches begun in this run. The tableau is given up for good at the second.
+    pub(super) direct_searches: u8,
+    /// Whether something has happened in this run that exact arithmetic rules out.
+    pub(super) is_set_back: bool,
     pub(super) factorised: bool,
     /// Whether a pivot, in the factorisation or since, was small beside its column.
     pub(super) delicate: bool,
@@ -44,6 +51,8 @@ pub struct State<T> {
     pub(super) signature: T,
     /// The residual that ended the last round.
     pub(super) last_residual: T,
+    /// The least residual of a point that failed the check in this run.
+    pub(super) best_residual: T,
     /// The scaled breach of a value, and of a price, that is put down to rounding. It is measured
     /// when a search grows wary, and serves until a check fails.
     pub(super) rounding: [T; 2],
@@ -73,6 +82,9 @@ impl<T: Real> State<T> {
         round: 0,
         restarts: 0,
         at_random: false,
+        direct_searches: 0,
+        is_set_back: false,
+        best_residual: T::ZERO,
         factorised: false,
         delicate: false,
         parked: false,
@@ -106,6 +118,7 @@ impl<T: Real> State<T> {
     #[inline(always)]
     pub(crate) fn open_again(&mut self) {
         (self.task, self.round, self.at_random) = (Task::Correct, 0, false);
-        self.restarts = 0;
+        (self.restarts, self.direct_searches, self.is_set_back) = (0, 0, false);
+        self.best_residual = T::INFINITY;
     }
 }

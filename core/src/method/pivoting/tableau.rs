@@ -289,7 +289,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     }
 
     #[inline(always)]
-    fn level_at(&self, i: usize, to: u8) -> T {
+    pub(super) fn level_at(&self, i: usize, to: u8) -> T {
         match to {
             side::LOWER => self.bounds(i).0,
             side::UPPER => self.bounds(i).1,

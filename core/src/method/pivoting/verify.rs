@@ -1,13 +1,14 @@
 //! Putting x and y to the stopping check.
 
-use super::Store;
 use super::engine::side;
 use super::search::peaks;
+use super::{Engine, Store};
 use crate::Real;
 use crate::check;
 use crate::flow::{rolled, rolled_if_long};
 use crate::linalg::{self, Entries, at_most, clamp, long_dot, max};
 use crate::registers::Registers;
+use crate::set::Intervals;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;
 
@@ -160,10 +161,42 @@ pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
         match indices.next() {
             Some(i) if engine.sides.at(i) == side::PARKED => {}
             Some(i) => driving += engine.levels.at(i).abs() / engine.units.at(i),
-            None => return driving == T::ZERO,
+            None => return driving == T::ZERO || engine.is_forced(driven),
         }
     }
     true
+}
+
+impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
+    /// Whether the rows force x to its scaled size. A slack with a heavy cost is huge in its own
+    /// unit, but no larger than its row's bound, and the bounds' prices pay for it.
+    #[inline(always)]
+    fn is_forced(&self, scaled_size: T) -> bool {
+        let (mut peak, mut reach, mut work) = (T::ZERO, T::ZERO, T::ZERO);
+        for i in self.indices() {
+            let level = if self.sides.at(i) == side::PARKED {
+                T::ZERO
+            } else {
+                self.levels.at(i).abs()
+            };
+            let (steepest, price) = match self.row_of(i) {
+                None => (T::ONE, self.products.at(i)),
+                Some(row) => {
+                    let entries =
+                        rolled(self.variables()).map(|j| self.data.rows.entry(row, j).abs());
+                    (entries.fold(T::ZERO, max), self.y.at(row))
+                }
+            };
+            peak = max(peak, self.x.at(i).abs());
+            reach = max(reach, level / steepest);
+            work += level * price.abs();
+        }
+        let is_credible = |size, drive| check::is_credible(self.meter.residual, size, drive);
+        self.sizes.rows() > 0
+            && work > T::ZERO
+            && is_credible(peak, reach)
+            && is_credible(scaled_size, work.sqrt())
+    }
 }
 
 /// Zeroes what is only rounding in x and y. A component of the gradient made of nothing else
@@ -181,7 +214,7 @@ pub(super) fn drop_rounding<T: Real, P>(store: &mut impl Store<T, P>, model: &P)
                 let (lower, upper) = engine.data.bounds(i);
                 engine.x.put(i, clamp(T::ZERO, lower, upper));
             }
-            Some(row) if engine.y.at(row).abs() * unit <= prices * share => {
+            Some(row) if engine.y.at(row).abs() * unit <= max(prices, values) * share => {
                 engine.y.put(row, T::ZERO);
             }
             _ => {}
