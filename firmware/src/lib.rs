@@ -7,6 +7,7 @@ pub mod control;
 pub mod demo;
 mod log;
 mod platform;
+pub mod port;
 pub mod server;
 
 pub use platform::{Counter, StackUse};

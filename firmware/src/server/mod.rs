@@ -86,6 +86,8 @@ impl<const N: usize, const M: usize, const WORK: usize, const REQUEST: usize, co
     }
 
     /// Answers requests until the port reports the end of its input, which a UART never does.
+    ///
+    /// Wrap a UART in [`Duplex`](crate::port::Duplex), so that a refusal costs no incoming bytes.
     pub fn serve(&mut self, port: &mut (impl Read + Write), platform: &Platform<impl Counter>) {
         log!(
             info,

@@ -3,13 +3,15 @@
 use std::io::{self, ErrorKind, Read, Write};
 use std::time::{Duration, Instant, SystemTime};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Error, Result, anyhow, bail};
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply, Request, VERSION};
+
+use crate::output;
 
 /// The line's rate: 8 data bits, no parity, one stop bit.
 pub const BAUD: u32 = 115_200;
 
-/// How often a request is sent before the link gives up.
+/// How often a request is sent before the link gives up on a board that cannot still be busy.
 const ATTEMPTS: u32 = 5;
 
 /// Room for a reply of 4,000 numbers.
@@ -59,10 +61,12 @@ impl<P: Read + Write> Link<P> {
     }
 
     /// Sends `request`, of at most `size` bytes, until its reply comes, and hands that to `read`.
+    /// The board may be silent for as long as `longest_work`.
     pub fn exchange<T>(
         &mut self,
         request: &Request<'_>,
         size: usize,
+        longest_work: Duration,
         read: impl Fn(Reply<'_>) -> T,
     ) -> Result<T> {
         self.id = self.id.checked_add(1).unwrap_or(1);
@@ -78,23 +82,40 @@ impl<P: Read + Write> Link<P> {
 
         let began = Instant::now();
         let mut damage = None;
-        for _ in 0..ATTEMPTS {
+        let mut attempts = 0;
+        loop {
+            attempts += 1;
             self.send(frame, Instant::now() + on_the_line + wait)?;
-            if let Some(reply) = self.listen(on_the_line, wait, &mut damage, &read)? {
+            let mut new_damage = None;
+            if let Some(reply) = self.listen(on_the_line, wait, &mut new_damage, &read)? {
+                return Ok(reply);
+            }
+            damage = new_damage.or(damage);
+            let may_be_busy = new_damage.is_none() && began.elapsed() < longest_work;
+            if attempts >= ATTEMPTS && !may_be_busy {
+                return Err(failure(attempts, began.elapsed(), damage));
+            }
+            if attempts == ATTEMPTS {
+                output::note(format_args!(
+                    "no reply yet: this solve may take the board up to {:.0} s",
+                    longest_work.as_secs_f64()
+                ));
+            }
+            if let Some(reply) = self.clear_the_line(wait, &read)? {
                 return Ok(reply);
             }
         }
-        match damage {
-            Some(error) => bail!(
-                "no good reply in {ATTEMPTS} attempts, because {error}: check the wiring, and that \
-                 the board runs the solver firmware at {BAUD} baud"
-            ),
-            None => bail!(
-                "timed out: the board did not reply to {ATTEMPTS} attempts in {:.0} s; check that \
-                 it is connected and runs the solver firmware",
-                began.elapsed().as_secs_f64()
-            ),
-        }
+    }
+
+    /// Ends any half frame that the board holds, and lets its refusal of that pass. A board that is
+    /// deaf while it refuses would lose the end of the retry, and so again of every later one.
+    fn clear_the_line<T>(
+        &mut self,
+        wait: Duration,
+        read: impl Fn(Reply<'_>) -> T,
+    ) -> Result<Option<T>> {
+        self.send(&[0], Instant::now() + wait)?;
+        self.listen(Duration::ZERO, self.patience.after_damage, &mut None, read)
     }
 
     /// Writes the frame, or as much of it as the port takes before the deadline.
@@ -146,6 +167,20 @@ impl<P: Read + Write> Link<P> {
             }
         }
         Ok(None)
+    }
+}
+
+fn failure(attempts: u32, waited: Duration, damage: Option<FrameError>) -> Error {
+    match damage {
+        Some(error) => anyhow!(
+            "no good reply in {attempts} attempts, because {error}: check the wiring, and that \
+             the board runs the solver firmware at {BAUD} baud"
+        ),
+        None => anyhow!(
+            "timed out: the board did not reply to {attempts} attempts in {:.0} s; check that \
+             it is connected and runs the solver firmware",
+            waited.as_secs_f64()
+        ),
     }
 }
 

@@ -1,21 +1,23 @@
 //! The client of a board that solves over its serial port.
 
+mod device;
 mod link;
+mod pace;
 mod steps;
 
 use std::io::{Read, Write};
-use std::path::Path;
 use std::time::Duration;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use equipoise::protocol::{Answer, Refusal, Reply, Request, Sizes, Solve};
-use serialport::SerialPort;
 
 use crate::file::ProblemFile;
 use crate::output::{self, one_line};
 use crate::solve::{self, Run, Settings};
+pub use device::open;
 use link::Link;
 pub use link::{BAUD, Patience};
+pub use pace::longest_solve;
 pub use steps::Steps;
 
 /// How often a sequence is begun before a board that keeps resetting is given up on.
@@ -60,18 +62,6 @@ impl From<Answer<'_>> for Solution {
         let ticks = received.ticks;
         Self { answer, ticks }
     }
-}
-
-/// Opens a serial device or an emulator's pseudo-terminal.
-pub fn open(device: &str) -> Result<Box<dyn SerialPort>> {
-    ensure!(
-        !Path::new(device).is_file(),
-        "{} is a file, not a serial port",
-        one_line(device)
-    );
-    let port = serialport::new(device, BAUD).timeout(Duration::from_millis(20));
-    port.open()
-        .with_context(|| format!("cannot open the serial port {}", one_line(device)))
 }
 
 /// Has the board at `device` solve the file, and notes what that cost on standard error.
@@ -161,8 +151,9 @@ impl<P: Read + Write> Client<P> {
     fn step(&mut self, step: &Solve<'_>, sizes: Sizes) -> Result<Option<Solution>> {
         let (variables, rows) = (sizes.variables as usize, sizes.rows as usize);
         let size = Request::frame_size(variables, rows);
+        let longest = longest_solve(sizes, step.iterations, self.description.ticks_per_second);
         self.link
-            .exchange(&Request::Solve(*step), size, |reply| match reply {
+            .exchange(&Request::Solve(*step), size, longest, |reply| match reply {
                 Reply::Answer(answer) => {
                     let fits = (answer.x.len(), answer.row_multipliers.len()) == (variables, rows);
                     ensure!(fits, "the board's answer is not one for {sizes}");
@@ -175,7 +166,8 @@ impl<P: Read + Write> Client<P> {
 }
 
 fn shake_hands(link: &mut Link<impl Read + Write>) -> Result<Description> {
-    link.exchange(&Request::Hello, Request::frame_size(0, 0), describe)?
+    let size = Request::frame_size(0, 0);
+    link.exchange(&Request::Hello, size, Duration::ZERO, describe)?
 }
 
 fn describe(reply: Reply<'_>) -> Result<Description> {
