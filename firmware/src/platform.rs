@@ -2,10 +2,15 @@
 
 /// A free-running 32-bit counter at the processor's clock.
 ///
-/// On a chip it counts cycles. Under QEMU with `-icount shift=0` it counts instructions.
+/// On a chip it counts cycles. Under emulation it counts instructions.
 pub trait Counter {
     /// The rate on real hardware.
     const TICKS_PER_SECOND: u32;
+
+    /// The rate now, where a chip can fall back to a slower clock.
+    fn ticks_per_second(&self) -> u32 {
+        Self::TICKS_PER_SECOND
+    }
 
     /// The present count. It wraps.
     fn now(&self) -> u32;

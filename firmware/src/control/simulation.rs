@@ -86,7 +86,8 @@ pub fn fly<C: Counter>(
         vehicle.advance(&duties);
         flight.record(tick, outcome.is_err(), &duties, cost);
 
-        let spent = counter.now().wrapping_sub(began) / (C::TICKS_PER_SECOND / 1_000_000).max(1);
+        let spent =
+            counter.now().wrapping_sub(began) / (counter.ticks_per_second() / 1_000_000).max(1);
         delay.delay_us((1_000_000 / RATE).saturating_sub(spent));
     }
     for (target, rate) in target(TICKS).iter().zip(vehicle.rates) {

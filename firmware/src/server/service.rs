@@ -44,13 +44,13 @@ impl<const N: usize, const M: usize, const WORK: usize> Service<N, M, WORK> {
         }
     }
 
-    fn info<C: Counter>(platform: &Platform<C>) -> Info<'static> {
+    fn info(platform: &Platform<impl Counter>) -> Info<'static> {
         let stack = (platform.stack_use)();
         Info {
             board: platform.name,
             release: env!("CARGO_PKG_VERSION"),
             capacity: Store::<N, M>::CAPACITY,
-            ticks_per_second: C::TICKS_PER_SECOND,
+            ticks_per_second: platform.counter.ticks_per_second(),
             stack_size: stack.size,
             stack_peak: stack.peak,
         }

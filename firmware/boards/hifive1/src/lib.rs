@@ -2,7 +2,6 @@
 
 #![no_std]
 
-use board_support::Blocking;
 use e310x_hal::DeviceResources;
 use e310x_hal::clock::Clocks;
 use e310x_hal::e310x::Uart0;
@@ -11,6 +10,7 @@ use e310x_hal::gpio::{IOF0, NoInvert};
 use e310x_hal::prelude::*;
 use e310x_hal::serial::Serial;
 use equipoise_firmware::Counter;
+use equipoise_firmware::port::Duplex;
 
 /// UART0 on its pins.
 pub type Uart = Serial<Uart0, Pin17<IOF0<NoInvert>>, Pin16<IOF0<NoInvert>>>;
@@ -18,7 +18,7 @@ pub type Uart = Serial<Uart0, Pin17<IOF0<NoInvert>>, Pin16<IOF0<NoInvert>>>;
 /// The peripherals that the programs use.
 pub struct Board {
     /// UART0 at 115,200 baud, wired on the board to its USB port.
-    pub serial: Blocking<Uart>,
+    pub serial: Duplex<Uart>,
     /// `mcycle`.
     pub counter: Cycles,
 }
@@ -39,7 +39,7 @@ impl Board {
         );
         let pins = (pins.pin17.into_iof0(), pins.pin16.into_iof0());
         Some(Self {
-            serial: Blocking(Serial::new(chip.UART0, pins, 115_200.bps(), clocks)),
+            serial: Duplex::new(Serial::new(chip.UART0, pins, 115_200.bps(), clocks)),
             counter: Cycles,
         })
     }

@@ -2,7 +2,10 @@
 
 #![no_std]
 
+mod uart;
+
 use equipoise_firmware::Counter;
+use equipoise_firmware::port::Duplex;
 use nrf51_hal::gpio::{Level, p0};
 use nrf51_hal::uart::{Baudrate, Parity, Pins, Uart};
 use nrf51_hal::{Clocks, pac};
@@ -10,7 +13,7 @@ use nrf51_hal::{Clocks, pac};
 /// The peripherals that the programs use.
 pub struct Board {
     /// UART0 at 115,200 baud, wired on the board to its USB port.
-    pub serial: Uart<pac::UART0>,
+    pub serial: Duplex<uart::Uart>,
     /// TIMER0.
     pub counter: Cycles,
 }
@@ -40,7 +43,7 @@ impl Board {
         };
 
         Some(Self {
-            serial,
+            serial: Duplex::new(uart::Uart(serial)),
             counter: Cycles::start(chip.TIMER0),
         })
     }

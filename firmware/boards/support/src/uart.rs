@@ -5,6 +5,9 @@ use embedded_hal_nb::serial;
 use embedded_io::ErrorKind;
 
 /// A UART that is read and written one byte at a time, waiting for each.
+///
+/// It is deaf while it writes, which can cost the host a retry: `equipoise_firmware::port::Duplex`
+/// is not.
 pub struct Blocking<Uart>(pub Uart);
 
 impl<Uart> embedded_io::ErrorType for Blocking<Uart> {
