@@ -14,27 +14,47 @@ pub enum Board {
     Microbit,
     /// SiFive HiFive1 Rev B: RV32IMAC, no FPU
     Hifive1,
+    /// Raspberry Pi Pico: Cortex-M0+, no FPU
+    Pico,
+    /// Raspberry Pi Pico 2: Cortex-M33
+    Pico2,
 }
 
 impl Board {
     /// Every board.
-    pub const ALL: [Self; 3] = [Self::Stm32f405, Self::Microbit, Self::Hifive1];
+    pub const ALL: [Self; 5] = [
+        Self::Stm32f405,
+        Self::Microbit,
+        Self::Hifive1,
+        Self::Pico,
+        Self::Pico2,
+    ];
 
     /// The boards that QEMU has, on which the benchmarks run.
     pub const UNDER_QEMU: [Self; 3] = [Self::Stm32f405, Self::Microbit, Self::Hifive1];
 
-    /// The name on the command line, which is also that of its folder and package.
+    /// The name on the command line.
     pub fn name(self) -> &'static str {
         match self {
             Self::Stm32f405 => "stm32f405",
             Self::Microbit => "microbit",
             Self::Hifive1 => "hifive1",
+            Self::Pico => "pico",
+            Self::Pico2 => "pico2",
+        }
+    }
+
+    /// The name of its crate, which the two Picos share.
+    pub fn package(self) -> &'static str {
+        match self {
+            Self::Pico2 => Self::Pico.name(),
+            _ => self.name(),
         }
     }
 
     /// The folder of its crate.
     pub fn folder(self) -> PathBuf {
-        root().join("firmware/boards").join(self.name())
+        root().join("firmware/boards").join(self.package())
     }
 
     /// The binaries of its crate.
@@ -42,7 +62,7 @@ impl Board {
         match self {
             Self::Stm32f405 => &["solver", "control", "demo"],
             Self::Microbit => &["solver", "approximate"],
-            Self::Hifive1 => &["solver"],
+            Self::Hifive1 | Self::Pico | Self::Pico2 => &["solver"],
         }
     }
 
@@ -50,8 +70,9 @@ impl Board {
     pub fn target(self) -> &'static str {
         match self {
             Self::Stm32f405 => "thumbv7em-none-eabihf",
-            Self::Microbit => "thumbv6m-none-eabi",
+            Self::Microbit | Self::Pico => "thumbv6m-none-eabi",
             Self::Hifive1 => "riscv32imac-unknown-none-elf",
+            Self::Pico2 => "thumbv8m.main-none-eabihf",
         }
     }
 
@@ -60,6 +81,8 @@ impl Board {
         match self {
             Self::Stm32f405 => 128 << 10,
             Self::Microbit | Self::Hifive1 => 16 << 10,
+            Self::Pico => 256 << 10,
+            Self::Pico2 => 512 << 10,
         }
     }
 
@@ -69,30 +92,33 @@ impl Board {
             Self::Stm32f405 => "STM32F405RGTx",
             Self::Microbit => "nRF51822_xxAA",
             Self::Hifive1 => "fe310-g002",
+            Self::Pico => "RP2040",
+            Self::Pico2 => "RP235x",
         }
     }
 
-    /// The emulator, and the Debian package that holds it.
+    /// QEMU for its kind of processor, and the Debian package that holds it.
     pub fn qemu(self) -> (&'static str, &'static str) {
         match self {
-            Self::Stm32f405 | Self::Microbit => ("qemu-system-arm", "qemu-system-arm"),
             Self::Hifive1 => ("qemu-system-riscv32", "qemu-system-misc"),
+            _ => ("qemu-system-arm", "qemu-system-arm"),
         }
     }
 
-    /// The emulator's machine.
-    pub fn machine(self) -> &'static str {
+    /// QEMU's machine, if it has one.
+    pub fn machine(self) -> Option<&'static str> {
         match self {
-            Self::Stm32f405 => "netduinoplus2",
-            Self::Microbit => "microbit",
-            Self::Hifive1 => "sifive_e,revb=true",
+            Self::Stm32f405 => Some("netduinoplus2"),
+            Self::Microbit => Some("microbit"),
+            Self::Hifive1 => Some("sifive_e,revb=true"),
+            Self::Pico | Self::Pico2 => None,
         }
     }
 
     /// The instructions that the emulator executed in `ticks` of the board's counter.
     pub fn instructions(self, ticks: u64) -> u64 {
         match self {
-            Self::Stm32f405 | Self::Hifive1 => ticks,
+            Self::Stm32f405 | Self::Hifive1 | Self::Pico | Self::Pico2 => ticks,
             // One instruction is a nanosecond, and the timer runs at 16 MHz.
             Self::Microbit => ticks * 125 / 2,
         }

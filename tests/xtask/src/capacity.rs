@@ -61,7 +61,7 @@ pub fn solve_as_host_does(
 }
 
 /// Dense problems of exactly these sizes, each with the status that it must end in.
-fn problems(sizes: Sizes) -> Vec<(Value, Status)> {
+pub fn problems(sizes: Sizes) -> Vec<(Value, Status)> {
     let (n, m) = (sizes.variables as usize, sizes.rows as usize);
     let mut random = Rng::with_seed(4);
     let mut vector =

@@ -3,13 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use object::elf::PT_LOAD;
 use object::read::elf::{ElfFile32, ProgramHeader};
-use object::{LittleEndian, Object, ObjectSection, ObjectSymbol};
+use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SectionKind};
 
 use crate::Board;
-use crate::process::{build_binary, lock, target_folder};
+use crate::process::{build_binary, lock, replace_file, target_folder};
 use crate::toolchain::cross_cargo;
 
 /// An ELF file for one board.
@@ -41,12 +41,18 @@ impl Image {
         let images = target_folder().join("images");
         let name = [&[board.name(), program], features].concat().join("-");
         let path = images.join(name).with_extension("elf");
-        // Renamed into place, because an emulator may be reading the old copy.
-        let partial = path.with_extension("partial");
         fs::create_dir_all(images)?;
-        fs::write(&partial, &elf)?;
-        fs::rename(partial, &path)?;
-        Ok(Self { board, path, elf })
+        replace_file(&path, &elf)?;
+        let image = Self { board, path, elf };
+        if board == Board::Hifive1
+            && let Some(address) = image.first_reservation()?
+        {
+            bail!(
+                "{program} has an lr or sc instruction at {address:#x}, on which the FE310 traps: \
+                 use a critical section in place of compare-and-swap"
+            );
+        }
+        Ok(image)
     }
 
     /// Reads an ELF file that has been built for `board`.
@@ -123,6 +129,25 @@ impl Image {
             bytes.extend(data);
         }
         Ok((start, bytes))
+    }
+
+    /// The address of a RISC-V image's first load-reserved or store-conditional. Its target allows
+    /// them and QEMU runs them, but of the atomics the FE310 has only the `amo` instructions.
+    fn first_reservation(&self) -> Result<Option<u64>> {
+        const ATOMIC_OPCODE: u8 = 0b010_1111;
+        const LR_AND_SC: [u8; 2] = [0b00010, 0b00011];
+        let elf = self.parse()?;
+        for section in elf.sections().filter(|it| it.kind() == SectionKind::Text) {
+            let (code, mut offset) = (section.data()?, 0);
+            while let Some(&[low, _, _, high]) = code.get(offset..offset + 4) {
+                if low & 0x7F == ATOMIC_OPCODE && LR_AND_SC.contains(&(high >> 3)) {
+                    return Ok(Some(section.address() + offset as u64));
+                }
+                let is_compressed = low & 0b11 != 0b11;
+                offset += if is_compressed { 2 } else { 4 };
+            }
+        }
+        Ok(None)
     }
 
     fn parse(&self) -> Result<ElfFile32<'_, LittleEndian>> {

@@ -1,4 +1,4 @@
-//! Builds firmware and runs it under QEMU, for `cargo xtask` and for the tests on emulated boards.
+//! Builds firmware and runs it on emulators, for `cargo xtask` and for the tests.
 
 pub mod bench;
 pub mod board;

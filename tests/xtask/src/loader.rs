@@ -1,22 +1,27 @@
 //! The file that each board's own loader takes, for flashing without a probe.
 
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Result;
 use ihex::Record;
 
+use crate::process::replace_file;
 use crate::{Board, Image};
 
-/// Writes the .bin or .hex beside the image's ELF, and returns its path.
+const RP2040_FAMILY: u32 = 0xE48B_FF56;
+const RP2350_SECURE_ARM_FAMILY: u32 = 0xE48B_FF59;
+
+/// Writes the .bin, .hex or .uf2 beside the image's ELF, and returns its path.
 pub fn write_file(image: &Image) -> Result<PathBuf> {
     let (start, bytes) = image.flash()?;
     let (extension, contents) = match image.board() {
         Board::Stm32f405 => ("bin", bytes),
         Board::Microbit | Board::Hifive1 => ("hex", intel_hex(start, &bytes)?.into_bytes()),
+        Board::Pico => ("uf2", uf2(start, &bytes, RP2040_FAMILY)),
+        Board::Pico2 => ("uf2", uf2(start, &bytes, RP2350_SECURE_ARM_FAMILY)),
     };
     let path = image.path().with_extension(extension);
-    fs::write(&path, contents)?;
+    replace_file(&path, &contents)?;
     Ok(path)
 }
 
@@ -28,7 +33,34 @@ pub fn instructions(board: Board) -> &'static str {
         }
         Board::Microbit => "copy the file to the MICROBIT drive",
         Board::Hifive1 => "copy the file to the HiFive drive",
+        Board::Pico => {
+            "hold BOOTSEL as you plug the board in, and copy the file to the RPI-RP2 drive"
+        }
+        Board::Pico2 => {
+            "hold BOOTSEL as you plug the board in, and copy the file to the RP2350 drive"
+        }
     }
+}
+
+/// Microsoft's USB Flashing Format: each page of flash in a 512-byte block that says where it goes.
+fn uf2(start: u32, bytes: &[u8], family: u32) -> Vec<u8> {
+    const PAGE: u32 = 256;
+    const OPENING: [u32; 2] = [0x0A32_4655, 0x9E5D_5157];
+    const CLOSING: u32 = 0x0AB1_6F30;
+    const HAS_FAMILY: u32 = 0x2000;
+
+    let pages = bytes.chunks(PAGE as usize);
+    let count = pages.len() as u32;
+    let block = |(index, page): (u32, &[u8])| {
+        let fields = [HAS_FAMILY, start + index * PAGE, PAGE, index, count, family];
+        let head = OPENING.into_iter().chain(fields);
+        let mut block: Vec<u8> = head.flat_map(u32::to_le_bytes).collect();
+        block.extend(page);
+        block.resize(512 - size_of_val(&CLOSING), 0);
+        block.extend(CLOSING.to_le_bytes());
+        block
+    };
+    (0..).zip(pages).flat_map(block).collect()
 }
 
 fn intel_hex(start: u32, bytes: &[u8]) -> Result<String> {

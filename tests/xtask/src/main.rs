@@ -14,7 +14,7 @@ enum Task {
     Demo(commands::demo::Arguments),
     /// Emulate a board and print its serial device, or have it solve a file
     Run(commands::run::Arguments),
-    /// Flash a board through probe-rs, and write the file that its own loader takes
+    /// Write the file that a board's own loader takes, and flash it if there is a probe
     Flash(commands::flash::Arguments),
     /// Measure the emulated boards, and print the tables of docs/boards.md
     Figures,

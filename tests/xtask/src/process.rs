@@ -30,6 +30,14 @@ pub fn lock(name: &str) -> Result<File> {
     Ok(file)
 }
 
+/// Writes a file by renaming it into place, because an emulator may be reading the old one.
+pub(crate) fn replace_file(path: &Path, contents: &[u8]) -> Result<()> {
+    let _one_at_a_time = lock("replace")?;
+    let partial = path.with_extension("partial");
+    fs::write(&partial, contents)?;
+    Ok(fs::rename(partial, path)?)
+}
+
 /// Whether `program` is on the search path.
 pub fn is_installed(program: &str) -> bool {
     let file = format!("{program}{}", env::consts::EXE_SUFFIX);
@@ -82,6 +90,16 @@ pub fn build_binary(build: &mut Command) -> Result<PathBuf> {
         .filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok())
         .find_map(|message| message["executable"].as_str().map(PathBuf::from))
         .with_context(|| format!("`{}` made no binary", describe(build)))
+}
+
+/// Builds the host's program in `folder`, which is a workspace of its own, and returns its path.
+pub(crate) fn tool(folder: &str) -> Result<PathBuf> {
+    let manifest = Path::new(folder).join("Cargo.toml");
+    build_binary(
+        cargo()
+            .args(["build", "--quiet", "--manifest-path"])
+            .arg(manifest),
+    )
 }
 
 /// Builds the `equipoise` command and returns its path.

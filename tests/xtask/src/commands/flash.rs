@@ -30,7 +30,9 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         file.display(),
         loader::instructions(board)
     );
-    if arguments.build_only {
+    // Few who own a Pico have a probe, so there the file is the usual way and no failure.
+    let is_pico = matches!(board, Board::Pico | Board::Pico2);
+    if arguments.build_only || is_pico && probe::find("probe-rs").is_err() {
         eprintln!("{other_way}");
         return Ok(ExitCode::SUCCESS);
     }

@@ -16,7 +16,7 @@ pub fn run() -> Result<ExitCode> {
     check_format(&root().join("firmware/boards/support"))?;
     lint_firmware(Board::Stm32f405, &root().join("tests/link"), &[""])?;
     let harness = root().join("tests/bench");
-    for board in Board::ALL {
+    for board in Board::UNDER_QEMU {
         lint_firmware(board, &harness, &[""])?;
     }
     process::run(
@@ -26,14 +26,10 @@ pub fn run() -> Result<ExitCode> {
             .args(DENY_WARNINGS),
     )?;
 
-    let decoder = root().join("tests/decode");
-    check_format(&decoder)?;
-    process::run(
-        cargo()
-            .current_dir(decoder)
-            .arg("clippy")
-            .args(DENY_WARNINGS),
-    )?;
+    for tool in ["tests/decode", "tests/pico"].map(|folder| root().join(folder)) {
+        check_format(&tool)?;
+        process::run(cargo().current_dir(tool).arg("clippy").args(DENY_WARNINGS))?;
+    }
     Ok(ExitCode::SUCCESS)
 }
 

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use xtask::emulator::{self, Emulator};
 use xtask::{Board, Image, process};
@@ -65,9 +65,11 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         solve
             .args(arguments.json.then_some("--json"))
             .args(&arguments.options);
-        return Ok(ExitCode::from(
-            solve.status()?.code().map_or(1, |code| code as u8),
-        ));
+        let status = solve.status()?;
+        if !interrupted.load(Ordering::Relaxed) {
+            emulator.ensure_alive()?;
+        }
+        return Ok(ExitCode::from(status.code().map_or(1, |code| code as u8)));
     }
 
     println!("{}", emulator.device());
@@ -76,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         emulator.device()
     );
     while !interrupted.load(Ordering::Relaxed) {
-        ensure!(emulator.is_running()?, "the emulator has stopped");
+        emulator.ensure_alive()?;
         thread::sleep(Duration::from_millis(100));
     }
     Ok(ExitCode::SUCCESS)

@@ -1,19 +1,20 @@
-//! Runs an image under QEMU, with every instruction taking one nanosecond so that timers count them.
+//! Runs an image on an emulated board, whose counter then counts instructions.
 
-use std::fs;
-use std::io::{BufRead, BufReader, Read, Write};
+mod pico;
+mod process;
+mod qemu;
+
+use std::io::{Read, Write};
 use std::path::Path;
-use std::process::{Child, ChildStdout, Command, Stdio};
-use std::sync::mpsc;
-use std::thread;
+use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use equipoise_host::serial::{self, Client, Patience};
-use serde_json::{Value, json};
 
-use crate::process::{build_binary, cannot_start, cargo};
-use crate::{Board, Image, install};
+use crate::process::{cannot_start, tool};
+use crate::{Board, Image};
+use process::Process;
 
 /// A program that runs longer than this has hung.
 pub const TIME_LIMIT: Duration = Duration::from_secs(120);
@@ -54,15 +55,10 @@ pub(crate) fn field<'a>(log: &'a str, name: &str) -> Result<&'a str> {
 
 /// Turns the defmt `frames` that `image` logged into text.
 pub fn decode(image: &Image, frames: &[u8]) -> Result<String> {
-    let mut build = cargo();
-    build.args([
-        "build",
-        "--quiet",
-        "--manifest-path",
-        "tests/decode/Cargo.toml",
-    ]);
-    let mut command = Command::new(build_binary(&mut build)?);
-    let mut decoder = spawn(command.arg(image.path()))?;
+    let mut command = Command::new(tool("tests/decode")?);
+    command.arg(image.path());
+    command.stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut decoder = command.spawn().with_context(|| cannot_start(&command))?;
     decoder
         .stdin
         .take()
@@ -73,58 +69,51 @@ pub fn decode(image: &Image, frames: &[u8]) -> Result<String> {
     Ok(String::from_utf8(output.stdout)?)
 }
 
+/// Runs `image` under QEMU until it exits, and returns QEMU's log of each access to a device that
+/// it does not model, such as the STM32's pins.
+pub fn unmodelled_accesses(image: &Image) -> Result<String> {
+    let log = tempfile::NamedTempFile::new()?;
+    let mut command = qemu::with_semihosting(image.board(), image.path())?;
+    command.args(["-d", "unimp", "-D"]).arg(log.path());
+    finish(&mut command, image)?;
+    Ok(std::fs::read_to_string(log)?)
+}
+
 fn run_to_exit(image: &Image) -> Result<(bool, Vec<u8>)> {
-    let mut command = qemu(image.board(), image.path())?;
-    command.args([
-        "-serial",
-        "null",
-        "-semihosting-config",
-        "enable=on,target=native",
-    ]);
-    let mut qemu = Running(spawn(&mut command)?);
-    let mut stdout = qemu.0.stdout.take().context("no pipe from QEMU")?;
-    let (sender, receiver) = mpsc::channel();
-    thread::spawn(move || {
-        let mut bytes = Vec::new();
-        sender.send(stdout.read_to_end(&mut bytes).map(|_| bytes))
-    });
-    let Ok(bytes) = receiver.recv_timeout(TIME_LIMIT) else {
-        bail!(
-            "{} did not finish in {} s",
-            image.path().display(),
-            TIME_LIMIT.as_secs()
-        );
+    let mut command = match image.board().machine() {
+        Some(_) => qemu::with_semihosting(image.board(), image.path())?,
+        None => pico::with_semihosting(image.board(), image.path())?,
     };
-    Ok((qemu.0.wait()?.success(), bytes?))
+    finish(&mut command, image)
+}
+
+fn finish(command: &mut Command, image: &Image) -> Result<(bool, Vec<u8>)> {
+    let (name, seconds) = (image.path().display(), TIME_LIMIT.as_secs());
+    let outcome = Process::start(command)?.finish(TIME_LIMIT)?;
+    outcome.with_context(|| format!("{name} did not finish in {seconds} s"))
 }
 
 /// An emulated board with its UART on a pseudo-terminal. Dropping it stops the emulator.
 ///
-/// Semihosting is off, so a call to it faults as it would on a chip.
+/// Semihosting is off, so a call to it goes unanswered as it would on a chip.
 pub struct Emulator {
-    qemu: Running,
-    replies: BufReader<ChildStdout>,
+    board: Board,
+    process: Process,
     device: String,
 }
 
 impl Emulator {
-    /// Boots `file`, which is an ELF, or the .hex or .bin that the board's loader takes.
+    /// Boots `file`, which is an ELF, or the .uf2, .hex or .bin that the board's loader takes.
     pub fn start(board: Board, file: &Path) -> Result<Self> {
-        let mut command = qemu(board, file)?;
-        let mut qemu = Running(spawn(command.args(["-serial", "pty", "-qmp", "stdio"]))?);
-        let replies = BufReader::new(qemu.0.stdout.take().context("no pipe from QEMU")?);
-        let mut emulator = Self {
-            qemu,
-            replies,
-            device: String::new(),
+        let (process, device) = match board.machine() {
+            Some(_) => qemu::with_terminal(board, file)?,
+            None => pico::with_terminal(board, file)?,
         };
-        emulator.execute("qmp_capabilities", json!({}))?;
-        let devices = emulator.execute("query-chardev", json!({}))?;
-        emulator.device = (devices.as_array().into_iter().flatten())
-            .find_map(|device| device["filename"].as_str()?.strip_prefix("pty:"))
-            .context("QEMU opened no pseudo-terminal")?
-            .to_owned();
-        Ok(emulator)
+        Ok(Self {
+            board,
+            process,
+            device,
+        })
     }
 
     /// The path of the serial device.
@@ -132,82 +121,29 @@ impl Emulator {
         &self.device
     }
 
-    /// Whether the emulator is still running.
-    pub fn is_running(&mut self) -> Result<bool> {
-        Ok(self.qemu.0.try_wait()?.is_none())
+    /// Fails, and says how, if the emulator has ended.
+    pub fn ensure_alive(&mut self) -> Result<()> {
+        self.process.ensure_alive()
     }
 
     /// Presses the reset button.
     pub fn reset(&mut self) -> Result<()> {
-        self.execute("system_reset", json!({})).map(drop)
+        match self.board.machine() {
+            Some(_) => qemu::reset(&mut self.process),
+            None => pico::reset(&mut self.process),
+        }
     }
 
     /// Reads the chip's memory while it runs, as a debug probe would.
     pub fn memory(&mut self, address: u32, length: u32) -> Result<Vec<u8>> {
-        let folder = tempfile::tempdir()?;
-        let file = folder.path().join("memory");
-        self.execute(
-            "memsave",
-            json!({ "val": address, "size": length, "filename": file }),
-        )?;
-        Ok(fs::read(file)?)
+        match self.board.machine() {
+            Some(_) => qemu::memory(&mut self.process, address, length),
+            None => pico::memory(&mut self.process, address, length),
+        }
     }
 
     /// Opens the serial device and shakes hands with the solver firmware.
     pub fn connect(&self) -> Result<Client<impl Read + Write + use<>>> {
         Client::connect(serial::open(&self.device)?, PATIENCE)
-    }
-
-    /// Sends one command of the QEMU Machine Protocol and returns its result.
-    fn execute(&mut self, command: &str, arguments: Value) -> Result<Value> {
-        let requests = self.qemu.0.stdin.as_mut().context("no pipe to QEMU")?;
-        writeln!(
-            requests,
-            "{}",
-            json!({ "execute": command, "arguments": arguments })
-        )?;
-        for line in (&mut self.replies).lines() {
-            // Greetings, events and notices come on the same pipe.
-            let mut reply: Value = serde_json::from_str(&line?).unwrap_or_default();
-            ensure!(
-                reply.get("error").is_none(),
-                "QEMU refused {command}: {reply}"
-            );
-            if let Some(result) = reply.get_mut("return") {
-                return Ok(result.take());
-            }
-        }
-        bail!("QEMU stopped before answering {command}")
-    }
-}
-
-fn qemu(board: Board, file: &Path) -> Result<Command> {
-    let (program, package) = board.qemu();
-    install::program(program, package)?;
-    let mut command = Command::new(program);
-    command.args(["-machine", board.machine(), "-icount", "shift=0"]);
-    command.args(["-display", "none", "-monitor", "none"]);
-    if file.extension().is_some_and(|extension| extension == "hex") {
-        let file = file.to_string_lossy().replace(',', ",,");
-        command.args(["-device", &format!("loader,file={file}")]);
-    } else {
-        command.arg("-kernel").arg(file);
-    }
-    Ok(command)
-}
-
-fn spawn(command: &mut Command) -> Result<Child> {
-    command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    command.spawn().with_context(|| cannot_start(command))
-}
-
-/// A process that ends when this is dropped.
-struct Running(Child);
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        // These fail only if it has already gone.
-        let _ = self.0.kill();
-        let _ = self.0.wait();
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 use std::io::{self, ErrorKind, Read, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use equipoise::Status;
 use equipoise::protocol::{Answer, Info, Receiver, Refusal, Reply, Request, Sizes, Solve};
@@ -52,21 +52,37 @@ const SIZES: Sizes = Sizes {
     rows: 0,
 };
 
+const INFO: Info<'static> = Info {
+    board: "mock",
+    release: "0",
+    capacity: SIZES,
+    ticks_per_second: 1,
+    stack_size: 0,
+    stack_peak: 0,
+};
+
 /// The error of a handshake and a solve with a board that behaves like `answer`.
 fn error_with(answer: impl Fn(u16, Request<'_>) -> Vec<u8>) -> String {
+    error_within(Duration::from_millis(100), SIZES, answer)
+}
+
+fn error_within(
+    wait: Duration,
+    sizes: Sizes,
+    answer: impl Fn(u16, Request<'_>) -> Vec<u8>,
+) -> String {
     let port = Scripted {
         answer,
         receiver: Receiver::new(),
         replies: VecDeque::new(),
     };
-    let wait = Duration::from_millis(100);
     let patience = Patience {
         hello: wait,
         solve: wait,
         after_damage: wait,
     };
     let problem = Solve {
-        sizes: Some(SIZES),
+        sizes: Some(sizes),
         ..Solve::default()
     };
     let outcome = Client::connect(port, patience).and_then(|mut client| client.solve(&[problem]));
@@ -75,17 +91,9 @@ fn error_with(answer: impl Fn(u16, Request<'_>) -> Vec<u8>) -> String {
 
 /// The same with a board that shakes hands, and gives `reply` to every solve under a shifted id.
 fn error_after(reply: Reply<'_>, shift: u16) -> String {
-    let info = Info {
-        board: "mock",
-        release: "0",
-        capacity: SIZES,
-        ticks_per_second: 1,
-        stack_size: 0,
-        stack_peak: 0,
-    };
     error_with(|id, request| {
         let (reply, id) = match request {
-            Request::Hello => (Reply::Info(info), id),
+            Request::Hello => (Reply::Info(INFO), id),
             _ => (reply, id.wrapping_add(shift)),
         };
         reply.encode(id, &mut [0; 256]).unwrap().to_vec()
@@ -128,6 +136,31 @@ fn each_kind_of_bad_board_has_its_own_error() {
     ] {
         assert!(error.contains(expected), "{error}");
     }
+}
+
+#[test]
+fn a_slow_board_gets_the_time_that_its_clock_and_the_problem_call_for() {
+    let sizes = Sizes {
+        variables: 20,
+        rows: 12,
+    };
+    let wait = Duration::from_millis(20);
+    // Well past five attempts, which is all that a board gets if it cannot be busy.
+    let done = Instant::now() + 50 * wait;
+    let answer = |id, request: Request<'_>| {
+        let reply = match request {
+            Request::Hello => Reply::Info(Info {
+                capacity: sizes,
+                ticks_per_second: 16_000_000,
+                ..INFO
+            }),
+            _ if Instant::now() < done => return Vec::new(),
+            _ => Reply::Refused(Refusal::Invalid("at last")),
+        };
+        reply.encode(id, &mut [0; 256]).unwrap().to_vec()
+    };
+    let error = error_within(wait, sizes, answer);
+    assert!(error.contains("at last"), "{error}");
 }
 
 #[test]

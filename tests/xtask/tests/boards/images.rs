@@ -1,10 +1,12 @@
 //! The images that are meant for real boards: what is in them, and how they get there.
 
+use std::path::Path;
+use std::process::Command;
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use xtask::emulator::{self, Emulator};
-use xtask::{Board, Image, loader, probe};
+use xtask::{Board, Image, loader, probe, process};
 
 use crate::{EQUIPOISE, assert_refused, case, on_each_board, solve, solver_image};
 
@@ -13,7 +15,7 @@ on_each_board!(
     the_loaders_file_boots,
 );
 
-fn holds(file: &std::path::Path, name: &str) -> bool {
+fn holds(file: &Path, name: &str) -> bool {
     String::from_utf8_lossy(&fs::read(file).unwrap()).contains(name)
 }
 
@@ -81,6 +83,42 @@ fn a_board_that_runs_another_program_ends_in_a_time_out() {
         &["--port", emulator.device()],
     );
     assert_refused(&output, "timed out");
+}
+
+#[test]
+fn flashing_a_pico_with_no_probe_gives_a_file_that_only_its_own_chip_takes() {
+    let mut flash = Command::new(env!("CARGO_BIN_EXE_xtask"));
+    // Where a probe is plugged in, a test must not use it.
+    flash.args(["flash", "pico"]);
+    flash.args(probe::find("probe-rs").is_ok().then_some("--build-only"));
+    let printed = process::output(&mut flash).unwrap();
+    let file = Path::new(printed.lines().last().unwrap());
+    assert!(file.ends_with("pico-solver.uf2"), "{printed}");
+    assert!(Emulator::start(Board::Pico, file).is_ok());
+    assert!(Emulator::start(Board::Pico2, file).is_err());
+}
+
+#[test]
+fn an_image_with_atomics_that_the_hifive1_lacks_is_refused() {
+    const SOURCE: &str = "#![no_std] #![no_main]
+        use core::sync::atomic::{AtomicU32, Ordering::SeqCst};
+        #[unsafe(no_mangle)] extern \"C\" fn _start(word: &AtomicU32) -> bool { OPERATION }
+        #[panic_handler] fn halt(_: &core::panic::PanicInfo) -> ! { loop {} }";
+    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("atomics");
+    fs::create_dir_all(folder.join("src/bin")).unwrap();
+    let manifest = "[package]\nname = 'atomics'\nedition = '2024'\n[workspace]";
+    fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    let build = |name, operation| {
+        let source = SOURCE.replace("OPERATION", operation);
+        fs::write(folder.join(format!("src/bin/{name}.rs")), source).unwrap();
+        Image::build(Board::Hifive1, &folder, name, &[]).map(drop)
+    };
+    build("adds", "word.fetch_add(1, SeqCst) == 0").unwrap();
+    let refusal = build(
+        "swaps",
+        "word.compare_exchange(1, 2, SeqCst, SeqCst).is_ok()",
+    );
+    assert!(refusal.unwrap_err().to_string().contains("lr or sc"));
 }
 
 #[test]

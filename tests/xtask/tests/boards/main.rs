@@ -5,6 +5,9 @@ mod faults;
 mod images;
 mod programs;
 mod solver;
+mod stm32;
+mod tools;
+mod uart;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -13,7 +16,7 @@ use std::sync::{LazyLock, OnceLock};
 use xtask::emulator::Emulator;
 use xtask::{Board, Image, process};
 
-/// Makes a module of three tests, one for each board, from a function that takes a board.
+/// Makes a module of five tests, one for each board, from a function that takes a board.
 macro_rules! on_each_board {
     ($($test:ident),+ $(,)?) => {$(
         mod $test {
@@ -29,6 +32,14 @@ macro_rules! on_each_board {
             fn hifive1() {
                 super::$test(xtask::Board::Hifive1);
             }
+            #[test]
+            fn pico() {
+                super::$test(xtask::Board::Pico);
+            }
+            #[test]
+            fn pico2() {
+                super::$test(xtask::Board::Pico2);
+            }
         }
     )+};
 }
@@ -36,7 +47,7 @@ use on_each_board;
 
 /// The serial solver, exactly as it is flashed.
 fn solver_image(board: Board) -> &'static Image {
-    static IMAGES: [OnceLock<Image>; 3] = [const { OnceLock::new() }; 3];
+    static IMAGES: [OnceLock<Image>; 5] = [const { OnceLock::new() }; 5];
     IMAGES[board as usize].get_or_init(|| Image::for_flashing(board, "solver").unwrap())
 }
 

@@ -3,6 +3,9 @@
 use std::fs;
 use std::path::Path;
 
+use equipoise_host::file;
+use equipoise_host::serial::{Steps, longest_solve};
+use equipoise_host::solve::Settings;
 use serde_json::json;
 use xtask::{Board, capacity};
 
@@ -75,6 +78,31 @@ fn refuses_a_problem_over_capacity(board: Board) {
         &["--port", emulator.device()],
     );
     assert!(next.status.success());
+}
+
+#[test]
+fn with_no_fpu_a_solve_takes_under_half_of_what_the_client_allows_for_its_iterations() {
+    let board = Board::Microbit;
+    let emulator = boot(board);
+    let mut client = emulator.connect().unwrap();
+    let (sizes, clock) = (
+        client.description().capacity,
+        client.description().ticks_per_second,
+    );
+    for (problem, _) in capacity::problems(sizes) {
+        let file = file::from_text(Path::new("full.json"), &problem.to_string()).unwrap();
+        let steps = Steps::new(&file, &Settings::default()).unwrap();
+        for solution in client.solve(&steps.requests()).unwrap() {
+            let allowed = longest_solve(sizes, Some(solution.answer.iterations), clock);
+            let cycles = allowed.as_secs_f64() * f64::from(clock);
+            let instructions = board.instructions(solution.ticks.into()) as f64;
+            assert!(
+                2.0 * instructions < cycles,
+                "{}: {instructions} of {cycles}",
+                file.name
+            );
+        }
+    }
 }
 
 fn keeps_a_fifth_of_the_stack_free_at_full_capacity(board: Board) {

@@ -1,4 +1,4 @@
-//! Every combination of the core's features builds for every board, with no warning.
+//! Every combination of the core's features builds for three kinds of processor, with no warning.
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -28,7 +28,7 @@ fn features_of_the_core() -> Result<Vec<String>> {
 fn every_combination_builds_for_every_board() -> Result<()> {
     let features = features_of_the_core()?;
     assert!(features.iter().any(|name| name == "defmt"));
-    for board in Board::ALL {
+    for board in Board::UNDER_QEMU {
         for combination in 0..1 << features.len() {
             let chosen = (0..features.len()).filter(|bit| combination >> bit & 1 == 1);
             let chosen: Vec<_> = chosen.map(|bit| features[bit].as_str()).collect();
