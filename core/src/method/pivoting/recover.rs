@@ -100,6 +100,24 @@ pub(super) fn search_directly<T: Real, P>(store: &mut impl Store<T, P>, model: &
     }
 }
 
+/// Begins the search again on a fresh tableau, unless the run has had its time.
+#[cold]
+#[inline(never)]
+pub(super) fn restart<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
+    let engine = store.engine(model);
+    (engine.state.restarts, engine.state.is_set_back) =
+        (engine.state.restarts.wrapping_add(1), true);
+    let is_overdue = engine.is_overdue();
+    engine.meter.evaluations = engine.meter.evaluations.wrapping_add(is_overdue.into());
+    drop(engine);
+    if is_overdue {
+        salvage(store, model, true);
+        retry(store, model)
+    } else {
+        rebuild(store, model)
+    }
+}
+
 /// Builds the tableau afresh on the present sides.
 #[cold]
 #[inline(never)]

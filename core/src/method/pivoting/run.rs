@@ -6,7 +6,7 @@ use super::factorise::{install_next, load};
 use super::guess::{guess_sides, hold_touching};
 use super::point::salvage;
 use super::recover::{
-    follow_ray, judge_feasibility, rebuild, recall, retry, search_directly, start_at_rest,
+    follow_ray, judge_feasibility, rebuild, recall, restart, retry, search_directly, start_at_rest,
 };
 use super::repair::{Repair, repair};
 use super::search::next_breach;
@@ -103,15 +103,7 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
         Task::Repair => match repair(store, model) {
             Repair::Done => {}
             Repair::InDoubt => {
-                store.state().restarts = store.state().restarts.wrapping_add(1);
-                store.state().is_set_back = true;
-                let is_overdue = store.engine(model).is_overdue();
-                return if is_overdue {
-                    publish(store, model);
-                    retry(store, model)
-                } else {
-                    rebuild(store, model)
-                };
+                return restart(store, model);
             }
             Repair::Ray => {
                 if let Some(progress) = follow_ray(store, model) {
