@@ -14,12 +14,12 @@
 //!                                              multiplier to reach zero; if none does, infeasible
 //!     else if a sign of v is wrong:            move u towards v, and release the first to reach zero
 //!     else if x breaks a limit:                u = v; hold the most broken row, or the broken bounds
-//!     else:                                    check (x, v) on the user's data
+//!     else:                                    check (x, v) on the user's data, or refine it
 //! ```
 //!
 //! The dual objective never falls, and rises between any two working sets that are extended, so
 //! none recurs. Rounding can spoil that where a limit is met exactly at no price. Such a cycle must
-//! release something, so after a release the point is checked before anything more is held.
+//! release something, so in a long search the point after a release is moved into the box and checked.
 //!
 //! No factorisation is kept: new matrices would void it, and at these sizes one costs little more
 //! than its update. So a row that is not held costs only its product with x.
@@ -30,12 +30,13 @@ mod work;
 mod working_set;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
-use crate::linalg::Entries;
+use crate::flow::rolled;
+use crate::linalg::all_finite;
 use crate::memory::Needs;
 use crate::operator::Affine;
 use crate::set::Boxed;
 use crate::{Error, Memory, Problem, Real, Shape, Status};
-use subproblem::{Dependent, Outcome};
+use subproblem::Reduction;
 use work::{Qp, ROW_VECTORS, State, VECTORS, Work};
 
 /// The method for a small strictly convex QP whose Hessian or rows change in every tick, such as a
@@ -46,7 +47,7 @@ use work::{Qp, ROW_VECTORS, State, VECTORS, Work};
 /// may conflict, with weights up to 1e9 in `f32`.
 ///
 /// An iteration is one change of the active bounds, costs about `n^3 / 6 + n m` multiplications,
-/// and is not cut by a budget's clock. It takes `n^2 + 2 n m + 12 n + 6 m` numbers of memory.
+/// and is not cut by a budget's clock. It takes `2 n^2 + 14 n + 5 m` numbers of memory.
 ///
 /// ```
 /// use equipoise::{Problem, Solver, method::ActiveSet};
@@ -80,7 +81,7 @@ fn most_changes(variables: usize, rows: usize) -> u32 {
 }
 
 impl<T: Real> Kernel<T> for ActiveSet {
-    type Layout = Needs<1, 2, 0, VECTORS, ROW_VECTORS>;
+    type Layout = Needs<2, 0, 0, VECTORS, ROW_VECTORS>;
     type State = State;
     const STATE: State = State::NEW;
 
@@ -101,8 +102,8 @@ impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'
         start: Start,
     ) -> Result<(), Error> {
         workspace.state.open();
-        if start != Start::Warm || !Work::of(workspace, problem).held_limits_remain() {
-            choose_working_set(workspace, problem, start);
+        if start != Start::Warm {
+            guess_working_set(workspace, problem, start == Start::Given);
         }
         Ok(())
     }
@@ -127,16 +128,12 @@ impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'
 }
 
 #[inline(never)]
-fn choose_working_set<T: Real, M: Memory<Scalar = T>>(
+fn guess_working_set<T: Real, M: Memory<Scalar = T>>(
     workspace: &mut Workspace<ActiveSet, M>,
     problem: &impl Qp<T>,
-    start: Start,
+    is_given: bool,
 ) {
-    let mut work = Work::of(workspace, problem);
-    match start {
-        Start::Warm => work.release_absent_limits(),
-        _ => work.guess_working_set(start == Start::Given),
-    }
+    Work::of(workspace, problem).guess_working_set(is_given);
 }
 
 /// One turn of the recurrence.
@@ -146,48 +143,50 @@ fn iterate<T: Real, M: Memory<Scalar = T>>(
     problem: &impl Qp<T>,
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
-    match work.solve_subproblem() {
-        Outcome::Solved => {}
-        Outcome::Dependent(dependent) => return follow_dependence(workspace, problem, dependent),
-        Outcome::Failed(status) => return give_up(workspace, problem, status),
+    let Some(reduction) = work.solve_subproblem() else {
+        return give_up(workspace, problem, Status::Stalled);
+    };
+    if !all_finite(work.x) {
+        give_up(workspace, problem, Status::NotFinite)
+    } else if let Some(row) = reduction.dependent {
+        follow_dependence(workspace, problem, reduction, row)
+    } else if work.has_wrong_sign() {
+        release_blocking(workspace, problem)
+    } else if work.measure_rows() && work.is_in_box() && verdict::passes_plainly(&mut work) {
+        Progress::Finished(Status::Solved)
+    } else {
+        hold_broken_or_refine(workspace, problem)
     }
-    if work.has_wrong_sign() {
-        return step_towards_target(workspace, problem);
-    }
-    work.accept_target();
-    if work.measure_rows() && work.is_in_box() && verdict::passes_plainly(&mut work) {
-        return Progress::Finished(Status::Solved);
-    }
-    extend_or_refine(workspace, problem)
 }
 
 #[inline(never)]
-fn step_towards_target<T: Real, M: Memory<Scalar = T>>(
+fn release_blocking<T: Real, M: Memory<Scalar = T>>(
     workspace: &mut Workspace<ActiveSet, M>,
     problem: &impl Qp<T>,
 ) -> Progress {
     Work::of(workspace, problem).step_towards_target();
-    changed(workspace, problem)
+    end_change(workspace, problem)
 }
 
 /// Goes on from a point whose multipliers have the right signs, but which has not plainly passed.
 #[inline(never)]
-fn extend_or_refine<T: Real, M: Memory<Scalar = T>>(
+fn hold_broken_or_refine<T: Real, M: Memory<Scalar = T>>(
     workspace: &mut Workspace<ActiveSet, M>,
     problem: &impl Qp<T>,
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
-    let may_cycle = core::mem::take(&mut work.state.has_released);
+    let is_long = work.meter.iterations as usize > work.x.len();
+    let may_cycle = core::mem::take(&mut work.state.has_released) && is_long;
+    work.accept_target();
     let is_extended = work.hold_broken();
     if may_cycle || !is_extended {
-        work.enter_box();
         if verdict::measure(workspace, problem) {
             return Progress::Finished(Status::Solved);
         }
         workspace.state.refines = true;
     }
     if is_extended {
-        changed(workspace, problem)
+        end_change(workspace, problem)
     } else if workspace.state.refinements < REFINEMENTS {
         workspace.state.refinements += 1;
         Progress::Working
@@ -196,42 +195,9 @@ fn extend_or_refine<T: Real, M: Memory<Scalar = T>>(
     }
 }
 
-#[inline(never)]
-fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
-    workspace: &mut Workspace<ActiveSet, M>,
-    problem: &impl Qp<T>,
-    dependent: Dependent,
-) -> Progress {
-    let mut work = Work::of(workspace, problem);
-    work.enter_box();
-    let uphill = if work.misses.at(dependent.row) > T::ZERO {
-        T::ONE
-    } else {
-        -T::ONE
-    };
-    for sign in [uphill, -uphill] {
-        work.find_ray(dependent, sign);
-        if work.step_along_ray() {
-            return changed(workspace, problem);
-        }
-        if problem.is_refuted_by(
-            work.x,
-            work.y,
-            work.scratch.each_mut().map(|part| &mut **part),
-        ) {
-            work.meter.residual = T::INFINITY;
-            return Progress::Finished(Status::Infeasible);
-        }
-        // The row agrees with the rest to rounding, so the other way is as good.
-    }
-    // Only equalities are involved, and this one adds nothing.
-    work.release_row(dependent.row);
-    changed(workspace, problem)
-}
-
 /// Ends an iteration that changed the working set.
 #[inline(never)]
-fn changed<T: Real, M: Memory<Scalar = T>>(
+fn end_change<T: Real, M: Memory<Scalar = T>>(
     workspace: &mut Workspace<ActiveSet, M>,
     problem: &impl Qp<T>,
 ) -> Progress {
@@ -245,6 +211,39 @@ fn changed<T: Real, M: Memory<Scalar = T>>(
     }
 }
 
+/// Releases a limit, so that a row no longer depends on the others, or proves that none can be.
+#[inline(never)]
+fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
+    workspace: &mut Workspace<ActiveSet, M>,
+    problem: &impl Qp<T>,
+    reduction: Reduction,
+    row: usize,
+) -> Progress {
+    let mut work = Work::of(workspace, problem);
+    // The dual objective rises with the row's multiplier if the row is above its limit.
+    let mut sign = if work.miss(row) > T::ZERO {
+        T::ONE
+    } else {
+        -T::ONE
+    };
+    work.enter_box();
+    for _ in rolled(2) {
+        work.find_ray(reduction, row, sign);
+        if work.step_along_ray() {
+            return end_change(workspace, problem);
+        }
+        if problem.is_refuted_by(work.x, work.y, [work.entries, work.magnitudes, work.step]) {
+            work.meter.residual = T::INFINITY;
+            return Progress::Finished(Status::Infeasible);
+        }
+        // The row agrees with the rest to rounding, so the other way is as good.
+        sign = -sign;
+    }
+    // Only equalities are involved, and this one adds nothing.
+    work.release_row(row);
+    end_change(workspace, problem)
+}
+
 #[cold]
 #[inline(never)]
 fn give_up<T: Real, M: Memory<Scalar = T>>(
@@ -253,11 +252,16 @@ fn give_up<T: Real, M: Memory<Scalar = T>>(
     status: Status,
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
-    if status == Status::NotFinite {
+    if !all_finite(work.x) {
         work.x.fill(T::ZERO);
         work.y.fill(T::ZERO);
     }
-    work.enter_box();
+    // A limit that the last solve held may have been switched off since.
+    let has_hope = work.release_absent_limits();
     verdict::measure(workspace, problem);
-    Progress::Finished(status)
+    if has_hope {
+        Progress::Working
+    } else {
+        Progress::Finished(status)
+    }
 }

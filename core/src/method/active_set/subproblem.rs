@@ -17,12 +17,12 @@
 
 use super::work::{Qp, Work};
 use crate::flow::{branch, rolled};
-use crate::linalg::{Entries, add_scaled, add_transposed, all_finite, copy, dot, max, multiply};
-use crate::{Real, Status, ldl};
+use crate::linalg::{Entries, add_scaled, add_transposed, copy, dot, long_dot, multiply};
+use crate::{Real, ldl};
 
 /// An entry that has cancelled to this many roundings of its terms is zero. A few more would bend a
 /// row by as much as the check allows.
-const CANCELLED: f64 = 8.0;
+const CANCELLED: f64 = 4.0;
 
 /// What stands in a variable's place.
 mod role {
@@ -33,48 +33,35 @@ mod role {
     pub const FIXED: u32 = 2;
 }
 
+/// What the substitutions came to.
 #[derive(Clone, Copy)]
-pub(super) enum Outcome {
-    Solved,
-    /// Solved without one hard row.
-    Dependent(Dependent),
-    Failed(Status),
-}
-
-/// A hard row that depends on the bounds and on the rows that were eliminated.
-#[derive(Clone, Copy)]
-pub(super) struct Dependent {
-    pub row: usize,
-    eliminated: usize,
+pub(super) struct Reduction {
+    /// How many rows replaced a variable.
+    rank: usize,
+    /// A hard row that was left out, since it depends on those and on the bounds.
+    pub dependent: Option<usize>,
 }
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
-    /// Sets x, which may leave the box, y, the gradient, and the products `H x`.
+    /// Sets x, which may leave the box or overflow, y, the gradient, and the products `H x`.
+    /// `None` if the Hessian is not positive definite where x can move.
     #[inline(always)]
-    pub fn solve_subproblem(&mut self) -> Outcome {
+    pub fn solve_subproblem(&mut self) -> Option<Reduction> {
         self.choose_origin();
-        let eliminated = self.eliminate_rows();
-        let dependent = self.penalise_other_rows(eliminated);
+        let reduction = self.eliminate_rows();
+        self.penalise_soft_rows(reduction.rank);
 
-        let (roles, [scratch, ..]) = (&*self.roles, &mut self.scratch);
-        let source = self.y.is_empty().then_some(self.data.matrix);
+        let (roles, source) = (&*self.roles, self.y.is_empty().then_some(self.data.matrix));
         let is_fixed = |j| roles.at(j) == role::FIXED;
-        if !ldl::factorise(self.sizes, self.hessian, source, scratch, is_fixed) {
-            return Outcome::Failed(Status::Stalled);
-        }
+        ldl::factorise(self.sizes, self.hessian, source, self.entries, is_fixed).then_some(())?;
         // The step is kept negated, which spares negating the gradient.
         copy(self.step, self.gradient);
         ldl::solve(self.sizes, self.hessian, self.step);
 
-        self.price_soft_rows(eliminated);
-        self.take_step(eliminated);
-        if !all_finite(self.x) {
-            return Outcome::Failed(Status::NotFinite);
-        }
-        self.price_hard_limits(eliminated);
-        dependent.map_or(Outcome::Solved, |row| {
-            Outcome::Dependent(Dependent { row, eliminated })
-        })
+        self.price_soft_rows(reduction.rank);
+        self.take_step(reduction.rank);
+        self.price_hard_limits(reduction.rank);
+        Some(reduction)
     }
 
     /// Puts x at the held bounds. Its other entries start from zero, so that most of the gradient's
@@ -83,7 +70,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     fn choose_origin(&mut self) {
         if !self.state.refines {
             branch();
-            (0..self.x.len()).for_each(|j| self.x.put(j, T::ZERO));
+            self.x.iter_mut().for_each(|x| *x = T::ZERO);
         }
         for j in 0..self.x.len() {
             self.roles.put(j, role::FREE);
@@ -97,57 +84,31 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         add_transposed(self.gradient, self.data.matrix, self.x);
     }
 
-    /// Returns how many rows replaced a variable. They now lead the list of held rows.
     #[inline(always)]
-    fn eliminate_rows(&mut self) -> usize {
-        let n = self.x.len();
-        if self.y.is_empty() {
-            return 0;
+    fn eliminate_rows(&mut self) -> Reduction {
+        let (mut rank, mut dependent) = (0, None);
+        if !self.y.is_empty() {
+            copy(self.hessian, self.data.matrix);
         }
-        copy(self.hessian, self.data.matrix);
         for place in rolled(self.rows_held()) {
             let row = self.held_row(place);
-            let (entries, limits) = (self.data.rows.row(row), self.data.row_bounds(row));
-            copy(self.reduced.line_mut(row, n), entries);
-            copy(self.magnitudes.line_mut(row, n), entries);
-            let miss = dot(entries, self.x) - self.held_limit(n + row, limits);
-            self.misses.put(row, miss);
-        }
-        let mut eliminated = 0;
-        while let Some((place, column)) = self.choose_pivot(eliminated) {
-            let row = self.held_row(place);
-            self.held_rows.put(place, self.held_rows.at(eliminated));
-            self.held_rows.put(eliminated, row as u32);
-            self.substitute(eliminated, row, column.min(n - 1));
-            eliminated += 1;
-        }
-        eliminated
-    }
-
-    /// Of the rows from this place on: the first hard one that has a free variable, or else the
-    /// stiffest, if it is stiffer than the objective. With it, the variable that it moves most cheaply.
-    #[inline(always)]
-    fn choose_pivot(&self, from: usize) -> Option<(usize, usize)> {
-        let n = self.x.len();
-        let (mut choice, mut stiffest) = (None, T::ONE);
-        for place in rolled(self.rows_held()).starting_at(from) {
-            let row = self.held_row(place);
-            let (mut column, mut reach) = (0, T::ZERO);
-            for (j, &entry) in self.reduced.line(row, n).iter().enumerate() {
-                let through = entry * entry / self.hessian.at(j * n + j).abs();
-                if self.roles.at(j) == role::FREE && through > reach {
-                    (column, reach) = (j, through);
+            if self.weight(row).is_none() {
+                let miss = self.reduce(row, rank);
+                match self.choose_pivot() {
+                    Some((column, _)) => rank = self.substitute(rank, row, column, miss),
+                    None => dependent = Some(row),
                 }
             }
-            match self.weight(row) {
-                None if reach > T::ZERO => return Some((place, column)),
-                Some(weight) if weight * reach > stiffest => {
-                    (choice, stiffest) = (Some((place, column)), weight * reach);
-                }
-                _ => {}
-            }
         }
-        choice
+        while let Some((row, weight, column)) = self.stiffest_soft_row(rank) {
+            let miss = self.reduce(row, rank);
+            rank = self.substitute(rank, row, column, miss);
+            let (pivot, diagonal) = (self.entries.at(column), column * (self.x.len() + 1));
+            self.hessian
+                .put(diagonal, self.hessian.at(diagonal) + weight * pivot * pivot);
+            self.roles.put(column, role::EXCESS);
+        }
+        Reduction { rank, dependent }
     }
 
     /// `None` for a hard row.
@@ -157,120 +118,179 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         weight.is_finite().then_some(weight)
     }
 
-    /// Replaces variable j by the row's t, in the objective and in the later rows. The row is left
-    /// divided by its pivot, with zero in the pivot's place.
+    /// The places in the list of held rows, or none if no row can be soft.
     #[inline(always)]
-    fn substitute(&mut self, place: usize, row: usize, j: usize) {
-        let (n, weight) = (self.x.len(), self.weight(row));
-        let pivot = self.reduced.at(row * n + j);
-        self.pivots.put(place, pivot);
-        self.pivot_columns.put(place, j as u32);
+    fn places_if_soft(&self) -> impl Iterator<Item = usize> + use<T, P> {
+        rolled(if self.data.rows.weights.is_some() {
+            self.rows_held()
+        } else {
+            0
+        })
+    }
 
-        let [ratios, column, _] = &mut self.scratch;
-        for (ratio, &entry) in ratios.iter_mut().zip(self.reduced.line(row, n)) {
+    /// The row at this place and its weight, if it is soft and has replaced no variable.
+    #[inline(always)]
+    fn other_soft_row(&self, place: usize, rank: usize) -> Option<(usize, T)> {
+        let row = self.held_row(place);
+        for k in rolled(rank) {
+            if self.pivot_rows.at(k) as usize == row {
+                return None;
+            }
+        }
+        Some((row, self.weight(row)?))
+    }
+
+    /// With its weight and its pivot's column, if it is stiffer than the objective.
+    #[inline(always)]
+    fn stiffest_soft_row(&mut self, rank: usize) -> Option<(usize, T, usize)> {
+        let (mut choice, mut stiffest) = (None, T::ONE);
+        for place in self.places_if_soft() {
+            if let Some((row, weight)) = self.other_soft_row(place, rank) {
+                self.reduce(row, rank);
+                if let Some((column, reach)) = self.choose_pivot()
+                    && weight * reach > stiffest
+                {
+                    (choice, stiffest) = (Some((row, weight, column)), weight * reach);
+                }
+            }
+        }
+        choice
+    }
+
+    /// The variable that the k-th substitution replaced.
+    #[inline(always)]
+    fn pivot_column(&self, k: usize) -> usize {
+        (self.pivot_columns.at(k) as usize).min(self.x.len().saturating_sub(1))
+    }
+
+    /// Puts a row through the first substitutions. Leaves its a in the entries, and returns its e.
+    #[inline(always)]
+    fn reduce(&mut self, row: usize, rank: usize) -> T {
+        let (n, limits) = (self.x.len(), self.data.row_bounds(row));
+        copy(self.entries, self.data.rows.row(row));
+        let mut miss = long_dot(self.entries, self.x) - self.held_limit(n + row, limits);
+        for k in 0..rank.min(n) {
+            let factor = self.entries.at(self.pivot_column(k));
+            miss -= factor * self.shifts.at(k);
+            for l in 0..n {
+                let term = factor * self.ratios.at(k * n + l);
+                let before = if k == 0 {
+                    self.entries.at(l).abs()
+                } else {
+                    self.magnitudes.at(l)
+                };
+                let (entry, magnitude) = (self.entries.at(l) - term, before + term.abs());
+                let has_cancelled = entry.abs() <= T::from_f64(CANCELLED) * T::EPSILON * magnitude;
+                self.entries
+                    .put(l, if has_cancelled { T::ZERO } else { entry });
+                self.magnitudes.put(l, magnitude);
+            }
+        }
+        miss
+    }
+
+    /// The free variable that moves the reduced row most for its cost, and by how much.
+    #[inline(always)]
+    fn choose_pivot(&self) -> Option<(usize, T)> {
+        let (n, mut column, mut reach) = (self.x.len(), None, T::ZERO);
+        for (j, &entry) in self.entries.iter().enumerate() {
+            if self.roles.at(j) == role::FREE {
+                let through = entry * entry / self.hessian.at(j * n + j).abs();
+                if through > reach {
+                    (column, reach) = (Some(j), through);
+                }
+            }
+        }
+        Some((column?, reach))
+    }
+
+    /// Replaces variable j by the reduced row's t, and returns the new rank.
+    #[inline(always)]
+    fn substitute(&mut self, rank: usize, row: usize, j: usize, miss: T) -> usize {
+        let n = self.x.len();
+        // Each substitution takes a free variable, so this holds. Said here, it spares the index checks.
+        if rank >= n || j >= n {
+            return rank;
+        }
+        let pivot = self.entries.at(j);
+        let (shift, ratios) = (miss / pivot, self.ratios.line_mut(rank, n));
+        for (ratio, &entry) in ratios.iter_mut().zip(&*self.entries) {
             *ratio = entry / pivot;
         }
         ratios.put(j, T::ZERO);
-        copy(self.reduced.line_mut(row, n), ratios);
-        let shift = self.misses.at(row) / pivot;
-        self.misses.put(row, shift);
+        self.pivots.put(rank, pivot);
+        self.shifts.put(rank, shift);
+        self.pivot_rows.put(rank, row as u32);
+        self.pivot_columns.put(rank, j as u32);
+        self.roles.put(j, role::FIXED);
 
         // With r the ratios and h column j:  g -= shift h,  g -= g_j r,  H -= r h' + (h - h_j r) r'
+        let column = &mut *self.step;
         copy(column, self.hessian.line(j, n));
+        let curvature = column.at(j);
+        let slope = self.gradient.at(j) - shift * curvature;
         add_scaled(self.gradient, -shift, column);
-        let (slope, curvature) = (self.gradient.at(j), column.at(j));
         add_scaled(self.gradient, -slope, ratios);
         for i in 0..n {
             let (ratio, line) = (ratios.at(i), self.hessian.line_mut(i, n));
             add_scaled(line, -ratio, column);
             add_scaled(line, curvature * ratio - column.at(i), ratios);
         }
-        self.roles.put(j, role::FIXED);
-        if let Some(weight) = weight {
-            self.roles.put(j, role::EXCESS);
-            self.hessian
-                .put(j * n + j, curvature + weight * pivot * pivot);
-        }
-
-        for later in rolled(self.rows_held()).starting_at(place + 1) {
-            self.substitute_in_row(self.held_row(later), row, j, pivot);
-        }
+        rank + 1
     }
 
+    /// Adds the soft rows that replaced no variable to the objective.
     #[inline(always)]
-    fn substitute_in_row(&mut self, row: usize, pivot_row: usize, j: usize, pivot: T) {
+    fn penalise_soft_rows(&mut self, rank: usize) {
         let n = self.x.len();
-        let factor = self.reduced.at(row * n + j);
-        let miss = self.misses.at(row) - factor * self.misses.at(pivot_row);
-        self.misses.put(row, miss);
-        if factor == T::ZERO {
-            return;
-        }
-        let (own, share) = (self.magnitudes.at(row * n + j), factor / pivot);
-        for l in rolled(n).filter(|&l| l != j) {
-            let (here, there) = (row * n + l, pivot_row * n + l);
-            let ratio = self.reduced.at(there);
-            let brought = max(
-                (own * ratio).abs(),
-                (share * self.magnitudes.at(there)).abs(),
-            );
-            let magnitude = max(self.magnitudes.at(here).abs(), brought);
-            let entry = self.reduced.at(here) - factor * ratio;
-            let has_cancelled = entry.abs() <= T::from_f64(CANCELLED) * T::EPSILON * magnitude;
-            self.reduced
-                .put(here, if has_cancelled { T::ZERO } else { entry });
-            self.magnitudes.put(here, magnitude);
-        }
-    }
-
-    /// Adds the soft rows that replaced no variable to the objective, and returns a hard one.
-    #[inline(always)]
-    fn penalise_other_rows(&mut self, eliminated: usize) -> Option<usize> {
-        let (n, mut dependent) = (self.x.len(), None);
-        for place in rolled(self.rows_held()).starting_at(eliminated) {
-            let row = self.held_row(place);
-            let Some(weight) = self.weight(row) else {
-                dependent = Some(row);
-                continue;
-            };
-            let entries = self.reduced.line(row, n);
-            add_scaled(self.gradient, weight * self.misses.at(row), entries);
-            for i in rolled(n) {
-                add_scaled(self.hessian.line_mut(i, n), weight * entries.at(i), entries);
+        for place in self.places_if_soft() {
+            if let Some((row, weight)) = self.other_soft_row(place, rank) {
+                let miss = self.reduce(row, rank);
+                add_scaled(self.gradient, weight * miss, self.entries);
+                for i in rolled(n) {
+                    let factor = weight * self.entries.at(i);
+                    add_scaled(self.hessian.line_mut(i, n), factor, self.entries);
+                }
             }
         }
-        dependent
     }
 
-    /// A soft row's excess is taken from the step: added to x, it could be lost in rounding.
+    /// A soft row's excess is taken from the step: added to x, it could be lost in rounding. The
+    /// forces of those left over are summed as reduced, so that rows which conflict cannot leave the
+    /// rounding of their huge forces where they do not act.
     #[inline(always)]
-    fn price_soft_rows(&mut self, eliminated: usize) {
+    fn price_soft_rows(&mut self, rank: usize) {
         if self.data.rows.weights.is_none() {
             return;
         }
-        for place in rolled(self.rows_held()) {
-            let row = self.held_row(place);
-            let excess = if place < eliminated {
-                -self.pivots.at(place) * self.step.at(self.pivot_columns.at(place) as usize)
-            } else {
-                self.misses.at(row) - dot(self.reduced.line(row, self.x.len()), self.step)
-            };
-            self.y.put(
-                row,
-                self.weight(row).map_or(T::ZERO, |weight| weight * excess),
-            );
+        for k in rolled(rank) {
+            let row = self.pivot_rows.at(k) as usize;
+            if let Some(weight) = self.weight(row) {
+                let excess = -self.pivots.at(k) * self.step.at(self.pivot_column(k));
+                self.y.put(row, weight * excess);
+            }
+        }
+        self.soft_forces.fill(T::ZERO);
+        for place in self.places_if_soft() {
+            if let Some((row, weight)) = self.other_soft_row(place, rank) {
+                let excess = self.reduce(row, rank) - dot(self.entries, self.step);
+                self.y.put(row, weight * excess);
+                add_scaled(self.soft_forces, weight * excess, self.entries);
+            }
         }
     }
 
     /// Undoes the substitutions, last first, and moves x.
     #[inline(always)]
-    fn take_step(&mut self, eliminated: usize) {
-        for turn in rolled(eliminated) {
-            let place = eliminated - 1 - turn;
-            let (row, j) = (self.held_row(place), self.pivot_columns.at(place) as usize);
-            let others = dot(self.reduced.line(row, self.x.len()), self.step);
+    fn take_step(&mut self, rank: usize) {
+        let n = self.x.len();
+        for k in (0..n).rev().filter(|&k| k < rank) {
+            let (j, others) = (
+                self.pivot_column(k),
+                long_dot(self.ratios.line(k, n), self.step),
+            );
             self.step
-                .put(j, self.step.at(j) + (self.misses.at(row) - others));
+                .put(j, self.step.at(j) + (self.shifts.at(k) - others));
         }
         for (x, &step) in self.x.iter_mut().zip(&*self.step) {
             *x -= step;
@@ -280,49 +300,53 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// Takes the gradient at x from the user's data, and puts it through the substitutions. Each
     /// of its entries at a fixed place is then for one hard row or one bound to cancel.
     #[inline(always)]
-    fn price_hard_limits(&mut self, eliminated: usize) {
+    fn price_hard_limits(&mut self, rank: usize) {
         let n = self.x.len();
         let products = self.products.get_mut(..n).unwrap_or_default();
         multiply(products, self.data.matrix, self.x);
         for (j, gradient) in self.gradient.iter_mut().enumerate() {
             *gradient = products.at(j) + self.data.offset.at(j);
         }
-        for place in rolled(eliminated) {
-            let (row, j) = (self.held_row(place), self.pivot_columns.at(place) as usize);
-            let slope = self.gradient.at(j);
-            add_scaled(self.gradient, -slope, self.reduced.line(row, n));
+        for k in 0..rank.min(n) {
+            let slope = self.gradient.at(self.pivot_column(k));
+            add_scaled(self.gradient, -slope, self.ratios.line(k, n));
         }
-        // In this form, rows that conflict cannot leave the rounding of their huge forces elsewhere.
-        for place in rolled(self.rows_held()).starting_at(eliminated) {
-            let row = self.held_row(place);
-            add_scaled(self.gradient, self.y.at(row), self.reduced.line(row, n));
+        if self.data.rows.weights.is_some() {
+            add_scaled(self.gradient, T::ONE, self.soft_forces);
         }
-        self.price_hard_rows(eliminated);
+        self.price_hard_rows(rank);
     }
 
     #[inline(always)]
-    fn price_hard_rows(&mut self, eliminated: usize) {
-        for place in rolled(eliminated) {
-            let (row, j) = (self.held_row(place), self.pivot_columns.at(place) as usize);
+    fn price_hard_rows(&mut self, rank: usize) {
+        for k in 0..rank.min(self.x.len()) {
+            let j = self.pivot_column(k);
             if self.roles.at(j) == role::FIXED {
-                self.y
-                    .put(row, T::ZERO - self.gradient.at(j) / self.pivots.at(place));
+                let multiplier = T::ZERO - self.gradient.at(j) / self.pivots.at(k);
+                self.y.put(self.pivot_rows.at(k) as usize, multiplier);
             }
         }
     }
 
-    /// Puts in place of the subproblem's multipliers a ray along which the held limits' forces
-    /// cancel. The dual objective rises along it by `sign` times what the dependent row misses.
+    /// By how much a dependent row is above its limit, where the others are at theirs.
     #[inline(always)]
-    pub fn find_ray(&mut self, Dependent { row, eliminated }: Dependent, sign: T) {
-        let n = self.x.len();
+    pub fn miss(&self, row: usize) -> T {
+        let limit = self.held_limit(self.x.len() + row, self.data.row_bounds(row));
+        dot(self.data.rows.row(row), self.x) - limit
+    }
+
+    /// Puts in place of the subproblem's multipliers a ray along which the forces of a dependent row
+    /// and of the other held limits cancel. On it that row's multiplier changes by `sign`.
+    #[inline(always)]
+    pub fn find_ray(&mut self, reduction: Reduction, row: usize, sign: T) {
+        self.reduce(row, reduction.rank);
         for place in rolled(self.rows_held()) {
             self.y.put(self.held_row(place), T::ZERO);
         }
         self.y.put(row, sign);
-        for j in rolled(n) {
-            self.gradient.put(j, sign * self.reduced.at(row * n + j));
+        for j in rolled(self.x.len()) {
+            self.gradient.put(j, sign * self.entries.at(j));
         }
-        self.price_hard_rows(eliminated);
+        self.price_hard_rows(reduction.rank);
     }
 }

@@ -3,7 +3,7 @@
 use super::work::{Qp, State, Work};
 use crate::check::{AffinePoint, find_sizes};
 use crate::flow::rolled;
-use crate::linalg::{Entries, add_transposed, max, multiply};
+use crate::linalg::{Entries, add_transposed, at_most, max, multiply};
 use crate::method::{Kernel, Workspace};
 use crate::suspects::Suspects;
 use crate::{Memory, Real};
@@ -22,6 +22,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 /// The check's quick pass, on the products at hand.
 #[inline(always)]
 pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> bool {
+    work.meter.evaluations = work.meter.evaluations.wrapping_add(1);
     let (data, tolerance, mut doubts) = (&work.data, work.meter.tolerance(), Suspects::NONE);
     let Some((products, values)) = work.products.split_at_mut_checked(work.x.len()) else {
         return false;
@@ -34,25 +35,27 @@ pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> boo
         &mut doubts,
     );
     let point = AffinePoint::new(work.x, work.y, work.products);
-    let passes = doubts.below(work.products.len()).all(|index| {
+    for index in doubts.below(work.products.len()) {
         let part = data.part_at_most(point, work.x, index);
+        if !at_most(part, tolerance) {
+            return false;
+        }
         residual = max(residual, part);
-        part <= tolerance
-    });
-    (work.meter.residual, work.meter.evaluations) =
-        (residual, work.meter.evaluations.wrapping_add(1));
-    passes
+    }
+    work.meter.residual = residual;
+    true
 }
 
-/// Finds the whole residual of a point of the box, and says whether it passes.
+/// Moves x into the box, finds its whole residual, and says whether it passes.
 #[inline(never)]
 pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>>(
     workspace: &mut Workspace<K, M>,
     problem: &impl Qp<T>,
 ) -> bool {
     let mut work = Work::of(workspace, problem);
+    work.enter_box();
     work.measure_rows();
-    let (n, data, [units, sizes, _]) = (work.x.len(), &work.data, work.scratch);
+    let (n, data, units, sizes) = (work.x.len(), &work.data, work.entries, work.magnitudes);
     let products = work.products.get_mut(..n).unwrap_or_default();
     multiply(products, data.matrix, work.x);
     add_transposed(products, data.rows.matrix, work.y);
@@ -64,7 +67,9 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     }
     find_sizes(work.sizes, sizes, work.x, units);
     let point = AffinePoint::new(work.x, work.y, work.products);
-    let parts = rolled(work.products.len()).map(|index| data.part(point, sizes, index));
-    work.meter.residual = parts.fold(T::ZERO, max);
+    work.meter.residual = T::ZERO;
+    for index in rolled(work.products.len()) {
+        work.meter.residual = max(work.meter.residual, data.part(point, sizes, index));
+    }
     work.meter.residual <= work.meter.tolerance()
 }

@@ -9,8 +9,8 @@ use crate::shape::{Flat, Sizes};
 use crate::{Memory, Problem, Real, Shape};
 
 /// How many vectors of each length [`Work::of`] cuts.
-pub(super) const VECTORS: usize = 11;
-pub(super) const ROW_VECTORS: usize = 5;
+pub(super) const VECTORS: usize = 13;
+pub(super) const ROW_VECTORS: usize = 4;
 
 #[derive(Clone)]
 pub struct State {
@@ -88,7 +88,7 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub sides: &'a mut [T],
     /// By limit: the multipliers u of the recurrence.
     pub multipliers: &'a mut [T],
-    /// The rows that are held, in the order in which they were last eliminated.
+    /// The rows that are held.
     pub held_rows: &'a mut [u32],
     /// By limit: `H x`, and the rows' values.
     pub products: &'a mut [T],
@@ -98,18 +98,20 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
 
     /// The Hessian after elimination, and then its factor.
     pub hessian: &'a mut [T],
-    /// The held rows after elimination, the magnitudes that their entries were made from, and by how
-    /// much they miss their limits.
-    pub reduced: &'a mut [T],
-    pub magnitudes: &'a mut [T],
-    pub misses: &'a mut [T],
     /// For each variable, what has become of its place.
     pub roles: &'a mut [u32],
-    /// For each row that has replaced a variable, which one, and its entry there.
+    /// For each substitution: its row, its variable j, the pivot a_j, `e / a_j`, and all `a_l / a_j`
+    /// with zero in the pivot's place.
+    pub pivot_rows: &'a mut [u32],
     pub pivot_columns: &'a mut [u32],
     pub pivots: &'a mut [T],
+    pub shifts: &'a mut [T],
+    pub ratios: &'a mut [T],
+    /// One row after the substitutions, and the magnitudes of the terms that made its entries.
+    pub entries: &'a mut [T],
+    pub magnitudes: &'a mut [T],
+    pub soft_forces: &'a mut [T],
     pub step: &'a mut [T],
-    pub scratch: [&'a mut [T]; 3],
 }
 
 impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
@@ -132,15 +134,17 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
             held_rows: take_indices(&mut memory, m),
             products: memory.take(n + m),
             gradient: memory.take(n),
-            misses: memory.take(m),
             roles: take_indices(&mut memory, n),
+            pivot_rows: take_indices(&mut memory, n),
             pivot_columns: take_indices(&mut memory, n),
             pivots: memory.take(n),
+            shifts: memory.take(n),
+            entries: memory.take(n),
+            magnitudes: memory.take(n),
+            soft_forces: memory.take(n),
             step: memory.take(n),
-            scratch: memory.take_each(n),
             hessian: memory.take(n * n),
-            reduced: memory.take(m * n),
-            magnitudes: memory.take(m * n),
+            ratios: memory.take(n * n),
         }
     }
 }

@@ -97,30 +97,17 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// Whether every limit that the last solve held is still finite.
+    /// Releases what is held at a limit that has become infinite, and says whether there was any.
     #[inline(always)]
-    pub fn held_limits_remain(&self) -> bool {
-        let (n, mut sum) = (self.x.len(), T::ZERO);
-        for j in 0..n {
-            if self.is_held(j) {
-                branch();
-                sum += self.held_limit(j, self.data.bounds(j)) * T::ZERO;
-            }
-        }
-        for place in rolled(self.rows_held()) {
-            let row = self.held_row(place);
-            sum += self.held_limit(n + row, self.data.row_bounds(row)) * T::ZERO;
-        }
-        sum == T::ZERO
-    }
-
-    #[inline(always)]
-    pub fn release_absent_limits(&mut self) {
+    pub fn release_absent_limits(&mut self) -> bool {
+        let mut is_any = false;
         for index in rolled(self.sides.len()) {
             if self.is_held(index) && !self.held_limit(index, self.limits(index)).is_finite() {
                 self.release(index);
+                is_any = true;
             }
         }
+        is_any
     }
 
     /// The subproblem's multiplier of a limit that is held: v of the recurrence.
@@ -143,42 +130,43 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
+    /// The check would miss a wrong sign that is small beside the forces of conflicting soft rows.
     #[inline(always)]
     pub fn has_wrong_sign(&self) -> bool {
-        let (n, mut is_wrong) = (self.x.len(), false);
-        for j in 0..n {
-            if self.is_held(j) {
-                branch();
-                is_wrong |= self.opposes(j, self.target(j));
-            }
-        }
-        for place in rolled(self.rows_held()) {
-            let row = self.held_row(place);
-            is_wrong |= self.opposes(n + row, self.y.at(row));
-        }
-        is_wrong
-    }
-
-    /// `u = v`.
-    #[inline(always)]
-    pub fn accept_target(&mut self) {
         let n = self.x.len();
         for j in 0..n {
-            if self.is_held(j) {
-                branch();
-                self.multipliers.put(j, self.target(j));
+            if self.is_held(j) && self.opposes(j, self.target(j)) {
+                return true;
             }
         }
         for place in rolled(self.rows_held()) {
             let row = self.held_row(place);
-            self.multipliers.put(n + row, self.y.at(row));
+            if self.opposes(n + row, self.y.at(row)) {
+                return true;
+            }
         }
+        false
+    }
+
+    /// `u = v`
+    #[inline(always)]
+    pub fn accept_target(&mut self) {
+        self.each_held(|work, index| work.multipliers.put(index, work.target(index)));
     }
 
     /// Moves u towards v until a multiplier reaches zero, and releases that limit.
     #[inline(always)]
     pub fn step_towards_target(&mut self) {
         self.step_to_first_zero(|work, index| work.target(index) - work.multipliers.at(index));
+    }
+
+    #[inline(always)]
+    fn each_held(&mut self, mut visit: impl FnMut(&mut Self, usize)) {
+        for index in rolled(self.sides.len()) {
+            if self.is_held(index) {
+                visit(self, index);
+            }
+        }
     }
 
     /// The same along a ray, which stands where the target does. False if none reaches zero.
@@ -207,89 +195,104 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let Some((blocking, length)) = first else {
             return false;
         };
-        for index in rolled(self.sides.len()) {
-            if self.is_held(index) {
-                let moved = self.multipliers.at(index) + length * direction(self, index);
-                self.multipliers.put(index, moved);
-                if let Some(row) = self.sizes.row_of(index) {
-                    self.y.put(row, moved);
-                }
+        self.each_held(|work, index| {
+            let moved = work.multipliers.at(index) + length * direction(work, index);
+            work.multipliers.put(index, moved);
+            if let Some(row) = work.sizes.row_of(index) {
+                work.y.put(row, moved);
             }
-        }
+        });
         self.release(blocking);
         true
     }
 
     #[inline(always)]
     pub fn is_in_box(&self) -> bool {
-        self.x.iter().enumerate().all(|(j, &x)| {
-            let (lower, upper) = self.data.bounds(j);
-            at_most(lower, x) && {
-                branch();
-                at_most(x, upper)
+        for (j, &x) in self.x.iter().enumerate() {
+            if !is_within(x, self.data.bounds(j)) {
+                return false;
             }
-        })
+        }
+        true
     }
 
     #[inline(always)]
     pub fn enter_box(&mut self) {
-        for j in rolled(self.x.len()) {
+        for (j, x) in self.x.iter_mut().enumerate() {
             let (lower, upper) = self.data.bounds(j);
-            self.x.put(j, clamp(self.x.at(j), lower, upper));
+            *x = clamp(*x, lower, upper);
         }
     }
 
     /// Holds the limit that is most broken, and says whether there was one. If it is a bound, so are
     /// all the broken bounds held: most of them will stay, and each spares a factorisation.
+    ///
+    /// A breach is measured by the cost of mending it, as if the Hessian were its diagonal.
     #[inline(always)]
     pub fn hold_broken(&mut self) -> bool {
-        let (mut worst, mut furthest) = (None, -T::ONE);
-        for index in rolled(self.sides.len()) {
-            let breach = self.breach(index);
-            if breach != T::ZERO && !self.is_held(index) {
-                let distance = breach * breach / self.give(index);
-                if !at_most(distance, furthest) {
-                    (worst, furthest) = (Some((index, breach)), distance);
-                }
+        let n = self.x.len();
+        if let Some((row, breach, cost)) = self.most_broken_row()
+            && !self.has_bound_that_costs(cost)
+        {
+            self.hold(n + row, breach > T::ZERO);
+            return true;
+        }
+        let mut is_any = false;
+        for j in 0..n {
+            let (x, bounds) = (self.x.at(j), self.data.bounds(j));
+            if !is_within(x, bounds) {
+                self.hold(j, x > bounds.1);
+                is_any = true;
             }
         }
-        match worst {
-            Some((index, breach)) if index >= self.x.len() => self.hold(index, breach > T::ZERO),
-            Some(_) => {
-                for j in rolled(self.x.len()) {
-                    let breach = self.breach(j);
-                    if breach != T::ZERO {
-                        self.hold(j, breach > T::ZERO);
-                    }
-                }
-            }
-            None => {}
-        }
-        worst.is_some()
+        is_any
     }
 
-    /// How far a value is above its upper limit, or if negative below its lower one.
+    /// With its breach, and the cost of that.
     #[inline(always)]
-    fn breach(&self, index: usize) -> T {
-        let (lower, upper) = self.limits(index);
-        let value = self
-            .x
-            .get(index)
-            .copied()
-            .unwrap_or(self.products.at(index));
-        value - clamp(value, lower, upper)
-    }
-
-    /// How far a unit multiplier would move a value, if the Hessian were its diagonal.
-    #[inline(always)]
-    fn give(&self, index: usize) -> T {
+    fn most_broken_row(&self) -> Option<(usize, T, T)> {
         let (n, rows) = (self.x.len(), self.data.rows);
-        let curvature = |j| self.data.matrix.at(j * n + j).abs();
-        match self.sizes.row_of(index) {
-            None => T::ONE / curvature(index),
-            Some(row) => (0..n).fold(rows.softness(row), |sum, j| {
-                sum + rows.entry(row, j) * rows.entry(row, j) / curvature(j)
-            }),
+        let mut worst: Option<(usize, T, T)> = None;
+        for row in rolled(self.y.len()) {
+            let (value, limits) = (self.products.at(n + row), self.data.row_bounds(row));
+            if !is_within(value, limits) && !self.is_held(n + row) {
+                let (breach, mut give) =
+                    (value - clamp(value, limits.0, limits.1), rows.softness(row));
+                for (j, &entry) in rows.row(row).iter().enumerate() {
+                    give += entry * entry / self.curvature(j);
+                }
+                let cost = breach * breach / give;
+                if worst.is_none_or(|(.., most)| cost > most) {
+                    worst = Some((row, breach, cost));
+                }
+            }
         }
+        worst
+    }
+
+    #[inline(always)]
+    fn has_bound_that_costs(&self, cost: T) -> bool {
+        for j in rolled(self.x.len()) {
+            let (x, (lower, upper)) = (self.x.at(j), self.data.bounds(j));
+            let breach = x - clamp(x, lower, upper);
+            if breach * breach * self.curvature(j) > cost {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(always)]
+    fn curvature(&self, variable: usize) -> T {
+        self.data.matrix.at(variable * (self.x.len() + 1)).abs()
+    }
+}
+
+/// False for NaN.
+#[inline(always)]
+fn is_within<T: Real>(value: T, (lower, upper): (T, T)) -> bool {
+    at_most(lower, value) && {
+        branch();
+        at_most(value, upper)
     }
 }
