@@ -4,6 +4,7 @@ mod active_set;
 mod budgets;
 mod curved;
 mod dense;
+mod editing;
 mod hard;
 mod heavy;
 mod nonlinear;
