@@ -23,9 +23,10 @@ impl<'a, S: Shape> RowData<'a, S> {
             matrix,
             lower,
             upper,
-            weights: None,
+            weights: lower,
             matrix_fingerprint: 0,
             weights_fingerprint: 0,
+            refused: Refused::NONE,
         }
     }
 }
@@ -56,7 +57,6 @@ impl<T: Real, const N: usize, F> Problem<'_, Fixed<T, N>, F> {
             operator,
             set: Free,
             row_data: RowData::hard(&[], [], []),
-            refused: Refused::NONE,
         }
     }
 
@@ -99,7 +99,6 @@ impl<'a, T: Real, const N: usize, const M: usize, F, X>
             operator,
             set,
             row_data,
-            refused,
         } = self;
         let operator = Closure {
             function: operator.function,
@@ -110,7 +109,6 @@ impl<'a, T: Real, const N: usize, const M: usize, F, X>
             operator,
             set,
             row_data,
-            refused,
         }
     }
 }
@@ -136,7 +134,6 @@ impl<T: Real, F: Operator<T>> Problem<'_, Dynamic<T>, F> {
             operator,
             set: Free,
             row_data,
-            refused: Refused::NONE,
         })
     }
 }
@@ -170,7 +167,6 @@ impl<'a, S: Shape, F> Problem<'a, S, F> {
             shape,
             operator,
             row_data,
-            refused,
             ..
         } = self;
         Ok(Problem {
@@ -178,7 +174,6 @@ impl<'a, S: Shape, F> Problem<'a, S, F> {
             operator,
             set,
             row_data,
-            refused,
         })
     }
 }
@@ -200,6 +195,7 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
         )?;
         let row_data = RowData {
             matrix_fingerprint,
+            refused: self.row_data.refused,
             ..RowData::hard(matrix, lower, upper)
         };
         Ok(Problem {
@@ -207,7 +203,6 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
             operator: self.operator,
             set: self.set,
             row_data,
-            refused: self.refused,
         })
     }
 }

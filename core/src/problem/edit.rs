@@ -34,7 +34,7 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     {
         edit(&mut self.operator);
         let verdict = self.operator.validate(self.variables());
-        self.refused.operator = verdict.is_err();
+        self.row_data.refused.operator = verdict.is_err();
         verdict
     }
 
@@ -56,7 +56,7 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     {
         edit(&mut self.set);
         let verdict = self.set.validate(self.variables());
-        self.refused.set = verdict.is_err();
+        self.row_data.refused.set = verdict.is_err();
         verdict
     }
 }

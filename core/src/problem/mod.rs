@@ -41,7 +41,6 @@ pub struct Problem<'a, S: Shape, F, X = Free> {
     pub(crate) operator: F,
     pub(crate) set: X,
     row_data: RowData<'a, S>,
-    refused: Refused,
 }
 
 /// The type of [`Problem::affine`] with bounds, for a field or a `static`.
@@ -53,9 +52,13 @@ struct RowData<'a, S: Shape> {
     matrix: S::Rows<'a>,
     lower: S::RowVector<'a>,
     upper: S::RowVector<'a>,
-    weights: Option<S::RowVector<'a>>,
+    /// They count only if their fingerprint is not zero.
+    weights: S::RowVector<'a>,
     matrix_fingerprint: u32,
     weights_fingerprint: u32,
+    /// Of the whole problem. It stands here, in place of an `Option`'s tag, because generated crates
+    /// assert a problem's size.
+    refused: Refused,
 }
 
 /// The parts whose last edit in place left bad data. Aligned, so that one load tests them all.
@@ -116,7 +119,7 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
             matrix: data.matrix.flat(),
             lower: data.lower.flat(),
             upper: data.upper.flat(),
-            weights: data.weights.as_ref().map(Flat::flat),
+            weights: (data.weights_fingerprint != 0).then(|| data.weights.flat()),
         }
     }
 
@@ -135,7 +138,7 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
             rows,
             operator,
             set,
-        } = self.refused;
+        } = self.row_data.refused;
         if u32::from_ne_bytes([matrix, rows, operator, set].map(u8::from)) == 0 {
             return Ok(());
         }

@@ -1,6 +1,6 @@
 //! A problem that holds its own matrices, for those that change in every tick.
 
-use super::{AffineProblem, NOT_TAKEN, Problem, Refused, RowData};
+use super::{AffineProblem, NOT_TAKEN, Problem, RowData};
 use crate::error::require_finite;
 use crate::operator::Affine;
 use crate::set::Bounds;
@@ -52,7 +52,6 @@ impl<T: Real, const N: usize, const M: usize> OwnedProblem<T, N, M> {
             },
             set: Bounds::new([T::MINUS_INFINITY; N], [T::INFINITY; N]),
             row_data: RowData::hard([[T::ZERO; N]; M], [T::MINUS_INFINITY; M], [T::INFINITY; M]),
-            refused: Refused::NONE,
         }
     }
 }
@@ -76,8 +75,8 @@ impl<T: Real, const N: usize, const M: usize, X> AffineProblem<'_, Fixed<T, N, M
                 weights: rows.weights,
                 matrix_fingerprint: rows.matrix_fingerprint,
                 weights_fingerprint: rows.weights_fingerprint,
+                refused: rows.refused,
             },
-            refused: self.refused,
         }
     }
 }
@@ -108,7 +107,7 @@ impl<T: Real, const N: usize, const M: usize, X> OwnedProblem<T, N, M, X> {
         self.operator.fingerprint = NOT_TAKEN;
         edit(&mut self.operator.matrix);
         let verdict = require_finite_entries("matrix", &self.operator.matrix);
-        self.refused.matrix = verdict.is_err();
+        self.row_data.refused.matrix = verdict.is_err();
         verdict
     }
 }
@@ -121,7 +120,7 @@ impl<T: Real, const N: usize, const M: usize, F, X> Problem<'_, Owned<T, N, M>, 
         self.row_data.matrix_fingerprint = NOT_TAKEN;
         edit(&mut self.row_data.matrix);
         let verdict = require_finite_entries("rows", &self.row_data.matrix);
-        self.refused.rows = verdict.is_err();
+        self.row_data.refused.rows = verdict.is_err();
         verdict
     }
 }

@@ -25,7 +25,7 @@ impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
     /// [`matrix`](crate::matrix).
     pub fn set_matrix(&mut self, matrix: S::Matrix<'a>) -> Result<(), Error> {
         self.operator = Affine::new(matrix, self.operator.offset, self.variables())?;
-        (self.refused.matrix, self.refused.operator) = (false, false);
+        (self.row_data.refused.matrix, self.row_data.refused.operator) = (false, false);
         Ok(())
     }
 }
@@ -36,7 +36,7 @@ impl<'a, S: Shape, F> Problem<'a, S, F, Bounds<S::Vector<'a>>> {
     pub fn set_bounds(&mut self, lower: S::Vector<'a>, upper: S::Vector<'a>) -> Result<(), Error> {
         let bounds = Bounds::new(lower, upper);
         bounds.validate(self.variables())?;
-        (self.set, self.refused.set) = (bounds, false);
+        (self.set, self.row_data.refused.set) = (bounds, false);
         Ok(())
     }
 }
@@ -64,7 +64,7 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
             rows.flat(),
             self.rows().saturating_mul(self.variables()),
         )?;
-        (self.row_data.matrix, self.refused.rows) = (rows, false);
+        (self.row_data.matrix, self.row_data.refused.rows) = (rows, false);
         Ok(())
     }
 
@@ -90,8 +90,8 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
                 condition: "weight > 0",
             });
         }
-        self.row_data.weights = Some(weights);
-        self.row_data.weights_fingerprint = weights.flat().iter().copied().fold(1, mix);
+        self.row_data.weights = weights;
+        self.row_data.weights_fingerprint = weights.flat().iter().copied().fold(1, mix) | 1;
         Ok(())
     }
 }

@@ -57,7 +57,7 @@ fn pursue<T: Real, P>(
     breaches: usize,
     last: usize,
 ) -> bool {
-    let patience = store.engine(model).patience();
+    let (breaches, patience) = (breaches as u32, store.engine(model).patience());
     let state = store.state();
     let search = &mut state.search;
     if state.task != Task::Repair {

@@ -69,7 +69,7 @@ pub(super) struct Search<T> {
     pub changes: u32,
     /// The parameter t, or zero while the search is greedy.
     pub path: T,
-    pub fewest_breaches: usize,
+    pub fewest_breaches: u32,
     /// Changes since the number of breaches was last at a new low.
     pub idle: u32,
     /// Whether trouble has been met: the rounding is measured, and the marks count.
