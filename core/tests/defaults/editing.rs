@@ -11,8 +11,8 @@ use std::sync::Mutex;
 
 #[test]
 fn an_edit_is_seen_and_no_edit_keeps_the_factorisation() {
-    static BOTH: Mutex<(OwnedProblem<f64, 2, 1>, Solver<Pivoting, Owned<f64, 2, 1>>)> =
-        Mutex::new((OwnedProblem::zeroed(), Solver::for_owned(Pivoting)));
+    type Both = (OwnedProblem<f64, 2, 1>, Solver<Pivoting, Owned<f64, 2, 1>>);
+    static BOTH: Mutex<Both> = Mutex::new((OwnedProblem::zeroed(), Solver::for_owned(Pivoting)));
     let (problem, solver) = &mut *BOTH.lock().unwrap();
     let mut borrower = Solver::new(Pivoting);
     problem.set_row_bounds([1.0], [1.0]).unwrap();
