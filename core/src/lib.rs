@@ -21,6 +21,8 @@
 //! ```
 //!
 //! Use [`method::Pivoting`] for an affine F with bounds and rows, and [`method::Newton`] for all else.
+//! A small QP whose matrices change in every tick is quicker as an [`OwnedProblem`], solved by
+//! [`method::ActiveSet`]. Nonlinear constraints need a [`ConstrainedSolver`].
 //!
 //! Multipliers have one sign everywhere: `F(x) + A' y` vanishes on free variables, and `y > 0`
 //! only at `row_upper`.
@@ -31,6 +33,7 @@
 )]
 
 mod check;
+mod constraints;
 mod error;
 mod flow;
 mod ldl;
@@ -55,6 +58,7 @@ mod solver;
 mod suspects;
 pub mod traffic;
 
+pub use constraints::Constraints;
 pub use error::Error;
 pub use memory::Memory;
 pub use method::Method;
@@ -63,7 +67,10 @@ pub use problem::{AffineProblem, OwnedProblem, Problem};
 pub use real::Real;
 pub use set::Set;
 pub use shape::{Dynamic, Fixed, Owned, Shape};
-pub use solver::{Budget, Iterate, Report, Solver, Status, memory_needed};
+pub use solver::{
+    Budget, ConstrainedSolver, Iterate, Report, Solver, Status, constrained_memory_needed,
+    memory_needed,
+};
 
 /// Where this package lay when it was built. Not an API: `equipoise codegen` copies the source.
 #[doc(hidden)]

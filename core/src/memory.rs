@@ -20,6 +20,8 @@ pub struct Needs<
 /// A method's need of memory, as a type and as a count.
 pub trait Layout {
     type Block<T: Real, const N: usize, const M: usize>: Pod;
+    /// What `P` variables more add to the block.
+    type Extension<T: Real, const N: usize, const M: usize, const P: usize>: Pod;
     /// The counts of n^2, n m, m^2, n and m, with x and y.
     const COUNTS: [usize; 5];
 }
@@ -48,6 +50,9 @@ impl<const NN: usize, const NM: usize, const MM: usize, const VN: usize, const V
 {
     type Block<T: Real, const N: usize, const M: usize> =
         Joined<[[[T; N]; N]; NN], [[[T; N]; M]; NM], [[[T; M]; M]; MM], [[T; N]; VN], [[T; M]; VM]>;
+
+    type Extension<T: Real, const N: usize, const M: usize, const P: usize> =
+        Joined<[[[[T; N]; P]; 2]; NN], [[[T; P]; P]; NN], [[[T; P]; M]; NM], [[T; P]; VN], ()>;
 
     const COUNTS: [usize; 5] = [NN, NM, MM, VN + 1, VM + 1];
 }

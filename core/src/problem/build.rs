@@ -233,3 +233,35 @@ impl<'a, T: Real, F, X> Problem<'a, Dynamic<T>, F, X> {
         self.reshaped(shape, rows, lower, upper)
     }
 }
+
+impl<'a, S: Shape> Problem<'a, S, (), ()> {
+    /// Rows that are known to be sound, for a method that keeps no factorisation of them.
+    #[inline(always)]
+    pub(crate) fn skeleton(
+        shape: S,
+        matrix: S::Rows<'a>,
+        [lower, upper]: [S::RowVector<'a>; 2],
+        weights: Option<S::RowVector<'a>>,
+    ) -> Self {
+        Self {
+            shape,
+            operator: (),
+            set: (),
+            row_data: RowData {
+                weights: weights.unwrap_or(lower),
+                weights_fingerprint: weights.is_some().into(),
+                ..RowData::hard(matrix, lower, upper)
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_parts<F, X>(self, operator: F, set: X) -> Problem<'a, S, F, X> {
+        Problem {
+            shape: self.shape,
+            operator,
+            set,
+            row_data: self.row_data,
+        }
+    }
+}

@@ -1,11 +1,14 @@
 //! The solver: a method, its memory, and the point that it has reached.
 
 mod budget;
+mod constrained;
 mod drive;
+mod feasibility;
 mod report;
 
 pub use budget::Budget;
 pub(crate) use budget::Clock;
+pub use constrained::{ConstrainedSolver, constrained_memory_needed};
 pub use report::{Iterate, Report, Status};
 
 use crate::error::require_finite;
@@ -170,8 +173,13 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
         let parts = self.workspace.split();
         copy(parts.x, x);
         copy(parts.y, y);
-        (self.start, self.stage) = (Start::Given, Stage::Closed);
+        self.take_start();
         Ok(())
+    }
+
+    /// Has the next run start from the numbers that stand in x and y.
+    fn take_start(&mut self) {
+        (self.start, self.stage) = (Start::Given, Stage::Closed);
     }
 
     /// Forgets the point and any factorisation. The settings stay.

@@ -2,6 +2,7 @@
 
 mod active_set;
 mod budgets;
+mod constrained;
 mod curved;
 mod dense;
 mod editing;

@@ -1,0 +1,352 @@
+//! A run with nonlinear constraints, and how it tells infeasibility from a stall.
+//!
+//! Where the constraints cannot hold, their multipliers grow without end. So a run that stalls, or is
+//! slow, at a point that breaks a hard constraint, seeks the point of least violation instead:
+//!
+//! ```text
+//! minimise the sum of max(g_k(x) / s_k, 0)^2 / 2   over X and the hard rows
+//! ```
+//!
+//! The scale s_k makes each term a distance in x. That problem is convex and has no nonlinear
+//! constraint. If its checked answer still breaks a constraint, no point meets them all. Otherwise the
+//! run begins again from that answer, and does not ask twice.
+
+use super::budget::{Clock, Observer};
+use super::{Budget, Iterate, Report, Solver, Stage, Status};
+use crate::constraints::{Kkt, Lift, Priced, measure_violation};
+use crate::error::require_len;
+use crate::linalg::{at_most, copy};
+use crate::method::{Kernel, Newton, Start};
+use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
+use core::cell::RefCell;
+
+/// Newton's method seldom needs more iterations than this for a problem that has an answer.
+const PATIENCE: u32 = 20;
+/// The least violation is given up after this many, so that most of a default budget is left.
+const TEST_ITERATIONS: u32 = 60;
+/// How often the least violation is sought again, with the scales found at its answer.
+const RESCALINGS: u8 = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Phase {
+    Closed = 0,
+    /// Closed, with weights that show it in place of the multipliers.
+    Infeasible,
+    /// Closed while it was testing.
+    Interrupted,
+    Solving,
+    /// Seeking the least violation.
+    Testing,
+    /// Solving, with the question of feasibility settled or given up.
+    Retrying,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Course {
+    pub phase: Phase,
+    rescalings: u8,
+    /// Of the user's problem.
+    pub variables: usize,
+    /// Those of the run's earlier phases.
+    iterations: u32,
+    evaluations: u32,
+}
+
+impl Course {
+    pub const NEW: Self = Self::with_variables(0);
+
+    pub const fn with_variables(variables: usize) -> Self {
+        Self {
+            phase: Phase::Closed,
+            rescalings: 0,
+            variables,
+            iterations: 0,
+            evaluations: 0,
+        }
+    }
+
+    /// Ends a run in progress.
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.phase = match self.phase {
+            Phase::Infeasible => Phase::Infeasible,
+            Phase::Testing | Phase::Interrupted => Phase::Interrupted,
+            _ => Phase::Closed,
+        };
+    }
+
+    /// Goes on with the run, phase by phase, or begins one.
+    #[inline]
+    pub fn run<T: Real, M: Lift<P, Scalar = T>, const P: usize>(
+        &mut self,
+        (newton, spare): (&mut Solver<Newton, M::Lifted>, &mut M::Spare),
+        problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,
+        constraints: &impl Constraints<T>,
+        mut budget: Budget<impl Clock, impl Observer<T>>,
+    ) -> Result<Report<T>, Error> {
+        problem.require_sound()?;
+        require_weights(constraints)?;
+        let (n, m, p) = (problem.variables(), problem.rows(), constraints.count());
+        let is_open = matches!(
+            self.phase,
+            Phase::Solving | Phase::Testing | Phase::Retrying
+        );
+        if !is_open && self.open(newton, [n, m, p])? {
+            let (_, mut rest) = M::lift(spare, problem, p, true)?;
+            self.test_first(newton, &problem.set, constraints, rest.take(p), rest.0);
+        }
+        let default = <Newton as Kernel<T>>::default_iterations(n.saturating_add(p), m);
+        let mut allowed = budget.iterations.unwrap_or(default);
+        loop {
+            let is_testing = self.phase == Phase::Testing;
+            let (skeleton, mut rest) = M::lift(spare, problem, p, !is_testing)?;
+            let (scales, scratch) = (rest.take(p), rest.0);
+            let operator = Kkt {
+                sizes: (problem.shape, skeleton.shape),
+                operator: &problem.operator,
+                constraints,
+                scales: is_testing.then_some(&*scales),
+                scratch: RefCell::new(&mut *scratch),
+            };
+            let set = Priced {
+                sizes: problem.shape,
+                set: &problem.set,
+                has_phi: !is_testing,
+            };
+            let done = match newton.stage {
+                Stage::Closed => 0,
+                _ => newton.workspace.meter.iterations,
+            };
+            let mut has_expired = false;
+            let share = Budget {
+                iterations: Some(allowed.min(self.most_iterations().saturating_sub(done))),
+                clock: || {
+                    has_expired = budget.clock.expired();
+                    has_expired
+                },
+                observer: Narrowed(*self, &mut budget.observer),
+            };
+            let report = newton.resume(&skeleton.with_parts(operator, set), share)?;
+            allowed = allowed.saturating_sub(report.iterations.wrapping_sub(done));
+
+            let mut whole = self.whole_report(report);
+            if report.is_solved() && !is_testing {
+                self.phase = Phase::Closed;
+                return Ok(whole);
+            }
+            if let Some(status) = self.decide(newton, report, constraints, scales, scratch) {
+                whole.status = status;
+                return Ok(whole);
+            }
+            if has_expired {
+                whole.status = Status::BudgetSpent;
+                return Ok(whole);
+            }
+        }
+    }
+
+    /// Begins a run, and says whether the last one ended in doubt of feasibility.
+    #[inline(always)]
+    fn open<T: Real, M: Memory<Scalar = T>>(
+        &mut self,
+        newton: &mut Solver<Newton, M>,
+        [n, m, p]: [usize; 3],
+    ) -> Result<bool, Error> {
+        if newton.start == Start::Given && self.phase == Phase::Closed {
+            let given = newton.workspace.split();
+            let (x, multipliers) = given.x.split_at_checked(self.variables).unwrap_or_default();
+            require_len("start", x, n)?;
+            require_len("start constraint multipliers", multipliers, p)?;
+            require_len("start multipliers", given.y, m)?;
+        }
+        newton.fit(n.saturating_add(p), m)?;
+        if self.variables != n {
+            newton.reset();
+        }
+        newton.stage = Stage::Closed;
+        let was_in_doubt = self.phase != Phase::Closed && newton.start != Start::Cold;
+        *self = Self {
+            phase: Phase::Solving,
+            ..Self::with_variables(n)
+        };
+        Ok(was_in_doubt)
+    }
+
+    /// What was infeasible a tick ago most likely still is, unless x now meets the constraints.
+    #[cold]
+    #[inline(never)]
+    fn test_first<T: Real, M: Memory<Scalar = T>>(
+        &mut self,
+        newton: &mut Solver<Newton, M>,
+        set: &impl Set<T>,
+        constraints: &impl Constraints<T>,
+        scales: &mut [T],
+        scratch: &mut [T],
+    ) {
+        let parts = newton.workspace.split();
+        let x = parts.x.get_mut(..self.variables).unwrap_or_default();
+        set.prox(x, T::ZERO);
+        let found = measure_violation(constraints, x, parts.meter.tolerance(), scales, scratch);
+        let phase = if found.is_broken {
+            Phase::Testing
+        } else {
+            Phase::Solving
+        };
+        self.switch(newton, phase, scratch);
+    }
+
+    #[inline(always)]
+    fn most_iterations(&self) -> u32 {
+        match self.phase {
+            Phase::Solving => PATIENCE,
+            Phase::Testing => TEST_ITERATIONS,
+            _ => u32::MAX,
+        }
+    }
+
+    #[inline(always)]
+    fn whole_report<T: Real>(&self, report: Report<T>) -> Report<T> {
+        Report {
+            status: report.status,
+            iterations: self.iterations.wrapping_add(report.iterations),
+            evaluations: self.evaluations.wrapping_add(report.evaluations),
+            residual: self.residual(report.residual),
+        }
+    }
+
+    /// That of the least violation says nothing of the user's problem.
+    #[inline(always)]
+    fn residual<T: Real>(&self, residual: T) -> T {
+        if self.phase == Phase::Testing {
+            T::INFINITY
+        } else {
+            residual
+        }
+    }
+
+    /// After Newton has stopped short of an answer: the status to report, or `None` to go on.
+    #[cold]
+    #[inline(never)]
+    fn decide<T: Real, M: Memory<Scalar = T>>(
+        &mut self,
+        newton: &mut Solver<Newton, M>,
+        report: Report<T>,
+        constraints: &impl Constraints<T>,
+        scales: &mut [T],
+        scratch: &mut [T],
+    ) -> Option<Status> {
+        let is_slow =
+            newton.stage == Stage::BetweenIterations && report.iterations >= self.most_iterations();
+        let parts = newton.workspace.split();
+        let (x, multipliers) = parts
+            .x
+            .split_at_mut_checked(self.variables)
+            .unwrap_or_default();
+        let (status, phase) = (report.status, self.phase);
+        if status == Status::Infeasible {
+            // The rows are at fault by themselves.
+            multipliers.fill(T::ZERO);
+            self.phase = Phase::Infeasible;
+            return Some(status);
+        }
+        if status == Status::BudgetSpent && !is_slow {
+            return Some(status);
+        }
+        if phase == Phase::Retrying {
+            self.phase = Phase::Closed;
+            return Some(status);
+        }
+
+        if phase == Phase::Testing {
+            // As weights of the constraints themselves, should they prove a conflict.
+            multipliers
+                .iter_mut()
+                .zip(&*scales)
+                .for_each(|(weight, &scale)| *weight /= scale);
+        }
+        let found = measure_violation(constraints, x, parts.meter.tolerance(), scales, scratch);
+        let next = match phase {
+            Phase::Solving if found.is_broken => Phase::Testing,
+            Phase::Solving if is_slow => {
+                self.phase = Phase::Retrying;
+                return None;
+            }
+            Phase::Solving => {
+                self.phase = Phase::Closed;
+                return Some(status);
+            }
+            _ if !found.is_broken => Phase::Retrying,
+            _ if status == Status::Solved && !found.has_drifted => {
+                self.phase = Phase::Infeasible;
+                return Some(Status::Infeasible);
+            }
+            _ if self.rescalings < RESCALINGS => {
+                self.rescalings += 1;
+                Phase::Testing
+            }
+            _ => Phase::Retrying,
+        };
+        self.iterations = self.iterations.wrapping_add(report.iterations);
+        self.evaluations = self.evaluations.wrapping_add(report.evaluations);
+        self.switch(newton, next, scratch);
+        None
+    }
+
+    /// Begins a phase from x. The multipliers of the least violation are the violations themselves.
+    #[cold]
+    #[inline(never)]
+    fn switch<T: Real, M: Memory<Scalar = T>>(
+        &mut self,
+        newton: &mut Solver<Newton, M>,
+        phase: Phase,
+        distances: &[T],
+    ) {
+        let parts = newton.workspace.split();
+        parts
+            .x
+            .get_mut(self.variables..)
+            .unwrap_or_default()
+            .fill(T::ZERO);
+        parts.y.fill(T::ZERO);
+        if phase == Phase::Testing {
+            copy(
+                parts.x.get_mut(self.variables..).unwrap_or_default(),
+                distances,
+            );
+        }
+        newton.take_start();
+        self.phase = phase;
+    }
+}
+
+#[inline(always)]
+fn require_weights<T: Real>(constraints: &impl Constraints<T>) -> Result<(), Error> {
+    match (0..constraints.count()).find(|&k| !at_most(T::ZERO, constraints.weight(k))) {
+        None => Ok(()),
+        Some(index) => Err(Error::OutOfRange {
+            field: "constraint weights",
+            index,
+            condition: "weight >= 0",
+        }),
+    }
+}
+
+/// Shows an observer the user's variables, and the counts of the whole run.
+struct Narrowed<'a, O>(Course, &'a mut O);
+
+impl<T: Real, O: Observer<T>> Observer<T> for Narrowed<'_, O> {
+    const WATCHING: bool = O::WATCHING;
+
+    #[inline(always)]
+    fn see(&mut self, iterate: &Iterate<'_, T>) {
+        let Self(course, observer) = self;
+        observer.see(&Iterate {
+            iteration: course.iterations.wrapping_add(iterate.iteration),
+            evaluations: course.evaluations.wrapping_add(iterate.evaluations),
+            residual: course.residual(iterate.residual),
+            x: iterate.x.get(..course.variables).unwrap_or_default(),
+            y: iterate.y,
+        });
+    }
+}
