@@ -61,6 +61,14 @@ impl<T: Copy> Report<T> {
         self.status
     }
 
+    /// The report for a tick whose limits crossed, and which was solved with them as one point.
+    /// Not an API: generated crates call it.
+    #[doc(hidden)]
+    pub fn into_infeasible(self) -> Self {
+        let status = Status::Infeasible;
+        Self { status, ..self }
+    }
+
     /// Whether the point passed the stopping check.
     pub fn is_solved(&self) -> bool {
         self.status == Status::Solved

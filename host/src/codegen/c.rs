@@ -4,8 +4,9 @@
 //! for Rust firmware must not.
 
 use super::File;
-use super::design::{Design, List, Setter, count_of};
+use super::design::{Argument, Design, List, Member, Setter, count_of};
 use super::syntax::fill;
+use crate::formula::Extent;
 
 /// What the main manifest needs so that `cargo build` there builds the static library too.
 pub const WORKSPACE: &str = r#"
@@ -33,6 +34,14 @@ pub fn files(design: &Design) -> Vec<File> {
         .iter()
         .map(|list| constants(&capitals, list))
         .collect();
+    let prices = |template| match design.has_prices() {
+        true => fill(template, &[("crate", &prefix), ("CRATE", &capitals)]),
+        false => String::new(),
+    };
+    let declarations =
+        each_setter(declaration) + &prices(include_str!("templates/formulas/prices.h.in"));
+    let definitions =
+        each_setter(definition) + &prices(include_str!("templates/formulas/c_prices.rs.in"));
     let values = [
         ("crate", prefix.as_str()),
         ("CRATE", &capitals),
@@ -44,8 +53,8 @@ pub fn files(design: &Design) -> Vec<File> {
             &(design.ram_bytes() / size_of::<u64>()).to_string(),
         ),
         ("lists", &lists),
-        ("declarations", &each_setter(declaration)),
-        ("definitions", &each_setter(definition)),
+        ("declarations", &declarations),
+        ("definitions", &definitions),
     ];
     package(
         &prefix,
@@ -90,18 +99,41 @@ pub fn constants(capitals: &str, list: &List) -> String {
     text
 }
 
+/// The struct of all parameters, laid out as Rust's is.
+fn parameters_type(prefix: &str, members: &[Member]) -> String {
+    let field = |Member { name, extent }: &Member| {
+        let lengths: String = extent
+            .lengths()
+            .iter()
+            .map(|length| format!("[{length}]"))
+            .collect();
+        format!("    float {name}{lengths};\n")
+    };
+    let fields: String = members.iter().map(field).collect();
+    format!(
+        "\n/* All the parameters of one tick. */\ntypedef struct {{\n{fields}}} {prefix}_parameters;\n"
+    )
+}
+
 fn declaration(prefix: &str, setter: &Setter) -> String {
-    let argument = |name| match setter.each {
-        Some(each) => format!(
+    let argument = |name| match &setter.argument {
+        Argument::Each(each) => format!(
             ",\n    const float {name}[{}_{}]",
             prefix.to_uppercase(),
             count_of(each)
         ),
-        None => format!(", float {name}"),
+        Argument::Array(Extent::Scalar) => format!(", float {name}"),
+        // C does not let a matrix become const as it is passed, so its rows go end to end.
+        Argument::Array(extent) => format!(", const float {name}[{}]", extent.count()),
+        Argument::Parameters(_) => format!(", const {prefix}_parameters *{name}"),
     };
     let arguments: String = setter.arguments.iter().map(argument).collect();
+    let types = match &setter.argument {
+        Argument::Parameters(members) => parameters_type(prefix, members),
+        _ => String::new(),
+    };
     format!(
-        "\n/* {} */\n{prefix}_status {prefix}_{}({prefix}_solver *solver{arguments});\n",
+        "{types}\n/* {} */\n{prefix}_status {prefix}_{}({prefix}_solver *solver{arguments});\n",
         setter.summary, setter.name
     )
 }
@@ -110,15 +142,21 @@ fn definition(prefix: &str, setter: &Setter) -> String {
     let each_argument = |print: &dyn Fn(&str) -> String| -> String {
         setter.arguments.iter().map(|name| print(name)).collect()
     };
-    let [arguments, names, reads, values] = match setter.each {
-        Some(each) => [
-            each_argument(&|name| format!(", {name}: *const [f32; generated::{}]", count_of(each))),
+    let (pointee, borrow) = match &setter.argument {
+        Argument::Each(each) => (Some(format!("[f32; generated::{}]", count_of(each))), ""),
+        Argument::Array(Extent::Scalar) => (None, ""),
+        Argument::Array(_) => (Some(setter.argument.rust_type()), ""),
+        Argument::Parameters(_) => (Some("generated::Parameters".to_owned()), "&"),
+    };
+    let [arguments, names, reads, values] = match pointee {
+        Some(pointee) => [
+            each_argument(&|name| format!(", {name}: *const {pointee}")),
             format!("({}, solver)", setter.arguments.join(", ")),
             format!(
                 "({}solver.as_mut())",
                 each_argument(&|name| format!("{name}.as_ref().copied(), "))
             ),
-            setter.arguments.join("?, ") + "?",
+            format!("{borrow}{}?", setter.arguments.join("?, ")),
         ],
         None => [
             each_argument(&|name| format!(", {name}: f32")),

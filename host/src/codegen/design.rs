@@ -1,10 +1,11 @@
 //! What a generated crate holds, whatever kind of file it comes from.
 
-use equipoise::method::{Newton, Pivoting};
+use equipoise::method::{Kernel, Newton, Pivoting};
 use equipoise::{Fixed, Solver, memory_needed};
 
 use super::File;
-use super::syntax::Identifiers;
+use super::syntax::{Identifiers, array, number, vector, wrapped};
+use crate::formula::Extent;
 use crate::solve::Answer;
 
 /// One problem as Rust source, with the host's answers to it.
@@ -35,6 +36,17 @@ pub struct Design {
 pub(super) enum Method {
     Pivoting,
     Newton,
+    /// Any method, behind the type `Engine` of a module `engine`.
+    Wrapped {
+        name: &'static str,
+        bytes: usize,
+    },
+}
+
+/// The most bytes that the core's solver takes in f32 on any target.
+pub(super) fn solver_bytes<K: Kernel<f32>>(method: &K, variables: usize, rows: usize) -> usize {
+    size_of::<Solver<K, Fixed<f32, 0>>>()
+        + memory_needed::<f32, _>(method, variables, rows) * size_of::<f32>()
 }
 
 /// Things that are counted and named, such as the variables.
@@ -51,19 +63,82 @@ pub(super) struct Setter {
     /// A sentence for the docs. It must hold none of the user's text.
     pub summary: String,
     pub arguments: Vec<&'static str>,
-    /// The list for each of whose items an argument holds a number. With none, it is one number.
-    pub each: Option<&'static str>,
+    /// The type of each.
+    pub argument: Argument,
     /// Rust that uses the arguments and `model: &mut Model`, and gives `Result<(), Error>`.
     pub body: String,
 }
 
+/// What a setter takes.
+pub(super) enum Argument {
+    /// A number for each item of the list of this name.
+    Each(&'static str),
+    /// A number, a list or a matrix.
+    Array(Extent),
+    /// The struct `Parameters`, by reference.
+    Parameters(Vec<Member>),
+}
+
+/// A field of `Parameters`.
+pub(super) struct Member {
+    pub name: String,
+    pub extent: Extent,
+}
+
+impl Argument {
+    pub fn rust_type(&self) -> String {
+        match self {
+            Self::Each(each) => format!("[f32; {}]", count_of(each)),
+            Self::Array(extent) => {
+                let lengths = extent.lengths().into_iter();
+                lengths.rfold("f32".to_owned(), |inner, length| {
+                    format!("[{inner}; {length}]")
+                })
+            }
+            Self::Parameters(_) => "&Parameters".to_owned(),
+        }
+    }
+
+    /// These numbers as Rust, starting `column` characters into a line of a function.
+    pub fn literal(&self, mut values: &[f64], column: usize) -> String {
+        match self {
+            Self::Array(Extent::Scalar) => number(values[0]),
+            Self::Each(_) | Self::Array(Extent::List(_)) => vector(values, 4, column),
+            Self::Array(Extent::Matrix(_, columns)) => {
+                let rows: Vec<String> = values
+                    .chunks(*columns)
+                    .map(|row| vector(row, 8, 8))
+                    .collect();
+                array(&rows, 4, column)
+            }
+            Self::Parameters(members) => {
+                let field = |Member { name, extent }: &Member| {
+                    let own = values.split_off(..extent.count()).unwrap_or_default();
+                    format!(
+                        "{name}: {},",
+                        Self::Array(*extent).literal(own, 10 + name.len())
+                    )
+                };
+                format!(
+                    "&Parameters {{\n{}    }}",
+                    wrapped("       ", members.iter().map(field))
+                )
+            }
+        }
+    }
+}
+
 /// Calls of setters, and then a solve.
 pub(super) struct Tick {
+    /// Whether the solver is first reset.
+    pub is_cold: bool,
     /// Each setter's position in the design, and its arguments.
     pub calls: Vec<(usize, Vec<Vec<f64>>)>,
     pub start: Option<Vec<f64>>,
     /// What the host gets in f32.
     pub answer: Answer,
+    /// One for each of the user's constraints.
+    pub prices: Vec<f64>,
 }
 
 /// Names that a crate cannot take, beyond those that no identifier can.
@@ -98,18 +173,12 @@ impl Design {
     /// The most bytes that the generated `Solver` takes on any target.
     pub fn ram_bytes(&self) -> usize {
         let (n, m) = (self.variables.len(), self.rows.len());
-        let (fixed, numbers) = match self.method {
-            Method::Pivoting => (
-                size_of::<Solver<Pivoting, Fixed<f32, 0>>>(),
-                memory_needed::<f32, _>(&Pivoting, n, m),
-            ),
-            Method::Newton => (
-                size_of::<Solver<Newton, Fixed<f32, 0>>>(),
-                memory_needed::<f32, _>(&Newton, n, m),
-            ),
+        let engine = match self.method {
+            Method::Pivoting => solver_bytes(&Pivoting, n, m),
+            Method::Newton => solver_bytes(&Newton, n, m),
+            Method::Wrapped { bytes, .. } => bytes,
         };
         let word = size_of::<u64>();
-        let engine = fixed + numbers * size_of::<f32>();
         // One word says whether the model has been made.
         engine.next_multiple_of(word) + word + self.model_bytes.next_multiple_of(word)
     }
@@ -126,6 +195,7 @@ impl Design {
         let method = match self.method {
             Method::Pivoting => "pivoting",
             Method::Newton => "Newton's method",
+            Method::Wrapped { name, .. } => name,
         };
         format!(
             "{} and {}, solved in f32 by {method}",
@@ -140,6 +210,13 @@ impl Design {
         answers
             .find(|answer| !answer.is_solved())
             .map(|answer| answer.status)
+    }
+
+    /// Whether the solver has the function `prices`.
+    pub(super) fn has_prices(&self) -> bool {
+        self.other_lists
+            .iter()
+            .any(|list| list.each == "constraint")
     }
 
     pub(super) fn lists(&self) -> Vec<List> {

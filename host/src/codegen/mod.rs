@@ -7,6 +7,7 @@ mod c;
 mod core_crate;
 mod design;
 mod folder;
+mod formulas;
 mod mpc;
 mod network;
 mod problem;

@@ -1,8 +1,8 @@
 //! The generated crate's library and its test.
 
 use super::File;
-use super::design::{Design, List, Setter, Tick, count_of};
-use super::syntax::{array, fill, number, vector};
+use super::design::{Argument, Design, List, Method, Setter, Tick, count_of};
+use super::syntax::{array, fill, vector};
 
 pub fn files(design: &Design) -> Vec<File> {
     let modules = design.modules.iter();
@@ -24,6 +24,27 @@ fn library(design: &Design) -> String {
         .iter()
         .map(|name| format!("mod {name};\n"))
         .collect();
+    let (mut imports, [types, method, end_run], budget) = match design.method {
+        Method::Wrapped { .. } => (
+            "use engine::Engine;\n".to_owned(),
+            ["", "", "end_run()"].map(String::from),
+            "iterations, expired",
+        ),
+        method => (
+            format!("use equipoise::Budget;\nuse equipoise::method::{method:?};\n"),
+            [
+                format!(
+                    "type Shape = equipoise::Fixed<f32, VARIABLES, ROWS>;\ntype Engine = equipoise::Solver<{method:?}, Shape>;\n"
+                ),
+                format!("{method:?}"),
+                format!("set_method({method:?})"),
+            ],
+            "Budget::iterations(iterations).until(expired)",
+        ),
+    };
+    if design.modules.iter().any(|module| module.0 == "parameters") {
+        imports += "pub use parameters::Parameters;\n";
+    }
     fill(
         include_str!("templates/lib.rs.in"),
         &[
@@ -35,7 +56,19 @@ fn library(design: &Design) -> String {
                 "counts",
                 &design.lists().iter().map(count).collect::<String>(),
             ),
-            ("method", &format!("{:?}", design.method)),
+            ("imports", &imports),
+            ("types", &types),
+            ("method", &method),
+            ("budget", budget),
+            ("end_run", &end_run),
+            (
+                "prices",
+                if design.has_prices() {
+                    include_str!("templates/formulas/library.rs.in")
+                } else {
+                    ""
+                },
+            ),
             ("problem", design.problem),
             (
                 "setters",
@@ -51,14 +84,8 @@ pub fn count(List { each, names }: &List) -> String {
     format!("/// The number of {each}s.\npub const {constant}: usize = {count};\n")
 }
 
-fn argument_type(setter: &Setter) -> String {
-    setter.each.map_or("f32".to_owned(), |each| {
-        format!("[f32; {}]", count_of(each))
-    })
-}
-
 fn setter(setter: &Setter) -> String {
-    let argument = |name| format!(", {name}: {}", argument_type(setter));
+    let argument = |name| format!(", {name}: {}", setter.argument.rust_type());
     fill(
         include_str!("templates/setter.rs.in"),
         &[
@@ -107,58 +134,66 @@ pub fn names(name: &str, note: &str, lists: &[List]) -> String {
 
 fn test(design: &Design) -> String {
     let ticks: Vec<String> = design.ticks.iter().map(|step| tick(design, step)).collect();
+    let ticks = ticks.join("\n");
     fill(
         include_str!("templates/test.rs.in"),
         &[
+            (
+                "parameters",
+                if ticks.contains("&Parameters {") {
+                    "Parameters, "
+                } else {
+                    ""
+                },
+            ),
             ("crate", &design.crate_name()),
             ("ram", &design.ram_bytes().to_string()),
-            ("ticks", &ticks.join("\n")),
+            ("ticks", &ticks),
         ],
     )
 }
 
-fn tick(
-    design: &Design,
-    Tick {
-        calls,
-        start,
-        answer,
-    }: &Tick,
-) -> String {
-    let call = |head: String, arguments: &[Vec<f64>], are_arrays: bool| {
+fn tick(design: &Design, tick: &Tick) -> String {
+    let call = |head: String, arguments: &[Vec<f64>], argument: &Argument| {
         let mut line = format!("    {head}");
         for (index, values) in arguments.iter().enumerate() {
             line += if index == 0 { "" } else { ", " };
-            let column = line.lines().last().map_or(0, str::len);
-            line += &if are_arrays {
-                vector(values, 4, column)
-            } else {
-                number(values[0])
-            };
+            line += &argument.literal(values, line.lines().last().map_or(0, str::len));
         }
         line + ")?;\n"
     };
-    let mut lines = String::new();
-    for (position, arguments) in calls {
+    let (list, answer) = (&Argument::Each("variable"), &tick.answer);
+    let mut lines = String::from(if tick.is_cold {
+        "    solver.reset();\n"
+    } else {
+        ""
+    });
+    for (position, arguments) in &tick.calls {
         let setter = &design.setters[*position];
         lines += &call(
             format!("solver.{}(", setter.name),
             arguments,
-            setter.each.is_some(),
+            &setter.argument,
         );
     }
-    if let Some(start) = start {
+    if let Some(start) = &tick.start {
         lines += &call(
             "solver.set_start(".to_owned(),
             std::slice::from_ref(start),
-            true,
+            list,
         );
     }
     let head = format!("expect(solver, Status::{:?}, ", answer.status);
+    lines += &call(
+        head,
+        &[answer.x.clone(), answer.row_multipliers.clone()],
+        list,
+    );
+    if design.has_prices() && tick.prices.iter().all(|price| !price.is_nan()) {
+        lines += &format!(
+            "    assert_eq!(solver.prices(), {});\n",
+            vector(&tick.prices, 4, 32)
+        );
+    }
     lines
-        + &call(
-            head,
-            &[answer.x.clone(), answer.row_multipliers.clone()],
-            true,
-        )
 }

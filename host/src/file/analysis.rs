@@ -1,6 +1,6 @@
 //! What is known of a file that has formulas.
 
-use crate::formulation::{Convexity, Evaluator, Formulation};
+use crate::formulation::{Convexity, Evaluator, Formulation, Parametric};
 
 /// The structure that was found in a file's formulas, and what its ticks showed.
 #[derive(Clone, Debug)]
@@ -18,4 +18,6 @@ pub struct Analysis {
     /// Whether F is affine with a symmetric matrix that is safely positive definite in every tick
     /// of the file, and at both ends of its `ranges`.
     pub(crate) is_strictly_convex: bool,
+    /// The form for tables, if the file has one.
+    pub(crate) parametric: Option<Parametric>,
 }

@@ -12,7 +12,7 @@ use equipoise::Real;
 
 use super::{Analysis, Map, ProblemFile, Stage, Vectors, sets};
 use crate::formula::{Arithmetic, Formulas, Id, Node, Program};
-use crate::formulation::{Constraint, Part, Reading, Role};
+use crate::formulation::{Constraint, Numbers, Part, Reading};
 
 /// A tick and its answer.
 pub struct Instance<'a> {
@@ -27,8 +27,7 @@ pub struct Instance<'a> {
 }
 
 impl ProblemFile {
-    /// The problem of `stage` at an answer that was computed in `T`. The bounds are those that the
-    /// run computed, since x meets them exactly. All else is in f64.
+    /// The problem of `stage` at an answer that was computed in `T`. It is in f64, but for bounds.
     pub fn instance<'a, T: Real>(
         &'a self,
         stage: &'a Stage,
@@ -59,45 +58,26 @@ impl ProblemFile {
             evaluator.numbers(&inputs, &self.rows),
             evaluator.numbers(&narrow(&inputs), &[]),
         );
-        let bounds = |part: Part| {
-            let pairs = numbers[part].iter().zip(&rounded[part]);
-            let bound = |(&exact, &rounded): (&f64, &T)| {
-                if T::from_f64(exact) == rounded || rounded.is_nan() {
-                    exact
-                } else {
-                    rounded.to_f64()
-                }
-            };
-            pairs.map(bound).collect::<Vec<_>>()
-        };
-        let (lower, mut upper) = (bounds(Part::Lower), bounds(Part::Upper));
-        upper
-            .iter_mut()
-            .zip(&lower)
-            .for_each(|(upper, lower)| *upper = upper.max(*lower));
+        let (lower, upper) = bounds_as_met(&numbers, &rounded);
+        let (row_lower, row_upper) = nearer_row_bounds(&numbers, &rounded, x);
         let mut stage = Stage {
             vectors: Vectors {
                 lower,
                 upper,
-                row_lower: numbers[Part::RowLower].clone(),
-                row_upper: numbers[Part::RowUpper].clone(),
+                row_lower,
+                row_upper,
                 row_weights: numbers[Part::RowWeights].clone(),
                 parameters: inputs.clone(),
                 ..stage.vectors.clone()
             },
             ..stage.clone()
         };
-        let rows = formulation
-            .constraints
-            .iter()
-            .filter(|constraint| matches!(constraint.role, Role::Row(_)));
         let curves = formulation
             .curves
             .iter()
             .map(|curve| &formulation.constraints[curve.constraint]);
-        let named = rows
-            .chain(curves)
-            .map(|constraint| constraint.stated.name.clone());
+        let curves = curves.map(|constraint| constraint.stated.name.clone());
+        let named = formulation.row_names().into_iter().chain(curves);
         let names = [
             self.variables.clone(),
             self.row_names.iter().cloned().chain(named).collect(),
@@ -127,6 +107,48 @@ impl ProblemFile {
             constraints: formulation.constraints.iter().zip(readings).collect(),
         }
     }
+}
+
+/// The bounds that the run computed, since x meets those exactly.
+fn bounds_as_met<T: Real>(exact: &Numbers<f64>, rounded: &Numbers<T>) -> (Vec<f64>, Vec<f64>) {
+    let bound = |part: Part, index: usize| match (exact[part][index], rounded[part][index]) {
+        (exact, rounded) if T::from_f64(exact) == rounded || rounded.is_nan() => exact,
+        (_, rounded) => rounded.to_f64(),
+    };
+    let both = |index| {
+        let lower = bound(Part::Lower, index);
+        (lower, bound(Part::Upper, index).max(lower))
+    };
+    (0..exact[Part::Lower].len()).map(both).unzip()
+}
+
+/// A row's limit may be a small difference of large parameters. Its rounding is no fault of the
+/// solver's, so an answer is held to the exact limits or to the run's, whichever it is nearer to.
+fn nearer_row_bounds<T: Real>(
+    exact: &Numbers<f64>,
+    rounded: &Numbers<T>,
+    x: &[f64],
+) -> (Vec<f64>, Vec<f64>) {
+    let nearer = |(row, coefficients): (usize, &[f64])| {
+        let value: f64 = coefficients.iter().zip(x).map(|(slope, x)| slope * x).sum();
+        let distance =
+            |(lower, upper): (f64, f64)| (value - lower).abs().min((value - upper).abs());
+        let own = (
+            rounded[Part::RowLower][row].to_f64(),
+            rounded[Part::RowUpper][row].to_f64(),
+        );
+        let exact = (exact[Part::RowLower][row], exact[Part::RowUpper][row]);
+        if own.0 <= own.1 && distance(own) < distance(exact) {
+            own
+        } else {
+            exact
+        }
+    };
+    exact[Part::Rows]
+        .chunks(x.len())
+        .enumerate()
+        .map(nearer)
+        .unzip()
 }
 
 fn add_tangents(

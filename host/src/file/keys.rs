@@ -84,6 +84,7 @@ pub fn problem(root: Field<'_>) -> Result<ProblemFile> {
     let first = Stage {
         vectors,
         start,
+        is_cold: false,
         expect,
     };
     let sequence = table.optional("sequence", |list| sequence(list, &table, &layout, &first))?;
@@ -160,6 +161,7 @@ fn step(
     }
     Ok(Step {
         change: vectors.update(table, layout)?,
+        is_cold: table.optional("cold", Field::flag)?.unwrap_or(false),
         start: table.optional("start", |list| {
             list.list_of(layout.variables.len(), "variable", Field::finite)
         })?,
@@ -177,6 +179,7 @@ fn sequence(
     let size = layout.variables.len() + layout.rows.len() + first.vectors.parameters.len();
     count(list, MAX_STEPS.min(MAX_VALUES / size), "steps")?;
     let mut vectors = first.vectors.clone();
+    let has_formulas = statement::has_formulas(file);
     let read = |field: Field<'_>| {
         if let Some((_, fixed)) = field
             .entries()?
@@ -185,7 +188,12 @@ fn sequence(
         {
             return Err(fixed.error("a step cannot replace this, only vectors and `parameters`"));
         }
-        let table = field.table(&STEP_KEYS)?;
+        let table = field.table(&[&STEP_KEYS[..], &["cold"]].concat())?;
+        if let Some(field) = table.get("cold").filter(|_| !has_formulas) {
+            return Err(
+                field.error("this goes with formulas; a step of a `matrix` takes a `start`")
+            );
+        }
         for (key, field) in BOUNDS.iter().filter_map(|key| Some((key, table.get(key)?))) {
             if statement::holds_formula(field) {
                 return Err(
@@ -197,7 +205,11 @@ fn sequence(
                 );
             }
         }
-        step(&table, file, layout, &mut vectors, first.expect.as_ref())
+        let mut step = step(&table, file, layout, &mut vectors, first.expect.as_ref())?;
+        if step.is_cold && step.start.is_none() {
+            step.start.clone_from(&first.start);
+        }
+        Ok(step)
     };
     list.list()?.map(read).collect()
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::vectors::Change;
 use super::{Analysis, Block, Expect, Named, Parameter, Shape, Vectors};
 use crate::formula::Formulas;
-use crate::formulation::{Convexity, Formulation};
+use crate::formulation::{Convexity, Formulation, Parametric};
 
 /// A problem, and the later steps that change it.
 #[derive(Clone, Debug)]
@@ -60,6 +60,8 @@ pub struct Stage {
     pub vectors: Vectors,
     /// The starting point. Without one, a later step starts from the answer before it.
     pub start: Option<Vec<f64>>,
+    /// Whether the solver first forgets all that it has kept from the steps before.
+    pub is_cold: bool,
     /// The right answer.
     pub expect: Option<Expect>,
 }
@@ -69,6 +71,7 @@ pub struct Stage {
 pub(super) struct Step {
     pub change: Change,
     pub start: Option<Vec<f64>>,
+    pub is_cold: bool,
     pub expect: Option<Expect>,
 }
 
@@ -132,6 +135,10 @@ impl ProblemFile {
             .map_or(0, |formulation| formulation.curves.len())
     }
 
+    pub(crate) fn parametric(&self) -> Option<&Parametric> {
+        self.analysis.as_ref()?.parametric.as_ref()
+    }
+
     pub(crate) fn formulation(&self) -> Option<&Formulation> {
         self.analysis.as_ref().map(|analysis| &analysis.formulation)
     }
@@ -159,6 +166,7 @@ impl ProblemFile {
                 Some(Stage {
                     vectors: vectors.clone(),
                     start: step.start.clone(),
+                    is_cold: step.is_cold,
                     expect: step.expect.clone(),
                 })
             });

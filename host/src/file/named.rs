@@ -82,6 +82,7 @@ impl Named {
                 Stage {
                     vectors,
                     start: Some(start),
+                    is_cold: false,
                     expect: None,
                 },
             )

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::{Analysis, Map, ProblemFile, Shape, Vectors, sets};
+use super::{Analysis, Map, ProblemFile, Shape, Stage, Vectors, sets};
 use crate::document::{Field, Table};
 use crate::formula::{Formulas, Program};
 use crate::formulation::{
@@ -80,6 +80,24 @@ pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) 
         && formulation.operator.is_symmetric()
         && tried().all(is_definite);
 
+    let first = &file.first.vectors;
+    let keeps_limits = |stage: Stage| {
+        let (parameters, offset) = (first.parameters.clone(), first.offset.clone());
+        *first
+            == Vectors {
+                parameters,
+                offset,
+                ..stage.vectors
+            }
+    };
+    let is_parametric = is_strictly_convex
+        && formulation.curves.is_empty()
+        && formulation.has_fixed_matrices()
+        && file.is_on_box()
+        && file.stages().all(keeps_limits);
+    let parametric =
+        is_parametric.then(|| formulation.parametric(&first.inputs(), &numbers(first)));
+
     file.sets = sets::with_numbers(
         &file.sets,
         numbers(&file.first.vectors)[Part::SetNumbers].clone(),
@@ -97,6 +115,7 @@ pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) 
         objectives: worst(objectives),
         constraints: worst(curves),
         is_strictly_convex,
+        parametric: parametric.flatten(),
         formulation,
         evaluator,
     }));

@@ -190,8 +190,9 @@ impl Array {
         );
         let extent = Extent::of(&[rows, columns].concat()).limited()?;
         let width: usize = columns.iter().product();
+        graph.spend(extent.count().saturating_mul(inner))?;
         let entry = |index: usize| {
-            graph.spend(inner)?;
+            graph.spend(0)?;
             let mut total = graph.number(0.0);
             for k in 0..inner {
                 let a = self.entries[index / width * inner + k];

@@ -84,6 +84,11 @@ impl Switch {
         Ok(tests.spread(extent)?.into_iter().map(switch).collect())
     }
 
+    /// Whether it is the same in every tick.
+    pub fn is_fixed(self, nodes: &[Node]) -> bool {
+        nodes[self.test as usize].number().is_some()
+    }
+
     pub fn choose(self, graph: &mut Graph, if_on: Id, if_off: Id) -> Id {
         if if_on == if_off {
             if_on

@@ -30,6 +30,20 @@ impl Input {
         Self::RowWeights,
         Self::Multipliers,
     ];
+
+    /// The vector's key in a file.
+    pub fn key(self) -> &'static str {
+        match self {
+            Self::Parameters => "parameters",
+            Self::Offset => "offset",
+            Self::Lower => "lower",
+            Self::Upper => "upper",
+            Self::RowLower => "row_lower",
+            Self::RowUpper => "row_upper",
+            Self::RowWeights => "row_weights",
+            Self::Multipliers => "multipliers",
+        }
+    }
 }
 
 /// The lengths of the inputs, which lie one after another.

@@ -12,6 +12,7 @@ mod intervals;
 mod layout;
 mod numbers;
 mod operator;
+mod parametric;
 mod prices;
 mod structure;
 
@@ -21,4 +22,5 @@ pub use inputs::{Input, Inputs};
 pub use layout::Statement;
 pub use numbers::{Evaluator, Numbers, Reading};
 pub use operator::{Objective, Operator};
-pub use structure::{Constraint, Formulation, Part, Role};
+pub use parametric::{MovingRow, Parametric, Target};
+pub use structure::{Constraint, Formulation, Part, Role, Sparse};

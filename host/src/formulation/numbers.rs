@@ -2,7 +2,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use equipoise::Real;
+use equipoise::{Real, Status};
 
 use super::structure::{Formulation, Part, Sparse};
 use crate::formula::{Id, Program};
@@ -44,6 +44,17 @@ pub struct Reading {
     pub price: f64,
     /// What it means if the problem is infeasible.
     pub blame: f64,
+}
+
+impl Reading {
+    /// The price of a solved problem, the blame of an infeasible one, and otherwise zero.
+    pub fn multiplier(self, status: Status) -> f64 {
+        match status {
+            Status::Solved => self.price,
+            Status::Infeasible => self.blame,
+            _ => 0.0,
+        }
+    }
 }
 
 /// The programs that a host runs in every tick.

@@ -102,6 +102,27 @@ pub enum Part {
 }
 
 impl Part {
+    /// The name in generated code. A vector that a file can give has its key.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Matrix => "matrix",
+            Self::Offset => "offset",
+            Self::Lower => "lower",
+            Self::Upper => "upper",
+            Self::Rows => "row_matrix",
+            Self::RowLower => "row_lower",
+            Self::RowUpper => "row_upper",
+            Self::RowWeights => "row_weights",
+            Self::CurveWeights => "curve_weights",
+            Self::SetNumbers => "set_numbers",
+            Self::Overlap => "overlap",
+        }
+    }
+
+    pub fn is_matrix(self) -> bool {
+        matches!(self, Self::Matrix | Self::Rows)
+    }
+
     /// In the order of their values.
     pub const ALL: [Self; 11] = [
         Self::Matrix,
@@ -122,6 +143,15 @@ impl Formulation {
     /// The file's `rows` and the constraints that are rows.
     pub fn row_count(&self) -> usize {
         self.row_bounds.len()
+    }
+
+    /// The names of the constraints that are rows.
+    pub fn row_names(&self) -> Vec<String> {
+        let rows = self
+            .constraints
+            .iter()
+            .filter(|constraint| matches!(constraint.role, Role::Row(_)));
+        rows.map(|row| row.stated.name.clone()).collect()
     }
 
     pub fn multiplier_count(&self) -> usize {

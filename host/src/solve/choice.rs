@@ -6,7 +6,9 @@ use std::str::FromStr;
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
 use crate::file::ProblemFile;
+use crate::formulation::Parametric;
 use crate::output::{quoted, suggestion};
+use crate::tables;
 
 /// The core's methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,10 +33,14 @@ pub enum Kind {
     Prsm,
     /// The dual active-set method for small QPs whose matrices change.
     ActiveSet,
+    /// The dual active-set method on tables that are computed beforehand.
+    Tables,
 }
 
 /// With more variables, factorising in every iteration costs more than a tableau in every tick.
 const MOST_FOR_ACTIVE_SET: usize = 12;
+/// Tables grow with the square of their rows, so few variables with more rows go without.
+const MOST_ROWS_FOR_FEW: usize = 64;
 
 const IDM: &[&str] = &["r", "h", "gamma", "paper_rule"];
 const PRSM: &[&str] = &[
@@ -52,7 +58,7 @@ const PRSM: &[&str] = &[
 ];
 
 /// Each method's name and parameters, in the order of [`Kind`].
-const METHODS: [(Kind, &str, &[&str]); 10] = [
+const METHODS: [(Kind, &str, &[&str]); 11] = [
     (Kind::Pivoting, "pivoting", &[]),
     (Kind::Newton, "newton", &[]),
     (Kind::FirstOrder, "first-order", &[]),
@@ -71,6 +77,7 @@ const METHODS: [(Kind, &str, &[&str]); 10] = [
     ),
     (Kind::Prsm, "prsm", PRSM),
     (Kind::ActiveSet, "active-set", &[]),
+    (Kind::Tables, tables::METHOD, &[]),
 ];
 
 /// A method and the parameters given for it.
@@ -106,7 +113,12 @@ impl Request {
     pub fn choices(&self, file: &ProblemFile) -> Vec<Choice> {
         match self {
             Self::Default => vec![Choice::default_for(file)],
-            Self::All => METHODS.iter().map(|method| method.0.into()).collect(),
+            Self::All => {
+                // Tables are for formulas alone, so other files are not told that they lack them.
+                let kinds = METHODS.iter().map(|method| method.0);
+                let kinds = kinds.filter(|&kind| kind != Kind::Tables || file.analysis.is_some());
+                kinds.map(Choice::from).collect()
+            }
             Self::One(choice) => vec![choice.clone()],
         }
     }
@@ -161,17 +173,22 @@ impl FromStr for Request {
 impl Choice {
     /// The cheapest method that is sound for the file.
     pub fn default_for(file: &ProblemFile) -> Self {
+        let is_small = file.variable_count() <= MOST_FOR_ACTIVE_SET;
+        let most_rows = if is_small {
+            MOST_ROWS_FOR_FEW
+        } else {
+            tables::MAX_ROWS
+        };
+        let fits = |problem: &Parametric| {
+            problem.bounds.len() + problem.rows.len() <= most_rows
+                && problem.terms.outputs.len() <= tables::MAX_ROWS
+        };
         match file.analysis.as_deref() {
             _ if !file.is_affine_on_box() => Kind::Newton,
             // Such files have always reported this method, and programs may rely on that.
             Some(analysis) if analysis.is_bare_operator => Kind::Newton,
-            Some(analysis)
-                if analysis.is_strictly_convex
-                    && !analysis.formulation.has_fixed_matrices()
-                    && file.variable_count() <= MOST_FOR_ACTIVE_SET =>
-            {
-                Kind::ActiveSet
-            }
+            _ if file.parametric().is_some_and(fits) => Kind::Tables,
+            Some(analysis) if analysis.is_strictly_convex && is_small => Kind::ActiveSet,
             _ => Kind::Pivoting,
         }
         .into()

@@ -171,21 +171,16 @@ impl<'a, T: Real> Driver<'a, T> {
         stage: &Stage,
         history: History<'_>,
     ) -> Result<Answer, Error> {
-        let Settings {
-            tolerance,
-            iterations,
-            time_limit,
-            ..
-        } = self.settings;
-        if let Some(tolerance) = tolerance {
+        if stage.is_cold {
+            solver.reset();
+        }
+        if let Some(tolerance) = self.settings.tolerance {
             solver.set_tolerance(T::from_f64(tolerance))?;
         }
         if let Some(start) = &stage.start {
             solver.set_start(&narrow(start), &vec![T::ZERO; problem.rows()])?;
         }
-        let began = Instant::now();
-        let budget = iterations.map_or(Budget::new(), Budget::iterations);
-        let budget = budget.until(|| time_limit.is_some_and(|limit| began.elapsed() >= limit));
+        let budget = budget(&self.settings);
         let report = if let Some(history) = history {
             let record =
                 |at: &Iterate<'_, T>| history.push((at.iteration().into(), at.residual().to_f64()));
@@ -195,6 +190,15 @@ impl<'a, T: Real> Driver<'a, T> {
         };
         Ok(Answer::of(&report, solver.x(), solver.row_multipliers()))
     }
+}
+
+/// The budget of a solve that begins now.
+pub fn budget(settings: &Settings) -> Budget<impl FnMut() -> bool> {
+    let (began, time_limit) = (Instant::now(), settings.time_limit);
+    let budget = settings
+        .iterations
+        .map_or(Budget::new(), Budget::iterations);
+    budget.until(move || time_limit.is_some_and(|limit| began.elapsed() >= limit))
 }
 
 fn require(holds: bool, condition: &'static str) -> Result<(), Error> {

@@ -3,11 +3,11 @@
 use anyhow::Result;
 use equipoise::Real;
 use equipoise::method::{
-    ActiveSet, FirstOrder, Idm, InexactAdm, Metric, Newton, Odm, Pivoting, Prsm, Resolvent,
-    ResolventStep,
+    ActiveSet, FirstOrder, Idm, InexactAdm, Metric, Odm, Pivoting, Prsm, Resolvent, ResolventStep,
 };
 
 use super::driver::Driver;
+use super::ticks::Engine;
 use super::{Choice, Kind, Run};
 
 /// Calls the method's setter of the same name for each of these numbers that is given.
@@ -68,7 +68,10 @@ pub fn run<T: Real>(driver: &Driver<'_, T>, choice: &Choice) -> Result<Run> {
     match choice.kind {
         Kind::Pivoting => driver.on_box(Pivoting),
         Kind::ActiveSet => driver.on_box(ActiveSet),
-        Kind::Newton => driver.iterate(Newton),
+        Kind::Newton | Kind::Tables => {
+            let mut engine = Engine::new(driver, choice.kind)?;
+            driver.through_stages(|stage, history| engine.step(driver, stage, history))
+        }
         Kind::FirstOrder => driver.iterate(FirstOrder),
         Kind::InexactAdm => {
             let method = with_numbers!(InexactAdm::new(), choice, beta, r, v, paper_rule);

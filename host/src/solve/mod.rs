@@ -1,9 +1,11 @@
 //! Solves a problem file with the core, in either precision and by any method.
 
 mod choice;
+mod constrained;
 mod data;
 mod driver;
 mod methods;
+mod tabulated;
 mod ticks;
 
 use std::fmt;
@@ -15,6 +17,7 @@ use equipoise::{Real, Status};
 pub use choice::{Choice, Kind, Request};
 pub use data::{check_range, narrow, widen};
 use driver::Driver;
+pub(crate) use tabulated::tables;
 pub use ticks::Ticks;
 
 use crate::file::{Instance, ProblemFile, Stage};

@@ -120,6 +120,8 @@ fn objectives_constraints_and_lists() {
     fuzz_files(&[
         "../formulas/every_key.toml",
         "../formulas/game.toml",
+        "../formulas/curves.toml",
+        "../formulas/tables.toml",
         "../../../docs/problems/allocation.toml",
         "../../../docs/problems/obstacles.toml",
     ]);

@@ -41,7 +41,7 @@ pub fn subject<T: Copy, S, Model, Step>(
     access: Access<S>,
     set_up: impl Fn(&mut S) -> Result<Model, Error>,
     update: impl Fn(&mut S, &mut Model, &'static Step) -> Result<(), Error>,
-    solve: impl Fn(&mut S, &Model) -> Outcome<T>,
+    solve: impl Fn(&mut S, &mut Model) -> Outcome<T>,
 ) -> impl Subject {
     Equipoise {
         solver,
@@ -73,9 +73,9 @@ struct Equipoise<S: 'static, Model, Step: 'static, SetUp, Update, Solve> {
 /// One copy of the solver's code serves both solves, and it knows nothing of the model's numbers.
 #[inline(never)]
 fn solve<T: Copy, S, Model>(
-    solve: &impl Fn(&mut S, &Model) -> Outcome<T>,
+    solve: &impl Fn(&mut S, &mut Model) -> Outcome<T>,
     solver: &mut S,
-    model: &Model,
+    model: &mut Model,
 ) -> Option<u32> {
     let report = solve(solver, model).ok()?;
     report.is_solved().then(|| report.iterations())
@@ -86,12 +86,12 @@ impl<T: Copy, S, Model, Step, SetUp, Update, Solve> Subject
 where
     SetUp: Fn(&mut S) -> Result<Model, Error>,
     Update: Fn(&mut S, &mut Model, &'static Step) -> Result<(), Error>,
-    Solve: Fn(&mut S, &Model) -> Outcome<T>,
+    Solve: Fn(&mut S, &mut Model) -> Outcome<T>,
 {
     fn cold(&mut self) {
         self.iterations = None;
         if set_up(&self.set_up, self.solver, &mut self.model).is_ok()
-            && let Some(model) = &self.model
+            && let Some(model) = &mut self.model
         {
             self.iterations = solve(&self.solve, self.solver, model);
         }

@@ -6,7 +6,7 @@ mod rehearse;
 use anyhow::{Result, ensure};
 use equipoise::traffic::TrafficProblem;
 
-use super::design::{Design, List, Method, Setter};
+use super::design::{Argument, Design, List, Method, Setter};
 use super::syntax::fill;
 use crate::traffic::assign::{self, Settings};
 use crate::traffic::network::Network;
@@ -93,7 +93,7 @@ fn setter(list: &List) -> Setter {
         name: format!("set_{name}"),
         summary: summary.to_owned(),
         arguments: vec![name],
-        each: Some(list.each),
+        argument: Argument::Each(list.each),
         body: format!("model.set_rows({name:?}, {first_row}, &{name})"),
     }
 }

@@ -50,6 +50,8 @@ pub fn ticks(listed: &Listed<'_>) -> Result<(Vec<Tick>, usize)> {
         let changed = changed.filter(|values| !ticks.is_empty() && !values.is_empty());
         let calls = changed.map(|values| vec![values]).enumerate().collect();
         ticks.push(Tick {
+            is_cold: false,
+            prices: Vec::new(),
             calls,
             start: None,
             answer: Answer::of(&report, solver.x(), solver.row_multipliers()),

@@ -3,7 +3,7 @@
 use super::vectors::Group;
 use crate::codegen::design::count_of;
 use crate::codegen::syntax::{static_matrix, static_vector};
-use crate::file::{ProblemFile, Shape};
+use crate::file::ProblemFile;
 
 const HEAD: &str = "\
 //! The numbers of the problem file, rounded to f32. They stay in flash.
@@ -34,24 +34,15 @@ pub fn module(file: &ProblemFile, groups: &[Group], factorisation: Option<&[f64]
             items += &static_vector(doc, &key.to_uppercase(), &length, values(&first.vectors));
         }
     }
-    if !file.parameter_names.is_empty() {
+    if !file.sets.is_empty() {
+        let mut sets = file.sets.clone();
+        let numbers = sets.iter_mut().flat_map(|block| block.shape.numbers_mut());
+        let numbers: Vec<f64> = numbers.map(|number| *number).collect();
         items += &counted(
-            "The formulas' parameters.",
-            "PARAMETERS",
-            &first.vectors.parameters,
+            "The numbers of the sets, one after another.",
+            "SET_NUMBERS",
+            &numbers,
         );
-    }
-    for block in &file.sets {
-        let start = block.variables.start;
-        match &block.shape {
-            Shape::Ball { center, .. } => {
-                items += &counted("The centre of a ball.", &format!("CENTER_{start}"), center);
-            }
-            Shape::HalfSpace { normal, .. } => {
-                items += &counted("A half-space's normal.", &format!("NORMAL_{start}"), normal);
-            }
-            Shape::Simplex { .. } | Shape::SecondOrderCone { .. } => {}
-        }
     }
     if let Some(start) = &first.start {
         items += &static_vector("Where the first solve starts.", "START", "VARIABLES", start);

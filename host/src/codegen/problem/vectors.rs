@@ -1,6 +1,6 @@
 //! The vectors that a generated solver lets its user replace.
 
-use crate::codegen::design::{Method, Setter};
+use crate::codegen::design::{Argument, Method, Setter};
 use crate::file::{ProblemFile, Vectors};
 
 /// A vector's key in the file, what it is, and its values.
@@ -62,12 +62,21 @@ impl Group {
             (BOUNDS, file.parts().iter().any(|part| part.1.is_none())),
             (L1, file.has_l1()),
             (ROW_BOUNDS, file.row_count() > 0),
-            (ROW_WEIGHTS, file.has_soft_rows()),
+            (ROW_WEIGHTS, file.has_row_weights()),
         ];
         groups
             .into_iter()
             .filter(|group| group.1)
             .map(|group| group.0)
+            .collect()
+    }
+
+    /// Those and, where constraints are soft, the infinite weights of the file's hard `rows`.
+    pub fn read_by_formulas(file: &ProblemFile) -> Vec<Self> {
+        let needs_weights = file.row_count() > 0 && file.has_soft_rows() && !file.has_row_weights();
+        Self::all_in(file)
+            .into_iter()
+            .chain(needs_weights.then_some(ROW_WEIGHTS))
             .collect()
     }
 
@@ -79,21 +88,27 @@ impl Group {
     }
 
     pub fn setter(&self, file: &ProblemFile, method: Method) -> Setter {
-        let arguments: Vec<&str> = self.members.iter().map(|member| member.0).collect();
+        let setter = self.declaration(file);
+        let arguments = &setter.arguments;
         let listed = arguments.join(", ");
         let body = match (method, &arguments[..]) {
             (Method::Pivoting, ["row_weights"]) => {
                 "*model = model.with_soft_rows(row_weights)".to_owned()
             }
             (Method::Pivoting, _) => format!("model.set_{}({listed})", self.name),
-            (Method::Newton, [only]) => format!("model.change(|new| new.{only} = {only})"),
-            (Method::Newton, _) => {
+            (_, [only]) => format!("model.change(|new| new.{only} = {only})"),
+            _ => {
                 format!(
                     "model.change(|new| (new.{}) = ({listed}))",
                     arguments.join(", new.")
                 )
             }
         };
+        Setter { body, ..setter }
+    }
+
+    /// The setter, without its body.
+    pub fn declaration(&self, file: &ProblemFile) -> Setter {
         let has_gaps = !file.sets.is_empty() && [BOUNDS.name, L1.name].contains(&self.name);
         let remark = if has_gaps {
             " Those within a set are unused."
@@ -103,9 +118,9 @@ impl Group {
         Setter {
             name: format!("set_{}", self.name),
             summary: [self.summary, remark].concat(),
-            arguments,
-            each: Some(self.each),
-            body,
+            arguments: self.members.iter().map(|member| member.0).collect(),
+            argument: Argument::Each(self.each),
+            body: String::new(),
         }
     }
 }

@@ -38,6 +38,7 @@ impl Program {
         let first = Stage {
             vectors,
             start: None,
+            is_cold: false,
             expect: None,
         };
         Ok(ProblemFile {

@@ -144,10 +144,45 @@ fn bounds_and_rows_get_their_planted_prices() {
 }
 
 #[test]
+fn nonlinear_constraints_get_their_planted_prices() {
+    check_family(true);
+}
+
+fn controllers() -> [ProblemFile; 4] {
+    [
+        "obstacle_filter",
+        "tilt_allocation",
+        "microgrid",
+        "charging_game",
+    ]
+    .map(|name| {
+        file::read(checkout(&format!("tests/cases/controllers/{name}.json")).as_ref()).unwrap()
+    })
+}
+
+#[test]
+fn the_controllers_are_within_a_share_of_their_range() {
+    for file in controllers() {
+        let range = file.first.vectors.upper[0] - file.first.vectors.lower[0];
+        for (precision, share) in [(Precision::F64, 1e-7), (Precision::F32, 1e-4)] {
+            let settings = Settings {
+                precision,
+                ..Settings::default()
+            };
+            let run = solve::run(&file, &Choice::default_for(&file), &settings).unwrap();
+            assert!(run.is_solved(), "{}", file.name);
+            for (stage, answer) in file.stages().zip(&run.answers) {
+                let expected = stage.expect.unwrap().x.unwrap();
+                assert_near(&json!(answer.x), &expected, share * range);
+            }
+        }
+    }
+}
+
+#[test]
 fn ticks_give_the_bits_of_a_whole_run() {
-    for name in ["obstacle_filter", "tilt_allocation", "charging_game"] {
-        let file =
-            file::read(checkout(&format!("tests/cases/controllers/{name}.json")).as_ref()).unwrap();
+    let tables = file::read(checkout("host/tests/formulas/game.toml").as_ref()).unwrap();
+    for file in controllers().into_iter().chain([tables]) {
         let run = solve::run_as_on_board(&file).unwrap();
         let mut ticks = Ticks::<f32>::new(&file, &Settings::default()).unwrap();
         for _ in 0..2 {
@@ -155,7 +190,8 @@ fn ticks_give_the_bits_of_a_whole_run() {
                 assert_eq!(
                     &ticks.solve(&stage.vectors.parameters).unwrap(),
                     answer,
-                    "{name}"
+                    "{}",
+                    file.name
                 );
             }
             ticks.reset();

@@ -59,6 +59,18 @@ fn the_method_follows_the_structure() {
         ),
         ("minimize = 'p * x + y'\nlower = 0", "pivoting"),
         ("minimize = 'x^2 + p * y^2'\nranges.p = [0, 1]", "pivoting"),
+        (
+            "minimize = '(x - p)^2 + y^2'\nconstraints.c = 'x <= sin(p)'",
+            "tables",
+        ),
+        (
+            "minimize = '(x - p)^2 + y^2'\nconstraints.c = { relation = 'x + y <= 0', weight = 1e8 }",
+            "active-set",
+        ),
+        (
+            "minimize = 'x + y'\nconstraints.c = 'x^2 + y^2 <= p'",
+            "newton",
+        ),
         ("minimize = 'exp(x) - x + y^2'", "newton"),
         ("operator = ['x - p', 'y']", "newton"),
         (
@@ -86,6 +98,14 @@ fn bounds_and_rows_at_fault_are_named() {
         ),
         (
             "a = 'x <= 1', b = '-2 * x <= -4', c = 'x + y >= 3', d = 'x <= 1.5'",
+            json!(["a", "b"]),
+        ),
+        (
+            "a = 'x^2 + y^2 <= 1', b = 'x + y >= 3', c = 'exp(x) <= 99'",
+            json!(["a", "b"]),
+        ),
+        (
+            "a = 'x^2 + y^2 <= 1', b = 'x >= 3', c = 'y <= 5'",
             json!(["a", "b"]),
         ),
         ("a = '2 <= x + y <= 1', b = 'x <= 0'", json!(["a"])),

@@ -17,6 +17,8 @@ pub(super) struct Model {
     update: String,
     /// A reference to the problem, from `model`.
     problem: &'static str,
+    /// Whether the program has a generated module `engine`, which stands for the core's solver.
+    has_engine: bool,
 }
 
 impl Model {
@@ -26,6 +28,7 @@ impl Model {
             set_up,
             update: String::new(),
             problem: "model",
+            has_engine: false,
         }
     }
 }
@@ -51,21 +54,25 @@ pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program
         set_up,
         mut update,
         problem,
+        has_engine,
     } = model;
-    let (variables, rows) = (case.file.variable_count(), case.file.row_count());
-    let (kind, method) = method(case.method);
+    let (variables, rows) = (case.file.variable_count(), case.file.solver_rows());
     program.add_items(&format!(
         "use equipoise::{{Dynamic, Error, Fixed, Problem, Solver, method::*, problems, set}};\n\
          const VARIABLES: usize = {variables};\nconst ROWS: usize = {rows};\n\
          type Shape = Fixed<T, VARIABLES, ROWS>;"
     ));
-    let solver = if case.is_dynamic {
-        let numbers = numbers_needed(case);
+    let solver = if has_engine {
+        program.add_items("use engine::Engine;");
+        "Engine::new()".to_owned()
+    } else if case.is_dynamic {
+        let (numbers, (kind, method)) = (numbers_needed(case), method(case.method));
         program.add_items(&format!(
             "type Engine = Solver<{kind}, Dynamic<T, [T; {numbers}]>>;"
         ));
         format!("Solver::with_memory({method}, [0.0; {numbers}])")
     } else {
+        let (kind, method) = method(case.method);
         program.add_items(&format!("type Engine = Solver<{kind}, Shape>;"));
         format!("Solver::new({method})")
     };
@@ -75,7 +82,11 @@ pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program
         program.add_data("START", "[T; VARIABLES]", point);
         start += "solver.set_start(black_box(&START), &[0.0; ROWS])?;";
     }
-    if add_steps(case, &mut program) {
+    let fields = add_steps(case, &mut program);
+    if fields.contains(&"is_cold") {
+        update += "if step.is_cold[0] != 0.0 { solver.reset(); }";
+    }
+    if fields.contains(&"start") {
         update += "if step.has_start[0] != 0.0 { solver.set_start(&step.start, &[0.0; ROWS])?; }";
     }
     program.measuring(format!(
@@ -89,7 +100,7 @@ pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program
 /// The numbers in the solver's memory, for the two default methods.
 pub(super) fn numbers_needed(case: &Case) -> usize {
     use equipoise::method::{Newton, Pivoting};
-    let (variables, rows) = (case.file.variable_count(), case.file.row_count());
+    let (variables, rows) = (case.file.variable_count(), case.file.solver_rows());
     match case.method {
         Kind::Pivoting => equipoise::memory_needed::<f32, _>(&Pivoting, variables, rows),
         Kind::Newton => equipoise::memory_needed::<f32, _>(&Newton, variables, rows),
@@ -102,6 +113,7 @@ fn method(kind: Kind) -> (&'static str, &'static str) {
     match kind {
         Kind::Pivoting => ("Pivoting", "Pivoting"),
         Kind::ActiveSet => ("ActiveSet", "ActiveSet"),
+        Kind::Tables => unreachable!("only a generated engine has tables"),
         Kind::Newton => ("Newton", "Newton"),
         Kind::FirstOrder => ("FirstOrder", "FirstOrder"),
         Kind::InexactAdm => ("InexactAdm<T>", "InexactAdm::new()"),
@@ -159,13 +171,20 @@ pub(super) fn varying(stages: &[Stage]) -> Vec<Field> {
         fields.push(("start", steps.iter().map(start).collect()));
         fields.push(("has_start", steps.iter().map(flag).collect()));
     }
+    if steps.iter().any(|step| step.is_cold) {
+        let flag = |step: &Stage| vec![f64::from(step.is_cold)];
+        fields.push(("is_cold", steps.iter().map(flag).collect()));
+    }
     fields
 }
 
-/// Returns whether any step has a start.
-fn add_steps(case: &Case, program: &mut Program) -> bool {
+/// Returns the names of a step's fields.
+fn add_steps(case: &Case, program: &mut Program) -> Vec<&'static str> {
     let (fields, steps) = (varying(&case.stages), case.stages.len() - 1);
-    let declare = |(name, values): &Field| format!("{name}: [T; {}], ", values[0].len());
+    let declare = |(name, values): &Field| match *name {
+        "parameters" => "parameters: parameters::Parameters, ".to_owned(),
+        _ => format!("{name}: [T; {}], ", values[0].len()),
+    };
     let declared: String = fields.iter().map(declare).collect();
     program.add_items(&format!("#[repr(C)]\nstruct Step {{ {declared}}}"));
     let numbers: Vec<f64> = (0..steps)
@@ -173,7 +192,7 @@ fn add_steps(case: &Case, program: &mut Program) -> bool {
         .copied()
         .collect();
     program.sequence_bytes = program.add_data("STEPS", &format!("[Step; {steps}]"), &numbers);
-    fields.iter().any(|field| field.0 == "start")
+    fields.iter().map(|field| field.0).collect()
 }
 
 /// Whether any variable has a bound at any stage.
@@ -249,6 +268,7 @@ fn affine(case: &Case, program: &mut Program) -> Model {
         set_up,
         update,
         problem: "model",
+        has_engine: false,
     }
 }
 
@@ -257,14 +277,36 @@ fn generated(case: &Case, program: &mut Program) -> Result<Model> {
     for (name, source) in equipoise_host::codegen::Design::of_problem(&case.file)?.modules() {
         program.add_module(name, source);
     }
-    let fields = varying(&case.stages).into_iter().map(|field| field.0);
-    let assign = |name| format!("model.{name} = step.{name}; ");
+    let mut fields: Vec<_> = varying(&case.stages).iter().map(|field| field.0).collect();
+    fields.retain(|&name| {
+        vectors(&case.stages[0])
+            .iter()
+            .any(|vector| vector.0 == name)
+    });
+    let has_engine = case.file.analysis.is_some();
+    // What the generated setters do.
+    let assign = |&name: &&str| match name {
+        "parameters" => {
+            "model.inputs.parameters.replace(&step.parameters)?; model.note_parameters()?; "
+                .to_owned()
+        }
+        _ if has_engine => format!("model.inputs.{name} = step.{name}; model.note_vectors()?; "),
+        _ => format!("model.{name} = step.{name}; "),
+    };
+    // A real first tick brings parameters of its own, so their formulas count in it too.
+    let first = if has_engine {
+        "model.note_parameters()?;"
+    } else {
+        ""
+    };
     Ok(Model {
-        set_up: "model::prepare(solver)?".into(),
-        update: fields
-            .filter(|name| !name.ends_with("start"))
-            .map(assign)
-            .collect(),
-        problem: "&model.problem()?",
+        set_up: format!("{{ let mut model = model::prepare(solver)?; {first} model }}"),
+        update: fields.iter().map(assign).collect(),
+        problem: if has_engine {
+            "model.refresh()?"
+        } else {
+            "&model.problem()?"
+        },
+        has_engine,
     })
 }

@@ -2,6 +2,7 @@
 
 mod board;
 mod controllers;
+mod formulas;
 mod from_arm_c;
 mod from_c;
 mod generated;
