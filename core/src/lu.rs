@@ -2,7 +2,7 @@
 
 use crate::Real;
 use crate::flow::rolled;
-use crate::linalg::{Entries, add_scaled};
+use crate::linalg::Entries;
 
 /// A square matrix, by rows, that turns into its factors L and U.
 pub(crate) struct Lu<'a, T> {
@@ -49,16 +49,14 @@ impl<'a, T: Real> Lu<'a, T> {
             self.set(j, k, lower);
             self.set(best, k, upper);
         }
-        let Some((above, below)) = self.entries.split_at_mut_checked((j + 1) * order) else {
-            return;
-        };
-        let pivot_row = above.get(j * order + j..).unwrap_or_default();
-        for i in rolled(order - j - 1) {
-            let row = below.line_mut(i, order).get_mut(j..).unwrap_or_default();
-            if row.at(0) != T::ZERO {
-                let multiplier = row.at(0) / pivot_row.at(0);
-                add_scaled(row, -multiplier, pivot_row);
-                row.put(0, multiplier);
+        for i in rolled(order).starting_at(j + 1) {
+            // A basis is mostly sparse.
+            if self.entry(i, j) != T::ZERO {
+                let multiplier = self.entry(i, j) / self.entry(j, j);
+                self.set(i, j, multiplier);
+                for k in rolled(order).starting_at(j + 1) {
+                    self.set(i, k, self.entry(i, k) - multiplier * self.entry(j, k));
+                }
             }
         }
     }

@@ -4,6 +4,7 @@ use super::engine::side;
 use super::point::suits;
 use super::{Engine, Store};
 use crate::Real;
+use crate::flow::rolled;
 use crate::linalg::{Entries, at_most};
 use crate::set::Intervals;
 use crate::shape::Sizes;
@@ -13,7 +14,8 @@ use crate::suspects::Suspects;
 #[inline(never)]
 pub(super) fn broken_free_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
     let (engine, mut broken) = (store.engine(model), Suspects::NONE);
-    for (row, i) in (engine.variables()..engine.order()).enumerate() {
+    for row in rolled(engine.sizes.rows()) {
+        let i = engine.variables() + row;
         let (value, (lower, upper)) = (engine.dependent(i), engine.data.row_bounds(row));
         if engine.sides.at(i) == side::FREE && (value > upper || value < lower) {
             broken.add(i);

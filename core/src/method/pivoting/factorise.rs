@@ -59,7 +59,7 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool 
     }
     let mut holds_rows = false;
 
-    for row in 0..rows.len() {
+    for row in rolled(rows.len()) {
         let i = variables + row;
 
         if engine.sides.at(i) != side::FREE {

@@ -3,7 +3,7 @@
 use super::Store;
 use super::engine::side;
 use crate::Real;
-use crate::flow::{branch, rolled_if_long};
+use crate::flow::{branch, rolled, rolled_if_long};
 use crate::linalg::{Entries, max};
 use crate::method::Start;
 use crate::shape::Sizes;
@@ -41,7 +41,7 @@ pub(super) fn guess_sides<T: Real, P>(
         };
         engine.sides.put(i, guess);
     }
-    for row in 0..engine.sizes.rows() {
+    for row in rolled(engine.sizes.rows()) {
         let (y, (lower, upper)) = (engine.y.at(row), engine.data.row_bounds(row));
         let guess = match y {
             _ if lower == upper => side::LOWER,

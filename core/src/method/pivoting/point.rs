@@ -97,7 +97,8 @@ fn measure_free_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
             engine.levels.at(i)
         };
     }
-    for (row, i) in (variables..order).enumerate() {
+    for row in rolled(order - variables) {
+        let i = variables + row;
         if engine.sides.at(i) == side::FREE {
             dependent.put(i, long_dot(engine.data.rows.row(row), x));
         }

@@ -57,7 +57,7 @@ fn pursue<T: Real, P>(
     breaches: usize,
     last: usize,
 ) -> bool {
-    let (breaches, patience) = (breaches as u32, store.engine(model).patience());
+    let (breaches, patience) = (breaches as u16, store.engine(model).patience());
     let state = store.state();
     let search = &mut state.search;
     if state.task != Task::Repair {
@@ -66,7 +66,7 @@ fn pursue<T: Real, P>(
         return (!state.at_random && state.restarts < GREEDY_RESTARTS) || steer(store, model);
     }
     search.changes += 1;
-    search.idle += 1;
+    search.idle = search.idle.saturating_add(1);
     if breaches < search.fewest_breaches {
         (search.fewest_breaches, search.idle) = (breaches, 0);
     }
@@ -163,8 +163,8 @@ pub(super) fn peaks<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> [T; 
 impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
     /// Greedy changes allowed without a new low in the number of breaches.
     #[inline(always)]
-    fn patience(&self) -> u32 {
-        8 + self.order() as u32 / 2
+    fn patience(&self) -> u16 {
+        8 + self.order() as u16 / 2
     }
 
     /// A number from a half to one for index `i`, which differs at each change and each restart.

@@ -18,6 +18,7 @@ pub(super) enum Task {
     Direct,
 }
 
+/// Generated crates assert the size of a solver, so this must not grow.
 #[derive(Clone)]
 pub struct State<T> {
     pub(super) task: Task,
@@ -69,9 +70,9 @@ pub(super) struct Search<T> {
     pub changes: u32,
     /// The parameter t, or zero while the search is greedy.
     pub path: T,
-    pub fewest_breaches: u32,
+    pub fewest_breaches: u16,
     /// Changes since the number of breaches was last at a new low.
-    pub idle: u32,
+    pub idle: u16,
     /// Whether trouble has been met: the rounding is measured, and the marks count.
     pub wary: bool,
 }
