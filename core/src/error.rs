@@ -67,6 +67,34 @@ pub enum Error {
     },
 }
 
+impl Error {
+    /// The message for an error in a matrix with this many columns, stored by rows. It names the
+    /// entry by its row and column and gives its value, which the error itself does not hold.
+    ///
+    /// ```
+    /// let matrix = [[1.0, 0.0], [f32::NAN, 1.0]];
+    /// let error = equipoise::Problem::affine(&matrix, [0.0; 2]).unwrap_err();
+    /// let message = error.in_matrix(matrix.as_flattened(), 2).to_string();
+    /// assert_eq!(message, "matrix has NaN in row 1, column 0");
+    /// ```
+    pub fn in_matrix<T: Real>(self, matrix: &[T], columns: usize) -> impl fmt::Display {
+        fmt::from_fn(move |f| {
+            if let Self::NotFinite { field, index } = self
+                && let Some(value) = matrix.get(index).filter(|value| !value.is_finite())
+                && let Some(row) = index.checked_div(columns)
+            {
+                write!(
+                    f,
+                    "{field} has {value} in row {row}, column {}",
+                    index - row * columns
+                )
+            } else {
+                write!(f, "{self}")
+            }
+        })
+    }
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
@@ -74,7 +102,7 @@ impl fmt::Display for Error {
             Self::EmptyInterval { field, index } => {
                 write!(
                     f,
-                    "{field}[{index}]: no number lies between lower and upper"
+                    "{field}[{index}]: no number lies between lower and upper, or one is NaN"
                 )
             }
             Self::Length {

@@ -36,6 +36,7 @@ mod check;
 mod constraints;
 mod error;
 mod flow;
+pub mod inspect;
 mod ldl;
 mod linalg;
 mod lu;

@@ -17,7 +17,8 @@ pub enum Status {
     NoSolution,
     /// F was NaN or infinite wherever the method could go, or the numbers overflowed.
     NotFinite,
-    /// The method can get no closer: F is not monotone, or the tolerance is beyond the precision.
+    /// The method can get no closer: the condition or the tolerance is beyond the precision, or F
+    /// is not monotone. [`Solver::diagnose`](crate::Solver::diagnose) tells which.
     Stalled,
     /// A paper's own stopping rule was asked for and met, at a point that fails the stopping check.
     RuleMet,

@@ -110,28 +110,22 @@ impl Wild {
         drive(Pivoting, &problem.unwrap(), &case, BUDGET, Cut::Never).unwrap()
     }
 
-    /// Whether the point is a solution for data within `slack` of these, relative to their size.
-    fn is_solved_at(
-        &self,
-        Point { x, y }: &Point,
-        slack: f64,
-        least: f64,
-        scales_itself: bool,
-    ) -> bool {
-        let n = x.len();
-        // A method that scales F by its values allows for their rounding, in x and in each other.
-        let (least_size, unseen) = if scales_itself {
-            (1.0 / 64.0, slack / 512.0)
+    /// Whether the point is solved as the manual defines it, with `slack` for the tolerance.
+    fn is_solved_at<T: Real>(&self, Point { x, y }: &Point, slack: f64) -> bool {
+        let (n, least) = (x.len(), T::MIN_POSITIVE.to_f64());
+        let (share, least_size) = if size_of::<T>() == 4 {
+            (1.0 / 64.0, 1e-4)
         } else {
-            (1e-4, 0.0)
+            (1.0 / 131_072.0, 1e-6)
         };
-        let reach = x.iter().fold(least_size, |most, x| x.abs().max(most));
+        let shared = share * x.iter().fold(0.0, |most, x| x.abs().max(most)) + least_size;
+        let size = |x: f64| x.abs() + shared;
         // A sum of terms, and how far from it the data's slack could take it.
         let combine = |row: &[f64]| {
             let terms = row
                 .iter()
                 .zip(x)
-                .map(|(entry, x)| (entry * x, slack * entry.abs() * reach));
+                .map(|(entry, x)| (entry * x, slack * entry.abs() * size(*x)));
             terms.fold((0.0, least), |(sum, play), (term, more)| {
                 (sum + term, play + more)
             })
@@ -147,15 +141,18 @@ impl Wild {
             {
                 (gradient, play) = (gradient + term, play + slack * term.abs());
             }
-            play += unseen;
             play_of[i] = play;
             let bound = self.bounds[usize::from(gradient < 0.0)][i];
-            gradient.abs() <= play || (x[i] - bound).abs() <= slack * reach
+            gradient.abs() <= play || (x[i] - bound).abs() <= slack * size(x[i])
         });
         let row_holds = |r: usize| {
             let row = &self.rows[r * n..][..n];
             let (value, mut play) = combine(row);
-            if row.iter().all(|&entry| (entry * reach).abs() < least) {
+            if row
+                .iter()
+                .zip(x)
+                .all(|(entry, &x)| (entry * size(x)).abs() < least)
+            {
                 play = slack;
             }
             let [lower, upper] = [0, 1].map(|side| self.row_bounds[side][r]);
@@ -188,9 +185,8 @@ fn awkward_numbers_and_zero_sizes<T: Real>() {
                 "{label}"
             );
             if run.report.is_solved() {
-                let scales_itself = ["Newton", "first order"].contains(&name);
                 assert!(
-                    wild.is_solved_at(&run.end, slack, T::MIN_POSITIVE.to_f64(), scales_itself),
+                    wild.is_solved_at::<T>(&run.end, slack),
                     "{label}: {:?} for {wild:?}",
                     run.end
                 );

@@ -1,0 +1,185 @@
+//! The error estimate: a first-order bound, after Skeel, "Scaling for numerical stability in
+//! Gaussian elimination". With K the matrix of the linearised conditions,
+//!
+//! ```text
+//! error = NEWTON_MARGIN |inverse(K) misses| + |inverse(K)| rounding
+//! ```
+//!
+//! The first term is the way to the answer of the data as they are, and the second how far
+//! rounding them moves that. It takes F to be close to its tangent over the error.
+
+use super::basis::Basis;
+use super::tangent::{Tangent, half_epsilon};
+use crate::check::size;
+use crate::linalg::{Entries, all_finite, clamp, largest, max};
+use crate::lu::Lu;
+use crate::memory::Carver;
+use crate::{Operator, Problem, Real, Set, Shape};
+
+/// A Newton step goes half of the way to a double root.
+const NEWTON_MARGIN: f64 = 2.0;
+
+/// The matrix counts as singular once its condition magnifies its own errors to this.
+const SINGULAR: f64 = 1.0 / 64.0;
+
+/// How well a problem determines an answer.
+pub(super) struct Accuracy<T> {
+    /// The largest in x.
+    pub error: T,
+    /// The same, for rounding alone.
+    pub from_rounding: T,
+}
+
+/// `None` if the answer is not unique, or the set has no derivative.
+pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
+    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+    x: &[T],
+    y: &[T],
+    scratch: &mut [T],
+) -> Option<Accuracy<T>> {
+    let (n, order) = (x.len(), x.len() + y.len());
+    let mut scratch = Carver(scratch);
+    let mut tangent = Tangent::carve(&mut scratch, n);
+    let rounding = scratch.take(order);
+    tangent.take(problem, x);
+    // An infinite slope, as of a root at zero, pins its variable more firmly than any other.
+    for slope in tangent
+        .jacobian
+        .iter_mut()
+        .filter(|slope| slope.abs() > T::MAX)
+    {
+        *slope = clamp(*slope, -T::MAX.sqrt(), T::MAX.sqrt());
+    }
+    tangent.measure_rounding(problem, x, rounding.line_mut(0, n));
+    let slope_error = if tangent.is_given {
+        T::EPSILON
+    } else {
+        T::ROOT_EPSILON
+    };
+    let constraints = (&problem.set, problem.row_view());
+    let mut basis = Basis::new(constraints, (x, y), &tangent, rounding, &mut scratch);
+    let mut system = System::carve(&mut scratch, order);
+    let mut worst = Accuracy {
+        error: T::ZERO,
+        from_rounding: T::ZERO,
+    };
+    // The true answer may be on any of these bases. Each turn but the last frees a constraint.
+    loop {
+        basis.set_implied_rows_aside(system.factors);
+        system.factorise(&mut basis, x)?;
+        system.bound_rounding(&basis, slope_error)?;
+        let largest_in_x = |errors: &[T], basis: &Basis<'_, T, _>| {
+            let error = |i| {
+                if basis.moves_x(i) {
+                    errors.at(i)
+                } else {
+                    basis.gap(i)
+                }
+            };
+            (0..n).map(error).fold(T::ZERO, max)
+        };
+        worst.from_rounding = max(worst.from_rounding, largest_in_x(system.errors, &basis));
+        system.add_newton_step(&mut basis);
+        all_finite(system.errors.line(0, n)).then_some(())?;
+        worst.error = max(worst.error, largest_in_x(system.errors, &basis));
+        if !basis.free_weakly_held(system.errors) {
+            return Some(worst);
+        }
+    }
+}
+
+/// K with its factors: `2 k^2 + 5 k` numbers.
+struct System<'a, T> {
+    order: usize,
+    /// By rows.
+    matrix: &'a mut [T],
+    factors: &'a mut [T],
+    swaps: &'a mut [T],
+    /// Each equation is factorised over the size of its terms, so that the pivots suit any units.
+    weights: &'a mut [T],
+    /// Of each unknown.
+    errors: &'a mut [T],
+    column: &'a mut [T],
+    spare: &'a mut [T],
+}
+
+impl<'a, T: Real> System<'a, T> {
+    fn carve(scratch: &mut Carver<'a, T>, order: usize) -> Self {
+        let [matrix, factors] = scratch.take_each(order * order);
+        let [swaps, weights, errors, column, spare] = scratch.take_each(order);
+        Self {
+            order,
+            matrix,
+            factors,
+            swaps,
+            weights,
+            errors,
+            column,
+            spare,
+        }
+    }
+
+    fn factorise(&mut self, basis: &mut Basis<'_, T, impl Set<T>>, x: &[T]) -> Option<()> {
+        let (order, peak) = (self.order, largest(x));
+        for j in 0..order {
+            basis.write_column(j, self.column).then_some(())?;
+            (0..order).for_each(|i| self.matrix.put(i * order + j, self.column.at(i)));
+        }
+        for (i, weight) in self.weights.iter_mut().enumerate() {
+            let row = self.matrix.line(i, order);
+            let of_x = row
+                .iter()
+                .zip(x)
+                .map(|(entry, &x)| entry.abs() * size(x, peak));
+            let terms = of_x.fold(basis.rounding.at(i) / half_epsilon(), |sum, term| {
+                sum + term
+            });
+            *weight = if terms >= T::MIN_POSITIVE {
+                T::ONE / terms
+            } else {
+                T::ONE
+            };
+            for (factor, &entry) in self.factors.line_mut(i, order).iter_mut().zip(row) {
+                *factor = entry * *weight;
+            }
+        }
+        let mut factors = Lu::new(self.factors, self.swaps);
+        (0..order).for_each(|j| factors.eliminate(j));
+        Some(())
+    }
+
+    /// Sets the errors to `|inverse(K)| rounding`. `None` if K is singular in x, as the diagonal
+    /// of `|inverse(K)| |K|` tells in any units, given the relative error of K's entries.
+    fn bound_rounding(&mut self, basis: &Basis<'_, T, impl Set<T>>, entry_error: T) -> Option<()> {
+        let conditions = &mut *self.spare;
+        conditions.fill(T::ZERO);
+        self.errors.fill(T::ZERO);
+        for j in (0..self.order).filter(|&j| basis.is_binding(j)) {
+            self.column.fill(T::ZERO);
+            self.column.put(j, self.weights.at(j));
+            Lu::new(self.factors, self.swaps).solve(self.column);
+            for (i, entry) in self.column.iter().map(|entry| entry.abs()).enumerate() {
+                self.errors
+                    .put(i, self.errors.at(i) + entry * basis.rounding.at(j));
+                let mirror = self.matrix.at(j * self.order + i).abs();
+                conditions.put(i, conditions.at(i) + entry * mirror);
+            }
+        }
+        let is_regular = |i| conditions.at(i) * entry_error < T::from_f64(SINGULAR);
+        (0..self.order)
+            .all(|i| !basis.moves_x(i) || is_regular(i))
+            .then_some(())
+    }
+
+    fn add_newton_step(&mut self, basis: &mut Basis<'_, T, impl Set<T>>) {
+        let step = &mut *self.spare;
+        basis.write_misses(step, self.column);
+        step.iter_mut()
+            .zip(&*self.weights)
+            .for_each(|(miss, &weight)| *miss *= weight);
+        Lu::new(self.factors, self.swaps).solve(step);
+        for (error, step) in self.errors.iter_mut().zip(step) {
+            *error += T::from_f64(NEWTON_MARGIN) * step.abs();
+        }
+    }
+}
