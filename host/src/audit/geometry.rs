@@ -1,47 +1,10 @@
-//! Projections on the simple sets, and the least of a linear function over them.
+//! The least of a linear function over each simple set.
 
 use super::{dot, largest, norm};
 use crate::file::Shape;
 
 fn combination(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + factor * b).collect()
-}
-
-pub fn project(shape: &Shape, point: &[f64]) -> Vec<f64> {
-    match shape {
-        Shape::Simplex { total } => {
-            let mut sorted = point.to_vec();
-            sorted.sort_by(|a, b| b.total_cmp(a));
-            let (mut excess, mut cut) = (-total, f64::NEG_INFINITY);
-            for (count, value) in (1..).zip(sorted) {
-                excess += value;
-                cut = cut.max(excess / f64::from(count));
-            }
-            point.iter().map(|value| (value - cut).max(0.0)).collect()
-        }
-        Shape::Ball { center, radius } => {
-            let spoke = combination(point, -1.0, center);
-            combination(center, (radius / norm(&spoke)).min(1.0), &spoke)
-        }
-        Shape::HalfSpace { normal, bound } => {
-            let excess = (dot(normal, point) - bound).max(0.0);
-            combination(point, -excess / norm(normal) / norm(normal), normal)
-        }
-        Shape::SecondOrderCone { slope } => {
-            let (head, length) = (point[0], norm(&point[1..]));
-            if head >= 0.0 && length <= slope * head {
-                return point.to_vec();
-            }
-            let height = ((head + slope * length) / (1.0 + slope * slope)).max(0.0);
-            let shrink = if length > 0.0 {
-                slope * height / length
-            } else {
-                0.0
-            };
-            let tail = point[1..].iter().map(|value| shrink * value);
-            std::iter::once(height).chain(tail).collect()
-        }
-    }
 }
 
 /// The least of `cost' x` over the set. A part of `cost` no larger than `noise` counts as zero

@@ -6,10 +6,11 @@ mod monotone;
 mod optimality;
 mod point;
 mod survey;
+mod tied;
 mod verdict;
 
 use monotone::is_affine_but_not_monotone;
-pub use monotone::warn_unless_monotone;
+pub use monotone::{explain_stall, warn_unless_monotone};
 pub use optimality::Optimality;
 pub use point::Point;
 pub use survey::survey;

@@ -1,17 +1,42 @@
-//! The file's data evaluated at an answer, and the natural residual there.
+//! The file's data evaluated at an answer, and its residual as docs/memory.md defines "solved".
 //!
-//! Each variable counts as its own magnitude plus a share of the largest. A component of
-//! `g = F(x) + A' y`, or a row, is measured against the sum of its terms' magnitudes.
+//! A component of `g = F(x) + A' y`, or a row, is measured against the sum of its terms' magnitudes.
 
 use std::ops::Range;
 
 use anyhow::Result;
+use equipoise::Real;
 
-use super::{dot, geometry, largest, norm, transposed_product};
+use super::tied::Block;
+use super::{dot, largest, norm, transposed_product};
 use crate::file::{Map, ProblemFile, Shape, Vectors};
-use crate::solve::{Answer, Precision};
+use crate::solve::{Answer, Precision, narrow, widen};
 
-const SHARE_OF_LARGEST: f64 = 1.0 / 64.0;
+/// The numbers in the definition of "solved".
+#[derive(Clone, Copy)]
+pub struct Definition {
+    pub tolerance: f64,
+    /// A variable's size is its magnitude, this share of the largest, and the least size.
+    share_of_largest: f64,
+    least_size: f64,
+}
+
+impl Definition {
+    /// A formula's terms are measured by moving x this many tolerances of its size.
+    const REACH: f64 = 8.0;
+
+    pub fn of(precision: Precision) -> Self {
+        let (tolerance, share_of_largest, least_size) = match precision {
+            Precision::F32 => (1e-5, 1.0 / 64.0, 1e-4),
+            Precision::F64 => (1e-10, 1.0 / 131_072.0, 1e-6),
+        };
+        Self {
+            tolerance,
+            share_of_largest,
+            least_size,
+        }
+    }
+}
 
 /// One stage's data at one answer.
 pub struct Point<'a> {
@@ -35,45 +60,28 @@ impl<'a> Point<'a> {
         precision: Precision,
     ) -> Result<Self> {
         let (x, count) = (&answer.x, file.variable_count());
-        // Without a least size, no point near an answer of zero could pass.
-        let least_size = if precision == Precision::F32 {
-            1e-5
-        } else {
-            1e-9
-        };
-        let shared_size = SHARE_OF_LARGEST * largest(x.iter().copied()) + least_size;
+        let definition = Definition::of(precision);
+        let shared_size =
+            definition.share_of_largest * largest(x.iter().copied()) + definition.least_size;
         let sizes: Vec<f64> = x.iter().map(|x| x.abs() + shared_size).collect();
-
-        let mut value = vec![0.0; count];
-        let mut jacobian = vec![
-            0.0;
-            if file.matrix().is_some() {
-                0
-            } else {
-                count * count
-            }
-        ];
-        match &file.map {
+        let (value, own_scales) = match &file.map {
             Map::Matrix(matrix) => {
-                let rows = matrix.chunks(count).zip(&vectors.offset);
-                value = rows.map(|(row, offset)| dot(row, x) + offset).collect();
+                let component = |(row, offset): (&[f64], &f64)| {
+                    (dot(row, x) + offset, offset.abs() + terms(row, &sizes))
+                };
+                matrix
+                    .chunks(count)
+                    .zip(&vectors.offset)
+                    .map(component)
+                    .unzip()
             }
-            Map::Formulas(formulas) => {
-                formulas.values.run(x, &vectors.parameters, &mut value);
-                formulas.jacobian.run(x, &vectors.parameters, &mut jacobian);
-            }
-            Map::Named(named) => {
-                let operator = named.operator()?;
-                operator.evaluate(x, &mut value);
-                operator.jacobian(x, &mut jacobian);
-            }
-        }
+            _ => measure(&file.map, vectors, (x, &sizes), precision)?,
+        };
         let (mut gradient, mut scales) =
             transposed_product(&file.rows, &answer.row_multipliers, count);
-        for (index, slopes) in file.matrix().unwrap_or(&jacobian).chunks(count).enumerate() {
+        for index in 0..count {
             gradient[index] += value[index];
-            scales[index] +=
-                value[index].abs() + terms(slopes, &sizes) + vectors.l1[index] + f64::MIN_POSITIVE;
+            scales[index] += own_scales[index] + f64::MIN_POSITIVE;
         }
         let row_values = file.rows.chunks(count).map(|row| dot(row, x)).collect();
         Ok(Self {
@@ -87,7 +95,7 @@ impl<'a> Point<'a> {
         })
     }
 
-    /// The natural residual, relative to the data's scale. It is infinite where F is not finite.
+    /// The residual that decides whether the answer is solved. It is infinite where F is not finite.
     pub fn residual(&self) -> f64 {
         if !self.gradient.iter().all(|entry| entry.is_finite()) {
             return f64::INFINITY;
@@ -173,20 +181,13 @@ impl<'a> Point<'a> {
         let [x, gradient, sizes, scales] =
             [&self.answer.x, &self.gradient, &self.sizes, &self.scales]
                 .map(|vector| &vector[run.clone()]);
-        let (size, scale) = (
-            largest(sizes.iter().copied()),
-            largest(scales.iter().copied()),
-        );
-        let moved: Vec<f64> = x
-            .iter()
-            .zip(gradient)
-            .map(|(x, slope)| x - size * (slope / scale))
-            .collect();
-        largest(
-            x.iter()
-                .zip(geometry::project(shape, &moved))
-                .map(|(x, image)| x - image),
-        ) / size
+        Block {
+            x,
+            gradient,
+            sizes,
+            scales,
+        }
+        .residual(shape)
     }
 
     fn row(&self, row: usize) -> &[f64] {
@@ -218,7 +219,66 @@ impl<'a> Point<'a> {
     }
 }
 
-/// The sum of the magnitudes of a product's terms. An infinite slope excuses no error.
+fn evaluate<T: Real>(map: &Map, vectors: &Vectors, x: &[f64]) -> Result<Vec<f64>> {
+    let (x, mut value) = (narrow::<T>(x), vec![T::ZERO; x.len()]);
+    match map {
+        Map::Formulas(formulas) => {
+            formulas
+                .values
+                .run(&x, &narrow(&vectors.parameters), &mut value)
+        }
+        Map::Named(named) => named.operator()?.evaluate(&x, &mut value),
+        Map::Matrix(_) => {}
+    }
+    Ok(widen(&value))
+}
+
+/// The value of an F that is no matrix, and the scale of each component. Its terms are its changes
+/// as each variable moves: a slope at a pole or a root would excuse any miss.
+fn measure(
+    map: &Map,
+    vectors: &Vectors,
+    (x, sizes): (&[f64], &[f64]),
+    precision: Precision,
+) -> Result<(Vec<f64>, Vec<f64>)> {
+    let tolerance = Definition::of(precision).tolerance;
+    let fraction = Definition::REACH * tolerance;
+    let value = evaluate::<f64>(map, vectors, x)?;
+    let changes = |other: Vec<f64>| -> Vec<f64> {
+        let changes = other
+            .iter()
+            .zip(&value)
+            .map(|(other, value)| (other - value).abs());
+        changes
+            .map(|change| if change.is_finite() { change } else { 0.0 })
+            .collect()
+    };
+    let mut scales: Vec<f64> = value.iter().map(|value| value.abs()).collect();
+    for (index, size) in sizes.iter().enumerate() {
+        let [below, above] = [-fraction, fraction].map(|step| {
+            let mut moved = x.to_vec();
+            moved[index] = (x[index] + step * size)
+                .max(vectors.lower[index])
+                .min(vectors.upper[index]);
+            evaluate::<f64>(map, vectors, &moved).map(changes)
+        });
+        for (scale, (below, above)) in scales.iter_mut().zip(below?.iter().zip(above?)) {
+            *scale += below.max(above) / fraction;
+        }
+    }
+    // The run knew F only as its own precision computes it.
+    if precision == Precision::F32 {
+        for (scale, rounding) in scales
+            .iter_mut()
+            .zip(changes(evaluate::<f32>(map, vectors, x)?))
+        {
+            *scale += rounding / tolerance;
+        }
+    }
+    Ok((value, scales))
+}
+
+/// The sum of the magnitudes of a product's terms.
 fn terms(slopes: &[f64], sizes: &[f64]) -> f64 {
     let products = slopes
         .iter()

@@ -5,12 +5,20 @@ use equipoise::Status;
 use serde::Serialize;
 
 use super::certificate::proves_infeasible;
+use super::point::Definition;
 use super::{Point, is_affine_but_not_monotone, largest};
 use crate::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
-use crate::solve::{Answer, Precision, Run};
+use crate::solve::{Answer, Precision, Run, error_estimates};
 
 /// From this condition number up, the residual alone judges x.
 const ILL_CONDITIONED: f64 = 1e8;
+
+/// A run rounds the data and each sum before it checks them. In f32 that moves the residual of a sum
+/// of 150 terms by up to one tolerance, and a formula's terms are only known over eight.
+const ROUNDING_MARGIN: f64 = 10.0;
+
+/// An error estimate is never under this share of the error.
+const LEAST_SHARE_ESTIMATED: f64 = 1.0 / 3.0;
 
 /// What to make of a run, from best to worst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -48,10 +56,24 @@ pub fn judge(file: &ProblemFile, run: &Run) -> Result<Finding> {
         file,
         precision: run.precision,
         finding: Finding::default(),
+        distance: None,
     };
+    let mut estimates = None;
     for (index, (stage, answer)) in file.stages().zip(&run.answers).enumerate() {
-        let (verdict, reason) =
+        let (mut verdict, mut reason) =
             judge.stage(&answer.instance(file, &stage, run.precision), answer)?;
+        if let Some(distance) = judge.distance.take() {
+            let estimates = match &estimates {
+                Some(estimates) => estimates,
+                None => estimates.insert(error_estimates(file, run)?),
+            };
+            if let Some(estimate) =
+                estimates[index].filter(|&estimate| estimate >= LEAST_SHARE_ESTIMATED * distance)
+            {
+                verdict = Verdict::Inexact;
+                reason += &format!(", as its error estimate of {estimate:.1e} says");
+            }
+        }
         if verdict > judge.finding.verdict {
             let place = index
                 .checked_sub(1)
@@ -67,6 +89,8 @@ struct Judge<'a> {
     file: &'a ProblemFile,
     precision: Precision,
     finding: Finding,
+    /// From the expected x, if that is what the last stage was faulted for.
+    distance: Option<f64>,
 }
 
 fn raise(worst: &mut Option<f64>, value: f64) {
@@ -75,11 +99,7 @@ fn raise(worst: &mut Option<f64>, value: f64) {
 
 impl Judge<'_> {
     fn residual_limit(&self) -> f64 {
-        if self.precision == Precision::F32 {
-            1e-4
-        } else {
-            1e-8
-        }
+        ROUNDING_MARGIN * Definition::of(self.precision).tolerance
     }
 
     /// Merely rounding the data to f32 moves x by up to the condition number times epsilon.
@@ -191,6 +211,7 @@ impl Judge<'_> {
             let error = distance / largest(expected.iter().copied()).max(1.0);
             raise(&mut self.finding.error, error);
             if error > limit {
+                self.distance = Some(distance);
                 return Ok(Some(format!(
                     "x is off by {error:.1e}, more than {limit:.1e}"
                 )));

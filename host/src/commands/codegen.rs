@@ -11,7 +11,7 @@ use crate::input::Input;
 use crate::mpc::{self, MpcFile};
 use crate::traffic::network_file;
 use crate::traffic::route_list::RouteList;
-use crate::{audit, file, output, text};
+use crate::{audit, file, output, solve, text};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,7 +56,10 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             Input::Mpc(file) => return write_controller(&file, &options, &place),
             Input::Problem(file) => {
                 audit::warn_unless_monotone(&file, &place);
-                Design::of_problem(&file)
+                Design::of_problem(&file).and_then(|design| {
+                    solve::warn_if_inexact(&file, &solve::run_as_on_board(&file)?, &place)?;
+                    Ok(design)
+                })
             }
         }
     };

@@ -96,10 +96,15 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     audit::warn_unless_monotone(&file, &place);
     if let Some(device) = &arguments.port {
         require_what_a_board_does(arguments)?;
-        let run = serial::run(&file, device, &settings).context(place)?;
+        let run = serial::run(&file, device, &settings).with_context(|| place.clone())?;
+        solve::warn_if_inexact(&file, &run, &place)?;
         return report::print(&file, &run, arguments.json);
     }
-    let (runs, skipped) = run_each(&file, &arguments.method, &settings).context(place)?;
+    let (runs, skipped) =
+        run_each(&file, &arguments.method, &settings).with_context(|| place.clone())?;
+    if let [only] = &runs[..] {
+        solve::warn_if_inexact(&file, only, &place)?;
+    }
     if let Some(path) = &arguments.plot {
         draw(path, &file, &runs)?;
     }

@@ -7,7 +7,7 @@ use super::Structure;
 use super::constraints::{self, Entry};
 use crate::audit::{Optimality, Point};
 use crate::file::{ProblemFile, Stage};
-use crate::solve::{Answer, Run};
+use crate::solve::{Answer, Run, error_estimates};
 
 /// One solve, and for the first of a sequence all the later ones. A number that is not finite is
 /// written as `null`.
@@ -17,6 +17,9 @@ pub struct Solved<'a> {
     x: &'a [f64],
     row_multipliers: &'a [f64],
     residual: f64,
+    /// Present if the stage is solved, and `null` if there is no estimate.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    error_estimate: Option<Option<f64>>,
     iterations: u32,
     evaluations: u32,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -42,7 +45,7 @@ pub struct Solved<'a> {
 /// The JSON form of a run.
 pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
     let optimality = Optimality::of(file);
-    let solved = |(stage, answer): (Stage, &'a Answer)| {
+    let solved = |((stage, answer), estimate): ((Stage, &'a Answer), Option<f64>)| {
         let instance = answer.instance(file, &stage, run.precision);
         let objective = Point::new(
             &instance.file,
@@ -59,6 +62,7 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
             x: &answer.x,
             row_multipliers: &answer.row_multipliers,
             residual: answer.residual,
+            error_estimate: answer.is_solved().then_some(estimate),
             iterations: answer.iterations,
             evaluations: answer.evaluations,
             objective,
@@ -75,7 +79,11 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
             sequence: Vec::new(),
         })
     };
-    let mut solves = file.stages().zip(&run.answers).map(solved);
+    let mut solves = file
+        .stages()
+        .zip(&run.answers)
+        .zip(error_estimates(file, run)?)
+        .map(solved);
     let first = solves.next().context("the run has no answer")??;
     Ok(Solved {
         method: Some(&run.method),

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use equipoise::Status;
 
 use super::{Structure, constraints};
-use crate::audit::{Optimality, Point};
+use crate::audit::{Optimality, Point, explain_stall};
 use crate::file::{Instance, Map, ProblemFile};
 use crate::output::{one_line, table};
 use crate::solve::{Answer, Precision, Run};
@@ -51,9 +51,6 @@ fn advice(status: Status) -> Option<&'static str> {
         }
         Status::NotFinite => {
             "F is not finite here; a `start` inside its domain, or bounds, may help."
-        }
-        Status::Stalled => {
-            "The method can get no closer: F may not be monotone, or the tolerance is too tight."
         }
         Status::RuleMet => {
             "The paper's rule is met, but the point does not pass the stopping check."
@@ -136,6 +133,7 @@ fn headline(file: &ProblemFile, run: &Run, answer: &Answer, point: &Point<'_>) -
         Status::Infeasible if has_constraints => {
             Some("No point meets these constraints together; a `weight` lets one give way.")
         }
+        Status::Stalled => Some(explain_stall(file, run.precision)),
         status => advice(status),
     };
     lines.extend(advice.map(String::from));

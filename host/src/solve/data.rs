@@ -7,7 +7,8 @@ use equipoise::set::{Ball, Bounds, HalfSpace, L1, Product, SecondOrderCone, Simp
 use equipoise::{AffineProblem, Dynamic, Error, Operator, Problem, Real, Set};
 
 use crate::file::{Map, ProblemFile, Shape, Vectors, with_numbers};
-use crate::formulation::{Evaluator, Numbers, Part};
+use crate::formula::Program;
+use crate::formulation::{Numbers, Part};
 
 /// The nearest numbers of precision `T`. A bound beyond its range becomes infinite.
 pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
@@ -35,8 +36,22 @@ pub fn check_range<T: Real>(file: &ProblemFile) -> Result<()> {
             None => Ok(()),
         }
     };
-    check("`matrix`", file.matrix().unwrap_or_default(), 0.0)?;
-    check("`rows`", &file.rows, 0.0)?;
+    for (key, matrix) in [
+        ("matrix", file.matrix().unwrap_or_default()),
+        ("rows", &file.rows),
+    ] {
+        if let Some(index) = matrix
+            .iter()
+            .position(|&entry| !T::from_f64(entry).is_finite())
+        {
+            let (row, column) = (index / file.variable_count(), index % file.variable_count());
+            bail!(
+                "`{key}` holds {:e} in row {row}, column {column}, which is beyond the range of {}",
+                matrix[index],
+                std::any::type_name::<T>()
+            );
+        }
+    }
     if let Some(analysis) = &file.analysis {
         let numbers: Vec<f64> = analysis.evaluator.constants().collect();
         check("a formula or its derivative", &numbers, 0.0)?;
@@ -56,17 +71,18 @@ pub fn check_range<T: Real>(file: &ProblemFile) -> Result<()> {
 }
 
 struct FormulaOperator<'a, T> {
-    evaluator: &'a Evaluator,
+    values: &'a Program,
+    jacobian: &'a Program,
     inputs: &'a [T],
 }
 
 impl<T: Real> Operator<T> for FormulaOperator<'_, T> {
     fn evaluate(&self, x: &[T], value: &mut [T]) {
-        self.evaluator.values.run(x, self.inputs, value);
+        self.values.run(x, self.inputs, value);
     }
 
     fn jacobian(&self, x: &[T], matrix: &mut [T]) -> bool {
-        self.evaluator.jacobian.run(x, self.inputs, matrix);
+        self.jacobian.run(x, self.inputs, matrix);
         true
     }
 }
@@ -176,11 +192,17 @@ impl<T: Real> Tick<'_, T> {
         let Data { file, matrix, .. } = self.data;
         Ok(match (&file.analysis, &file.map) {
             (Some(analysis), _) => Box::new(FormulaOperator {
-                evaluator: &analysis.evaluator,
+                values: &analysis.evaluator.values,
+                jacobian: &analysis.evaluator.jacobian,
+                inputs: &self.inputs,
+            }),
+            (None, Map::Formulas(formulas)) => Box::new(FormulaOperator {
+                values: &formulas.values,
+                jacobian: &formulas.jacobian,
                 inputs: &self.inputs,
             }),
             (None, Map::Named(named)) => named.operator()?,
-            (None, _) => {
+            (None, Map::Matrix(_)) => {
                 Box::new(*Problem::dynamic_affine(matrix, &self.numbers[Part::Offset])?.operator())
             }
         })

@@ -4,6 +4,7 @@ mod choice;
 mod constrained;
 mod data;
 mod driver;
+mod estimate;
 mod methods;
 mod tabulated;
 mod ticks;
@@ -17,6 +18,7 @@ use equipoise::{Real, Status};
 pub use choice::{Choice, Kind, Request};
 pub use data::{check_range, narrow, widen};
 use driver::Driver;
+pub use estimate::{error_estimates, warn_if_inexact};
 pub(crate) use tabulated::tables;
 pub use ticks::Ticks;
 

@@ -11,4 +11,5 @@ mod reading;
 mod refusals;
 mod solve;
 mod support;
+mod trust;
 mod validate;

@@ -200,5 +200,5 @@ fn numbers_beyond_f32_are_refused_there_only() {
     scratch.run("solve", "a.toml", "").exits(0);
     scratch
         .run("solve", "a.toml", "--precision f32")
-        .refuses("`matrix` holds 1e50");
+        .refuses("`matrix` holds 1e50 in row 0, column 0");
 }

@@ -1,0 +1,188 @@
+//! "Solved" means right, and an answer that is not exact says how far off it may be.
+
+use serde_json::Value;
+
+use crate::support::{Scratch, checkout};
+
+const PRECISIONS: [&str; 2] = ["--precision f32", "--precision f64"];
+
+fn fault(name: &str) -> String {
+    checkout(&format!("host/tests/faults/{name}.json"))
+}
+
+fn verdict(file: &str, flags: &str) -> Value {
+    let ran = Scratch::new().run("validate", file, &format!("--json {flags}"));
+    ran.json()[0].clone()
+}
+
+/// The first tick, and then the sequence.
+fn ticks(all: &Value) -> impl Iterator<Item = &Value> {
+    std::iter::once(all).chain(all["sequence"].as_array().into_iter().flatten())
+}
+
+fn numbers(list: &Value) -> Vec<f64> {
+    serde_json::from_value(list.clone()).unwrap()
+}
+
+#[test]
+fn zero_components_heavy_weights_and_answers_at_zero_agree() {
+    let numbered = [
+        ("zero_component", 0),
+        ("heavy_soft_rows", 2),
+        ("heavy_slack", 2),
+    ];
+    let numbered = numbered.map(|(kind, count)| (1..=count).map(move |k| format!("{kind}_{k}")));
+    let named = ["answer_at_zero", "double_root_at_zero"].map(String::from);
+    for name in numbered.into_iter().flatten().chain(named) {
+        for flags in PRECISIONS {
+            let found = verdict(&fault(&name), flags);
+            assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_point_where_f_only_fades_is_not_solved() {
+    for name in ["flat_tail", "runaway_1", "runaway_2"] {
+        for flags in PRECISIONS {
+            let found = verdict(&fault(name), flags);
+            assert_ne!(found["verdict"], "wrong", "{flags}: {found}");
+        }
+    }
+}
+
+#[test]
+fn public_problems_with_heavy_weights_or_idle_multipliers_agree() {
+    for name in ["hexacopter", "quadruped_1", "quadruped_4"] {
+        let file = checkout(&format!("../shared/faults/public/{name}.json"));
+        for flags in PRECISIONS
+            .iter()
+            .filter(|_| std::fs::exists(&file).unwrap())
+        {
+            let found = verdict(&file, flags);
+            assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
+        }
+    }
+}
+
+#[test]
+fn an_inexact_answer_says_so() {
+    for name in ["cart_pole_condensed", "inexact_slack"] {
+        let (scratch, file) = (Scratch::new(), fault(name));
+        let stated: Value = serde_json::from_str(&std::fs::read_to_string(&file).unwrap()).unwrap();
+        let ran = scratch
+            .run("solve", &file, "--json --precision f32")
+            .exits(0);
+        assert!(
+            ran.stderr.contains("in f32 x may be off by") && ran.stderr.contains("Solve in f64")
+        );
+        assert!(!ran.stderr.contains("monotone"), "{}", ran.stderr);
+        for (tick, stated) in ticks(&ran.json()).zip(ticks(&stated)) {
+            let (x, answer) = (numbers(&tick["x"]), numbers(&stated["expect"]["x"]));
+            let errors = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
+            let ratio = tick["error_estimate"].as_f64().unwrap() / errors.fold(0.0, f64::max);
+            assert!((1.0 / 3.0..100.0).contains(&ratio), "{name}: {ratio}");
+            let order = x.len() + numbers(&tick["row_multipliers"]).len();
+            assert!(tick["iterations"].as_u64().unwrap() <= 10 * order as u64);
+        }
+        assert_eq!(verdict(&file, "--precision f32")["verdict"], "inexact");
+        assert_eq!(verdict(&file, "")["verdict"], "agreed");
+        assert_eq!(scratch.run("solve", &file, "").exits(0).stderr, "");
+        let generated = scratch.run("codegen", &file, "--out generated").exits(0);
+        assert!(generated.stderr.contains("in f32 x may be off by"));
+    }
+}
+
+#[test]
+fn an_error_that_the_estimate_does_not_cover_is_wrong() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "a.toml",
+        "matrix = [[3]]\noffset = [-1]\nexpect = { x = [0.334] }",
+    );
+    for flags in PRECISIONS {
+        scratch
+            .run("validate", "a.toml", flags)
+            .exits(1)
+            .prints("1 wrong");
+    }
+}
+
+#[test]
+fn the_error_estimate_is_null_where_the_answer_is_not_unique() {
+    let scratch = Scratch::new();
+    for (text, is_unique) in [
+        ("matrix = [[1, 1], [1, 1]]\noffset = [-1, -1]", false),
+        (
+            "matrix = [[0, 0], [0, 0]]\noffset = [1, 1]\nsets = [{ kind = 'simplex', total = 1 }]",
+            false,
+        ),
+        (
+            "matrix = [[0, 0], [0, 0]]\noffset = [1, 2]\nsets = [{ kind = 'simplex', total = 1 }]",
+            true,
+        ),
+        (
+            "variables = ['a', 'b']\nminimize = 'a + b'\nconstraints = { disc = 'a^2 + b^2 <= 1' }",
+            true,
+        ),
+        ("operator = ['exp(x1) - 3']", true),
+    ] {
+        for flags in PRECISIONS {
+            let ran =
+                scratch
+                    .write("a.toml", text)
+                    .run("solve", "a.toml", &format!("--json {flags}"));
+            let estimate = ran.json().get("error_estimate").map(Value::as_f64);
+            assert_eq!(
+                estimate.unwrap().is_some_and(|error| error < 1e-4),
+                is_unique,
+                "{text}: {estimate:?}"
+            );
+            assert_eq!(estimate.unwrap().is_some(), is_unique, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_stall_is_blamed_on_its_real_cause() {
+    let scratch = Scratch::new();
+    let definite =
+        "matrix = [[3, 1.1, 0.3], [1.1, 7, 0.9], [0.3, 0.9, 5]]\noffset = [0.7, -1.3, 0.11]";
+    let ran = scratch.write("a.toml", definite).run(
+        "solve",
+        "a.toml",
+        "--precision f32 --tolerance 1e-30",
+    );
+    assert!(
+        !ran.exits(1)
+            .prints("the tolerance too tight")
+            .stdout
+            .contains("monotone")
+    );
+
+    let falling = "matrix = [[-1]]\noffset = [-1]\nlower = [0]";
+    let ran = scratch
+        .write("a.toml", falling)
+        .run("solve", "a.toml", "--method first-order");
+    assert!(ran.exits(1).stderr.contains("not monotone"));
+}
+
+#[test]
+fn a_semidefinite_matrix_rounded_to_f32_draws_no_warning() {
+    let scratch = Scratch::new();
+    for seed in 0..20 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let factor: Vec<[f32; 2]> = (0..8)
+            .map(|_| [random.f32() - 0.5, 9.0 * random.f32()])
+            .collect();
+        let row = |a: &[f32; 2]| {
+            factor
+                .iter()
+                .map(|b| a[0] * b[0] + a[1] * b[1])
+                .collect::<Vec<_>>()
+        };
+        let text = format!("matrix = {:?}", factor.iter().map(row).collect::<Vec<_>>());
+        let ran = scratch.write("a.toml", text).run("solve", "a.toml", "");
+        assert_eq!(ran.exits(0).stderr, "", "seed {seed}");
+    }
+}
