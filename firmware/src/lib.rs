@@ -6,6 +6,7 @@
 pub mod control;
 pub mod demo;
 mod log;
+pub mod mpc;
 mod platform;
 pub mod port;
 pub mod server;

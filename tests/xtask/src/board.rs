@@ -57,12 +57,12 @@ impl Board {
         root().join("firmware/boards").join(self.package())
     }
 
-    /// The binaries of its crate.
+    /// The programs that it runs.
     pub fn programs(self) -> &'static [&'static str] {
         match self {
-            Self::Stm32f405 => &["solver", "control", "demo"],
-            Self::Microbit => &["solver", "approximate"],
-            Self::Hifive1 | Self::Pico | Self::Pico2 => &["solver"],
+            Self::Stm32f405 => &["solver", "control", "demo", "mpc"],
+            Self::Microbit => &["solver", "approximate", "mpc"],
+            Self::Hifive1 | Self::Pico | Self::Pico2 => &["solver", "mpc"],
         }
     }
 

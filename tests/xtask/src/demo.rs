@@ -55,15 +55,9 @@ impl Record {
             && numbers(self) == numbers(other)
     }
 
-    /// The decoder prints the shortest text that reads back as the same `f32`.
     fn parse(line: &str, board: Board) -> Result<Self> {
         let field = |name| emulator::field(line, name);
-        let vector = |name| -> Result<Vec<f32>> {
-            let entries = field(name)?
-                .split(['[', ',', ' ', ']'])
-                .filter(|text| !text.is_empty());
-            Ok(entries.map(str::parse).collect::<Result<_, _>>()?)
-        };
+        let vector = |name| emulator::vector(line, name);
         Ok(Self {
             problem: field("problem")?.into(),
             method: field("method")?.into(),

@@ -9,6 +9,7 @@ use object::read::elf::{ElfFile32, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SectionKind};
 
 use crate::Board;
+use crate::mpc_crate::{self, MpcCrate};
 use crate::process::{build_binary, lock, replace_file, target_folder};
 use crate::toolchain::cross_cargo;
 
@@ -22,12 +23,20 @@ pub struct Image {
 impl Image {
     /// One of the board's own programs, as it is flashed: it logs over RTT.
     pub fn for_flashing(board: Board, program: &str) -> Result<Self> {
-        Self::build(board, &board.folder(), program, &[])
+        Self::of_program(board, program, &[])
     }
 
     /// One of the board's own programs, logging and exiting through semihosting.
     pub fn for_emulator(board: Board, program: &str) -> Result<Self> {
-        Self::build(board, &board.folder(), program, &["emulator"])
+        Self::of_program(board, program, &["emulator"])
+    }
+
+    fn of_program(board: Board, program: &str, features: &[&str]) -> Result<Self> {
+        if program == mpc_crate::PROGRAM {
+            let generated = MpcCrate::write(board)?;
+            return Self::build(board, &generated.folder, program, features);
+        }
+        Self::build(board, &board.folder(), program, features)
     }
 
     /// Builds the binary `program` of the crate in `folder`.

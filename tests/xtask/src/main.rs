@@ -10,7 +10,7 @@ use clap::Parser;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Have the emulated STM32F405 solve with every method, and check its bits against the host's
+    /// Have the emulated STM32F405 fly an MPC and solve with every method, and check its bits
     Demo(commands::demo::Arguments),
     /// Emulate a board and print its serial device, or have it solve a file
     Run(commands::run::Arguments),

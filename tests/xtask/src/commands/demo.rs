@@ -3,7 +3,20 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use xtask::demo::{self, Pair, Record};
+use xtask::Board;
+use xtask::closed_loop::{self, Flight};
+use xtask::demo::{self, Pair};
+
+use super::table::{aligned, grouped};
+
+const HEADS: [&str; 6] = [
+    "Problem",
+    "Method",
+    "Status",
+    "Iterations",
+    "Instructions",
+    "Bits",
+];
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,72 +25,99 @@ pub struct Arguments {
     approximate: bool,
 }
 
-pub fn run(arguments: &Arguments) -> Result<ExitCode> {
-    let (board, pairs) = if arguments.approximate {
-        ("micro:bit (Cortex-M0)", demo::approximate_starts()?)
-    } else {
-        ("STM32F405 (Cortex-M4F)", demo::methods()?)
-    };
-    println!("Solved in f32 on an emulated {board}. Instructions are not cycles.\n");
+/// The table so far, and how its solves went.
+#[derive(Default)]
+struct Tally {
+    rows: Vec<[String; HEADS.len()]>,
+    solves: usize,
+    solved: usize,
+    agreed: usize,
+}
 
-    let mut agreed = 0;
-    for (index, Pair { board, host }) in pairs.iter().enumerate() {
-        println!(
-            "{} by {}: {} instructions",
-            board.problem, board.method, board.instructions
-        );
-        print_record(board);
-        if arguments.approximate && index % 2 == 1 {
-            let share = demo::share_of_exact(&pairs[index - 1], &pairs[index]);
-            println!(
-                "  {:.0}% of the exact run's instructions, both runs counted",
-                100.0 * share
-            );
+pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    let mut tally = Tally::default();
+    let board = if arguments.approximate {
+        for [exact, rough] in demo::approximate_starts()?.as_chunks().0 {
+            let share = 100.0 * demo::share_of_exact(exact, rough);
+            tally.add_solve(exact, "");
+            tally.add_solve(rough, &format!(" ({share:.0}% of exact)"));
         }
-        if board.has_bits_of(host) {
-            agreed += 1;
-            println!("  bits equal the host's f32 run\n");
-        } else {
-            println!("  bits DIFFER from the host's f32 run, which gives");
-            print_record(host);
-            println!();
+        "micro:bit (Cortex-M0)"
+    } else {
+        tally.add_flight(&closed_loop::fly(Board::Stm32f405)?);
+        for pair in demo::methods()? {
+            tally.add_solve(&pair, "");
         }
-    }
-    let solved = pairs
-        .iter()
-        .filter(|pair| pair.board.status == "solved")
-        .count();
-    println!(
-        "{} solves: {solved} solved, {agreed} with the host's bits",
-        pairs.len()
-    );
-    let all_well = solved == pairs.len() && agreed == pairs.len();
-    Ok(if all_well {
+        "STM32F405 (Cortex-M4F)"
+    };
+
+    let Tally {
+        rows,
+        solves,
+        solved,
+        agreed,
+    } = tally;
+    println!("\nSolved in f32 on an emulated {board}, and again on this computer to compare");
+    println!("every bit. Instructions are not cycles.\n");
+    println!("{}\n", aligned(HEADS, &rows, 3..5));
+    println!("{solves} solves: {solved} solved, {agreed} with the host's bits");
+    Ok(if solved == solves && agreed == solves {
         ExitCode::SUCCESS
     } else {
         ExitCode::FAILURE
     })
 }
 
-fn print_record(record: &Record) {
-    let Record {
-        status,
-        iterations,
-        evaluations,
-        residual,
-        ..
-    } = record;
-    println!(
-        "  {status}: {iterations} iterations, {evaluations} evaluations, residual {residual:.1e}"
-    );
-    for (name, values) in [("x", &record.x), ("y", &record.row_multipliers)] {
-        for (line, values) in values.chunks(8).enumerate() {
-            let numbers: Vec<_> = values.iter().map(|value| format!("{value:10.5}")).collect();
-            println!(
-                "  {:1} {}",
-                if line == 0 { name } else { "" },
-                numbers.join(" ")
-            );
+impl Tally {
+    fn add_solve(&mut self, Pair { board, host }: &Pair, remark: &str) {
+        let agrees = board.has_bits_of(host);
+        if !agrees {
+            eprintln!("the board gives {board:?}\nand the host {host:?}");
+        }
+        self.count(board.status == "solved", agrees);
+        self.rows.push([
+            board.problem.clone(),
+            format!("{}{remark}", board.method),
+            board.status.clone(),
+            grouped(board.iterations.into()),
+            grouped(board.instructions),
+            verdict(agrees),
+        ]);
+    }
+
+    fn add_flight(&mut self, flight: &Flight) {
+        let ticks = || flight.board.iter().zip(&flight.host);
+        ticks().for_each(|(board, host)| self.count(board.is_solved, board == host));
+        if let Some((index, (board, host))) = ticks().enumerate().find(|(_, (a, b))| a != b) {
+            eprintln!("in tick {index} the board gives {board:?}\nand the host {host:?}");
+        }
+        let count = flight.board.len();
+        let iterations = || flight.board.iter().map(|tick| tick.iterations);
+        let mean_iterations = f64::from(iterations().sum::<u32>()) / count as f64;
+        let is_solved = flight.board.iter().all(|tick| tick.is_solved);
+        let [mean, worst] = flight.mean_and_worst();
+        for (which, iterations, instructions) in [
+            ("mean", format!("{mean_iterations:.1}"), mean),
+            ("worst", iterations().max().unwrap_or(0).to_string(), worst),
+        ] {
+            self.rows.push([
+                format!("{} MPC, {which} of {count} ticks", flight.name),
+                "generated".into(),
+                if is_solved { "solved" } else { "NOT solved" }.into(),
+                iterations,
+                grouped(instructions),
+                verdict(flight.board == flight.host),
+            ]);
         }
     }
+
+    fn count(&mut self, is_solved: bool, agrees: bool) {
+        self.solves += 1;
+        self.solved += usize::from(is_solved);
+        self.agreed += usize::from(agrees);
+    }
+}
+
+fn verdict(agrees: bool) -> String {
+    if agrees { "same" } else { "DIFFER" }.into()
 }

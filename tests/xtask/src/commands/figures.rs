@@ -3,10 +3,12 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use xtask::{Board, Image, capacity, control, demo, toolchain};
+use xtask::{Board, Image, capacity, closed_loop, control, demo, toolchain};
+
+use super::table::{grouped, markdown};
 
 pub fn run() -> Result<ExitCode> {
-    let tables = [memory()?, control_loop()?, approximate_starts()?];
+    let tables = [memory()?, mpc()?, control_loop()?, approximate_starts()?];
     println!(
         "Built with {}.\n",
         toolchain::compiler_version(Board::Stm32f405)?
@@ -42,7 +44,20 @@ fn memory() -> Result<String> {
         "Peak stack",
         "Stack free",
     ];
-    Ok(table(heads, &rows))
+    Ok(markdown(heads, &rows))
+}
+
+fn mpc() -> Result<String> {
+    let mut rows = Vec::new();
+    for board in Board::ALL {
+        let flight = closed_loop::fly(board)?;
+        let [mean, worst] = flight.mean_and_worst().map(grouped);
+        rows.push([format!("`{board}`"), flight.name, mean, worst]);
+    }
+    Ok(markdown(
+        ["Board", "Controller", "Mean tick", "Worst tick"],
+        &rows,
+    ))
 }
 
 fn control_loop() -> Result<String> {
@@ -54,7 +69,7 @@ fn control_loop() -> Result<String> {
         grouped(flight.worst.into()),
         grouped(image.flash()?.1.len() as u64),
     ];
-    Ok(table(
+    Ok(markdown(
         [
             "First tick",
             "Later ticks, mean",
@@ -89,19 +104,5 @@ fn approximate_starts() -> Result<String> {
         "Change",
         "Final residuals",
     ];
-    Ok(table(heads, &rows))
-}
-
-fn table<const N: usize>(heads: [&str; N], rows: &[[String; N]]) -> String {
-    let mut lines = vec![format!("| {} |", heads.join(" | ")), "|---".repeat(N) + "|"];
-    lines.extend(rows.iter().map(|row| format!("| {} |", row.join(" | "))));
-    lines.join("\n")
-}
-
-/// With commas between the thousands.
-fn grouped(number: u64) -> String {
-    match number / 1000 {
-        0 => number.to_string(),
-        thousands => format!("{},{:03}", grouped(thousands), number % 1000),
-    }
+    Ok(markdown(heads, &rows))
 }

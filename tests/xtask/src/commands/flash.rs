@@ -8,7 +8,7 @@ use xtask::{Board, Image, loader, probe};
 #[derive(clap::Args)]
 pub struct Arguments {
     board: Board,
-    /// solver; or control or demo on the stm32f405; or approximate on the microbit
+    /// solver or mpc; or control or demo on the stm32f405; or approximate on the microbit
     #[arg(long, default_value = "solver")]
     program: String,
     /// Write the files and print their paths, but flash nothing

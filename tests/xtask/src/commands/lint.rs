@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use xtask::mpc_crate::MpcCrate;
 use xtask::process::{self, cargo, root};
 use xtask::{Board, toolchain};
 
@@ -13,6 +14,7 @@ pub fn run() -> Result<ExitCode> {
     for board in Board::ALL {
         lint_firmware(board, &board.folder(), &["", "emulator"])?;
     }
+    lint_firmware(Board::Pico2, &MpcCrate::write(Board::Pico2)?.folder, &[""])?;
     check_format(&root().join("firmware/boards/support"))?;
     lint_firmware(Board::Stm32f405, &root().join("tests/link"), &[""])?;
     let harness = root().join("tests/bench");

@@ -6,6 +6,7 @@ pub mod figures;
 pub mod flash;
 pub mod lint;
 pub mod run;
+mod table;
 pub mod test;
 
 use clap::ValueEnum;

@@ -21,8 +21,8 @@ pub struct Arguments {
     /// Print the answer as JSON
     #[arg(long, requires = "file")]
     json: bool,
-    /// Run another of the board's programs and print its log: control or demo on the stm32f405,
-    /// approximate on the microbit
+    /// Run another of the board's programs and print its log: mpc, or control or demo on the
+    /// stm32f405, or approximate on the microbit
     #[arg(long, default_value = "solver", conflicts_with = "file")]
     program: String,
     /// More options for `equipoise solve`

@@ -53,6 +53,13 @@ pub(crate) fn field<'a>(log: &'a str, name: &str) -> Result<&'a str> {
     found.with_context(|| format!("the log `{log}` has no {name}"))
 }
 
+/// The same for a list. The decoder prints the shortest text that reads back as the same `f32`.
+pub(crate) fn vector(log: &str, name: &str) -> Result<Vec<f32>> {
+    let entries = field(log, name)?.split(['[', ',', ' ', ']']);
+    let numbers = entries.filter(|text| !text.is_empty()).map(str::parse);
+    Ok(numbers.collect::<Result<_, _>>()?)
+}
+
 /// Turns the defmt `frames` that `image` logged into text.
 pub fn decode(image: &Image, frames: &[u8]) -> Result<String> {
     let mut command = Command::new(tool("tests/decode")?);
