@@ -58,6 +58,11 @@ pub fn compiler_version(board: Board) -> Result<String> {
         .to_owned())
 }
 
+/// Whether `core` is built from source for `target`.
+pub fn builds_core(target: &str) -> Result<bool> {
+    Ok(matches!(route(target)?, Route::Debian))
+}
+
 /// Chooses the route and installs what it lacks.
 fn route(target: &str) -> Result<Route> {
     let _one_at_a_time = lock("toolchain")?;

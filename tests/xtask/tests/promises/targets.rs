@@ -4,7 +4,7 @@ use std::fs;
 
 use anyhow::Result;
 use xtask::process::{root, run, target_folder};
-use xtask::toolchain::cargo_for;
+use xtask::toolchain::{builds_core, cargo_for};
 
 const MANIFEST: &str = r#"
 [package]
@@ -47,6 +47,10 @@ fn a_square_root_is_one_instruction_wherever_the_processor_has_one() -> Result<(
         ("riscv32imafc-unknown-none-elf", "", &["fsqrt.s"]),
         ("riscv64gc-unknown-none-elf", "", &["fsqrt.s", "fsqrt.d"]),
     ] {
+        if !processor.is_empty() && builds_core(target)? {
+            eprintln!("skipped {processor}: with no ready `core`, only the target's name counts");
+            continue;
+        }
         // Written anew, so that cargo compiles it again.
         fs::write(folder.join("src/lib.rs"), SOURCE)?;
         let listing = folder.join("roots.s");
