@@ -27,7 +27,7 @@ Examples:
   equipoise traffic ladder.toml --routes - --plot ladder.svg
 
 A table's FILE of `-` is standard output, in place of the summary.
-Ctrl-C ends a run as --time-limit does; a second one ends it at once.";
+Ctrl-C ends a run as --time-limit does; pressed again later, it ends the process.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, allow_negative_numbers = true)]

@@ -23,6 +23,8 @@ const MOST_ROWS: usize = 80;
 pub struct Report<'a> {
     status: &'static str,
     relative_gap: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limit_error: Option<f64>,
     objective: Option<f64>,
     iterations: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,6 +77,9 @@ impl<'a> Report<'a> {
         Self {
             status: solution.status.as_str(),
             relative_gap: solution.progress.gap,
+            limit_error: Some(solution.progress.limit_error).filter(|&error| {
+                error > 0.0 && matches!(solution.status, Status::BudgetSpent | Status::Stalled)
+            }),
             objective: solution
                 .objective
                 .filter(|_| solution.status != Status::Infeasible),
@@ -112,6 +117,10 @@ impl<'a> Report<'a> {
                 decimal(used.map(|link| link.flow * part(link)).sum())
             };
             facts.push(("relative gap", format!("{:.1e}", self.relative_gap)));
+            facts.extend(
+                self.limit_error
+                    .map(|e| ("limit error", format!("{e:.1e}"))),
+            );
             facts.extend(self.objective.map(|value| ("objective", decimal(value))));
             facts.push(("trips", decimal(self.solution.trips.iter().sum())));
             facts.extend(self.trips_cut_off.map(|t| ("trips cut off", decimal(t))));

@@ -93,3 +93,14 @@ fn the_flows_are_the_best_and_not_the_last() {
     }
     assert!(setbacks > 0, "these networks do not tell the two apart");
 }
+
+#[test]
+fn unfinished_flows_tell_how_far_they_miss_their_limits() {
+    let scratch = super::samples();
+    let run = |flags: &str| scratch.run("traffic", super::TOWN, flags);
+    // At first all 100 trips take the road whose limit is 60.
+    let report = run("--json --max-iterations 0").exits(1).json();
+    assert!((report["limit_error"].as_f64().unwrap() - 2.0 / 3.0).abs() < 1e-12);
+    run("--max-iterations 0").prints("limit error 6.7e-1");
+    assert!(run("--json").json().get("limit_error").is_none());
+}
