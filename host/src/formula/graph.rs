@@ -128,6 +128,10 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     degrees: Vec<Degree>,
+    /// For each node, the first one whose newest operand it is. That finds most nodes, from memory
+    /// that was just written, and so keeps `ids` small.
+    first_users: Vec<Option<Id>>,
+    /// The nodes that are not found there.
     ids: HashMap<Node, Id>,
     effort: usize,
     allowance: usize,
@@ -275,8 +279,14 @@ impl Graph {
 
     fn store(&mut self, node: Node) -> Id {
         let (degree, next) = (self.degree_of(node), self.nodes.len() as Id);
-        let id = *self.ids.entry(node).or_insert(next);
+        let mut newest = None;
+        node.for_each_operand(|operand| newest = newest.max(Some(operand)));
+        let first_user = newest.map(|id| *self.first_users[id as usize].get_or_insert(next));
+        let id = first_user
+            .filter(|&user| user == next || self.node(user) == node)
+            .unwrap_or_else(|| *self.ids.entry(node).or_insert(next));
         if id == next {
+            self.first_users.push(None);
             self.degrees.push(degree);
             self.nodes.push(node);
         }

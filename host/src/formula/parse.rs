@@ -108,7 +108,7 @@ impl<'a> Parser<'a> {
             depth: 0,
             scope,
             graph,
-            loops: loops_in(source),
+            loops: loops_in(source, MAX_NESTING),
             counters: Vec::new(),
         }
     }

@@ -60,14 +60,19 @@ pub fn names_in(source: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Finds each `for NAME in`. The key is the length of the text after the bracket that holds it,
-/// and the value is the text from `NAME` on.
-pub fn loops_in(source: &str) -> HashMap<usize, &str> {
-    let (mut loops, mut open) = (HashMap::new(), Vec::new());
+/// and the value is the text from `NAME` on. Brackets beyond the `deepest` are only counted.
+pub fn loops_in(source: &str, deepest: usize) -> HashMap<usize, &str> {
+    let (mut loops, mut open, mut too_deep) = (HashMap::new(), Vec::new(), 0_usize);
+    if !source.contains("for") {
+        return loops;
+    }
     for (word, after) in words(source) {
         match word {
+            "(" | "[" if open.len() > deepest => too_deep += 1,
+            ")" | "]" if too_deep > 0 => too_deep -= 1,
             "(" | "[" => open.push(after.len()),
             ")" | "]" => drop(open.pop()),
-            "for" => {
+            "for" if too_deep == 0 => {
                 let (name, rest) = first_word(after);
                 if let Some(&bracket) = open.last()
                     && is_name(name)

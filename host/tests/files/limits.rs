@@ -63,6 +63,11 @@ fn input_past_a_limit_is_refused_before_it_is_parsed() {
             format!("a = {}", "[".repeat(20_000_000)),
             "line 1: nested deeper than the limit of 32",
         ),
+        (
+            "a.json",
+            format!("{{\"operator\": [\"{} for\"]}}", "(".repeat(35_000_000)),
+            "character 202: nested deeper than the limit of 200",
+        ),
     ] {
         scratch.write(name, text);
         for command in ["solve", "codegen --out crate"] {
