@@ -1,18 +1,20 @@
 //! The rows that are held at a limit, in the order of the factor.
 
+use super::short::each;
+use super::tables::{BLOCK, Sizes, Tables};
 use crate::Real;
 use crate::linalg::Entries;
 
 pub(super) struct ActiveSet<'a, T> {
-    pub rows: &'a mut [u32],
+    pub rows: &'a mut [u16],
     pub multipliers: &'a mut [T],
     /// The limit at which each is held.
     pub limits: &'a mut [T],
     /// Each row's norm: positive at an upper limit, and negative at a lower one. Times the
     /// multiplier it is in units that all rows share, and is negative if the sign is wrong.
     pub signed_norms: &'a mut [T],
-    /// For every row of the problem, one if it is in the set.
-    pub is_member: &'a mut [u8],
+    /// For each block of the problem, a bit for each of its rows that is in the set.
+    pub members: &'a mut [u32],
 }
 
 impl<T: Real> ActiveSet<'_, T> {
@@ -22,25 +24,52 @@ impl<T: Real> ActiveSet<'_, T> {
     }
 
     #[inline]
-    pub fn contains(&self, row: usize) -> bool {
-        self.is_member.at(row) != 0
+    fn toggle(&mut self, row: usize) {
+        if let Some(members) = self.members.get_mut(row / BLOCK) {
+            *members ^= 1 << (row % BLOCK);
+        }
     }
 
     /// Puts a row in this place, with a multiplier of zero.
     #[inline]
     pub fn put(&mut self, place: usize, row: usize, limit: T, signed_norm: T) {
-        self.rows.put(place, row as u32);
+        self.rows.put(place, row as u16);
         self.multipliers.put(place, T::ZERO);
         self.limits.put(place, limit);
         self.signed_norms.put(place, signed_norm);
-        self.is_member.put(row, 1);
+        self.toggle(row);
+    }
+
+    /// Takes the limit and the norm of the row in this place from the tables, on the same side.
+    #[inline]
+    pub fn read_limit(&mut self, place: usize, tables: Tables<'_, T, impl Copy + Into<Sizes>>) {
+        let row = self.row(place);
+        let (limit, signed_norm) = match tables.norms().at(row) {
+            norm if self.signed_norms.at(place) > T::ZERO => (tables.upper().at(row), norm),
+            norm => (tables.lower().at(row), -norm),
+        };
+        self.limits.put(place, limit);
+        self.signed_norms.put(place, signed_norm);
+    }
+
+    #[inline]
+    pub fn forget_members(&mut self) {
+        each(&mut *self.members).for_each(|members| *members = 0);
+    }
+
+    /// A number that mostly changes when the set does.
+    #[inline]
+    pub fn signature(&self) -> u32 {
+        self.members
+            .iter()
+            .fold(0, |hash, members| hash.rotate_left(BLOCK as u32) ^ members)
     }
 
     /// Removes one of `count` rows, and closes the gap.
     #[inline]
     pub fn remove(&mut self, place: usize, count: usize) {
-        self.is_member.put(self.row(place), 0);
-        for next in place + 1..count {
+        self.toggle(self.row(place));
+        for next in each(place.saturating_add(1)..count.min(self.limits.len())) {
             self.rows.put(next - 1, self.rows.at(next));
             self.multipliers.put(next - 1, self.multipliers.at(next));
             self.limits.put(next - 1, self.limits.at(next));
@@ -48,33 +77,54 @@ impl<T: Real> ActiveSet<'_, T> {
         }
     }
 
-    /// Among the first `count`: the place of the multiplier that has the wrong sign by the most,
-    /// and the sum of `norm * |multiplier|` if none has.
+    /// The sum of `norm * multiplier` over the first `count`, if each has the right sign.
     #[inline]
-    pub fn survey(&self, count: usize) -> (Option<usize>, T) {
-        let (mut worst, mut least, mut sum) = (None, T::ZERO, T::ZERO);
-        let pairs = self.multipliers.iter().zip(&*self.signed_norms);
-        for (place, (&multiplier, &norm)) in pairs.take(count).enumerate() {
-            let force = multiplier * norm;
-            sum += force;
-            if force < least {
-                (worst, least) = (Some(place), force);
+    pub fn force(&self, count: usize) -> Option<T> {
+        let mut forces = each(self.forces(count));
+        forces.try_fold(T::ZERO, |sum, force| {
+            if force < T::ZERO {
+                None
+            } else {
+                Some(sum + force)
             }
-        }
-        (worst, sum)
+        })
     }
 
-    /// The ratio test: as the multipliers move by `-step * direction`, the place of the first to
-    /// reach zero, and that step. Entries up to `negligible`, in shared units, do not block.
+    /// The place of the multiplier that has the wrong sign by the most.
     #[inline]
-    pub fn first_to_block(&self, direction: &[T], negligible: T) -> (Option<usize>, T) {
-        let (mut first, mut shortest) = (None, T::INFINITY);
-        let pairs = self.multipliers.iter().zip(&*self.signed_norms);
-        for (place, (&rate, (&multiplier, &norm))) in direction.iter().zip(pairs).enumerate() {
-            if rate * norm > negligible && multiplier / rate < shortest {
-                (first, shortest) = (Some(place), multiplier / rate);
+    pub fn most_wrong(&self, count: usize) -> usize {
+        let (mut worst, mut least) = (0, T::ZERO);
+        for (place, force) in each(self.forces(count).enumerate()) {
+            if force < least {
+                (worst, least) = (place, force);
             }
         }
-        (first, shortest)
+        worst
+    }
+
+    #[inline]
+    fn forces(&self, count: usize) -> impl Iterator<Item = T> {
+        let pairs = self
+            .multipliers
+            .line(0, count)
+            .iter()
+            .zip(&*self.signed_norms);
+        pairs.map(|(&multiplier, &norm)| multiplier * norm)
+    }
+
+    /// The ratio test: as the multipliers move by `-step * side * direction`, the place of the first
+    /// to reach zero, and that step.
+    #[inline]
+    pub fn first_to_block(&self, direction: &[T], side: T) -> Option<(usize, T)> {
+        let (mut first, mut shortest) = (0, T::INFINITY);
+        let pairs = self.multipliers.iter().zip(&*self.signed_norms);
+        for (place, (&rate, (&multiplier, &norm))) in each(direction.iter().zip(pairs).enumerate())
+        {
+            let rate = side * rate;
+            if rate * norm > T::ZERO && multiplier / rate < shortest {
+                (first, shortest) = (place, multiplier / rate);
+            }
+        }
+        (shortest < T::INFINITY).then_some((first, shortest))
     }
 }

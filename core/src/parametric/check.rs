@@ -7,6 +7,7 @@
 //! - no row is past a limit, and no active row is off its limit, by more than `tolerance * size`;
 //! - the rounding of those terms is small beside the range of every variable.
 
+use super::short::{each, outside, set_bits};
 use super::tables::{BLOCK, Block, Sizes};
 use super::workspace::Workspace;
 use crate::linalg::{Entries, at_most, max, min};
@@ -35,31 +36,20 @@ pub(super) struct Breach<T> {
 }
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
-    /// False for a NaN.
-    #[inline]
-    pub fn is_within_limits(&self, block: usize, values: &Block<T>) -> bool {
-        let lower = self.tables.lower().line(block, BLOCK);
-        let limits = lower.iter().zip(self.tables.upper().line(block, BLOCK));
-        (values.iter().zip(limits)).all(|(value, (lower, upper))| lower <= value && value <= upper)
-    }
-
     /// The inactive row of the block that is furthest past a limit, for its norm. One that is past
     /// by no more than rounding is put on its limit.
     #[inline]
-    pub fn worst_breach(&mut self, block: usize, force: T) -> Option<Breach<T>> {
+    pub fn worst_breach(&mut self, block: usize, values: &Block<T>, force: T) -> Option<Breach<T>> {
+        let (lower, upper) = (self.tables.lower(), self.tables.upper());
+        let outside = outside(values, lower.line(block, BLOCK), upper.line(block, BLOCK));
         let (mut worst, mut furthest) = (None, T::ZERO);
         let rounding = min(T::EPSILON, self.tolerance);
-        for row in (block * BLOCK..).take(BLOCK) {
-            if self.active.contains(row) {
-                continue;
-            }
-            let value = self.values.at(row);
-            let (lower, upper) = (self.tables.lower().at(row), self.tables.upper().at(row));
-            let norm = self.tables.norms().at(row);
-            let (limit, signed_norm) = match value {
-                _ if value > upper => (upper, norm),
-                _ if value >= lower => continue,
-                _ => (lower, -norm),
+        for within in set_bits(outside & !self.active.members.at(block)) {
+            let row = block * BLOCK + within % BLOCK;
+            let (value, norm) = (self.values.at(row), self.tables.norms().at(row));
+            let (limit, signed_norm) = match upper.at(row) {
+                upper if value > upper => (upper, norm),
+                _ => (lower.at(row), -norm),
             };
             let excess = (value - limit).abs();
             if excess <= rounding * (limit.abs() + norm * force) && excess.is_finite() {
@@ -81,27 +71,32 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     /// exactly on their limits.
     #[inline]
     pub fn check(&mut self, force: T) -> Verdict {
-        let (mut residual, mut scale) = (T::ZERO, T::ZERO);
-        for place in 0..self.state.active {
-            let (row, limit) = (self.active.row(place), self.active.limits.at(place));
-            let norm = self.active.signed_norms.at(place).abs();
-            let off = self.values.at(row) - limit;
-            let size = limit.abs() + norm * force;
+        let mut residual = T::ZERO;
+        let active = &self.active;
+        let rows = active.rows.line(0, self.count()).iter();
+        let held = rows.zip(active.limits.iter().zip(&*active.signed_norms));
+        for ((&row, (&limit, norm)), off) in each(held.clone().zip(&mut *self.scratch)) {
+            if let Some(value) = self.values.get_mut(row as usize) {
+                (*off, *value) = (*value - limit, limit);
+            }
+            let size = limit.abs() + norm.abs() * force;
             if !at_most(off.abs(), residual * size) {
                 residual = max(off.abs() / size, residual);
             }
-            scale += (limit.abs() + self.unconstrained.at(row).abs()) / norm;
-            self.scratch.put(place, off);
-            self.values.put(row, limit);
         }
+        // The least range, or scale of the data, in which this force leaves enough digits.
+        let needed = force * (T::EPSILON / T::from_f64(MOST_ROUNDING));
+        let is_large_enough = |(&row, (limit, norm)): (&u16, (&T, &T))| {
+            limit.abs() + self.unconstrained.at(row as usize).abs() >= needed * norm.abs()
+        };
+        let keeps_digits = needed <= self.tables.narrowest()
+            && (self.count() == 0 || each(held).any(is_large_enough));
         let polished = min(T::from_f64(RESIDUAL_ROUNDINGS) * T::EPSILON, self.tolerance);
-        let most_force =
-            T::from_f64(MOST_ROUNDING) / T::EPSILON * min(scale, self.tables.narrowest());
         if !(residual + force).is_finite() {
             Verdict::Failed(Status::NotFinite)
         } else if residual > polished && !self.state.is_refined {
             Verdict::Refine
-        } else if residual > self.tolerance || force > most_force {
+        } else if residual > self.tolerance || !keeps_digits {
             Verdict::Failed(Status::Stalled)
         } else {
             self.state.residual = max(self.state.residual, residual);
@@ -111,10 +106,11 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
 
     /// Moves the entering row's `K p` so that its breach goes, if that is within the tolerance and
     /// within `rounding`, relative to the row's terms.
+    #[inline]
     pub fn tolerate_breach(&mut self, rounding: T) -> bool {
-        let place = self.state.active;
+        let place = self.count();
         let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
-        let force = self.active.survey(place).1;
+        let force = self.active.force(place).unwrap_or(T::ZERO);
         let size = self.active.limits.at(place).abs()
             + signed_norm.abs() * force
             + self.tables.gain_magnitude(row, self.parameters);

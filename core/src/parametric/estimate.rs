@@ -10,25 +10,23 @@
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::linalg::{Entries, magnitudes, max};
+use crate::linalg::{Entries, max};
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     pub fn error_estimate(&mut self) -> T {
-        let count = self.state.active;
-        for place in 0..count {
-            let uncertainty = self.uncertainty(self.active.row(place));
-            self.scratch.put(count + place, uncertainty);
-        }
+        let count = self.count();
         let mut largest = T::ZERO;
         for variable in 0..self.tables.sizes().variables() {
-            let own = self.uncertainty(variable);
-            let parts = self.scratch.split_at_mut_checked(count);
-            let (sensitivities, uncertainties) = parts.unwrap_or_default();
-            for (entry, &row) in sensitivities.iter_mut().zip(&*self.active.rows) {
+            for (entry, &row) in self.scratch.iter_mut().zip(self.active.rows.line(0, count)) {
                 *entry = self.tables.gram(variable, row as usize);
             }
-            self.factor.solve(sensitivities);
-            largest = max(own + magnitudes(sensitivities, uncertainties), largest);
+            self.factor.solve(self.scratch, count);
+            let inherited =
+                |place| self.scratch.at(place).abs() * self.uncertainty(self.active.row(place));
+            let error = (0..count)
+                .map(inherited)
+                .fold(self.uncertainty(variable), |sum, term| sum + term);
+            largest = max(error, largest);
         }
         largest
     }
@@ -37,7 +35,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     fn uncertainty(&self, row: usize) -> T {
         let mut value = self.unconstrained.at(row);
         let mut magnitude = self.tables.gain_magnitude(row, self.parameters);
-        for place in 0..self.state.active {
+        for place in 0..self.count() {
             let term =
                 self.tables.gram(row, self.active.row(place)) * self.active.multipliers.at(place);
             value -= term;

@@ -5,102 +5,141 @@
 //! Rounding cannot pile up here. A row is computed from the matrix when it joins, and is changed
 //! only when one of the rows that were there before it leaves.
 
+use core::cell::Cell;
+
+use super::short::{GROUP, Tile, back_substitute, divide_by_pivots, each, forward_substitute};
 use super::tables::triangle;
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, dot};
+use crate::linalg::Entries;
 
-/// Row i holds the i entries of L and then the pivot of D. The order is that of the vector given.
-pub(super) struct Factor<'a, T>(pub &'a mut [T]);
+/// The tiles on and below the diagonal, by rows. A diagonal tile needs no last column for L, so
+/// that holds its rows' pivots.
+///
+/// A solve works on whole tiles, so the vector needs room to the end of its last group. The rows
+/// past the order meet only zeros.
+pub(super) struct Factor<'a, T>(pub &'a mut [Tile<T>]);
+
+/// A row's entries in L, which go on past its diagonal, and its pivot.
+struct Row<'a, T> {
+    columns: &'a [[Cell<T>; GROUP]],
+    within: usize,
+}
 
 impl<T: Real> Factor<'_, T> {
     /// `vector = inverse(L D L') vector`
     #[inline]
-    pub fn solve(&self, vector: &mut [T]) {
-        forward_substitute(self.0, vector);
-        let mut diagonal = 0;
-        for (i, entry) in vector.iter_mut().enumerate() {
-            *entry /= self.0.at(diagonal);
-            diagonal += i + 2;
-        }
-        back_substitute(self.0, vector);
+    pub fn solve(&self, vector: &mut [T], order: usize) {
+        forward_substitute(self.0, groups(vector, order));
+        divide_by_pivots(self.0, groups(vector, order));
+        self.finish_solve(vector, order);
     }
 
-    /// As [`solve`](Self::solve) for a new `column` of the matrix, whose row of L it writes after
-    /// the others. Returns that row's pivot, which [`set_pivot`](Self::set_pivot) makes final.
+    /// Writes the row of L and the pivot of a new `column` of the matrix after the others, and
+    /// returns that pivot. It leaves `inverse(L D) column`, which is half of a solve.
     #[inline]
-    pub fn border(&mut self, column: &mut [T], diagonal_entry: T) -> T {
-        let Some((rows, new_row)) = self.0.split_at_mut_checked(triangle(column.len())) else {
-            return T::NAN;
-        };
-        forward_substitute(rows, column);
-        let (mut pivot, mut diagonal) = (diagonal_entry, 0);
-        for (i, (entry, new)) in column.iter_mut().zip(new_row).enumerate() {
-            *new = *entry / rows.at(diagonal);
-            pivot -= *new * *entry;
-            *entry = *new;
-            diagonal += i + 2;
+    pub fn border(&mut self, column: &mut [T], order: usize, diagonal_entry: T) -> T {
+        forward_substitute(self.0, groups(column, order));
+        let cells = self.cells();
+        let (new, mut pivot) = (Row::of(cells, order), diagonal_entry);
+        for (row, (entry, new)) in each(
+            column
+                .line_mut(0, order)
+                .iter_mut()
+                .zip(new.entries())
+                .enumerate(),
+        ) {
+            let in_l = *entry / Row::of(cells, row).pivot();
+            pivot -= in_l * *entry;
+            *entry = in_l;
+            new.set(in_l);
         }
-        back_substitute(rows, column);
+        new.set_pivot(pivot);
         pivot
     }
 
+    /// Removes row and column `gone` from a factor of this order. The later rows move up, and gain
+    /// `pivot * l l'`, where l is the column of L that goes. `p` and `beta` are scratch.
     #[inline]
-    pub fn set_pivot(&mut self, row: usize, pivot: T) {
-        self.0.put(triangle(row) + row, pivot);
+    pub fn remove(&mut self, gone: usize, order: usize, p: &mut [T], beta: &mut [T]) {
+        let cells = self.cells();
+        let mut new = Row::of(cells, gone);
+        let mut weight = new.pivot();
+        for row in each(gone + 1..order) {
+            let old = Row::of(cells, row);
+            let (mut sources, mut targets) = (old.entries(), new.entries());
+            for (old, new) in each(sources.by_ref().zip(targets.by_ref()).take(gone)) {
+                new.set(old.get());
+            }
+            let passed = row - gone - 1;
+            let mut entry = sources.next().map_or(T::ZERO, Cell::get);
+            let earlier = p.line(0, passed).iter().zip(&*beta);
+            for ((&p, &beta), (old, new)) in each(earlier.zip(sources.zip(targets))) {
+                entry -= p * old.get();
+                new.set(old.get() + beta * entry);
+            }
+            let pivot = old.pivot() + weight * entry * entry;
+            weight /= pivot;
+            p.put(passed, entry);
+            beta.put(passed, weight * entry);
+            weight *= old.pivot();
+            new.set_pivot(pivot);
+            new = old;
+        }
     }
 
-    /// Removes row and column `gone` from a factor of this order. The later rows gain
-    /// `pivot * l l'`, where l is the column of L that goes.
-    pub fn remove(&mut self, gone: usize, order: usize, scratch: &mut [[T; 2]]) {
-        let mut weight = self.0.at(triangle(gone) + gone);
-        for row in gone..order.saturating_sub(1) {
-            let rows = self.0.get_mut(triangle(row)..triangle(row + 2));
-            let (new, old) = rows
-                .and_then(|rows| rows.split_at_mut_checked(row + 1))
-                .unwrap_or_default();
-            let (new_head, new_tail) = new.split_at_mut_checked(gone).unwrap_or_default();
-            let old_tail = old.get(gone + 1..).unwrap_or_default();
-            crate::linalg::copy(new_head, old);
+    /// `vector = inverse(L') vector`
+    #[inline]
+    pub fn finish_solve(&self, vector: &mut [T], order: usize) {
+        let padding = vector.get_mut(order..order.next_multiple_of(GROUP));
+        each(padding.unwrap_or_default()).for_each(|entry| *entry = T::ZERO);
+        back_substitute(self.0, groups(vector, order));
+    }
 
-            let mut entry = old.at(gone);
-            let earlier = scratch.iter().take(row - gone);
-            for ((new, &old), &[p, beta]) in new_tail.iter_mut().zip(old_tail).zip(earlier) {
-                entry -= p * old;
-                *new = old + beta * entry;
-            }
-            let old_pivot = old.at(row + 1);
-            let pivot = old_pivot + weight * entry * entry;
-            new_tail.put(row - gone, pivot);
-            weight /= pivot;
-            scratch.put(row - gone, [entry, weight * entry]);
-            weight *= old_pivot;
+    /// The tiles' columns, shared, since the rows of a tile are interleaved.
+    #[inline]
+    fn cells(&mut self) -> &[[Cell<T>; GROUP]] {
+        let entries = self.0.as_flattened_mut().as_flattened_mut();
+        Cell::from_mut(entries).as_slice_of_cells().as_chunks().0
+    }
+}
+
+impl<'a, T: Real> Row<'a, T> {
+    #[inline]
+    fn of(cells: &'a [[Cell<T>; GROUP]], row: usize) -> Self {
+        let [start, end] = [row / GROUP, row / GROUP + 1].map(|groups| GROUP * triangle(groups));
+        Self {
+            columns: cells.get(start..end).unwrap_or_default(),
+            within: row % GROUP,
+        }
+    }
+
+    #[inline]
+    fn entries(&self) -> impl Iterator<Item = &'a Cell<T>> + use<'a, T> {
+        let within = self.within;
+        self.columns.iter().map(move |column| pick(column, within))
+    }
+
+    #[inline]
+    fn pivot(&self) -> T {
+        self.columns
+            .last()
+            .map_or(T::NAN, |pivots| pick(pivots, self.within).get())
+    }
+
+    #[inline]
+    fn set_pivot(&self, pivot: T) {
+        if let Some(pivots) = self.columns.last() {
+            pick(pivots, self.within).set(pivot);
         }
     }
 }
 
-/// `vector = inverse(L) vector`
 #[inline]
-fn forward_substitute<T: Real>(mut rows: &[T], vector: &mut [T]) {
-    for i in 0..vector.len() {
-        let (Some(row), Some((done, [entry, ..]))) =
-            (rows.split_off(..=i), vector.split_at_mut_checked(i))
-        else {
-            return;
-        };
-        *entry -= dot(done, row);
-    }
+fn pick<T>(column: &[T; GROUP], within: usize) -> &T {
+    column.get(within % GROUP).unwrap_or(&column[0])
 }
 
-/// `vector = inverse(L') vector`
 #[inline]
-fn back_substitute<T: Real>(rows: &[T], mut vector: &mut [T]) {
-    let mut rows = rows.get(..triangle(vector.len())).unwrap_or_default();
-    while let [rest @ .., last] = vector {
-        let Some((earlier, row)) = rows.split_at_checked(rows.len().wrapping_sub(rest.len() + 1))
-        else {
-            return;
-        };
-        add_scaled(rest, -*last, row);
-        (rows, vector) = (earlier, rest);
-    }
+fn groups<T: Real>(vector: &mut [T], order: usize) -> &mut [[T; GROUP]] {
+    vector.as_chunks_mut().0.line_mut(0, order.div_ceil(GROUP))
 }

@@ -12,23 +12,24 @@
 //!
 //! while a multiplier has the wrong sign:      drop the worst, and solve for y again
 //! while a row e breaches a limit, on side s = +1 (upper) or -1 (lower):
-//!     r = s inverse(G[W, W]) G[W, e],   pivot = G[e, e] - s G[e, W] r
-//!     y -= t r,   y[e] += s t,   breach -= t pivot,   for the least t at which
+//!     r = inverse(G[W, W]) G[W, e],   pivot = G[e, e] - G[e, W] r
+//!     y -= s t r,   y[e] += s t,   breach -= t pivot,   for the least t at which
 //!         the breach is zero:        add e to W
 //!         a multiplier is zero:      drop its row, and go on with e
 //!     if there is no such t, the rows of r and e cannot all hold
 //! ```
 //!
-//! Each step raises the dual objective, so no active set comes twice. A tick starts from the last
-//! one's W. The search for a breach stops at the first block that has one (partial pricing), so an
+//! Each step raises the dual objective, so no active set comes twice. A tick starts from a guess
+//! of W. The search for a breach stops at the first block that has one (partial pricing), so an
 //! iteration seldom evaluates all rows.
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::check::Verdict;
-use super::tables::{BLOCK, Block, Sizes};
+use super::short::{add_scaled, dot_and_magnitude, each};
+use super::tables::{Block, Sizes};
 use super::workspace::Workspace;
-use crate::linalg::{Entries, add_scaled, clamp, magnitudes, max};
+use crate::linalg::{Entries, clamp, max};
 use crate::{Real, Status};
 
 /// A pivot is the difference of terms as large as the square of the rows' summed norms. Within so
@@ -46,39 +47,20 @@ pub(super) enum Step {
     Enter,
     /// Correct the multipliers by the residuals that the check left in `scratch`.
     Refine,
-    /// Empty the active set: its factor does not fit the tables.
+    /// Empty the active set: it has led nowhere, perhaps with the factor of other tables.
     Restart,
 }
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
-    /// Opens a run for the parameters, from the last active set.
-    #[inline]
-    pub fn begin(&mut self) {
-        let blocks = self.unconstrained.as_chunks_mut::<BLOCK>().0;
-        for (block, unconstrained) in blocks.iter_mut().enumerate() {
-            let mut sums = [T::ZERO; BLOCK];
-            for (gains, &parameter) in self.tables.gains(block).iter().zip(&*self.parameters) {
-                add_scaled(&mut sums, parameter, gains);
-            }
-            *unconstrained = sums;
-        }
-        self.abandon_entering_row();
-        let state = &mut *self.state;
-        (state.block, state.residual) = (0, T::ZERO);
-        (state.began_cold, state.is_refined) = (state.active == 0, false);
-        self.solve_multipliers();
-    }
-
     /// What to do next, or how the run ends. Asking twice gives the same answer.
     #[inline]
     pub fn next_step(&mut self) -> ControlFlow<Status, Step> {
         if self.state.is_entering {
             return Continue(Step::Enter);
         }
-        let (wrong_sign, force) = self.active.survey(self.state.active);
-        if let Some(place) = wrong_sign {
-            return Continue(Step::Drop(place));
-        }
+        let Some(force) = self.active.force(self.count()) else {
+            return Continue(Step::Drop(self.active.most_wrong(self.count())));
+        };
         if self.find_entering_row(force) {
             return Continue(Step::Enter);
         }
@@ -92,59 +74,71 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
 
     #[inline]
     pub fn take(&mut self, step: Step) -> ControlFlow<Status> {
-        match step {
-            Step::Drop(place) => {
-                self.drop_row(place);
-                self.solve_multipliers();
-            }
+        let step = match step {
             Step::Enter => match self.enter() {
+                Continue(Some(next)) => next,
+                Continue(None) => return Continue(()),
                 Break(Status::Stalled | Status::NotFinite) if !self.state.began_cold => {
-                    self.restart();
+                    Step::Restart
                 }
-                outcome => return outcome,
+                Break(status) => return Break(status),
             },
+            step => step,
+        };
+        match step {
+            Step::Drop(place) => self.drop_row(place),
             Step::Refine => self.refine(),
             Step::Restart => self.restart(),
+            Step::Enter => {}
         }
         Continue(())
     }
 
-    /// Leaves the present point in `values`, within the variables' limits.
-    #[cold]
-    pub fn publish(&mut self) {
-        for block in 0..self.tables.sizes().blocks() {
-            let values = self.evaluate(block);
-            self.values.as_chunks_mut().0.put(block, values);
+    /// Leaves the point of a run that is not solved in `values`, within the variables' limits.
+    #[inline]
+    pub fn publish(&mut self, status: Status) {
+        for block in each(0..self.tables.sizes().blocks()) {
+            self.evaluate(block, self.state.rows_in_play());
         }
         let limits = self.tables.lower().iter().zip(self.tables.upper());
-        let limits = limits.take(self.tables.sizes().variables());
-        for (value, (&lower, &upper)) in self.values.iter_mut().zip(limits) {
+        let x = self.values.line_mut(0, self.tables.sizes().variables());
+        for (value, (&lower, &upper)) in each(x.iter_mut().zip(limits)) {
             let finite = if value.is_finite() { *value } else { T::ZERO };
             *value = clamp(finite, lower, upper);
+        }
+        if status == Status::Infeasible {
+            let side = self.entering_side();
+            for (weight, &rate) in each(self.active.multipliers.iter_mut().zip(&*self.scratch)) {
+                *weight = -side * rate;
+            }
         }
     }
 
     /// `G[W, W] y = (K p)[W] - limits[W]`
-    fn solve_multipliers(&mut self) {
-        let active = &mut self.active;
-        let multipliers = active.multipliers.get_mut(..self.state.active);
-        let multipliers = multipliers.unwrap_or_default();
+    #[inline]
+    pub fn solve_multipliers(&mut self) {
+        let (count, active) = (self.count(), &mut self.active);
+        if count == 0 {
+            return;
+        }
+        let multipliers = active.multipliers.line_mut(0, count);
         let held = active.rows.iter().zip(&*active.limits);
-        for (multiplier, (&row, &limit)) in multipliers.iter_mut().zip(held) {
+        for (multiplier, (&row, &limit)) in each(multipliers.iter_mut().zip(held)) {
             *multiplier = self.unconstrained.at(row as usize) - limit;
         }
-        self.factor.solve(multipliers);
+        self.factor.solve(active.multipliers, count);
     }
 
-    /// A block of `z = K p - G[:, W] y`.
-    #[inline]
-    fn evaluate(&self, block: usize) -> Block<T> {
+    /// A block of `z = K p - G[:, W] y` for the first `count` rows of W, which it also leaves in `values`.
+    #[inline(always)]
+    fn evaluate(&mut self, block: usize, count: usize) -> Block<T> {
         let mut values = self.unconstrained.as_chunks().0.at(block);
-        let columns = self.active.rows.iter().zip(&*self.active.multipliers);
-        for (&row, &multiplier) in columns.take(self.state.rows_in_play()) {
+        if count > 0 {
+            let rows = self.active.rows.line(0, count);
             self.tables
-                .subtract_column(&mut values, block, row as usize, multiplier);
+                .subtract_columns(&mut values, block, rows, self.active.multipliers);
         }
+        self.values.as_chunks_mut().0.put(block, values);
         values
     }
 
@@ -153,70 +147,59 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     #[inline]
     fn find_entering_row(&mut self, force: T) -> bool {
         let blocks = self.tables.sizes().blocks();
-        for _ in 0..blocks {
-            let block = self.state.block;
-            let values = self.evaluate(block);
-            self.values.as_chunks_mut().0.put(block, values);
-            if !self.is_within_limits(block, &values) && self.choose_in_block(block, force) {
+        let (mut block, count) = (self.state.block, self.count());
+        for _ in each(0..blocks) {
+            block = if block < blocks { block } else { 0 };
+            let values = self.evaluate(block, count);
+            if let Some(breach) = self.worst_breach(block, &values, force) {
+                let state = &mut *self.state;
+                self.active
+                    .put(count, breach.row, breach.limit, breach.signed_norm);
+                (state.is_entering, state.breach, state.block) = (true, breach.excess, block);
                 return true;
             }
-            self.state.block = if block + 1 < blocks { block + 1 } else { 0 };
+            block += 1;
         }
         false
     }
 
+    /// One step of the inner loop: adds the entering row, or finds the row to drop that blocks it.
     #[inline]
-    fn choose_in_block(&mut self, block: usize, force: T) -> bool {
-        let Some(breach) = self.worst_breach(block, force) else {
-            return false;
-        };
-        let place = self.state.active;
-        self.active
-            .put(place, breach.row, breach.limit, breach.signed_norm);
-        (self.state.is_entering, self.state.breach) = (true, breach.excess);
-        true
-    }
+    fn enter(&mut self) -> ControlFlow<Status, Option<Step>> {
+        let place = self.count();
+        let (row, side) = (self.active.row(place), self.entering_side());
+        let norm = self.active.signed_norms.at(place).abs();
 
-    /// One step of the inner loop: adds the entering row, or drops a row that blocks it.
-    fn enter(&mut self) -> ControlFlow<Status> {
-        let place = self.state.active;
-        let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
-        let side = if signed_norm > T::ZERO {
-            T::ONE
-        } else {
-            -T::ONE
-        };
-        if !self.state.breach.is_finite() {
-            return Break(Status::NotFinite);
-        }
+        // r = inverse(G[W, W]) G[W, e], with -1 for e itself
+        let pivot = self.border(row, place);
+        self.factor.finish_solve(self.scratch, place);
+        self.scratch.put(place, -T::ONE);
 
-        // r = s inverse(G[W, W]) G[W, e]
-        let direction = self.scratch.get_mut(..place).unwrap_or_default();
-        for (entry, &other) in direction.iter_mut().zip(&*self.active.rows) {
-            *entry = self.tables.gram(row, other as usize);
-        }
-        let pivot = self.factor.border(direction, self.tables.gram(row, row));
-        direction.iter_mut().for_each(|entry| *entry *= side);
-
-        let reach = signed_norm.abs() + magnitudes(direction, self.active.signed_norms);
+        let r = self.scratch.line_mut(0, place);
+        let reach = norm + dot_and_magnitude(r, self.active.signed_norms).1;
         let has_room = place < self.tables.sizes().most_active();
         let is_dependent = !(has_room && pivot > roundings::<T>(PIVOT_ROUNDINGS) * reach * reach);
-        let negligible = match is_dependent {
-            true => roundings::<T>(DIRECTION_ROUNDINGS) * reach,
-            false => T::ZERO,
-        };
-        let (blocker, partial_step) = self.active.first_to_block(direction, negligible);
         if is_dependent {
-            if blocker.is_none() && self.prove_infeasible(side, negligible) {
+            let negligible = roundings::<T>(DIRECTION_ROUNDINGS) * reach;
+            for (entry, &norm) in each(r.iter_mut().zip(&*self.active.signed_norms)) {
+                *entry = if (*entry * norm).abs() > negligible {
+                    *entry
+                } else {
+                    T::ZERO
+                };
+            }
+        }
+        let blocker = self.active.first_to_block(r, side);
+        if is_dependent {
+            if blocker.is_none() && self.proves_infeasible(side) {
                 return Break(Status::Infeasible);
             }
             // The row inherits the rounding of those that it depends on. Swapping it in for a
             // breach of that size could cycle, and with nothing to swap, any breach is rounding.
-            let rounding = blocker.map_or(T::INFINITY, |_| T::EPSILON * reach / signed_norm.abs());
-            if self.tolerate_breach(rounding) {
+            if self.tolerate_breach(blocker.map_or(T::INFINITY, |_| T::EPSILON * reach / norm)) {
                 self.abandon_entering_row();
                 self.solve_multipliers();
-                return Continue(());
+                return Continue(None);
             }
         }
 
@@ -225,58 +208,78 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             true => self.state.breach / pivot,
             false => T::INFINITY,
         };
-        match blocker {
-            Some(blocker) if partial_step < full_step => {
-                self.move_multipliers(partial_step, side);
-                self.state.breach -= partial_step * max(pivot, T::ZERO);
-                self.drop_row(blocker);
-            }
-            _ if full_step.is_finite() => {
-                self.move_multipliers(full_step, side);
-                self.factor.set_pivot(place, pivot);
-                (self.state.active, self.state.is_entering) = (place + 1, false);
-            }
-            _ => return Break(Status::Stalled),
+        let blocker = blocker.filter(|&(_, partial_step)| partial_step < full_step);
+        let step = blocker.map_or(full_step, |(_, partial_step)| partial_step);
+        if !step.is_finite() {
+            return Break(if self.state.breach.is_finite() {
+                Status::Stalled
+            } else {
+                Status::NotFinite
+            });
         }
-        Continue(())
+        // y -= s t r
+        add_scaled(
+            self.active.multipliers,
+            -side * step,
+            self.scratch.line(0, place + 1),
+        );
+        self.state.breach -= step * max(pivot, T::ZERO);
+        if blocker.is_none() {
+            (self.state.active, self.state.is_entering) = (place + 1, false);
+        }
+        Continue(blocker.map(|(place, _)| Step::Drop(place)))
     }
 
-    /// `y -= t r,  y[e] += s t`
+    /// Gives the factor this row after the first `count` active ones, and returns its pivot.
     #[inline]
-    fn move_multipliers(&mut self, step: T, side: T) {
-        let count = self.state.active;
-        self.scratch.put(count, -side);
-        let direction = self.scratch.get(..=count).unwrap_or_default();
-        add_scaled(self.active.multipliers, -step, direction);
+    pub fn border(&mut self, row: usize, count: usize) -> T {
+        let column = self.scratch.line_mut(0, count);
+        for (entry, &other) in each(column.iter_mut().zip(&*self.active.rows)) {
+            *entry = self.tables.gram(row, other as usize);
+        }
+        self.factor
+            .border(self.scratch, count, self.tables.gram(row, row))
     }
 
+    /// s
+    #[inline]
+    fn entering_side(&self) -> T {
+        let is_upper = self.active.signed_norms.at(self.count()) > T::ZERO;
+        if is_upper { T::ONE } else { -T::ONE }
+    }
+
+    /// While a row is entering, the step has already set the other multipliers.
+    #[inline]
     fn drop_row(&mut self, place: usize) {
-        self.factor
-            .remove(place, self.state.active, self.scratch.as_chunks_mut().0);
+        // z is about to change, so its memory is free.
+        let count = self.count();
+        self.factor.remove(place, count, self.scratch, self.values);
         self.active.remove(place, self.state.rows_in_play());
         self.state.active -= 1;
+        if !self.state.is_entering {
+            self.solve_multipliers();
+        }
     }
 
     #[inline]
-    fn abandon_entering_row(&mut self) {
+    pub fn abandon_entering_row(&mut self) {
         if core::mem::take(&mut self.state.is_entering) {
             self.active.remove(self.state.active, 0);
         }
     }
 
     /// `y += inverse(G[W, W]) (z[W] - limits[W])`
-    #[cold]
+    #[inline]
     fn refine(&mut self) {
-        let residuals = self.scratch.get_mut(..self.state.active);
-        let residuals = residuals.unwrap_or_default();
-        self.factor.solve(residuals);
-        add_scaled(self.active.multipliers, T::ONE, residuals);
+        let count = self.count();
+        self.factor.solve(self.scratch, count);
+        add_scaled(self.active.multipliers, T::ONE, self.scratch.line(0, count));
         self.state.is_refined = true;
     }
 
-    #[cold]
+    #[inline]
     fn restart(&mut self) {
-        self.active.is_member.fill(0);
+        self.active.forget_members();
         let state = &mut *self.state;
         (state.active, state.is_entering, state.block) = (0, false, 0);
         (state.began_cold, state.is_refined) = (true, false);

@@ -217,6 +217,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         if let Some(parameters) = parameters {
             copy(workspace.parameters, parameters);
             workspace.begin();
+            workspace.solve_multipliers();
         }
         let mut taken = 0;
         let status = loop {
@@ -232,8 +233,8 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
                 break status;
             }
         };
-        if !matches!(status, Status::Solved | Status::Infeasible) {
-            workspace.publish();
+        if status != Status::Solved {
+            workspace.publish(status);
         }
         self.iterations = self.iterations.saturating_add(taken);
         let (stage, residual) = match status {

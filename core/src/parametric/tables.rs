@@ -1,5 +1,6 @@
 //! The tables, and their sizes.
 
+use super::short::sum_and_magnitude;
 use crate::error::require_len;
 use crate::linalg::{Entries, add_scaled};
 use crate::{Error, Real};
@@ -98,8 +99,9 @@ impl Sizes {
 }
 
 /// The entries of a triangle of this side, with its diagonal.
+#[inline]
 pub(super) const fn triangle(side: usize) -> usize {
-    side.saturating_mul(side + 1) / 2
+    side.wrapping_mul(side + 1) / 2
 }
 
 /// All that does not depend on the parameters. `S` is [`Fixed`] or [`Sizes`].
@@ -120,6 +122,7 @@ pub(super) const fn triangle(side: usize) -> usize {
 pub struct Tables<'a, T, S = Sizes> {
     sizes: S,
     numbers: &'a [T],
+    earlier: &'a [u16],
 }
 
 impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
@@ -127,7 +130,30 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     #[inline]
     pub fn new(sizes: S, numbers: &'a [T]) -> Result<Self, Error> {
         require_len("tables", numbers, sizes.into().table_len())?;
-        Ok(Self { sizes, numbers })
+        Ok(Self {
+            sizes,
+            numbers,
+            earlier: &[],
+        })
+    }
+
+    /// For a receding horizon, gives each row's counterpart one step earlier, or `u16::MAX` if it has
+    /// none. That makes for better starts, and changes no answer but in its last bits.
+    #[inline]
+    #[must_use]
+    pub fn receding(self, earlier: &'a [u16]) -> Self {
+        Self { earlier, ..self }
+    }
+
+    #[inline]
+    pub(super) fn is_receding(self) -> bool {
+        !self.earlier.is_empty()
+    }
+
+    #[inline]
+    pub(super) fn earlier(self, row: usize) -> Option<usize> {
+        let earlier = usize::from(*self.earlier.get(row)?);
+        (earlier < self.sizes().rows()).then_some(earlier)
     }
 
     #[inline]
@@ -178,45 +204,40 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     /// The sum of the magnitudes of the terms of a row of `K p`.
     pub(super) fn gain_magnitude(self, row: usize, parameters: &[T]) -> T {
         let terms = self.gains(row / BLOCK).iter().zip(parameters);
-        terms.fold(T::ZERO, |sum, (column, &parameter)| {
-            sum + (column.at(row % BLOCK) * parameter).abs()
-        })
-    }
-
-    #[inline]
-    fn tile(self, block: usize, earlier_block: usize) -> Option<&'a Tile<T>> {
-        let [_, gains, gram, _] = self.sizes().table_lens();
-        let tiles = self.part(3, gains, gram).as_chunks().0.as_chunks().0;
-        tiles.get(block * (block + 1) / 2 + earlier_block)
+        sum_and_magnitude(terms.map(|(column, &parameter)| column.at(row % BLOCK) * parameter)).1
     }
 
     /// An entry of G.
     #[inline]
     pub(super) fn gram(self, row: usize, column: usize) -> T {
         let (row, column) = (row.max(column), row.min(column));
-        self.tile(row / BLOCK, column / BLOCK)
-            .map_or(T::NAN, |tile| {
-                tile.as_flattened().at(column % BLOCK * BLOCK + row % BLOCK)
-            })
+        let [_, gains, gram, _] = self.sizes().table_lens();
+        self.part(3, gains, gram)
+            .at((BLOCK * triangle(row / BLOCK) + column) * BLOCK + row % BLOCK)
     }
 
-    /// `values -= multiplier * G[block, column]`
-    #[inline]
-    pub(super) fn subtract_column(
+    /// `values -= G[block, columns] multipliers`
+    #[inline(always)]
+    pub(super) fn subtract_columns(
         self,
         values: &mut Block<T>,
         block: usize,
-        column: usize,
-        multiplier: T,
+        columns: &[u16],
+        multipliers: &[T],
     ) {
-        let (column_block, within) = (column / BLOCK, column % BLOCK);
-        if column_block <= block {
-            if let Some(entries) = self.tile(block, column_block).and_then(|t| t.get(within)) {
+        let [_, gains, gram, _] = self.sizes().table_lens();
+        let tiles: &[Tile<T>] = self.part(3, gains, gram).as_chunks().0.as_chunks().0;
+        let Some(own) = tiles.get(triangle(block)..triangle(block) + block + 1) else {
+            return;
+        };
+        for (&column, &multiplier) in columns.iter().zip(multipliers) {
+            let column = usize::from(column);
+            if let Some(entries) = own.as_flattened().get(column) {
                 add_scaled(values, -multiplier, entries);
-            }
-        } else if let Some(mirrored) = self.tile(column_block, block) {
-            for (value, entries) in values.iter_mut().zip(mirrored) {
-                *value += -multiplier * entries.at(within);
+            } else if let Some(mirrored) = tiles.get(triangle(column / BLOCK) + block) {
+                for (value, entries) in values.iter_mut().zip(mirrored) {
+                    *value += -multiplier * entries.at(column % BLOCK);
+                }
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use super::active_set::ActiveSet;
 use super::factor::Factor;
+use super::short::GROUP;
 use super::tables::{BLOCK, Sizes, Tables, triangle};
 use crate::Real;
-use crate::linalg::Entries;
 use crate::memory::Carver;
 
 /// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.
@@ -21,6 +21,8 @@ pub(super) struct State<T> {
     /// Whether the run began with an empty active set, so that starting again cannot help.
     pub began_cold: bool,
     pub is_refined: bool,
+    /// Of the active set that the last run began from.
+    pub signature: u32,
     /// The largest relative breach that the check has let pass.
     pub residual: T,
 }
@@ -33,6 +35,7 @@ impl<T: Real> State<T> {
         block: 0,
         began_cold: false,
         is_refined: false,
+        signature: 0,
         residual: T::ZERO,
     };
 
@@ -55,7 +58,7 @@ pub(super) struct Workspace<'a, T, S> {
     /// `K p`
     pub unconstrained: &'a mut [T],
     pub factor: Factor<'a, T>,
-    /// Two numbers for each active row.
+    /// A number for each active row.
     pub scratch: &'a mut [T],
 }
 
@@ -64,13 +67,16 @@ impl Sizes {
     /// the variables and soft rows, and in proportion to the hard rows.
     pub const fn memory_needed(self) -> usize {
         let (padded, places) = (self.blocks() * BLOCK, self.places());
-        let vectors = 2 * padded + padded / 4 + self.parameters() + 6 * places;
-        triangle(places).saturating_add(vectors)
+        let groups = places / GROUP;
+        let factor = (groups * (groups + 1) / 2).saturating_mul(GROUP * GROUP);
+        factor.saturating_add(
+            2 * padded + self.blocks() + self.parameters() + 4 * places + places / 2,
+        )
     }
 
-    /// One for each active row, and one for the row on its way in.
+    /// One for each active row, and one for the row on its way in, in whole groups.
     const fn places(self) -> usize {
-        self.most_active() + 1
+        (self.most_active() + 1).next_multiple_of(GROUP)
     }
 }
 
@@ -93,16 +99,29 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Workspace<'a, T, S> {
             parameters: memory.take(sizes.parameters()),
             active: ActiveSet {
                 multipliers: memory.take(places),
-                rows: bytemuck::try_cast_slice_mut(memory.take(places)).unwrap_or_default(),
+                rows: bytemuck::try_cast_slice_mut(memory.take(places / 2)).unwrap_or_default(),
                 limits: memory.take(places),
                 signed_norms: memory.take(places),
-                is_member: bytemuck::try_cast_slice_mut(memory.take(padded / 4))
+                members: bytemuck::try_cast_slice_mut(memory.take(sizes.blocks()))
                     .unwrap_or_default(),
             },
             unconstrained: memory.take(padded),
-            scratch: memory.take(2 * places),
-            factor: Factor(memory.take(triangle(places))),
+            scratch: memory.take(places),
+            factor: Factor(
+                memory
+                    .take(GROUP * GROUP * triangle(places / GROUP))
+                    .as_chunks_mut()
+                    .0
+                    .as_chunks_mut()
+                    .0,
+            ),
         }
+    }
+
+    /// How many rows are active. No vector is shorter, as the minimum makes plain.
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.state.active.min(self.tables.sizes().most_active())
     }
 }
 
@@ -117,8 +136,8 @@ pub(super) fn parameters<T>(sizes: Sizes, buffer: &[T]) -> &[T] {
 pub(super) fn multipliers<T: Real>(sizes: Sizes, buffer: &[T]) -> impl Iterator<Item = (usize, T)> {
     let start = sizes.blocks() * BLOCK + sizes.parameters();
     let active = buffer.get(start..).unwrap_or_default();
-    let [multipliers, rows] = [0, 1].map(|part| active.line(part, sizes.places()));
-    let rows: &[u32] = bytemuck::try_cast_slice(rows).unwrap_or_default();
+    let (multipliers, rest) = active.split_at_checked(sizes.places()).unwrap_or_default();
+    let rows: &[u16] = bytemuck::try_cast_slice(rest).unwrap_or_default();
     let rows = rows.iter().map(|&row| row as usize);
     rows.zip(multipliers.iter().copied())
 }

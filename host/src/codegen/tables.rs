@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::syntax::{fill, number, wrapped};
+use super::syntax::{array, fill, number, wrapped};
 use crate::tables::Tables;
 
 /// A module with the type `Engine`, which is the solver, and the function `tables`.
@@ -12,6 +12,7 @@ pub fn source(tables: &Tables) -> Result<String> {
         let numbers = numbers.iter().map(|&value| number(value.into()) + ",");
         format!("    // {name}\n{}", wrapped("   ", numbers))
     };
+    let earlier: Vec<String> = tables.earlier.iter().map(u16::to_string).collect();
     let count: usize = parts.iter().map(|part| part.1.len()).sum();
     Ok(fill(
         include_str!("templates/tables.rs.in"),
@@ -20,6 +21,8 @@ pub fn source(tables: &Tables) -> Result<String> {
                 "sizes",
                 &tables.counts().map(|count| count.to_string()).join(", "),
             ),
+            ("earlier_count", &earlier.len().to_string()),
+            ("earlier", &array(&earlier, 0, 30)),
             ("count", &count.to_string()),
             (
                 "numbers",

@@ -10,6 +10,8 @@
 //! Running `u_k = inverse(own_k) (v_k - coupled_k s_k)` forwards is then a closed loop, in which
 //! nothing grows. It gives every limited quantity as `K s_0 + root v`.
 
+use std::ptr;
+
 use anyhow::{Context, Result, bail};
 
 use super::model::Terminal;
@@ -98,7 +100,15 @@ impl Condensed {
             &rows[variables..rows.len() - weights.len()],
             |_, _| {},
         );
+        let earlier = |row: &Row<'_>| {
+            let is_earlier =
+                |other: &Row<'_>| ptr::eq(other.limit, row.limit) && other.step + 1 == row.step;
+            rows.iter()
+                .position(is_earlier)
+                .map_or(u16::MAX, |index| index as u16)
+        };
         let tables = Tables {
+            earlier: rows.iter().map(earlier).collect(),
             gains: closed.columns(variables, parameters).into(),
             root,
             lower: rows.iter().map(|row| row.limit.lower).collect(),

@@ -37,6 +37,8 @@ pub struct Tables {
     pub weights: Vec<f64>,
     /// The hard rows in terms of the variables, and then of the parameters.
     pub hard_rows: DMatrix<f64>,
+    /// For a receding horizon, each row's counterpart one step earlier, or `u16::MAX`. Else empty.
+    pub earlier: Vec<u16>,
 }
 
 impl Tables {

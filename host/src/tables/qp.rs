@@ -61,6 +61,7 @@ impl Qp {
             upper,
             weights: self.weights.clone(),
             hard_rows,
+            earlier: Vec::new(),
         })
     }
 }

@@ -14,6 +14,7 @@ use crate::solve::{Settings, widen};
 pub struct Runner<T> {
     sizes: Sizes,
     numbers: Vec<T>,
+    earlier: Vec<u16>,
     solver: Solver<T, Vec<T>>,
     settings: Settings,
 }
@@ -48,6 +49,7 @@ impl<T: Real> Runner<T> {
                 .into_iter()
                 .flat_map(|part| part.1)
                 .collect(),
+            earlier: tables.earlier.clone(),
             solver,
             settings: *settings,
         })
@@ -55,7 +57,7 @@ impl<T: Real> Runner<T> {
 
     /// Solves for these parameters.
     pub fn solve(&mut self, parameters: &[T]) -> Result<Solution> {
-        let tables = parametric::Tables::new(self.sizes, &self.numbers)?;
+        let tables = parametric::Tables::new(self.sizes, &self.numbers)?.receding(&self.earlier);
         let (began, time_limit) = (Instant::now(), self.settings.time_limit);
         let budget = self
             .settings

@@ -12,7 +12,10 @@ type Small = Fixed<4, 6, 6, 3>;
 /// Every entry point, on any numbers.
 pub fn from_tables<T: Real>() -> Result<(), Error> {
     let mut fixed = Solver::<T, [T; Small::SIZES.memory_needed()]>::new();
-    drive(black_box(&mut fixed), &Tables::new(Small {}, any_slice())?)?;
+    drive(
+        black_box(&mut fixed),
+        &Tables::new(Small {}, any_slice())?.receding(any_slice()),
+    )?;
     let sizes = Sizes::new(any(), any(), any(), any());
     let mut dynamic = Solver::with_memory(any_slice::<T>());
     drive(black_box(&mut dynamic), &Tables::new(sizes, any_slice())?)

@@ -162,6 +162,8 @@ fn infeasible_limits_are_named_and_the_input_keeps_its_own() {
 fn weights_too_heavy_for_f32_draw_a_warning_and_no_wrong_answer() {
     let mut document = document("aircraft");
     document["mpc"]["state_weights"][1] = json!(1e9);
+    // No input can bring this angle of attack within its limit at once.
+    document["state"][1] = json!(3.0);
     let mut file = read(&document);
     file.stages.iter_mut().for_each(|stage| stage.expect = None);
     let verdict = |precision| {

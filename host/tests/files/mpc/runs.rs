@@ -12,6 +12,7 @@ use super::{PLANTS, document, first_tick, read};
 struct Rounded {
     sizes: Sizes,
     numbers: Vec<f32>,
+    earlier: Vec<u16>,
     ticks: Vec<Vec<f32>>,
 }
 
@@ -20,6 +21,7 @@ impl Rounded {
         let tables = &file.condensed.tables;
         Self {
             sizes: tables.sizes(),
+            earlier: tables.earlier.clone(),
             numbers: tables
                 .parts()
                 .unwrap()
@@ -35,7 +37,9 @@ impl Rounded {
     }
 
     fn tables(&self) -> Tables<'_, f32> {
-        Tables::new(self.sizes, &self.numbers).unwrap()
+        Tables::new(self.sizes, &self.numbers)
+            .unwrap()
+            .receding(&self.earlier)
     }
 
     fn solver(&self) -> Solver<f32, Vec<f32>> {
@@ -118,6 +122,7 @@ fn limits_that_repeat_or_imply_each_other_do_not_cycle() {
 fn a_factor_of_other_tables_is_never_believed() {
     let mut other = document("aircraft");
     other["mpc"]["rate_weight"] = json!([0.3, 0.002]);
+    other["mpc"]["input_upper"] = json!([20, 20]);
     let [own, other] = [document("aircraft"), other].map(|document| Rounded::of(&read(&document)));
     let (mut shared, mut alone) = (own.solver(), own.solver());
     for tick in &own.ticks {

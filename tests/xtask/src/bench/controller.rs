@@ -120,6 +120,7 @@ impl Workload for Controller {
         for (name, source) in design.modules()? {
             program.add_module(&name, &source);
         }
+        program.add_items("use names::*;");
         let cold = |stage: &mpc::Stage| f64::from(u8::from(stage.is_cold));
         self.add_ticks(&mut program, |stage| {
             [stage.tick.flat(), vec![cold(stage)]].concat()

@@ -1,0 +1,61 @@
+//! Opening a run: the unconstrained answer, and a first guess of the active set.
+//!
+//! The guess is the last run's set. Under a receding horizon a set that has been changing has mostly
+//! moved one step earlier, so it is shifted likewise, if it is small enough to factorise afresh.
+
+use super::short::each;
+use super::tables::{BLOCK, Sizes};
+use super::workspace::Workspace;
+use crate::Real;
+use crate::linalg::{Entries, add_scaled};
+
+/// Beyond this many rows, a new factor costs more than the iterations that a shift saves.
+const MOST_SHIFTED: usize = 12;
+
+impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+    /// Leaves the multipliers still to be solved for.
+    #[inline]
+    pub fn begin(&mut self) {
+        // K p
+        let blocks = self.unconstrained.as_chunks_mut::<BLOCK>().0;
+        for (block, unconstrained) in each(blocks.iter_mut().enumerate()) {
+            // Adding to minus zero changes nothing, so the first addition is not made.
+            let mut sums = [-T::ZERO; BLOCK];
+            for (gains, &parameter) in self.tables.gains(block).iter().zip(&*self.parameters) {
+                add_scaled(&mut sums, parameter, gains);
+            }
+            *unconstrained = sums;
+        }
+        self.abandon_entering_row();
+
+        let (count, signature) = (self.count(), self.active.signature());
+        let has_changed = core::mem::replace(&mut self.state.signature, signature) != signature;
+        if has_changed && count <= MOST_SHIFTED && self.tables.is_receding() {
+            self.shift();
+        }
+        // Only the rows and their sides are carried over: the tables may be others.
+        for place in each(0..self.count()) {
+            self.active.read_limit(place, self.tables);
+        }
+        let state = &mut *self.state;
+        (state.block, state.residual) = (0, T::ZERO);
+        (state.began_cold, state.is_refined) = (state.active == 0, false);
+    }
+
+    /// A row that nearly depends on those before it is left for the method to find again.
+    #[inline]
+    fn shift(&mut self) {
+        let mut kept = 0;
+        self.active.forget_members();
+        for place in each(0..self.count()) {
+            if let Some(row) = self.tables.earlier(self.active.row(place))
+                && self.border(row, kept) > T::ROOT_EPSILON * self.tables.gram(row, row)
+            {
+                let side = self.active.signed_norms.at(place);
+                self.active.put(kept, row, T::ZERO, side);
+                kept += 1;
+            }
+        }
+        self.state.active = kept;
+    }
+}
