@@ -1,9 +1,11 @@
 //! Standard output and standard error. Unlike `println!`, these survive `equipoise ... | head`.
 
 use std::fmt::Display;
-use std::io::{self, ErrorKind, Write};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 /// Writes a result and a newline to standard output. A reader that has left is no error.
@@ -29,6 +31,22 @@ pub fn note(message: impl Display) {
 /// Writes a warning to standard error.
 pub fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
+}
+
+/// Fails if `path` holds anything but the result of an earlier `command`, which begins with `start`.
+pub fn require_replaceable(path: &Path, start: &str, command: &str) -> Result<()> {
+    let mut first = Vec::new();
+    if path.is_file() {
+        let read =
+            File::open(path).and_then(|file| file.take(start.len() as u64).read_to_end(&mut first));
+        read.with_context(|| path.display().to_string())?;
+    }
+    ensure!(
+        first.is_empty() || first == start.as_bytes(),
+        "{} exists and was not written by `{command}`, so it is not replaced",
+        path.display()
+    );
+    Ok(())
 }
 
 /// A user's text on one line, with whatever could move the cursor or reorder the line escaped.

@@ -17,7 +17,7 @@ pub struct Curve {
 }
 
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, and three more.
-const COLOURS: [RGBColor; 10] = [
+pub const COLOURS: [RGBColor; 10] = [
     RGBColor(0, 114, 178),
     RGBColor(213, 94, 0),
     RGBColor(0, 158, 115),

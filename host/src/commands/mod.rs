@@ -2,7 +2,9 @@
 
 mod codegen;
 mod reproduce;
+mod simulate;
 mod solve;
+mod sweep;
 mod traffic;
 mod validate;
 
@@ -36,6 +38,10 @@ enum Command {
     Validate(validate::Arguments),
     /// Write a no_std crate that solves a problem file, for Rust or C firmware
     Codegen(codegen::Arguments),
+    /// Close the loop around an MPC file's plant, and sum up or plot the response
+    Simulate(simulate::Arguments),
+    /// Search a controller's ranges for failures, f32's largest error and the longest tick
+    Sweep(sweep::Arguments),
     /// Find the traffic equilibrium of a road network, and the tolls that keep its limits
     Traffic(traffic::Arguments),
 }
@@ -67,6 +73,8 @@ pub fn main() -> ExitCode {
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Validate(arguments) => validate::run(&arguments),
         Command::Codegen(arguments) => codegen::run(&arguments),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Sweep(arguments) => sweep::run(&arguments),
         Command::Traffic(arguments) => traffic::run(&arguments),
     };
     match result {

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 
 use anyhow::{Error, Result, anyhow};
+use serde::{Serialize, Serializer};
 
 use super::tree::Value;
 use super::{Document, non_finite_number};
@@ -213,5 +214,23 @@ impl<'a> Table<'a> {
         read: impl FnOnce(Field<'a>) -> Result<T>,
     ) -> Result<Option<T>> {
         self.get(key).map(read).transpose()
+    }
+}
+
+/// Writes the value again, with a table's keys in their order and infinity as text.
+impl Serialize for Field<'_> {
+    fn serialize<S: Serializer>(&self, writer: S) -> Result<S::Ok, S::Error> {
+        let field = |value| Self { value, ..*self };
+        match self.value {
+            Value::Null => writer.serialize_unit(),
+            Value::Flag(flag) => writer.serialize_bool(*flag),
+            Value::Number(number) if number.is_finite() => writer.serialize_f64(*number),
+            Value::Number(number) => writer.collect_str(number),
+            Value::Text(text) => writer.serialize_str(text),
+            Value::List(items) => writer.collect_seq(items.iter().map(field)),
+            Value::Table(entries) => {
+                writer.collect_map(entries.iter().map(|(key, value)| (key, field(value))))
+            }
+        }
     }
 }

@@ -113,6 +113,14 @@ impl ProblemFile {
         }
     }
 
+    /// The low and high end of each of `parameter_names`. They are equal where there is no range.
+    pub fn flat_ranges(&self) -> Vec<[f64; 2]> {
+        let pairs = self.ranges.iter().zip(&self.first.vectors.parameters);
+        pairs
+            .map(|(range, &own)| range.unwrap_or([own, own]))
+            .collect()
+    }
+
     /// The number of variables.
     pub fn variable_count(&self) -> usize {
         self.variables.len()

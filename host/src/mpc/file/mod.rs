@@ -56,6 +56,28 @@ pub struct Expect {
     pub plan: Vec<f64>,
 }
 
+impl MpcFile {
+    /// The low and high end of each number of a flat tick. They are equal where there is no range.
+    pub fn flat_ranges(&self) -> Vec<[f64; 2]> {
+        let own = &self.stages[0].tick;
+        let [low, high] = self
+            .ranges
+            .as_ref()
+            .map_or([own, own], <[Tick; 2]>::each_ref)
+            .map(Tick::flat);
+        low.into_iter().zip(high).map(Into::into).collect()
+    }
+
+    /// The tick whose flat form these numbers are.
+    pub fn tick_of(&self, numbers: &[f64]) -> Tick {
+        let mut tick = self.stages[0].tick.clone();
+        for (entry, &number) in tick.parts_mut().into_iter().flatten().zip(numbers) {
+            *entry = number;
+        }
+        tick
+    }
+}
+
 /// Whether the text is a document with an `mpc` table.
 pub fn is_mpc(text: &str, syntax: Syntax) -> bool {
     Outline::of(text, syntax).is_ok_and(|outline| outline.get("mpc").is_some())

@@ -5,6 +5,8 @@ mod family;
 mod plants;
 mod refusals;
 mod runs;
+mod simulate;
+mod sweep;
 
 use equipoise_host::file::Syntax;
 use equipoise_host::mpc::{self, MpcFile};

@@ -1,0 +1,96 @@
+//! `equipoise simulate`.
+
+use std::fs;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::Outcome;
+use crate::document::MAX_VALUES;
+use crate::input::Input;
+use crate::mpc::Scenario;
+use crate::simulate::summary::Summary;
+use crate::simulate::{self, export, picture};
+use crate::solve::{Precision, Settings};
+use crate::{output, plot, text};
+
+const DEFAULT_TICKS: usize = 100;
+const EXAMPLES: &str = "\
+Examples:
+  equipoise simulate cart_pole.toml --plot loop.svg
+  equipoise simulate cart_pole.toml --ticks 500 --precision f32 --max-iterations 10
+  equipoise simulate cart_pole.toml --csv loop.csv";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A JSON or TOML file with an `mpc` table, or `-` for standard input
+    file: PathBuf,
+    /// The ticks to run [default: `simulation.ticks` in the file, or 100]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Scenario::MAX_TICKS as i64))]
+    ticks: Option<u32>,
+    /// The controller's number type [default: f64]
+    #[arg(long, ignore_case = true)]
+    precision: Option<Precision>,
+    /// The most iterations in each tick. The input is then applied as it stands
+    #[arg(long, value_name = "N", visible_alias = "budget")]
+    max_iterations: Option<u32>,
+    /// Print every tick as JSON, instead of the summary
+    #[arg(long)]
+    json: bool,
+    /// Write every tick as CSV to this file, or with none to standard output
+    #[arg(long, value_name = "OUT.csv", num_args = 0..=1, default_missing_value = "-")]
+    csv: Option<PathBuf>,
+    /// Draw the states, the inputs and the iterations
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let place = text::name(&arguments.file);
+    let Input::Mpc(file) = Input::read(&arguments.file)? else {
+        bail!("{place}: the file has no `mpc` table, so there is no plant to simulate");
+    };
+    let prints_csv = arguments
+        .csv
+        .as_deref()
+        .is_some_and(text::is_standard_input);
+    let csv_file = arguments.csv.as_deref().filter(|_| !prints_csv);
+    ensure!(
+        !(prints_csv && arguments.json),
+        "with --json, --csv needs a file to write to"
+    );
+    if let Some(path) = csv_file {
+        output::require_replaceable(path, export::CSV_START, "simulate")?;
+    }
+
+    let ticks = arguments.ticks.map(|ticks| ticks as usize);
+    let ticks = ticks.or(file.scenario.ticks).unwrap_or(DEFAULT_TICKS);
+    let most = MAX_VALUES / file.stages[0].tick.flat().len();
+    ensure!(
+        ticks <= most,
+        "{place}: every tick is kept, so a plant of this size can run for at most {most}"
+    );
+    let settings = Settings {
+        precision: arguments.precision.unwrap_or_default(),
+        iterations: arguments.max_iterations,
+        ..Settings::default()
+    };
+    let trace = simulate::run(&file, ticks, &settings).context(place)?;
+
+    if let Some(path) = &arguments.plot {
+        plot::save(path, &picture::svg(&trace)?)?;
+    }
+    if let Some(path) = csv_file {
+        fs::write(path, export::csv(&trace) + "\n")
+            .with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    if arguments.json {
+        output::print_json(&export::json(&trace))?;
+    } else if prints_csv {
+        output::print(export::csv(&trace))?;
+    } else {
+        output::print(Summary::of(&trace))?;
+    }
+    Ok(Outcome::success_if(trace.is_success()))
+}

@@ -1,0 +1,94 @@
+//! `equipoise sweep`.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Outcome;
+use crate::file::{self, Format};
+use crate::input::Input;
+use crate::solve::Settings;
+use crate::sweep::{self, Subject, report, worst_file};
+use crate::{output, text};
+
+const EXAMPLES: &str = "\
+Examples:
+  equipoise sweep cart_pole.toml
+  equipoise sweep cart_pole.toml --samples 1000000 --seed 2 --out worst.json
+  equipoise sweep obstacles.toml --max-iterations 8 --json";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// An MPC or formula file with `ranges`, or `-` for standard input
+    file: PathBuf,
+    /// The ticks to try in all: corners, random points and climbing
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..))]
+    samples: u32,
+    /// Another seed tries other ticks
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The most iterations in each tick [default: the method's own]
+    #[arg(long, value_name = "N", visible_alias = "budget")]
+    max_iterations: Option<u32>,
+    /// Write the file again, with the worst ticks as its `sequence`
+    #[arg(long, value_name = "WORST.json")]
+    out: Option<PathBuf>,
+    /// Print JSON instead of tables
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<Outcome> {
+    let (place, content) = (
+        text::name(&arguments.file),
+        file::read_text(&arguments.file)?,
+    );
+    let Format::Document(syntax) = Format::of(&arguments.file, &content) else {
+        bail!("{place}: a QPS or MPS file has no parameters, so there is nothing to sweep");
+    };
+    let input = Input::from_text(&arguments.file, &content)?;
+    let settings = Settings {
+        iterations: arguments.max_iterations,
+        ..Settings::default()
+    };
+    let subject = Subject::new(&input, settings).with_context(|| place.clone())?;
+    arguments
+        .out
+        .as_deref()
+        .map(require_replaceable)
+        .transpose()?;
+
+    let style = ProgressStyle::with_template("{bar:40} {pos} of {len} ticks, {eta} left")?;
+    let bar = ProgressBar::new(arguments.samples.into()).with_style(style);
+    let tally = sweep::search(&subject, arguments.samples.into(), arguments.seed, &|| {
+        bar.inc(1)
+    });
+    bar.finish_and_clear();
+    let tally = tally.context(place)?;
+
+    if arguments.json {
+        output::print_json(&report::to_json(&subject, &tally))?;
+    } else {
+        output::print(report::describe(&subject, &tally))?;
+    }
+    if let Some(path) = &arguments.out {
+        let json = worst_file::json(&content, syntax, &subject, &tally)?;
+        fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))?;
+    }
+    Ok(Outcome::success_if(tally.failures().next().is_none()))
+}
+
+fn require_replaceable(path: &Path) -> Result<()> {
+    ensure!(
+        matches!(
+            Format::of_path(path),
+            None | Some(Format::Document(file::Syntax::Json))
+        ),
+        "--out writes JSON, so {} should end in .json",
+        path.display()
+    );
+    output::require_replaceable(path, worst_file::START, "sweep")
+}
