@@ -17,6 +17,8 @@ const CONTROL: [&str; 5] = [
     "cbf_filter",
     "platoon_game",
 ];
+/// Closed loops in formulas: the rows of one change in every tick, and the Hessian of the other.
+const CHANGING: [&str; 2] = ["obstacle_filter", "tilt_allocation"];
 const PAPERS: [&str; 3] = ["five_variable", "twelve_routes", "ladder"];
 
 /// A longer sequence would take long to emulate.
@@ -69,6 +71,15 @@ impl Case {
             Self::new(file::read(&path.with_extension("json"))?, name)
         };
         CONTROL.into_iter().map(read).collect()
+    }
+
+    /// The two controllers whose matrices change in every tick.
+    pub fn with_changing_matrices() -> Result<Vec<Self>> {
+        let read = |name: &str| {
+            let path = root().join("tests/cases/controllers").join(name);
+            Self::new(file::read(&path.with_extension("json"))?, name)
+        };
+        CHANGING.into_iter().map(read).collect()
     }
 
     /// The papers' three problems, each with every method that takes it.
@@ -169,9 +180,9 @@ impl Workload for Case {
         self.file.step_count()
     }
 
-    /// The file's own problem need not be a tick of the sequence's loop.
+    /// A file's own problem need not be a tick of the sequence's loop, but in these it is.
     fn starts_in_its_loop(&self) -> bool {
-        false
+        CHANGING.contains(&self.label.as_str())
     }
 
     fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {

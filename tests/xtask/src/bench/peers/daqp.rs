@@ -18,7 +18,7 @@ use crate::process::{lock, run};
 ///
 /// The flag has a warm solve try the unconstrained answer first. That saves up to a fifth, but
 /// 0.9.1 then returns wrong answers.
-const RELEASES: [(&str, bool); 2] = [("0.9.1", false), ("0.11.0", true)];
+pub const RELEASES: [(&str, bool); 2] = [("0.9.1", false), ("0.11.0", true)];
 /// DAQP's stand-in for an absent bound.
 pub const NO_BOUND: f64 = 1e30;
 

@@ -4,6 +4,7 @@
 
 mod contest;
 mod daqp;
+mod daqp_changing;
 mod daqp_generated;
 mod nonlinear;
 
@@ -25,10 +26,15 @@ pub use contest::Contest;
 /// problems on the host.
 pub fn measure() -> Result<Vec<Figure>> {
     let (plants, cases) = (Controller::plants()?, Case::control()?);
+    let filters = Case::with_changing_matrices()?;
     let board = Platform::Board(Board::Stm32f405);
     let (builds, mut entries) = (daqp::builds(board)?, Vec::new());
     for plant in &plants {
         entries.extend([Entry::ours(plant, board)?, daqp_generated::entry(plant)?]);
+    }
+    for case in &filters {
+        entries.push(Entry::ours(case, board)?);
+        entries.extend(daqp_changing::entries(case)?);
     }
     for case in &cases {
         entries.push(Entry::ours(case, board)?);
