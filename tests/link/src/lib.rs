@@ -5,6 +5,7 @@
 
 #![no_std]
 
+mod constrained;
 mod methods;
 mod models;
 mod sets;
@@ -21,6 +22,12 @@ pub use tables::from_tables;
 /// Everything that is not a method.
 pub fn sets_and_models<T: Real>() {
     sets::all::<T>();
+    // Each is one more copy of Newton to compile, so the two precisions share them out.
+    if const { size_of::<T>() == size_of::<f32>() } {
+        black_box(constrained::with_fixed_sizes::<T>().is_ok());
+    } else {
+        black_box(constrained::with_run_time_sizes::<T>().is_ok());
+    }
     black_box(models::traffic::<T>());
     black_box(models::papers::<T>());
     models::maths::<T>();
