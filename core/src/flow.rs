@@ -17,6 +17,16 @@ pub(crate) fn rolled_if_long(len: usize) -> Rolled {
     counting(len, len > 6)
 }
 
+/// `0..len`, for a loop that every iteration of a small problem runs: it may be unrolled up to the
+/// length at which flash begins to count for more.
+#[inline(always)]
+pub(crate) fn indices(len: usize) -> Rolled {
+    counting(len, len > SMALL)
+}
+
+/// The most unknowns of a small problem.
+pub(crate) const SMALL: usize = 8;
+
 /// `0..len`, with the count hidden from the compiler if `opaque`.
 #[inline(always)]
 pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
@@ -96,6 +106,14 @@ impl<Z: Sizes> Hot<Z, HEAVY_TURNS> {
             len,
             sizes.favours_size() && cfg!(target_os = "none"),
         ))
+    }
+}
+
+impl<Z: Sizes> Hot<Z, SMALL> {
+    /// With a whole matrix's work in each turn.
+    #[inline(always)]
+    pub fn small(_: Z, len: usize) -> Self {
+        Self::over(counting(len, len > SMALL || !WRITES_OUT))
     }
 }
 

@@ -32,6 +32,7 @@
     deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used)
 )]
 
+mod block_lu;
 mod check;
 mod constraints;
 mod error;

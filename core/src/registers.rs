@@ -24,11 +24,6 @@ impl<T: Real> Registers<T> {
         }
     }
 
-    #[inline(always)]
-    pub fn is_usable(&self) -> bool {
-        self.usable
-    }
-
     /// `values` for reading: a copy here, or themselves.
     #[inline(always)]
     pub fn copy_of<'a>(&'a mut self, values: &'a [T]) -> &'a [T] {

@@ -9,7 +9,7 @@ use super::parts::{
 };
 use super::probe::{PROBES, Probe};
 use super::tied::Block;
-use crate::flow::rolled;
+use crate::flow::{indices, rolled};
 use crate::linalg::{Entries, all_finite, copy, dot, max, min};
 use crate::memory::Carver;
 use crate::method::{Meter, Start};
@@ -41,6 +41,25 @@ pub(crate) struct Candidate<'a, T> {
     /// The variables' natural magnitudes, if known. They keep a variable in small units from
     /// borrowing its size from one in large units, and so only make the check stricter.
     pub units: Option<&'a [T]>,
+}
+
+impl<T> Candidate<'_, T> {
+    /// A copy to hand to a call, as [`Check::lend`] gives.
+    #[inline(always)]
+    fn lend(&mut self) -> Candidate<'_, T> {
+        Candidate { y: self.y, ..*self }
+    }
+
+    /// The same with lengths that, with fixed sizes, are constants.
+    #[inline(always)]
+    fn sized(self, n: usize, m: usize) -> Option<Self> {
+        Some(Self {
+            x: self.x.get(..n)?,
+            y: self.y.get_mut(..m)?,
+            value: self.value.get(..n)?,
+            units: self.units.and_then(|units| units.get(..n)),
+        })
+    }
 }
 
 /// The check's memory: `6 n + m` numbers.
@@ -101,7 +120,7 @@ impl<T: Real> Scales<T> for (Sizes<'_, T>, &[T]) {
 
 #[inline(always)]
 fn largest<T: Real>(len: usize, entry: impl Fn(usize) -> T) -> T {
-    rolled(len).fold(T::ZERO, |most, i| max(most, entry(i).abs()))
+    indices(len).fold(T::ZERO, |most, i| max(most, entry(i).abs()))
 }
 
 impl<'a, T: Real> Check<'a, T> {
@@ -204,19 +223,52 @@ impl<'a, T: Real> Check<'a, T> {
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         meter: &mut Meter<T>,
+        at: Candidate<'_, T>,
+    ) -> bool {
+        let (n, m) = (problem.variables(), problem.rows());
+        match (self.sized(n, m), at.sized(n, m)) {
+            (Some(mut check), Some(at)) => check.decide(problem, meter, at),
+            _ => false,
+        }
+    }
+
+    /// A copy whose lengths, with fixed sizes, are constants.
+    #[inline(always)]
+    fn sized(&mut self, n: usize, m: usize) -> Option<Check<'_, T>> {
+        Some(Check {
+            state: self.state,
+            start: self.start.get_mut(..n)?,
+            start_value: self.start_value.get_mut(..n)?,
+            terms: self.terms.get_mut(..n)?,
+            gradient: self.gradient.get_mut(..n)?,
+            scales: self.scales.get_mut(..n)?,
+            trial: self.trial.get_mut(..n)?,
+            spare_y: self.spare_y.get_mut(..m)?,
+        })
+    }
+
+    #[inline(always)]
+    fn decide<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        meter: &mut Meter<T>,
         mut at: Candidate<'_, T>,
     ) -> bool {
         let (tolerance, sizes) = (meter.tolerance(), Sizes::new(at.x, at.units));
         self.state.polls_until_due = POLLS_BETWEEN_MEASUREMENTS;
         self.terms.fill(T::ZERO);
+        let mut may_have_vanished = false;
         // Each probe can only raise the terms, so the first pass that succeeds is enough.
         for probes in rolled(PROBES + 1) {
             let is_last = probes == PROBES;
             copy(self.gradient, at.value);
             let enough = if is_last { T::INFINITY } else { tolerance };
-            meter.residual = self.residual(problem, &at, (tolerance, enough));
-            let has_vanished = |i| self.has_vanished(at.value, i);
-            if is_last || (meter.residual <= tolerance && !rolled(at.x.len()).any(has_vanished)) {
+            meter.residual = self
+                .lend()
+                .residual(problem, &at.lend(), (tolerance, enough));
+            may_have_vanished = meter.residual <= tolerance
+                && indices(at.x.len()).any(|i| self.has_vanished(at.value, i));
+            if is_last || (meter.residual <= tolerance && !may_have_vanished) {
                 break;
             }
             let mut probe = Probe {
@@ -227,15 +279,17 @@ impl<'a, T: Real> Check<'a, T> {
             probe.measure_terms(problem, meter, (at.x, at.value), pattern, self.terms);
         }
         if meter.residual > tolerance && problem.rows() > 0 {
-            self.drop_weak_multipliers(problem, meter, &mut at);
+            self.lend()
+                .drop_weak_multipliers(problem, meter, &mut at.lend());
+            may_have_vanished = true;
         }
         if meter.residual <= tolerance && !self.is_credible(problem, &at, sizes, meter.residual) {
             // Nothing is known of such a point's digits.
             meter.residual = T::ONE;
         }
-        for i in rolled(at.x.len()) {
+        for i in rolled(if may_have_vanished { at.x.len() } else { 0 }) {
             if meter.residual <= tolerance && self.has_vanished(at.value, i) {
-                self.weigh_underflow(problem, meter, &at, i);
+                self.lend().weigh_underflow(problem, meter, &at.lend(), i);
             }
         }
         self.state.knows_start &= meter.residual > tolerance;
@@ -335,6 +389,9 @@ impl<'a, T: Real> Check<'a, T> {
             // How far from the origin the row's bounds keep x.
             let nearest = max(rows.lower.at(r), -rows.upper.at(r));
             reach = max(reach, nearest / largest(n, |j| rows.entry(r, j)));
+            // Multipliers that cancel each other hide a miss as F's own terms do.
+            let pull = largest(n, |j| rows.entry(r, j) * sizes.of(j)) / sizes.peak;
+            terms += pull * at.y.at(r).abs();
         }
         is_credible(residual, sizes.peak, reach) || is_credible(residual, terms, drive)
     }
@@ -358,18 +415,21 @@ impl<'a, T: Real> Check<'a, T> {
         ) else {
             return T::INFINITY;
         };
-        for i in rolled(n) {
+        for i in indices(n) {
             let own = gradient.at(i).abs() + terms.at(i);
             scales.put(i, own + T::MIN_POSITIVE);
         }
         for r in rolled(y.len()).filter(|&r| !y.at(r).is_plus_zero()) {
-            for i in rolled(n) {
+            for i in indices(n) {
                 let term = rows.entry(r, i) * y.at(r);
                 gradient.put(i, gradient.at(i) + term);
                 scales.put(i, scales.at(i) + term.abs());
             }
         }
-        let scales = &(Sizes::new(x, at.units), &*scales);
+        let scales = &(
+            Sizes::new(x, at.units.and_then(|units| units.get(..n))),
+            &*scales,
+        );
 
         let (mut worst, mut tied_until) = (T::ZERO, 0);
         for i in rolled(n) {

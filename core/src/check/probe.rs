@@ -114,11 +114,14 @@ impl<T: Real> Probe<'_, T> {
         x: &[T],
     ) -> bool {
         let n = problem.variables();
-        let (point, value) = (self.point.line_mut(0, n), self.value.line_mut(0, n));
+        let (Some(point), Some(x), value) = (self.point.get_mut(..n), x.get(..n), &mut *self.value)
+        else {
+            return false;
+        };
         problem.set.prox(point, T::ZERO);
         let is_new = rolled(n).any(|j| point.at(j) != x.at(j)) && all_finite(point);
         if is_new {
-            meter.evaluate(&problem.operator, point, value);
+            problem.evaluate(meter, point, value);
         }
         is_new
     }

@@ -188,8 +188,18 @@ impl<'a, T: Real> Descent<'a, T> {
             (*self.task, *self.has_units, *self.step) = (Task::Predict, true, T::from_f64(0.5));
             return Progress::Working;
         }
-        let nudges = Nudges::new(&self.here, self.has_units.then_some(&*self.units));
-        nudges.column(problem, self.meter, &self.here, j, &mut self.trial);
+        let nudges = Nudges::new(
+            self.here.x,
+            self.here.value,
+            self.has_units.then_some(&*self.units),
+        );
+        nudges.column(
+            problem,
+            self.meter,
+            j,
+            None,
+            (self.trial.x, self.trial.value),
+        );
         let earlier = self.trial.value.iter().zip(&*self.units).take(j);
         let coupling = earlier.fold(T::ZERO, |most, (slope, &unit)| {
             max(most, slope.abs() * unit)

@@ -5,8 +5,9 @@
 //! `t / unit_r^2` times G. Variables that the set ties together must share one unit.
 
 use super::Meter;
+use super::slopes::{SCATTERINGS, scatter};
 use crate::check::row_values;
-use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min, uneven};
+use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min};
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 
@@ -99,16 +100,12 @@ impl<'a, T: Real> Sample<'a, T> {
             return true;
         }
         spare.y.fill(T::ZERO);
-        let (near, far) = (T::from_f64(1.0 / 1024.0), T::from_f64(1024.0));
-        let rescued = [T::ONE, -T::ONE, near, -near, far, -far]
-            .into_iter()
-            .any(|distance| {
-                for (j, (moved, &x)) in spare.x.iter_mut().zip(&*self.x).enumerate() {
-                    *moved = x + distance * uneven(j) * max(T::ONE, x.abs());
-                }
-                problem.set.prox(spare.x, T::ZERO);
-                *spare.x != *self.x && spare.evaluate(problem, meter)
-            });
+        let rescued = (0..SCATTERINGS).any(|attempt| {
+            copy(spare.x, self.x);
+            scatter(spare.x, attempt);
+            problem.set.prox(spare.x, T::ZERO);
+            *spare.x != *self.x && spare.evaluate(problem, meter)
+        });
         if rescued {
             self.copy_from(spare);
         }
@@ -174,18 +171,6 @@ impl<T: Real> Metric<'_, T> {
             .map(|((&a, &b), &unit)| (a - b) * unit);
         let add_square = |sum, term| sum + term * term;
         of_y.fold(of_x.fold(T::ZERO, add_square), add_square)
-    }
-
-    /// The squared length of a sample's point.
-    #[inline(always)]
-    pub fn norm(self, of: &Sample<'_, T>) -> T {
-        let of_x = of.x.iter().zip(self.0).map(|(&x, &unit)| x / unit);
-        let of_y =
-            of.y.iter()
-                .zip(self.0.iter().skip(of.x.len()))
-                .map(|(&y, &unit)| y * unit);
-        of_x.chain(of_y)
-            .fold(T::ZERO, |sum, term| sum + term * term)
     }
 
     /// What a step from `base` to `landing` shows of where the solutions lie.

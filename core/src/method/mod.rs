@@ -1,6 +1,7 @@
 //! The methods that a [`Solver`](crate::Solver) can run.
 
 mod active_set;
+mod evaluate;
 mod first_order;
 mod kernel;
 mod metric;

@@ -30,6 +30,12 @@ impl<'a, T: Real> Rows<'a, T> {
         self.matrix.at(row * self.variables + variable)
     }
 
+    /// The row whose multiplier has this index in `(x, y)`. Nothing for a variable.
+    #[inline(always)]
+    pub fn of_unknown(&self, index: usize) -> Option<usize> {
+        index.checked_sub(self.variables).filter(|_| self.len() > 0)
+    }
+
     /// How far a row gives way for each unit of its multiplier: zero if it is hard.
     ///
     /// A soft row is a hard one on `A x - softness * y`.

@@ -1,40 +1,58 @@
-//! A semismooth Newton method, the default for a nonlinear F and for sets other than a box.
+//! A proximal Newton method, the default for a nonlinear F and for sets other than a box.
 //!
-//! The step is Josephy's, from "Newton's method for generalized equations": F is linearised, the
-//! bounds and rows are kept exactly, and elimination or pivoting solves that model. Any other set enters through
-//! the derivative of its prox. The safeguard is the projection-contraction step of Bnouhachem,
-//! Noor, Khalfaoui and Sheng, "A resolvent method for solving mixed variational inequalities". It
-//! assumes that F is monotone and locally Lipschitz. With `u = (x, y)` and G as in `metric`:
+//! The step is Josephy's, from "Newton's method for generalized equations": F is linearised, and the
+//! set and the rows are kept as they are. It is made safe as in Solodov and Svaiter, "A hybrid
+//! approximate extragradient-proximal point algorithm using the enlargement of a maximal monotone
+//! operator". With `u = (x, y)`, `G(u) = (F(x) + A' y, -A x)`, its derivative K and weights W:
 //!
 //! ```text
-//! v solves the problem with G(u) + (G'(u) + mu I)(v - u) in place of G(v)
-//! if u + s (v - u), for some s = 1, 1/2, ..., cuts the least natural residual so far: go there
-//!     and if s = 1 fell well short, try up to three longer steps
-//! otherwise: p = prox(v - t G(v), t), project u towards the half-space that p gives, raise mu
+//! v solves the problem with G(u) + K (v - u) + mu W (v - c) in place of G(v)     linearise, model
+//!
+//! Newton step:    if v cuts the least natural residual so far,                   search
+//!                     u = c = v, or a multiple of the step that cuts it more;  lower mu
+//! proximal step:  else if the error e of the linearisation is under sigma |mu W (v - c)|,
+//!                     u = v,  c = v - e / (mu W)                                 proximal
+//! damped step:    else if a fraction of the step cuts the residual, u = c = that point
+//! otherwise:      raise mu                                                       mu
 //! ```
 //!
-//! Either the first case recurs, and the residual goes to zero, or from some point on every step
-//! comes nearer to every solution. The units, and the multipliers of a failed search, are replaced
-//! only a limited number of times, so they do not spoil that.
+//! Suppose that F is monotone and locally Lipschitz, and has a solution. Either steps that cut the
+//! residual recur, and it goes to zero, or from some point on all are proximal. Each of those brings
+//! c nearer to every solution, and a large enough mu always allows one. W changes only finitely
+//! often. For another F the proximal steps follow the flow of `-G`, which can lead out of a local
+//! minimum of the residual, as in Billups and Ferris, "QPCOMP: a quadratic programming based solver
+//! for mixed complementarity problems".
+//!
+//! `advance` below names the pieces of an iteration. They share the point in `iterate`, whose memory
+//! is in `state`. The model sees the set through `geometry`, and solves the equations of `system`.
 
-mod direct;
-mod eliminate;
-mod frame;
+mod derivative;
+mod geometry;
+mod infeasible;
+mod iterate;
 mod linearise;
-mod pieces;
+mod model;
+mod mu;
+mod proximal;
+mod sample;
 mod search;
-mod verdict;
+mod staircase;
+mod start;
+mod state;
+mod system;
+mod weights;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
-use crate::memory::Needs;
+use crate::memory::Cells;
 use crate::{Error, Memory, Operator, Problem, Real, Set, Shape};
-use frame::{Frame, State, Task};
+use iterate::Iterate;
+use state::{State, Task};
 
 /// The default method for a nonlinear F, and for any set other than a box.
 ///
 /// It uses the operator's Jacobian if there is one, and finite differences if not. It calls F only
 /// at points of X, and backs off where F is not finite. It takes
-/// `2 n^2 + 3 n m + m^2 + 27 n + 19 m` numbers of memory; where that is too much, use
+/// `2 n^2 + 2 n m + m^2 + 25 n + 18 m` numbers of memory; where that is too much, use
 /// [`FirstOrder`](super::FirstOrder).
 ///
 /// ```
@@ -52,7 +70,7 @@ use frame::{Frame, State, Task};
 pub struct Newton;
 
 impl<T: Real> Kernel<T> for Newton {
-    type Layout = Needs<2, 3, 1, 26, 18>;
+    type Layout = state::Layout;
     type State = State<T>;
     const STATE: State<T> = State::NEW;
 
@@ -69,9 +87,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         problem: &Problem<'_, S, F, X>,
         start: Start,
     ) -> Result<(), Error> {
-        workspace.state.open(start, problem.rows());
-        let mut frame = Frame::of(workspace);
-        frame.check.begin(&problem.set, frame.here.x, start);
+        iterate(workspace, problem).begin(start);
         Ok(())
     }
 
@@ -81,19 +97,15 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) -> Progress {
-        let progress = match workspace.state.newton.task {
-            Task::Start => verdict::start(workspace, problem),
-            Task::Linearise => linearise::linearise(workspace, problem),
-            Task::Differences => linearise::next_difference(workspace, problem),
-            Task::GuessModel => linearise::guess_model(workspace, problem),
-            Task::SolveModel => linearise::solve_model(workspace, problem),
-            Task::Search => search::try_step(workspace, problem),
-            Task::Safeguard => search::safeguard(workspace, problem),
-        };
-        if let Progress::Finished(_) = progress {
-            verdict::publish(workspace, problem);
+        let mut iterate = iterate(workspace, problem);
+        match iterate.state.task {
+            Task::Start => iterate.start(),
+            Task::Linearise => iterate.linearise(),
+            Task::Difference => iterate.difference(),
+            Task::OpenModel => iterate.open_model(),
+            Task::SolveModel => iterate.solve_model(),
+            Task::Search => iterate.search(),
         }
-        progress
     }
 
     #[inline(always)]
@@ -102,6 +114,19 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) {
-        verdict::publish(workspace, problem);
+        iterate(workspace, problem).publish();
+    }
+}
+
+#[inline(always)]
+fn iterate<'a, 'p, T: Real, S: Shape, F, X, M: Memory<Scalar = T>>(
+    workspace: &'a mut Workspace<Newton, M>,
+    problem: &'a Problem<'p, S, F, X>,
+) -> Iterate<'a, 'p, T, impl Cells<T>, S, F, X> {
+    Iterate {
+        problem,
+        cells: &mut workspace.cells,
+        state: &mut workspace.state,
+        meter: &mut workspace.meter,
     }
 }

@@ -1,283 +1,260 @@
-//! Moving to the next point: along Newton's step if that gains, and by the safeguard if not.
+//! Choosing the next point from the model's target: a Newton step, a proximal step, or neither.
+//!
+//! Every residual here is a square, and so is every share of one.
 
-use super::Newton;
-use super::frame::{Course, Frame, Task};
-use super::verdict::{PATIENCE, conclude};
+use super::geometry::Geometry;
+use super::iterate::{CHECK_MARGIN, Iterate};
+use super::linearise::LAST_WEIGHING;
+use super::mu;
+use super::state::{Arrival, Task, Vectors};
+use crate::flow::{indices, rolled};
 use crate::linalg::{Entries, copy, max, min};
-use crate::method::metric::{Metric, Sample};
-use crate::method::{Progress, Workspace};
-use crate::{Memory, Operator, Problem, Real, Set, Shape, Status};
+use crate::memory::Cells;
+use crate::method::Progress;
+use crate::{Operator, Real, Set, Shape, Status};
 
-/// Points tried along Newton's step where F is finite.
-const TRIALS: u32 = 5;
-/// Times that a step may be carried further.
-const STRETCHES: u32 = 3;
-/// Times in a run that a search may begin again with the model's multipliers.
-const REPRICINGS: u8 = 8;
-/// Steps tried by the safeguard.
-const CUTS: u32 = 40;
+/// Armijo's rule: a step must remove this share of the record for each unit of its length.
+const SUFFICIENT_GAIN: f64 = 0.25;
+/// A full step that leaves more than this is slow. A double root leaves 1/16, and `exp` 1/7.
+const SLOW: f64 = 1.0 / 20.0;
+/// After a step that leaves less than this, a new Jacobian would not be worth its cost.
+const CHORD: f64 = 1.0 / 1024.0;
 
-pub(super) fn raise_mu<T: Real>(course: &mut Course<T>) {
-    course.mu = min(
-        max(course.mu * T::from_f64(8.0), T::from_f64(1.0 / 256.0)),
-        T::ONE / T::ROOT_EPSILON,
-    );
-}
+/// A slow step is doubled while that gains, up to this length. Further could leap a whole valley.
+const LONGEST: f64 = 8.0;
+/// A direction that must be cut shorter than this is a poor one, and a larger mu gives a better.
+const SHORTEST: f64 = 1.0 / 64.0;
+/// The least and the most of its length that a step keeps when it is cut.
+const CUT: (f64, f64) = (0.2, 0.5);
+/// Where F is not finite at the target, that is often just the edge of X, as for a logarithm.
+const NEAR_EDGE: f64 = 0.9;
 
-fn lower_mu<T: Real>(course: &mut Course<T>, factor: T) {
-    if course.mu > T::ZERO {
-        course.mu = max(course.mu * factor, T::ROOT_EPSILON);
+/// mu falls after a proximal step until the error is about this share of the proximal term.
+const AIMED_ERROR: f64 = 0.25;
+/// mu holds the run back if accurate steps are under this share of the size. On a problem with no
+/// solution they are longer, and a lower mu would only hasten its flight.
+const CREEPING: f64 = 1.0 / 4096.0;
+
+/// The setbacks at which a run has stalled.
+const MOST_SETBACKS: u32 = 100;
+/// A step within rounding counts as this many, since a few more of them are all that can help.
+const ROUNDING_SETBACKS: u32 = 8;
+/// A failed run does not return a point whose size has grown by more than this.
+const RUNAWAY: f64 = 1e6;
+
+impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
+    Iterate<'_, '_, T, C, S, F, X>
+{
+    /// Tries the present length of the step.
+    pub fn search(&mut self) -> Progress {
+        let length = self.state.length;
+        self.place_trial();
+        let residual = self.try_trial();
+        let gains = residual
+            < self.state.record * (T::ONE - min(length, T::ONE) * T::from_f64(SUFFICIENT_GAIN));
+        if length == T::ONE {
+            return self.judge_full_step(residual, gains);
+        }
+        if gains {
+            self.accept(residual);
+        }
+        if gains && T::ONE < length && length < T::from_f64(LONGEST) {
+            self.double()
+        } else if gains || length > T::ONE {
+            self.end_newton_step(Arrival::Newton)
+        } else {
+            self.shorten(residual)
+        }
     }
-}
 
-/// Begins the search towards the model's answer.
-#[inline(always)]
-pub(super) fn open_search<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    let course = &mut workspace.state.newton;
-    (course.task, course.count, course.step) = (Task::Search, 0, T::ONE);
-    if core::mem::take(&mut course.wants_multipliers) {
-        try_multipliers(workspace, problem)
-    } else {
+    /// `trial = centre + length (target - centre)`, in X. Multipliers go no further than the target.
+    fn place_trial(&mut self) {
+        let Vectors {
+            x,
+            trial,
+            centre,
+            target,
+            ..
+        } = Vectors::of(self.cells);
+        let length = self.state.length;
+        copy(trial.point, target);
+        if length != T::ONE {
+            for i in rolled(target.len()) {
+                if i < x.len() || length < T::ONE {
+                    trial.point.put(
+                        i,
+                        target.at(i) + (T::ONE - length) * (centre.at(i) - target.at(i)),
+                    );
+                }
+            }
+            Geometry::of(self.problem).put_in_set(trial.point);
+        }
+    }
+
+    fn judge_full_step(&mut self, residual: T, gains: bool) -> Progress {
+        let left = residual / self.state.record;
+        if left < T::from_f64(SLOW) {
+            self.accept(residual);
+            self.set_mu(mu::lowered(self.state.mu, left.sqrt(), false));
+            return self.end_newton_step(if left < T::from_f64(CHORD) {
+                Arrival::Chord
+            } else {
+                Arrival::Newton
+            });
+        } else if self.problem.rows() > 0 && self.proves_infeasible(residual) {
+            return Progress::Finished(Status::Infeasible);
+        } else if !residual.is_finite() {
+            return self.shorten(residual);
+        }
+        let accuracy = self.proximal_accuracy();
+        let holds_back =
+            accuracy.is_enough() && accuracy.distance < self.state.size * T::from_f64(CREEPING);
+        if gains || residual <= self.rounding() {
+            let may_extend =
+                gains && !accuracy.is_enough() && self.state.arrival == Arrival::Newton;
+            self.accept(residual);
+            self.set_mu(mu::lowered(self.state.mu, T::ONE, holds_back));
+            if !gains {
+                self.state.setbacks += ROUNDING_SETBACKS;
+            }
+            if may_extend {
+                self.double()
+            } else {
+                self.end_newton_step(Arrival::Newton)
+            }
+        } else if accuracy.is_enough() {
+            self.accept(residual);
+            self.extrapolate_centre();
+            if accuracy.error < T::from_f64(AIMED_ERROR) {
+                self.set_mu(mu::lowered(self.state.mu, T::ONE, holds_back));
+            }
+            self.state.arrival = Arrival::Proximal;
+            self.end_iteration(Task::Linearise)
+        } else {
+            self.shorten(residual)
+        }
+    }
+
+    /// Moves to the trial, and counts a setback unless it has gained as much as a full step must.
+    fn accept(&mut self, residual: T) {
+        self.move_to_trial();
+        let state = &mut *self.state;
+        let gains_well = residual < state.record * T::from_f64(1.0 - SUFFICIENT_GAIN);
+        state.setbacks = if gains_well {
+            state.setbacks / 2
+        } else {
+            state.setbacks + 1
+        };
+        (state.residual, state.record) = (residual, min(state.record, residual));
+    }
+
+    fn double(&mut self) -> Progress {
+        self.state.length += self.state.length;
         Progress::Working
     }
-}
 
-/// Judges a start that came without multipliers, with those of the first model.
-#[inline(never)]
-fn try_multipliers<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    let mut frame = Frame::of(workspace);
-    let metric = Metric(frame.inner.units());
-    let moved = metric.distance(&frame.here, frame.inner.x, frame.here.y);
-    if moved > frame.meter.tolerance() * metric.norm(&frame.here) {
-        return Progress::Unsolved;
-    }
-    let (here, residual) = (&mut frame.here, frame.meter.residual);
-    copy(frame.trial.y, frame.inner.y);
-    let at = crate::check::Candidate {
-        x: here.x,
-        y: frame.trial.y,
-        value: here.value,
-        units: Some(frame.inner.units()),
-    };
-    if frame.check.passes(problem, frame.meter, at) {
-        copy(here.y, frame.trial.y);
-        frame.course.unchecked = false;
-        return Progress::Finished(Status::Solved);
-    }
-    frame.meter.residual = residual;
-    Progress::Unsolved
-}
-
-#[inline(never)]
-pub(super) fn try_step<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    let Frame {
-        course,
-        meter,
-        mut here,
-        mut trial,
-        landing,
-        inner,
-        ..
-    } = Frame::of(workspace);
-    let step = course.step;
-    let between = |point: &mut [T], from: &[T], to: &[T]| {
-        for ((entry, &from), &to) in point.iter_mut().zip(from).zip(to) {
-            *entry = to + (T::ONE - step) * (from - to);
-        }
-    };
-    between(trial.x, here.x, inner.x);
-    between(trial.y, here.y, inner.y);
-    problem.set.prox(trial.x, T::ZERO);
-    let finite = trial.evaluate_beside(problem, meter, &here);
-    let metric = Metric(inner.units());
-    metric.step(problem, T::ONE, &trial, &trial, (landing.x, landing.y));
-    let merit = if finite {
-        metric.distance(&trial, landing.x, landing.y)
-    } else {
-        T::INFINITY
-    };
-
-    let gains_well = merit < course.merit * T::from_f64(0.81);
-    let is_slow = merit > course.merit * T::from_f64(1.0 / 64.0);
-    if core::mem::take(&mut course.stretching) && !gains_well {
-        return conclude(workspace, problem);
-    }
-    // Near the answer the residual is all rounding, and only the check can tell.
-    let negligible = !gains_well
-        && finite
-        && step == T::ONE
-        && course.mu < T::ONE
-        && metric.distance(&here, inner.x, inner.y)
-            <= metric.norm(&here) * T::EPSILON * T::from_f64(64.0);
-    if merit < course.merit * (T::ONE - step * T::from_f64(1.0 / 64.0)) || negligible {
-        course.idle = match (gains_well, negligible) {
-            (true, _) => course.idle / 2,
-            (false, true) => course.idle + PATIENCE / 8,
-            (false, false) => course.idle + 1,
-        };
-        (course.merit, course.may_rescale) = (min(course.merit, merit), true);
-        course.gained_well = gains_well;
-        if step == T::ONE {
-            lower_mu(course, T::from_f64(0.1));
-        } else if course.count > 2 {
-            raise_mu(course);
-        }
-        // Multipliers do not follow a longer step, and would be left far from their answer.
-        let is_priced = trial.y.iter().any(|&y| y != T::ZERO);
-        let further = if step == T::ONE && gains_well && is_slow && !is_priced {
-            shortfall(&here, &trial)
+    /// Cuts a step that led to `residual`, or gives up its model.
+    fn shorten(&mut self, residual: T) -> Progress {
+        let (length, record) = (self.state.length, self.state.record);
+        let (least, most) = (T::from_f64(CUT.0), T::from_f64(CUT.1));
+        let (cut, shortest) = if residual.is_finite() {
+            // The minimum of a parabola through the residuals.
+            let best = length * record / (residual - record + (length + length) * record);
+            (min(most, max(least, best)), T::from_f64(SHORTEST))
         } else {
-            T::ZERO
+            (
+                if length == T::ONE {
+                    T::from_f64(NEAR_EDGE)
+                } else {
+                    least
+                },
+                T::ROOT_EPSILON,
+            )
         };
-        for ((target, &to), &from) in inner.x.iter_mut().zip(&*trial.x).zip(&*here.x) {
-            *target = to + further * (to - from);
-        }
-        here.copy_from(&trial);
-        if further > T::ZERO && course.count < STRETCHES {
-            (course.stretching, course.unchecked, course.count) = (true, true, course.count + 1);
-            return Progress::Working;
-        }
-        return conclude(workspace, problem);
-    }
-    if course.shorten(finite.then_some(merit)) {
-        if course.count > 0 && course.repricings < REPRICINGS && *here.y != *inner.y {
-            reprice(workspace, problem);
-        } else {
-            let base = if course.count == 0 {
-                T::ZERO
-            } else {
-                course.base
-            };
-            (course.task, course.count, course.step, course.base) =
-                (Task::Safeguard, 0, T::from_f64(0.5), base);
-        }
-    }
-    Progress::Working
-}
-
-impl<T: Real> Course<T> {
-    /// Shortens a step that led to this residual, or to where F is not finite. Says whether the
-    /// search is spent.
-    #[inline(always)]
-    fn shorten(&mut self, merit: Option<T>) -> bool {
-        let (step, half) = (self.step, T::from_f64(0.5));
-        self.step *= merit.map_or(half, |merit| {
-            // The minimum of a parabola through the residuals, kept within limits.
-            let shrink = step * self.merit / (merit - self.merit + (step + step) * self.merit);
-            min(half, max(T::from_f64(0.2), shrink))
-        });
-        if merit.is_some() && self.count == 0 {
-            // The longest finite step is the safeguard's base, should the shorter ones fail too.
-            self.base = step;
-        }
-        self.count += u32::from(merit.is_some());
-        self.count >= TRIALS || self.step < T::ROOT_EPSILON
-    }
-}
-
-/// Begins the search again with the model's multipliers. Where the old ones are far out, the
-/// residual does not fall along the step.
-#[cold]
-#[inline(never)]
-fn reprice<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) {
-    let mut frame = Frame::of(workspace);
-    copy(frame.here.y, frame.inner.y);
-    frame.here.combine(problem);
-    frame.measure_merit(problem);
-    let course = frame.course;
-    (course.count, course.step, course.unchecked) = (0, T::ONE, true);
-    course.repricings += 1;
-}
-
-/// How many times its length a step stopped short of where the gradient along it would vanish, by
-/// the secant. It is zero unless that is worth an evaluation.
-#[inline(always)]
-fn shortfall<T: Real>(from: &Sample<'_, T>, to: &Sample<'_, T>) -> T {
-    let (mut before, mut after) = (T::ZERO, T::ZERO);
-    for (i, (&from_x, &to_x)) in from.x.iter().zip(&*to.x).enumerate() {
-        before += (from_x - to_x) * from.gradient.at(i);
-        after += (from_x - to_x) * to.gradient.at(i);
-    }
-    if before > T::ZERO && after > before * T::from_f64(0.25) {
-        min(T::from_f64(8.0), after / max(before - after, T::ZERO))
-    } else {
-        T::ZERO
-    }
-}
-
-/// One try at a step that comes nearer to every solution: first from Newton's target, and then,
-/// with ever shorter steps, from the present point.
-#[inline(never)]
-pub(super) fn safeguard<T: Real, S: Shape<Scalar = T>>(
-    workspace: &mut Workspace<Newton, impl Memory<Scalar = T>>,
-    problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-) -> Progress {
-    let Frame {
-        course,
-        meter,
-        mut here,
-        mut trial,
-        mut landing,
-        inner,
-        ..
-    } = Frame::of(workspace);
-    let (from_target, step) = (course.base > T::ZERO, course.step);
-    trial.copy_from(&here);
-    if from_target {
-        for (i, x) in trial.x.iter_mut().enumerate() {
-            *x = inner.x.at(i) + (T::ONE - course.base) * (*x - inner.x.at(i));
-        }
-        for (r, y) in trial.y.iter_mut().enumerate() {
-            *y = inner.y.at(r) + (T::ONE - course.base) * (*y - inner.y.at(r));
-        }
-        problem.set.prox(trial.x, T::ZERO);
-        trial.evaluate_beside(problem, meter, &here);
-    }
-    let metric = Metric(inner.units());
-    metric.step(problem, step, &trial, &trial, (landing.x, landing.y));
-    let mut finite = landing.evaluate_beside(problem, meter, &trial);
-    let cut = metric.cut(step, &trial, &landing, &here);
-    let distance = metric.distance(&here, landing.x, landing.y);
-    let angle = cut.depth / cut.normal.sqrt() / distance.sqrt();
-    if finite && angle > T::from_f64(0.1) {
-        let length = cut.depth / cut.normal;
-        metric.step(problem, length, &here, &landing, (trial.x, trial.y));
-        finite = trial.evaluate_beside(problem, meter, &here);
-        if finite {
-            course.idle += 1;
-            if from_target && angle > T::from_f64(0.5) {
-                lower_mu(course, T::from_f64(0.25));
-            } else {
-                raise_mu(course);
+        match self.state.arrival {
+            Arrival::Chord => {
+                self.state.arrival = Arrival::Newton;
+                self.end_iteration(Task::Linearise)
             }
-            here.copy_from(&trial);
-            return conclude(workspace, problem);
+            Arrival::Newton if length > shortest => {
+                self.state.length *= cut;
+                Progress::Working
+            }
+            _ => self.reject_model(residual.is_finite()),
         }
     }
-    if course.count >= CUTS {
-        return Progress::Finished(if finite {
-            Status::Stalled
-        } else {
-            Status::NotFinite
-        });
+
+    /// Has another model solved at the same x: without the multipliers, which a far start can leave
+    /// many decades too large, or else with a larger mu.
+    #[cold]
+    fn reject_model(&mut self, is_finite: bool) -> Progress {
+        self.state.setbacks += 1;
+        let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
+        let may_forget =
+            self.state.arrival == Arrival::Newton && self.meter.iterations < LAST_WEIGHING;
+        if may_forget && rolled(y.len()).any(|r| y.at(r) != T::ZERO) {
+            trial.point.fill(T::ZERO);
+            copy(trial.point, x);
+            if self.evaluate_trial() {
+                self.move_to_trial();
+                self.recentre();
+                self.measure();
+                return self.end_iteration(Task::OpenModel);
+            }
+        }
+        if !is_finite {
+            // The centre may lie beyond F's domain.
+            self.recentre();
+        }
+        let Some(raised) = mu::raised(self.state.mu, self.state.path.has_arrived()) else {
+            return self.give_up(if is_finite {
+                Status::Stalled
+            } else {
+                Status::NotFinite
+            });
+        };
+        self.set_mu(raised);
+        self.end_iteration(Task::OpenModel)
     }
-    course.step *= if from_target {
-        T::ONE
-    } else {
-        T::from_f64(0.25)
-    };
-    (course.count, course.base) = (course.count + 1, T::ZERO);
-    Progress::Working
+
+    fn set_mu(&mut self, mu: T) {
+        if mu != self.state.mu {
+            (self.state.mu, self.state.factored) = (mu, 0);
+        }
+    }
+
+    fn end_newton_step(&mut self, arrival: Arrival) -> Progress {
+        let Vectors {
+            here,
+            best,
+            centre,
+            weights,
+            ..
+        } = Vectors::of(self.cells);
+        let size = indices(best.len()).fold(T::ZERO, |sum, i| {
+            sum + weights.at(i) * here.point.at(i) * here.point.at(i)
+        });
+        if size <= self.state.start_size * T::from_f64(RUNAWAY) {
+            copy(best, here.point);
+        }
+        copy(centre, here.point);
+        self.state.arrival = arrival;
+        self.end_iteration(if arrival == Arrival::Chord {
+            Task::OpenModel
+        } else {
+            Task::Linearise
+        })
+    }
+
+    fn end_iteration(&mut self, next: Task) -> Progress {
+        self.state.task = next;
+        let is_due = self.state.setbacks > 0 || self.is_near(self.state.residual, CHECK_MARGIN);
+        if is_due && !self.state.is_checked && self.passes() {
+            Progress::Finished(Status::Solved)
+        } else if self.state.setbacks >= MOST_SETBACKS {
+            self.give_up(Status::Stalled)
+        } else {
+            Progress::Unsolved
+        }
+    }
 }

@@ -40,11 +40,11 @@ mod tableau;
 mod units;
 mod verify;
 
-pub(super) use engine::{Engine, Store, VECTORS};
-use run::open;
-pub(super) use run::{advance, open_in_units};
-pub(super) use state::State;
-pub(super) use units::{choose_units, usable};
+use engine::{Engine, Store, VECTORS};
+use run::{advance, open};
+use state::State;
+use units::choose_units;
+pub(super) use units::usable;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::check::AffineData;

@@ -10,7 +10,7 @@ use super::recover::{
 };
 use super::repair::{Repair, repair};
 use super::search::next_breach;
-use super::state::{State, Task};
+use super::state::Task;
 use super::verify::{is_credible, measure, multiply, screen, settle};
 use super::{Engine, Store};
 
@@ -74,18 +74,6 @@ fn reopen<T: Real, P>(
     if start == Start::Given {
         hold_touching(store, model);
     }
-}
-
-/// Opens a run on a new matrix, from x, which is in its box, and y, in units already chosen.
-#[inline(always)]
-pub(crate) fn open_in_units<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
-    *store.state() = State {
-        keeps_units: true,
-        best_residual: T::INFINITY,
-        ..State::NEW
-    };
-    multiply(store, model);
-    guess_sides(store, model, Start::Warm);
 }
 
 #[inline(always)]

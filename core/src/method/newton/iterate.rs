@@ -1,0 +1,190 @@
+//! The present point of a run: evaluating a trial, moving to it, and measuring it.
+
+use super::geometry::Geometry;
+use super::sample::Sample;
+use super::state::{State, Task, Vectors};
+use crate::check::{Candidate, Check};
+use crate::flow::indices;
+use crate::linalg::{Entries, all_finite, copy};
+use crate::memory::Cells;
+use crate::method::{Meter, Progress};
+use crate::{Operator, Problem, Real, Set, Shape, Status};
+
+/// A residual within this many machine epsilons of the size is only rounding.
+const ROUNDINGS: f64 = 4.0;
+/// A point is checked from this many tolerances away. Further out it would most likely fail, and
+/// another step costs less than a check.
+pub(super) const CHECK_MARGIN: f64 = 0.5;
+
+/// A problem, and a solver's memory at work on it.
+pub(super) struct Iterate<'a, 'p, T, C, S: Shape, F, X> {
+    pub problem: &'a Problem<'p, S, F, X>,
+    pub cells: &'a mut C,
+    pub state: &'a mut State<T>,
+    pub meter: &'a mut Meter<T>,
+}
+
+impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
+    Iterate<'_, '_, T, C, S, F, X>
+{
+    /// Goes on with `task` in the same iteration.
+    pub fn then(&mut self, task: Task) -> Progress {
+        self.state.task = task;
+        Progress::Working
+    }
+
+    /// Evaluates F and G at the trial, and says whether all is finite.
+    #[inline(never)]
+    pub fn evaluate_trial(&mut self) -> bool {
+        let Vectors {
+            x, here, mut trial, ..
+        } = Vectors::of(self.cells);
+        let trial_x = trial.point.line(0, x.len());
+        if !all_finite(trial.point) {
+            return false;
+        } else if self.state.task != Task::Start && *trial_x == *x {
+            copy(trial.operator, here.operator);
+        } else {
+            self.problem.evaluate(self.meter, trial_x, trial.operator);
+        }
+        trial.add_rows(&Geometry::of(self.problem))
+    }
+
+    /// Evaluates the trial, and returns its natural residual: infinite if anything is not finite.
+    pub fn try_trial(&mut self) -> T {
+        if self.evaluate_trial() {
+            self.natural_residual(true)
+        } else {
+            T::INFINITY
+        }
+    }
+
+    /// Of the trial, or else of the present point.
+    #[inline(never)]
+    fn natural_residual(&mut self, of_trial: bool) -> T {
+        let Vectors {
+            here,
+            trial,
+            weights,
+            spare: [spare, ..],
+            ..
+        } = Vectors::of(self.cells);
+        let Sample { point, values, .. } = if of_trial { trial } else { here };
+        Geometry::of(self.problem).natural_residual(point, values, weights, spare)
+    }
+
+    /// Makes the trial the present point.
+    #[inline(never)]
+    pub fn move_to_trial(&mut self) {
+        let Vectors {
+            x,
+            y,
+            mut here,
+            trial,
+            ..
+        } = Vectors::of(self.cells);
+        here.assign(&trial);
+        let (trial_x, trial_y) = trial.split();
+        copy(x, trial_x);
+        copy(y, trial_y);
+        self.state.is_checked = false;
+    }
+
+    /// Centres the proximal term on the present point.
+    pub fn recentre(&mut self) {
+        let Vectors { here, centre, .. } = Vectors::of(self.cells);
+        copy(centre, here.point);
+    }
+
+    /// Measures the present point in the present weights, and makes its residual the record.
+    #[inline(never)]
+    pub fn measure(&mut self) {
+        let residual = self.natural_residual(false);
+        let Vectors {
+            x, here, weights, ..
+        } = Vectors::of(self.cells);
+        let mut size = T::ZERO;
+        for i in indices(weights.len()) {
+            let (position, weight) = (here.point.at(i), weights.at(i));
+            size += weight * position * position;
+            if i < x.len() {
+                let value = here.operator.at(i);
+                size += value / weight * value + weight * (T::LEAST_SIZE * T::LEAST_SIZE);
+            }
+        }
+        (self.state.residual, self.state.record, self.state.size) = (residual, residual, size);
+    }
+
+    /// The residual that rounding alone can leave.
+    pub fn rounding(&self) -> T {
+        let share = T::from_f64(ROUNDINGS) * T::EPSILON;
+        share * share * self.state.size
+    }
+
+    /// Whether a residual is within `margin` tolerances of the size, and so worth a check.
+    pub fn is_near(&self, residual: T, margin: f64) -> bool {
+        let share = T::from_f64(margin) * self.meter.tolerance();
+        residual <= share * share * self.state.size
+    }
+
+    /// Puts the present point to the stopping check.
+    #[inline(never)]
+    pub fn passes(&mut self) -> bool {
+        let Vectors {
+            x,
+            y,
+            here,
+            weights,
+            spare: [units, ..],
+            mut check,
+            ..
+        } = Vectors::of(self.cells);
+        let units = super::weights::write_units(units.line_mut(0, x.len()), weights);
+        let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
+        let at = Candidate {
+            x,
+            y,
+            value: here.operator,
+            units: Some(units),
+        };
+        self.state.is_checked = true;
+        check.passes(self.problem, self.meter, at)
+    }
+
+    /// Brings the meter's residual up to date, which changes nothing in the run.
+    #[inline(never)]
+    pub fn publish(&mut self) {
+        if !self.state.is_checked && self.state.task != Task::Start {
+            let Vectors {
+                x,
+                y,
+                here,
+                mut check,
+                ..
+            } = Vectors::of(self.cells);
+            let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
+            let at = Candidate {
+                x,
+                y,
+                value: here.operator,
+                units: None,
+            };
+            self.meter.residual = check.estimate(self.problem, &at, T::INFINITY);
+        }
+    }
+
+    /// Ends a run that has failed, at the best point that it met.
+    #[cold]
+    pub fn give_up(&mut self, status: Status) -> Progress {
+        let Vectors { trial, best, .. } = Vectors::of(self.cells);
+        copy(trial.point, best);
+        if self.evaluate_trial() {
+            self.move_to_trial();
+        }
+        Progress::Finished(if self.passes() {
+            Status::Solved
+        } else {
+            status
+        })
+    }
+}

@@ -1,0 +1,8 @@
+//! Newton's method on seeded families whose answers are found by other means.
+//!
+//! `PLANTED=10000` runs the full sweep, and `-- --nocapture` prints each family's tally.
+
+mod convex;
+mod family;
+mod nonmonotone;
+mod simplices;
