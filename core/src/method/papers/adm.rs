@@ -245,6 +245,6 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
             let x_move = squared_distance(work.base.point, frame.candidate).sqrt();
             x_move + squared_distance(frame.y, frame.next_y).sqrt() < epsilon
         });
-        frame.verdict(rule)
+        frame.verdict_once_stopped(rule)
     }
 }

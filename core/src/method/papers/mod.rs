@@ -97,6 +97,14 @@ macro_rules! method {
                 ) -> Progress {
                     frame::advance(self, workspace.split(), problem)
                 }
+
+                fn publish<M: Memory<Scalar = T>>(
+                    &self,
+                    workspace: &mut Workspace<Self, M>,
+                    problem: &Problem<'_, S, F, X>,
+                ) {
+                    frame::publish(workspace.split(), problem);
+                }
             }
         };
     };

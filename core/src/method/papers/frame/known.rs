@@ -1,8 +1,10 @@
 //! Points at which F is known, so that it need not be evaluated there again.
 
+use super::posed::Posed;
+use crate::Real;
+use crate::flow::{indices, rolled};
 use crate::linalg::{Entries, all_finite, copy};
 use crate::method::Meter;
-use crate::{Operator, Real};
 
 /// A point, and F there.
 pub struct Known<'a, T> {
@@ -35,31 +37,35 @@ impl<T: Real> Known<'_, T> {
 }
 
 /// Moves the trial to the candidate, and says whether F is finite there.
-#[inline]
+#[inline(never)]
 pub fn visit<T: Real>(
-    operator: &impl Operator<T>,
+    problem: &impl Posed<T>,
     meter: &mut Meter<T>,
     candidate: &[T],
-    trial: &mut Known<T>,
-    known: [&Known<T>; 2],
+    trial: Known<T>,
+    known: [Known<T>; 2],
 ) -> bool {
-    // Comparing while copying keeps this loop from becoming a call to memcpy.
-    let mut moved = false;
-    for (old, &new) in trial.point.iter_mut().zip(candidate) {
-        if *old != new {
-            (*old, moved) = (new, true);
-        }
+    // With fixed sizes this makes the lengths constants.
+    let n = problem.rows().variables;
+    let (Some(candidate), Some(point)) = (candidate.get(..n), trial.point.get_mut(..n)) else {
+        return false;
+    };
+    let is_candidate = |point: &[T]| {
+        point
+            .get(..n)
+            .is_some_and(|point| indices(n).all(|j| point.at(j) == candidate.at(j)))
+    };
+    if is_candidate(point) {
+        return rolled(n).all(|i| trial.value.at(i).is_finite());
     }
-    if !moved {
-        return all_finite(trial.value);
-    }
-    if let Some(same) = known.into_iter().find(|known| *known.point == *candidate) {
-        trial.assign(same);
+    copy(point, candidate);
+    if let Some(same) = known.iter().find(|known| is_candidate(known.point)) {
+        rolled(n).for_each(|i| trial.value.put(i, same.value.at(i)));
         return true;
     }
     if !all_finite(candidate) {
         trial.value.put(0, T::NAN);
         return false;
     }
-    meter.evaluate(operator, trial.point, trial.value)
+    problem.evaluate(meter, point, trial.value)
 }

@@ -3,17 +3,18 @@
 //! F is reached only through `Frame::visit`, which looks among those three points first.
 
 mod known;
+mod posed;
 mod slope;
 
 pub use known::Known;
+pub(super) use posed::Posed;
 
 use super::Scheme;
 use crate::check::{Candidate, Check, CheckState};
 use crate::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts, Progress, Start};
-use crate::problem::Rows;
-use crate::{Error, Operator, Problem, Real, Set, Shape, Status};
+use crate::{Error, Real, Status};
 
 /// The frame's vectors of n numbers, the check's six included.
 pub const VECTORS: usize = 12;
@@ -33,49 +34,18 @@ const MOST_RETRIES: u8 = 250;
 /// Iterations in a row that may move nothing, while a step that rounding swallows grows.
 const MOST_IDLE: u8 = 12;
 
+/// A point has settled if its last move was under this share of its size.
+const SETTLED: f64 = 1.0 / 256.0;
+/// An explicit step is about as long as the residual, so a point that has just moved by more than
+/// this many tolerances of its size is not worth a check.
+const STOPPED: f64 = 8.0;
+/// But it is checked in each power of two from this iteration on, so that the residual that an
+/// observer sees rests on recent measurements.
+const FIRST_ROUTINE_CHECK: u32 = 64;
+
 /// The iterations after which F's slope is measured again. They are few, so that the settings
 /// come to rest, as the proofs need.
 const REVIEWS: [u32; 4] = [4, 16, 64, 256];
-
-/// A problem with its type parameters out of sight.
-pub(super) trait Posed<T: Real> {
-    fn operator(&self) -> &impl Operator<T>;
-    fn set(&self) -> &impl Set<T>;
-    fn rows(&self) -> Rows<'_, T>;
-    fn check(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: &Known<T>, y: &mut [T])
-    -> bool;
-}
-
-impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Problem<'_, S, F, X> {
-    #[inline(always)]
-    fn operator(&self) -> &impl Operator<T> {
-        &self.operator
-    }
-    #[inline(always)]
-    fn set(&self) -> &impl Set<T> {
-        &self.set
-    }
-    #[inline(always)]
-    fn rows(&self) -> Rows<'_, T> {
-        self.row_view()
-    }
-    #[inline(never)]
-    fn check(
-        &self,
-        check: &mut Check<T>,
-        meter: &mut Meter<T>,
-        at: &Known<T>,
-        y: &mut [T],
-    ) -> bool {
-        let at = Candidate {
-            x: at.point,
-            y,
-            value: at.value,
-            units: None,
-        };
-        check.poll(self, meter, at, T::INFINITY)
-    }
-}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -95,6 +65,10 @@ pub struct Course<T> {
     blocked: bool,
     /// Whether the last iteration moved x by only a small part of its size.
     settled: bool,
+    /// Whether it moved x by so little that the point may pass the stopping check.
+    has_stopped: bool,
+    /// Whether the point was not checked, so that the meter's residual is out of date.
+    unchecked: bool,
     /// An estimate of F's Lipschitz constant, or zero before it is asked for.
     slope: T,
 }
@@ -114,6 +88,8 @@ impl<T: Real> RunState<T> {
             idle: 0,
             blocked: false,
             settled: false,
+            has_stopped: false,
+            unchecked: false,
             slope: T::ZERO,
         },
     };
@@ -209,7 +185,13 @@ pub(super) fn advance<T: Real, K: Scheme<T>>(
     let stage = frame.course.stage;
     match stage {
         Stage::Unchecked => return frame.check_start(),
-        Stage::Iterating => return scheme.iterate(&mut frame, own, work),
+        Stage::Iterating => {
+            let progress = scheme.iterate(&mut frame, own, work);
+            if matches!(progress, Progress::Finished(_)) {
+                frame.publish();
+            }
+            return progress;
+        }
         Stage::Reviewing if !frame.slope_has_changed() => {}
         Stage::Reviewing | Stage::Unprepared => {
             frame.predicted.assign(&frame.current);
@@ -218,6 +200,14 @@ pub(super) fn advance<T: Real, K: Scheme<T>>(
     }
     frame.course.stage = Stage::Iterating;
     Progress::Working
+}
+
+#[inline(always)]
+pub(super) fn publish<T: Real, Own>(
+    parts: Parts<'_, T, (RunState<T>, Own)>,
+    problem: &impl Posed<T>,
+) {
+    carve(parts, problem).0.publish();
 }
 
 impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
@@ -254,7 +244,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     fn check_start(&mut self) -> Progress {
         let Known { point, value } = &mut self.current;
-        if !(all_finite(point) && self.meter.evaluate(self.problem.operator(), point, value)) {
+        if !(all_finite(point) && self.problem.evaluate(self.meter, point, value)) {
             return Progress::Finished(Status::NotFinite);
         }
         self.trial.assign(&self.current);
@@ -265,12 +255,12 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// Moves the trial to the candidate, and says whether F is finite there.
     #[inline(always)]
     pub fn visit(&mut self) -> bool {
-        let known = [&self.current.lend(), &self.predicted.lend()];
+        let known = [self.current.lend(), self.predicted.lend()];
         let finite = known::visit(
-            self.problem.operator(),
+            self.problem,
             self.meter,
             self.candidate,
-            &mut self.trial.lend(),
+            self.trial.lend(),
             known,
         );
         self.course.blocked |= !finite;
@@ -298,13 +288,15 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
 
     #[inline(always)]
     pub fn give_up(&self) -> Progress {
-        Progress::Finished(if self.meter.residual <= self.meter.tolerance() {
-            Status::Solved
-        } else if self.course.blocked {
-            Status::NotFinite
-        } else {
-            Status::Stalled
-        })
+        Progress::Finished(
+            if !self.course.unchecked && self.meter.residual <= self.meter.tolerance() {
+                Status::Solved
+            } else if self.course.blocked {
+                Status::NotFinite
+            } else {
+                Status::Stalled
+            },
+        )
     }
 
     /// Makes the trial and `next_y` the iterate. The multipliers took `step` times their penalties.
@@ -315,7 +307,10 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let points = self.trial.point.iter().zip(&*self.current.point);
         let change = points.fold(T::ZERO, |most, (&new, &old)| max(most, (new - old).abs()));
         let moved = change > T::ZERO;
-        let settled = change * T::from_f64(256.0) <= largest(self.trial.point);
+        let size = largest(self.trial.point);
+        let settled = change <= T::from_f64(SETTLED) * size;
+        self.course.has_stopped =
+            change <= T::from_f64(STOPPED) * self.meter.tolerance() * (size + T::LEAST_SIZE);
         if !moved || (settled && !self.course.settled) {
             self.check.hasten();
         }
@@ -335,16 +330,51 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         copy(self.y, self.next_y);
     }
 
+    /// Ends an explicit iteration, which costs less than a check: as `verdict`, if it could pass.
+    #[inline(always)]
+    pub fn verdict_once_stopped(&mut self, rule: Option<bool>) -> Progress {
+        let iterations = self.meter.iterations;
+        let is_routine = iterations >= FIRST_ROUTINE_CHECK && iterations.is_power_of_two();
+        if is_routine {
+            self.check.hasten();
+        }
+        if self.course.has_stopped || is_routine || rule == Some(true) {
+            return self.verdict(rule);
+        }
+        self.course.unchecked = true;
+        Progress::Unsolved
+    }
+
+    /// Brings the meter's residual up to date.
+    #[inline(always)]
+    fn publish(&mut self) {
+        if self.course.unchecked {
+            self.meter.residual =
+                self.lend_check(|problem, check, _, at| problem.estimate(check, at));
+        }
+    }
+
+    /// Hands the check and the iterate to `judge`.
+    #[inline(always)]
+    fn lend_check<R>(
+        &mut self,
+        judge: impl FnOnce(&P, &mut Check<T>, &mut Meter<T>, Candidate<T>) -> R,
+    ) -> R {
+        let at = Candidate {
+            x: self.current.point,
+            y: self.y,
+            value: self.current.value,
+            units: None,
+        };
+        judge(self.problem, &mut self.check.lend(), self.meter, at)
+    }
+
     /// Ends an iteration with the stopping check. Where a paper's rule was asked for, `rule` says
     /// whether it is met, and it alone ends the run.
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
-        let solved = self.problem.check(
-            &mut self.check.lend(),
-            self.meter,
-            &self.current.lend(),
-            self.y,
-        );
+        let solved = self.lend_check(|problem, check, meter, at| problem.poll(check, meter, at));
+        self.course.unchecked = false;
         if rule.unwrap_or(solved) {
             Progress::Finished(if solved {
                 Status::Solved

@@ -1,9 +1,16 @@
 //! The scale of F, from which the settings that are not given are taken.
 
-use super::super::{norm, squared_distance};
 use super::{Frame, Posed};
-use crate::linalg::{largest, max, uneven};
+use crate::flow::rolled;
+use crate::linalg::{Entries, largest, max, uneven};
 use crate::{Real, Set};
+
+/// A secant spans this share of the largest variable.
+const REACH: f64 = 1.0 / 16.0;
+/// The settings are taken again if the slope has changed by more than this factor.
+const FAR: f64 = 3.0;
+/// A step along F leaves up to this many roundings of it in x.
+const ROUNDINGS: f64 = 8.0;
 
 impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// How steep F is near the iterate. Default settings are multiples of it, so that they do not
@@ -22,7 +29,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let (old, new, far) = (
             self.course.slope,
             self.lend().measure_slope(),
-            T::from_f64(3.0),
+            T::from_f64(FAR),
         );
         let changed = new > far * old || old > far * new;
         if changed {
@@ -35,23 +42,37 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(never)]
     fn measure_slope(&mut self) -> T {
         let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
-        let reach = T::from_f64(1.0 / 16.0) * max(largest(self.current.point), T::ONE);
-        let mut secant = T::ZERO;
-        for mixed in [false, true] {
-            let moves = self.candidate.iter_mut().zip(&*self.current.point);
-            for (j, (candidate, &x)) in moves.enumerate() {
-                let length = if mixed && j % 2 == 0 { -reach } else { reach };
-                *candidate = x + uneven::<T>(j) * length;
+        // This is seldom run, so every loop stays rolled.
+        let n = self.problem.rows().variables;
+        let squares = |a: &[T], b: &[T]| {
+            rolled(n)
+                .map(|j| a.at(j) - b.at(j))
+                .fold(T::ZERO, |sum, gap| sum + gap * gap)
+        };
+        let peak = rolled(n).fold(T::ONE, |most, j| max(most, self.current.point.at(j).abs()));
+        let (reach, mut secant) = (T::from_f64(REACH) * peak, T::ZERO);
+        for turn in rolled(2) {
+            let Some(candidate) = self.candidate.get_mut(..n) else {
+                break;
+            };
+            for j in rolled(n) {
+                let length = if turn == 1 && j % 2 == 0 {
+                    -reach
+                } else {
+                    reach
+                };
+                candidate.put(j, self.current.point.at(j) + uneven::<T>(j) * length);
             }
-            self.problem.set().prox(self.candidate, T::ZERO);
+            self.problem.set().prox(candidate, T::ZERO);
             if self.visit() {
-                let rise = squared_distance(self.trial.value, self.current.value);
-                let run = squared_distance(self.trial.point, self.current.point);
+                let rise = squares(self.trial.value, self.current.value);
+                let run = squares(self.trial.point, self.current.point);
                 secant = max(secant, (rise / run).sqrt());
             }
         }
         self.course.blocked = false;
         // A constant F has no slope, but its size and the point's still give a unit.
+        let norm = |values: &[T]| squares(values, &[]).sqrt();
         let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
         // It is the better one for a nearly constant F too, once x has found its size.
         if self.course.slope > T::ZERO && usable(&unit) {
@@ -64,7 +85,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// of zero has no size of its own, so the stopping check would never pass it.
     #[inline(always)]
     pub(super) fn drop_rounding(&mut self) {
-        let rounding = T::from_f64(8.0) * T::EPSILON * largest(self.current.value);
+        let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * largest(self.current.value);
         let size = self.course.slope * largest(self.candidate);
         if T::ZERO < size && size <= rounding {
             self.candidate.fill(T::ZERO);

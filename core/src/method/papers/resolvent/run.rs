@@ -249,6 +249,6 @@ impl<T: Real> Scheme<T> for Resolvent<T> {
             let near = |a: &[T], b: &[T]| a.iter().zip(b).all(|(&a, &b)| (a - b).abs() <= epsilon);
             near(frame.current.point, frame.candidate) && near(frame.y, frame.next_y)
         });
-        frame.verdict(rule)
+        frame.verdict_once_stopped(rule)
     }
 }

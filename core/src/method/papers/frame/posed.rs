@@ -1,0 +1,40 @@
+//! A problem with its type parameters out of sight.
+
+use crate::check::{Candidate, Check};
+use crate::method::Meter;
+use crate::problem::Rows;
+use crate::{Operator, Problem, Real, Set, Shape};
+
+pub(crate) trait Posed<T: Real> {
+    fn set(&self) -> &impl Set<T>;
+    fn rows(&self) -> Rows<'_, T>;
+    /// Evaluates F, counts that, and says whether the value is finite.
+    fn evaluate(&self, meter: &mut Meter<T>, x: &[T], value: &mut [T]) -> bool;
+    /// Whether the point passes the stopping check.
+    fn poll(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: Candidate<T>) -> bool;
+    /// The point's residual, which changes no later check.
+    fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T;
+}
+
+impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Problem<'_, S, F, X> {
+    #[inline(always)]
+    fn set(&self) -> &impl Set<T> {
+        &self.set
+    }
+    #[inline(always)]
+    fn rows(&self) -> Rows<'_, T> {
+        self.row_view()
+    }
+    #[inline(always)]
+    fn evaluate(&self, meter: &mut Meter<T>, x: &[T], value: &mut [T]) -> bool {
+        Problem::evaluate(self, meter, x, value)
+    }
+    #[inline(always)]
+    fn poll(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: Candidate<T>) -> bool {
+        check.poll(self, meter, at, T::INFINITY)
+    }
+    #[inline(always)]
+    fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T {
+        check.estimate(self, &at, T::INFINITY)
+    }
+}
