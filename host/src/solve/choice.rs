@@ -81,11 +81,20 @@ const METHODS: [(Kind, &str, &[&str]); 11] = [
 ];
 
 /// A method and the parameters given for it.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Choice {
     /// The method.
     pub kind: Kind,
     parameters: Vec<(&'static str, String)>,
+    /// Whether the user left the choice to us.
+    pub(super) is_default: bool,
+}
+
+/// The same method is the same, whoever chose it.
+impl PartialEq for Choice {
+    fn eq(&self, other: &Self) -> bool {
+        (self.kind, &self.parameters) == (other.kind, &other.parameters)
+    }
 }
 
 /// What one `--method` asks for.
@@ -104,6 +113,7 @@ impl From<Kind> for Choice {
         Self {
             kind,
             parameters: Vec::new(),
+            is_default: false,
         }
     }
 }
@@ -173,6 +183,13 @@ impl FromStr for Request {
 impl Choice {
     /// The cheapest method that is sound for the file.
     pub fn default_for(file: &ProblemFile) -> Self {
+        Self {
+            is_default: true,
+            ..Self::suiting(file)
+        }
+    }
+
+    fn suiting(file: &ProblemFile) -> Self {
         let is_small = file.variable_count() <= MOST_FOR_ACTIVE_SET;
         let most_rows = if is_small {
             MOST_ROWS_FOR_FEW

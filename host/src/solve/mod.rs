@@ -6,6 +6,7 @@ mod data;
 mod driver;
 mod estimate;
 mod methods;
+mod second_try;
 mod tabulated;
 mod ticks;
 
@@ -183,6 +184,11 @@ pub fn run(file: &ProblemFile, choice: &Choice, settings: &Settings) -> Result<R
             && file.is_affine_on_box()
         {
             Driver::<T>::new(file, choice, settings).seek_proofs(&mut run);
+        } else if let Some(settings) = second_try::settings(file, choice, settings, &run) {
+            let second = run_in::<T>(file, &Kind::Newton.into(), &settings)?;
+            if second.is_solved() {
+                run = second;
+            }
         }
         Ok(run)
     }
