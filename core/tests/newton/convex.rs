@@ -1,6 +1,8 @@
 //! Monotone problems that are built around their answer: curved sets, constraints and steep slopes.
 
-use crate::family::{Case, decades, diagonal, distance, dot, families, narrow, times, uniform};
+use crate::family::{
+    Case, Function, decades, diagonal, distance, dot, families, narrow, times, uniform,
+};
 use equipoise::set::{Ball, Bounds, Free, Product, SecondOrderCone};
 use equipoise::{Real, Set};
 use fastrand::Rng;
@@ -77,15 +79,12 @@ fn pressed(rng: &mut Rng, set: &dyn Set<f64>, n: usize, reach: f64) -> (Vec<f64>
     (point, force)
 }
 
-/// The affine F with this matrix that the forces balance at `answer`.
+/// The affine F with this matrix that the forces balance at `answer`, and its Jacobian.
 fn affine<T: Real>(
     matrix: &[f64],
     answer: &[f64],
     forces: [&[f64]; 2],
-) -> (
-    impl Fn(&[T]) -> Vec<T> + use<T>,
-    impl Fn(&[T]) -> Vec<T> + use<T>,
-) {
+) -> (Function<T>, Function<T>) {
     let at_answer = times(matrix, answer).into_iter().enumerate();
     let offset: Vec<f64> = at_answer
         .map(|(i, value)| -value - forces[0][i] - forces[1][i])
@@ -99,7 +98,7 @@ fn affine<T: Real>(
             .map(|(&a, &b)| a + b)
             .collect()
     };
-    (function, move |_: &[T]| jacobian.clone())
+    (Box::new(function), Box::new(move |_| jacobian.clone()))
 }
 
 fn curved_with_rows<T: Real>(

@@ -4,7 +4,8 @@ use equipoise::method::Newton;
 use equipoise::{Operator, Problem, Real, Set, Solver, Status, memory_needed};
 use fastrand::Rng;
 
-type Function<T> = Box<dyn Fn(&[T]) -> Vec<T>>;
+pub type Function<T> = Box<dyn Fn(&[T]) -> Vec<T>>;
+type Judge = Box<dyn Fn(&[f64]) -> f64>;
 
 pub struct Case<T> {
     pub function: Function<T>,
@@ -17,7 +18,7 @@ pub struct Case<T> {
     pub equalities: usize,
     pub start: Vec<f64>,
     /// How far a point is from right, in multiples of what one tolerance of residual explains.
-    pub error: Box<dyn Fn(&[f64]) -> f64>,
+    pub error: Judge,
 }
 
 impl<T: Real> Case<T> {

@@ -186,3 +186,16 @@ fn only_an_operator_that_is_not_monotone_draws_a_warning() {
         assert_eq!(ran.stderr.contains("not monotone"), warns, "{operator}");
     }
 }
+
+#[test]
+fn a_matrix_that_pivoting_declines_goes_to_newton_unless_pivoting_was_named() {
+    let scratch = Scratch::new();
+    let file = "matrix = [[1, -3], [3, -1]]\noffset = [2, -3]\nlower = [0, 0]\n";
+    scratch.write("saddle.toml", file);
+    let answer = scratch.run("solve", "saddle.toml", "--json").json();
+    assert_eq!(answer["method"], "newton");
+    assert_near(&answer["x"], &[1.375, 1.125], 1e-9);
+    scratch
+        .run("solve", "saddle.toml", "--method pivoting")
+        .exits(1);
+}
