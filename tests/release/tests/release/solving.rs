@@ -92,6 +92,15 @@ fn run_time_sizes_in_the_documented_memory() -> Result<(), Error> {
     Ok(())
 }
 
+/// Generated crates assert such sizes.
+#[test]
+fn no_solver_or_problem_has_grown() {
+    assert!(size_of::<Solver<Newton, Fixed<f32, 2, 1>>>() <= 528);
+    assert!(size_of::<Solver<Newton, Fixed<f32, 3>>>() <= 576);
+    assert!(size_of::<Solver<Pivoting, Fixed<f32, 4>>>() <= 312);
+    assert!(size_of::<AffineProblem<'_, Fixed<f32, 4>>>() <= 88);
+}
+
 #[test]
 fn a_closure_under_a_budget() -> Result<(), Error> {
     let problem = Problem::new(|x: &[f64; 1]| [x[0].powi(3) - 8.0])
