@@ -89,6 +89,14 @@ fn measure(work: &mut dyn FnMut()) -> Cost {
     }
 }
 
+/// The counter's ticks for `work`, with the few that reading it takes.
+#[inline(always)]
+pub(crate) fn ticks_of<R>(work: impl FnOnce() -> R) -> (u64, R) {
+    let before = counter::read();
+    let result = black_box(work());
+    (counter::between(before, counter::read()), result)
+}
+
 fn fail() -> ! {
     semihosting::process::exit(1)
 }

@@ -13,6 +13,8 @@
 
 #![cfg_attr(target_os = "none", no_std)]
 
+#[cfg(target_os = "none")]
+pub mod budget;
 pub mod controller;
 pub mod daqp;
 #[cfg_attr(target_os = "none", path = "board.rs")]

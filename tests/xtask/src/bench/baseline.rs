@@ -34,7 +34,13 @@ pub fn path() -> Result<PathBuf> {
 
 /// Measures all that a baseline holds.
 pub fn measure() -> Result<Vec<Figure>> {
-    let cases = [Case::control()?, Case::papers()?, growth::board_cases()?].concat();
+    let cases = [
+        Case::controllers()?,
+        Case::control()?,
+        Case::papers()?,
+        growth::board_cases()?,
+    ]
+    .concat();
     let mut figures = on_boards(&Controller::plants()?, &[Board::Stm32f405])?;
     figures.extend(on_boards(&cases, &[Board::Stm32f405])?);
     Ok(figures)

@@ -6,6 +6,7 @@ use equipoise_host::file::{self, Map, Named, ProblemFile, Stage};
 use equipoise_host::output;
 use equipoise_host::solve::{self, Choice, Kind, Request, Settings};
 
+use super::budget::Metering;
 use super::{Platform, Program, Workload, source};
 use crate::process::root;
 
@@ -19,6 +20,7 @@ const CONTROL: [&str; 5] = [
 ];
 /// Closed loops in formulas: the rows of one change in every tick, and the Hessian of the other.
 const CHANGING: [&str; 2] = ["obstacle_filter", "tilt_allocation"];
+const NONLINEAR: [&str; 2] = ["microgrid", "charging_game"];
 const PAPERS: [&str; 3] = ["five_variable", "twelve_routes", "ladder"];
 
 /// A longer sequence would take long to emulate.
@@ -38,6 +40,8 @@ pub struct Case {
     pub method: Kind,
     /// Whether the sizes are known only at run time.
     pub is_dynamic: bool,
+    /// Whether the file's own problem is known to be the first tick of its sequence's loop.
+    is_loop: bool,
     /// Names the program, and holds none of a user's text.
     pub(super) label: String,
     /// The first problem and each step. With no sequence, the one step changes nothing.
@@ -75,11 +79,25 @@ impl Case {
 
     /// The two controllers whose matrices change in every tick.
     pub fn with_changing_matrices() -> Result<Vec<Self>> {
-        let read = |name: &str| {
-            let path = root().join("tests/cases/controllers").join(name);
-            Self::new(file::read(&path.with_extension("json"))?, name)
-        };
-        CHANGING.into_iter().map(read).collect()
+        CHANGING.into_iter().map(Self::controller).collect()
+    }
+
+    /// Those, and the two that are nonlinear.
+    pub fn controllers() -> Result<Vec<Self>> {
+        CHANGING
+            .into_iter()
+            .chain(NONLINEAR)
+            .map(Self::controller)
+            .collect()
+    }
+
+    fn controller(name: &str) -> Result<Self> {
+        let path = root().join("tests/cases/controllers").join(name);
+        let case = Self::new(file::read(&path.with_extension("json"))?, name)?;
+        Ok(Self {
+            is_loop: true,
+            ..case
+        })
     }
 
     /// The papers' three problems, each with every method that takes it.
@@ -123,6 +141,7 @@ impl Case {
             file,
             method,
             is_dynamic: false,
+            is_loop: false,
             label: label.into(),
             stages,
             answers,
@@ -180,9 +199,8 @@ impl Workload for Case {
         self.file.step_count()
     }
 
-    /// A file's own problem need not be a tick of the sequence's loop, but in these it is.
     fn starts_in_its_loop(&self) -> bool {
-        CHANGING.contains(&self.label.as_str())
+        self.is_loop
     }
 
     fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
@@ -200,6 +218,10 @@ impl Workload for Case {
 
     fn program(&self, platform: Platform) -> Result<Program> {
         source::program(self, platform)
+    }
+
+    fn metered_program(&self, metering: Metering) -> Result<Program> {
+        source::metered(self, metering)
     }
 
     fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {

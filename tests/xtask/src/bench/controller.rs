@@ -8,6 +8,7 @@ use equipoise_host::solve::{Precision, Settings};
 use equipoise_host::{output, tables};
 
 use super::Workload;
+use super::budget::Metering;
 use super::program::{Platform, Program};
 use crate::process::root;
 
@@ -15,6 +16,9 @@ use crate::process::root;
 const PLANTS: [&str; 4] = ["quadrotor", "cart_pole", "aircraft", "servo"];
 /// A longer sequence would take long to emulate.
 const MOST_STEPS: usize = 500;
+
+const IN_STATIC: &str =
+    "harness::in_static!(controller::Controller = controller::Controller::new())";
 
 /// One controller with its ticks.
 #[derive(Clone, Debug)]
@@ -75,6 +79,39 @@ impl Controller {
         })
     }
 
+    /// A program with the controller's modules and its ticks, statements that read `tick` and tell
+    /// `controller` of it, and the arguments that they leave for `control`.
+    fn parts(&self, name: &str) -> Result<(Program, String, String)> {
+        let design = MpcDesign::new(&self.file)?;
+        let mut program = Program::new(name, Precision::F32);
+        for (name, source) in design.modules()? {
+            program.add_module(&name, &source);
+        }
+        program.add_items("use names::*;");
+        let cold = |stage: &mpc::Stage| f64::from(u8::from(stage.is_cold));
+        self.add_ticks(&mut program, |stage| {
+            [stage.tick.flat(), vec![cold(stage)]].concat()
+        });
+
+        let mut read_tick = String::from("let rest = &tick[..];");
+        let names: Vec<&str> = design
+            .arguments()
+            .iter()
+            .map(|argument| argument.0)
+            .collect();
+        for name in names.iter().chain(&["last_input"]) {
+            read_tick += &format!("let ({name}, rest) = rest.split_first_chunk().unwrap();");
+        }
+        if self.file.stages.iter().any(|stage| stage.is_cold) {
+            read_tick += "if rest != [0.0] { controller.reset(); }";
+        }
+        Ok((
+            program,
+            read_tick + "controller.set_last_input(last_input);",
+            names.join(", "),
+        ))
+    }
+
     /// Adds the static `TICKS`, which has these numbers for each stage.
     pub(super) fn add_ticks(
         &self,
@@ -115,37 +152,33 @@ impl Workload for Controller {
     }
 
     fn program(&self, _: Platform) -> Result<Program> {
-        let design = MpcDesign::new(&self.file)?;
-        let mut program = Program::new(&self.label, Precision::F32);
-        for (name, source) in design.modules()? {
-            program.add_module(&name, &source);
-        }
-        program.add_items("use names::*;");
-        let cold = |stage: &mpc::Stage| f64::from(u8::from(stage.is_cold));
-        self.add_ticks(&mut program, |stage| {
-            [stage.tick.flat(), vec![cold(stage)]].concat()
-        });
-
-        let mut setup = String::from("let rest = &tick[..];");
-        let names: Vec<&str> = design
-            .arguments()
-            .iter()
-            .map(|argument| argument.0)
-            .collect();
-        for name in names.iter().chain(&["last_input"]) {
-            setup += &format!("let ({name}, rest) = rest.split_first_chunk()?;");
-        }
-        if self.file.stages.iter().any(|stage| stage.is_cold) {
-            setup += "if rest != [0.0] { controller.reset(); }";
-        }
+        let (program, read_tick, arguments) = self.parts(&self.label)?;
         Ok(program.measuring(format!(
-            "{{ let controller = harness::in_static!(controller::Controller = controller::Controller::new());\n\
+            "{{ let controller = {IN_STATIC};\n\
              harness::controller::Replay::new(black_box(&TICKS), size_of_val(controller), move |tick, input| {{\n\
-             {setup}\ncontroller.set_last_input(last_input);\n\
-             let report;\n(*input, report) = controller.control({}).ok()?;\n\
-             report.is_solved().then(|| report.iterations()) }}) }}",
-            names.join(", ")
+             {read_tick}\nlet report;\n(*input, report) = controller.control({arguments}).ok()?;\n\
+             report.is_solved().then(|| report.iterations()) }}) }}"
         )))
+    }
+
+    fn metered_program(&self, metering: Metering) -> Result<Program> {
+        let mut probed = self.clone();
+        for (numbers, is_cold) in metering.probes(&self.file.flat_ranges()) {
+            let tick = self.file.tick_of(&numbers);
+            probed.file.stages.push(mpc::Stage {
+                tick,
+                is_cold,
+                expect: None,
+            });
+        }
+        let (program, read_tick, arguments) = probed.parts(&format!("{}_metered", self.label))?;
+        let arms = format!(
+            "Call::Open(index, budget) => {{ let tick = &TICKS[index]; {read_tick}\n\
+             Ok(black_box(controller.control_within({arguments}, budget, || false)?).1) }}\n\
+             Call::Resume => Ok(black_box(controller.resume(1, || false)?).1)"
+        );
+        let subject = metering.subject(probed.file.stages.len(), &arms);
+        Ok(program.measuring(format!("{{ let controller = {IN_STATIC};\n{subject} }}")))
     }
 
     fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {

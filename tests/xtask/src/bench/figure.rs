@@ -36,6 +36,12 @@ pub struct Figure {
     pub flash: Option<u64>,
     /// Bytes of workspace and stack. Not measured on the host.
     pub ram: Option<u64>,
+    /// The most that a tick costs with a budget of no iterations, for a user's file on its first board.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fixed: Option<u64>,
+    /// The most that each iteration adds to that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub per_iteration: Option<u64>,
     /// The cost of step 0, where that is not counted.
     #[serde(skip)]
     pub uncounted_step: Option<u64>,
@@ -75,6 +81,8 @@ impl Figure {
                 .filter_map(error)
                 .max_by(f64::total_cmp),
             flash: None,
+            fixed: None,
+            per_iteration: None,
             ram: (platform != Platform::Host).then_some(record.workspace + stack),
             uncounted_step: (first_counted == 2).then(|| solves[1].cost),
             first_failure,
@@ -84,6 +92,13 @@ impl Figure {
     /// Whether this is one of Equipoise's.
     pub fn is_ours(&self) -> bool {
         self.solver == EQUIPOISE
+    }
+
+    /// The dearest solve of all, the first included.
+    pub fn worst(&self) -> u64 {
+        self.cold
+            .max(self.warm_worst)
+            .max(self.uncounted_step.unwrap_or(0))
     }
 
     /// Whether the costs are nanoseconds.

@@ -55,12 +55,22 @@ impl<'a> Entry<'a> {
 
 /// The figures of the cases on each of the boards that they fit. The others get a note.
 pub fn on_boards(cases: &[impl Workload], boards: &[Board]) -> Result<Vec<Figure>> {
+    let cases: Vec<&dyn Workload> = cases.iter().map(|case| case as _).collect();
+    each_on_boards(&cases, boards)
+}
+
+/// The same for one case.
+pub fn one_on_boards(case: &dyn Workload, boards: &[Board]) -> Result<Vec<Figure>> {
+    each_on_boards(&[case], boards)
+}
+
+fn each_on_boards(cases: &[&dyn Workload], boards: &[Board]) -> Result<Vec<Figure>> {
     // What the first board measured tells what to expect of the others.
     let mut firsts: Vec<Option<Figure>> = vec![None; cases.len()];
     let mut figures = Vec::new();
     for &board in boards {
         let (mut entries, mut tried) = (Vec::new(), Vec::new());
-        for (case, first) in cases.iter().zip(&mut firsts) {
+        for (&case, first) in cases.iter().zip(&mut firsts) {
             if let Some(obstacle) = obstacle(case, first.as_ref(), board) {
                 eprintln!("{} {obstacle}", case.title());
             } else {

@@ -4,12 +4,14 @@
 //! in `tests/bench`. Running that gives a [`Record`] of each solve, which is summed up as a [`Figure`].
 
 pub mod baseline;
+pub mod budget;
 mod case;
 mod chart;
 mod controller;
 mod figure;
 pub mod growth;
 mod measure;
+mod own;
 pub mod page;
 pub mod peers;
 mod program;
@@ -17,11 +19,13 @@ mod record;
 mod source;
 pub mod table;
 mod workload;
+pub mod worst;
 
 pub use case::Case;
 pub use controller::Controller;
 pub use figure::Figure;
-pub use measure::{on_boards, on_host};
+pub use measure::{on_boards, on_host, one_on_boards};
+pub use own::workload_of;
 pub use program::{Platform, Program};
 pub use record::Record;
 pub use workload::Workload;

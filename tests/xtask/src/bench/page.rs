@@ -7,57 +7,44 @@ use anyhow::{Context, Result};
 
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
-use super::{Case, Figure, baseline, chart, growth, on_boards};
+use super::{Figure, baseline, chart, worst};
 use crate::Board;
 use crate::process::{output, root, run};
 use crate::toolchain::{compiler_version, has_debian_compiler};
 
 /// The names of the page's generated parts.
-pub const PARTS: [&str; 10] = [
+pub const PARTS: [&str; 7] = [
     "tools",
+    "shares",
+    "controllers",
     "control",
-    "control shares",
-    "host",
-    "host shares",
-    "nonlinear",
-    "losses",
-    "small boards",
     "papers",
-    "growth",
+    "host",
+    "losses",
 ];
 
 /// Writes what was measured, good or bad, and returns the faults that the check would find in it.
 pub fn update() -> Result<Vec<String>> {
-    let own = on_boards(
-        &[Case::control()?, Case::papers()?].concat(),
-        &Board::UNDER_QEMU,
-    )?;
-    let growth = growth::measure()?;
-    let on_the_m4f = |figure: &&Figure| figure.board == Board::Stm32f405.name();
-    let recorded: Vec<_> = own
-        .iter()
-        .chain(&growth)
-        .filter(on_the_m4f)
-        .cloned()
-        .collect();
-
+    let recorded = baseline::measure()?;
+    let is_controller = |figure: &&Figure| {
+        root()
+            .join(format!("tests/cases/controllers/{}.json", figure.problem))
+            .exists()
+    };
     let rivals = peers::measure()?;
     let [board, sequences, nonlinear] = peers::groups(&rivals);
-    let contests = [&board, &sequences, &nonlinear].map(|group| Contest::all_in(group));
-    let on_small_boards = own
-        .iter()
-        .filter(|figure| figure.steps > 0 && !on_the_m4f(figure));
+    let (controllers, control): (Vec<&Figure>, Vec<&Figure>) =
+        board.into_iter().partition(is_controller);
+    let contests = Contest::all_in(&controllers);
+    let on_host = Contest::all_in(&[sequences, nonlinear].concat());
     let parts = [
         tools()?,
-        Table::of(board.clone()).markdown(),
-        Contest::shares(&contests[0]).markdown(),
-        Table::of(sequences.clone()).markdown(),
-        Contest::shares(&contests[1]).markdown(),
-        Table::of(nonlinear.clone()).markdown(),
+        Contest::ticks(&contests).markdown(),
+        worst::table(&recorded.iter().filter(is_controller).collect::<Vec<_>>())?.markdown(),
+        Contest::side_by_side(&Contest::all_in(&control)).markdown(),
+        papers(&recorded).markdown(),
+        Contest::ranges(&on_host).markdown(),
         Contest::losses(&Contest::all_in(&rivals.iter().collect::<Vec<_>>())).markdown(),
-        Table::of(on_small_boards).markdown(),
-        papers(&own).markdown(),
-        growth::table(&growth).markdown(),
     ];
 
     let path = root().join("docs/performance.md");
@@ -65,7 +52,7 @@ pub fn update() -> Result<Vec<String>> {
     for (name, text) in PARTS.into_iter().zip(parts) {
         page = with_part(&page, name, &text)?;
     }
-    fs::write(path.with_extension("svg"), chart::svg(&contests[0])?)?;
+    fs::write(path.with_extension("svg"), chart::svg(&contests)?)?;
     fs::write(&path, page)?;
     eprintln!("wrote {} and its chart", path.display());
     renew_baselines(&recorded)?;
@@ -112,39 +99,34 @@ fn tools() -> Result<String> {
     ))
 }
 
-/// The Cortex-M4F in full, with the other boards' cold counts beside it.
+/// A row for each method, with a column of instructions and flash for each problem.
 fn papers(figures: &[Figure]) -> Table {
-    let numbers = [
-        "Cortex-M4F",
-        "Largest error",
-        "Flash",
-        "RAM",
-        "micro:bit",
-        "HiFive1",
-    ];
-    let mut table = Table::new(&["Problem", "Method"], &numbers);
-    let is_row = |figure: &&Figure| figure.steps == 0 && figure.board == Board::Stm32f405.name();
-    for figure in figures.iter().filter(is_row) {
-        let cold_on = |board: Board| {
-            let same = |other: &&Figure| {
-                (other.board, &other.problem, &other.method)
-                    == (board.name(), &figure.problem, &figure.method)
-            };
-            figures
+    let single: Vec<&Figure> = figures.iter().filter(|figure| figure.steps == 0).collect();
+    let distinct = |name: fn(&Figure) -> &str| {
+        let mut names: Vec<&str> = Vec::new();
+        for name in single.iter().map(|figure| name(figure)) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        names
+    };
+    let problems = distinct(|figure| &figure.problem);
+    let mut table = Table::new(&["Method"], &problems);
+    for method in distinct(|figure| &figure.method) {
+        let cell = |problem: &&str| {
+            let figure = single
                 .iter()
-                .find(same)
-                .map_or("too large".into(), |other| grouped(other.cold))
+                .find(|figure| (&*figure.problem, &*figure.method) == (*problem, method));
+            figure.map_or(String::new(), |figure| {
+                format!(
+                    "{} ({:.0})",
+                    grouped(figure.cold),
+                    figure.flash.unwrap_or_default() as f64 / 1024.0
+                )
+            })
         };
-        table.push([
-            figure.problem.clone(),
-            figure.method.clone(),
-            grouped(figure.cold),
-            super::table::error(figure),
-            grouped(figure.flash.unwrap_or_default()),
-            grouped(figure.ram.unwrap_or_default()),
-            cold_on(Board::Microbit),
-            cold_on(Board::Hifive1),
-        ]);
+        table.push(std::iter::once(method.to_owned()).chain(problems.iter().map(cell)));
     }
     table
 }

@@ -5,8 +5,9 @@
 
 use anyhow::Result;
 use equipoise_host::file::{Map, Named, Stage};
-use equipoise_host::solve::Kind;
+use equipoise_host::solve::{Kind, Precision};
 
+use super::budget::Metering;
 use super::{Case, Platform, Program};
 
 /// The pieces of Rust that differ between kinds of problem.
@@ -38,18 +39,80 @@ pub(super) fn program(case: &Case, platform: Platform) -> Result<Program> {
     let sizes = if case.is_dynamic { "dynamic" } else { "fixed" };
     let name = format!("{}_{}_{sizes}", case.label, case.method_name());
     let mut program = Program::new(&name, platform.precision());
-    let model = match case.file.map {
-        Map::Named(named) => Model::fixed(named_problem(named)),
-        _ if case.method == Kind::Pivoting && case.file.analysis.is_none() => {
-            affine(case, &mut program)
-        }
-        _ => generated(case, &mut program)?,
-    };
+    let model = model(case, &mut program)?;
     Ok(around(model, case, program))
+}
+
+/// The program that measures `case` under a budget.
+pub(super) fn metered(case: &Case, metering: Metering) -> Result<Program> {
+    let mut case = case.clone();
+    for (parameters, is_cold) in metering.probes(&case.file.flat_ranges()) {
+        let mut stage = case.file.first.clone();
+        stage.start = stage.start.filter(|_| is_cold);
+        (stage.vectors.parameters, stage.is_cold) = (parameters, is_cold);
+        case.stages.push(stage);
+    }
+    let mut program = Program::new(&format!("{}_metered", case.label), Precision::F32);
+    let (solver, model) = complete(model(&case, &mut program)?, &case, &mut program);
+    let Model {
+        set_up,
+        update,
+        problem,
+        has_engine,
+    } = model;
+    let (open, resume) = match has_engine {
+        true => (
+            format!("solver.end_run(); solver.resume({problem}, budget, || false)"),
+            format!("solver.resume({problem}, 1, || false)"),
+        ),
+        false => (
+            format!("solver.solve_within({problem}, equipoise::Budget::iterations(budget))"),
+            format!("solver.resume({problem}, equipoise::Budget::iterations(1))"),
+        ),
+    };
+    let arms = format!(
+        "Call::Open(index, budget) => {{ let model = &mut kept;\n\
+         if let Some(step) = black_box(&STEPS).get(index.wrapping_sub(1)) {{ {update} }}\n{open} }}\n\
+         Call::Resume => {{ let model = &mut kept; {resume} }}"
+    );
+    Ok(program.measuring(format!(
+        "{{ let solver = harness::in_static!(Engine = {solver});\n\
+         let set_up = |solver: &mut Engine| -> Result<_, Error> {{ {set_up} }};\n\
+         let Ok(mut kept) = set_up(solver) else {{ panic!() }};\n{} }}",
+        metering.subject(case.stages.len(), &arms)
+    )))
+}
+
+fn model(case: &Case, program: &mut Program) -> Result<Model> {
+    Ok(match case.file.map {
+        Map::Named(named) => Model::fixed(named_problem(named)),
+        _ if case.method == Kind::Pivoting && case.file.analysis.is_none() => affine(case, program),
+        _ => generated(case, program)?,
+    })
 }
 
 /// Adds the steps and the solver to a program that has the rest of its data.
 pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program {
+    let (
+        solver,
+        Model {
+            set_up,
+            update,
+            problem,
+            ..
+        },
+    ) = complete(model, case, &mut program);
+    program.measuring(format!(
+        "harness::equipoise!(\n    Engine = {solver},\n    &STEPS,\n    \
+         |solver| {{ {set_up} }},\n    \
+         |solver, model, step| {{ {update} Ok(()) }},\n    \
+         |solver, model| solver.solve({problem}),\n)"
+    ))
+}
+
+/// Adds the type `Engine` and the steps. Returns the expression that makes the solver, and the model
+/// with the starts added and `set_up` as statements that end in a result.
+fn complete(model: Model, case: &Case, program: &mut Program) -> (String, Model) {
     let Model {
         set_up,
         mut update,
@@ -82,19 +145,23 @@ pub(super) fn around(model: Model, case: &Case, mut program: Program) -> Program
         program.add_data("START", "[T; VARIABLES]", point);
         start += "solver.set_start(black_box(&START), &[0.0; ROWS])?;";
     }
-    let fields = add_steps(case, &mut program);
+    let fields = add_steps(case, program);
     if fields.contains(&"is_cold") {
         update += "if step.is_cold[0] != 0.0 { solver.reset(); }";
     }
     if fields.contains(&"start") {
         update += "if step.has_start[0] != 0.0 { solver.set_start(&step.start, &[0.0; ROWS])?; }";
     }
-    program.measuring(format!(
-        "harness::equipoise!(\n    Engine = {solver},\n    &STEPS,\n    \
-         |solver| {{ let model = {set_up}; {start} Ok(model) }},\n    \
-         |solver, model, step| {{ {update} Ok(()) }},\n    \
-         |solver, model| solver.solve({problem}),\n)"
-    ))
+    let set_up = format!("let model = {set_up}; {start} Ok(model)");
+    (
+        solver,
+        Model {
+            set_up,
+            update,
+            problem,
+            has_engine,
+        },
+    )
 }
 
 /// The numbers in the solver's memory, for the two default methods.

@@ -3,6 +3,7 @@
 use anyhow::Result;
 use equipoise_host::output;
 
+use super::budget::Metering;
 use super::program::{Platform, Program};
 
 /// A problem with its ticks, and the answers to judge them by.
@@ -27,6 +28,9 @@ pub trait Workload {
 
     /// The program in which Equipoise solves it.
     fn program(&self, platform: Platform) -> Result<Program>;
+
+    /// The program that measures its ticks under a budget, with more drawn from its ranges.
+    fn metered_program(&self, metering: Metering) -> Result<Program>;
 
     /// How the host's solve of this stage ends in f32, and so a board's.
     fn status(&self, stage: usize) -> Result<Option<equipoise::Status>>;

@@ -1,14 +1,18 @@
 //! `cargo xtask bench`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
 use equipoise_host::input::Input;
 use equipoise_host::output;
 use xtask::Board;
+use xtask::bench::budget::{self, Metering};
 use xtask::bench::table::{Table, grouped};
-use xtask::bench::{Case, Controller, Figure, Workload, baseline, growth, on_boards, page, peers};
+use xtask::bench::{
+    Case, Controller, Figure, Workload, baseline, growth, on_boards, one_on_boards, page, peers,
+    workload_of,
+};
 
 const COUNTED: &str =
     "Instructions under emulation, in f32. They are not cycles. Flash and RAM are bytes.";
@@ -54,16 +58,16 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         false => output::print(text),
     };
     let faults = if let Some(path) = &arguments.file {
-        let (figures, failure) = match read(path) {
-            Ok(Own::Problem(case)) => measure(*case, &boards)?,
-            Ok(Own::Mpc(controller)) => measure(*controller, &boards)?,
+        let case = match Input::read(path).and_then(workload_of) {
+            Ok(case) => case,
             Err(error) => {
                 eprintln!("error: {error:#}");
                 return Ok(ExitCode::from(2));
             }
         };
+        let figures = measure(&*case, &boards)?;
         print(&figures, own_file(&figures))?;
-        failure.into_iter().collect()
+        failure(&*case, &figures)?.into_iter().collect()
     } else if arguments.peers {
         let figures = peers::measure()?;
         let [board, sequences, nonlinear] =
@@ -89,7 +93,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else {
         let mut figures = on_boards(&Controller::plants()?, &boards)?;
         figures.extend(on_boards(
-            &[Case::control()?, Case::papers()?].concat(),
+            &[Case::controllers()?, Case::control()?, Case::papers()?].concat(),
             &boards,
         )?);
         let [control, papers] = [true, false].map(|has_steps| {
@@ -114,23 +118,15 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     })
 }
 
-/// A user's file, ready to be measured.
-enum Own {
-    Problem(Box<Case>),
-    Mpc(Box<Controller>),
-}
-
-fn read(path: &Path) -> Result<Own> {
-    Ok(match Input::read(path)? {
-        Input::Problem(file) => Own::Problem(Case::of_file(*file)?.into()),
-        Input::Mpc(file) => Own::Mpc(Controller::of_file(*file)?.into()),
-    })
-}
-
-fn measure(case: impl Workload, boards: &[Board]) -> Result<(Vec<Figure>, Option<String>)> {
-    let figures = on_boards(std::slice::from_ref(&case), boards)?;
-    let failure = failure(&case, &figures)?;
-    Ok((figures, failure))
+fn measure(case: &dyn Workload, boards: &[Board]) -> Result<Vec<Figure>> {
+    let mut figures = one_on_boards(case, boards)?;
+    if let (Some(figure), Some(&board)) = (figures.first_mut(), boards.first())
+        && figure.board == board.name()
+    {
+        let costs = budget::measure(case, board, Metering::default())?;
+        [figure.fixed, figure.per_iteration] = costs.map(Some);
+    }
+    Ok(figures)
 }
 
 fn own_file(figures: &[Figure]) -> String {
@@ -149,11 +145,22 @@ fn own_file(figures: &[Figure]) -> String {
         }
         None => "Cold is the file's own problem, and warm is the steps of its sequence.".into(),
     };
-    format!("{COUNTED}\n\n{}\n\n{note}", Table::of(figures).text())
+    let bound = first.fixed.zip(first.per_iteration).map(|(fixed, per_iteration)| {
+        format!(
+            "\n\nOn the {}, a tick with a budget of k iterations costs at most {} + {} k.\n\
+             That is the most in the file's ticks and in samples of its `ranges`: a search, and no proof.",
+            first.board, grouped(fixed), grouped(per_iteration)
+        )
+    });
+    format!(
+        "{COUNTED}\n\n{}\n\n{note}{}",
+        Table::of(figures).text(),
+        bound.unwrap_or_default()
+    )
 }
 
 /// Why a user's problem has no good figure, if it has none.
-fn failure(case: &impl Workload, figures: &[Figure]) -> Result<Option<String>> {
+fn failure(case: &dyn Workload, figures: &[Figure]) -> Result<Option<String>> {
     let Some(figure) = figures.first() else {
         return Ok(Some("the problem is too large".into()));
     };

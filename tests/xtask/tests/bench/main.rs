@@ -1,5 +1,6 @@
 //! The benchmark measures truly, takes a user's file, and fails when a cost rises.
 
+mod budget;
 mod checks;
 mod meter;
 mod own_file;

@@ -1,5 +1,7 @@
 //! Equipoise's default against the best peer, cost by cost.
 
+use std::collections::BTreeMap;
+
 use crate::bench::Figure;
 use crate::bench::table::{Table, grouped};
 
@@ -48,20 +50,84 @@ impl<'a> Contest<'a> {
         costs.min_by_key(|pair| pair.0)
     }
 
-    /// Each contest's shares. All must have the same costs.
-    pub fn shares(contests: &[Self]) -> Table {
+    /// The mean and the worst tick, the first included, beside the best peer's.
+    pub fn ticks(contests: &[Self]) -> Table {
+        let mut table = Table::new(
+            &["Controller"],
+            &["Mean", "DAQP", "Share", "Worst", "DAQP", "Share"],
+        );
+        for contest in contests {
+            let cells = |cost: fn(&Figure) -> u64| {
+                let (ours, best) = (
+                    cost(contest.ours),
+                    contest.peers.iter().map(|peer| cost(peer)).min(),
+                );
+                let share = best.map(|best| format!("{:.2}", ours as f64 / best as f64));
+                [
+                    grouped(ours),
+                    best.map_or("not solved".into(), grouped),
+                    share.unwrap_or_default(),
+                ]
+            };
+            let numbers = [cells(|figure| figure.warm_mean), cells(Figure::worst)];
+            table.push(std::iter::once(contest.problem().to_owned()).chain(numbers.concat()));
+        }
+        table
+    }
+
+    /// Each of Equipoise's costs, with its share of the best peer's. All must have the same costs.
+    pub fn side_by_side(contests: &[Self]) -> Table {
         let costs = contests
             .first()
             .map(|contest| contest.ours.costs())
             .unwrap_or_default();
         let headings: Vec<_> = costs.iter().map(|cost| heading(cost.0)).collect();
-        let mut table = Table::new(&["Problem", "Method"], &headings);
+        let mut table = Table::new(&["Problem"], &headings);
         for contest in contests {
-            let labels = [contest.problem().to_owned(), contest.ours.method.clone()];
-            let shares = costs.iter().map(|cost| contest.share(cost.0));
-            let cells =
-                shares.map(|share| share.map_or(String::new(), |share| format!("{share:.2}")));
-            table.push(labels.into_iter().chain(cells));
+            let cell = |(name, cost)| match contest.share(name) {
+                Some(share) => format!("{} ({share:.2})", grouped(cost)),
+                None => grouped(cost),
+            };
+            let cells = contest.ours.costs().into_iter().map(cell);
+            table.push(std::iter::once(contest.problem().to_owned()).chain(cells));
+        }
+        table
+    }
+
+    /// The least and the greatest share for each method. A problem that is solved only once has a row of its own.
+    pub fn ranges(contests: &[Self]) -> Table {
+        let mut shares: BTreeMap<[&str; 2], Vec<f64>> = BTreeMap::new();
+        for contest in contests {
+            let ours = contest.ours;
+            let problem = if ours.steps == 0 {
+                &ours.problem
+            } else {
+                "ready-made QPs"
+            };
+            let own = ours
+                .costs()
+                .into_iter()
+                .filter_map(|cost| contest.share(cost.0));
+            shares
+                .entry([problem, &ours.method])
+                .or_default()
+                .extend(own);
+        }
+        let mut table = Table::new(&["Problem", "Method"], &["Share of the best peer's time"]);
+        for (labels, shares) in shares {
+            let ends = [f64::min, f64::max].map(|pick| shares.iter().copied().reduce(pick));
+            let mut ends: Vec<String> = ends
+                .into_iter()
+                .flatten()
+                .map(|end| format!("{end:.2}"))
+                .collect();
+            ends.dedup();
+            table.push(
+                labels
+                    .map(String::from)
+                    .into_iter()
+                    .chain([ends.join(" to ")]),
+            );
         }
         table
     }

@@ -1,0 +1,56 @@
+//! The fixed cost and the cost of an iteration bound a tick under a budget.
+
+use anyhow::Result;
+use equipoise_host::input::Input;
+use xtask::Board;
+use xtask::bench::budget::{Metering, measure};
+use xtask::bench::worst::swept;
+use xtask::bench::{Workload, workload_of};
+
+/// The bound comes from one sweep and is tried on another, for each of the default methods.
+#[test]
+fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
+    for (name, method) in [
+        ("aircraft", "tables"),
+        ("obstacle_filter", "active-set"),
+        ("charging_game", "newton"),
+    ] {
+        let [known, unseen] = [swept(name, 600, 0)?, swept(name, 600, 1)?];
+        assert_eq!(known.method(), method);
+        holds(&*known, &*unseen)?;
+    }
+    // A game's matrix is not symmetric, and a changing one is factorised again in each tick.
+    let game = |shift: f64| {
+        let text = format!(
+            "variables = ['a', 'b', 'c']\noperator = ['2*a + k*b - p', '2*b - k*a + c - q', 'c + b - p*q']\n\
+             lower = [0, 0, 0]\nupper = [1, 1, 1]\nconstraints = {{ shared = 'a + b + k*c <= 1.5' }}\n\
+             parameters = {{ k = 1, p = {shift}, q = 1 }}\nranges = {{ k = [0.2, 2], p = [-1, 4], q = [-1, 4] }}"
+        );
+        workload_of(Input::from_text("game.toml".as_ref(), &text)?)
+    };
+    let known = game(0.5)?;
+    assert_eq!(known.method(), "pivoting");
+    holds(&*known, &*game(3.0)?)
+}
+
+fn holds(known: &dyn Workload, unseen: &dyn Workload) -> Result<()> {
+    let [fixed, per_iteration] = measure(known, Board::Stm32f405, Metering::default())?;
+    assert!(fixed > 100 && per_iteration > 100, "{}", known.title());
+    for budget in [1, 4] {
+        let [most, _] = measure(
+            unseen,
+            Board::Stm32f405,
+            Metering {
+                budget: Some(budget),
+                seed: 1,
+            },
+        )?;
+        let bound = fixed + u64::from(budget) * per_iteration;
+        assert!(
+            most <= bound && most > bound / 8,
+            "{}: {most} against {bound} for {budget}",
+            known.title()
+        );
+    }
+    Ok(())
+}
