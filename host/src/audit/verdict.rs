@@ -9,6 +9,7 @@ use super::point::Definition;
 use super::{Point, is_affine_but_not_monotone, largest};
 use crate::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
 use crate::solve::{Answer, Precision, Run, error_estimates};
+use crate::tables;
 
 /// From this condition number up, the residual alone judges x.
 const ILL_CONDITIONED: f64 = 1e8;
@@ -57,9 +58,16 @@ pub fn judge(file: &ProblemFile, run: &Run) -> Result<Finding> {
         precision: run.precision,
         finding: Finding::default(),
         distance: None,
+        is_near: false,
     };
-    let mut estimates = None;
+    let is_tabulated = run.method == tables::METHOD;
+    let mut estimates = is_tabulated
+        .then(|| error_estimates(file, run))
+        .transpose()?;
     for (index, (stage, answer)) in file.stages().zip(&run.answers).enumerate() {
+        let allowed = judge.least_error_limit() * largest(answer.x.iter().copied()).max(1.0);
+        let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
+        judge.is_near = is_tabulated && estimate.is_some_and(|error| error <= allowed);
         let (mut verdict, mut reason) =
             judge.stage(&answer.instance(file, &stage, run.precision), answer)?;
         if let Some(distance) = judge.distance.take() {
@@ -91,6 +99,9 @@ struct Judge<'a> {
     finding: Finding,
     /// From the expected x, if that is what the last stage was faulted for.
     distance: Option<f64>,
+    /// Tables promise an x that is right beside the problem's scale, not a small residual beside
+    /// an x that is nearly zero. So their answer also passes if its error estimate is small.
+    is_near: bool,
 }
 
 fn raise(worst: &mut Option<f64>, value: f64) {
@@ -102,14 +113,18 @@ impl Judge<'_> {
         ROUNDING_MARGIN * Definition::of(self.precision).tolerance
     }
 
-    /// Merely rounding the data to f32 moves x by up to the condition number times epsilon.
-    fn error_limit(&self, expect: &Expect) -> f64 {
-        let floor: f64 = if self.precision == Precision::F32 {
+    fn least_error_limit(&self) -> f64 {
+        if self.precision == Precision::F32 {
             5e-5
         } else {
             1e-6
-        };
-        floor.max(expect.condition.unwrap_or(0.0) * self.precision.epsilon())
+        }
+    }
+
+    /// Merely rounding the data to f32 moves x by up to the condition number times epsilon.
+    fn error_limit(&self, expect: &Expect) -> f64 {
+        self.least_error_limit()
+            .max(expect.condition.unwrap_or(0.0) * self.precision.epsilon())
     }
 
     fn stage(&mut self, instance: &Instance<'_>, answer: &Answer) -> Result<(Verdict, String)> {
@@ -189,7 +204,7 @@ impl Judge<'_> {
         let point = Point::new(file, &stage.vectors, answer, self.precision)?;
         let residual = point.residual();
         raise(&mut self.finding.residual, residual);
-        if residual > self.residual_limit() {
+        if residual > self.residual_limit() && !self.is_near {
             return Ok(Some(format!("solved, but the residual is {residual:.1e}")));
         }
         let Some(expect) = &stage.expect else {

@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use nalgebra::{DMatrix, DVector};
 
 use super::constraint::Interval;
+use super::convexity::is_positive_definite;
 use super::inputs::Input;
 use super::numbers::Numbers;
 use super::structure::{Formulation, Part};
@@ -15,6 +16,10 @@ use crate::formula::{Graph, Id, Node, Program};
 /// A soft row may be so many times stiffer than the objective. Beyond that, tables in f32 cannot
 /// tell two soft rows that conflict from two hard ones.
 const STIFFEST: f64 = 1e4;
+
+/// The least eigenvalue of the scaled Hessian. Tables reach a bound from the unconstrained minimum,
+/// which lies about the inverse of this further out, and so lose that many roundings in f32.
+const FLATTEST: f64 = 1e-2;
 
 /// Whose limit a row of the tables holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,9 +62,12 @@ struct Linear {
 impl Formulation {
     /// The form for tables, where `inputs` and their `numbers` are those of any tick, and only the
     /// parameters and the offset ever change. Nothing if a constraint can be switched off, since a
-    /// limit is then no linear function, or if a soft row is too stiff.
+    /// limit is then no linear function, or if the Hessian is too flat or a soft row too stiff.
     pub fn parametric(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Parametric> {
         let size = self.inputs.variables;
+        if !is_positive_definite(&numbers[Part::Matrix], size, FLATTEST) {
+            return None;
+        }
         let hessian = DMatrix::from_row_slice(size, size, &numbers[Part::Matrix]);
         let factor = hessian.clone().cholesky()?;
         let (mut graph, renumbered) = self.with_fixed_vectors(inputs);

@@ -40,7 +40,7 @@ pub struct Tabulated<'a, T> {
 
 impl<'a, T: Real> Tabulated<'a, T> {
     pub fn new(file: &'a ProblemFile, settings: &Settings) -> Result<Self> {
-        let condition = "formulas of a strictly convex QP with fixed matrices, and no `when`";
+        let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
         let problem = file.parametric().ok_or(Error::Unsupported { condition })?;
         let runner = Runner::new(&tables(problem)?, settings)?;
         Ok(Self { problem, runner })

@@ -198,3 +198,35 @@ fn ticks_give_the_bits_of_a_whole_run() {
         }
     }
 }
+
+/// An allocation with more actuators than demands has a Hessian as flat as its effort is cheap.
+#[test]
+fn saturated_allocations_are_solved_in_f32_however_cheap_the_effort() {
+    let mut methods = std::collections::BTreeSet::new();
+    for seed in 0..30 {
+        let random = &mut Rng::with_seed(seed);
+        let (size, effort) = (random.usize(2..8), [1.0, 1e-2, 1e-4][seed as usize % 3]);
+        let effects: Vec<_> = (0..3).map(|_| numbers(random, size)).collect();
+        let mut tick = || json!({ "demand": numbers(random, 3), "top": 2.0 * random.f64() });
+        let text = json!({
+            "variables": [format!("u[{size}]")],
+            "minimize": format!("sum_squares(B @ u - 3 * demand) + {effort} * sum_squares(u)"),
+            "constants": { "B": effects },
+            "lower": 0,
+            "upper": "top",
+            "parameters": tick(),
+            "sequence": (0..40).map(|_| json!({ "parameters": tick() })).collect::<Vec<_>>(),
+        });
+        let file = file::parse(&text.to_string(), Format::Document(Syntax::Json)).unwrap();
+        let run = solve::run_as_on_board(&file).unwrap();
+        let finding = audit::judge(&file, &run).unwrap();
+        assert_eq!(
+            finding.verdict,
+            audit::Verdict::Agreed,
+            "seed {seed}: {}",
+            finding.reason
+        );
+        methods.insert(run.method);
+    }
+    assert!(methods.into_iter().eq(["active-set", "tables"]));
+}
