@@ -69,7 +69,6 @@ pub(super) fn open<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let state = &mut *engine.state;
     (state.task, state.factorised, state.last_residual) = (Task::Direct, false, T::NAN);
     (state.search.changes, state.search.breach) = (0, 0);
-    drop(engine);
     keep_if_best(store, model);
 }
 
@@ -102,7 +101,6 @@ pub(super) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> St
     }
     let tolerance = engine.meter.tolerance();
     let is_solved = engine.state.last_residual <= tolerance;
-    drop(engine);
     measure(store, model);
     Step::Ended { is_solved }
 }
@@ -121,7 +119,6 @@ fn keep_if_best<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         let value = if value.is_finite() { value } else { T::ZERO };
         engine.set_unknown(i, clamp(value, lower, upper));
     }
-    drop(engine);
     measure(store, model);
     let is_credible = is_credible(store, model);
     let mut engine = store.engine(model);
@@ -172,7 +169,6 @@ fn solve<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
             },
         );
     }
-    drop(engine);
     for solves in rolled(SOLVES + 1) {
         multiply(store, model);
         if solves == SOLVES {

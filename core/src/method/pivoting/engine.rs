@@ -16,9 +16,12 @@ use crate::set::Intervals;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;
 
-/// The owner of the memory, for the user's own problem or for Newton's model of one.
+/// The owner of the memory. An engine has nothing to drop, so its borrow ends at its last use.
 pub(crate) trait Store<T: Real, P> {
-    fn engine<'a>(&'a mut self, model: &'a P) -> Engine<'a, T, impl Sizes, impl Intervals<T>>;
+    fn engine<'a>(
+        &'a mut self,
+        model: &'a P,
+    ) -> Engine<'a, T, impl Sizes, impl Intervals<T> + Copy>;
     fn state(&mut self) -> &mut State<T>;
 }
 
@@ -67,7 +70,6 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     #[inline(always)]
     pub(crate) fn new(sizes: Z, data: AffineData<'a, T, X>, parts: Parts<'a, T, State<T>>) -> Self {
         let (order, mut work) = (sizes.variables() + sizes.rows(), parts.work);
-        // The units come first, where Newton's method finds them.
         let [units, flags, weights, products, levels, scratch] = work.take_each(order);
         let grid = work.take(order * (order + 2));
         let mut flags = Carver(bytemuck::try_cast_slice_mut(flags).unwrap_or_default());

@@ -106,7 +106,6 @@ pub(super) fn install_next<T: Real, P>(store: &mut impl Store<T, P>, model: &P) 
         if at_most(diagonal, T::from_f64(GOOD_PIVOT)) && is_small(diagonal, engine.column_square(r))
         {
             engine.state.search.breach = r;
-            drop(engine);
             install_steadiest(store, model);
             return true;
         }
@@ -130,7 +129,6 @@ fn install_steadiest<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
             (r, diagonal) = (i, engine.scaled(i, i).abs());
         }
     }
-    drop(engine);
     if diagonal > T::from_f64(SMALL_PIVOT) || is_sound(store, model, r, diagonal) {
         store.engine(model).install(r);
     }
@@ -154,11 +152,9 @@ fn is_sound<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize, diago
     }
     engine.state.delicate |= coupling < T::from_f64(SMALL_PIVOT);
     if coupling > T::from_f64(4.0) * max(diagonal, noise()) {
-        drop(engine);
         exchange(store, model, pair);
         return false;
     }
-    drop(engine);
     let is_sliver = diagonal < doubt::<T>() * square && sharpen_diagonal(store, model, r);
     if is_sliver || diagonal > noise::<T>() * square {
         return true;
@@ -172,7 +168,6 @@ fn is_sound<T: Real, P>(store: &mut impl Store<T, P>, model: &P, r: usize, diago
     }
     if let Some(row) = engine.row_of(r) {
         engine.y.put(row, T::ZERO);
-        drop(engine);
         multiply(store, model);
     }
     false

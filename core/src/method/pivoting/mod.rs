@@ -145,7 +145,7 @@ where
     fn engine<'a>(
         &'a mut self,
         problem: &'a Problem<'_, S, Affine<A, V>, X>,
-    ) -> Engine<'a, T, impl Sizes, impl Intervals<T>> {
+    ) -> Engine<'a, T, impl Sizes, impl Intervals<T> + Copy> {
         let data = AffineData {
             matrix: problem.operator.matrix.flat(),
             offset: problem.operator.offset.flat(),

@@ -109,7 +109,6 @@ pub(super) fn restart<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
         (engine.state.restarts.wrapping_add(1), true);
     let is_overdue = engine.is_overdue();
     engine.meter.evaluations = engine.meter.evaluations.wrapping_add(is_overdue.into());
-    drop(engine);
     if is_overdue {
         salvage(store, model, true);
         retry(store, model)
@@ -162,7 +161,6 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
         is_overdue || state.round > ROUNDS || (overflowed && state.wear == 0 && state.round > 1);
     // Even an unworn tableau may be another matrix's, if it was loaded or its fingerprint collides.
     let suspect = (stuck && state.wear > 0) || state.round == 3 || state.feasibility_only;
-    drop(engine);
     if hands_over {
         return hand_over(store, model);
     }
@@ -192,7 +190,6 @@ fn give_up<T: Real, P>(store: &mut impl Store<T, P>, model: &P, overflowed: bool
     }
     copy(engine.sides, engine.best_sides);
     let has_rows = engine.sizes.rows() > 0;
-    drop(engine);
     if has_rows {
         store.state().direct_searches = 1;
         return hand_over(store, model);
@@ -239,7 +236,6 @@ pub(super) fn judge_feasibility<T: Real, P>(store: &mut impl Store<T, P>, model:
         engine.sizes.rows(),
         engine.meter.tolerance(),
     );
-    drop(engine);
     find_sizes(store, model);
     let feasible = rolled(rows).all(|row| {
         store.engine(model).data.rows.softness(row) > T::ZERO

@@ -57,7 +57,6 @@ pub(super) fn repair<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Rep
     let square = engine.column_square(r);
     let (diagonal, moves) = (engine.scaled(r, r).abs(), engine.moves(r));
     let mut crosses = moves.room < moves.needed && engine.state.search.path.is_plus_zero();
-    drop(engine);
     // Most pivots are large beside their columns, and need no more thought.
     if is_small(diagonal, square) {
         match weigh_small_pivot(store, model, square) {
@@ -105,7 +104,6 @@ fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square
     let on_path = engine.state.search.path > T::ZERO;
     // An old measure of the rounding will do for a breach that is far above it.
     let is_plain = engine.rounding(r) > T::ZERO && engine.matters(r, excess * T::ROOT_EPSILON);
-    drop(engine);
     // Hidden, or the compiler copies what follows for each of their values.
     let (is_zero, steady, is_plain) = core::hint::black_box((is_zero, steady, is_plain));
     if is_zero {
@@ -134,7 +132,6 @@ fn weigh_small_pivot<T: Real, P>(store: &mut impl Store<T, P>, model: &P, square
             let strength = engine.scaled(blocker.0, r).abs();
             engine.state.delicate |= is_small(strength, square);
             let divides_rounding = strength * strength < doubt::<T>() * square;
-            drop(engine);
             if divides_rounding {
                 sharpen_diagonal(store, model, r);
             }

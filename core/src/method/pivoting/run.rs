@@ -39,7 +39,6 @@ pub(super) fn open<T: Real, P>(
             state.task = Task::Review;
         }
     } else {
-        drop(engine);
         reopen(store, model, (start, same_offset), fingerprint);
     }
 }
@@ -200,7 +199,6 @@ fn review<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
         matches!(engine.sides.at(i), side::LOWER | side::UPPER) && level != lower && level != upper
     });
     let is_worn = engine.is_worn();
-    drop(engine);
     // The last run may have been cut short, far out.
     if !has_moved && start_passes(store, model) && is_credible(store, model) {
         Progress::Finished(Status::Solved)

@@ -48,7 +48,6 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
         for (number, &side) in sides.zip(&*engine.sides) {
             *number = T::from_usize((side | core::mem::take(&mut flag)).into());
         }
-        drop(engine);
         self.accept_factorisation();
         if require_finite(FIELD, saved, saved.len()).is_err() {
             self.reset();
@@ -87,7 +86,6 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
             engine.set_side(i, code % DELICATE);
             engine.state.delicate |= code >= DELICATE;
         }
-        drop(engine);
         self.accept_factorisation();
         Ok(())
     }

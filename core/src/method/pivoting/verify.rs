@@ -98,7 +98,6 @@ pub(super) fn settle<T: Real, P>(
             return true;
         }
         let is_row = engine.row_of(i).is_some();
-        drop(engine);
         // A first pass is refined sooner than it is looked into, except for a row: that has few
         // terms, and they are often mere rounding.
         if !at_most(part, enough) && (is_last_resort || is_row || part.is_nan()) {
@@ -109,7 +108,6 @@ pub(super) fn settle<T: Real, P>(
             if is_row {
                 part = engine.data.part_at_most(engine.point(), engine.scratch, i);
             }
-            drop(engine);
             if !at_most(part, enough) && (is_last_resort || part.is_nan()) {
                 part = exact_part(store, model, i);
             }
