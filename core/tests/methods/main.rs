@@ -9,3 +9,4 @@ mod networks;
 mod planted;
 mod runs;
 mod settings;
+mod verdicts;

@@ -27,7 +27,7 @@ fn numbers(list: &Value) -> Vec<f64> {
 #[test]
 fn zero_components_heavy_weights_and_answers_at_zero_agree() {
     let numbered = [
-        ("zero_component", 0),
+        ("zero_component", 4),
         ("heavy_soft_rows", 2),
         ("heavy_slack", 2),
     ];

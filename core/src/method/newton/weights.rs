@@ -154,7 +154,15 @@ fn seed<T: Real>(weights: &mut [T], x: &[T], value: &[T]) {
             let size = sizes.into_iter().find(|&size| size > T::LEAST_SIZE);
             (i, value.at(i).abs() / size.unwrap_or(T::ONE))
         }
-        None => (unweighed().next().unwrap_or_default(), T::ONE),
+        None => {
+            // Nothing gives this one a scale, so it must not hold back those that a set ties to it.
+            let known = rolled(x.len()).map(|i| weights.at(i));
+            let least = known.filter(|&weight| weight > T::ZERO).reduce(min);
+            (
+                unweighed().next().unwrap_or_default(),
+                least.unwrap_or(T::ONE),
+            )
+        }
     };
     weights.put(i, usable(weight));
 }
