@@ -25,7 +25,7 @@ pub(crate) fn indices(len: usize) -> Rolled {
 }
 
 /// The most unknowns of a small problem.
-pub(crate) const SMALL: usize = 8;
+pub(crate) const SMALL: usize = 12;
 
 /// `0..len`, with the count hidden from the compiler if `opaque`.
 #[inline(always)]

@@ -53,8 +53,9 @@ pub struct Path<T> {
     goal: T,
     /// The least squared residual so far.
     least: T,
-    /// The unknown that last turned a corner, and the way in which it must go on.
-    entering: Option<(usize, bool)>,
+    /// The unknown that has just turned a corner, and the sign with which it must go on: zero if
+    /// there is none. An `Option` would not be all zero bits, and would put a static solver in flash.
+    entering: (usize, T),
 }
 
 impl<T: Real> Path<T> {
@@ -62,7 +63,7 @@ impl<T: Real> Path<T> {
         steps: 0,
         goal: T::ZERO,
         least: T::ZERO,
-        entering: None,
+        entering: (0, T::ZERO),
     };
 
     /// Whether it has led to the model's answer.
@@ -153,10 +154,8 @@ impl<T: Real, Z: Sizes, X: Set<T>> Model<'_, T, Z, X> {
     pub fn advance(&mut self) -> ControlFlow<()> {
         self.path.steps += 1;
         self.find_step();
-        let turns_back = self.path.entering.take().is_some_and(|(unknown, rising)| {
-            let rate = self.step.at(unknown);
-            rate != T::ZERO && (rate > T::ZERO) != rising
-        });
+        let (entering, sign) = core::mem::take(&mut self.path.entering);
+        let turns_back = self.step.at(entering) * sign < T::ZERO;
         let is_curved = self.geometry.curved().next().is_some();
         if !turns_back && !is_curved && self.take_whole_step() {
             return Break(());
@@ -341,7 +340,7 @@ impl<T: Real, Z: Sizes, X: Set<T>> Model<'_, T, Z, X> {
             self.guess
                 .roles
                 .put(i, role(self.guess.roles.at(i) == FREE));
-            self.path.entering = Some((i, rising));
+            self.path.entering = (i, if rising { T::ONE } else { -T::ONE });
         }
     }
 
@@ -393,7 +392,7 @@ impl<T: Real, Z: Sizes, X: Set<T>> Model<'_, T, Z, X> {
                 if length == corner.length && self.guess.roles.at(corner.unknown) == before {
                     self.turn(corner.unknown);
                 }
-                self.path.entering = None;
+                self.path.entering = Path::NEW.entering;
                 return true;
             }
             length *= T::from_f64(0.5);
