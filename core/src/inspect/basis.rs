@@ -263,6 +263,24 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
         is_known
     }
 
+    /// A natural magnitude for a move of variable `j`, or zero if it is held. Its size is too large
+    /// for one in small units, and the move that outweighs a row is too small where that row's
+    /// terms are only rounding, so this is their geometric mean.
+    fn reach(&self, j: usize, peak: T) -> T {
+        let terms = |r| self.rounding.at(self.x.len() + r) / half_epsilon::<T>();
+        let limits = (0..self.y.len()).map(|r| terms(r) / self.rows.entry(r, j).abs());
+        let most = if self.moves_x(j) {
+            size(self.x.at(j), peak)
+        } else {
+            T::ZERO
+        };
+        most.sqrt()
+            * limits
+                .filter(|&limit| limit > T::ZERO)
+                .fold(most, min)
+                .sqrt()
+    }
+
     /// Finds the hard rows that the others imply, by Gram and Schmidt's process in `room`.
     /// Their multipliers are not unique, but x may well be.
     pub fn set_implied_rows_aside(&mut self, room: &mut [T]) {
@@ -273,22 +291,11 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             }
             let (earlier, rest) = room.split_at_mut_checked(kept * n).unwrap_or_default();
             let own = rest.line_mut(0, n);
-            let weight = |j| {
-                if self.moves_x(j) {
-                    size(self.x.at(j), peak)
-                } else {
-                    T::ZERO
-                }
-            };
-            let whole = length(0..n, |j| self.rows.entry(r, j) * weight(j));
+            let whole = length(0..n, |j| self.rows.entry(r, j) * self.reach(j, peak));
             copy(own, self.rows.row(r));
             self.project(own);
             for (j, entry) in own.iter_mut().enumerate() {
-                *entry *= if self.moves_x(j) {
-                    size(self.x.at(j), peak)
-                } else {
-                    T::ZERO
-                };
+                *entry *= self.reach(j, peak);
             }
             // Twice, since once leaves the rounding of earlier rows behind.
             for other in (0..2 * kept).map(|k| earlier.line(k % kept, n)) {
