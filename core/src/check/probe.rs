@@ -38,8 +38,9 @@ impl<T: Real> Probe<'_, T> {
         let fraction = T::TOLERANCE * T::from_f64(PROBE_LENGTH);
         let mut sum = T::ZERO;
         for j in rolled(x.len()) {
-            // Uneven lengths, so that a row's terms do not cancel in both probes.
-            let (x, mut step) = (x.at(j), fraction * uneven(j) * size(j));
+            // Each probe has lengths of its own, so that a row's terms do not cancel in both.
+            let length = uneven::<T>(if mixed_signs { j } else { x.len() + j });
+            let (x, mut step) = (x.at(j), fraction * length * size(j));
             if mixed_signs && (j + j / 3) % 2 == 1 {
                 step = -step;
             }
