@@ -91,10 +91,9 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         };
         let keeps_digits = needed <= self.tables.narrowest()
             && (self.count() == 0 || each(held).any(is_large_enough));
-        let polished = min(T::from_f64(RESIDUAL_ROUNDINGS) * T::EPSILON, self.tolerance);
         if !(residual + force).is_finite() {
             Verdict::Failed(Status::NotFinite)
-        } else if residual > polished && !self.state.is_refined {
+        } else if residual > self.polished() && !self.state.is_refined {
             Verdict::Refine
         } else if residual > self.tolerance || !keeps_digits {
             Verdict::Failed(Status::Stalled)
@@ -104,18 +103,25 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         }
     }
 
-    /// Moves the entering row's `K p` so that its breach goes, if that is within the tolerance and
-    /// within `rounding`, relative to the row's terms.
+    #[inline]
+    fn polished(&self) -> T {
+        min(T::from_f64(RESIDUAL_ROUNDINGS) * T::EPSILON, self.tolerance)
+    }
+
+    /// Moves the entering row's `K p` so that its breach goes, if that is at most `rounding` of the
+    /// row's terms. It must also be within the tolerance of the data, but for a few roundings of the
+    /// multipliers' terms, which can be far larger.
     #[inline]
     pub fn tolerate_breach(&mut self, rounding: T) -> bool {
         let place = self.count();
         let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
-        let force = self.active.force(place).unwrap_or(T::ZERO);
-        let size = self.active.limits.at(place).abs()
-            + signed_norm.abs() * force
-            + self.tables.gain_magnitude(row, self.parameters);
-        let residual = self.state.breach / size;
-        if !at_most(residual, min(rounding, self.tolerance)) {
+        let data =
+            self.active.limits.at(place).abs() + self.tables.unconstrained(row, self.parameters).1;
+        let terms = signed_norm.abs() * self.active.force(place).unwrap_or(T::ZERO);
+        let residual = self.state.breach / (data + terms);
+        if !(residual <= rounding
+            && self.state.breach <= self.tolerance * data + self.polished() * terms)
+        {
             return false;
         }
         let shift = self.state.breach * (signed_norm.abs() / signed_norm);

@@ -153,7 +153,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     }
 
     /// After [`Status::Solved`], an estimate of the largest error in x, with what rounding the
-    /// tables and the parameters does. It costs a solve with the factor for each variable.
+    /// tables and the parameters does. It costs a solve with the factor for each row.
     pub fn error_estimate<S: Copy + Into<Sizes>>(
         &mut self,
         tables: &Tables<'_, T, S>,

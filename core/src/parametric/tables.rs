@@ -201,10 +201,10 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         columns.line(block, self.sizes().parameters())
     }
 
-    /// The sum of the magnitudes of the terms of a row of `K p`.
-    pub(super) fn gain_magnitude(self, row: usize, parameters: &[T]) -> T {
+    /// A row of `K p`, and the sum of the magnitudes of its terms.
+    pub(super) fn unconstrained(self, row: usize, parameters: &[T]) -> (T, T) {
         let terms = self.gains(row / BLOCK).iter().zip(parameters);
-        sum_and_magnitude(terms.map(|(column, &parameter)| column.at(row % BLOCK) * parameter)).1
+        sum_and_magnitude(terms.map(|(column, &parameter)| column.at(row % BLOCK) * parameter))
     }
 
     /// An entry of G.

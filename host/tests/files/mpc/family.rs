@@ -148,3 +148,54 @@ fn closed_loops_in_f32_agree_with_pivoting_in_f64() {
     assert!(tally.declined <= tally.solved / 500, "{tally:?}");
     assert!(tally.loose_estimates <= tally.solved / 4, "{tally:?}");
 }
+
+/// A light input, a far reference and a limit on the speed: the multipliers dwarf the input's range.
+#[test]
+fn a_plan_that_f32_blurs_says_so_or_is_declined() {
+    let rng = &mut Rng::with_seed(1);
+    let (mut inexact, mut declined) = (0, 0);
+    for (r, weight) in [
+        (1.0, None),
+        (1e-2, None),
+        (1e-3, None),
+        (0.1, Some(1e5)),
+        (0.1, Some(1e9)),
+    ] {
+        let mut step =
+            |_| serde_json::json!({ "state": [between(rng, -3.0, 3.0), between(rng, -1.0, 1.0)] });
+        let file = read(
+            &serde_json::json!({ "sequence": (0..60).map(&mut step).collect::<Vec<_>>(), "mpc": {
+                "a": [[0, 1], [0, 0]], "b": [[0], [1]], "period": 0.05, "horizon": 30, "q": [100, 0], "r": [r],
+                "terminal": "lqr", "input_lower": [-1], "input_upper": [1],
+                "state_lower": [null, -1], "state_upper": [null, 1], "state_weights": [null, weight],
+            }}),
+        );
+        let [single, double] = [Precision::F32, Precision::F64].map(|precision| {
+            mpc::run(
+                &file,
+                &Settings {
+                    precision,
+                    ..Settings::default()
+                },
+            )
+            .unwrap()
+        });
+        assert_eq!(double.status(), Status::Solved);
+        for (single, double) in single.moves.iter().zip(&double.moves) {
+            let error = distance(
+                &single.plan(&file.model).concat(),
+                &double.plan(&file.model).concat(),
+            );
+            match single.solution.status {
+                Status::Solved => assert!(
+                    single.error_estimate.unwrap() >= error / 3.0,
+                    "r = {r}: off by {error}"
+                ),
+                status => assert_eq!(status, Status::Stalled),
+            }
+            inexact += usize::from(single.is_solved() && error > 2e-4);
+            declined += usize::from(!single.is_solved());
+        }
+    }
+    assert!(inexact > 0 && declined > 0, "{inexact}, {declined}");
+}
