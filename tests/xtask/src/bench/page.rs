@@ -47,6 +47,11 @@ pub fn update() -> Result<Vec<String>> {
         Contest::losses(&Contest::all_in(&rivals.iter().collect::<Vec<_>>())).markdown(),
     ];
 
+    let readme = root().join("README.md");
+    fs::write(
+        &readme,
+        with_part(&fs::read_to_string(&readme)?, "shares", &parts[1])?,
+    )?;
     let path = root().join("docs/performance.md");
     let mut page = fs::read_to_string(&path)?;
     for (name, text) in PARTS.into_iter().zip(parts) {
@@ -62,7 +67,7 @@ pub fn update() -> Result<Vec<String>> {
 /// The page with new text between `<!-- NAME -->` and the next `<!-- end -->`.
 pub fn with_part(page: &str, name: &str, text: &str) -> Result<String> {
     let (begin, end) = (format!("<!-- {name} -->"), "<!-- end -->");
-    let missing = || format!("the performance page has no `{begin}` with an `{end}` after it");
+    let missing = || format!("the page has no `{begin}` with an `{end}` after it");
     let (before, rest) = page.split_once(&begin).with_context(missing)?;
     let (_, after) = rest.split_once(end).with_context(missing)?;
     Ok(format!("{before}{begin}\n\n{text}\n\n{end}{after}"))

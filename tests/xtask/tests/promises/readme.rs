@@ -1,4 +1,4 @@
-//! A new project outside the workspace, made from the README's text alone, runs under QEMU.
+//! A new project outside the workspace, made from the manual's text alone, runs under QEMU.
 
 use std::fs;
 use std::io::read_to_string;
@@ -17,11 +17,11 @@ const BOARD: Board = Board::Stm32f405;
 const TIME_LIMIT: Duration = Duration::from_secs(600);
 
 #[test]
-fn the_readme_alone_makes_firmware_that_runs() -> Result<()> {
+fn the_manual_alone_makes_firmware_that_runs() -> Result<()> {
     let outside = tempfile::tempdir()?;
     symlink(root(), outside.path().join("equipoise"))?;
     let project = outside.path().join("controller");
-    follow("README.md", "Link it into firmware", &project)?;
+    follow("docs/linking.md", "A whole project", &project)?;
     follow("docs/linking.md", "A solver in a static", &project)
 }
 
