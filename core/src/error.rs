@@ -1,7 +1,7 @@
 //! What is wrong with the data or the settings. How a run ended is a `Status`.
 
 use crate::Real;
-use crate::flow::{counting, rolled};
+use crate::kernels::flow::{counting, rolled};
 use core::fmt;
 
 /// Bad data or settings. Indices count from zero, and through a matrix by rows.
@@ -162,7 +162,7 @@ pub(crate) fn require_finite<T: Real>(
     expected: usize,
 ) -> Result<(), Error> {
     require_len(field, values, expected)?;
-    if crate::linalg::all_finite(values) {
+    if crate::kernels::linalg::all_finite(values) {
         Ok(())
     } else {
         Err(Error::NotFinite {
@@ -229,7 +229,7 @@ pub(crate) fn require_intervals<T: Real>(
     require_len(field, upper, expected)?;
     // The difference is NaN for a NaN and for two like infinities, so one test covers all.
     let mut widths = lower.iter().zip(upper).map(|(&low, &high)| high - low);
-    match widths.position(|width| !crate::linalg::at_most(T::ZERO, width)) {
+    match widths.position(|width| !crate::kernels::linalg::at_most(T::ZERO, width)) {
         None => Ok(()),
         Some(index) => Err(Error::EmptyInterval { field, index }),
     }

@@ -32,15 +32,11 @@
     deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used)
 )]
 
-mod block_lu;
 mod check;
 mod constraints;
 mod error;
-mod flow;
 pub mod inspect;
-mod ldl;
-mod linalg;
-mod lu;
+mod kernels;
 pub mod maths;
 pub mod matrix;
 mod memory;
@@ -53,7 +49,6 @@ pub mod problems;
 #[cfg(feature = "protocol")]
 pub mod protocol;
 mod real;
-mod registers;
 pub mod set;
 mod shape;
 mod solver;

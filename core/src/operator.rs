@@ -1,7 +1,7 @@
 //! The operator F: a closure, an affine map or a type of your own.
 
 use crate::error::require_len;
-use crate::linalg::{Entries, copy, dot};
+use crate::kernels::linalg::{Entries, copy, dot};
 use crate::shape::Flat;
 use crate::{Error, Real};
 

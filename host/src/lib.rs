@@ -7,25 +7,17 @@
 pub mod audit;
 pub mod codegen;
 mod commands;
-mod compare;
-mod document;
-mod experiment;
-pub mod file;
-mod formula;
-mod formulation;
-pub mod input;
 pub mod mpc;
 pub mod output;
+mod papers;
 mod plot;
-mod reference;
+pub mod read;
 pub mod report;
-mod reproduce;
 pub mod serial;
 mod simulate;
 pub mod solve;
 pub mod sweep;
 pub mod tables;
-pub mod text;
 pub mod traffic;
 
 pub use commands::main;

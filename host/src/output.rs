@@ -125,3 +125,23 @@ pub fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> S
         _ => String::new(),
     }
 }
+
+/// How a command ended that could run. One that could not returns an error instead.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// Solved, or agreed.
+    Success,
+    /// Not solved, or not agreed.
+    Failure,
+}
+
+impl Outcome {
+    /// `Success` exactly if `condition` holds.
+    pub fn success_if(condition: bool) -> Self {
+        if condition {
+            Self::Success
+        } else {
+            Self::Failure
+        }
+    }
+}

@@ -6,7 +6,8 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
 
-use crate::{output, text};
+use crate::output;
+use crate::read::text;
 
 /// One run's error, iteration by iteration.
 pub struct Curve {

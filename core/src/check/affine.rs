@@ -5,8 +5,8 @@
 
 use super::parts::{Scales, is_slack, row_residual, row_values, size, variable_residual};
 use crate::Real;
-use crate::flow::{Hot, branch, counting, rolled};
-use crate::linalg::{Entries, add_scaled, at_most, magnitudes, max, min};
+use crate::kernels::flow::{Hot, branch, counting, rolled};
+use crate::kernels::linalg::{Entries, add_scaled, at_most, magnitudes, max, min};
 use crate::problem::Rows;
 use crate::set::Intervals;
 use crate::shape::Sizes;

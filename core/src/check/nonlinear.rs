@@ -9,8 +9,8 @@ use super::parts::{
 };
 use super::probe::{PROBES, Probe};
 use super::tied::Block;
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, all_finite, copy, dot, max, min};
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, all_finite, copy, dot, max, min};
 use crate::memory::Carver;
 use crate::method::{Meter, Start};
 use crate::{Operator, Problem, Real, Set, Shape};

@@ -1,8 +1,8 @@
 //! The parts of the residual that a variable and a row give, whatever F is.
 
 use crate::Real;
-use crate::flow::rolled;
-use crate::linalg::{Entries, at_most, max, min};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, at_most, max, min};
 use crate::problem::Rows;
 use crate::set::Coordinate;
 
@@ -34,7 +34,7 @@ pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T))
 /// beside the data that drive x, if their size is known.
 #[inline(always)]
 pub(crate) fn is_credible<T: Real>(residual: T, size: T, drive: T) -> bool {
-    let miss = crate::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
+    let miss = crate::kernels::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
     drive == T::ZERO || miss * T::from_f64(CREDIBLE_MARGIN) <= drive
 }
 
@@ -51,7 +51,7 @@ pub(super) fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: 
         None => gradient,
         Some(weight) if x > T::ZERO => gradient + weight,
         Some(weight) if x < T::ZERO => gradient - weight,
-        Some(weight) => gradient - crate::linalg::clamp(gradient, -weight, weight),
+        Some(weight) => gradient - crate::kernels::linalg::clamp(gradient, -weight, weight),
     };
     (
         slope.abs(),
@@ -128,7 +128,7 @@ pub(crate) fn finite_or_infinity<T: Real>(value: T) -> T {
 /// `A x - softness * y`
 #[inline(always)]
 pub(crate) fn row_values<T: Real>(values: &mut [T], rows: Rows<'_, T>, x: &[T], y: &[T]) {
-    crate::linalg::multiply(values, rows.matrix, x);
+    crate::kernels::linalg::multiply(values, rows.matrix, x);
     if rows.weights.is_some() {
         for (r, (value, &y)) in values.iter_mut().zip(y).enumerate() {
             *value -= rows.softness(r) * y;

@@ -1,7 +1,7 @@
 //! Learning about an F that is known only by its values, from points of X beside the one checked.
 
-use crate::flow::rolled;
-use crate::linalg::{Entries, all_finite, max, min, uneven};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, all_finite, max, min, uneven};
 use crate::method::Meter;
 use crate::{Operator, Problem, Real, Set, Shape};
 

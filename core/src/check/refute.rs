@@ -1,8 +1,8 @@
 //! Verifying, for any set, that row weights prove the rows cannot hold.
 
 use super::parts::size;
-use crate::flow::rolled;
-use crate::linalg::{Entries, max};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, max};
 use crate::{Problem, Real, Set, Shape};
 
 /// Projections tried in search of the point of X that is lowest along a slope.

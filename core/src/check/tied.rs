@@ -12,8 +12,8 @@
 //! known only by its prox is judged by its natural residual, against its largest size and scale.
 
 use super::parts::{Scales, finite_or_infinity};
-use crate::flow::{Rolled, rolled};
-use crate::linalg::{Entries, length, max, min};
+use crate::kernels::flow::{Rolled, rolled};
+use crate::kernels::linalg::{Entries, length, max, min};
 use crate::set::Surface;
 use crate::{Real, Set};
 use core::ops::Range;
@@ -185,7 +185,7 @@ impl<T: Real, Z: Scales<T>> Block<'_, T, Z> {
                 max(scale, self.scales.gradient(i)),
             )
         });
-        crate::linalg::copy(trial, self.x);
+        crate::kernels::linalg::copy(trial, self.x);
         for i in tied() {
             trial.put(i, self.x.at(i) - size * (self.gradient.at(i) / scale));
         }

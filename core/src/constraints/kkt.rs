@@ -9,7 +9,7 @@
 //! scale and given a weight of one, the same conditions describe the point of least violation.
 
 use super::Constraints;
-use crate::linalg::{Entries, add_scaled, max};
+use crate::kernels::linalg::{Entries, add_scaled, max};
 use crate::memory::Carver;
 use crate::set::{Coordinate, Shares, Tie};
 use crate::shape::Sizes;

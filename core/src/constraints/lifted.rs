@@ -2,7 +2,7 @@
 //!
 //! Stable Rust has no `Fixed<T, { N + P }, M>`, so that is a shape of its own here.
 
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::memory::{Carver, Cells, Joined, Layout, Sealed};
 use crate::problem::Rows;
 use crate::shape::{Flat, Sizes};

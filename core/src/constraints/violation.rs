@@ -2,8 +2,8 @@
 
 use super::Constraints;
 use crate::Real;
-use crate::flow::rolled;
-use crate::linalg::{Entries, largest, max};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, largest, max};
 use crate::memory::Carver;
 
 /// A violation counts if mending it takes a move of this many tolerances, relative to x.

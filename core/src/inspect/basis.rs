@@ -12,8 +12,10 @@
 
 use super::tangent::{Tangent, half_epsilon};
 use crate::check::size;
-use crate::linalg::{Entries, add_scaled, add_transposed, clamp, copy, dot, largest, length};
-use crate::linalg::{magnitudes, max, min};
+use crate::kernels::linalg::{
+    Entries, add_scaled, add_transposed, clamp, copy, dot, largest, length,
+};
+use crate::kernels::linalg::{magnitudes, max, min};
 use crate::memory::Carver;
 use crate::problem::Rows;
 use crate::set::{Coordinate, Surface};

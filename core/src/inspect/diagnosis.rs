@@ -2,7 +2,7 @@
 
 use super::estimate::accuracy;
 use super::tangent::{Tangent, half_epsilon, typical};
-use crate::linalg::{Entries, copy, dot, largest, magnitudes, max, uneven};
+use crate::kernels::linalg::{Entries, copy, dot, largest, magnitudes, max, uneven};
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 use core::fmt;
@@ -192,7 +192,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
         for length in DIFFERENCE_LENGTHS {
             let length = T::from_f64(length) * T::ROOT_EPSILON * typical(x, column);
             let length = tangent.nudge(problem, x, column, length);
-            crate::linalg::add_scaled(tangent.trial, -T::ONE, x);
+            crate::kernels::linalg::add_scaled(tangent.trial, -T::ONE, x);
             own_share = tangent.trial.at(column) / length;
             for i in 0..n {
                 let (slopes, there) = (tangent.jacobian.line(i, n), tangent.trial_value.at(i));

@@ -11,8 +11,8 @@
 use super::basis::Basis;
 use super::tangent::{Tangent, half_epsilon};
 use crate::check::size;
-use crate::linalg::{Entries, all_finite, clamp, largest, max};
-use crate::lu::Lu;
+use crate::kernels::linalg::{Entries, all_finite, clamp, largest, max};
+use crate::kernels::lu::Lu;
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 

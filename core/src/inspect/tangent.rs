@@ -1,6 +1,8 @@
 //! F near a point: its value, its Jacobian, and how much of the value is rounding.
 
-use crate::linalg::{Entries, add_scaled, copy, dot, largest, magnitudes, max, min, uneven};
+use crate::kernels::linalg::{
+    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, uneven,
+};
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 

@@ -17,7 +17,7 @@ use super::pivoting::usable;
 use super::slopes::Nudges;
 use super::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
 use crate::check::{Candidate, Check, CheckState, refutes};
-use crate::linalg::{Entries, copy, max, min};
+use crate::kernels::linalg::{Entries, copy, max, min};
 use crate::memory::Needs;
 use crate::{Error, Memory, Operator, Problem, Real, Set, Shape, Status};
 
@@ -206,7 +206,7 @@ impl<'a, T: Real> Descent<'a, T> {
         });
         let mut stiffness = max(self.trial.value.at(j).abs().sqrt(), coupling);
         if stiffness == T::ZERO {
-            let column = crate::linalg::largest(self.trial.value);
+            let column = crate::kernels::linalg::largest(self.trial.value);
             let pull = self.here.value.at(j).abs() / max(T::ONE, self.here.x.at(j).abs());
             stiffness = [column, pull]
                 .into_iter()
@@ -320,7 +320,7 @@ impl<'a, T: Real> Descent<'a, T> {
                 ..
             } = &mut self.trial;
             copy(weights, here.y);
-            crate::linalg::add_scaled(weights, -T::ONE, self.earlier_y);
+            crate::kernels::linalg::add_scaled(weights, -T::ONE, self.earlier_y);
             if iteration > 0 && refutes(problem, here.x, weights, [x, value, gradient]) {
                 copy(here.y, weights);
                 return Progress::Finished(Status::Infeasible);

@@ -3,8 +3,8 @@
 //! The solver owns budgets, counting and observers. All that a method carries from one piece of
 //! work to the next is in its `Workspace`, which is why a run can be cut anywhere.
 
-use crate::flow::branch;
-use crate::linalg::min;
+use crate::kernels::flow::branch;
+use crate::kernels::linalg::min;
 use crate::memory::{Carver, Cells, Layout};
 use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
 
@@ -135,7 +135,7 @@ impl<T: Real> Meter<T> {
     ) -> bool {
         operator.evaluate(x, value);
         self.evaluations = self.evaluations.wrapping_add(1);
-        crate::linalg::all_finite(value)
+        crate::kernels::linalg::all_finite(value)
     }
 }
 

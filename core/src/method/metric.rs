@@ -7,7 +7,7 @@
 use super::Meter;
 use super::slopes::{SCATTERINGS, scatter};
 use crate::check::row_values;
-use crate::linalg::{Entries, add_transposed, all_finite, copy, max, min};
+use crate::kernels::linalg::{Entries, add_transposed, all_finite, copy, max, min};
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 
@@ -138,7 +138,7 @@ impl<T: Real> Metric<'_, T> {
         let (set, rows, variables) = (&problem.set, problem.row_view(), problem.variables());
         if let Some(tied) = self.tied_step(set, variables) {
             copy(x, from.x);
-            crate::linalg::add_scaled(x, -(step * tied), along.gradient);
+            crate::kernels::linalg::add_scaled(x, -(step * tied), along.gradient);
             set.prox(x, step * tied);
         }
         for (i, x) in x.iter_mut().enumerate() {

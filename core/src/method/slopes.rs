@@ -1,7 +1,7 @@
 //! Points beside x: for finite differences, and for a start at which F is not finite.
 
 use super::Meter;
-use crate::linalg::{Entries, all_finite, copy, largest, max, min, uneven};
+use crate::kernels::linalg::{Entries, all_finite, copy, largest, max, min, uneven};
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A variable near zero moves as if it were this share of its typical size.
@@ -70,7 +70,7 @@ impl<'a, T: Real> Nudges<'a, T> {
             if let Some(coordinate) = coordinate {
                 point.put(j, coordinate.prox(x + length, T::ZERO));
             } else if let Some(other) = from {
-                let moved = crate::linalg::clamp(length, -x, self.x.at(other));
+                let moved = crate::kernels::linalg::clamp(length, -x, self.x.at(other));
                 point.put(j, x + moved);
                 point.put(
                     other,

@@ -1,9 +1,9 @@
 //! The rows that are held at a limit, in the order of the factor.
 
-use super::short::each;
 use super::tables::{BLOCK, Sizes, Tables};
 use crate::Real;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
+use crate::kernels::short::each;
 
 pub(super) struct ActiveSet<'a, T> {
     pub rows: &'a mut [u16],

@@ -6,11 +6,11 @@
 //! w' (C x + D p - limits) > 0   for every x within the variables' limits
 //! ```
 
-use super::short::{dot_and_magnitude, each, sum_and_magnitude};
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
+use crate::kernels::short::{dot_and_magnitude, each, sum_and_magnitude};
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     /// Tries the weights that are s on the entering row and `-s r` on the active ones, with r in

@@ -7,10 +7,10 @@
 //! - no row is past a limit, and no active row is off its limit, by more than `tolerance * size`;
 //! - the rounding of those terms is small beside the range of every variable.
 
-use super::short::{each, outside, set_bits};
 use super::tables::{BLOCK, Block, Sizes};
 use super::workspace::Workspace;
-use crate::linalg::{Entries, at_most, max, min};
+use crate::kernels::linalg::{Entries, at_most, max, min};
+use crate::kernels::short::{each, outside, set_bits};
 use crate::{Real, Status};
 
 /// An active row that is off its limit by more roundings of its size is worth refining.

@@ -13,7 +13,7 @@
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::linalg::{Entries, max, min};
+use crate::kernels::linalg::{Entries, max, min};
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     pub fn error_estimate(&mut self) -> T {

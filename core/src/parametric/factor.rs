@@ -7,10 +7,12 @@
 
 use core::cell::Cell;
 
-use super::short::{GROUP, Tile, back_substitute, divide_by_pivots, each, forward_substitute};
 use super::tables::triangle;
 use crate::Real;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
+use crate::kernels::short::{
+    GROUP, Tile, back_substitute, divide_by_pivots, each, forward_substitute,
+};
 
 /// The tiles on and below the diagonal, by rows. A diagonal tile needs no last column for L, so
 /// that holds its rows' pivots.

@@ -26,10 +26,10 @@
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::check::Verdict;
-use super::short::{add_scaled, dot_and_magnitude, each};
 use super::tables::{Block, Sizes};
 use super::workspace::Workspace;
-use crate::linalg::{Entries, clamp, max};
+use crate::kernels::linalg::{Entries, clamp, max};
+use crate::kernels::short::{add_scaled, dot_and_magnitude, each};
 use crate::{Real, Status};
 
 /// A pivot is the difference of terms as large as the square of the rows' summed norms. Within so

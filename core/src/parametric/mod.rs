@@ -16,7 +16,6 @@ mod check;
 mod estimate;
 mod factor;
 mod method;
-mod short;
 mod solver;
 mod start;
 mod tables;

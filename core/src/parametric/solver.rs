@@ -5,7 +5,7 @@ use core::ops::ControlFlow::{Break, Continue};
 use super::tables::{Sizes, Tables};
 use super::workspace::{self, State, Workspace};
 use crate::error::require_finite;
-use crate::linalg::copy;
+use crate::kernels::linalg::copy;
 use crate::solver::Clock;
 use crate::{Budget, Error, Real, Report, Status};
 

@@ -3,11 +3,11 @@
 //! The guess is the last run's set. Under a receding horizon a set that has been changing has mostly
 //! moved one step earlier, so it is shifted likewise, if it is small enough to factorise afresh.
 
-use super::short::each;
 use super::tables::{BLOCK, Sizes};
 use super::workspace::Workspace;
 use crate::Real;
-use crate::linalg::{Entries, add_scaled};
+use crate::kernels::linalg::{Entries, add_scaled};
+use crate::kernels::short::each;
 
 /// Beyond this many rows, a new factor costs more than the iterations that a shift saves.
 const MOST_SHIFTED: usize = 12;

@@ -1,8 +1,8 @@
 //! The tables, and their sizes.
 
-use super::short::sum_and_magnitude;
 use crate::error::require_len;
-use crate::linalg::{Entries, add_scaled};
+use crate::kernels::linalg::{Entries, add_scaled};
+use crate::kernels::short::sum_and_magnitude;
 use crate::{Error, Real};
 
 /// Rows are evaluated this many at a time, which an FPU holds in its registers.

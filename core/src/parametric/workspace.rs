@@ -2,9 +2,9 @@
 
 use super::active_set::ActiveSet;
 use super::factor::Factor;
-use super::short::GROUP;
 use super::tables::{BLOCK, Sizes, Tables, triangle};
 use crate::Real;
+use crate::kernels::short::GROUP;
 use crate::memory::Carver;
 
 /// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.

@@ -1,7 +1,7 @@
 //! The rows `lower <= A x <= upper`, as the methods see them.
 
 use crate::Real;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Rows<'a, T> {

@@ -2,7 +2,7 @@
 
 use super::Problem;
 use crate::error::{mix, require_finite, require_intervals, require_len, require_matrix};
-use crate::linalg::{all_finite, at_most};
+use crate::kernels::linalg::{all_finite, at_most};
 use crate::operator::Affine;
 use crate::set::Bounds;
 use crate::shape::Flat;

@@ -8,7 +8,7 @@
 
 use super::in_precision;
 use crate::error::{require_finite, require_len};
-use crate::linalg::{Entries, copy, dot};
+use crate::kernels::linalg::{Entries, copy, dot};
 use crate::maths::{Exact, Maths};
 use crate::set::NonNegative;
 use crate::{Error, Fixed, Operator, Problem, Real};

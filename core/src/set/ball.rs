@@ -3,7 +3,7 @@
 use super::length::{Length, MOST_RETRIES, require_size, wider};
 use super::{Set, Surface, Tie};
 use crate::error::require_finite;
-use crate::linalg::{Entries, max};
+use crate::kernels::linalg::{Entries, max};
 use crate::{Error, Real};
 
 /// The points within `radius` of `center`, which is an array or a slice.

@@ -2,7 +2,7 @@
 
 use super::{Coordinate, Set, by_coordinate};
 use crate::error::require_intervals;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::{Error, Real};
 
 /// The bounds of each variable. It also seals [`Boxed`].

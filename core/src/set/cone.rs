@@ -9,7 +9,7 @@
 
 use super::length::{Length, require_size, require_variables};
 use super::{Ball, Set, Surface, Tie};
-use crate::linalg::clamp;
+use crate::kernels::linalg::clamp;
 use crate::{Error, Real};
 
 /// The cone `|x[1..]| <= slope * x[0]` around the first variable, which is not negative.

@@ -3,7 +3,7 @@
 use super::length::{Length, MOST_RETRIES, wider};
 use super::{Set, Surface, Tie};
 use crate::error::require_finite;
-use crate::linalg::{dot, largest, max};
+use crate::kernels::linalg::{dot, largest, max};
 use crate::{Error, Real};
 
 /// The points with `normal' x <= bound`. The normal is an array or a slice, of any length but zero.

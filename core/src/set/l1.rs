@@ -2,7 +2,7 @@
 
 use super::{Boxed, Coordinate, Free, Set, by_coordinate};
 use crate::error::require_finite;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::{Error, Real};
 
 /// `phi(x) = sum of weight * abs(x)`, on all of space or within a box.

@@ -1,6 +1,6 @@
 //! Euclidean lengths that neither overflow nor underflow, for the round sets.
 
-use crate::linalg::max;
+use crate::kernels::linalg::max;
 use crate::{Error, Real};
 
 /// How often a projection is repeated, a little deeper each time, if rounding leaves it outside.

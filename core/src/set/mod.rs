@@ -22,7 +22,7 @@ pub(crate) use shares::Shares;
 pub use simplex::Simplex;
 pub(crate) use tie::{Surface, Tie};
 
-use crate::linalg::clamp;
+use crate::kernels::linalg::clamp;
 use crate::{Error, Real};
 
 /// A closed convex set X with a convex term phi on it, known by its prox.

@@ -1,7 +1,7 @@
 //! What a set tells the methods of a simplex within it, so that they can treat it exactly.
 
 use crate::Real;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 
 /// The variables `start..end`, which are not negative and add up to `total`.
 #[derive(Clone, Copy)]

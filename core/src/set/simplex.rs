@@ -7,7 +7,7 @@
 
 use super::length::{require_size, require_variables};
 use super::{Set, Shares};
-use crate::linalg::max;
+use crate::kernels::linalg::max;
 use crate::{Error, Real};
 
 /// The shares of a whole: `x >= 0` and `sum of x = total`.

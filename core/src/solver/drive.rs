@@ -2,7 +2,7 @@
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
-use crate::flow::branch;
+use crate::kernels::flow::branch;
 use crate::memory::Cells;
 use crate::method::{Kernel, Progress, Start};
 use crate::{Error, Memory, Method, Problem, Real};

@@ -15,7 +15,7 @@ use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
 use crate::constraints::{Kkt, Lift, Priced, measure_violation};
 use crate::error::require_len;
-use crate::linalg::{at_most, copy};
+use crate::kernels::linalg::{at_most, copy};
 use crate::method::{Kernel, Newton, Start};
 use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
 use core::cell::RefCell;

@@ -12,7 +12,7 @@ pub use constrained::{ConstrainedSolver, constrained_memory_needed};
 pub use report::{Iterate, Report, Status};
 
 use crate::error::require_finite;
-use crate::linalg::copy;
+use crate::kernels::linalg::copy;
 use crate::memory::{Buffered, Cells, Inline, total};
 use crate::method::{Kernel, Meter, Start, Workspace};
 use crate::{Dynamic, Error, Fixed, Memory, Owned, Real};

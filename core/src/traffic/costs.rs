@@ -8,7 +8,7 @@
 //! in one visit, and no memory is needed for the flows.
 
 use super::{Demand, Link, Network};
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::{Error, Operator, Real};
 
 /// Room for the index of a network whose [`index_len`](Network::index_len) is at most `LEN`.

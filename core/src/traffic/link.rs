@@ -1,6 +1,6 @@
 //! Links, and how long they take to drive.
 
-use crate::linalg::max;
+use crate::kernels::linalg::max;
 use crate::{Error, Real};
 
 /// A road. Its time is `free_time * (1 + b * (flow / capacity)^power)`, plus any [`Term`]s.

@@ -138,7 +138,7 @@ impl<'a, T: Real> Network<'a, T> {
 
     /// Writes the rows' matrix, row after row, as far as `matrix` has room for whole rows.
     pub fn write_rows(&self, matrix: &mut [T]) {
-        use crate::linalg::Entries;
+        use crate::kernels::linalg::Entries;
         for row in 0..self.rows() {
             self.write_row(row, matrix.line_mut(row, self.routes()));
         }

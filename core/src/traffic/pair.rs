@@ -1,7 +1,7 @@
 //! Origin-destination pairs, and how many trips they make.
 
 use super::link::amount;
-use crate::linalg::max;
+use crate::kernels::linalg::max;
 use crate::{Error, Real};
 
 /// How many trips a pair makes. Elastic demand grows until the last trip is worth what it costs.

@@ -1,8 +1,8 @@
 //! Whether an affine F is monotone: whether its matrix's symmetric part is positive semidefinite.
 
 use super::{dot, largest};
-use crate::file::{Map, ProblemFile};
 use crate::output;
+use crate::read::file::{Map, ProblemFile};
 use crate::solve::Precision;
 
 /// How far below zero, for each variable, an eigenvalue of the scaled matrix may lie and still count

@@ -9,7 +9,7 @@ use equipoise::Real;
 
 use super::tied::Block;
 use super::{dot, largest, norm, transposed_product};
-use crate::file::{Map, ProblemFile, Shape, Vectors};
+use crate::read::file::{Map, ProblemFile, Shape, Vectors};
 use crate::solve::{Answer, Precision, narrow, widen};
 
 /// The numbers in the definition of "solved".

@@ -7,11 +7,12 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 use super::{Finding, Verdict, judge};
-use crate::commands::Outcome;
-use crate::file::Format;
-use crate::input::Input;
+use crate::output::Outcome;
+use crate::read::file::Format;
+use crate::read::input::Input;
+use crate::read::text;
 use crate::solve::{self, Choice, Precision, Settings};
-use crate::{mpc, output, text};
+use crate::{mpc, output};
 
 #[derive(Serialize)]
 struct Line {

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::certificate::proves_infeasible;
 use super::point::Definition;
 use super::{Point, is_affine_but_not_monotone, largest};
-use crate::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
+use crate::read::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
 use crate::solve::{Answer, Precision, Run, error_estimates};
 use crate::tables;
 

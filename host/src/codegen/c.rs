@@ -6,7 +6,7 @@
 use super::File;
 use super::design::{Argument, Design, List, Member, Setter, count_of};
 use super::syntax::fill;
-use crate::formula::Extent;
+use crate::read::formula::Extent;
 
 /// What the main manifest needs so that `cargo build` there builds the static library too.
 pub const WORKSPACE: &str = r#"

@@ -5,7 +5,7 @@ use equipoise::{Fixed, Solver, memory_needed};
 
 use super::File;
 use super::syntax::{Identifiers, array, number, vector, wrapped};
-use crate::formula::Extent;
+use crate::read::formula::Extent;
 use crate::solve::Answer;
 
 /// One problem as Rust source, with the host's answers to it.

@@ -5,13 +5,14 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use super::Outcome;
 use crate::codegen::{self, Design, MpcDesign, Options};
-use crate::input::Input;
 use crate::mpc::{self, MpcFile};
+use crate::output::Outcome;
+use crate::read::input::Input;
+use crate::read::{file, text};
 use crate::traffic::network_file;
 use crate::traffic::route_list::RouteList;
-use crate::{audit, file, output, solve, text};
+use crate::{audit, output, solve};
 
 const EXAMPLES: &str = "\
 Examples:

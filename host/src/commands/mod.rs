@@ -12,7 +12,7 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use crate::output;
+use crate::output::{self, Outcome};
 
 const EXIT_CODES: &str = "\
 Exit status:
@@ -44,26 +44,6 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Find the traffic equilibrium of a road network, and the tolls that keep its limits
     Traffic(traffic::Arguments),
-}
-
-/// How a command ended that could run. One that could not returns an error instead.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Outcome {
-    /// Solved, or agreed.
-    Success,
-    /// Not solved, or not agreed.
-    Failure,
-}
-
-impl Outcome {
-    /// `Success` exactly if `condition` holds.
-    pub fn success_if(condition: bool) -> Self {
-        if condition {
-            Self::Success
-        } else {
-            Self::Failure
-        }
-    }
 }
 
 /// Runs the command named by the process's arguments.

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::Outcome;
+use crate::output::Outcome;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,5 +12,5 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    crate::reproduce::run(arguments.json)
+    crate::papers::reproduce::run(arguments.json)
 }

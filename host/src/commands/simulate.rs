@@ -5,14 +5,15 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Outcome;
-use crate::document::MAX_VALUES;
-use crate::input::Input;
 use crate::mpc::Scenario;
+use crate::output::Outcome;
+use crate::read::document::MAX_VALUES;
+use crate::read::input::Input;
+use crate::read::text;
 use crate::simulate::summary::Summary;
 use crate::simulate::{self, export, picture};
 use crate::solve::{Precision, Settings};
-use crate::{output, plot, text};
+use crate::{output, plot};
 
 const DEFAULT_TICKS: usize = 100;
 const EXAMPLES: &str = "\

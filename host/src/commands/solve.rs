@@ -7,13 +7,14 @@ use anyhow::{Context, Result, ensure};
 use equipoise::Status;
 use serde::Serialize;
 
-use super::Outcome;
-use crate::file::{Named, ProblemFile};
-use crate::input::Input;
 use crate::mpc::{self, MpcFile};
+use crate::output::Outcome;
 use crate::plot::{self, Curve};
+use crate::read::file::{Named, ProblemFile};
+use crate::read::input::Input;
+use crate::read::text;
 use crate::solve::{self, Choice, Kind, Precision, Request, Run, Settings};
-use crate::{audit, output, report, serial, text};
+use crate::{audit, output, report, serial};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Outcome;
-use crate::file::{self, Format};
-use crate::input::Input;
+use crate::output;
+use crate::output::Outcome;
+use crate::read::file::{self, Format};
+use crate::read::input::Input;
+use crate::read::text;
 use crate::solve::Settings;
 use crate::sweep::{self, Subject, report, worst_file};
-use crate::{output, text};
 
 const EXAMPLES: &str = "\
 Examples:

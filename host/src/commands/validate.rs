@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::Outcome;
 use crate::audit;
+use crate::output::Outcome;
 use crate::solve::Precision;
 
 const EXAMPLES: &str = "\
@@ -29,7 +29,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if arguments.paths.is_empty() {
-        return crate::compare::run();
+        return crate::papers::compare::run();
     }
     audit::survey(
         &arguments.paths,

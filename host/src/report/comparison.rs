@@ -2,8 +2,8 @@
 
 use super::tables::cells;
 use crate::audit::Optimality;
-use crate::file::ProblemFile;
 use crate::output::table;
+use crate::read::file::ProblemFile;
 use crate::solve::{Answer, Run};
 
 /// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.

@@ -4,8 +4,8 @@ use equipoise::Status;
 use serde::Serialize;
 
 use super::tables::{cells, number};
-use crate::file::Instance;
-use crate::formulation::{Constraint, Reading, Role};
+use crate::read::file::Instance;
+use crate::read::formulation::{Constraint, Reading, Role};
 use crate::solve::Answer;
 
 /// One constraint in `solve --json`.

@@ -14,9 +14,9 @@ pub use structure::Structure;
 pub use tables::describe;
 pub(crate) use tables::number;
 
-use crate::commands::Outcome;
-use crate::file::ProblemFile;
 use crate::output;
+use crate::output::Outcome;
+use crate::read::file::ProblemFile;
 use crate::solve::Run;
 
 /// Prints one run as tables or as JSON.

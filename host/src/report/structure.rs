@@ -5,10 +5,10 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::file::ProblemFile;
-use crate::formula::Id;
-use crate::formulation::{Formulation, Part};
 use crate::output::{one_line, table};
+use crate::read::file::ProblemFile;
+use crate::read::formula::Id;
+use crate::read::formulation::{Formulation, Part};
 
 /// The most names that one line lists.
 const MOST_NAMES: usize = 8;

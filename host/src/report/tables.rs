@@ -5,8 +5,8 @@ use equipoise::Status;
 
 use super::{Structure, constraints};
 use crate::audit::{Optimality, Point, explain_stall};
-use crate::file::{Instance, Map, ProblemFile};
 use crate::output::{one_line, table};
+use crate::read::file::{Instance, Map, ProblemFile};
 use crate::solve::{Answer, Precision, Run};
 
 /// The most variables that a sequence's table shows for each step.

@@ -11,8 +11,8 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use equipoise::protocol::{Answer, Refusal, Reply, Request, Sizes, Solve};
 
-use crate::file::ProblemFile;
 use crate::output::{self, one_line};
+use crate::read::file::ProblemFile;
 use crate::solve::{self, Run, Settings};
 pub use device::open;
 use link::Link;

@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 use equipoise::protocol::{Numbers, Sizes, Solve};
 
 use super::{Client, Solution};
-use crate::file::ProblemFile;
+use crate::read::file::ProblemFile;
 use crate::solve::{Choice, Kind, Precision, Run, Settings, check_range, narrow};
 
 /// A file's stages in f32.
@@ -35,7 +35,7 @@ impl Steps {
         );
         check_range::<f32>(file)?;
         let has_soft_rows = file.has_soft_rows();
-        let stage = |stage: crate::file::Stage| {
+        let stage = |stage: crate::read::file::Stage| {
             let given = &stage.vectors;
             let vectors = [
                 Some(&given.offset),

@@ -5,9 +5,9 @@ use std::str::FromStr;
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 
-use crate::file::ProblemFile;
-use crate::formulation::Parametric;
 use crate::output::{quoted, suggestion};
+use crate::read::file::ProblemFile;
+use crate::read::formulation::Parametric;
 use crate::tables;
 
 /// The core's methods.

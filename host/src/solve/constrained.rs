@@ -8,8 +8,8 @@ use equipoise::{
 use super::data::{Tick, narrow};
 use super::driver::{History, budget};
 use super::{Answer, Settings};
-use crate::file::{ProblemFile, Stage};
-use crate::formulation::{Evaluator, Part};
+use crate::read::file::{ProblemFile, Stage};
+use crate::read::formulation::{Evaluator, Part};
 
 /// The core's solver, with its memory on the heap.
 pub struct Constrained<T: Real>(ConstrainedSolver<Dynamic<T, Vec<T>>>);

@@ -6,9 +6,9 @@ use anyhow::{Result, bail};
 use equipoise::set::{Ball, Bounds, HalfSpace, L1, Product, SecondOrderCone, Simplex};
 use equipoise::{AffineProblem, Dynamic, Error, Operator, Problem, Real, Set};
 
-use crate::file::{Map, ProblemFile, Shape, Vectors, with_numbers};
-use crate::formula::Program;
-use crate::formulation::{Numbers, Part};
+use crate::read::file::{Map, ProblemFile, Shape, Vectors, with_numbers};
+use crate::read::formula::Program;
+use crate::read::formulation::{Numbers, Part};
 
 /// The nearest numbers of precision `T`. A bound beyond its range becomes infinite.
 pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {

@@ -13,7 +13,7 @@ use equipoise::{
 
 use super::data::{Data, Tick, narrow};
 use super::{Answer, Choice, Run, Settings};
-use crate::file::{ProblemFile, Stage};
+use crate::read::file::{ProblemFile, Stage};
 
 /// A solver with its memory on the heap.
 pub type HostSolver<K, T> = Solver<K, Dynamic<T, Vec<T>>>;

@@ -9,8 +9,8 @@ use equipoise::inspect::scratch_needed;
 
 use super::data::Data;
 use super::{Answer, Choice, Precision, Run, Settings};
-use crate::file::{ProblemFile, Stage};
 use crate::output;
+use crate::read::file::{ProblemFile, Stage};
 
 /// The estimate takes a dense inverse, so larger problems get none.
 const LARGEST_ORDER: usize = 2000;

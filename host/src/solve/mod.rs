@@ -23,7 +23,7 @@ pub use estimate::{error_estimates, warn_if_inexact};
 pub(crate) use tabulated::tables;
 pub use ticks::Ticks;
 
-use crate::file::{Instance, ProblemFile, Stage};
+use crate::read::file::{Instance, ProblemFile, Stage};
 
 /// The number type of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]

@@ -4,7 +4,7 @@
 use equipoise::Status;
 
 use super::{Choice, Kind, Run, Settings};
-use crate::file::ProblemFile;
+use crate::read::file::ProblemFile;
 
 /// Newton's method factorises at every change of the active set, so beyond this many variables and
 /// rows a try that fails would take minutes.

@@ -6,8 +6,8 @@ use nalgebra::DMatrix;
 
 use super::data::{Tick, widen};
 use super::{Answer, Settings};
-use crate::file::ProblemFile;
-use crate::formulation::{MovingRow, Parametric, Part, Target};
+use crate::read::file::ProblemFile;
+use crate::read::formulation::{MovingRow, Parametric, Part, Target};
 use crate::tables::{Qp, Runner, Tables};
 
 /// The tables of a problem.

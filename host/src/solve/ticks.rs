@@ -8,8 +8,8 @@ use super::constrained::Constrained;
 use super::driver::{Driver, History, HostSolver, unless_limits_cross};
 use super::tabulated::Tabulated;
 use super::{Answer, Choice, Kind, Settings, check_range};
-use crate::file::{ProblemFile, Stage};
-use crate::formulation::Evaluator;
+use crate::read::file::{ProblemFile, Stage};
+use crate::read::formulation::Evaluator;
 
 /// A file's first problem by its default method, at any values of its parameters.
 pub struct Ticks<'a, T: Real> {

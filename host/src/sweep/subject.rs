@@ -4,8 +4,8 @@ use anyhow::{Result, ensure};
 use equipoise::{Real, Status};
 use serde_json::{Map, Value, json};
 
-use crate::input::Input;
 use crate::mpc::{self, MpcFile, Tick};
+use crate::read::input::Input;
 use crate::solve::{Settings, Ticks};
 
 /// A file, and what may vary in it.
@@ -103,7 +103,7 @@ impl<'a> Subject<'a> {
         let keys = match self.input {
             Input::Mpc(file) => json!(file.tick_of(numbers)),
             Input::Problem(file) => {
-                let entry = |parameter: &crate::file::Parameter| {
+                let entry = |parameter: &crate::read::file::Parameter| {
                     (
                         parameter.name.clone(),
                         nested(

@@ -2,9 +2,10 @@
 
 use std::{env, fs, panic};
 
-use equipoise_host::file::{self, Format, Map};
+use equipoise_host::read::file::{self, Format, Map};
+use equipoise_host::read::text;
 use equipoise_host::solve::{self, Choice, Precision, Settings};
-use equipoise_host::{audit, report, text};
+use equipoise_host::{audit, report};
 use fastrand::Rng;
 
 use crate::support::fixture;

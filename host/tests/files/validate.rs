@@ -2,7 +2,7 @@
 
 use equipoise::Status;
 use equipoise_host::audit::{Verdict, judge};
-use equipoise_host::file::{self, Format};
+use equipoise_host::read::file::{self, Format};
 use equipoise_host::solve::{self, Answer, Choice, Settings};
 
 use crate::support::{Scratch, checkout};

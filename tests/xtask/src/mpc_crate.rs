@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 use equipoise_host::codegen::{self, MpcDesign, Options};
-use equipoise_host::input::Input;
 use equipoise_host::mpc::MpcFile;
+use equipoise_host::read::input::Input;
 
 use crate::Board;
 use crate::process::{lock, root, target_folder};

@@ -30,8 +30,8 @@ mod work;
 mod working_set;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
-use crate::flow::rolled;
-use crate::linalg::all_finite;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::all_finite;
 use crate::memory::Needs;
 use crate::operator::Affine;
 use crate::set::Boxed;

@@ -16,9 +16,10 @@
 //! over depends on the others.
 
 use super::work::{Qp, Work};
-use crate::flow::{branch, rolled};
-use crate::linalg::{Entries, add_scaled, add_transposed, copy, dot, long_dot, multiply};
-use crate::{Real, ldl};
+use crate::Real;
+use crate::kernels::flow::{branch, rolled};
+use crate::kernels::ldl;
+use crate::kernels::linalg::{Entries, add_scaled, add_transposed, copy, dot, long_dot, multiply};
 
 /// An entry that has cancelled to this many roundings of its terms is zero. A few more would bend a
 /// row by as much as the check allows.

@@ -2,8 +2,8 @@
 
 use super::work::{Qp, State, Work};
 use crate::check::{AffinePoint, find_sizes};
-use crate::flow::rolled;
-use crate::linalg::{Entries, add_transposed, at_most, max, multiply};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, add_transposed, at_most, max, multiply};
 use crate::method::{Kernel, Workspace};
 use crate::suspects::Suspects;
 use crate::{Memory, Real};

@@ -2,8 +2,8 @@
 
 use super::work::{Qp, Work};
 use crate::Real;
-use crate::flow::{branch, rolled};
-use crate::linalg::{Entries, at_most, clamp};
+use crate::kernels::flow::{branch, rolled};
+use crate::kernels::linalg::{Entries, at_most, clamp};
 use crate::shape::Sizes;
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {

@@ -6,8 +6,8 @@
 //! ```
 
 use crate::Real;
-use crate::flow::indices;
-use crate::linalg::{Entries, copy, long_dot};
+use crate::kernels::flow::indices;
+use crate::kernels::linalg::{Entries, copy, long_dot};
 use crate::problem::Rows;
 
 #[derive(Clone, Copy)]

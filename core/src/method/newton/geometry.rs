@@ -9,8 +9,8 @@
 //! - It is *curved*: its set is known only by its prox. All such share one weight.
 
 use super::staircase::Staircase;
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, copy};
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, copy};
 use crate::problem::Rows;
 use crate::set::{Coordinate, Shares};
 use crate::{Problem, Real, Set, Shape};
@@ -139,7 +139,7 @@ impl<'a, T: Real, X: Set<T>> Geometry<'a, T, X> {
     pub fn natural_residual(&self, point: &[T], values: &[T], weights: &[T], spare: &mut [T]) -> T {
         if let Some(step) = self.curved_step(weights) {
             copy(spare, point);
-            crate::linalg::add_scaled(spare, -step, values);
+            crate::kernels::linalg::add_scaled(spare, -step, values);
             self.set.prox(spare.line_mut(0, self.variables()), step);
         }
         indices(self.unknowns()).fold(T::ZERO, |sum, i| {

@@ -5,8 +5,8 @@ use super::iterate::Iterate;
 use super::state::Vectors;
 use super::system::System;
 use crate::check::refutes;
-use crate::flow::rolled;
-use crate::linalg::{Entries, copy, max};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, copy, max};
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
 

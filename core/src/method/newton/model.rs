@@ -22,8 +22,8 @@
 use super::geometry::Geometry;
 use super::staircase::{Interval, Staircase};
 use super::system::{CURVED, FREE, HELD, ProxDerivative, Regularised, Role, System};
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, add_scaled, all_finite, copy, max, min};
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, add_scaled, all_finite, copy, max, min};
 use crate::shape::Sizes;
 use crate::{Real, Set};
 use core::ops::ControlFlow::{self, Break, Continue};
@@ -364,7 +364,7 @@ impl<T: Real, Z: Sizes, X: Set<T>> Model<'_, T, Z, X> {
                     -residual.abs()
                 };
                 let far = staircase.forces(self.guess.point.at(i)).clamp(force + push);
-                let rise = (far - force) * crate::linalg::uneven(i);
+                let rise = (far - force) * crate::kernels::linalg::uneven(i);
                 self.guess.force.put(i, force + rise);
                 self.guess.residual.put(i, residual + rise);
                 self.guess.roles.put(i, HELD);

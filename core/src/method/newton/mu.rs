@@ -1,7 +1,7 @@
 //! The strength mu of the proximal term, relative to the weights. It acts as a trust region does.
 
 use crate::Real;
-use crate::linalg::{max, min};
+use crate::kernels::linalg::{max, min};
 
 /// The usual mu, as a share of the default tolerance. It keeps the pivots of a singular model above
 /// their rounding, and is too small to slow a regular one.

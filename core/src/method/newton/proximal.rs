@@ -7,8 +7,8 @@
 use super::geometry::Geometry;
 use super::iterate::Iterate;
 use super::state::Vectors;
-use crate::flow::rolled;
-use crate::linalg::Entries;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::Entries;
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
 

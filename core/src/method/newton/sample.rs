@@ -1,8 +1,8 @@
 //! A point `u = (x, y)`, with F and G there.
 
 use super::geometry::Geometry;
-use crate::flow::indices;
-use crate::linalg::{Entries, add_scaled, all_finite, copy, long_dot};
+use crate::kernels::flow::indices;
+use crate::kernels::linalg::{Entries, add_scaled, all_finite, copy, long_dot};
 use crate::memory::Carver;
 use crate::{Real, Set};
 

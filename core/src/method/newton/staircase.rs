@@ -13,7 +13,7 @@
 //! multiplier the force is its row's value, and `left` and `right` are the row's bounds.
 
 use crate::Real;
-use crate::linalg::{clamp, max, min};
+use crate::kernels::linalg::{clamp, max, min};
 use crate::set::Coordinate;
 
 /// A closed interval, whose ends may be infinite.

@@ -5,7 +5,7 @@ use super::iterate::{CHECK_MARGIN, Iterate};
 use super::mu;
 use super::state::{Arrival, State, Task, Vectors};
 use crate::check::Check;
-use crate::linalg::{Entries, copy};
+use crate::kernels::linalg::{Entries, copy};
 use crate::memory::Cells;
 use crate::method::slopes::{SCATTERINGS, scatter};
 use crate::method::{Progress, Start};

@@ -7,10 +7,11 @@
 
 use super::derivative::Derivative;
 use super::geometry::Geometry;
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, add_scaled, clear, gather, largest};
+use crate::kernels::block_lu;
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, add_scaled, clear, gather, largest};
 use crate::shape::Sizes;
-use crate::{Real, Set, block_lu};
+use crate::{Real, Set};
 
 /// An unknown's part in an active set. It is a byte, so that it can lie among the numbers.
 pub(super) type Role = u8;

@@ -5,8 +5,8 @@
 
 use super::derivative::Derivative;
 use super::geometry::Geometry;
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, clear, largest, max, min};
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, clear, largest, max, min};
 use crate::set::Shares;
 use crate::{Real, Set};
 

@@ -18,7 +18,7 @@
 use super::frame::{Frame, Known, Posed};
 use super::{EXPLICIT_ITERATIONS, Scheme, method, settings};
 use super::{norm, require_below, require_beta, require_rule, squared_distance};
-use crate::linalg::{add_scaled, add_transposed, at_most, copy, max};
+use crate::kernels::linalg::{add_scaled, add_transposed, at_most, copy, max};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};

@@ -1,7 +1,7 @@
 //! The papers' positive definite matrices R, H and S.
 
 use crate::error::require_finite;
-use crate::linalg::{Entries, dot, lines};
+use crate::kernels::linalg::{Entries, dot, lines};
 use crate::{Error, Real};
 
 /// A symmetric positive definite matrix, as a setting of a method. Its size and definiteness are
@@ -75,7 +75,9 @@ impl<T: Real> Metric<'_, T> {
     /// An upper bound on the largest eigenvalue.
     pub(super) fn bound(&self, size: usize) -> T {
         let row_sum = |i| (0..size).fold(T::ZERO, |sum, j| sum + self.entry(i, j, size).abs());
-        (0..size).map(row_sum).fold(T::ZERO, crate::linalg::max)
+        (0..size)
+            .map(row_sum)
+            .fold(T::ZERO, crate::kernels::linalg::max)
     }
 
     /// Checks the size, the symmetry and the diagonal's sign, which is all that definiteness asks

@@ -170,5 +170,5 @@ fn squared_distance<T: Real>(a: &[T], b: &[T]) -> T {
 
 #[inline(always)]
 fn norm<T: Real>(values: &[T]) -> T {
-    crate::linalg::dot(values, values).sqrt()
+    crate::kernels::linalg::dot(values, values).sqrt()
 }

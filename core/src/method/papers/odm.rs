@@ -14,7 +14,7 @@ use super::frame::{Frame, Posed};
 use super::subproblem::{self, Accuracy, Anchor, Inner, InnerState, Outcome, Subproblem};
 use super::{IMPLICIT_ITERATIONS, Scheme, method, settings};
 use super::{require_beta, require_rule, squared_distance};
-use crate::linalg::{add_scaled, copy, dot, max};
+use crate::kernels::linalg::{add_scaled, copy, dot, max};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::problem::Rows;

@@ -1,7 +1,7 @@
 //! The multiplier's step, and penalties that even out the rows' lengths.
 
 use crate::Real;
-use crate::linalg::{Entries, dot, max, min};
+use crate::kernels::linalg::{Entries, dot, max, min};
 use crate::problem::Rows;
 
 impl<T: Real> Rows<'_, T> {

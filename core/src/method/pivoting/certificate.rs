@@ -13,9 +13,9 @@ use super::repair::{doubt, noise};
 use super::verify::find_sizes;
 use super::{Engine, Store};
 use crate::Real;
-use crate::flow::rolled;
-use crate::linalg::copy;
-use crate::linalg::{Entries, max};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::copy;
+use crate::kernels::linalg::{Entries, max};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 

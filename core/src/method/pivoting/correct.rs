@@ -4,9 +4,9 @@ use super::Store;
 use super::engine::side;
 use super::tableau::split_grid;
 use crate::Real;
-use crate::flow::{Hot, branch};
-use crate::linalg::{Entries, add_scaled, clamp, lines, long_dot};
-use crate::registers::Registers;
+use crate::kernels::flow::{Hot, branch};
+use crate::kernels::linalg::{Entries, add_scaled, clamp, lines, long_dot};
+use crate::kernels::registers::Registers;
 
 /// Sets the dependent values of the variables and the held rows.
 #[inline(always)]

@@ -22,9 +22,9 @@ use super::tableau::Change;
 use super::verify::{exact_part, find_sizes, is_credible, measure, multiply};
 use super::{Engine, Store};
 use crate::Real;
-use crate::flow::rolled;
-use crate::linalg::{Entries, at_most, clamp, max, min};
-use crate::lu::Lu;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, at_most, clamp, max, min};
+use crate::kernels::lu::Lu;
 use crate::set::Intervals;
 use crate::shape::Sizes;
 

@@ -8,8 +8,8 @@
 use super::State;
 use crate::Real;
 use crate::check::{AffineData, AffinePoint};
-use crate::flow::{Rolled, rolled};
-use crate::linalg::{Entries, clamp};
+use crate::kernels::flow::{Rolled, rolled};
+use crate::kernels::linalg::{Entries, clamp};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts};
 use crate::set::Intervals;

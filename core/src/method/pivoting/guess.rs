@@ -3,8 +3,8 @@
 use super::Store;
 use super::engine::side;
 use crate::Real;
-use crate::flow::{branch, rolled, rolled_if_long};
-use crate::linalg::{Entries, max};
+use crate::kernels::flow::{branch, rolled, rolled_if_long};
+use crate::kernels::linalg::{Entries, max};
 use crate::method::Start;
 use crate::shape::Sizes;
 

@@ -4,9 +4,9 @@ use super::Store;
 use super::engine::side;
 use super::tableau::split_grid;
 use crate::Real;
-use crate::flow::{Hot, branch, rolled};
-use crate::linalg::{Entries, clamp, long_dot};
-use crate::registers::Registers;
+use crate::kernels::flow::{Hot, branch, rolled};
+use crate::kernels::linalg::{Entries, clamp, long_dot};
+use crate::kernels::registers::Registers;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;
 

@@ -13,8 +13,8 @@ use super::state::Task;
 use super::verify::{drop_rounding, exact_part, find_sizes, is_credible, measure, multiply};
 use super::{Engine, Store};
 
-use crate::flow::rolled;
-use crate::linalg::{Entries, at_most, copy};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, at_most, copy};
 use crate::method::{Progress, Start};
 use crate::set::Intervals;
 use crate::shape::Sizes;

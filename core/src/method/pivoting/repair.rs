@@ -6,7 +6,7 @@ use super::search::grow_wary;
 use super::tableau::{Change, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, at_most, max, min};
+use crate::kernels::linalg::{Entries, at_most, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;

@@ -14,7 +14,7 @@ use super::state::Task;
 use super::verify::{is_credible, measure, multiply, screen, settle};
 use super::{Engine, Store};
 
-use crate::linalg::{Entries, clear};
+use crate::kernels::linalg::{Entries, clear};
 use crate::method::{Progress, Start};
 use crate::shape::Sizes;
 use crate::suspects::Suspects;

@@ -5,7 +5,7 @@ use super::factorise::{install_next, load};
 
 use super::{Pivoting, Store, fingerprint, run};
 use crate::error::{require_finite, require_len};
-use crate::linalg::{Entries, copy};
+use crate::kernels::linalg::{Entries, copy};
 use crate::method::Start;
 use crate::set::Boxed;
 use crate::{AffineProblem, Error, Memory, Real, Solver};

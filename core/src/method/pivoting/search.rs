@@ -18,7 +18,7 @@ use super::state::{Search, Task};
 use super::verify::multiply_rows;
 use super::{Engine, Store};
 use crate::Real;
-use crate::linalg::{Entries, clamp, max, min, uneven};
+use crate::kernels::linalg::{Entries, clamp, max, min, uneven};
 use crate::set::Intervals;
 use crate::shape::Sizes;
 use crate::suspects::Suspects;

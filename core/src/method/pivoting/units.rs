@@ -5,10 +5,10 @@
 //! which follow any such scaling.
 
 use crate::Real;
-use crate::flow::{rolled, rolled_if_long};
-use crate::linalg::{Entries, at_most, max, min, weighted_squares};
+use crate::kernels::flow::{rolled, rolled_if_long};
+use crate::kernels::linalg::{Entries, at_most, max, min, weighted_squares};
+use crate::kernels::registers::Registers;
 use crate::problem::Rows;
-use crate::registers::Registers;
 use crate::shape::Sizes;
 
 const BALANCING_PASSES: usize = 32;

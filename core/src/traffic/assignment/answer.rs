@@ -2,7 +2,7 @@
 
 use super::routes::total;
 use super::{Assignment, Storage, objective};
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 
 impl<S: Storage, R> Assignment<'_, S, R> {
     /// What all trips pay above the cost of their cheapest routes, as a share of what they pay.

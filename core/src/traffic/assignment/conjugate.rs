@@ -4,7 +4,7 @@ use super::preconditioner::Preconditioner;
 use super::storage::{List, Storage};
 use super::system::{System, Tangent};
 use crate::Error;
-use crate::linalg::{add_scaled, dot};
+use crate::kernels::linalg::{add_scaled, dot};
 
 const MOST_ITERATIONS: usize = 200;
 /// By how much one solve shrinks the squared residual.

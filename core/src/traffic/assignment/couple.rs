@@ -1,7 +1,7 @@
 //! The interior-point method's pairs of positive numbers, whose products fall to zero.
 
 use crate::Real;
-use crate::linalg::max;
+use crate::kernels::linalg::max;
 
 /// How much of the way to zero a number may go in one iteration.
 const MOST_SHARE: f64 = 0.95;

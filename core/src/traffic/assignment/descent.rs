@@ -18,7 +18,7 @@ use super::routes::Routes;
 use super::shift::{Change, advance};
 use super::storage::{List, Storage};
 use crate::Error;
-use crate::linalg::{Entries, clamp, max};
+use crate::kernels::linalg::{Entries, clamp, max};
 
 /// The most passes in each round. Early models are poor, so they are not worth many.
 const MOST_PASSES: [u32; 10] = [8, 12, 18, 27, 40, 60, 90, 135, 200, 300];

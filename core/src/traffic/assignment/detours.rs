@@ -9,7 +9,7 @@ use super::routes::{Route, Routes};
 use super::shift::Tally;
 use super::storage::{List, Span, Storage, add};
 use crate::Error;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 
 /// The links that gain the trips which shift on to a detour, and the links that lose them.
 #[derive(Clone, Copy)]

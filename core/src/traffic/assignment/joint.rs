@@ -18,7 +18,7 @@ use super::shift::{Change, advance};
 use super::storage::{List, Storage};
 use super::system::{Group, System, Tangent};
 use crate::Error;
-use crate::linalg::{Entries, clamp, max, min};
+use crate::kernels::linalg::{Entries, clamp, max, min};
 
 const MOST_ITERATIONS: usize = 60;
 

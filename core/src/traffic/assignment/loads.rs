@@ -7,7 +7,7 @@
 //! with it.
 
 use super::storage::{List, Storage};
-use crate::linalg::{Entries, clamp, max};
+use crate::kernels::linalg::{Entries, clamp, max};
 use crate::traffic::{Demand, Link};
 use crate::{Error, Real};
 

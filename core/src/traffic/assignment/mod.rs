@@ -32,7 +32,7 @@ pub use routes::Router;
 pub use storage::Storage;
 
 use super::{Demand, Link};
-use crate::linalg::{clamp, max, min};
+use crate::kernels::linalg::{clamp, max, min};
 use crate::{Error, Status};
 use descent::descend;
 use joint::Scales;

@@ -1,6 +1,6 @@
 //! Beckmann's objective, which the equilibrium minimises.
 
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::traffic::{Demand, Link};
 
 /// The integral of the links' times. There is none where links slow each other unequally.

@@ -8,7 +8,7 @@ use super::loads::{Loads, Row, cost_of};
 use super::routes::{Router, ask};
 use super::storage::{List, Storage};
 use crate::Error;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::traffic::Demand;
 
 /// Far above the rounding of the two sums.

@@ -1,6 +1,6 @@
 //! How boldly the next iteration may step, judged by how the last ones went.
 
-use crate::linalg::{max, min};
+use crate::kernels::linalg::{max, min};
 
 /// Far from the equilibrium, sweeps alone gain as much as a joint step, and cost less.
 const MOST_SWEEPS_ALONE: u32 = 4;

@@ -9,7 +9,7 @@ use super::detours::{Detours, Turn};
 use super::routes::{Route, Routes, fullest};
 use super::storage::{List, Storage};
 use crate::Error;
-use crate::linalg::{Entries, clamp, max};
+use crate::kernels::linalg::{Entries, clamp, max};
 
 /// The trips shifted on to a detour, between their bounds.
 #[derive(Clone, Copy, Default)]

@@ -9,7 +9,7 @@
 
 use super::storage::{List, Storage, add};
 use super::system::{System, Tangent};
-use crate::linalg::{Entries, add_scaled, dot, max};
+use crate::kernels::linalg::{Entries, add_scaled, dot, max};
 use crate::{Error, Real};
 
 /// The matrix is dense in the full links, so any beyond this many enter P.

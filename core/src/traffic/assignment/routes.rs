@@ -3,7 +3,7 @@
 use super::loads::{Loads, cost_of};
 use super::storage::{List, Span, Storage, add};
 use crate::Error;
-use crate::linalg::{Entries, max};
+use crate::kernels::linalg::{Entries, max};
 use crate::traffic::Demand;
 
 /// A route that has carried nothing for more searches than this is dropped.

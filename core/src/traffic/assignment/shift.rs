@@ -2,7 +2,7 @@
 
 use super::loads::Loads;
 use super::storage::{List, Storage, add};
-use crate::linalg::{Entries, max, min};
+use crate::kernels::linalg::{Entries, max, min};
 use crate::{Error, Real};
 
 const MOST_TRIALS: usize = 80;

@@ -10,7 +10,7 @@ use super::loads::{Loads, cost_of};
 use super::routes::{Route, Routes, fullest};
 use super::shift::{Tally, advance};
 use super::storage::{List, Storage, add};
-use crate::linalg::{Entries, clamp, max, min};
+use crate::kernels::linalg::{Entries, clamp, max, min};
 use crate::set::{NonNegative, Simplex};
 use crate::{Error, Set};
 

@@ -12,7 +12,7 @@ use super::routes::Routes;
 use super::shift::Change;
 use super::storage::{List, Span, Storage, add};
 use crate::Error;
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 
 /// A cost, and its derivative.
 #[derive(Clone, Copy, Default)]

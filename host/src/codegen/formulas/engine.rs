@@ -6,7 +6,7 @@ use equipoise::{ConstrainedSolver, Fixed, constrained_memory_needed};
 use super::plan::Plan;
 use crate::codegen::design::solver_bytes;
 use crate::codegen::syntax::fill;
-use crate::formulation::{Part, Target};
+use crate::read::formulation::{Part, Target};
 use crate::solve::Kind;
 
 pub struct Module {

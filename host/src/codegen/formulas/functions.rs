@@ -2,9 +2,9 @@
 
 use super::plan::{Home, Plan};
 use crate::codegen::syntax::{fill, wrapped};
-use crate::formula::{Id, Program};
-use crate::formulation::{Constraint, Part, Sparse};
 use crate::output::one_line;
+use crate::read::formula::{Id, Program};
+use crate::read::formulation::{Constraint, Part, Sparse};
 use crate::solve::Kind;
 
 /// The parts that the core's problem takes in one call, and that call.

@@ -14,7 +14,7 @@ use anyhow::Result;
 
 use super::design::{Design, List, Method, Setter};
 use super::problem::replay::{self, Calls};
-use crate::file::{Analysis, ProblemFile};
+use crate::read::file::{Analysis, ProblemFile};
 use crate::solve::{self, Precision};
 use plan::Plan;
 

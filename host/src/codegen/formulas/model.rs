@@ -10,8 +10,8 @@ use crate::codegen::design::{Argument, Setter};
 use crate::codegen::problem::sets;
 use crate::codegen::problem::vectors::Group;
 use crate::codegen::syntax::{fill, static_matrix, static_vector};
-use crate::formula::Program;
-use crate::formulation::Part;
+use crate::read::formula::Program;
+use crate::read::formulation::Part;
 use crate::solve::{Kind, widen};
 
 const DATA_HEAD: &str = "\

@@ -3,8 +3,8 @@
 use super::plan::Plan;
 use crate::codegen::design::{Argument, Member, Setter};
 use crate::codegen::syntax::{Identifiers, fill};
-use crate::file::{Parameter, ProblemFile};
-use crate::formula::Extent;
+use crate::read::file::{Parameter, ProblemFile};
+use crate::read::formula::Extent;
 
 /// What follows `set_` in the names of the setters that are not a parameter's.
 const OTHER_SETTERS: [&str; 7] = [

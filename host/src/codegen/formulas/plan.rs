@@ -10,9 +10,9 @@ use anyhow::Result;
 use super::parameters;
 use super::printer;
 use crate::codegen::problem::vectors::Group;
-use crate::file::{Analysis, ProblemFile};
-use crate::formula::{Degree, Extent, Id, Node, Program};
-use crate::formulation::{Formulation, Input, Numbers, Part, Sparse};
+use crate::read::file::{Analysis, ProblemFile};
+use crate::read::formula::{Degree, Extent, Id, Node, Program};
+use crate::read::formulation::{Formulation, Input, Numbers, Part, Sparse};
 use crate::solve::{self, Choice, Kind, narrow};
 use crate::tables::Tables;
 

@@ -4,7 +4,7 @@
 //! step that is used once stands inside its user, unless that would make the line long.
 
 use crate::codegen::syntax::{Identifiers, number};
-use crate::formula::{Arithmetic, Id, Node, Program};
+use crate::read::formula::{Arithmetic, Id, Node, Program};
 
 /// An expression longer than this gets a name.
 const LONGEST_EXPRESSION: usize = 48;

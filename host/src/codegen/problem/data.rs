@@ -3,7 +3,7 @@
 use super::vectors::Group;
 use crate::codegen::design::count_of;
 use crate::codegen::syntax::{static_matrix, static_vector};
-use crate::file::ProblemFile;
+use crate::read::file::ProblemFile;
 
 const HEAD: &str = "\
 //! The numbers of the problem file, rounded to f32. They stay in flash.

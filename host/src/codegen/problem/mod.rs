@@ -9,7 +9,7 @@ pub(super) mod vectors;
 use anyhow::Result;
 
 use super::design::{Design, Method};
-use crate::file::ProblemFile;
+use crate::read::file::ProblemFile;
 use crate::solve::{self, Choice, Kind};
 use replay::Calls;
 use vectors::Group;

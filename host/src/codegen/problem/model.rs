@@ -8,7 +8,7 @@ use super::sets::{self, Places};
 use super::vectors::Group;
 use crate::codegen::design::count_of;
 use crate::codegen::syntax::fill;
-use crate::file::ProblemFile;
+use crate::read::file::ProblemFile;
 use crate::solve;
 
 const SET_START: &str = "engine.set_start(&data::START, &[0.0; crate::ROWS])?;\n";

@@ -2,7 +2,7 @@
 
 use super::vectors::Group;
 use crate::codegen::design::Tick;
-use crate::file::{Parameter, ProblemFile, Stage, Vectors};
+use crate::read::file::{Parameter, ProblemFile, Stage, Vectors};
 use crate::solve::Answer;
 
 /// The most solves that a generated test repeats. More would only slow its compilation.

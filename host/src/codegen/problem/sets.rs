@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::file::{ProblemFile, Shape};
+use crate::read::file::{ProblemFile, Shape};
 
 /// The most factors that the core's `Product` takes as a tuple.
 const LONGEST_TUPLE: usize = 6;

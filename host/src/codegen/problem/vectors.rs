@@ -1,7 +1,7 @@
 //! The vectors that a generated solver lets its user replace.
 
 use crate::codegen::design::{Argument, Method, Setter};
-use crate::file::{ProblemFile, Vectors};
+use crate::read::file::{ProblemFile, Vectors};
 
 /// A vector's key in the file, what it is, and its values.
 type Member = (&'static str, &'static str, fn(&Vectors) -> &[f64]);

@@ -13,7 +13,7 @@ use equipoise::Status;
 
 use super::{Model, Move, MpcFile, Run, Stage};
 use crate::audit::{Finding, Verdict};
-use crate::file::ExpectedStatus;
+use crate::read::file::ExpectedStatus;
 use crate::solve::Precision;
 pub use optimum::Optimum;
 

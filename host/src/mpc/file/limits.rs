@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::model::MAX_SIGNALS;
 use super::values::{count, vector};
-use crate::document::{Field, Table};
-use crate::file::{bound, row_weight};
 use crate::mpc::{Limit, LimitKind, Model, Vector};
 use crate::output::quoted;
+use crate::read::document::{Field, Table};
+use crate::read::file::{bound, row_weight};
 
 pub const KEYS: [&str; 11] = [
     "input_lower",

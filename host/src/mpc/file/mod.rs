@@ -10,8 +10,8 @@ use anyhow::Result;
 pub use scenario::Scenario;
 
 use super::{Condensed, Model, Tick};
-use crate::document::{Document, Field, MAX_VALUES, Outline, Syntax, Table};
-use crate::file::{self, ExpectedStatus, MAX_STEPS};
+use crate::read::document::{Document, Field, MAX_VALUES, Outline, Syntax, Table};
+use crate::read::file::{self, ExpectedStatus, MAX_STEPS};
 
 /// The keys that a step of the sequence may have too, beside those of a tick.
 const STEP_KEYS: [&str; 5] = ["name", "source", "note", "expect", "cold"];

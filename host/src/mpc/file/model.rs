@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use super::limits;
 use super::values::{matrix, names, some, weight, whole, width};
-use crate::document::{Field, Table};
 use crate::mpc::{Matrix, Model, Plant, Terminal, riccati};
 use crate::output::{quoted, suggestion};
+use crate::read::document::{Field, Table};
 use crate::tables::MAX_ROWS;
 
 /// The most states, and the most inputs, outputs and disturbances.

@@ -2,11 +2,11 @@
 
 use anyhow::Result;
 
-use crate::document::Field;
 use crate::mpc::riccati::square_root;
 use crate::mpc::{Matrix, Vector};
+use crate::read::document::Field;
 
-pub(super) use crate::file::{count, names};
+pub(super) use crate::read::file::{count, names};
 
 /// The two halves of a weight may differ by this share, as when they were rounded apart.
 const ASYMMETRY: f64 = 1e-6;

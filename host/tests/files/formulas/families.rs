@@ -1,6 +1,6 @@
 //! Seeded problems in formulas, built around an answer and prices that were chosen first.
 
-use equipoise_host::file::{self, Format, ProblemFile, Syntax};
+use equipoise_host::read::file::{self, Format, ProblemFile, Syntax};
 use equipoise_host::solve::{self, Choice, Precision, Settings, Ticks};
 use equipoise_host::{audit, report};
 use fastrand::Rng;

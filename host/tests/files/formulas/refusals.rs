@@ -1,6 +1,6 @@
 //! Mistakes in formulas, and files that would grow past a limit.
 
-use equipoise_host::file::{self, Format, Syntax};
+use equipoise_host::read::file::{self, Format, Syntax};
 
 #[track_caller]
 fn check(text: &str, message: &str) {

@@ -1,7 +1,7 @@
 //! Each mistake in an MPC file gets an error that names its key.
 
-use equipoise_host::file::Syntax;
 use equipoise_host::mpc;
+use equipoise_host::read::file::Syntax;
 use equipoise_host::solve::{Precision, Settings};
 use fastrand::Rng;
 use serde_json::{Value, json};

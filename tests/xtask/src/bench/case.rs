@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use equipoise::problems::{ladder, twelve_routes};
-use equipoise_host::file::{self, Map, Named, ProblemFile, Stage};
 use equipoise_host::output;
+use equipoise_host::read::file::{self, Map, Named, ProblemFile, Stage};
 use equipoise_host::solve::{self, Choice, Kind, Request, Settings};
 
 use super::budget::Metering;

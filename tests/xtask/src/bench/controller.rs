@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 use equipoise_host::codegen::MpcDesign;
-use equipoise_host::input::Input;
 use equipoise_host::mpc::{self, MpcFile};
+use equipoise_host::read::input::Input;
 use equipoise_host::solve::{Precision, Settings};
 use equipoise_host::{output, tables};
 

@@ -4,7 +4,7 @@
 //! so the optimiser sees none of the numbers.
 
 use anyhow::Result;
-use equipoise_host::file::{Map, Named, Stage};
+use equipoise_host::read::file::{Map, Named, Stage};
 use equipoise_host::solve::{Kind, Precision};
 
 use super::budget::Metering;

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use equipoise_host::file::{self, Syntax};
-use equipoise_host::input::Input;
+use equipoise_host::read::file::{self, Syntax};
+use equipoise_host::read::input::Input;
 use equipoise_host::solve::Settings;
 use equipoise_host::sweep::{self, Subject, worst_file};
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use equipoise::Status;
 use equipoise::protocol::{Answer, Info, Receiver, Refusal, Reply, Request, Sizes, Solve};
-use equipoise_host::file;
+use equipoise_host::read::file;
 use equipoise_host::serial::{Client, Patience, Steps};
 use equipoise_host::solve::Settings;
 

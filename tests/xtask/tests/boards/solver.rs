@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use equipoise_host::file;
+use equipoise_host::read::file;
 use equipoise_host::serial::{Steps, longest_solve};
 use equipoise_host::solve::Settings;
 use serde_json::json;

@@ -3,7 +3,8 @@
 use std::fs;
 
 use anyhow::Result;
-use equipoise_host::{file, solve};
+use equipoise_host::read::file;
+use equipoise_host::solve;
 use object::{Object, ObjectSection};
 use xtask::process::root;
 use xtask::{Board, Image, emulator};

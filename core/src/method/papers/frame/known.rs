@@ -2,8 +2,8 @@
 
 use super::posed::Posed;
 use crate::Real;
-use crate::flow::{indices, rolled};
-use crate::linalg::{Entries, all_finite, copy};
+use crate::kernels::flow::{indices, rolled};
+use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::method::Meter;
 
 /// A point, and F there.

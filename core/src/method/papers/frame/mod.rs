@@ -11,7 +11,7 @@ pub(super) use posed::Posed;
 
 use super::Scheme;
 use crate::check::{Candidate, Check, CheckState};
-use crate::linalg::{all_finite, copy, largest, max};
+use crate::kernels::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
 use crate::method::{Meter, Parts, Progress, Start};
 use crate::{Error, Real, Status};

@@ -1,8 +1,8 @@
 //! The scale of F, from which the settings that are not given are taken.
 
 use super::{Frame, Posed};
-use crate::flow::rolled;
-use crate::linalg::{Entries, largest, max, uneven};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, largest, max, uneven};
 use crate::{Real, Set};
 
 /// A secant spans this share of the largest variable.

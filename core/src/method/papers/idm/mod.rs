@@ -21,7 +21,7 @@ mod run;
 use super::frame::Posed;
 use super::metric::is_positive_definite;
 use super::{Metric, require, require_class, require_rule, settings};
-use crate::linalg::Entries;
+use crate::kernels::linalg::Entries;
 use crate::{Error, Real};
 
 /// Sui and Liu's improved decomposition methods IDM-I and IDM-II: one strongly monotone

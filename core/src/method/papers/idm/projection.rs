@@ -8,7 +8,7 @@
 //! when R is a multiple of the identity.
 
 use super::super::Metric;
-use crate::linalg::{Entries, copy, largest, max};
+use crate::kernels::linalg::{Entries, copy, largest, max};
 use crate::{Real, Set};
 
 /// Enough to reach rounding error in `f64` when R's condition number is a million.

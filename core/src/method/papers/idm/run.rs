@@ -7,7 +7,7 @@ use super::super::subproblem::{
 use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method, squared_distance};
 use super::Idm;
 use super::projection::{Projection, ProjectionState};
-use crate::linalg::{Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max};
+use crate::kernels::linalg::{Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};

@@ -3,7 +3,7 @@
 use super::super::Metric;
 use super::super::subproblem::{Anchor, Subproblem, block};
 use super::lqp::Lqp;
-use crate::linalg::{add_scaled, dot};
+use crate::kernels::linalg::{add_scaled, dot};
 use crate::problem::Rows;
 use crate::{Real, Set};
 

@@ -19,7 +19,7 @@
 //! So a variable at rest does not move by rounding, and a distant bound costs it no digits.
 
 use crate::Real;
-use crate::linalg::{clamp, max};
+use crate::kernels::linalg::{clamp, max};
 
 #[derive(Clone, Copy)]
 pub struct Lqp<T> {

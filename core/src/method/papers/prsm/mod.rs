@@ -22,7 +22,7 @@ mod run;
 
 use super::frame::Posed;
 use super::{Metric, require, require_below, require_beta, require_class, require_rule, settings};
-use crate::linalg::at_most;
+use crate::kernels::linalg::at_most;
 use crate::{Error, Real, Set};
 
 /// Sun and Liu's inexact generalised Peaceman-Rachford splitting with logarithmic-quadratic

@@ -1,7 +1,7 @@
 //! The paper's own stopping rule, from its section 4.
 
 use super::super::frame::{Frame, Posed};
-use crate::linalg::{Entries, add_transposed, clamp, copy, dot, max};
+use crate::kernels::linalg::{Entries, add_transposed, clamp, copy, dot, max};
 use crate::{Real, Set};
 
 /// `start` is the natural residual at which the run began.

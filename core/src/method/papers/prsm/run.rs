@@ -6,7 +6,7 @@ use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method};
 use super::equation::Equation;
 use super::lqp::Lqp;
 use super::{Prsm, rule};
-use crate::linalg::{Entries, clamp, copy, dot, min};
+use crate::kernels::linalg::{Entries, clamp, copy, dot, min};
 use crate::memory::{Carver, Cells};
 use crate::method::Progress;
 use crate::problem::Rows;

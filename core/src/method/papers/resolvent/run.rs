@@ -3,7 +3,7 @@
 use super::super::frame::{Frame, Posed};
 use super::super::{EXPLICIT_ITERATIONS, Scheme, method, require_below, require_rule};
 use super::{Resolvent, ResolventStep};
-use crate::linalg::{Entries, add_transposed, at_most, copy, dot, max};
+use crate::kernels::linalg::{Entries, add_transposed, at_most, copy, dot, max};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};

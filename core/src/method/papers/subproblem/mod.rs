@@ -16,7 +16,7 @@ mod newton;
 mod qr;
 
 use crate::Real;
-use crate::linalg::copy;
+use crate::kernels::linalg::copy;
 use crate::memory::Carver;
 use qr::Qr;
 

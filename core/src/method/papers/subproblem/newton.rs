@@ -4,7 +4,7 @@ use super::super::frame::{Frame, Posed};
 use super::super::{norm, squared_distance};
 use super::{Accuracy, Anchor, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut};
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, at_most, copy, largest, max, min};
+use crate::kernels::linalg::{Entries, add_scaled, at_most, copy, largest, max, min};
 
 const MOST_STEPS: u8 = 200;
 /// After this many halvings a step is taken even uphill: it has only just crossed a kink, and the

@@ -5,7 +5,7 @@
 
 use super::super::norm;
 use crate::Real;
-use crate::linalg::{Entries, add_scaled, dot};
+use crate::kernels::linalg::{Entries, add_scaled, dot};
 
 pub struct Qr<'a, T> {
     /// By columns: R above the diagonal, and from the diagonal down each reflection `I - v v'`.

@@ -4,7 +4,7 @@
 use std::fs;
 
 use anyhow::{Result, bail};
-use equipoise_host::file::{Map, Stage};
+use equipoise_host::read::file::{Map, Stage};
 use equipoise_host::solve::Precision;
 
 use super::daqp::{NO_BOUND, RELEASES, compile};

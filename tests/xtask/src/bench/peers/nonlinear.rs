@@ -9,7 +9,7 @@ use std::process::Command;
 use anyhow::{Result, bail};
 use equipoise::Set;
 use equipoise::set::{NonNegative, Simplex};
-use equipoise_host::file::{Map, Named};
+use equipoise_host::read::file::{Map, Named};
 use equipoise_host::solve::{Kind, Precision};
 
 use super::{glue, library};

@@ -1,0 +1,151 @@
+//! Telling the compiler which loops to unroll and which branches to keep. No result depends on it.
+
+use crate::kernels::registers::CAPACITY;
+use crate::shape::Sizes;
+use core::marker::PhantomData;
+
+/// `0..len`, for a loop that the compiler must not unroll: flash is scarce, and most loops are
+/// seldom run. It costs three instructions a turn.
+#[inline(always)]
+pub(crate) fn rolled(len: usize) -> Rolled {
+    counting(len, true)
+}
+
+/// As [`rolled`], for a loop that every cold start runs: a very short one may be unrolled.
+#[inline(always)]
+pub(crate) fn rolled_if_long(len: usize) -> Rolled {
+    counting(len, len > 6)
+}
+
+/// `0..len`, for a loop that every iteration of a small problem runs: it may be unrolled up to the
+/// length at which flash begins to count for more.
+#[inline(always)]
+pub(crate) fn indices(len: usize) -> Rolled {
+    counting(len, len > SMALL)
+}
+
+/// The most unknowns of a small problem.
+pub(crate) const SMALL: usize = 12;
+
+/// `0..len`, with the count hidden from the compiler if `opaque`.
+#[inline(always)]
+pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
+    Rolled {
+        next: 0,
+        len,
+        opaque,
+    }
+}
+
+pub(crate) struct Rolled {
+    next: usize,
+    len: usize,
+    opaque: bool,
+}
+
+impl Rolled {
+    #[inline(always)]
+    pub fn starting_at(self, next: usize) -> Self {
+        Self { next, ..self }
+    }
+}
+
+impl Iterator for Rolled {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let index = self.next;
+        (index < self.len).then(|| {
+            // With an operating system, speed counts for more than size.
+            self.next = if self.opaque && cfg!(target_os = "none") {
+                core::hint::black_box(index + 1)
+            } else {
+                index + 1
+            };
+            index
+        })
+    }
+}
+
+/// Keeps the branch that it stands in a branch. On a Cortex-M the compiler would sooner run both
+/// ways and choose between the results, which takes several times the instructions.
+#[inline(always)]
+pub(crate) fn branch() {
+    if cfg!(target_arch = "arm") {
+        core::hint::black_box(());
+    }
+}
+
+/// Soft floats dwarf the upkeep of a loop, and a debug build would keep every unused turn.
+pub(crate) const WRITES_OUT: bool = !cfg!(debug_assertions) && cfg!(hardware_f32);
+
+/// The longest loop that is written out though each turn does a whole vector's work.
+const HEAVY_TURNS: usize = 12;
+
+/// A loop over `0..len` that every solve runs. With an FPU its upkeep can be a third of its cost,
+/// so it is written out if its length is a constant of at most `MOST`.
+pub(crate) struct Hot<Z, const MOST: usize> {
+    indices: Rolled,
+    sizes: PhantomData<Z>,
+}
+
+impl<Z: Sizes> Hot<Z, CAPACITY> {
+    /// With a few instructions in each turn.
+    #[inline(always)]
+    pub fn light(_: Z, len: usize) -> Self {
+        Self::over(counting(len, false))
+    }
+}
+
+impl<Z: Sizes> Hot<Z, HEAVY_TURNS> {
+    /// With a whole vector's work in each turn.
+    #[inline(always)]
+    pub fn heavy(sizes: Z, len: usize) -> Self {
+        Self::over(counting(
+            len,
+            sizes.favours_size() && cfg!(target_os = "none"),
+        ))
+    }
+}
+
+impl<Z: Sizes> Hot<Z, SMALL> {
+    /// With a whole matrix's work in each turn.
+    #[inline(always)]
+    pub fn small(_: Z, len: usize) -> Self {
+        Self::over(counting(len, len > SMALL || !WRITES_OUT))
+    }
+}
+
+impl<Z: Sizes, const MOST: usize> Hot<Z, MOST> {
+    #[inline(always)]
+    fn over(indices: Rolled) -> Self {
+        Self {
+            indices,
+            sizes: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_written_out(&self) -> bool {
+        WRITES_OUT && Z::ARE_FIXED && self.indices.len <= MOST && !self.indices.opaque
+    }
+
+    /// Mark `visit` as `#[inline(always)]`.
+    #[inline(always)]
+    pub fn each(self, mut visit: impl FnMut(usize)) {
+        macro_rules! turns {
+            ($($i:literal)*) => {
+                const { assert!([$($i),*].len() >= MOST) };
+                $(if const { $i < MOST } && $i < self.indices.len { visit($i); })*
+            };
+        }
+        if const { WRITES_OUT && Z::ARE_FIXED } && self.is_written_out() {
+            turns!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19 20 21 22 23 24 25 26 27);
+        } else {
+            for i in self.indices {
+                visit(i);
+            }
+        }
+    }
+}

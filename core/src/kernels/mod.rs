@@ -1,0 +1,9 @@
+//! Vector and matrix kernels, and the means of steering the compiler. They know of no method.
+
+pub(crate) mod block_lu;
+pub(crate) mod flow;
+pub(crate) mod ldl;
+pub(crate) mod linalg;
+pub(crate) mod lu;
+pub(crate) mod registers;
+pub(crate) mod short;

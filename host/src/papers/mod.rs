@@ -1,0 +1,6 @@
+//! The four papers: their tables beside ours, and the core against references written from them.
+
+pub mod compare;
+mod experiment;
+mod reference;
+pub mod reproduce;

@@ -1,0 +1,146 @@
+//! Sun and Liu's generalised PRSM with LQP regularisation, Tables 2 to 4.
+
+use anyhow::Result;
+use equipoise::method::{Metric, Prsm};
+use equipoise::problems::ladder;
+
+use super::figure::{Digits, Figure, Rule, Table};
+use super::{column, iterations, measure};
+use crate::papers::experiment::Experiment;
+use crate::papers::reference::problems;
+
+const PAPER: &str = "prsm-lqp";
+
+const ROUTE_COUNTS: [u8; 8] = [10, 9, 6, 7, 4, 9, 2, 2];
+const ALPHAS: [f64; 4] = [0.3, 0.6, 0.9, 1.2];
+/// The capacity, the tolerance, and the iterations at each alpha.
+const COUNTS: [(f64, f64, [u8; 4]); 6] = [
+    (30.0, 1e-4, [121, 103, 97, 90]),
+    (30.0, 1e-5, [142, 127, 121, 114]),
+    (30.0, 1e-6, [163, 151, 146, 135]),
+    (40.0, 1e-4, [133, 121, 120, 115]),
+    (40.0, 1e-5, [152, 149, 143, 138]),
+    (40.0, 1e-6, [179, 169, 167, 165]),
+];
+const FLOWS: [f64; 28] = [
+    0.0, 12.94, 40.0, 12.94, 0.0, 40.0, 34.73, 32.90, 0.0, 0.0, 0.0, 33.95, 27.06, 12.94, 27.06,
+    5.27, 1.83, 32.90, 5.27, 5.27, 5.27, 33.95, 0.0, 12.94, 40.0, 32.32, 34.16, 0.0,
+];
+/// The links that have a toll, counted from one.
+const TOLLS: [(usize, f64); 3] = [(3, 251.5), (6, 1254.1), (25, 1180.9)];
+const MISPRINTED_LINKS: [usize; 3] = [19, 20, 21];
+
+/// The two parameters that differ between the paper's runs and ours.
+#[derive(Clone, Copy)]
+struct Tuning {
+    beta: f64,
+    weight: f64,
+    rule: Rule,
+    reason: &'static str,
+}
+
+const PRINTED: Tuning = Tuning {
+    beta: 0.8,
+    weight: 100.0,
+    rule: Rule::Free,
+    reason: "The printed parameters do not give the printed counts with exact subproblems. The trend in alpha holds.",
+};
+const RETUNED: Tuning = Tuning {
+    beta: 10.0,
+    weight: 10.0,
+    rule: Rule::Under,
+    reason: "These parameters suit the problem's scale, and must stay under the printed counts.",
+};
+
+impl Tuning {
+    fn method(self, alpha: f64, epsilon: f64) -> Prsm<'static, f64> {
+        Prsm::new()
+            .alpha(alpha)
+            .r(0.8)
+            .allow_edge()
+            .beta(self.beta)
+            .mu(0.01)
+            .first_weights(Metric::Uniform(0.9))
+            .second_weights(Metric::Uniform(self.weight))
+            .inner_tolerance(0.0)
+            .slack_start(1.0)
+            .paper_rule(epsilon)
+    }
+}
+
+pub fn tables() -> Result<Vec<Table>> {
+    Ok(vec![
+        route_counts(),
+        counts(PRINTED)?,
+        counts(RETUNED)?,
+        flows_and_tolls()?,
+    ])
+}
+
+fn route_counts() -> Table {
+    let network = problems::ladder();
+    let pairs = problems::LADDER_PAIRS.iter().zip(network.pairs.row_iter());
+    let figures = pairs
+        .zip(ROUTE_COUNTS)
+        .map(|(((origin, destination, ..), routes), count)| Figure {
+            case: format!("pair ({origin}, {destination}): routes"),
+            published: count.into(),
+            measured: routes.sum(),
+            digits: Digits::Count,
+            rule: Rule::Digits,
+            reason: "",
+        });
+    Table {
+        paper: PAPER,
+        number: "2",
+        caption: "routes of the ladder that stands for the missing figure".into(),
+        figures: figures.collect(),
+    }
+}
+
+fn counts(tuning: Tuning) -> Result<Table> {
+    let parameters = format!("beta = {}, R = {}I", tuning.beta, tuning.weight);
+    let mut figures = Vec::new();
+    for (capacity, epsilon, published) in COUNTS {
+        let experiment = Experiment::ladder(capacity)?;
+        for (alpha, count) in ALPHAS.into_iter().zip(published) {
+            figures.push(Figure {
+                case: format!("{parameters}, capacity {capacity}, tolerance {epsilon:e}, alpha = {alpha}: iterations"),
+                published: count.into(),
+                measured: iterations(&experiment.run(tuning.method(alpha, epsilon))?),
+                digits: Digits::Count,
+                rule: tuning.rule,
+                reason: tuning.reason,
+            });
+        }
+    }
+    Ok(Table {
+        paper: PAPER,
+        number: "3",
+        caption: format!("{parameters} (the IADMM column is a method that the paper only cites)"),
+        figures,
+    })
+}
+
+fn flows_and_tolls() -> Result<Table> {
+    let record = Experiment::ladder(40.0)?.run(RETUNED.method(0.9, 1e-8))?;
+    let (network, answer) = (ladder(40.0)?, &record.answer);
+    let flow = |link| measure(&record, network.operator().link_flow(link, &answer.x));
+    let mut figures = column(|link| format!("link {link}: flow"), &FLOWS, flow, 2);
+    for link in MISPRINTED_LINKS {
+        figures[link - 1].rule = Rule::Zero(0.01);
+        figures[link - 1].reason = "A misprint: the paper's own flows leave nothing for this link.";
+    }
+    let mut tolls = [0.0; FLOWS.len()];
+    for (link, toll) in TOLLS {
+        tolls[link - 1] = toll;
+    }
+    let toll = |link: usize| measure(&record, answer.y[link]);
+    figures.extend(column(|link| format!("link {link}: toll"), &tolls, toll, 1));
+    Ok(Table {
+        paper: PAPER,
+        number: "4",
+        caption: "link flows and tolls at capacity 40".into(),
+        figures,
+    })
+}
