@@ -46,14 +46,23 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     fn largest_response(&self, row: usize, pivot: T) -> T {
         let norms = self.tables.norms();
         let reach = norms.at(row) + self.sum_over_active(|r, other| r.abs() * norms.at(other));
+        let variables = 0..self.tables.sizes().variables();
+        if pivot <= T::EPSILON * reach * reach {
+            // It would take the place of an active row, and the norms are all that says how far.
+            let widest = variables
+                .map(|variable| norms.at(variable))
+                .fold(T::ZERO, max);
+            return if reach > norms.at(row) {
+                widest / norms.at(row)
+            } else {
+                T::ZERO
+            };
+        }
         let response = |variable| {
             let held = self.sum_over_active(|r, other| r * self.tables.gram(variable, other));
-            (self.tables.gram(variable, row) - held).abs()
+            (self.tables.gram(variable, row) - held).abs() / pivot
         };
-        let largest = (0..self.tables.sizes().variables())
-            .map(response)
-            .fold(T::ZERO, max);
-        largest / max(pivot, max(T::EPSILON * reach * reach, T::MIN_POSITIVE))
+        variables.map(response).fold(T::ZERO, max)
     }
 
     /// Of a term in each active row's entry of r, and in that row.

@@ -51,6 +51,18 @@ pub struct Finding {
     pub error: Option<f64>,
 }
 
+impl Finding {
+    /// Keeps the verdict on the stage with this index, if it is the worst so far.
+    pub(crate) fn note(&mut self, index: usize, verdict: Verdict, reason: &str) {
+        if verdict > self.verdict {
+            let place = index
+                .checked_sub(1)
+                .map(|step| format!("sequence[{step}]: "));
+            (self.verdict, self.reason) = (verdict, place.unwrap_or_default() + reason);
+        }
+    }
+}
+
 /// Judges every stage of a run.
 pub fn judge(file: &ProblemFile, run: &Run) -> Result<Finding> {
     let mut judge = Judge {
@@ -82,13 +94,7 @@ pub fn judge(file: &ProblemFile, run: &Run) -> Result<Finding> {
                 reason += &format!(", as its error estimate of {estimate:.1e} says");
             }
         }
-        if verdict > judge.finding.verdict {
-            let place = index
-                .checked_sub(1)
-                .map(|step| format!("sequence[{step}]: "));
-            judge.finding.verdict = verdict;
-            judge.finding.reason = place.unwrap_or_default() + &reason;
-        }
+        judge.finding.note(index, verdict, &reason);
     }
     Ok(judge.finding)
 }

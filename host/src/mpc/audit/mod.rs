@@ -37,13 +37,7 @@ pub fn judge(file: &MpcFile, run: &Run) -> Result<Finding> {
     };
     for (index, (stage, step)) in file.stages.iter().zip(&run.moves).enumerate() {
         let (verdict, reason) = judge.stage(stage, step);
-        if verdict > judge.finding.verdict {
-            let place = index
-                .checked_sub(1)
-                .map(|step| format!("sequence[{step}]: "));
-            judge.finding.verdict = verdict;
-            judge.finding.reason = place.unwrap_or_default() + &reason;
-        }
+        judge.finding.note(index, verdict, &reason);
     }
     Ok(judge.finding)
 }

@@ -189,7 +189,7 @@ fn a_plan_that_f32_blurs_says_so_or_is_declined() {
             match single.solution.status {
                 Status::Solved => assert!(
                     single.error_estimate.unwrap() >= error / 3.0,
-                    "r = {r}: off by {error}"
+                    "r = {r}: {single:?} is off by {error}"
                 ),
                 status => assert_eq!(status, Status::Stalled),
             }
