@@ -5,8 +5,11 @@ use crate::kernels::linalg::{Entries, all_finite, max, min, uneven};
 use crate::method::Meter;
 use crate::{Operator, Problem, Real, Set, Shape};
 
-/// The probes that measure F's terms: one with mixed signs, and one without.
-pub(super) const PROBES: usize = 2;
+/// The probes that measure F's terms: one with mixed signs, one without, and one of other lengths.
+pub(super) const PROBES: usize = 3;
+/// The last is only for a point that is within this many tolerances. Two terms of one component
+/// cancel in both the others now and then, which makes a right point just miss.
+pub(super) const NEAR_MISS: f64 = 64.0;
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
 /// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
@@ -32,16 +35,16 @@ impl<T: Real> Probe<'_, T> {
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         meter: &mut Meter<T>,
         (x, value): (&[T], &[T]),
-        (mixed_signs, size): (bool, impl Fn(usize) -> T),
+        (probe, size): (usize, impl Fn(usize) -> T),
         terms: &mut [T],
     ) {
         let fraction = T::TOLERANCE * T::from_f64(PROBE_LENGTH);
         let mut sum = T::ZERO;
         for j in rolled(x.len()) {
-            // Each probe has lengths of its own, so that a row's terms do not cancel in both.
-            let length = uneven::<T>(if mixed_signs { j } else { x.len() + j });
+            // Uneven lengths, so that a row's terms do not cancel in every probe.
+            let length = uneven::<T>(if probe + 1 < PROBES { j } else { x.len() + j });
             let (x, mut step) = (x.at(j), fraction * length * size(j));
-            if mixed_signs && (j + j / 3) % 2 == 1 {
+            if probe == 0 && (j + j / 3) % 2 == 1 {
                 step = -step;
             }
             let (coordinate, shares) = match problem.set.coordinate(j) {
