@@ -22,7 +22,8 @@
 //!
 //! Use [`method::Pivoting`] for an affine F with bounds and rows, and [`method::Newton`] for all else.
 //! A small QP whose matrices change in every tick is quicker as an [`OwnedProblem`], solved by
-//! [`method::ActiveSet`]. Nonlinear constraints need a [`ConstrainedSolver`].
+//! [`method::ActiveSet`]. Nonlinear constraints need a [`ConstrainedSolver`]. A generated MPC
+//! controller solves from tables, by [`parametric`].
 //!
 //! Multipliers have one sign everywhere: `F(x) + A' y` vanishes on free variables, and `y > 0`
 //! only at `row_upper`.

@@ -9,7 +9,7 @@ use crate::{Operator, Problem, Real, Set, Shape};
 pub(super) const PROBES: usize = 3;
 /// The last is only for a point that is within this many tolerances. Two terms of one component
 /// cancel in both the others now and then, which makes a right point just miss.
-pub(super) const NEAR_MISS: f64 = 64.0;
+pub(super) const NEAR_MISS: f64 = 8.0;
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
 /// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
