@@ -123,9 +123,10 @@ fn control(
     settings: &Settings,
     place: &str,
 ) -> Result<Outcome> {
+    let allowed = [Request::Default, Request::One(Kind::Tables.into())];
     ensure!(
-        arguments.method == [Request::Default],
-        "{place}: an MPC is solved from its tables, so it takes no --method"
+        matches!(&arguments.method[..], [only] if allowed.contains(only)),
+        "{place}: an MPC is solved from its tables, so it takes no other --method"
     );
     ensure!(
         arguments.plot.is_none(),

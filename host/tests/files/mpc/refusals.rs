@@ -113,7 +113,7 @@ fn mistakes_name_their_key() {
             .refuses(cause);
     }
     for (flags, cause) in [
-        ("--method newton", "takes no --method"),
+        ("--method newton", "takes no other --method"),
         ("--plot a.svg", "simulate"),
         ("--port none", "codegen"),
     ] {
