@@ -17,7 +17,10 @@ pub fn longest_solve(sizes: Sizes, iterations: Option<u32>, ticks_per_second: u3
     // Pivoting's own limit, which no board tells.
     let iterations = iterations.map_or(order * (order + 50.0) + 200.0, f64::from);
     // Scaling, factorising and the check are worth at most two iterations for each line.
-    let cycles = (iterations + 2.0 * order) * order * order * CYCLES_PER_ENTRY;
+    let set_up = 2.0 * order;
+    // Where the tableau loses precision, the last iterations each factorise and solve afresh.
+    let afresh = iterations.min(2.0 * order + 8.0) * order / 2.0;
+    let cycles = (iterations + set_up + afresh) * order * order * CYCLES_PER_ENTRY;
     let seconds = cycles / f64::from(ticks_per_second.max(SLOWEST_CLOCK));
     Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX)
 }

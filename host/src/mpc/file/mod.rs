@@ -80,7 +80,7 @@ impl MpcFile {
 
 /// Whether the text is a document with an `mpc` table.
 pub fn is_mpc(text: &str, syntax: Syntax) -> bool {
-    Outline::of(text, syntax).is_ok_and(|outline| outline.get("mpc").is_some())
+    Outline::of(text, syntax).is_ok_and(|outline| outline.has("mpc"))
 }
 
 /// Reads the file, and computes its tables.

@@ -60,6 +60,13 @@ impl<'a> Outline<'a> {
         })
     }
 
+    /// Whether the document has this key, be it only as the first part of a dotted one.
+    pub fn has(&self, name: &str) -> bool {
+        self.keys
+            .iter()
+            .any(|key| key.name.split('.').next().map(str::trim) == Some(name))
+    }
+
     /// The key of this name, if the document has it.
     pub fn get(&self, name: &str) -> Option<&TopKey<'a>> {
         self.keys.iter().find(|key| key.name == name)

@@ -195,3 +195,14 @@ fn weights_too_heavy_for_f32_draw_a_warning_and_no_wrong_answer() {
         );
     }
 }
+
+#[test]
+fn the_table_may_be_written_with_dotted_keys() {
+    let file =
+        "state = [1]\nmpc.a = [[1]]\nmpc.b = [[1]]\nmpc.q = [1]\nmpc.r = [1]\nmpc.horizon = 1";
+    let scratch = Scratch::new();
+    let ran = scratch
+        .write("stdin", file)
+        .run("solve", "-", "--json --method tables");
+    assert_near(&ran.exits(0).json()["input"], &[-0.5], 1e-12);
+}
