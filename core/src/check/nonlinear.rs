@@ -7,7 +7,7 @@
 use super::parts::{
     Scales, is_credible, is_slack, push_and_room, row_residual, size, variable_residual,
 };
-use super::probe::{NEAR_MISS, PROBES, Probe};
+use super::probe::{PROBES, Probe};
 use super::tied::Block;
 use crate::kernels::flow::{indices, rolled};
 use crate::kernels::linalg::{Entries, all_finite, copy, dot, max, min};
@@ -260,16 +260,14 @@ impl<'a, T: Real> Check<'a, T> {
         let mut may_have_vanished = false;
         // Each probe can only raise the terms, so the first pass that succeeds is enough.
         for probes in rolled(PROBES + 1) {
-            let may_be_last = probes + 1 >= PROBES;
+            let is_last = probes == PROBES;
             copy(self.gradient, at.value);
-            let enough = if may_be_last { T::INFINITY } else { tolerance };
+            let enough = if is_last { T::INFINITY } else { tolerance };
             meter.residual = self
                 .lend()
                 .residual(problem, &at.lend(), (tolerance, enough));
             may_have_vanished = meter.residual <= tolerance
                 && indices(at.x.len()).any(|i| self.has_vanished(at.value, i));
-            let is_near = meter.residual <= T::from_f64(NEAR_MISS) * tolerance;
-            let is_last = probes == PROBES || (may_be_last && !is_near);
             if is_last || (meter.residual <= tolerance && !may_have_vanished) {
                 break;
             }

@@ -5,11 +5,9 @@ use crate::kernels::linalg::{Entries, all_finite, max, min, uneven};
 use crate::method::Meter;
 use crate::{Operator, Problem, Real, Set, Shape};
 
-/// The probes that measure F's terms: one with mixed signs, one without, and one of other lengths.
+/// The probes that measure F's terms: with mixed signs, upwards, and downwards. A variable at a bound
+/// can go only one way, so with fewer its term could cancel the others' in all of them.
 pub(super) const PROBES: usize = 3;
-/// The last is only for a point that is within this many tolerances. Two terms of one component
-/// cancel in both the others now and then, which makes a right point just miss.
-pub(super) const NEAR_MISS: f64 = 8.0;
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
 /// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
@@ -39,12 +37,12 @@ impl<T: Real> Probe<'_, T> {
         terms: &mut [T],
     ) {
         let fraction = T::TOLERANCE * T::from_f64(PROBE_LENGTH);
-        let mut sum = T::ZERO;
+        let (mut sum, is_last) = (T::ZERO, probe + 1 == PROBES);
         for j in rolled(x.len()) {
             // Uneven lengths, so that a row's terms do not cancel in every probe.
-            let length = uneven::<T>(if probe + 1 < PROBES { j } else { x.len() + j });
+            let length = uneven::<T>(if is_last { x.len() + j } else { j });
             let (x, mut step) = (x.at(j), fraction * length * size(j));
-            if probe == 0 && (j + j / 3) % 2 == 1 {
+            if is_last || (probe == 0 && (j + j / 3) % 2 == 1) {
                 step = -step;
             }
             let (coordinate, shares) = match problem.set.coordinate(j) {
