@@ -45,24 +45,23 @@ pub mod method;
 pub mod operator;
 pub mod parametric;
 mod problem;
-#[cfg(feature = "problems")]
-pub mod problems;
 #[cfg(feature = "protocol")]
 pub mod protocol;
-mod real;
+mod scalar;
 pub mod set;
 mod shape;
 mod solver;
-mod suspects;
 pub mod traffic;
 
 pub use constraints::Constraints;
 pub use error::Error;
 pub use memory::Memory;
 pub use method::Method;
+#[cfg(feature = "problems")]
+pub use method::papers::problems;
 pub use operator::Operator;
 pub use problem::{AffineProblem, OwnedProblem, Problem};
-pub use real::Real;
+pub use scalar::Real;
 pub use set::Set;
 pub use shape::{Dynamic, Fixed, Owned, Shape};
 pub use solver::{

@@ -11,7 +11,7 @@ use crate::problem::Rows;
 use crate::set::Intervals;
 use crate::shape::Sizes;
 
-use crate::suspects::Suspects;
+use crate::kernels::index_set::IndexSet;
 
 /// `F(x) = matrix * x + offset`, on a box with rows.
 pub(crate) struct AffineData<'a, T, X> {
@@ -61,9 +61,9 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
     /// The first pass begins here: writes the rows' values, and returns the indices of the rows that
     /// have no multiplier and are not within their bounds.
     #[inline(always)]
-    pub fn screen_rows(&self, values: &mut [T], x: &[T], y: &[T]) -> Suspects {
+    pub fn screen_rows(&self, values: &mut [T], x: &[T], y: &[T]) -> IndexSet {
         row_values(values, self.rows, x, y);
-        let mut outside = Suspects::NONE;
+        let mut outside = IndexSet::NONE;
         for (row, &value) in values.iter().enumerate() {
             let (lower, upper) = self.row_bounds(row);
             if !at_most(value, upper) || {
@@ -88,7 +88,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         products: &mut [T],
         (y, row_values): (&[T], &[T]),
         enough: T,
-        doubts: &mut Suspects,
+        doubts: &mut IndexSet,
     ) -> T {
         let mut worst = T::ZERO;
         let mut weigh = |worst: &mut T, i: usize, part: T, enough: T| {
@@ -140,7 +140,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             }
             // Among many indices this one may be a suspect only by sharing a bit.
             let screened = (gradient / offset).abs();
-            if x.len() + point.y.len() > Suspects::EXACT && screened <= T::POLISHED {
+            if x.len() + point.y.len() > IndexSet::EXACT && screened <= T::POLISHED {
                 return screened;
             }
             let own = offset.abs() + magnitudes(self.matrix.line(i, x.len()), sizes);

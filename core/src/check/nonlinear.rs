@@ -12,7 +12,7 @@ use super::tied::Block;
 use crate::kernels::flow::{indices, rolled};
 use crate::kernels::linalg::{Entries, all_finite, copy, dot, max, min};
 use crate::memory::Carver;
-use crate::method::{Meter, Start};
+use crate::method::{Info, Start};
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// How many polls may go by before F's terms are measured again.
@@ -190,19 +190,19 @@ impl<'a, T: Real> Check<'a, T> {
     pub fn poll<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         at: Candidate<'_, T>,
         enough: T,
     ) -> bool {
         self.note_start(at.value);
         if self.state.polls_until_due > 0 {
             self.state.polls_until_due -= 1;
-            meter.residual = self.estimate(problem, &at, enough);
-            if meter.residual > meter.tolerance() {
+            info.residual = self.estimate(problem, &at, enough);
+            if info.residual > info.tolerance() {
                 return false;
             }
         }
-        self.passes(problem, meter, at)
+        self.passes(problem, info, at)
     }
 
     /// The residual by the terms last measured, or its first part that is above `enough`.
@@ -217,17 +217,17 @@ impl<'a, T: Real> Check<'a, T> {
         self.residual(problem, at, (T::TOLERANCE, enough))
     }
 
-    /// Says whether the point is a solution, and sets the meter's residual.
+    /// Says whether the point is a solution, and sets the reported residual.
     #[inline(never)]
     pub fn passes<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         at: Candidate<'_, T>,
     ) -> bool {
         let (n, m) = (problem.variables(), problem.rows());
         match (self.sized(n, m), at.sized(n, m)) {
-            (Some(mut check), Some(at)) => check.decide(problem, meter, at),
+            (Some(mut check), Some(at)) => check.decide(problem, info, at),
             _ => false,
         }
     }
@@ -251,10 +251,10 @@ impl<'a, T: Real> Check<'a, T> {
     fn decide<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         mut at: Candidate<'_, T>,
     ) -> bool {
-        let (tolerance, sizes) = (meter.tolerance(), Sizes::new(at.x, at.units));
+        let (tolerance, sizes) = (info.tolerance(), Sizes::new(at.x, at.units));
         self.state.polls_until_due = POLLS_BETWEEN_MEASUREMENTS;
         self.terms.fill(T::ZERO);
         let mut may_have_vanished = false;
@@ -263,12 +263,12 @@ impl<'a, T: Real> Check<'a, T> {
             let is_last = probes == PROBES;
             copy(self.gradient, at.value);
             let enough = if is_last { T::INFINITY } else { tolerance };
-            meter.residual = self
+            info.residual = self
                 .lend()
                 .residual(problem, &at.lend(), (tolerance, enough));
-            may_have_vanished = meter.residual <= tolerance
+            may_have_vanished = info.residual <= tolerance
                 && indices(at.x.len()).any(|i| self.has_vanished(at.value, i));
-            if is_last || (meter.residual <= tolerance && !may_have_vanished) {
+            if is_last || (info.residual <= tolerance && !may_have_vanished) {
                 break;
             }
             let mut probe = Probe {
@@ -276,24 +276,24 @@ impl<'a, T: Real> Check<'a, T> {
                 value: self.gradient,
             };
             let pattern = (probes, |j| sizes.of(j));
-            probe.measure_terms(problem, meter, (at.x, at.value), pattern, self.terms);
+            probe.measure_terms(problem, info, (at.x, at.value), pattern, self.terms);
         }
-        if meter.residual > tolerance && problem.rows() > 0 {
+        if info.residual > tolerance && problem.rows() > 0 {
             self.lend()
-                .drop_weak_multipliers(problem, meter, &mut at.lend());
+                .drop_weak_multipliers(problem, info, &mut at.lend());
             may_have_vanished = true;
         }
-        if meter.residual <= tolerance && !self.is_credible(problem, &at, sizes, meter.residual) {
+        if info.residual <= tolerance && !self.is_credible(problem, &at, sizes, info.residual) {
             // Nothing is known of such a point's digits.
-            meter.residual = T::ONE;
+            info.residual = T::ONE;
         }
         for i in rolled(if may_have_vanished { at.x.len() } else { 0 }) {
-            if meter.residual <= tolerance && self.has_vanished(at.value, i) {
-                self.lend().weigh_underflow(problem, meter, &at.lend(), i);
+            if info.residual <= tolerance && self.has_vanished(at.value, i) {
+                self.lend().weigh_underflow(problem, info, &at.lend(), i);
             }
         }
-        self.state.knows_start &= meter.residual > tolerance;
-        meter.residual <= tolerance
+        self.state.knows_start &= info.residual > tolerance;
+        info.residual <= tolerance
     }
 
     /// Whether a component of F is zero all around the point, though not at the start.
@@ -309,7 +309,7 @@ impl<'a, T: Real> Check<'a, T> {
     fn weigh_underflow<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         at: &Candidate<'_, T>,
         i: usize,
     ) {
@@ -318,11 +318,11 @@ impl<'a, T: Real> Check<'a, T> {
             value: self.gradient,
         };
         let (way, first) = ((&*self.start, at.x), self.start_value.at(i));
-        let last = probe.last_value(problem, meter, way, i, first);
+        let last = probe.last_value(problem, info, way, i, first);
         if last * last < T::MIN_POSITIVE {
             copy(self.gradient, at.value);
             self.gradient.put(i, last / last.abs() * T::MIN_POSITIVE);
-            meter.residual = self.residual(problem, at, (meter.tolerance(), T::INFINITY));
+            info.residual = self.residual(problem, at, (info.tolerance(), T::INFINITY));
         }
     }
 
@@ -333,10 +333,10 @@ impl<'a, T: Real> Check<'a, T> {
     fn drop_weak_multipliers<S: Shape<Scalar = T>, F>(
         &mut self,
         problem: &Problem<'_, S, F, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         at: &mut Candidate<'_, T>,
     ) {
-        let (rows, tolerance, n) = (problem.row_view(), meter.tolerance(), at.x.len());
+        let (rows, tolerance, n) = (problem.row_view(), info.tolerance(), at.x.len());
         let strongest = largest(n, |i| at.value.at(i).abs() + self.terms.at(i));
         copy(self.spare_y, at.y);
         for attempt in rolled(2) {
@@ -352,7 +352,7 @@ impl<'a, T: Real> Check<'a, T> {
                 copy(self.gradient, at.value);
                 let residual = self.residual(problem, at, (tolerance, tolerance));
                 if residual <= tolerance {
-                    meter.residual = residual;
+                    info.residual = residual;
                     return;
                 }
             }

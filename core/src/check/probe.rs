@@ -2,7 +2,7 @@
 
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, all_finite, max, min, uneven};
-use crate::method::Meter;
+use crate::method::Info;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// The probes that measure F's terms: with mixed signs, upwards, and downwards. A variable at a bound
@@ -31,7 +31,7 @@ impl<T: Real> Probe<'_, T> {
     pub fn measure_terms<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         (x, value): (&[T], &[T]),
         (probe, size): (usize, impl Fn(usize) -> T),
         terms: &mut [T],
@@ -66,7 +66,7 @@ impl<T: Real> Probe<'_, T> {
                 }
             }
         }
-        if self.evaluate(problem, meter, x) {
+        if self.evaluate(problem, info, x) {
             for i in rolled(x.len()) {
                 let change = (self.value.at(i) - value.at(i)).abs() / fraction;
                 if change.is_finite() {
@@ -83,7 +83,7 @@ impl<T: Real> Probe<'_, T> {
     pub fn last_value<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         (start, x): (&[T], &[T]),
         i: usize,
         first: T,
@@ -95,7 +95,7 @@ impl<T: Real> Probe<'_, T> {
                 self.point
                     .put(j, start.at(j) + share * (x.at(j) - start.at(j)));
             }
-            if self.evaluate(problem, meter, x) && self.value.at(i).abs() >= T::MIN_POSITIVE {
+            if self.evaluate(problem, info, x) && self.value.at(i).abs() >= T::MIN_POSITIVE {
                 (before, last) = (share, self.value.at(i));
             } else {
                 after = share;
@@ -112,7 +112,7 @@ impl<T: Real> Probe<'_, T> {
     fn evaluate<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         x: &[T],
     ) -> bool {
         let n = problem.variables();
@@ -123,7 +123,7 @@ impl<T: Real> Probe<'_, T> {
         problem.set.prox(point, T::ZERO);
         let is_new = rolled(n).any(|j| point.at(j) != x.at(j)) && all_finite(point);
         if is_new {
-            problem.evaluate(meter, point, value);
+            problem.evaluate(info, point, value);
         }
         is_new
     }

@@ -102,8 +102,8 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     ) -> Result<Option<Fault<T>>, Error> {
         let (x, y, _) = self.workspace.cells.view();
         let scratch = problem.require_inspectable(x, y, scratch)?;
-        let meter = &self.workspace.meter;
-        let is_answer = meter.evaluations > 0 && meter.residual <= meter.tolerance();
+        let info = &self.workspace.info;
+        let is_answer = info.evaluations > 0 && info.residual <= info.tolerance();
         Ok(diagnosis::diagnose(problem, (x, y), is_answer, scratch))
     }
 }

@@ -2,6 +2,7 @@
 
 pub(crate) mod block_lu;
 pub(crate) mod flow;
+pub(crate) mod index_set;
 pub(crate) mod ldl;
 pub(crate) mod linalg;
 pub(crate) mod lu;

@@ -1,15 +1,15 @@
 //! The one copy of F in a program's flash.
 
-use super::Meter;
+use super::Info;
 use crate::{Operator, Problem, Real, Shape};
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X> Problem<'_, S, F, X> {
     /// Evaluates F, counts that, and says whether the value is finite.
     #[inline(never)]
-    pub(crate) fn evaluate(&self, meter: &mut Meter<T>, x: &[T], value: &mut [T]) -> bool {
+    pub(crate) fn evaluate(&self, info: &mut Info<T>, x: &[T], value: &mut [T]) -> bool {
         // With fixed sizes this makes the lengths constants.
         match (x.get(..self.variables()), value.get_mut(..self.variables())) {
-            (Some(x), Some(value)) => meter.evaluate(&self.operator, x, value),
+            (Some(x), Some(value)) => info.evaluate(&self.operator, x, value),
             _ => false,
         }
     }

@@ -15,7 +15,7 @@
 use super::metric::{Metric, Sample, fit_units};
 use super::pivoting::usable;
 use super::slopes::Nudges;
-use super::{Kernel, Meter, Parts, Progress, Run, Start, Workspace};
+use super::{Info, Kernel, Parts, Progress, Run, Start, Workspace};
 use crate::check::{Candidate, Check, CheckState, refutes};
 use crate::kernels::linalg::{Entries, copy, max, min};
 use crate::memory::Needs;
@@ -111,7 +111,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for First
         let task = workspace.state.task;
         let mut run = Descent::of(workspace.split());
         match task {
-            Task::Start if run.here.evaluate_start(problem, run.meter, &mut run.trial) => {
+            Task::Start if run.here.evaluate_start(problem, run.info, &mut run.trial) => {
                 run.conclude(problem)
             }
             Task::Start => Progress::Finished(Status::NotFinite),
@@ -130,7 +130,7 @@ struct Descent<'a, T> {
     /// y when a proof was last looked for.
     earlier_y: &'a mut [T],
     check: Check<'a, T>,
-    meter: &'a mut Meter<T>,
+    info: &'a mut Info<T>,
     task: &'a mut Task,
     column: &'a mut usize,
     has_units: &'a mut bool,
@@ -147,7 +147,7 @@ impl<'a, T: Real> Descent<'a, T> {
             y,
             mut work,
             state,
-            meter,
+            info,
         }: Parts<'a, T, State<T>>,
     ) -> Self {
         let (n, m, work) = (x.len(), y.len(), &mut work);
@@ -167,7 +167,7 @@ impl<'a, T: Real> Descent<'a, T> {
             units: work.take(n + m),
             earlier_y: work.take(m),
             check: Check::carve(work, check, n, m),
-            meter,
+            info,
             task,
             column,
             has_units,
@@ -195,7 +195,7 @@ impl<'a, T: Real> Descent<'a, T> {
         );
         nudges.column(
             problem,
-            self.meter,
+            self.info,
             j,
             None,
             (self.trial.x, self.trial.value),
@@ -237,7 +237,7 @@ impl<'a, T: Real> Descent<'a, T> {
         if moved == T::ZERO {
             return self.shorten(T::from_f64(4.0), Status::Stalled);
         }
-        let finite = self.predicted.evaluate_beside(problem, self.meter, here);
+        let finite = self.predicted.evaluate_beside(problem, self.info, here);
         let cut = metric.cut(step, here, &self.predicted, here);
         let ratio = step * cut.change.sqrt() / moved;
         if !finite || !(ratio + cut.normal).is_finite() {
@@ -287,7 +287,7 @@ impl<'a, T: Real> Descent<'a, T> {
         } else {
             &self.here
         };
-        if !trial.evaluate_beside(problem, self.meter, known) {
+        if !trial.evaluate_beside(problem, self.info, known) {
             return self.shorten(T::from_f64(0.5), Status::NotFinite);
         }
         self.here.copy_from(trial);
@@ -299,7 +299,7 @@ impl<'a, T: Real> Descent<'a, T> {
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
     ) -> Progress {
-        let (here, iteration) = (&mut self.here, self.meter.iterations);
+        let (here, iteration) = (&mut self.here, self.info.iterations);
         let units = self.has_units.then_some(&*self.units);
         let at = Candidate {
             x: here.x,
@@ -307,7 +307,7 @@ impl<'a, T: Real> Descent<'a, T> {
             value: here.value,
             units,
         };
-        if self.check.poll(problem, self.meter, at, T::INFINITY) {
+        if self.check.poll(problem, self.info, at, T::INFINITY) {
             return Progress::Finished(Status::Solved);
         }
         if iteration % PROOF_INTERVAL == 0 {

@@ -94,7 +94,7 @@ pub enum Progress {
 
 /// What a run counts and measures.
 #[derive(Clone)]
-pub struct Meter<T> {
+pub struct Info<T> {
     /// Zero stands for the default.
     pub(crate) chosen_tolerance: T,
     /// Of x and y, by the stopping check.
@@ -104,7 +104,7 @@ pub struct Meter<T> {
     pub(crate) evaluations: u32,
 }
 
-impl<T: Real> Meter<T> {
+impl<T: Real> Info<T> {
     #[inline(always)]
     pub(crate) fn tolerance(&self) -> T {
         if self.chosen_tolerance.is_plus_zero() {
@@ -142,7 +142,7 @@ impl<T: Real> Meter<T> {
 pub struct Workspace<K: Kernel<M::Scalar>, M: Memory> {
     pub(crate) cells: M::Cells<K::Layout>,
     pub(crate) state: K::State,
-    pub(crate) meter: Meter<M::Scalar>,
+    pub(crate) info: Info<M::Scalar>,
 }
 
 /// A workspace, borrowed part by part.
@@ -153,7 +153,7 @@ pub(crate) struct Parts<'a, T, State> {
     pub y: &'a mut [T],
     pub work: Carver<'a, T>,
     pub state: &'a mut State,
-    pub meter: &'a mut Meter<T>,
+    pub info: &'a mut Info<T>,
 }
 
 impl<K: Kernel<M::Scalar>, M: Memory> Workspace<K, M> {
@@ -166,7 +166,7 @@ impl<K: Kernel<M::Scalar>, M: Memory> Workspace<K, M> {
             y,
             work,
             state: &mut self.state,
-            meter: &mut self.meter,
+            info: &mut self.info,
         }
     }
 }

@@ -4,7 +4,7 @@
 //! is. A step of length t moves variable i by `t unit_i^2` times G, and multiplier r by
 //! `t / unit_r^2` times G. Variables that the set ties together must share one unit.
 
-use super::Meter;
+use super::Info;
 use super::slopes::{SCATTERINGS, scatter};
 use crate::check::row_values;
 use crate::kernels::linalg::{Entries, add_transposed, all_finite, copy, max, min};
@@ -45,10 +45,10 @@ impl<'a, T: Real> Sample<'a, T> {
     pub fn evaluate<S: Shape<Scalar = T>, X>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, X>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
     ) -> bool {
         all_finite(self.x)
-            && meter.evaluate(&problem.operator, self.x, self.value)
+            && info.evaluate(&problem.operator, self.x, self.value)
             && self.combine(problem)
     }
 
@@ -57,14 +57,14 @@ impl<'a, T: Real> Sample<'a, T> {
     pub fn evaluate_beside<S: Shape<Scalar = T>, X>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, X>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         other: &Sample<'_, T>,
     ) -> bool {
         if *self.x == *other.x {
             copy(self.value, other.value);
             self.combine(problem)
         } else {
-            self.evaluate(problem, meter)
+            self.evaluate(problem, info)
         }
     }
 
@@ -93,10 +93,10 @@ impl<'a, T: Real> Sample<'a, T> {
     pub fn evaluate_start<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         spare: &mut Sample<'_, T>,
     ) -> bool {
-        if self.evaluate(problem, meter) {
+        if self.evaluate(problem, info) {
             return true;
         }
         spare.y.fill(T::ZERO);
@@ -104,7 +104,7 @@ impl<'a, T: Real> Sample<'a, T> {
             copy(spare.x, self.x);
             scatter(spare.x, attempt);
             problem.set.prox(spare.x, T::ZERO);
-            *spare.x != *self.x && spare.evaluate(problem, meter)
+            *spare.x != *self.x && spare.evaluate(problem, info)
         });
         if rescued {
             self.copy_from(spare);

@@ -6,7 +6,7 @@ mod first_order;
 mod kernel;
 mod metric;
 mod newton;
-mod papers;
+pub(crate) mod papers;
 mod pivoting;
 mod slopes;
 
@@ -17,7 +17,7 @@ pub use newton::Newton;
 pub use papers::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 pub use pivoting::Pivoting;
 
-pub(crate) use kernel::{Meter, Parts, Progress, Run, Start, Workspace};
+pub(crate) use kernel::{Info, Parts, Progress, Run, Start, Workspace};
 
 use crate::Shape;
 

@@ -1,6 +1,6 @@
 //! Points beside x: for finite differences, and for a start at which F is not finite.
 
-use super::Meter;
+use super::Info;
 use crate::kernels::linalg::{Entries, all_finite, copy, largest, max, min, uneven};
 use crate::{Operator, Problem, Real, Set, Shape};
 
@@ -58,7 +58,7 @@ impl<'a, T: Real> Nudges<'a, T> {
     pub fn column<S: Shape<Scalar = T>>(
         &self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        meter: &mut Meter<T>,
+        info: &mut Info<T>,
         j: usize,
         from: Option<usize>,
         (point, column): (&mut [T], &mut [T]),
@@ -91,7 +91,7 @@ impl<'a, T: Real> Nudges<'a, T> {
         }
         for length in [length, -length] {
             let moved = nudge(point, length);
-            if moved != T::ZERO && all_finite(point) && problem.evaluate(meter, point, column) {
+            if moved != T::ZERO && all_finite(point) && problem.evaluate(info, point, column) {
                 // On a set known only by its prox the column is that of F after the projection.
                 let moved = if coordinate.is_some() || from.is_some() {
                     moved

@@ -75,8 +75,8 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
                     break;
                 };
                 allowed = left;
-                let meter = &mut self.workspace.meter;
-                meter.iterations = meter.iterations.wrapping_add(1);
+                let info = &mut self.workspace.info;
+                info.iterations = info.iterations.wrapping_add(1);
                 self.stage = Stage::WithinIteration;
             }
             match self.method.advance(&mut self.workspace, problem) {
@@ -112,8 +112,8 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
             branch();
             parts.y.fill(T::ZERO);
         }
-        (parts.meter.iterations, parts.meter.evaluations) = (0, 0);
-        parts.meter.residual = T::INFINITY;
+        (parts.info.iterations, parts.info.evaluations) = (0, 0);
+        parts.info.residual = T::INFINITY;
         self.method
             .begin(&mut self.workspace, problem, self.start)?;
         (self.start, self.stage) = (Start::Warm, Stage::WithinIteration);
@@ -132,23 +132,23 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
 
     #[inline(always)]
     fn report(&self, status: Status) -> Report<T> {
-        let meter = &self.workspace.meter;
+        let info = &self.workspace.info;
         Report {
             status,
-            iterations: meter.iterations,
-            evaluations: meter.evaluations,
-            residual: meter.residual,
+            iterations: info.iterations,
+            evaluations: info.evaluations,
+            residual: info.residual,
         }
     }
 
     #[inline(always)]
     fn show(&self, observer: &mut impl Observer<T>) {
         let (x, y, _) = self.workspace.cells.view();
-        let meter = &self.workspace.meter;
+        let info = &self.workspace.info;
         observer.see(&Iterate {
-            iteration: meter.iterations,
-            evaluations: meter.evaluations,
-            residual: meter.residual,
+            iteration: info.iterations,
+            evaluations: info.evaluations,
+            residual: info.residual,
             x,
             y,
         });

@@ -116,7 +116,7 @@ impl Course {
             };
             let done = match newton.stage {
                 Stage::Closed => 0,
-                _ => newton.workspace.meter.iterations,
+                _ => newton.workspace.info.iterations,
             };
             let mut has_expired = false;
             let share = Budget {
@@ -187,7 +187,7 @@ impl Course {
         let parts = newton.workspace.split();
         let x = parts.x.get_mut(..self.variables).unwrap_or_default();
         set.prox(x, T::ZERO);
-        let found = measure_violation(constraints, x, parts.meter.tolerance(), scales, scratch);
+        let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
         let phase = if found.is_broken {
             Phase::Testing
         } else {
@@ -265,7 +265,7 @@ impl Course {
                 .zip(&*scales)
                 .for_each(|(weight, &scale)| *weight /= scale);
         }
-        let found = measure_violation(constraints, x, parts.meter.tolerance(), scales, scratch);
+        let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
         let next = match phase {
             Phase::Solving if found.is_broken => Phase::Testing,
             Phase::Solving if is_slow => {

@@ -14,7 +14,7 @@ pub use report::{Iterate, Report, Status};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
 use crate::memory::{Buffered, Cells, Inline, total};
-use crate::method::{Kernel, Meter, Start, Workspace};
+use crate::method::{Info, Kernel, Start, Workspace};
 use crate::{Dynamic, Error, Fixed, Memory, Owned, Real};
 
 /// A method `K` with all of its memory. Each solve starts from the last one's answer.
@@ -101,7 +101,7 @@ pub const fn memory_needed<T: Real, K: Kernel<T>>(
 
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     const fn around(method: K, cells: M::Cells<K::Layout>) -> Self {
-        let meter = Meter {
+        let info = Info {
             chosen_tolerance: T::ZERO,
             residual: T::ZERO,
             iterations: 0,
@@ -110,7 +110,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
         let workspace = Workspace {
             cells,
             state: K::STATE,
-            meter,
+            info,
         };
         Self {
             method,
@@ -192,7 +192,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
 
     /// The relative residual at or below which a point is solved.
     pub fn tolerance(&self) -> T {
-        self.workspace.meter.tolerance()
+        self.workspace.info.tolerance()
     }
 
     /// Replaces the default tolerance, [`Real::TOLERANCE`].
@@ -203,7 +203,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
                 condition: "0 < tolerance < 1",
             });
         }
-        self.workspace.meter.chosen_tolerance = tolerance;
+        self.workspace.info.chosen_tolerance = tolerance;
         Ok(())
     }
 
@@ -235,7 +235,7 @@ where
         let workspace = Workspace {
             cells: self.workspace.cells.clone(),
             state: self.workspace.state.clone(),
-            meter: self.workspace.meter.clone(),
+            info: self.workspace.info.clone(),
         };
         Self {
             method: self.method.clone(),

@@ -175,7 +175,7 @@ fn hold_broken_or_refine<T: Real, M: Memory<Scalar = T>>(
     problem: &impl Qp<T>,
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
-    let is_long = work.meter.iterations as usize > work.x.len();
+    let is_long = work.info.iterations as usize > work.x.len();
     let may_cycle = core::mem::take(&mut work.state.has_released) && is_long;
     work.accept_target();
     let is_extended = work.hold_broken();
@@ -204,7 +204,7 @@ fn end_change<T: Real, M: Memory<Scalar = T>>(
     let mut work = Work::of(workspace, problem);
     work.enter_box();
     work.state.refinements = 0;
-    if work.meter.iterations < most_changes(work.x.len(), work.y.len()) {
+    if work.info.iterations < most_changes(work.x.len(), work.y.len()) {
         Progress::Unsolved
     } else {
         give_up(workspace, problem, Status::Stalled)
@@ -233,7 +233,7 @@ fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
             return end_change(workspace, problem);
         }
         if problem.is_refuted_by(work.x, work.y, [work.entries, work.magnitudes, work.step]) {
-            work.meter.residual = T::INFINITY;
+            work.info.residual = T::INFINITY;
             return Progress::Finished(Status::Infeasible);
         }
         // The row agrees with the rest to rounding, so the other way is as good.

@@ -3,9 +3,9 @@
 use super::work::{Qp, State, Work};
 use crate::check::{AffinePoint, find_sizes};
 use crate::kernels::flow::rolled;
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, add_transposed, at_most, max, multiply};
 use crate::method::{Kernel, Workspace};
-use crate::suspects::Suspects;
 use crate::{Memory, Real};
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
@@ -15,15 +15,15 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let n = self.x.len();
         let values = self.products.get_mut(n..).unwrap_or_default();
         let outside = self.data.screen_rows(values, self.x, self.y);
-        outside == Suspects::NONE
+        outside == IndexSet::NONE
     }
 }
 
 /// The check's quick pass, on the products at hand.
 #[inline(always)]
 pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> bool {
-    work.meter.evaluations = work.meter.evaluations.wrapping_add(1);
-    let (data, tolerance, mut doubts) = (&work.data, work.meter.tolerance(), Suspects::NONE);
+    work.info.evaluations = work.info.evaluations.wrapping_add(1);
+    let (data, tolerance, mut doubts) = (&work.data, work.info.tolerance(), IndexSet::NONE);
     let Some((products, values)) = work.products.split_at_mut_checked(work.x.len()) else {
         return false;
     };
@@ -42,7 +42,7 @@ pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> boo
         }
         residual = max(residual, part);
     }
-    work.meter.residual = residual;
+    work.info.residual = residual;
     true
 }
 
@@ -67,9 +67,9 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     }
     find_sizes(work.sizes, sizes, work.x, units);
     let point = AffinePoint::new(work.x, work.y, work.products);
-    work.meter.residual = T::ZERO;
+    work.info.residual = T::ZERO;
     for index in rolled(work.products.len()) {
-        work.meter.residual = max(work.meter.residual, data.part(point, sizes, index));
+        work.info.residual = max(work.info.residual, data.part(point, sizes, index));
     }
-    work.meter.residual <= work.meter.tolerance()
+    work.info.residual <= work.info.tolerance()
 }

@@ -2,7 +2,7 @@
 
 use crate::check::{AffineData, refutes};
 use crate::memory::Carver;
-use crate::method::{Kernel, Meter, Workspace};
+use crate::method::{Info, Kernel, Workspace};
 use crate::operator::Affine;
 use crate::set::{Boxed, Intervals};
 use crate::shape::{Flat, Sizes};
@@ -79,7 +79,7 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub sizes: P::Sizes,
     pub data: AffineData<'a, T, &'a P::Set>,
     pub state: &'a mut State,
-    pub meter: &'a mut Meter<T>,
+    pub info: &'a mut Info<T>,
 
     /// The subproblem's minimum, and its rows' multipliers.
     pub x: &'a mut [T],
@@ -126,7 +126,7 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
             sizes,
             data: problem.data(),
             state: parts.state,
-            meter: parts.meter,
+            info: parts.info,
             x: parts.x,
             y: parts.y,
             sides: memory.take(n + m),

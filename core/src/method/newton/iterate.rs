@@ -7,7 +7,7 @@ use crate::check::{Candidate, Check};
 use crate::kernels::flow::indices;
 use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::memory::Cells;
-use crate::method::{Meter, Progress};
+use crate::method::{Info, Progress};
 use crate::{Operator, Problem, Real, Set, Shape, Status};
 
 /// A residual within this many machine epsilons of the size is only rounding.
@@ -21,7 +21,7 @@ pub(super) struct Iterate<'a, 'p, T, C, S: Shape, F, X> {
     pub problem: &'a Problem<'p, S, F, X>,
     pub cells: &'a mut C,
     pub state: &'a mut State<T>,
-    pub meter: &'a mut Meter<T>,
+    pub info: &'a mut Info<T>,
 }
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
@@ -45,7 +45,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         } else if self.state.task != Task::Start && *trial_x == *x {
             copy(trial.operator, here.operator);
         } else {
-            self.problem.evaluate(self.meter, trial_x, trial.operator);
+            self.problem.evaluate(self.info, trial_x, trial.operator);
         }
         trial.add_rows(&Geometry::of(self.problem))
     }
@@ -123,7 +123,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     /// Whether a residual is within `margin` tolerances of the size, and so worth a check.
     pub fn is_near(&self, residual: T, margin: f64) -> bool {
-        let share = T::from_f64(margin) * self.meter.tolerance();
+        let share = T::from_f64(margin) * self.info.tolerance();
         residual <= share * share * self.state.size
     }
 
@@ -148,10 +148,10 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             units: Some(units),
         };
         self.state.is_checked = true;
-        check.passes(self.problem, self.meter, at)
+        check.passes(self.problem, self.info, at)
     }
 
-    /// Brings the meter's residual up to date, which changes nothing in the run.
+    /// Brings the reported residual up to date, which changes nothing in the run.
     #[inline(never)]
     pub fn publish(&mut self) {
         if !self.state.is_checked && self.state.task != Task::Start {
@@ -169,7 +169,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
                 value: here.operator,
                 units: None,
             };
-            self.meter.residual = check.estimate(self.problem, &at, T::INFINITY);
+            self.info.residual = check.estimate(self.problem, &at, T::INFINITY);
         }
     }
 

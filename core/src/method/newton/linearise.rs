@@ -56,7 +56,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             .then(|| weights::write_units(units, weights));
         let key = Geometry::of(self.problem).key_of(j, x);
         let room = (trial.point.line_mut(0, n), &mut *trial.operator);
-        Nudges::new(x, here.operator, units).column(self.problem, self.meter, j, key, room);
+        Nudges::new(x, here.operator, units).column(self.problem, self.info, j, key, room);
         rolled(n).for_each(|i| jacobian.put(i * n + j, trial.operator.at(i)));
         self.state.count += 1;
         Progress::Working
@@ -77,7 +77,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             rows: geometry.rows,
         };
         let may_change =
-            self.state.arrival != Arrival::Proximal && self.meter.iterations < LAST_WEIGHING;
+            self.state.arrival != Arrival::Proximal && self.info.iterations < LAST_WEIGHING;
         let goes_well = self.state.has_weights && self.state.setbacks == 0;
         if may_change && !(goes_well && weights::still_suit(weights, derivative)) {
             weights::choose(weights, derivative, &geometry, here.point, here.operator);

@@ -127,6 +127,6 @@ fn iterate<'a, 'p, T: Real, S: Shape, F, X, M: Memory<Scalar = T>>(
         problem,
         cells: &mut workspace.cells,
         state: &mut workspace.state,
-        meter: &mut workspace.meter,
+        info: &mut workspace.info,
     }
 }

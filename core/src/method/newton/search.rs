@@ -191,7 +191,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         self.state.setbacks += 1;
         let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
         let may_forget =
-            self.state.arrival == Arrival::Newton && self.meter.iterations < LAST_WEIGHING;
+            self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING;
         if may_forget && rolled(y.len()).any(|r| y.at(r) != T::ZERO) {
             trial.point.fill(T::ZERO);
             copy(trial.point, x);

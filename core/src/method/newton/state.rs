@@ -40,7 +40,7 @@ pub struct State<T> {
     pub(super) has_weights: bool,
     /// Whether the caller gave the start, and so may have left out its multipliers.
     pub(super) may_lack_multipliers: bool,
-    /// Whether the meter's residual is that of the present point.
+    /// Whether the reported residual is that of the present point.
     pub(super) is_checked: bool,
     /// Starts tried, or columns differenced.
     pub(super) count: usize,

@@ -8,6 +8,8 @@ mod frame;
 mod idm;
 mod metric;
 mod odm;
+#[cfg(feature = "problems")]
+pub mod problems;
 mod prsm;
 mod resolvent;
 mod rows;

@@ -5,15 +5,15 @@ use super::point::suits;
 use super::{Engine, Store};
 use crate::Real;
 use crate::kernels::flow::rolled;
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, at_most};
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// The free rows whose dependent values break their bounds. Only a wary search keeps those values.
 #[inline(never)]
-pub(super) fn broken_free_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
-    let (engine, mut broken) = (store.engine(model), Suspects::NONE);
+pub(super) fn broken_free_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> IndexSet {
+    let (engine, mut broken) = (store.engine(model), IndexSet::NONE);
     for row in rolled(engine.sizes.rows()) {
         let i = engine.variables() + row;
         let (value, (lower, upper)) = (engine.dependent(i), engine.data.row_bounds(row));
@@ -30,7 +30,7 @@ pub(super) fn broken_free_rows<T: Real, P>(store: &mut impl Store<T, P>, model: 
 pub(super) fn count_breaches<T: Real, P>(
     store: &mut impl Store<T, P>,
     model: &P,
-    suspects: Suspects,
+    suspects: IndexSet,
 ) -> usize {
     let engine = &mut store.engine(model);
     let (mut breaches, mut best) = (0, -T::ONE);

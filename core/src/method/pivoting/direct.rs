@@ -50,7 +50,7 @@ pub(super) enum Step {
     Working,
     /// A basis has been tried, and another chosen.
     Changed,
-    /// x and y are the best point met, and the meter has its residual.
+    /// x and y are the best point met, and its residual is the one reported.
     Ended {
         is_solved: bool,
     },
@@ -86,7 +86,7 @@ pub(super) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> St
     let change = next_change(store, model);
     keep_if_best(store, model);
     let mut engine = store.engine(model);
-    engine.meter.evaluations = engine.meter.evaluations.wrapping_add(SOLVES as u32 + 1);
+    engine.info.evaluations = engine.info.evaluations.wrapping_add(SOLVES as u32 + 1);
     let bases = engine.state.search.changes + 1;
     (engine.state.search.changes, engine.state.search.breach) = (bases, 0);
     // The second search of a run only recalls the best basis.
@@ -99,7 +99,7 @@ pub(super) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> St
     for i in engine.indices() {
         engine.set_unknown(i, engine.dependent(i));
     }
-    let tolerance = engine.meter.tolerance();
+    let tolerance = engine.info.tolerance();
     let is_solved = engine.state.last_residual <= tolerance;
     measure(store, model);
     Step::Ended { is_solved }
@@ -123,12 +123,12 @@ fn keep_if_best<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
     let is_credible = is_credible(store, model);
     let mut engine = store.engine(model);
     let residual = if is_credible {
-        engine.meter.residual
+        engine.info.residual
     } else {
         T::INFINITY
     };
     // Within the tolerance a later point has fewer breaches, which counts for more.
-    let to_beat = max(engine.state.last_residual, engine.meter.tolerance());
+    let to_beat = max(engine.state.last_residual, engine.info.tolerance());
     if !at_most(to_beat, residual) {
         engine.state.last_residual = residual;
         engine.note_basis(residual);

@@ -9,12 +9,12 @@ use super::State;
 use crate::Real;
 use crate::check::{AffineData, AffinePoint};
 use crate::kernels::flow::{Rolled, rolled};
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, clamp};
 use crate::memory::Carver;
-use crate::method::{Meter, Parts};
+use crate::method::{Info, Parts};
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// The owner of the memory. An engine has nothing to drop, so its borrow ends at its last use.
 pub(crate) trait Store<T: Real, P> {
@@ -39,7 +39,7 @@ pub(crate) struct Engine<'a, T, Z, X> {
     pub(super) sizes: Z,
     pub(super) data: AffineData<'a, T, X>,
     pub(super) state: &'a mut State<T>,
-    pub(super) meter: &'a mut Meter<T>,
+    pub(super) info: &'a mut Info<T>,
     pub(super) x: &'a mut [T],
     /// Zero on a free row.
     pub(super) y: &'a mut [T],
@@ -78,7 +78,7 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
             sizes,
             data,
             state: parts.state,
-            meter: parts.meter,
+            info: parts.info,
             x: parts.x,
             y: parts.y,
             grid,
@@ -122,7 +122,7 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
     /// Among many rows this may stay true after the last is set free.
     #[inline(always)]
     pub(super) fn holds_rows(&self) -> bool {
-        self.sizes.rows() > 0 && self.state.held_rows != Suspects::NONE
+        self.sizes.rows() > 0 && self.state.held_rows != IndexSet::NONE
     }
 
     /// Whether F has no solution, and the run now asks only whether any point meets the rows.
@@ -198,7 +198,7 @@ impl<'a, T: Real, Z: Sizes, X: Intervals<T>> Engine<'a, T, Z, X> {
         if let Some(row) = self.row_of(i) {
             if to != side::FREE {
                 self.state.held_rows.add(row);
-            } else if self.sizes.rows() <= Suspects::EXACT {
+            } else if self.sizes.rows() <= IndexSet::EXACT {
                 self.state.held_rows.remove(row);
             }
         }

@@ -7,10 +7,10 @@ use super::verify::multiply;
 use super::{Engine, Store, choose_units};
 use crate::Real;
 use crate::kernels::flow::{rolled, rolled_if_long};
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, at_most, clear, copy, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// A scaled pivot above this is taken in its turn, as is any that is not small beside its column.
 const GOOD_PIVOT: f64 = 1.0 / 16.0;
@@ -72,7 +72,7 @@ pub(super) fn load<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool 
         engine.set_side(i, side::FREE);
     }
     if rows.len() > 0 {
-        engine.state.held_rows = Suspects::NONE;
+        engine.state.held_rows = IndexSet::NONE;
     }
     if engine.asks_feasibility() {
         for j in rolled(variables) {

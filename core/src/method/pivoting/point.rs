@@ -5,17 +5,17 @@ use super::engine::side;
 use super::tableau::split_grid;
 use crate::Real;
 use crate::kernels::flow::{Hot, branch, rolled};
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, clamp, long_dot};
 use crate::kernels::registers::Registers;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// Sets x and y from the dependent values, and returns the variables and held rows that break their
 /// limits. Those variables are outside the box until the breaches are counted.
 #[inline(never)]
-pub(super) fn read<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
+pub(super) fn read<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> IndexSet {
     let engine = &mut store.engine(model);
-    let (variables, mut suspects) = (engine.variables(), Suspects::NONE);
+    let (variables, mut suspects) = (engine.variables(), IndexSet::NONE);
     Hot::light(engine.sizes, variables).each(
         #[inline(always)]
         |i| {

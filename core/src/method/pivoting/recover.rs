@@ -108,7 +108,7 @@ pub(super) fn restart<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
     (engine.state.restarts, engine.state.is_set_back) =
         (engine.state.restarts.wrapping_add(1), true);
     let is_overdue = engine.is_overdue();
-    engine.meter.evaluations = engine.meter.evaluations.wrapping_add(is_overdue.into());
+    engine.info.evaluations = engine.info.evaluations.wrapping_add(is_overdue.into());
     if is_overdue {
         salvage(store, model, true);
         retry(store, model)
@@ -145,7 +145,7 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
         return Progress::Finished(Status::Solved);
     }
     let mut engine = store.engine(model);
-    let (residual, far_out) = (engine.meter.residual, small);
+    let (residual, far_out) = (engine.info.residual, small);
     if is_credible {
         engine.note_basis(residual);
     }
@@ -185,7 +185,7 @@ fn give_up<T: Real, P>(store: &mut impl Store<T, P>, model: &P, overflowed: bool
     let engine = store.engine(model);
     if engine.state.best_residual == T::INFINITY && overflowed {
         return Progress::Finished(Status::NotFinite);
-    } else if engine.meter.residual <= engine.state.best_residual || engine.asks_feasibility() {
+    } else if engine.info.residual <= engine.state.best_residual || engine.asks_feasibility() {
         return Progress::Finished(Status::Stalled);
     }
     copy(engine.sides, engine.best_sides);
@@ -234,7 +234,7 @@ pub(super) fn judge_feasibility<T: Real, P>(store: &mut impl Store<T, P>, model:
     let (variables, rows, tolerance) = (
         engine.variables(),
         engine.sizes.rows(),
-        engine.meter.tolerance(),
+        engine.info.tolerance(),
     );
     find_sizes(store, model);
     let feasible = rolled(rows).all(|row| {
@@ -263,7 +263,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         } else {
             PATIENCE_IN_F64
         };
-        let is_late = self.meter.iterations as usize > patience * (self.order() + SPARE_INDICES);
+        let is_late = self.info.iterations as usize > patience * (self.order() + SPARE_INDICES);
         match (self.state.is_set_back, self.state.delicate) {
             (false, false) => false,
             (true, true) => is_late || self.may_search_directly(),

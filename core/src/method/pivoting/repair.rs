@@ -6,10 +6,10 @@ use super::search::grow_wary;
 use super::tableau::{Change, exchange, make_column, pivot, shift};
 use super::{Engine, Store};
 use crate::Real;
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, at_most, max, min};
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// Below this, a scaled entry in a column of size one cannot be told from rounding.
 #[inline(always)]
@@ -247,9 +247,9 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
         );
         let search = &self.state.search;
         let (mut best, mut nearest, mut strongest) = (None, reach, T::ZERO);
-        let mut moving = Suspects::ALL;
+        let mut moving = IndexSet::ALL;
         if !self.sizes.favours_size() {
-            moving = Suspects::NONE;
+            moving = IndexSet::NONE;
             (0..self.order())
                 .filter(|&s| self.scaled(s, r).abs() > least)
                 .for_each(|s| moving.add(s));

@@ -14,10 +14,10 @@ use super::state::Task;
 use super::verify::{is_credible, measure, multiply, screen, settle};
 use super::{Engine, Store};
 
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, clear};
 use crate::method::{Progress, Start};
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 use crate::{Real, Status};
 
 /// Opens a run, on the last run's tableau if that is still good.
@@ -130,14 +130,14 @@ pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Pr
 
 /// Checks a point at which no breach is left to repair, and whose rows are measured.
 #[inline(always)]
-fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: Suspects) -> Progress {
+fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: IndexSet) -> Progress {
     if store.engine(model).asks_feasibility() {
         return judge_feasibility(store, model);
     }
     let (doubts, is_long) = (screen(store, model, outside), was_long(store, model));
-    let Engine { meter, state, .. } = store.engine(model);
-    meter.evaluations = meter.evaluations.wrapping_add(1);
-    if doubts == Suspects::NONE && state.round == 0 && !state.delicate && !is_long {
+    let Engine { info, state, .. } = store.engine(model);
+    info.evaluations = info.evaluations.wrapping_add(1);
+    if doubts == IndexSet::NONE && state.round == 0 && !state.delicate && !is_long {
         Progress::Finished(Status::Solved)
     } else {
         look_closer(store, model, doubts)
@@ -145,25 +145,25 @@ fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: Suspec
 }
 
 #[inline(never)]
-fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Suspects) -> Progress {
-    let Engine { meter, state, .. } = store.engine(model);
+fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: IndexSet) -> Progress {
+    let Engine { info, state, .. } = store.engine(model);
     let first = state.round == 0;
     // A first pass that could be better is refined, for the sake of ill-conditioned problems.
     let limit = if first {
-        meter.polished()
+        info.polished()
     } else {
-        meter.tolerance()
+        info.tolerance()
     };
-    let ample = meter.tolerance() * T::from_f64(0.25);
+    let ample = info.tolerance() * T::from_f64(0.25);
     if settle(store, model, doubts, limit)
-        && !(first && was_long(store, model) && store.engine(model).meter.residual > ample)
+        && !(first && was_long(store, model) && store.engine(model).info.residual > ample)
     {
         if (first && !store.state().delicate) || is_credible(store, model) {
             return Progress::Finished(Status::Solved);
         }
     } else if first {
         let engine = store.engine(model);
-        if engine.meter.residual < T::INFINITY {
+        if engine.info.residual < T::INFINITY {
             (engine.state.task, engine.state.round) = (Task::Correct, 1);
             engine.state.last_residual = T::INFINITY;
             return Progress::Working;
@@ -183,7 +183,7 @@ fn was_long<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
 
 #[inline(always)]
 fn start_passes<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    store.engine(model).meter.evaluations = 1;
+    store.engine(model).info.evaluations = 1;
     publish(store, model)
 }
 

@@ -18,10 +18,10 @@ use super::state::{Search, Task};
 use super::verify::multiply_rows;
 use super::{Engine, Store};
 use crate::Real;
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, clamp, max, min, uneven};
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// After this many restarts a search begins on a path.
 const GREEDY_RESTARTS: u8 = 3;
@@ -29,7 +29,7 @@ const GREEDY_RESTARTS: u8 = 3;
 /// Reads the point, and notes the breach to repair next. If there is none it has measured the rows,
 /// and returns those found outside their bounds.
 #[inline(always)]
-pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option<Suspects> {
+pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Option<IndexSet> {
     let suspects = read(store, model);
     let has_rows = store.engine(model).sizes.rows() > 0;
     let Search {
@@ -41,8 +41,8 @@ pub(super) fn next_breach<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
     } else {
         multiply_rows(store, model)
     };
-    if suspects | rows == Suspects::NONE && !(wary && has_rows) {
-        return Some(Suspects::NONE);
+    if suspects | rows == IndexSet::NONE && !(wary && has_rows) {
+        return Some(IndexSet::NONE);
     }
     let breaches = count_breaches(store, model, suspects | rows);
     // Counting may have moved x.
@@ -80,7 +80,7 @@ fn pursue<T: Real, P>(
 fn steer<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     if !store.state().search.wary {
         grow_wary(store, model);
-        if count_breaches(store, model, Suspects::ALL) == 0 {
+        if count_breaches(store, model, IndexSet::ALL) == 0 {
             return false;
         }
     }

@@ -1,7 +1,7 @@
 //! Where a run stands.
 
 use crate::Real;
-use crate::suspects::Suspects;
+use crate::kernels::index_set::IndexSet;
 
 /// The next piece of work.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,7 +45,7 @@ pub struct State<T> {
     /// Of the matrices in the tableau, once it is complete.
     pub(super) fingerprint: u32,
     /// Past 32 rows a row that is set free stays in this set until the tableau is rebuilt.
-    pub(super) held_rows: Suspects,
+    pub(super) held_rows: IndexSet,
     /// Pivots since the tableau was built.
     pub(super) wear: u32,
     /// Of the last run's offset.
@@ -93,7 +93,7 @@ impl<T: Real> State<T> {
         given: false,
         keeps_units: false,
         fingerprint: 0,
-        held_rows: Suspects::NONE,
+        held_rows: IndexSet::NONE,
         wear: 0,
         signature: T::ZERO,
         last_residual: T::ZERO,

@@ -6,32 +6,32 @@ use super::{Engine, Store};
 use crate::Real;
 use crate::check;
 use crate::kernels::flow::{rolled, rolled_if_long};
+use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{self, Entries, at_most, clamp, long_dot, max};
 use crate::kernels::registers::Registers;
 use crate::set::Intervals;
 use crate::shape::Sizes;
-use crate::suspects::Suspects;
 
 /// Computes the products at x and y from the data.
 #[inline(never)]
 pub(super) fn multiply<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
-    let residual = store.engine(model).meter.residual;
+    let residual = store.engine(model).info.residual;
     multiply_rows(store, model);
-    screen(store, model, Suspects::NONE);
-    store.engine(model).meter.residual = residual;
+    screen(store, model, IndexSet::NONE);
+    store.engine(model).info.residual = residual;
 }
 
 /// Computes the rows' products, and returns those outside their bounds that have no multiplier.
 #[inline(always)]
-pub(super) fn multiply_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
+pub(super) fn multiply_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> IndexSet {
     if store.engine(model).sizes.rows() == 0 {
-        return Suspects::NONE;
+        return IndexSet::NONE;
     }
     measure_rows(store, model)
 }
 
 #[inline(never)]
-fn measure_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects {
+fn measure_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> IndexSet {
     let engine = store.engine(model);
     let variables = engine.variables();
     let values = engine.products.get_mut(variables..).unwrap_or_default();
@@ -53,12 +53,12 @@ fn measure_rows<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Suspects
 pub(super) fn screen<T: Real, P>(
     store: &mut impl Store<T, P>,
     model: &P,
-    outside: Suspects,
-) -> Suspects {
+    outside: IndexSet,
+) -> IndexSet {
     let engine = store.engine(model);
     let (variables, mut doubts) = (engine.variables(), outside);
     let Some((products, row_values)) = engine.products.split_at_mut_checked(variables) else {
-        return Suspects::ALL;
+        return IndexSet::ALL;
     };
     let mut registers = Registers::new(engine.sizes, variables);
     let x = registers.copy_of(engine.x);
@@ -70,9 +70,9 @@ pub(super) fn screen<T: Real, P>(
     } else {
         linalg::multiply(products, engine.data.matrix, x);
     }
-    let (rows, enough) = ((&*engine.y, &*row_values), engine.meter.polished());
+    let (rows, enough) = ((&*engine.y, &*row_values), engine.info.polished());
     registers.update(products, |sums| {
-        engine.meter.residual = engine
+        engine.info.residual = engine
             .data
             .screen(engine.sizes, sums, rows, enough, &mut doubts);
     });
@@ -85,16 +85,16 @@ pub(super) fn screen<T: Real, P>(
 pub(super) fn settle<T: Real, P>(
     store: &mut impl Store<T, P>,
     model: &P,
-    doubts: Suspects,
+    doubts: IndexSet,
     limit: T,
 ) -> bool {
     let (order, mut has_sizes) = (store.engine(model).order(), false);
-    let enough = store.engine(model).meter.polished();
+    let enough = store.engine(model).info.polished();
     let is_last_resort = limit > enough || store.state().round > 0;
     doubts.below(order).all(|i| {
         let engine = store.engine(model);
         let mut part = engine.data.part_at_most(engine.point(), engine.x, i);
-        if part <= engine.meter.residual {
+        if part <= engine.info.residual {
             return true;
         }
         let is_row = engine.row_of(i).is_some();
@@ -112,8 +112,8 @@ pub(super) fn settle<T: Real, P>(
                 part = exact_part(store, model, i);
             }
         }
-        let meter = store.engine(model).meter;
-        meter.residual = max(meter.residual, part);
+        let info = store.engine(model).info;
+        info.residual = max(info.residual, part);
         part <= limit
     })
 }
@@ -140,8 +140,8 @@ pub(super) fn measure<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bo
     let outside = multiply_rows(store, model);
     let doubts = screen(store, model, outside);
     settle(store, model, doubts, T::INFINITY);
-    let tolerance = store.engine(model).meter.tolerance();
-    store.engine(model).meter.residual <= tolerance
+    let tolerance = store.engine(model).info.tolerance();
+    store.engine(model).info.residual <= tolerance
 }
 
 /// Whether the residual is small beside the offset and the active bounds, as well as beside x.
@@ -154,7 +154,7 @@ pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
         driving += engine.data.offset.at(i).abs() * engine.units.at(i);
     }
     // The offset is nearly always enough, so the bounds are added only as they are needed.
-    let (residual, mut indices) = (engine.meter.residual, engine.indices());
+    let (residual, mut indices) = (engine.info.residual, engine.indices());
     while driving == T::ZERO || !check::is_credible(residual, driven, driving) {
         match indices.next() {
             Some(i) if engine.sides.at(i) == side::PARKED => {}
@@ -189,7 +189,7 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
             reach = max(reach, level / steepest);
             work += level * price.abs();
         }
-        let is_credible = |size, drive| check::is_credible(self.meter.residual, size, drive);
+        let is_credible = |size, drive| check::is_credible(self.info.residual, size, drive);
         self.sizes.rows() > 0
             && work > T::ZERO
             && is_credible(peak, reach)

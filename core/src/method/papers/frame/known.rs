@@ -4,7 +4,7 @@ use super::posed::Posed;
 use crate::Real;
 use crate::kernels::flow::{indices, rolled};
 use crate::kernels::linalg::{Entries, all_finite, copy};
-use crate::method::Meter;
+use crate::method::Info;
 
 /// A point, and F there.
 pub struct Known<'a, T> {
@@ -40,7 +40,7 @@ impl<T: Real> Known<'_, T> {
 #[inline(never)]
 pub fn visit<T: Real>(
     problem: &impl Posed<T>,
-    meter: &mut Meter<T>,
+    info: &mut Info<T>,
     candidate: &[T],
     trial: Known<T>,
     known: [Known<T>; 2],
@@ -67,5 +67,5 @@ pub fn visit<T: Real>(
         trial.value.put(0, T::NAN);
         return false;
     }
-    problem.evaluate(meter, point, trial.value)
+    problem.evaluate(info, point, trial.value)
 }

@@ -13,7 +13,7 @@ use super::Scheme;
 use crate::check::{Candidate, Check, CheckState};
 use crate::kernels::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
-use crate::method::{Meter, Parts, Progress, Start};
+use crate::method::{Info, Parts, Progress, Start};
 use crate::{Error, Real, Status};
 
 /// The frame's vectors of n numbers, the check's six included.
@@ -67,7 +67,7 @@ pub struct Course<T> {
     settled: bool,
     /// Whether it moved x by so little that the point may pass the stopping check.
     has_stopped: bool,
-    /// Whether the point was not checked, so that the meter's residual is out of date.
+    /// Whether the point was not checked, so that the reported residual is out of date.
     unchecked: bool,
     /// An estimate of F's Lipschitz constant, or zero before it is asked for.
     slope: T,
@@ -111,7 +111,7 @@ pub(super) struct Frame<'a, T, P> {
     /// Each row's penalty or weight.
     pub penalties: &'a mut [T],
     check: Check<'a, T>,
-    meter: &'a mut Meter<T>,
+    info: &'a mut Info<T>,
     course: &'a mut Course<T>,
 }
 
@@ -127,7 +127,7 @@ fn carve<'a, T: Real, P, Own>(
         y,
         mut work,
         state: (run, own),
-        meter,
+        info,
     } = parts;
     let check = Check::carve(&mut work, &mut run.check, x.len(), y.len());
     let [
@@ -155,7 +155,7 @@ fn carve<'a, T: Real, P, Own>(
         next_y,
         penalties,
         check,
-        meter,
+        info,
         course: &mut run.course,
     };
     (frame, own, work)
@@ -230,7 +230,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             next_y: self.next_y,
             penalties: self.penalties,
             check: self.check.lend(),
-            meter: self.meter,
+            info: self.info,
             course: self.course,
         }
     }
@@ -238,13 +238,13 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// The number of the iteration in progress, from one.
     #[inline(always)]
     pub fn iteration(&self) -> T {
-        T::from_usize(self.meter.iterations as usize)
+        T::from_usize(self.info.iterations as usize)
     }
 
     #[inline(always)]
     fn check_start(&mut self) -> Progress {
         let Known { point, value } = &mut self.current;
-        if !(all_finite(point) && self.problem.evaluate(self.meter, point, value)) {
+        if !(all_finite(point) && self.problem.evaluate(self.info, point, value)) {
             return Progress::Finished(Status::NotFinite);
         }
         self.trial.assign(&self.current);
@@ -258,7 +258,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let known = [self.current.lend(), self.predicted.lend()];
         let finite = known::visit(
             self.problem,
-            self.meter,
+            self.info,
             self.candidate,
             self.trial.lend(),
             known,
@@ -289,7 +289,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn give_up(&self) -> Progress {
         Progress::Finished(
-            if !self.course.unchecked && self.meter.residual <= self.meter.tolerance() {
+            if !self.course.unchecked && self.info.residual <= self.info.tolerance() {
                 Status::Solved
             } else if self.course.blocked {
                 Status::NotFinite
@@ -310,12 +310,12 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let size = largest(self.trial.point);
         let settled = change <= T::from_f64(SETTLED) * size;
         self.course.has_stopped =
-            change <= T::from_f64(STOPPED) * self.meter.tolerance() * (size + T::LEAST_SIZE);
+            change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + T::LEAST_SIZE);
         if !moved || (settled && !self.course.settled) {
             self.check.hasten();
         }
         self.course.settled = settled;
-        if REVIEWS.contains(&self.meter.iterations) && self.course.slope > T::ZERO {
+        if REVIEWS.contains(&self.info.iterations) && self.course.slope > T::ZERO {
             self.course.stage = Stage::Reviewing;
         }
         let idle = !moved && *self.next_y == *self.y;
@@ -333,7 +333,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// Ends an explicit iteration, which costs less than a check: as `verdict`, if it could pass.
     #[inline(always)]
     pub fn verdict_once_stopped(&mut self, rule: Option<bool>) -> Progress {
-        let iterations = self.meter.iterations;
+        let iterations = self.info.iterations;
         let is_routine = iterations >= FIRST_ROUTINE_CHECK && iterations.is_power_of_two();
         if is_routine {
             self.check.hasten();
@@ -345,11 +345,11 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         Progress::Unsolved
     }
 
-    /// Brings the meter's residual up to date.
+    /// Brings the reported residual up to date.
     #[inline(always)]
     fn publish(&mut self) {
         if self.course.unchecked {
-            self.meter.residual =
+            self.info.residual =
                 self.lend_check(|problem, check, _, at| problem.estimate(check, at));
         }
     }
@@ -358,7 +358,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     fn lend_check<R>(
         &mut self,
-        judge: impl FnOnce(&P, &mut Check<T>, &mut Meter<T>, Candidate<T>) -> R,
+        judge: impl FnOnce(&P, &mut Check<T>, &mut Info<T>, Candidate<T>) -> R,
     ) -> R {
         let at = Candidate {
             x: self.current.point,
@@ -366,14 +366,14 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             value: self.current.value,
             units: None,
         };
-        judge(self.problem, &mut self.check.lend(), self.meter, at)
+        judge(self.problem, &mut self.check.lend(), self.info, at)
     }
 
     /// Ends an iteration with the stopping check. Where a paper's rule was asked for, `rule` says
     /// whether it is met, and it alone ends the run.
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
-        let solved = self.lend_check(|problem, check, meter, at| problem.poll(check, meter, at));
+        let solved = self.lend_check(|problem, check, info, at| problem.poll(check, info, at));
         self.course.unchecked = false;
         if rule.unwrap_or(solved) {
             Progress::Finished(if solved {

@@ -1,7 +1,7 @@
 //! A problem with its type parameters out of sight.
 
 use crate::check::{Candidate, Check};
-use crate::method::Meter;
+use crate::method::Info;
 use crate::problem::Rows;
 use crate::{Operator, Problem, Real, Set, Shape};
 
@@ -9,9 +9,9 @@ pub(crate) trait Posed<T: Real> {
     fn set(&self) -> &impl Set<T>;
     fn rows(&self) -> Rows<'_, T>;
     /// Evaluates F, counts that, and says whether the value is finite.
-    fn evaluate(&self, meter: &mut Meter<T>, x: &[T], value: &mut [T]) -> bool;
+    fn evaluate(&self, info: &mut Info<T>, x: &[T], value: &mut [T]) -> bool;
     /// Whether the point passes the stopping check.
-    fn poll(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: Candidate<T>) -> bool;
+    fn poll(&self, check: &mut Check<T>, info: &mut Info<T>, at: Candidate<T>) -> bool;
     /// The point's residual, which changes no later check.
     fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T;
 }
@@ -26,12 +26,12 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Prob
         self.row_view()
     }
     #[inline(always)]
-    fn evaluate(&self, meter: &mut Meter<T>, x: &[T], value: &mut [T]) -> bool {
-        Problem::evaluate(self, meter, x, value)
+    fn evaluate(&self, info: &mut Info<T>, x: &[T], value: &mut [T]) -> bool {
+        Problem::evaluate(self, info, x, value)
     }
     #[inline(always)]
-    fn poll(&self, check: &mut Check<T>, meter: &mut Meter<T>, at: Candidate<T>) -> bool {
-        check.poll(self, meter, at, T::INFINITY)
+    fn poll(&self, check: &mut Check<T>, info: &mut Info<T>, at: Candidate<T>) -> bool {
+        check.poll(self, info, at, T::INFINITY)
     }
     #[inline(always)]
     fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T {

@@ -1,10 +1,10 @@
-//! Indices that a quick pass leaves for a second look.
+//! A set of indices that costs one word.
 
 /// A set of indices in one word. Past 32 indices it also holds those that share a bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) struct Suspects(u32);
+pub(crate) struct IndexSet(u32);
 
-impl Suspects {
+impl IndexSet {
     pub const NONE: Self = Self(0);
     pub const ALL: Self = Self(u32::MAX);
     /// Up to this many indices, none is held that was not added.
@@ -37,7 +37,7 @@ impl Suspects {
     }
 }
 
-impl core::ops::BitOr for Suspects {
+impl core::ops::BitOr for IndexSet {
     type Output = Self;
 
     #[inline(always)]
