@@ -27,5 +27,5 @@ mod tied;
 
 pub(crate) use affine::{AffineData, AffinePoint, find_sizes};
 pub(crate) use nonlinear::{Candidate, Check, CheckState};
-pub(crate) use parts::{is_credible, row_values, size};
+pub(crate) use parts::{is_significant, row_values, size};
 pub(crate) use refute::refutes;

@@ -5,7 +5,7 @@
 //! would spare the evaluations, but a wrong one would then pass a wrong point.
 
 use super::parts::{
-    Scales, is_credible, is_slack, push_and_room, row_residual, size, variable_residual,
+    Scales, is_significant, is_slack, push_and_room, row_residual, size, variable_residual,
 };
 use super::probe::{PROBES, Probe};
 use super::tied::Block;
@@ -283,7 +283,7 @@ impl<'a, T: Real> Check<'a, T> {
                 .drop_weak_multipliers(problem, info, &mut at.lend());
             may_have_vanished = true;
         }
-        if info.residual <= tolerance && !self.is_credible(problem, &at, sizes, info.residual) {
+        if info.residual <= tolerance && !self.is_significant(problem, &at, sizes, info.residual) {
             // Nothing is known of such a point's digits.
             info.residual = T::ONE;
         }
@@ -361,9 +361,9 @@ impl<'a, T: Real> Check<'a, T> {
     }
 
     /// Whether x is no further out than the start, the active constraints or F at the start can
-    /// account for. See [`is_credible`].
+    /// account for. See [`is_significant`].
     #[inline(always)]
-    fn is_credible<S: Shape<Scalar = T>, F>(
+    fn is_significant<S: Shape<Scalar = T>, F>(
         &self,
         problem: &Problem<'_, S, F, impl Set<T>>,
         at: &Candidate<'_, T>,
@@ -372,7 +372,7 @@ impl<'a, T: Real> Check<'a, T> {
     ) -> bool {
         let (rows, n) = (problem.row_view(), problem.variables());
         let mut reach = largest(n, |j| self.start.at(j)) + T::LEAST_SIZE;
-        if is_credible(residual, sizes.peak, reach) {
+        if is_significant(residual, sizes.peak, reach) {
             return true;
         }
         let (mut terms, mut drive) = (T::ZERO, T::ZERO);
@@ -393,7 +393,7 @@ impl<'a, T: Real> Check<'a, T> {
             let pull = largest(n, |j| rows.entry(r, j) * sizes.of(j)) / sizes.peak;
             terms += pull * at.y.at(r).abs();
         }
-        is_credible(residual, sizes.peak, reach) || is_credible(residual, terms, drive)
+        is_significant(residual, sizes.peak, reach) || is_significant(residual, terms, drive)
     }
 
     /// The residual where F is `self.gradient`, or its first part that is above `enough`.

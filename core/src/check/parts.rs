@@ -7,7 +7,7 @@ use crate::problem::Rows;
 use crate::set::Coordinate;
 
 /// How many times smaller than what drives x its miss must be.
-const CREDIBLE_MARGIN: f64 = 256.0;
+const SIGNIFICANCE_MARGIN: f64 = 256.0;
 
 /// The magnitudes against which errors are measured.
 pub(crate) trait Scales<T: Real> {
@@ -33,9 +33,9 @@ pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T))
 /// singular, x can be so large that any miss is small beside it. So the miss must also be small
 /// beside the data that drive x, if their size is known.
 #[inline(always)]
-pub(crate) fn is_credible<T: Real>(residual: T, size: T, drive: T) -> bool {
+pub(crate) fn is_significant<T: Real>(residual: T, size: T, drive: T) -> bool {
     let miss = crate::kernels::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
-    drive == T::ZERO || miss * T::from_f64(CREDIBLE_MARGIN) <= drive
+    drive == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= drive
 }
 
 /// How hard the gradient and phi push a variable, and how far it can go that way before a bound

@@ -19,7 +19,7 @@
 use super::engine::side;
 use super::state::Task;
 use super::tableau::Change;
-use super::verify::{exact_part, find_sizes, is_credible, measure, multiply};
+use super::verify::{exact_part, find_sizes, is_significant, measure, multiply};
 use super::{Engine, Store};
 use crate::Real;
 use crate::kernels::flow::rolled;
@@ -120,9 +120,9 @@ fn keep_if_best<T: Real, P>(store: &mut impl Store<T, P>, model: &P) {
         engine.set_unknown(i, clamp(value, lower, upper));
     }
     measure(store, model);
-    let is_credible = is_credible(store, model);
+    let is_significant = is_significant(store, model);
     let mut engine = store.engine(model);
-    let residual = if is_credible {
+    let residual = if is_significant {
         engine.info.residual
     } else {
         T::INFINITY

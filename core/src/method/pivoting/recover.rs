@@ -10,7 +10,7 @@ use super::repair::pivot_on_sliver;
 use super::run::publish;
 use super::search::grow_wary;
 use super::state::Task;
-use super::verify::{drop_rounding, exact_part, find_sizes, is_credible, measure, multiply};
+use super::verify::{drop_rounding, exact_part, find_sizes, is_significant, measure, multiply};
 use super::{Engine, Store};
 
 use crate::kernels::flow::rolled;
@@ -140,13 +140,13 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
         drop_rounding(store, model);
         small = measure(store, model);
     }
-    let is_credible = is_credible(store, model);
-    if small && is_credible {
+    let is_significant = is_significant(store, model);
+    if small && is_significant {
         return Progress::Finished(Status::Solved);
     }
     let mut engine = store.engine(model);
     let (residual, far_out) = (engine.info.residual, small);
-    if is_credible {
+    if is_significant {
         engine.note_basis(residual);
     }
     let (overflowed, is_overdue) = (!residual.is_finite(), engine.is_overdue());
@@ -166,7 +166,7 @@ pub(super) fn retry<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Prog
     }
     if overflowed || far_out || hopeless {
         store.state().factorised = false;
-        salvage(store, model, !overflowed && is_credible);
+        salvage(store, model, !overflowed && is_significant);
         if hopeless {
             return give_up(store, model, overflowed);
         }

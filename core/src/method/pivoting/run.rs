@@ -11,7 +11,7 @@ use super::recover::{
 use super::repair::{Repair, repair};
 use super::search::next_breach;
 use super::state::Task;
-use super::verify::{is_credible, measure, multiply, screen, settle};
+use super::verify::{is_significant, measure, multiply, screen, settle};
 use super::{Engine, Store};
 
 use crate::kernels::index_set::IndexSet;
@@ -158,7 +158,7 @@ fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: Inde
     if settle(store, model, doubts, limit)
         && !(first && was_long(store, model) && store.engine(model).info.residual > ample)
     {
-        if (first && !store.state().delicate) || is_credible(store, model) {
+        if (first && !store.state().delicate) || is_significant(store, model) {
             return Progress::Finished(Status::Solved);
         }
     } else if first {
@@ -200,7 +200,7 @@ fn review<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
     });
     let is_worn = engine.is_worn();
     // The last run may have been cut short, far out.
-    if !has_moved && start_passes(store, model) && is_credible(store, model) {
+    if !has_moved && start_passes(store, model) && is_significant(store, model) {
         Progress::Finished(Status::Solved)
     } else if is_worn {
         rebuild(store, model)

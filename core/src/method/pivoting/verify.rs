@@ -146,7 +146,7 @@ pub(super) fn measure<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bo
 
 /// Whether the residual is small beside the offset and the active bounds, as well as beside x.
 #[inline(never)]
-pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
+pub(super) fn is_significant<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
     let engine = store.engine(model);
     let (mut driven, mut driving) = (T::ZERO, T::ZERO);
     for i in rolled_if_long(engine.variables()) {
@@ -155,7 +155,7 @@ pub(super) fn is_credible<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -
     }
     // The offset is nearly always enough, so the bounds are added only as they are needed.
     let (residual, mut indices) = (engine.info.residual, engine.indices());
-    while driving == T::ZERO || !check::is_credible(residual, driven, driving) {
+    while driving == T::ZERO || !check::is_significant(residual, driven, driving) {
         match indices.next() {
             Some(i) if engine.sides.at(i) == side::PARKED => {}
             Some(i) => driving += engine.levels.at(i).abs() / engine.units.at(i),
@@ -189,11 +189,11 @@ impl<T: Real, Z: Sizes, X: Intervals<T>> Engine<'_, T, Z, X> {
             reach = max(reach, level / steepest);
             work += level * price.abs();
         }
-        let is_credible = |size, drive| check::is_credible(self.info.residual, size, drive);
+        let is_significant = |size, drive| check::is_significant(self.info.residual, size, drive);
         self.sizes.rows() > 0
             && work > T::ZERO
-            && is_credible(peak, reach)
-            && is_credible(scaled_size, work.sqrt())
+            && is_significant(peak, reach)
+            && is_significant(scaled_size, work.sqrt())
     }
 }
 
