@@ -6,14 +6,13 @@ mod owned;
 mod rows;
 mod update;
 
-pub use owned::OwnedProblem;
 pub(crate) use rows::Rows;
 
 use crate::error::require_matrix;
 use crate::operator::Affine;
 use crate::set::{Bounds, Free};
 use crate::shape::Flat;
-use crate::{Error, Shape};
+use crate::{Error, Owned, Shape};
 
 /// A variational inequality: an operator `F`, a set `X` and rows, of shape `S`.
 ///
@@ -46,6 +45,39 @@ pub struct Problem<'a, S: Shape, F, X = Free> {
 /// The type of [`Problem::affine`] with bounds, for a field or a `static`.
 pub type AffineProblem<'a, S, X = Bounds<<S as Shape>::Vector<'a>>> =
     Problem<'a, S, Affine<<S as Shape>::Matrix<'a>, <S as Shape>::Vector<'a>>, X>;
+
+/// An affine problem that borrows nothing, so it can share a struct or a `static` with its solver.
+///
+/// It is a [`Problem`] like any other, for a solver made by
+/// [`Solver::for_owned`](crate::Solver::for_owned). Its matrices can be reached only through
+/// `edit_` and `set_` calls, so a solver always learns that they have changed.
+///
+/// ```
+/// use equipoise::{Error, Owned, OwnedProblem, Solver, method::Pivoting};
+///
+/// struct Filter {
+///     problem: OwnedProblem<f32, 2, 1>,
+///     solver: Solver<Pivoting, Owned<f32, 2, 1>>,
+/// }
+///
+/// let mut filter = Filter {
+///     problem: OwnedProblem::zeroed(),
+///     solver: Solver::for_owned(Pivoting),
+/// };
+/// filter.problem.set_matrix([[1.0, 0.0], [0.0, 1.0]])?;
+/// filter.problem.set_offset([-2.0, -3.0])?;
+/// filter.problem.set_row_bounds([f32::NEG_INFINITY], [1.0])?;
+///
+/// filter.problem.edit_rows(|rows| rows[0] = [1.0, 1.0])?;
+/// assert!(filter.solver.solve(&filter.problem)?.is_solved());
+/// assert_eq!(filter.solver.x(), &[0.0, 1.0]);
+///
+/// assert!(filter.problem.edit_rows(|rows| rows[0][1] = f32::NAN).is_err());
+/// assert_eq!(filter.solver.solve(&filter.problem), Err(Error::Unsound { field: "rows" }));
+/// # Ok::<(), Error>(())
+/// ```
+pub type OwnedProblem<T, const N: usize, const M: usize = 0, X = Bounds<[T; N]>> =
+    Problem<'static, Owned<T, N, M>, Affine<[[T; N]; N], [T; N]>, X>;
 
 #[derive(Clone, Copy)]
 struct RowData<'a, S: Shape> {

@@ -1,44 +1,11 @@
 //! A problem that holds its own matrices, for those that change in every tick.
 
-use super::{AffineProblem, NOT_TAKEN, Problem, RowData};
+use super::{AffineProblem, NOT_TAKEN, OwnedProblem, Problem, RowData};
 use crate::error::require_finite;
 use crate::operator::Affine;
 use crate::set::Bounds;
 use crate::{Error, Fixed, Owned, Real};
 use core::marker::PhantomData;
-
-/// An affine problem that borrows nothing, so it can share a struct or a `static` with its solver.
-///
-/// It is a [`Problem`] like any other, for a solver made by
-/// [`Solver::for_owned`](crate::Solver::for_owned). Its matrices can be reached only through
-/// `edit_` and `set_` calls, so a solver always learns that they have changed.
-///
-/// ```
-/// use equipoise::{Error, Owned, OwnedProblem, Solver, method::Pivoting};
-///
-/// struct Filter {
-///     problem: OwnedProblem<f32, 2, 1>,
-///     solver: Solver<Pivoting, Owned<f32, 2, 1>>,
-/// }
-///
-/// let mut filter = Filter {
-///     problem: OwnedProblem::zeroed(),
-///     solver: Solver::for_owned(Pivoting),
-/// };
-/// filter.problem.set_matrix([[1.0, 0.0], [0.0, 1.0]])?;
-/// filter.problem.set_offset([-2.0, -3.0])?;
-/// filter.problem.set_row_bounds([f32::NEG_INFINITY], [1.0])?;
-///
-/// filter.problem.edit_rows(|rows| rows[0] = [1.0, 1.0])?;
-/// assert!(filter.solver.solve(&filter.problem)?.is_solved());
-/// assert_eq!(filter.solver.x(), &[0.0, 1.0]);
-///
-/// assert!(filter.problem.edit_rows(|rows| rows[0][1] = f32::NAN).is_err());
-/// assert_eq!(filter.solver.solve(&filter.problem), Err(Error::Unsound { field: "rows" }));
-/// # Ok::<(), Error>(())
-/// ```
-pub type OwnedProblem<T, const N: usize, const M: usize = 0, X = Bounds<[T; N]>> =
-    Problem<'static, Owned<T, N, M>, Affine<[[T; N]; N], [T; N]>, X>;
 
 impl<T: Real, const N: usize, const M: usize> OwnedProblem<T, N, M> {
     /// A problem to fill in: its matrix, offset and rows are zero, and all its bounds are infinite.

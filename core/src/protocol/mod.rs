@@ -21,13 +21,12 @@
 //! # Ok::<(), equipoise::protocol::FrameError>(())
 //! ```
 
+mod error;
 mod frame;
 mod message;
 mod numbers;
 
-pub use frame::{Frame, FrameError, Receiver};
+pub use error::FrameError;
+pub use frame::{Frame, Receiver, VERSION};
 pub use message::{Answer, Info, Refusal, Reply, Request, Sizes, Solve};
 pub use numbers::Numbers;
-
-/// The version of the protocol, which opens every frame.
-pub const VERSION: u8 = 1;

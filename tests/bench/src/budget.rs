@@ -1,7 +1,7 @@
 //! What a tick costs under a budget of iterations, on a board.
 
 use crate::Subject;
-use crate::platform::ticks_of;
+use crate::board::ticks_of;
 use crate::solver::bytes;
 
 /// One call of a solver.

@@ -14,17 +14,21 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 #[cfg(target_os = "none")]
+mod board;
+#[cfg(target_os = "none")]
 pub mod budget;
 pub mod controller;
 pub mod daqp;
-#[cfg_attr(target_os = "none", path = "board.rs")]
-#[cfg_attr(not(target_os = "none"), path = "host.rs")]
-mod platform;
+#[cfg(not(target_os = "none"))]
+mod host;
 #[cfg(not(target_os = "none"))]
 pub mod siconos;
 pub mod solver;
 
-pub use platform::*;
+#[cfg(target_os = "none")]
+pub use board::*;
+#[cfg(not(target_os = "none"))]
+pub use host::*;
 
 /// A solver with a problem and a sequence of changes to it. Only `cold` and `warm` are counted.
 pub trait Subject {

@@ -3,10 +3,16 @@
 
 #![no_std]
 
-#[cfg_attr(rp2040, path = "rp2040.rs")]
-#[cfg_attr(rp2350, path = "rp2350.rs")]
-mod chip;
+#[cfg(rp2040)]
+mod rp2040;
+#[cfg(rp2350)]
+mod rp2350;
 mod usb;
+
+#[cfg(rp2040)]
+use rp2040 as chip;
+#[cfg(rp2350)]
+use rp2350 as chip;
 
 use chip::hal;
 use equipoise_firmware::Counter;
