@@ -19,13 +19,17 @@
 //! coefficients and right-hand sides". A set that ties variables together counts as one more row.
 
 mod affine;
+mod candidate;
+mod far_out;
 mod nonlinear;
 mod parts;
 mod probe;
 mod refute;
+mod residual;
 mod tied;
 
 pub(crate) use affine::{AffineData, AffinePoint, find_sizes};
-pub(crate) use nonlinear::{Candidate, Check, CheckState};
+pub(crate) use candidate::Candidate;
+pub(crate) use nonlinear::{Check, CheckState};
 pub(crate) use parts::{is_significant, row_values, size};
 pub(crate) use refute::refutes;

@@ -1,12 +1,14 @@
 //! The parts of the residual that a variable and a row give, whatever F is.
 
 use crate::Real;
-use crate::kernels::flow::rolled;
-use crate::kernels::linalg::{Entries, at_most, max, min};
+use crate::kernels::compact::{greatest_of, sum_of};
+use crate::kernels::linalg::{Entries, clamp, max, min, multiply};
+use crate::kernels::terms::infinite_unless_finite;
 use crate::problem::Rows;
 use crate::set::Coordinate;
 
-/// How many times smaller than what drives x its miss must be.
+/// How many times smaller than what drives x its miss must be. Where there is no solution the miss
+/// is a fair share of the drive, so two digits tell the cases apart.
 const SIGNIFICANCE_MARGIN: f64 = 256.0;
 
 /// The magnitudes against which errors are measured.
@@ -34,14 +36,14 @@ pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T))
 /// beside the data that drive x, if their size is known.
 #[inline(always)]
 pub(crate) fn is_significant<T: Real>(residual: T, size: T, drive: T) -> bool {
-    let miss = crate::kernels::linalg::clamp(residual, T::EPSILON, T::TOLERANCE) * size;
+    let miss = clamp(residual, T::EPSILON, T::TOLERANCE) * size;
     drive == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= drive
 }
 
 /// How hard the gradient and phi push a variable, and how far it can go that way before a bound
 /// or the kink of phi.
 #[inline(always)]
-pub(super) fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T) {
+fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T) {
     let Coordinate {
         lower,
         upper,
@@ -51,7 +53,7 @@ pub(super) fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: 
         None => gradient,
         Some(weight) if x > T::ZERO => gradient + weight,
         Some(weight) if x < T::ZERO => gradient - weight,
-        Some(weight) => gradient - crate::kernels::linalg::clamp(gradient, -weight, weight),
+        Some(weight) => gradient - clamp(gradient, -weight, weight),
     };
     (
         slope.abs(),
@@ -73,15 +75,27 @@ pub(super) fn variable_residual<T: Real>(
     coordinate: Coordinate<T>,
 ) -> T {
     let (size, scale) = (scales.size(i), scales.gradient(i));
-    let relative = |at: T| {
-        let (push, room) = push_and_room(coordinate, at, gradient);
+    let residual = variable_part(coordinate, (x, size), (gradient, scale));
+    infinite_unless_finite(residual, x + gradient + size + scale)
+}
+
+/// The same, for finite numbers.
+#[inline(always)]
+pub(super) fn variable_part<T: Real>(
+    coordinate: Coordinate<T>,
+    (x, size): (T, T),
+    (gradient, scale): (T, T),
+) -> T {
+    let at = |place: T| {
+        let (push, room) = push_and_room(coordinate, place, gradient);
         min(push / scale, room.abs() / size)
     };
-    let mut residual = relative(x);
     if coordinate.weight.is_some() && coordinate.lower <= T::ZERO && T::ZERO <= coordinate.upper {
-        residual = min(residual, x.abs() / size + relative(T::ZERO));
+        // The kink of an l1 term may hold the variable as a bound does.
+        min(at(x), x.abs() / size + at(T::ZERO))
+    } else {
+        at(x)
     }
-    finite_or_infinity(residual + (x + gradient + size + scale) * T::ZERO)
 }
 
 /// One row's part of the residual, where `A x - softness * y` is `value`.
@@ -93,10 +107,7 @@ pub(super) fn row_residual<T: Real>(
     (value, y): (T, T),
 ) -> T {
     let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
-    let columns = || rolled(rows.variables);
-    let terms = columns().fold(T::ZERO, |sum, j| {
-        sum + rows.entry(r, j).abs() * scales.size(j)
-    });
+    let terms = sum_of(rows.variables, |j| rows.entry(r, j).abs() * scales.size(j));
     // A row of zeros has no scale of its own, and may miss its bounds by rounding.
     let scale = if terms == T::ZERO { T::ONE } else { terms } + (rows.softness(r) * y).abs();
     let mut residual = max(T::ZERO, max(lower - value, value - upper)) / scale;
@@ -109,26 +120,17 @@ pub(super) fn row_residual<T: Real>(
         // Within rounding of the bound there is no need to weigh the multiplier.
         if slack > T::TOLERANCE * T::NOISE_SHARE {
             let share = |j| (rows.entry(r, j) * y).abs() / scales.gradient(j);
-            slack = min(slack, columns().map(share).fold(T::ZERO, max));
+            slack = min(slack, greatest_of(rows.variables, share));
         }
         residual = max(residual, slack);
     }
-    finite_or_infinity(residual + (value + y + scale) * T::ZERO)
-}
-
-#[inline(always)]
-pub(crate) fn finite_or_infinity<T: Real>(value: T) -> T {
-    if at_most(value, T::MAX) {
-        value
-    } else {
-        T::INFINITY
-    }
+    infinite_unless_finite(residual, value + y + scale)
 }
 
 /// `A x - softness * y`
 #[inline(always)]
 pub(crate) fn row_values<T: Real>(values: &mut [T], rows: Rows<'_, T>, x: &[T], y: &[T]) {
-    crate::kernels::linalg::multiply(values, rows.matrix, x);
+    multiply(values, rows.matrix, x);
     if rows.weights.is_some() {
         for (r, (value, &y)) in values.iter_mut().zip(y).enumerate() {
             *value -= rows.softness(r) * y;

@@ -1,130 +1,97 @@
-//! Learning about an F that is known only by its values, from points of X beside the one checked.
+//! Measuring the terms of an F that is known only by its values, at points of X beside x.
+//!
+//! ```text
+//! terms_i = the most, over probes d with |d_j| <= fraction size_j, of |F_i(x + d) - F_i(x)| / fraction
+//! ```
+//!
+//! That is never more than `sum_j |J_ij| size_j`, so a point that passes by it passes by the definition.
 
-use crate::kernels::flow::rolled;
-use crate::kernels::linalg::{Entries, all_finite, max, min, uneven};
+use super::candidate::{Examination, Vectors};
+use crate::kernels::compact::{sum_of, update};
+use crate::kernels::linalg::{Entries, all_finite, clamp, uneven};
+use crate::kernels::terms::{raise_to_differences, tabulate};
 use crate::method::Info;
-use crate::{Operator, Problem, Real, Set, Shape};
-
-/// The probes that measure F's terms: with mixed signs, upwards, and downwards. A variable at a bound
-/// can go only one way, so with fewer its term could cancel the others' in all of them.
-pub(super) const PROBES: usize = 3;
+use crate::{Operator, Real, Set, Shape};
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
 /// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
 const PROBE_LENGTH: f64 = 8.0;
 
-/// Halvings in search of where F became zero. They reach back through nineteen decades.
-const HALVINGS: usize = 64;
-/// That search ends once it knows the distance to this fraction.
-const EDGE_PRECISION: f64 = 1.0 / 16.0;
-
-/// Room for one more point, and for F there.
-pub(super) struct Probe<'a, T> {
-    pub point: &'a mut [T],
-    pub value: &'a mut [T],
+/// The way that a probe goes. A variable at a bound can go only one way, so with fewer than these
+/// its term could cancel the others' in all of them.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Probe {
+    Mixed,
+    Up,
+    Down,
 }
 
-impl<T: Real> Probe<'_, T> {
-    /// Raises `terms` to how much F changes as x moves by a fraction of its size, over that
-    /// fraction. The result is no more than `sum_j |J_ij| size_j`.
-    #[inline(always)]
-    pub fn measure_terms<S: Shape<Scalar = T>>(
-        &mut self,
-        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        info: &mut Info<T>,
-        (x, value): (&[T], &[T]),
-        (probe, size): (usize, impl Fn(usize) -> T),
-        terms: &mut [T],
-    ) {
-        let fraction = T::TOLERANCE * T::from_f64(PROBE_LENGTH);
-        let (mut sum, is_last) = (T::ZERO, probe + 1 == PROBES);
-        for j in rolled(x.len()) {
-            // Uneven lengths, so that a row's terms do not cancel in every probe.
-            let length = uneven::<T>(if is_last { x.len() + j } else { j });
-            let (x, mut step) = (x.at(j), fraction * length * size(j));
-            if is_last || (probe == 0 && (j + j / 3) % 2 == 1) {
-                step = -step;
-            }
-            let (coordinate, shares) = match problem.set.coordinate(j) {
-                None => (None, problem.set.shares(j, problem.variables())),
-                coordinate => (coordinate, None),
-            };
-            let is_blocked = match coordinate {
-                Some(within) => x + step <= within.lower || x + step >= within.upper,
-                None => shares.is_some() && x + step <= T::ZERO,
-            };
-            self.point
-                .put(j, if is_blocked { x - step } else { x + step });
-            // Unlike a projection, a rescaling leaves a tiny share positive.
-            if let Some(shares) = shares {
-                sum += self.point.at(j);
-                if j + 1 == shares.end {
-                    let factor = shares.total / core::mem::take(&mut sum);
-                    for k in rolled(shares.end).starting_at(shares.start) {
-                        self.point.put(k, self.point.at(k) * factor);
-                    }
-                }
-            }
-        }
-        if self.evaluate(problem, info, x) {
-            for i in rolled(x.len()) {
-                let change = (self.value.at(i) - value.at(i)).abs() / fraction;
-                if change.is_finite() {
-                    let change = min(change, T::MAX * fraction);
-                    terms.put(i, max(terms.at(i), change));
-                }
-            }
+impl Probe {
+    pub fn next(self) -> Option<Self> {
+        match self {
+            Self::Mixed => Some(Self::Up),
+            Self::Up => Some(Self::Down),
+            Self::Down => None,
         }
     }
 
-    /// The last value that component `i` of F had on the way from the start, where it is `first`,
-    /// to x, where it is zero.
-    #[inline(always)]
-    pub fn last_value<S: Shape<Scalar = T>>(
-        &mut self,
-        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        info: &mut Info<T>,
-        (start, x): (&[T], &[T]),
-        i: usize,
-        first: T,
-    ) -> T {
-        let (mut before, mut after, mut last) = (T::ZERO, T::ONE, first);
-        for _ in rolled(HALVINGS) {
-            let share = (before + after) * T::from_f64(0.5);
-            for j in rolled(x.len()) {
-                self.point
-                    .put(j, start.at(j) + share * (x.at(j) - start.at(j)));
-            }
-            if self.evaluate(problem, info, x) && self.value.at(i).abs() >= T::MIN_POSITIVE {
-                (before, last) = (share, self.value.at(i));
-            } else {
-                after = share;
-            }
-            if after - before <= after * T::from_f64(EDGE_PRECISION) {
-                break;
-            }
-        }
-        last
+    /// How far it moves variable `j` of `n`: from a half to one, either way. The lengths are uneven,
+    /// so that a row's terms do not cancel in every probe.
+    fn direction<T: Real>(self, j: usize, n: usize) -> T {
+        // The signs alternate, but for every third, so that neither sums nor differences all cancel.
+        let is_down = self == Self::Down || (self == Self::Mixed && (j + j / 3) % 2 == 1);
+        let length = uneven::<T>(if self == Self::Down { n + j } else { j });
+        if is_down { -length } else { length }
     }
+}
 
-    /// Moves the point into X and evaluates F there, unless it is x or not finite.
-    #[inline(never)]
-    fn evaluate<S: Shape<Scalar = T>>(
-        &mut self,
-        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-        info: &mut Info<T>,
-        x: &[T],
-    ) -> bool {
-        let n = problem.variables();
-        let (Some(point), Some(x), value) = (self.point.get_mut(..n), x.get(..n), &mut *self.value)
-        else {
-            return false;
-        };
-        problem.set.prox(point, T::ZERO);
-        let is_new = rolled(n).any(|j| point.at(j) != x.at(j)) && all_finite(point);
-        if is_new {
-            problem.evaluate(info, point, value);
+impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
+    /// Raises the terms to those that one probe shows.
+    pub fn probe(&mut self, info: &mut Info<T>, probe: Probe) -> Option<()> {
+        let (problem, set) = (self.problem, &self.problem.set);
+        let Vectors {
+            x,
+            value,
+            terms,
+            sizes,
+            spare: [point, value_there],
+            ..
+        } = self.vectors()?;
+        let (n, fraction) = (x.len(), T::TOLERANCE * T::from_f64(PROBE_LENGTH));
+        let mut has_ties = false;
+        tabulate(point, |j| {
+            let (x, step) = (x.at(j), fraction * probe.direction(j, n) * sizes.at(j));
+            match set.coordinate(j) {
+                Some(within) if within.lower < x + step && x + step < within.upper => x + step,
+                Some(within) => clamp(x - step, within.lower, within.upper),
+                None => {
+                    has_ties = true;
+                    let is_blocked = x + step <= T::ZERO && set.shares(j, n).is_some();
+                    if is_blocked { x - step } else { x + step }
+                }
+            }
+        });
+        if has_ties {
+            rescale_shares(set, point);
+            set.prox(point, T::ZERO);
         }
-        is_new
+        if !has_ties || all_finite(point) {
+            problem.evaluate(info, point, value_there);
+            raise_to_differences(terms, T::ONE / fraction, value_there, value);
+        }
+        Some(())
+    }
+}
+
+/// Brings each simplex's shares to their total. Unlike a projection, this leaves a tiny share positive.
+fn rescale_shares<T: Real>(set: &impl Set<T>, point: &mut [T]) {
+    let mut next = 0;
+    while next < point.len() {
+        next = set.shares(next, point.len()).map_or(next + 1, |simplex| {
+            let shares = simplex.of(point);
+            let factor = simplex.total / sum_of(shares.len(), |k| shares.at(k));
+            update(shares, |_, share| share * factor);
+            simplex.end
+        });
     }
 }

@@ -11,19 +11,19 @@
 //! So a component of F that is zero, or tiny beside the others, has its full say. A set that is
 //! known only by its prox is judged by its natural residual, against its largest size and scale.
 
-use super::parts::{Scales, finite_or_infinity};
-use crate::kernels::flow::{Rolled, rolled};
+use crate::kernels::compact::{for_each, greatest_of, update};
 use crate::kernels::linalg::{Entries, length, max, min};
+use crate::kernels::terms::finite_or_infinity;
 use crate::set::Surface;
 use crate::{Real, Set};
 use core::ops::Range;
 
 /// A run of tied variables at a point.
-pub(super) struct Block<'a, T, Z> {
-    pub range: Range<usize>,
+pub(super) struct Block<'a, T> {
     pub x: &'a [T],
+    pub sizes: &'a [T],
     pub gradient: &'a [T],
-    pub scales: &'a Z,
+    pub scales: &'a [T],
 }
 
 /// A multiplier that a component asks for, and the scale of its error.
@@ -41,7 +41,6 @@ struct Bracket<T> {
 }
 
 impl<T: Real> Bracket<T> {
-    #[inline(always)]
     fn above(least: T, tolerance: T) -> Self {
         let exactly = |value| Price {
             value,
@@ -54,14 +53,12 @@ impl<T: Real> Bracket<T> {
         }
     }
 
-    #[inline(always)]
     fn at_least(&mut self, price: Price<T>) {
         if price.value - self.least.value > self.tolerance * (price.width - self.least.width) {
             self.least = price;
         }
     }
 
-    #[inline(always)]
     fn at_most(&mut self, price: Price<T>) {
         if self.most.value - price.value > self.tolerance * (price.width - self.most.width) {
             self.most = price;
@@ -69,90 +66,68 @@ impl<T: Real> Bracket<T> {
     }
 
     /// Above the tolerance exactly when no multiplier suits every component to within it.
-    #[inline(always)]
     fn disagreement(&self) -> T {
         let gap = self.least.value - self.most.value;
         max(gap / (self.least.width + self.most.width), T::ZERO)
     }
 }
 
-impl<T: Real, Z: Scales<T>> Block<'_, T, Z> {
-    #[inline(always)]
-    fn indices(&self) -> Rolled {
-        rolled(self.range.end).starting_at(self.range.start)
-    }
-
-    /// The residual of the run that begins where the range does, and where that run ends.
-    #[inline(always)]
-    pub fn residual(mut self, set: &impl Set<T>, tolerance: T, trial: &mut [T]) -> (T, usize) {
-        let (first, variables) = (self.range.start, self.x.len());
-        if let Some(shares) = set.shares(first, variables) {
-            self.range.end = shares.end;
-            return (self.on_simplex(tolerance), shares.end);
-        }
-        let tie = set.tie(first, variables);
-        self.range.end = tie.end;
-        let exact = self.within(tie.surface, tolerance);
-        (exact.unwrap_or_else(|| self.by_prox(set, trial)), tie.end)
-    }
-
+impl<T: Real> Block<'_, T> {
     /// On a simplex the normal is all ones. A share that is as good as zero may cost more than
     /// the others, but no less.
-    #[inline(always)]
-    fn on_simplex(&self, tolerance: T) -> T {
+    pub fn on_simplex(&self, tolerance: T) -> T {
         let mut bracket = Bracket::above(-T::INFINITY, tolerance);
-        for i in self.indices() {
+        for_each(self.x.len(), |i| {
             let price = Price {
                 value: -self.gradient.at(i),
-                width: self.scales.gradient(i),
+                width: self.scales.at(i),
             };
             bracket.at_least(price);
-            if self.x.at(i) > tolerance * self.scales.size(i) {
+            if self.x.at(i) > tolerance * self.sizes.at(i) {
                 bracket.at_most(price);
             }
-        }
+        });
         finite_or_infinity(bracket.disagreement())
     }
 
-    /// Within a surface of a known kind. `None` for one that is known only by its prox.
-    #[inline(always)]
-    fn within(&self, surface: Surface<'_, T>, tolerance: T) -> Option<T> {
-        let (head, x) = (self.range.start, |i| self.x.at(i));
-        let tail = head.wrapping_add(1)..self.range.end;
-        let spoke = |center: &[T], i: usize| x(i) - center.at(i.wrapping_sub(head));
+    /// Within a surface of a known kind: the lesser of the residuals if it holds x and if it does
+    /// not. `None` for one that is known only by its prox.
+    #[inline]
+    pub fn within(&self, surface: Surface<'_, T>, tolerance: T) -> Option<T> {
+        let (len, x) = (self.x.len(), |i| self.x.at(i));
+        let unheld = greatest_of(len, |i| self.gradient.at(i).abs() / self.scales.at(i));
         // A round surface's normal turns by about one as x moves by this radius.
         let radius = T::MIN_POSITIVE
             + match surface {
                 Surface::Unknown => return None,
                 Surface::Plane { .. } => T::INFINITY,
-                Surface::Sphere { center, .. } => length(self.range.clone(), |i| spoke(center, i)),
-                Surface::Cone { .. } => length(tail.clone(), x),
+                Surface::Sphere { center, .. } => length(0..len, |i| x(i) - center.at(i)),
+                Surface::Cone { .. } => length(1..len, x),
             };
         // A component of the normal, and one if it turns.
         let normal = |i: usize| match surface {
-            Surface::Plane { normal, .. } => (normal.at(i.wrapping_sub(head)), T::ZERO),
-            Surface::Sphere { center, .. } => (spoke(center, i) / radius, T::ONE),
-            Surface::Cone { slope } if i == head => (-slope, T::ZERO),
+            Surface::Plane { normal, .. } => (normal.at(i), T::ZERO),
+            Surface::Sphere { center, .. } => ((x(i) - center.at(i)) / radius, T::ONE),
+            Surface::Cone { slope } if i == 0 => (-slope, T::ZERO),
             _ => (x(i) / radius, T::ONE),
         };
-        let (mut value, mut terms, mut unheld) = (T::ZERO, T::MIN_POSITIVE, T::ZERO);
-        let (mut force, mut bracket) = (T::ZERO, Bracket::above(T::ZERO, tolerance));
-        for i in self.indices() {
-            let ((n, bends), gradient) = (normal(i), self.gradient.at(i));
-            (value, terms) = (value + n * x(i), terms + n.abs() * self.scales.size(i));
-            force = max(force, bends * gradient.abs());
-            unheld = max(unheld, gradient.abs() / self.scales.gradient(i));
-        }
+        let (mut value, mut terms, mut force) = (T::ZERO, T::MIN_POSITIVE, T::ZERO);
+        for_each(len, |i| {
+            let (n, turns) = normal(i);
+            (value, terms) = (value + n * x(i), terms + n.abs() * self.sizes.at(i));
+            force = max(force, turns * self.gradient.at(i).abs());
+        });
         let slack = match surface {
             Surface::Plane { bound, .. } => bound - value,
             Surface::Sphere { radius: most, .. } => most - radius,
             _ => -value,
         };
-        let mut held = slack / terms;
-        for i in self.indices() {
-            let ((n, bends), gradient) = (normal(i), self.gradient.at(i));
-            let turning = min(bends * force * self.scales.size(i) / radius, T::MAX);
-            let scale = self.scales.gradient(i) + turning;
+
+        let (mut held, mut bracket) = (slack / terms, Bracket::above(T::ZERO, tolerance));
+        for_each(len, |i| {
+            let ((n, turns), gradient) = (normal(i), self.gradient.at(i));
+            // The turning of the normal is one more term of the gradient.
+            let scale = self.scales.at(i) + min(turns * force * self.sizes.at(i) / radius, T::MAX);
             let (value, width) = (-gradient / n, scale / n.abs());
             if (value.abs() + width).is_finite() {
                 bracket.at_least(Price { value, width });
@@ -160,37 +135,40 @@ impl<T: Real, Z: Scales<T>> Block<'_, T, Z> {
             } else {
                 held = max(held, gradient.abs() / scale);
             }
-        }
+        });
         held = max(bracket.disagreement(), held);
         if let Surface::Cone { slope } = surface {
             // At the tip any gradient in the dual cone is held, and elsewhere no other is.
-            let outwards = slope * length(tail.clone(), |i| self.gradient.at(i));
-            let scale =
-                self.scales.gradient(head) + slope * length(tail, |i| self.scales.gradient(i));
-            held = max(
-                (outwards - self.gradient.at(head)) / scale,
-                min(held, x(head) / self.scales.size(head)),
-            );
+            let from_tip = x(0) / self.sizes.at(0);
+            held = max(self.outside_dual_cone(slope), min(held, from_tip));
         }
         Some(finite_or_infinity(min(unheld, held)))
     }
 
-    /// `|x - prox(x - t g, t)| / size` with `t = size / scale`, for the largest of each.
-    #[inline(always)]
-    fn by_prox(&self, set: &impl Set<T>, trial: &mut [T]) -> T {
-        let tied = || self.indices().filter(|&i| set.coordinate(i).is_none());
-        let (size, scale) = tied().fold((T::ZERO, T::ZERO), |(size, scale), i| {
-            (
-                max(size, self.scales.size(i)),
-                max(scale, self.scales.gradient(i)),
-            )
-        });
-        crate::kernels::linalg::copy(trial, self.x);
-        for i in tied() {
-            trial.put(i, self.x.at(i) - size * (self.gradient.at(i) / scale));
-        }
-        set.prox(trial, min(size / scale, T::MAX.sqrt()));
-        let moves = tied().map(|i| finite_or_infinity((self.x.at(i) - trial.at(i)).abs()));
-        moves.fold(T::ZERO, max) / size
+    fn outside_dual_cone(&self, slope: T) -> T {
+        let sideways = |of: &[T]| slope * length(1..self.x.len(), |i| of.at(i));
+        (sideways(self.gradient) - self.gradient.at(0))
+            / (self.scales.at(0) + sideways(self.scales))
     }
+}
+
+/// `|x - prox(x - t g, t)| / size` with `t = size / scale`, for the largest of each among the tied
+/// variables of `run`. The vectors are whole, and the prox is taken in place of the sizes.
+pub(super) fn natural_residual<T: Real>(
+    set: &impl Set<T>,
+    run: Range<usize>,
+    (x, sizes): (&[T], &mut [T]),
+    (gradient, scales): (&[T], &[T]),
+) -> T {
+    let is_tied = |i| run.contains(&i) && set.coordinate(i).is_none();
+    let if_tied = |i, value: T| if is_tied(i) { value } else { T::ZERO };
+    let size = greatest_of(x.len(), |i| if_tied(i, sizes.at(i)));
+    let scale = greatest_of(x.len(), |i| if_tied(i, scales.at(i)));
+    let moved = sizes;
+    update(moved, |i, _| {
+        x.at(i) - if_tied(i, size * (gradient.at(i) / scale))
+    });
+    set.prox(moved, min(size / scale, T::MAX.sqrt()));
+    let distance = |i| finite_or_infinity((x.at(i) - moved.at(i)).abs());
+    greatest_of(x.len(), |i| if_tied(i, distance(i))) / size
 }

@@ -1,6 +1,7 @@
 //! Vector and matrix kernels, and the means of steering the compiler. They know of no method.
 
 pub(crate) mod block_lu;
+pub(crate) mod compact;
 pub(crate) mod flow;
 pub(crate) mod index_set;
 pub(crate) mod ldl;
@@ -8,3 +9,4 @@ pub(crate) mod linalg;
 pub(crate) mod lu;
 pub(crate) mod registers;
 pub(crate) mod short;
+pub(crate) mod terms;

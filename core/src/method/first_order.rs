@@ -307,7 +307,7 @@ impl<'a, T: Real> Descent<'a, T> {
             value: here.value,
             units,
         };
-        if self.check.poll(problem, self.info, at, T::INFINITY) {
+        if self.check.poll(problem, self.info, at) {
             return Progress::Finished(Status::Solved);
         }
         if iteration % PROOF_INTERVAL == 0 {

@@ -169,7 +169,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
                 value: here.operator,
                 units: None,
             };
-            self.info.residual = check.estimate(self.problem, &at, T::INFINITY);
+            self.info.residual = check.estimate(self.problem, at);
         }
     }
 

@@ -229,7 +229,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             candidate: self.candidate,
             next_y: self.next_y,
             penalties: self.penalties,
-            check: self.check.lend(),
+            check: self.check.reborrow(),
             info: self.info,
             course: self.course,
         }
@@ -312,7 +312,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         self.course.has_stopped =
             change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + T::LEAST_SIZE);
         if !moved || (settled && !self.course.settled) {
-            self.check.hasten();
+            self.check.make_due();
         }
         self.course.settled = settled;
         if REVIEWS.contains(&self.info.iterations) && self.course.slope > T::ZERO {
@@ -336,7 +336,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let iterations = self.info.iterations;
         let is_routine = iterations >= FIRST_ROUTINE_CHECK && iterations.is_power_of_two();
         if is_routine {
-            self.check.hasten();
+            self.check.make_due();
         }
         if self.course.has_stopped || is_routine || rule == Some(true) {
             return self.verdict(rule);
@@ -366,7 +366,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
             value: self.current.value,
             units: None,
         };
-        judge(self.problem, &mut self.check.lend(), self.info, at)
+        judge(self.problem, &mut self.check.reborrow(), self.info, at)
     }
 
     /// Ends an iteration with the stopping check. Where a paper's rule was asked for, `rule` says

@@ -31,10 +31,10 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Prob
     }
     #[inline(always)]
     fn poll(&self, check: &mut Check<T>, info: &mut Info<T>, at: Candidate<T>) -> bool {
-        check.poll(self, info, at, T::INFINITY)
+        check.poll(self, info, at)
     }
     #[inline(always)]
     fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T {
-        check.estimate(self, &at, T::INFINITY)
+        check.estimate(self, at)
     }
 }

@@ -1,0 +1,101 @@
+//! The two kinds of point that are refused although their residual is small. Both lie far out, on
+//! the way to a solution that does not exist.
+
+use super::candidate::{Examination, Vectors};
+use super::parts::is_significant;
+use crate::kernels::compact::{first_of, for_each, greatest_of, update};
+use crate::kernels::linalg::{Entries, all_finite, max};
+use crate::method::Info;
+use crate::{Operator, Real, Set, Shape};
+
+/// Halvings in search of where F became zero. They reach back through nineteen decades.
+const HALVINGS: usize = 64;
+/// That search ends once it knows the distance to this fraction. A tail that underflows is by then
+/// below the root of the least number, and a slope that meets zero is not.
+const EDGE_PRECISION: f64 = 1.0 / 16.0;
+
+impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
+    /// Whether x, whose largest entry is `peak`, is no further out than the start, the active
+    /// constraints or F at the start can account for. See [`is_significant`].
+    pub fn is_accounted_for(&mut self, residual: T, peak: T) -> Option<bool> {
+        let (set, rows) = (&self.problem.set, self.problem.row_view());
+        let at = self.vectors()?;
+        let n = at.x.len();
+        let reaches = |distance: T| is_significant(residual, peak, distance + T::LEAST_SIZE);
+        if first_of(n, |j| reaches(at.start.at(j).abs())).is_some() {
+            return Some(true);
+        }
+        // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.
+        let (mut reach, mut terms, mut drive) = (T::ZERO, T::ZERO, T::ZERO);
+        for_each(n, |j| {
+            let (x, weight) = (at.x.at(j), at.sizes.at(j) / peak);
+            terms += weight * at.terms.at(j);
+            drive += weight * at.start_value.at(j).abs();
+            if (set.coordinate(j)).is_some_and(|within| x == within.lower || x == within.upper) {
+                reach = max(reach, x.abs());
+            }
+        });
+        for_each(rows.len(), |r| {
+            let from_origin = max(rows.lower.at(r), -rows.upper.at(r));
+            let entry = |j| rows.entry(r, j).abs();
+            reach = max(reach, from_origin / greatest_of(n, entry));
+            // Multipliers that cancel each other hide a miss as F's own terms do.
+            terms += greatest_of(n, |j| entry(j) * at.sizes.at(j)) / peak * at.y.at(r).abs();
+        });
+        Some(reaches(reach) || is_significant(residual, terms, drive))
+    }
+
+    /// A component of F that is zero all around x, though not at the start, may have met zero, or
+    /// only have faded beyond the range of the numbers, as `exp(-x)` does. Then it still pushes as it
+    /// last did, however faintly. Returns the residual with such pushes.
+    pub fn residual_with_faded(&mut self, info: &mut Info<T>, mut residual: T) -> Option<T> {
+        let mut next = 0;
+        while residual <= self.tolerance {
+            let at = self.vectors()?;
+            let has_vanished = |i| {
+                at.terms.at(i) + at.value.at(i).abs() < T::MIN_POSITIVE
+                    && at.start_value.at(i) != T::ZERO
+            };
+            let Some(i) = (next..at.x.len()).find(|&i| has_vanished(i)) else {
+                break;
+            };
+            let last = self.last_value(info, i)?;
+            if last * last < T::MIN_POSITIVE {
+                let push = last / last.abs() * T::MIN_POSITIVE;
+                residual = self.residual_with(Some((i, push)), T::INFINITY)?;
+            }
+            next = i + 1;
+        }
+        Some(residual)
+    }
+
+    /// The last value other than zero that component `i` of F had on the way from the start to x.
+    #[cold]
+    fn last_value(&mut self, info: &mut Info<T>, i: usize) -> Option<T> {
+        let problem = self.problem;
+        let Vectors {
+            x,
+            start,
+            start_value,
+            spare: [point, value],
+            ..
+        } = self.vectors()?;
+        let (mut before, mut after, mut last) = (T::ZERO, T::ONE, start_value.at(i));
+        first_of(HALVINGS, |_| {
+            let share = (before + after) * T::from_f64(0.5);
+            update(point, |j, _| start.at(j) + share * (x.at(j) - start.at(j)));
+            problem.set.prox(point, T::ZERO);
+            value.put(i, T::ZERO);
+            if all_finite(point) {
+                problem.evaluate(info, point, value);
+            }
+            if value.at(i).abs() >= T::MIN_POSITIVE {
+                (before, last) = (share, value.at(i));
+            } else {
+                after = share;
+            }
+            after - before <= after * T::from_f64(EDGE_PRECISION)
+        });
+        Some(last)
+    }
+}
