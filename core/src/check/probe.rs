@@ -62,8 +62,10 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         tabulate(point, |j| {
             let (x, step) = (x.at(j), fraction * probe.direction(j, n) * sizes.at(j));
             match set.coordinate(j) {
-                Some(within) if within.lower < x + step && x + step < within.upper => x + step,
-                Some(within) => clamp(x - step, within.lower, within.upper),
+                Some(within) if x + step < within.lower || x + step > within.upper => {
+                    clamp(x - step, within.lower, within.upper)
+                }
+                Some(_) => x + step,
                 None => {
                     has_ties = true;
                     let is_blocked = x + step <= T::ZERO && set.shares(j, n).is_some();
