@@ -28,10 +28,9 @@ pub fn run() -> Result<ExitCode> {
             .args(DENY_WARNINGS),
     )?;
 
-    for tool in ["tests/decode", "tests/pico"].map(|folder| root().join(folder)) {
-        check_format(&tool)?;
-        process::run(cargo().current_dir(tool).arg("clippy").args(DENY_WARNINGS))?;
-    }
+    let picos = root().join("tests/pico");
+    check_format(&picos)?;
+    process::run(cargo().current_dir(picos).arg("clippy").args(DENY_WARNINGS))?;
     Ok(ExitCode::SUCCESS)
 }
 

@@ -1,19 +1,20 @@
 //! Runs an image on an emulated board, whose counter then counts instructions.
 
+mod log;
 mod pico;
 mod process;
 mod qemu;
 
 use std::io::{Read, Write};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use equipoise_host::serial::{self, Client, Patience};
+use equipoise_host::solve::serial::{self, Client, Patience};
 
-use crate::process::{cannot_start, tool};
 use crate::{Board, Image};
+pub use log::decode;
 use process::Process;
 
 /// A program that runs longer than this has hung.
@@ -53,27 +54,11 @@ pub(crate) fn field<'a>(log: &'a str, name: &str) -> Result<&'a str> {
     found.with_context(|| format!("the log `{log}` has no {name}"))
 }
 
-/// The same for a list. The decoder prints the shortest text that reads back as the same `f32`.
+/// The same for a list.
 pub(crate) fn vector(log: &str, name: &str) -> Result<Vec<f32>> {
     let entries = field(log, name)?.split(['[', ',', ' ', ']']);
     let numbers = entries.filter(|text| !text.is_empty()).map(str::parse);
     Ok(numbers.collect::<Result<_, _>>()?)
-}
-
-/// Turns the defmt `frames` that `image` logged into text.
-pub fn decode(image: &Image, frames: &[u8]) -> Result<String> {
-    let mut command = Command::new(tool("tests/decode")?);
-    command.arg(image.path());
-    command.stdin(Stdio::piped()).stdout(Stdio::piped());
-    let mut decoder = command.spawn().with_context(|| cannot_start(&command))?;
-    decoder
-        .stdin
-        .take()
-        .context("no pipe to the decoder")?
-        .write_all(frames)?;
-    let output = decoder.wait_with_output()?;
-    ensure!(output.status.success(), "cannot decode the firmware's log");
-    Ok(String::from_utf8(output.stdout)?)
 }
 
 /// Runs `image` under QEMU until it exits, and returns QEMU's log of each access to a device that
