@@ -15,21 +15,3 @@ pub trait Chip: Sized {
     /// The core's sixteen registers, and the memory.
     fn state(&mut self) -> (&mut [u32; 16], &mut Memory);
 }
-
-pub const STACK_POINTER: usize = 13;
-pub const PROGRAM_COUNTER: usize = 15;
-
-/// Methods of `CoreBus` that the emulator crate's own bus serves.
-macro_rules! forward {
-    (&self: $($name:ident($($argument:ident: $kind:ty),*) -> $result:ty;)*) => {$(
-        fn $name(&self, $($argument: $kind),*) -> $result {
-            CoreBus::$name(&self.peripherals.bus, $($argument),*)
-        }
-    )*};
-    (&mut self: $($name:ident($($argument:ident: $kind:ty),*) $(-> $result:ty)?;)*) => {$(
-        fn $name(&mut self, $($argument: $kind),*) $(-> $result)? {
-            CoreBus::$name(&mut self.peripherals.bus, $($argument),*)
-        }
-    )*};
-}
-pub(crate) use forward;

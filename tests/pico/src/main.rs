@@ -5,6 +5,7 @@
 //! input is `reset` or `memory ADDRESS LENGTH`, and is answered by a line of the bytes read.
 
 mod boot;
+mod bus;
 mod chip;
 mod memory;
 mod rp2040;

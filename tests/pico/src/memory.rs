@@ -4,7 +4,8 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::chip::{PROGRAM_COUNTER, STACK_POINTER};
+pub const STACK_POINTER: usize = 13;
+pub const PROGRAM_COUNTER: usize = 15;
 
 pub const FLASH: u32 = 0x1000_0000;
 const RAM: u32 = 0x2000_0000;
@@ -35,6 +36,8 @@ pub struct Memory {
     pub transmitted: Vec<u8>,
     /// How often the UART has been found empty since it last moved a byte.
     pub polls_in_vain: u32,
+    /// The address of the instruction in hand, and what the core is to fetch in its place.
+    pub substitute: Option<(u32, [u16; 2])>,
 }
 
 impl Memory {
@@ -47,6 +50,7 @@ impl Memory {
             received: VecDeque::new(),
             transmitted: Vec::new(),
             polls_in_vain: 0,
+            substitute: None,
         }
     }
 
@@ -85,6 +89,17 @@ impl Memory {
         let mut word = [0; 4];
         word[..N].copy_from_slice(bytes);
         Some(u32::from_le_bytes(word))
+    }
+
+    /// The same for a halfword, which may be an instruction's.
+    #[inline]
+    pub fn fetch(&mut self, address: u32) -> Option<u16> {
+        if let Some((start, halves)) = self.substitute
+            && let Some(&half) = halves.get(address.wrapping_sub(start) as usize / 2)
+        {
+            return Some(half);
+        }
+        self.read::<2>(address).map(|value| value as u16)
     }
 
     /// A write of `N` bytes by the processor. `None` leaves it to the emulator crate.

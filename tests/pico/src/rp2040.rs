@@ -6,8 +6,9 @@ use rp2040_emu::core::{CoreBus, Nvic};
 use rp2040_emu::{Config, CortexM0Plus, Emulator};
 
 use crate::boot;
-use crate::chip::{Chip, STACK_POINTER, forward};
-use crate::memory::{Map, Memory};
+use crate::bus::{Bus, accesses, forward};
+use crate::chip::Chip;
+use crate::memory::{Map, Memory, STACK_POINTER};
 
 const MAP: Map = Map {
     ram_bytes: 264 << 10,
@@ -18,12 +19,7 @@ const MAP: Map = Map {
 
 pub struct Rp2040 {
     core: CortexM0Plus,
-    bus: Bus,
-}
-
-struct Bus {
-    memory: Memory,
-    peripherals: Emulator,
+    bus: Bus<Emulator>,
 }
 
 impl Chip for Rp2040 {
@@ -54,45 +50,8 @@ impl Chip for Rp2040 {
     }
 }
 
-impl Bus {
-    /// The peripherals at the present time, by which their PLLs lock.
-    fn peripherals(&mut self) -> &mut Emulator {
-        self.peripherals.clock.cycles = self.memory.instructions;
-        &mut self.peripherals
-    }
-}
-
-impl CoreBus for Bus {
-    fn read8(&mut self, address: u32) -> u8 {
-        let ours = self.memory.read::<1>(address).map(|value| value as u8);
-        ours.unwrap_or_else(|| self.peripherals.bus.read8(address))
-    }
-
-    fn read16(&mut self, address: u32) -> u16 {
-        let ours = self.memory.read::<2>(address).map(|value| value as u16);
-        ours.unwrap_or_else(|| self.peripherals.bus.read16(address))
-    }
-
-    fn read32(&mut self, address: u32) -> u32 {
-        let ours = self.memory.read::<4>(address);
-        ours.unwrap_or_else(|| self.peripherals().mmio_read32(address))
-    }
-
-    fn write8(&mut self, address: u32, value: u8) {
-        let ours = self.memory.write::<1>(address, value.into());
-        ours.unwrap_or_else(|| self.peripherals.bus.write8(address, value));
-    }
-
-    fn write16(&mut self, address: u32, value: u16) {
-        let ours = self.memory.write::<2>(address, value.into());
-        ours.unwrap_or_else(|| self.peripherals.bus.write16(address, value));
-    }
-
-    fn write32(&mut self, address: u32, value: u32) {
-        let ours = self.memory.write::<4>(address, value);
-        ours.unwrap_or_else(|| self.peripherals().mmio_write32(address, value));
-    }
-
+impl CoreBus for Bus<Emulator> {
+    accesses!();
     forward! { &self:
         bus_fault() -> bool;
         bus_fault_addr() -> u32;

@@ -7,8 +7,9 @@ use rp2350_emu::core::CoreBus;
 use rp2350_emu::threaded::CoreAtomics;
 use rp2350_emu::{Config, CortexM33, Emulator};
 
-use crate::chip::{Chip, STACK_POINTER, forward};
-use crate::memory::{Map, Memory};
+use crate::bus::{Bus, accesses, forward};
+use crate::chip::Chip;
+use crate::memory::{Map, Memory, STACK_POINTER};
 use crate::{boot, workarounds};
 
 const MAP: Map = Map {
@@ -20,14 +21,7 @@ const MAP: Map = Map {
 
 pub struct Rp2350 {
     core: CortexM33,
-    bus: Bus,
-}
-
-struct Bus {
-    memory: Memory,
-    peripherals: Emulator,
-    /// The address of the instruction in hand, and what the core is to fetch in its place.
-    substitute: Option<(u32, [u16; 2])>,
+    bus: Bus<Emulator>,
 }
 
 impl Chip for Rp2350 {
@@ -44,7 +38,6 @@ impl Chip for Rp2350 {
         let bus = Bus {
             memory,
             peripherals,
-            substitute: None,
         };
         Ok(Self { core, bus })
     }
@@ -53,7 +46,7 @@ impl Chip for Rp2350 {
         let (address, memory) = (self.core.regs.pc(), &mut self.bus.memory);
         memory.instructions += 1;
         let substitute = workarounds::substitute(&mut self.core, memory);
-        self.bus.substitute = substitute.map(|halves| (address, halves));
+        memory.substitute = substitute.map(|halves| (address, halves));
         self.core.step(&mut self.bus);
     }
 
@@ -62,50 +55,8 @@ impl Chip for Rp2350 {
     }
 }
 
-impl Bus {
-    /// The peripherals at the present time, by which their PLLs lock.
-    fn peripherals(&mut self) -> &mut Emulator {
-        self.peripherals.clock.cycles = self.memory.instructions;
-        &mut self.peripherals
-    }
-}
-
-impl CoreBus for Bus {
-    fn read8(&mut self, address: u32, core: u8) -> u8 {
-        let ours = self.memory.read::<1>(address).map(|value| value as u8);
-        ours.unwrap_or_else(|| self.peripherals.bus.read8(address, core))
-    }
-
-    fn read16(&mut self, address: u32, core: u8) -> u16 {
-        if let Some((start, halves)) = self.substitute
-            && let Some(&half) = halves.get(address.wrapping_sub(start) as usize / 2)
-        {
-            return half;
-        }
-        let ours = self.memory.read::<2>(address).map(|value| value as u16);
-        ours.unwrap_or_else(|| self.peripherals.bus.read16(address, core))
-    }
-
-    fn read32(&mut self, address: u32, _: u8) -> u32 {
-        let ours = self.memory.read::<4>(address);
-        ours.unwrap_or_else(|| self.peripherals().mmio_read32(address))
-    }
-
-    fn write8(&mut self, address: u32, value: u8, core: u8) {
-        let ours = self.memory.write::<1>(address, value.into());
-        ours.unwrap_or_else(|| self.peripherals.bus.write8(address, value, core));
-    }
-
-    fn write16(&mut self, address: u32, value: u16, core: u8) {
-        let ours = self.memory.write::<2>(address, value.into());
-        ours.unwrap_or_else(|| self.peripherals.bus.write16(address, value, core));
-    }
-
-    fn write32(&mut self, address: u32, value: u32, _: u8) {
-        let ours = self.memory.write::<4>(address, value);
-        ours.unwrap_or_else(|| self.peripherals().mmio_write32(address, value));
-    }
-
+impl CoreBus for Bus<Emulator> {
+    accesses!(core);
     forward! { &self:
         bus_fault(core: u8) -> bool;
         bus_fault_addr(core: u8) -> u32;

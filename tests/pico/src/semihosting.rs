@@ -6,7 +6,8 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 
-use crate::chip::{Chip, PROGRAM_COUNTER};
+use crate::chip::Chip;
+use crate::memory::PROGRAM_COUNTER;
 
 /// `bkpt 0xAB`
 const CALL: u16 = 0xBEAB;
