@@ -32,3 +32,13 @@ pub struct StackUse {
     /// The high-water mark.
     pub peak: u32,
 }
+
+/// What the server tells a host about the board, and times its solves with.
+pub struct Platform<C> {
+    /// The board's name.
+    pub name: &'static str,
+    /// The clock.
+    pub counter: C,
+    /// Measures the stack.
+    pub stack_use: fn() -> StackUse,
+}

@@ -10,14 +10,9 @@ mod commands;
 pub mod mpc;
 pub mod output;
 mod papers;
-mod plot;
 pub mod read;
 pub mod report;
-pub mod serial;
-mod simulate;
 pub mod solve;
-pub mod sweep;
-pub mod tables;
 pub mod traffic;
 
 pub use commands::main;

@@ -8,19 +8,10 @@ use equipoise::method::Pivoting;
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply, Request};
 use equipoise::{Fixed, Solver};
 
+use crate::Counter;
 use crate::log::log;
-use crate::{Counter, StackUse};
+pub use crate::platform::Platform;
 use service::Service;
-
-/// What the server tells a host about the board, and times its solves with.
-pub struct Platform<C> {
-    /// The board's name.
-    pub name: &'static str,
-    /// The clock.
-    pub counter: C,
-    /// Measures the stack.
-    pub stack_use: fn() -> StackUse,
-}
 
 /// The type of a [`Server`] for up to so many variables and rows.
 #[macro_export]

@@ -6,10 +6,10 @@ use equipoise::method::Pivoting;
 use equipoise::protocol::{Answer, Info, Refusal, Reply, Request, Solve};
 use equipoise::{Budget, Dynamic, Error, Real, Solver};
 
-use super::Platform;
 use super::store::Store;
 use crate::Counter;
 use crate::log::log;
+use crate::platform::Platform;
 
 /// A problem and its solver, which works in `WORK` numbers.
 pub(super) struct Service<const N: usize, const M: usize, const WORK: usize> {

@@ -6,6 +6,7 @@ mod monotone;
 mod optimality;
 mod point;
 mod survey;
+pub mod sweep;
 mod tied;
 mod verdict;
 

@@ -8,8 +8,8 @@ use super::certificate::proves_infeasible;
 use super::point::Definition;
 use super::{Point, is_affine_but_not_monotone, largest};
 use crate::read::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
+use crate::solve::tables;
 use crate::solve::{Answer, Precision, Run, error_estimates};
-use crate::tables;
 
 /// From this condition number up, the residual alone judges x.
 const ILL_CONDITIONED: f64 = 1e8;

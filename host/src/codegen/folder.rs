@@ -7,8 +7,10 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use super::File;
 use crate::output;
+
+/// A path within the crate, and the text that goes there.
+pub type File = (String, String);
 
 /// Fails if anything is in the way of these files.
 pub fn check(out: &Path, files: &[File], force: bool) -> Result<()> {

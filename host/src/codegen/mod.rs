@@ -21,6 +21,7 @@ use anyhow::Result;
 
 use core_crate::CoreCrate;
 pub use design::Design;
+use folder::File;
 pub use mpc::MpcDesign;
 use syntax::fill;
 
@@ -36,9 +37,6 @@ pub struct Options<'a> {
     /// Whether files that are there already may be replaced.
     pub force: bool,
 }
-
-/// A path within the crate, and the text that goes there.
-type File = (String, String);
 
 /// Writes the crate. If a file is in the way, nothing is written.
 pub fn write(design: &Design, options: &Options<'_>) -> Result<()> {

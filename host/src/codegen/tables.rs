@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::syntax::{array, fill, number, wrapped};
-use crate::tables::Tables;
+use crate::solve::tables::Tables;
 
 /// A module with the type `Engine`, which is the solver, and the function `tables`.
 pub fn source(tables: &Tables) -> Result<String> {

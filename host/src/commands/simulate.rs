@@ -6,14 +6,15 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::mpc::Scenario;
+use crate::mpc::simulate::summary::Summary;
+use crate::mpc::simulate::{self, export, picture};
+use crate::output;
 use crate::output::Outcome;
 use crate::read::document::MAX_VALUES;
 use crate::read::input::Input;
 use crate::read::text;
-use crate::simulate::summary::Summary;
-use crate::simulate::{self, export, picture};
+use crate::report::plot;
 use crate::solve::{Precision, Settings};
-use crate::{output, plot};
 
 const DEFAULT_TICKS: usize = 100;
 const EXAMPLES: &str = "\

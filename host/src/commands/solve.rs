@@ -9,12 +9,13 @@ use serde::Serialize;
 
 use crate::mpc::{self, MpcFile};
 use crate::output::Outcome;
-use crate::plot::{self, Curve};
 use crate::read::file::{Named, ProblemFile};
 use crate::read::input::Input;
 use crate::read::text;
+use crate::report::plot::{self, Curve};
+use crate::solve::serial;
 use crate::solve::{self, Choice, Kind, Precision, Request, Run, Settings};
-use crate::{audit, output, report, serial};
+use crate::{audit, output, report};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::audit::sweep::{self, Subject, report, worst_file};
 use crate::output;
 use crate::output::Outcome;
 use crate::read::file::{self, Format};
 use crate::read::input::Input;
 use crate::read::text;
 use crate::solve::Settings;
-use crate::sweep::{self, Subject, report, worst_file};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -11,15 +11,16 @@ use equipoise::Status;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::solve::seconds;
+use crate::output;
 use crate::output::Outcome;
 use crate::read::text;
+use crate::report::plot;
 use crate::traffic::assign::{self, Settings};
 use crate::traffic::network::{Network, not_negative, positive};
 use crate::traffic::report::{FLOWS_HEADER, LINKS_HEADER, ROUTES_HEADER, Report};
 use crate::traffic::solution::{Progress, Solution};
 use crate::traffic::stop::Stop;
 use crate::traffic::{map, network_file, tntp};
-use crate::{output, plot};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -18,7 +18,7 @@ use super::model::Terminal;
 use super::riccati::square_root;
 use super::{Matrix, Model, Row};
 use crate::output::quoted;
-use crate::tables::Tables;
+use crate::solve::tables::Tables;
 
 /// An input is undetermined if a smaller share of its effect on the cost is its own.
 const LEAST_OWN_SHARE: f64 = 1e-11;

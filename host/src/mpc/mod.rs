@@ -6,17 +6,17 @@
 pub mod audit;
 mod condense;
 mod controller;
+mod dense;
 mod file;
 mod model;
 mod plant;
 pub mod report;
 mod riccati;
+pub(crate) mod simulate;
 
 pub use condense::{Anchor, Condensed};
 pub use controller::{Controller, Move, Run, run};
+use dense::{Matrix, Vector};
 pub use file::{Expect, MpcFile, Scenario, Stage, is_mpc, parse};
 pub use model::{Limit, LimitKind, Model, Row, Terminal, Tick};
 pub use plant::Plant;
-
-type Matrix = nalgebra::DMatrix<f64>;
-type Vector = nalgebra::DVector<f64>;

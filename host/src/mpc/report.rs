@@ -9,7 +9,7 @@ use super::{Model, Move, MpcFile, Row, Run, Tick};
 use crate::output::{self, one_line, table};
 use crate::report::number;
 use crate::solve::Precision;
-use crate::tables::METHOD;
+use crate::solve::tables::METHOD;
 
 /// One tick, and for the first of a sequence all the later ones.
 #[derive(Serialize)]

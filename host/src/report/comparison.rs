@@ -1,6 +1,6 @@
 //! Several methods' runs on one file, side by side.
 
-use super::tables::cells;
+use super::cell::cells;
 use crate::audit::Optimality;
 use crate::output::table;
 use crate::read::file::ProblemFile;

@@ -3,7 +3,7 @@
 use equipoise::Status;
 use serde::Serialize;
 
-use super::tables::{cells, number};
+use super::cell::{cells, number};
 use crate::read::file::Instance;
 use crate::read::formulation::{Constraint, Reading, Role};
 use crate::solve::Answer;

@@ -1,18 +1,20 @@
 //! What `solve` prints, whether the host or a board did the solving.
 
+mod cell;
 mod comparison;
 mod constraints;
 mod json;
+pub(crate) mod plot;
 mod structure;
 mod tables;
 
 use anyhow::Result;
 
+pub(crate) use cell::number;
 pub use comparison::comparison;
 pub use json::{Solved, to_json};
 pub use structure::Structure;
 pub use tables::describe;
-pub(crate) use tables::number;
 
 use crate::output;
 use crate::output::Outcome;

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 use equipoise::Status;
 
+use super::cell::{cells, number};
 use super::{Structure, constraints};
 use crate::audit::{Optimality, Point, explain_stall};
 use crate::output::{one_line, table};
@@ -12,28 +13,12 @@ use crate::solve::{Answer, Precision, Run};
 /// The most variables that a sequence's table shows for each step.
 const VARIABLES_IN_SEQUENCE: usize = 6;
 
-/// Seven significant digits, with an exponent only where that is shorter to read.
-pub(crate) fn number(value: f64) -> String {
-    // Adding zero turns -0 into 0.
-    let rounded = format!("{value:.6e}").parse().unwrap_or(value) + 0.0;
-    let is_plain = rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs());
-    if is_plain {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
 fn bound(value: f64) -> String {
     if value.is_finite() {
         number(value)
     } else {
         String::new()
     }
-}
-
-pub(super) fn cells<const N: usize>(texts: [&str; N]) -> Vec<String> {
-    texts.map(one_line).into()
 }
 
 fn counted(count: u32, thing: &str) -> String {

@@ -8,7 +8,7 @@ use anyhow::{Error, Result, anyhow, bail, ensure};
 use crate::output::{quoted, suggestion};
 use crate::read::file::ProblemFile;
 use crate::read::formulation::Parametric;
-use crate::tables;
+use crate::solve::tables;
 
 /// The core's methods.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

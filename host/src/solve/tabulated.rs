@@ -8,10 +8,10 @@ use super::data::{Tick, widen};
 use super::{Answer, Settings};
 use crate::read::file::ProblemFile;
 use crate::read::formulation::{MovingRow, Parametric, Part, Target};
-use crate::tables::{Qp, Runner, Tables};
+use crate::solve::tables::{Qp, Runner, Tables};
 
 /// The tables of a problem.
-pub fn tables(problem: &Parametric) -> Result<Tables> {
+pub fn tables_of(problem: &Parametric) -> Result<Tables> {
     let (variables, terms, rows) = (
         problem.bounds.len(),
         problem.terms.outputs.len(),
@@ -42,7 +42,7 @@ impl<'a, T: Real> Tabulated<'a, T> {
     pub fn new(file: &'a ProblemFile, settings: &Settings) -> Result<Self> {
         let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
         let problem = file.parametric().ok_or(Error::Unsupported { condition })?;
-        let runner = Runner::new(&tables(problem)?, settings)?;
+        let runner = Runner::new(&tables_of(problem)?, settings)?;
         Ok(Self { problem, runner })
     }
 

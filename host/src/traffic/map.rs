@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use super::network::{Link, Network};
 use super::solution::{Progress, Solution};
-use crate::plot::{self, Curve};
+use crate::report::plot::{self, Curve};
 
 const WIDTH: f64 = 960.0;
 const CURVES_HEIGHT: f64 = 540.0;

@@ -10,7 +10,7 @@ pub use cortex_m_rt::entry;
 #[cfg(target_arch = "riscv32")]
 pub use riscv_rt::entry;
 
-use crate::{Cost, Subject, sweep};
+use crate::subject::{Cost, Subject, sweep};
 
 const PAINT: u32 = 0x9D5B_C3A7;
 

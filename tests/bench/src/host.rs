@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::io::{Write, stdout};
 use std::time::{Duration, Instant};
 
-use crate::{Cost, Subject, sweep};
+use crate::subject::{Cost, Subject, sweep};
 
 /// The whole sequence is repeated for this long.
 const DURATION: Duration = Duration::from_millis(60);

@@ -6,6 +6,7 @@
 #![no_std]
 
 mod constrained;
+mod hidden;
 mod methods;
 mod models;
 mod sets;
@@ -15,6 +16,8 @@ use core::hint::black_box;
 
 use equipoise::Real;
 
+pub use hidden::any;
+use hidden::any_slice;
 pub use methods::{with_fixed_sizes, with_run_time_sizes};
 pub use models::assignment;
 pub use tables::from_tables;
@@ -31,16 +34,6 @@ pub fn sets_and_models<T: Real>() {
     black_box(models::traffic::<T>());
     black_box(models::papers::<T>());
     models::maths::<T>();
-}
-
-/// Any number, or any array of them.
-pub fn any<V: Default>() -> V {
-    black_box(V::default())
-}
-
-/// A slice of any length and content.
-fn any_slice<'a, V>() -> &'a mut [V] {
-    black_box(&mut [])
 }
 
 /// Makes these calls the program, so that the linker keeps all that they reach.

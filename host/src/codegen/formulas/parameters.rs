@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use crate::codegen::design::{Argument, Member, Setter};
 use crate::codegen::syntax::{Identifiers, fill};
-use crate::read::file::{Parameter, ProblemFile};
+use crate::read::file::Parameter;
 use crate::read::formula::Extent;
 
 /// What follows `set_` in the names of the setters that are not a parameter's.
@@ -16,22 +16,6 @@ const OTHER_SETTERS: [&str; 7] = [
     "start",
     "tolerance",
 ];
-
-/// The keywords and the lower-case macros of C and C++, which a struct's field cannot be called.
-const RESERVED_IN_C: &str = "alignas alignof and and_eq asm auto bitand bitor bool case catch char \
-    char8_t char16_t char32_t class co_await co_return co_yield compl complex concept const_cast \
-    consteval constexpr constinit decltype default delete double dynamic_cast errno explicit export \
-    float friend goto inline int int32_t linux long mutable namespace new noexcept not not_eq nullptr \
-    operator or or_eq private protected public register reinterpret_cast requires restrict short \
-    signed sizeof static_assert static_cast stderr stdin stdout switch template this thread_local throw \
-    typedef typeid typename union unix unsigned using void volatile wchar_t xor xor_eq";
-
-/// The name of each parameter's field, in Rust and in C.
-pub fn fields(file: &ProblemFile) -> Vec<String> {
-    let mut identifiers = Identifiers::avoiding(&RESERVED_IN_C.split(' ').collect::<Vec<_>>());
-    let field = |parameter: &Parameter| identifiers.make(&parameter.name, "parameter");
-    file.parameters.iter().map(field).collect()
-}
 
 fn members(plan: &Plan<'_>) -> Vec<Member> {
     let member = |(parameter, name): (&Parameter, &String)| Member {

@@ -7,14 +7,14 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
-use super::parameters;
 use super::printer;
 use crate::codegen::problem::vectors::Group;
-use crate::read::file::{Analysis, ProblemFile};
+use crate::codegen::syntax::Identifiers;
+use crate::read::file::{Analysis, Parameter, ProblemFile};
 use crate::read::formula::{Degree, Extent, Id, Node, Program};
 use crate::read::formulation::{Formulation, Input, Numbers, Part, Sparse};
+use crate::solve::tables::Tables;
 use crate::solve::{self, Choice, Kind, narrow};
-use crate::tables::Tables;
 
 /// From here on, a parameter node reads one of the model's `shared` values.
 const FIRST_SHARED: u32 = u32::MAX / 2;
@@ -70,9 +70,9 @@ impl<'a> Plan<'a> {
             analysis,
             formulation,
             kind,
-            tables: parametric.map(solve::tables).transpose()?,
+            tables: parametric.map(solve::tables_of).transpose()?,
             groups,
-            fields: parameters::fields(file),
+            fields: fields(file),
             first: analysis
                 .evaluator
                 .numbers(&file.first.vectors.inputs(), &narrow(&file.rows)),
@@ -237,4 +237,20 @@ fn shared(formulation: &Formulation) -> Vec<Id> {
     }
     shared.reverse();
     shared
+}
+
+/// The keywords and the lower-case macros of C and C++, which a struct's field cannot be called.
+const RESERVED_IN_C: &str = "alignas alignof and and_eq asm auto bitand bitor bool case catch char \
+    char8_t char16_t char32_t class co_await co_return co_yield compl complex concept const_cast \
+    consteval constexpr constinit decltype default delete double dynamic_cast errno explicit export \
+    float friend goto inline int int32_t linux long mutable namespace new noexcept not not_eq nullptr \
+    operator or or_eq private protected public register reinterpret_cast requires restrict short \
+    signed sizeof static_assert static_cast stderr stdin stdout switch template this thread_local throw \
+    typedef typeid typename union unix unsigned using void volatile wchar_t xor xor_eq";
+
+/// The name of each parameter's field, in Rust and in C.
+fn fields(file: &ProblemFile) -> Vec<String> {
+    let mut identifiers = Identifiers::avoiding(&RESERVED_IN_C.split(' ').collect::<Vec<_>>());
+    let field = |parameter: &Parameter| identifiers.make(&parameter.name, "parameter");
+    file.parameters.iter().map(field).collect()
 }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::model::MAX_SIGNALS;
+use super::values::MAX_SIGNALS;
 use super::values::{count, vector};
 use crate::mpc::{Limit, LimitKind, Model, Vector};
 use crate::output::quoted;

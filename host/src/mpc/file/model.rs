@@ -3,14 +3,12 @@
 use anyhow::Result;
 
 use super::limits;
-use super::values::{matrix, names, some, weight, whole, width};
+use super::values::{MAX_SIGNALS, matrix, names, some, weight, whole, width};
 use crate::mpc::{Matrix, Model, Plant, Terminal, riccati};
 use crate::output::{quoted, suggestion};
 use crate::read::document::{Field, Table};
-use crate::tables::MAX_ROWS;
+use crate::solve::tables::MAX_ROWS;
 
-/// The most states, and the most inputs, outputs and disturbances.
-pub const MAX_SIGNALS: usize = 64;
 const MAX_HORIZON: usize = 500;
 /// The most states times steps.
 const MAX_PREDICTED: usize = 5000;

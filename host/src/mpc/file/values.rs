@@ -6,6 +6,9 @@ use crate::mpc::riccati::square_root;
 use crate::mpc::{Matrix, Vector};
 use crate::read::document::Field;
 
+/// The most states, and the most inputs, outputs and disturbances.
+pub const MAX_SIGNALS: usize = 64;
+
 pub(super) use crate::read::file::{count, names};
 
 /// The two halves of a weight may differ by this share, as when they were rounded apart.

@@ -4,15 +4,15 @@ mod adm;
 mod decomposition;
 mod figure;
 mod prsm;
+mod readings;
 mod resolvent;
 
 use anyhow::Result;
-use equipoise::Status;
 
 use crate::output;
 use crate::output::Outcome;
-use crate::papers::experiment::Record;
-use figure::{Figure, Table};
+use figure::Table;
+use readings::{column, five_variable_error, iterations, measure, name_start};
 
 /// Prints every table, as text or as JSON.
 pub fn run(json: bool) -> Result<Outcome> {
@@ -80,50 +80,9 @@ fn lay_out(table: &Table) -> String {
     text
 }
 
-/// A number read off a run, or NaN if the run did not end by its stopping rule.
-fn measure(record: &Record, value: f64) -> f64 {
-    match record.status {
-        Status::Solved | Status::RuleMet => value,
-        _ => f64::NAN,
-    }
-}
-
-fn iterations(record: &Record) -> f64 {
-    measure(record, record.iterates.len() as f64)
-}
-
-/// The distance from the five-variable problem's answer.
-fn five_variable_error(record: &Record) -> f64 {
-    let squares = record.answer.x.iter().map(|x| (x - 2.0) * (x - 2.0));
-    measure(record, squares.sum::<f64>().sqrt())
-}
-
-fn name_start(start: &[f64]) -> String {
-    let entries: Vec<String> = start.iter().map(f64::to_string).collect();
-    format!("start ({})", entries.join(", "))
-}
-
-/// One figure for each entry of a column of flows or tolls, named from one.
-fn column(
-    name: impl Fn(usize) -> String,
-    published: &[f64],
-    measured: impl Fn(usize) -> f64,
-    places: usize,
-) -> Vec<Figure> {
-    let figure = |(index, &published): (usize, &f64)| Figure {
-        case: name(index + 1),
-        published,
-        measured: measured(index),
-        digits: figure::Digits::Decimals(places),
-        rule: figure::Rule::Within(0.1_f64.powi(places as i32)),
-        reason: "They differ by less than one unit of the last printed digit.",
-    };
-    published.iter().enumerate().map(figure).collect()
-}
-
 #[cfg(test)]
 mod tests {
-    use super::figure::{Digits, Rule};
+    use super::figure::{Digits, Figure, Rule};
     use super::*;
 
     #[test]

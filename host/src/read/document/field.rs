@@ -5,8 +5,8 @@ use std::fmt::Display;
 use anyhow::{Error, Result, anyhow};
 use serde::{Serialize, Serializer};
 
+use super::parse::{Document, non_finite_number};
 use super::tree::Value;
-use super::{Document, non_finite_number};
 use crate::output::{quoted, suggestion};
 
 /// One value of a document, which knows its place.
@@ -232,5 +232,12 @@ impl Serialize for Field<'_> {
                 writer.collect_map(entries.iter().map(|(key, value)| (key, field(value))))
             }
         }
+    }
+}
+
+impl Document {
+    /// The whole document.
+    pub fn root(&self) -> Field<'_> {
+        Field::new(self, &self.root)
     }
 }

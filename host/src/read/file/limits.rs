@@ -1,10 +1,17 @@
-//! Refuses a document that is plainly past a limit, before memory is spent on parsing it.
+//! The limits on a file's sizes.
 
 use anyhow::{Result, ensure};
 
-use super::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
 use crate::read::document::{MAX_VALUES, Outline};
 
+/// The most variables in a file.
+pub const MAX_VARIABLES: usize = 2000;
+/// The most rows in a file.
+pub const MAX_ROWS: usize = 4000;
+/// The most steps in a file's sequence.
+pub const MAX_STEPS: usize = 100_000;
+
+/// Refuses a document that is plainly past a limit, before memory is spent on parsing it.
 pub fn check(outline: &Outline<'_>) -> Result<()> {
     let count = |name: &str, limit: usize, things: &str| {
         let Some(key) = outline.get(name) else {

@@ -8,6 +8,8 @@ mod keys;
 mod limits;
 mod model;
 mod named;
+mod numbered;
+mod papers;
 mod parameters;
 mod qps;
 mod review;
@@ -23,8 +25,10 @@ use anyhow::{Context, Result, bail, ensure};
 pub use analysis::Analysis;
 pub use expect::{Expect, ExpectedStatus};
 pub use instance::Instance;
+pub use limits::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
 pub use model::{Map, ProblemFile, QpsObjective, Stage};
 pub use named::Named;
+use numbered::numbered;
 pub use parameters::Parameter;
 pub use sets::{Block, Shape, with_numbers};
 pub use vectors::Vectors;
@@ -36,13 +40,6 @@ use crate::output;
 pub use crate::read::document::Syntax;
 use crate::read::document::{Document, Outline};
 use crate::read::text;
-
-/// The most variables in a file.
-pub const MAX_VARIABLES: usize = 2000;
-/// The most rows in a file.
-pub const MAX_ROWS: usize = 4000;
-/// The most steps in a file's sequence.
-pub const MAX_STEPS: usize = 100_000;
 
 /// How a problem file is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,11 +134,4 @@ pub fn parse(text: &str, format: Format) -> Result<ProblemFile> {
         }
         Format::Qps => qps::parse(text),
     }
-}
-
-/// `prefix1`, `prefix2` and so on.
-fn numbered(prefix: &str, count: usize) -> Vec<String> {
-    (1..=count)
-        .map(|number| format!("{prefix}{number}"))
-        .collect()
 }

@@ -6,8 +6,6 @@ use equipoise_host::output;
 use equipoise_host::read::file::{self, Map, Named, ProblemFile, Stage};
 use equipoise_host::solve::{self, Choice, Kind, Request, Settings};
 
-use super::budget::Metering;
-use super::{Platform, Program, Workload, source};
 use crate::process::root;
 
 /// The control sequences. All but the last are QPs.
@@ -41,13 +39,13 @@ pub struct Case {
     /// Whether the sizes are known only at run time.
     pub is_dynamic: bool,
     /// Whether the file's own problem is known to be the first tick of its sequence's loop.
-    is_loop: bool,
+    pub(super) is_loop: bool,
     /// Names the program, and holds none of a user's text.
     pub(super) label: String,
     /// The first problem and each step. With no sequence, the one step changes nothing.
     pub(super) stages: Vec<Stage>,
     /// The right x for each stage, where it is known.
-    answers: Vec<Option<Vec<f64>>>,
+    pub(super) answers: Vec<Option<Vec<f64>>>,
 }
 
 impl Case {
@@ -55,7 +53,7 @@ impl Case {
     pub fn of_file(file: ProblemFile) -> Result<Self> {
         solve::check_range::<f32>(&file)?;
         let mut case = Self::new(file, "file")?;
-        let varying = source::varying(&case.stages);
+        let varying = super::steps::varying(&case.stages);
         let numbers: usize = varying.iter().map(|field| field.1[0].len()).sum();
         let most = MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2);
         if case.file.step_count() > most {
@@ -162,7 +160,7 @@ impl Case {
     }
 
     /// A network's route flows are not unique, but its link flows are.
-    fn unique_part(&self, x: &[f64]) -> Option<Vec<f64>> {
+    pub(super) fn unique_part(&self, x: &[f64]) -> Option<Vec<f64>> {
         Some(match self.file.map {
             Map::Named(Named::TwelveRoutes) => {
                 let problem = twelve_routes().ok()?;
@@ -178,55 +176,6 @@ impl Case {
             }
             _ => x.to_vec(),
         })
-    }
-}
-
-impl Workload for Case {
-    fn name(&self) -> &str {
-        &self.file.name
-    }
-
-    fn method(&self) -> String {
-        self.method_name()
-            + if self.is_dynamic {
-                ", run-time sizes"
-            } else {
-                ""
-            }
-    }
-
-    fn step_count(&self) -> usize {
-        self.file.step_count()
-    }
-
-    fn starts_in_its_loop(&self) -> bool {
-        self.is_loop
-    }
-
-    fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
-        let (x, answer) = (
-            self.unique_part(x)?,
-            self.unique_part(self.answers[stage].as_ref()?)?,
-        );
-        let differences = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
-        differences.max_by(f64::total_cmp)
-    }
-
-    fn numbers_needed(&self) -> usize {
-        source::numbers_needed(self)
-    }
-
-    fn program(&self, platform: Platform) -> Result<Program> {
-        source::program(self, platform)
-    }
-
-    fn metered_program(&self, metering: Metering) -> Result<Program> {
-        source::metered(self, metering)
-    }
-
-    fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {
-        let answers = solve::run_as_on_board(&self.file)?.answers;
-        Ok(answers.get(stage).map(|answer| answer.status))
     }
 }
 

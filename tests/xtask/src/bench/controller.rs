@@ -3,9 +3,10 @@
 use anyhow::Result;
 use equipoise_host::codegen::MpcDesign;
 use equipoise_host::mpc::{self, MpcFile};
+use equipoise_host::output;
 use equipoise_host::read::input::Input;
+use equipoise_host::solve::tables;
 use equipoise_host::solve::{Precision, Settings};
-use equipoise_host::{output, tables};
 
 use super::Workload;
 use super::budget::Metering;

@@ -7,7 +7,8 @@ use anyhow::Result;
 use equipoise_host::read::file::{Map, Named, Stage};
 use equipoise_host::solve::{Kind, Precision};
 
-use super::budget::Metering;
+use super::metering::Metering;
+use super::steps::{Field, varying, vectors};
 use super::{Case, Platform, Program};
 
 /// The pieces of Rust that differ between kinds of problem.
@@ -198,51 +199,6 @@ pub(super) fn named_problem(named: Named) -> String {
         Named::TwelveRoutes => "problems::twelve_routes::<T>()?".into(),
         Named::Ladder(limit) => format!("problems::ladder::<T>(black_box({limit:?}))?"),
     }
-}
-
-/// A stage's vectors, by the names of their keys.
-fn vectors(stage: &Stage) -> [(&'static str, &[f64]); 8] {
-    let all = &stage.vectors;
-    [
-        ("offset", &all.offset),
-        ("lower", &all.lower),
-        ("upper", &all.upper),
-        ("l1", &all.l1),
-        ("row_lower", &all.row_lower),
-        ("row_upper", &all.row_upper),
-        ("row_weights", &all.row_weights),
-        ("parameters", &all.parameters),
-    ]
-}
-
-/// A vector's name, and its value at each step.
-type Field = (&'static str, Vec<Vec<f64>>);
-
-/// What the steps have to hold: the vectors that change, and the starts if there are any.
-pub(super) fn varying(stages: &[Stage]) -> Vec<Field> {
-    let steps = &stages[1..];
-    let mut fields = Vec::new();
-    for (index, (name, first)) in vectors(&stages[0]).into_iter().enumerate() {
-        let values: Vec<_> = steps
-            .iter()
-            .map(|step| vectors(step)[index].1.to_vec())
-            .collect();
-        if values.iter().any(|value| value != first) {
-            fields.push((name, values));
-        }
-    }
-    if steps.iter().any(|step| step.start.is_some()) {
-        let zeros = vec![0.0; stages[0].vectors.offset.len()];
-        let start = |step: &Stage| step.start.clone().unwrap_or_else(|| zeros.clone());
-        let flag = |step: &Stage| vec![f64::from(step.start.is_some())];
-        fields.push(("start", steps.iter().map(start).collect()));
-        fields.push(("has_start", steps.iter().map(flag).collect()));
-    }
-    if steps.iter().any(|step| step.is_cold) {
-        let flag = |step: &Stage| vec![f64::from(step.is_cold)];
-        fields.push(("is_cold", steps.iter().map(flag).collect()));
-    }
-    fields
 }
 
 /// Returns the names of a step's fields.

@@ -1,10 +1,11 @@
 //! What the measuring needs to know of a problem, whatever kind of file it comes from.
 
 use anyhow::Result;
-use equipoise_host::output;
+use equipoise_host::{output, solve};
 
-use super::budget::Metering;
+use super::metering::Metering;
 use super::program::{Platform, Program};
+use super::{Case, source};
 
 /// A problem with its ticks, and the answers to judge them by.
 pub trait Workload {
@@ -38,5 +39,54 @@ pub trait Workload {
     /// The problem and the method, for a message.
     fn title(&self) -> String {
         format!("{} by {}", output::one_line(self.name()), self.method())
+    }
+}
+
+impl Workload for Case {
+    fn name(&self) -> &str {
+        &self.file.name
+    }
+
+    fn method(&self) -> String {
+        self.method_name()
+            + if self.is_dynamic {
+                ", run-time sizes"
+            } else {
+                ""
+            }
+    }
+
+    fn step_count(&self) -> usize {
+        self.file.step_count()
+    }
+
+    fn starts_in_its_loop(&self) -> bool {
+        self.is_loop
+    }
+
+    fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
+        let (x, answer) = (
+            self.unique_part(x)?,
+            self.unique_part(self.answers[stage].as_ref()?)?,
+        );
+        let differences = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
+        differences.max_by(f64::total_cmp)
+    }
+
+    fn numbers_needed(&self) -> usize {
+        source::numbers_needed(self)
+    }
+
+    fn program(&self, platform: Platform) -> Result<Program> {
+        source::program(self, platform)
+    }
+
+    fn metered_program(&self, metering: Metering) -> Result<Program> {
+        source::metered(self, metering)
+    }
+
+    fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {
+        let answers = solve::run_as_on_board(&self.file)?.answers;
+        Ok(answers.get(stage).map(|answer| answer.status))
     }
 }

@@ -3,10 +3,10 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use equipoise_host::audit::sweep::{self, Subject, worst_file};
 use equipoise_host::read::file::{self, Syntax};
 use equipoise_host::read::input::Input;
 use equipoise_host::solve::Settings;
-use equipoise_host::sweep::{self, Subject, worst_file};
 
 use super::budget::{self, Metering};
 use super::table::{Table, grouped};

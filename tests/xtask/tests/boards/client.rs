@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use equipoise::Status;
 use equipoise::protocol::{Answer, Info, Receiver, Refusal, Reply, Request, Sizes, Solve};
 use equipoise_host::read::file;
-use equipoise_host::serial::{Client, Patience, Steps};
 use equipoise_host::solve::Settings;
+use equipoise_host::solve::serial::{Client, Patience, Steps};
 
 use crate::{assert_refused, case, solve};
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply};
 use equipoise_host::read::file;
-use equipoise_host::serial::{self, Client, Patience};
+use equipoise_host::solve::serial::{self, Client, Patience};
 use xtask::emulator::{Emulator, PATIENCE, TIME_LIMIT};
 use xtask::{Board, capacity};
 

@@ -14,7 +14,7 @@ use equipoise_firmware::port::{Duplex, Either};
 use equipoise_firmware::server::{Platform, Server};
 use equipoise_firmware::{Counter, StackUse, server_for};
 use equipoise_host::read::file;
-use equipoise_host::serial::{BAUD, Client, Patience};
+use equipoise_host::solve::serial::{BAUD, Client, Patience};
 use xtask::capacity;
 
 use crate::case;

@@ -7,20 +7,15 @@ mod daqp;
 mod daqp_changing;
 mod daqp_generated;
 mod nonlinear;
-
-use std::fs;
-use std::hash::{DefaultHasher, Hasher};
-use std::path::PathBuf;
-use std::process::Command;
+mod objects;
 
 use anyhow::{Context, Result};
 
 use super::measure::{Entry, on_board, side_by_side};
-use super::program::library_folder;
 use super::{Case, Controller, Figure, Platform};
 use crate::Board;
-use crate::process::{root, run};
 pub use contest::Contest;
+use objects::{glue, library};
 
 /// The controllers on the Cortex-M4F, the control sequences there and on the host, and two nonlinear
 /// problems on the host.
@@ -72,34 +67,4 @@ pub fn groups(figures: &[Figure]) -> [Vec<&Figure>; 3] {
             .filter(|figure| group(figure) == wanted)
             .collect()
     })
-}
-
-/// One of the C files that drive the peers.
-fn glue(name: &str) -> PathBuf {
-    root().join("tests/bench/peers").join(name)
-}
-
-/// Runs `compiler` to make one object of all its inputs, and returns the Rust that links that.
-fn library(name: &str, platform: Platform, compiler: &mut Command) -> Result<String> {
-    let folder = library_folder(platform);
-    fs::create_dir_all(&folder)?;
-    let object = folder.join(format!("{name}.o"));
-    run(compiler.args(["-r", "-nostdlib", "-o"]).arg(&object))?;
-    let archiver = if platform == Platform::Host {
-        "ar"
-    } else {
-        "arm-none-eabi-ar"
-    };
-    run(Command::new(archiver)
-        .arg("rcs")
-        .arg(folder.join(format!("lib{name}.a")))
-        .arg(&object))?;
-
-    // Cargo does not watch the library, so the source has to change with it.
-    let mut hasher = DefaultHasher::new();
-    hasher.write(&fs::read(object)?);
-    Ok(format!(
-        "#[link(name = \"{name}\", kind = \"static\")]\nunsafe extern \"C\" {{}} // {:x}",
-        hasher.finish()
-    ))
 }

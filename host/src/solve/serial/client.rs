@@ -1,9 +1,4 @@
-//! The client of a board that solves over its serial port.
-
-mod device;
-mod link;
-mod pace;
-mod steps;
+//! The handshake with a board, and its solves.
 
 use std::io::{Read, Write};
 use std::time::Duration;
@@ -11,17 +6,14 @@ use std::time::Duration;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use equipoise::protocol::{Answer, Refusal, Reply, Request, Sizes, Solve};
 
-use crate::output::{self, one_line};
-use crate::read::file::ProblemFile;
-use crate::solve::{self, Run, Settings};
-pub use device::open;
-use link::Link;
-pub use link::{BAUD, Patience};
-pub use pace::longest_solve;
-pub use steps::Steps;
+use super::link::Link;
+use super::link::Patience;
+use super::pace::longest_solve;
+use crate::output::one_line;
+use crate::solve::{self};
 
 /// How often a sequence is begun before a board that keeps resetting is given up on.
-const RESTARTS: u32 = 3;
+pub(super) const RESTARTS: u32 = 3;
 
 /// What a board says of itself in the handshake.
 #[derive(Clone, Debug)]
@@ -62,44 +54,6 @@ impl From<Answer<'_>> for Solution {
         let ticks = received.ticks;
         Self { answer, ticks }
     }
-}
-
-/// Has the board at `device` solve the file, and notes what that cost on standard error.
-pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run> {
-    let steps = Steps::new(file, settings)?;
-    let mut client =
-        Client::connect(open(device)?, Patience::default()).with_context(|| one_line(device))?;
-    let Description {
-        board,
-        release,
-        ticks_per_second,
-        ..
-    } = client.description().clone();
-    let ours = env!("CARGO_PKG_VERSION");
-    if release != ours {
-        output::warn(format_args!(
-            "the firmware is release {release} and this command {ours}, so their bits may differ"
-        ));
-    }
-    let (run, ticks) = steps.solve_on(&mut client).with_context(|| board.clone())?;
-    if let Some((first, later)) = ticks.split_first() {
-        let megahertz = f64::from(ticks_per_second) / 1e6;
-        let mut cost = format!("{board} took {first} ticks of its {megahertz} MHz counter");
-        if let Some(worst) = later.iter().max() {
-            let total: u64 = later.iter().copied().map(u64::from).sum();
-            let mean = total / later.len() as u64;
-            cost += &format!(", then {mean} a step on average and {worst} at worst");
-        }
-        output::note(cost);
-    }
-    // The answers are in, so a board that now falls silent costs only this note.
-    if let Ok(after) = client.describe_again() {
-        let (peak, size) = (after.stack_peak, after.stack_size);
-        output::note(format_args!(
-            "{board} has used {peak} of {size} bytes of stack since reset"
-        ));
-    }
-    Ok(run)
 }
 
 /// A board that has answered the handshake.
@@ -165,12 +119,12 @@ impl<P: Read + Write> Client<P> {
     }
 }
 
-fn shake_hands(link: &mut Link<impl Read + Write>) -> Result<Description> {
+pub(super) fn shake_hands(link: &mut Link<impl Read + Write>) -> Result<Description> {
     let size = Request::frame_size(0, 0);
     link.exchange(&Request::Hello, size, Duration::ZERO, describe)?
 }
 
-fn describe(reply: Reply<'_>) -> Result<Description> {
+pub(super) fn describe(reply: Reply<'_>) -> Result<Description> {
     let Reply::Info(info) = reply else {
         return Err(unwanted(reply));
     };
@@ -184,7 +138,7 @@ fn describe(reply: Reply<'_>) -> Result<Description> {
     })
 }
 
-fn unwanted(reply: Reply<'_>) -> anyhow::Error {
+pub(super) fn unwanted(reply: Reply<'_>) -> anyhow::Error {
     match reply {
         Reply::Refused(refusal) => anyhow!("the board refused: {}", one_line(&refusal.to_string())),
         _ => anyhow!("the board's reply is for another kind of request"),

@@ -1,22 +1,16 @@
-//! The tables of the core's `parametric` solver: computed here in f64, and rounded once.
-
-mod qp;
-mod runner;
+//! The tables' numbers, and their layout for the core.
 
 use anyhow::{Result, ensure};
 use equipoise::Real;
 use equipoise::parametric::Sizes;
 use nalgebra::DMatrix;
 
-pub use qp::Qp;
-pub use runner::{Runner, Solution};
-
 /// The most rows, the variables' among them. G takes two bytes for the square of this.
 pub const MAX_ROWS: usize = 1000;
 /// The core evaluates so many rows at a time.
 pub const BLOCK: usize = 8;
 /// The norm given to a row that no variable can move, since the core divides by it.
-const LEAST_NORM: f64 = 1e-18;
+pub(super) const LEAST_NORM: f64 = 1e-18;
 
 /// What `--method` and the reports call this method.
 pub const METHOD: &str = "tables";
@@ -125,7 +119,11 @@ impl Tables {
 }
 
 /// The first `count` columns of a block of rows, padded with zeros.
-fn columns(matrix: &DMatrix<f64>, block: usize, count: usize) -> impl Iterator<Item = f64> {
+pub(super) fn columns(
+    matrix: &DMatrix<f64>,
+    block: usize,
+    count: usize,
+) -> impl Iterator<Item = f64> {
     (0..count).flat_map(move |column| {
         let rows = block * BLOCK..(block + 1) * BLOCK;
         rows.map(move |row| matrix.get((row, column)).copied().unwrap_or(0.0))

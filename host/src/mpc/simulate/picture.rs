@@ -8,8 +8,8 @@ use plotters::prelude::*;
 use super::{Sample, Trace};
 use crate::mpc::LimitKind;
 use crate::output::one_line;
-use crate::plot::COLOURS;
 use crate::report::number;
+use crate::report::plot::COLOURS;
 
 const PANEL: (u32, u32) = (470, 175);
 const HEAD: u32 = 44;

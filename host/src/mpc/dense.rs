@@ -1,0 +1,4 @@
+//! The matrices and vectors of a plant.
+
+pub type Matrix = nalgebra::DMatrix<f64>;
+pub type Vector = nalgebra::DVector<f64>;
