@@ -10,19 +10,15 @@
 //!
 //! P is the derivative of the prox. There is one equation and one unknown for each index.
 
+use super::implied::Span;
 use super::tangent::{Tangent, half_epsilon};
 use crate::check::size;
-use crate::kernels::linalg::{
-    Entries, add_scaled, add_transposed, clamp, copy, dot, largest, length,
-};
+use crate::kernels::linalg::{Entries, add_scaled, add_transposed, clamp, copy, dot, largest};
 use crate::kernels::linalg::{magnitudes, max, min};
 use crate::memory::Carver;
 use crate::problem::Rows;
 use crate::set::{Coordinate, Surface};
 use crate::{Real, Set};
-
-/// A held row that is within this many roundings of a sum of the others adds nothing to them.
-const DEPENDENT: f64 = 64.0;
 
 /// What an index is in the basis. Kept as a byte among the numbers.
 mod role {
@@ -73,7 +69,7 @@ fn one_sided_slopes<T: Real>(within: Coordinate<T>, level: T, gradient: T) -> (T
 }
 
 impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
-    /// `rounding` has F's, and room for the rows'.
+    /// `rounding` has F's, and then any that the rows have beyond that of their terms.
     pub fn new(
         (set, rows): (&'a X, Rows<'a, T>),
         (x, y): (&'a [T], &'a [T]),
@@ -110,21 +106,18 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
         dot(self.rows.row(r), self.x) - self.rows.softness(r) * self.y.at(r)
     }
 
-    /// How far a row is from the bound that its multiplier names, or else outside its bounds.
+    /// How far a row is from the bound that its multiplier names, or else from the nearer one.
     fn row_miss(&self, r: usize) -> T {
-        let (value, lower, upper) = (
-            self.row_value(r),
-            self.rows.lower.at(r),
-            self.rows.upper.at(r),
-        );
-        let named = if self.y.at(r) > T::ZERO { upper } else { lower };
-        let is_named = self.y.at(r) != T::ZERO && named.is_finite();
-        value
-            - if is_named {
-                named
-            } else {
-                clamp(value, lower, upper)
-            }
+        let (value, y) = (self.row_value(r), self.y.at(r));
+        let (above, below) = (value - self.rows.upper.at(r), value - self.rows.lower.at(r));
+        let named = if y > T::ZERO { above } else { below };
+        if y != T::ZERO && named.is_finite() {
+            named
+        } else if above.abs() < below.abs() {
+            above
+        } else {
+            below
+        }
     }
 
     fn place_rows(&mut self) {
@@ -137,10 +130,11 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             );
             let value = self.row_value(r);
             let terms = magnitudes(row, self.x) + value.abs() + (self.rows.softness(r) * y).abs();
-            self.rounding.put(n + r, half_epsilon::<T>() * terms);
+            let rounding = max(half_epsilon::<T>() * terms, self.rounding.at(n + r));
+            self.rounding.put(n + r, rounding);
             let is_priced = y != T::ZERO && if y > T::ZERO { upper } else { lower }.is_finite();
             // A row that is within rounding of a bound may be past it in the true data.
-            let is_touching = min(value - lower, upper - value) <= T::EPSILON * terms;
+            let is_touching = min(value - lower, upper - value) <= rounding + rounding;
             self.roles.put(
                 n + r,
                 if is_priced || is_touching {
@@ -244,9 +238,14 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
         i < self.x.len() || self.roles.at(i) == role::HELD
     }
 
-    /// How far a held variable is from its bound, as rounded or not.
-    pub fn gap(&self, i: usize) -> T {
-        (self.x.at(i) - self.levels.at(i)).abs() + half_epsilon::<T>() * self.x.at(i).abs()
+    /// The error in `x_i`, given that of index `i`'s unknown. For a held variable it is the distance
+    /// from its bound, as rounded or not.
+    pub fn error_in_x(&self, i: usize, of_unknown: T) -> T {
+        if self.moves_x(i) {
+            of_unknown
+        } else {
+            (self.x.at(i) - self.levels.at(i)).abs() + half_epsilon::<T>() * self.x.at(i).abs()
+        }
     }
 
     /// Multiplies the tied entries of a vector by P. False if the set cannot.
@@ -265,51 +264,38 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
         is_known
     }
 
-    /// A natural magnitude for a move of variable `j`, or zero if it is held. Its size is too large
-    /// for one in small units, and the move that outweighs a row is too small where that row's
-    /// terms are only rounding, so this is their geometric mean.
-    fn reach(&self, j: usize, peak: T) -> T {
-        let terms = |r| self.rounding.at(self.x.len() + r) / half_epsilon::<T>();
-        let limits = (0..self.y.len()).map(|r| terms(r) / self.rows.entry(r, j).abs());
-        let most = if self.moves_x(j) {
-            size(self.x.at(j), peak)
-        } else {
-            T::ZERO
-        };
-        most.sqrt()
-            * limits
-                .filter(|&limit| limit > T::ZERO)
-                .fold(most, min)
-                .sqrt()
+    /// Finds the hard rows that the others imply. Their multipliers are not unique, but x may well
+    /// be. It needs room for `n + m` numbers and for `n^2`.
+    pub fn set_implied_rows_aside(&mut self, (numbers, vectors): (&mut [T], &mut [T])) {
+        let (n, rows, peak) = (self.x.len(), self.rows, largest(self.x));
+        let (units, row_sums) = numbers.split_at_mut_checked(n).unwrap_or_default();
+        for (j, unit) in units.iter_mut().enumerate() {
+            *unit = if self.moves_x(j) {
+                size(self.x.at(j), peak)
+            } else {
+                T::ZERO
+            };
+        }
+        let mut span = Span::balancing(
+            rows,
+            |r| self.is_hard_and_held(r),
+            (units, row_sums),
+            vectors,
+        );
+        // A row with a price has the first claim.
+        for is_priced in [true, false] {
+            for r in 0..rows.len() {
+                if self.is_hard_and_held(r) && (self.y.at(r) != T::ZERO) == is_priced {
+                    let is_new = span.add(rows.row(r), |row| _ = self.project(row));
+                    self.roles
+                        .put(n + r, if is_new { role::HELD } else { role::IMPLIED });
+                }
+            }
+        }
     }
 
-    /// Finds the hard rows that the others imply, by Gram and Schmidt's process in `room`.
-    /// Their multipliers are not unique, but x may well be.
-    pub fn set_implied_rows_aside(&mut self, room: &mut [T]) {
-        let (n, peak, mut kept) = (self.x.len(), largest(self.x), 0);
-        for r in 0..self.y.len() {
-            if self.roles.at(n + r) == role::FREE || self.rows.softness(r) > T::ZERO {
-                continue;
-            }
-            let (earlier, rest) = room.split_at_mut_checked(kept * n).unwrap_or_default();
-            let own = rest.line_mut(0, n);
-            let whole = length(0..n, |j| self.rows.entry(r, j) * self.reach(j, peak));
-            copy(own, self.rows.row(r));
-            self.project(own);
-            for (j, entry) in own.iter_mut().enumerate() {
-                *entry *= self.reach(j, peak);
-            }
-            // Twice, since once leaves the rounding of earlier rows behind.
-            for other in (0..2 * kept).map(|k| earlier.line(k % kept, n)) {
-                add_scaled(own, -dot(own, other), other);
-            }
-            let left = length(0..n, |j| own.at(j));
-            let is_new = left > T::from_f64(DEPENDENT) * T::EPSILON * whole;
-            self.roles
-                .put(n + r, if is_new { role::HELD } else { role::IMPLIED });
-            own.iter_mut().for_each(|entry| *entry /= left);
-            kept += usize::from(is_new);
-        }
+    fn is_hard_and_held(&self, r: usize) -> bool {
+        self.roles.at(self.x.len() + r) != role::FREE && self.rows.softness(r) == T::ZERO
     }
 
     /// Writes what a unit change of `x_j`, or of a multiplier, does to each equation. False if the
@@ -371,6 +357,35 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
                 add_scaled(misses, change, column);
             }
         }
+    }
+
+    /// Holds each bound and row whose distance is no more than its own error, since the true answer
+    /// may be on it. Says whether there were any.
+    pub fn hold_nearly_active(&mut self, errors: &mut [T]) -> bool {
+        let (n, mut has_held) = (self.x.len(), false);
+        let errors = errors.line_mut(0, n);
+        for (j, error) in errors.iter_mut().enumerate() {
+            *error = self.error_in_x(j, *error);
+        }
+        for r in 0..self.y.len() {
+            let error = magnitudes(self.rows.row(r), errors) + self.rounding.at(n + r);
+            if self.roles.at(n + r) == role::FREE && self.row_miss(r).abs() <= error {
+                self.roles.put(n + r, role::HELD);
+                has_held = true;
+            }
+        }
+        for (j, (&x, &error)) in self.x.iter().zip(&*errors).enumerate() {
+            if let (role::FREE, Some(within)) = (self.roles.at(j), self.set.coordinate(j))
+                && let Some(bound) = [within.lower, within.upper]
+                    .into_iter()
+                    .find(|&bound| (x - bound).abs() <= error)
+            {
+                self.roles.put(j, role::HELD);
+                self.levels.put(j, bound);
+                has_held = true;
+            }
+        }
+        has_held
     }
 
     /// Frees each bound and row whose price is no more than its own error, since the true answer

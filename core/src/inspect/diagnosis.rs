@@ -1,14 +1,18 @@
 //! Finding the usual mistakes in a problem.
 
 use super::estimate::accuracy;
+use super::fault::Fault;
 use super::tangent::{Tangent, half_epsilon, typical};
-use crate::kernels::linalg::{Entries, copy, dot, largest, magnitudes, max, uneven};
+use crate::kernels::linalg::{
+    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, uneven,
+};
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
-use core::fmt;
 
 /// The points looked at besides the solver's. A wrong term may vanish at any one.
 const NEIGHBOURS: usize = 4;
+/// They lie up to this share of a typical length away, so that no large variable changes its sign.
+const NEIGHBOUR_DISTANCE: f64 = 0.5;
 
 /// A slope is wrong if it is further from its differences than this many times their own error.
 const DIFFERENCE_MARGIN: f64 = 8.0;
@@ -22,97 +26,13 @@ const SEMIDEFINITE_MARGIN: f64 = 4.0;
 /// An answer is too inexact if rounding the data can move it by this share of its largest entry.
 const USEFUL_ACCURACY: f64 = 1e-3;
 
-/// A mistake in a problem, found by [`Solver::diagnose`](crate::Solver::diagnose). Rows, columns
-/// and variables count from zero.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-#[non_exhaustive]
-pub enum Fault<T> {
-    /// A component of F is NaN or infinite at the solver's point.
-    NotFinite {
-        /// The component.
-        row: usize,
-        /// Its value.
-        value: T,
-    },
-    /// An entry of the Jacobian is NaN, or is not the derivative of F.
-    WrongJacobian {
-        /// The component of F.
-        row: usize,
-        /// The variable.
-        column: usize,
-        /// The entry.
-        given: T,
-        /// The derivative by differences.
-        measured: T,
-    },
-    /// One side of the matrix's diagonal is all zeros, and the other is not. A Hessian needs both.
-    /// In a game where no player heeds a later one, this is no mistake.
-    OneTriangle {
-        /// The row of the first zero whose mirror image is not.
-        row: usize,
-        /// Its column.
-        column: usize,
-    },
-    /// The Jacobian's symmetric part has a negative eigenvalue, by more than rounding.
-    NotMonotone {
-        /// The variables up to this one are enough to show it.
-        variable: usize,
-    },
-    /// The condition is too large for the precision: rounding the data can move the answer by
-    /// more than a thousandth of its largest entry.
-    IllConditioned {
-        /// How far. It is infinite if the precision cannot tell the answer from one of many.
-        error: T,
-    },
-}
-
-impl<T: Real> fmt::Display for Fault<T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let precision = core::any::type_name::<T>();
-        match *self {
-            Self::NotFinite { row, value } => write!(f, "F[{row}] is {value}"),
-            Self::WrongJacobian {
-                row,
-                column,
-                given,
-                measured,
-            } => write!(
-                f,
-                "the Jacobian has {given:e} in row {row}, column {column}, but the derivative of \
-                 F[{row}] by x[{column}] is about {measured:.3e}"
-            ),
-            Self::OneTriangle { row, column } => write!(
-                f,
-                "the matrix is one triangle: it has 0 in row {row}, column {column}, but not in \
-                 row {column}, column {row}; a Hessian needs both"
-            ),
-            Self::NotMonotone { variable } => write!(
-                f,
-                "F is not monotone: it falls along a direction in the variables up to x[{variable}]"
-            ),
-            Self::IllConditioned { error } if error.is_finite() => write!(
-                f,
-                "the condition is too large for {precision}: rounding the data can move x by {error:.1e}"
-            ),
-            Self::IllConditioned { .. } => write!(
-                f,
-                "the answer is not unique, or the condition is too large for {precision} to tell"
-            ),
-        }
-    }
-}
-
-pub(super) fn diagnose<T: Real, S: Shape<Scalar = T>>(
+/// Whether rounding moves an answer too far. `of_rows` is as for [`accuracy`].
+pub(super) fn fault_in_condition<T: Real, S: Shape<Scalar = T>>(
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
     (x, y): (&[T], &[T]),
-    is_answer: bool,
+    of_rows: &[T],
     scratch: &mut [T],
 ) -> Option<Fault<T>> {
-    let fault = fault_in_operator(problem, x, Carver(scratch));
-    if fault.is_some() || !is_answer {
-        return fault;
-    }
     let has_derivative = |j| {
         problem.set.coordinate(j).is_some()
             || problem
@@ -120,33 +40,29 @@ pub(super) fn diagnose<T: Real, S: Shape<Scalar = T>>(
                 .prox_derivative(x, T::ONE, scratch.line_mut(0, x.len()))
     };
     (0..x.len()).all(has_derivative).then_some(())?;
-    let error = accuracy(problem, x, y, scratch).map_or(T::INFINITY, |found| found.from_rounding);
+    let error = accuracy(problem, (x, y), of_rows, scratch)
+        .map_or(T::INFINITY, |found| found.from_rounding);
     let allowed = T::from_f64(USEFUL_ACCURACY) * (largest(x) + T::LEAST_SIZE);
     (error > allowed).then_some(Fault::IllConditioned { error })
 }
 
-fn fault_in_operator<T: Real, S: Shape<Scalar = T>>(
+/// The first mistake in F or its Jacobian, at x or around it.
+pub(super) fn fault_in_operator<T: Real, S: Shape<Scalar = T>>(
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
     x: &[T],
-    mut scratch: Carver<'_, T>,
+    scratch: &mut [T],
 ) -> Option<Fault<T>> {
-    let n = x.len();
+    let (n, mut scratch) = (x.len(), Carver(scratch));
     let mut tangent = Tangent::carve(&mut scratch, n);
     let (point, room) = (scratch.take(n), scratch.take(n * n + 3 * n));
     let mut fault = None;
     for sample in 0..=NEIGHBOURS {
         copy(point, x);
         for j in (0..n).filter(|_| sample > 0) {
-            // From a quarter to a half of a typical length, either way.
-            let sign = if uneven::<T>((sample + NEIGHBOURS) * n + j) < T::from_f64(0.75) {
-                -T::ONE
-            } else {
-                T::ONE
-            };
-            point.put(
-                j,
-                x.at(j) + sign * T::from_f64(0.5) * uneven(sample * n + j) * typical(x, j),
-            );
+            let share = |which: usize| uneven::<T>(which * n + j);
+            let length = T::from_f64(NEIGHBOUR_DISTANCE) * share(sample) * typical(x, j);
+            let is_below = share(sample + NEIGHBOURS) < share(sample + 2 * NEIGHBOURS);
+            point.put(j, x.at(j) + if is_below { -length } else { length });
         }
         problem.set.prox(point, T::ZERO);
         tangent.take(problem, point);
@@ -192,7 +108,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
         for length in DIFFERENCE_LENGTHS {
             let length = T::from_f64(length) * T::ROOT_EPSILON * typical(x, column);
             let length = tangent.nudge(problem, x, column, length);
-            crate::kernels::linalg::add_scaled(tangent.trial, -T::ONE, x);
+            add_scaled(tangent.trial, -T::ONE, x);
             own_share = tangent.trial.at(column) / length;
             for i in 0..n {
                 let (slopes, there) = (tangent.jacobian.line(i, n), tangent.trial_value.at(i));
@@ -210,7 +126,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
                 let terms = there.abs()
                     + magnitudes(slopes, x)
                     + magnitudes(slopes, tangent.trial) / T::ROOT_EPSILON;
-                least.put(i, -max(-least.at(i), -miss));
+                least.put(i, min(least.at(i), miss));
                 most.put(i, max(most.at(i), miss));
                 noise.put(
                     i,

@@ -2,7 +2,7 @@
 //! Gaussian elimination". With K the matrix of the linearised conditions,
 //!
 //! ```text
-//! error = NEWTON_MARGIN |inverse(K) misses| + |inverse(K)| rounding
+//! error = MARGIN (|inverse(K) misses| + |inverse(K)| rounding)
 //! ```
 //!
 //! The first term is the way to the answer of the data as they are, and the second how far
@@ -11,13 +11,14 @@
 use super::basis::Basis;
 use super::tangent::{Tangent, half_epsilon};
 use crate::check::size;
-use crate::kernels::linalg::{Entries, all_finite, clamp, largest, max};
+use crate::kernels::linalg::{Entries, all_finite, clamp, copy, largest, max};
 use crate::kernels::lu::Lu;
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 
-/// A Newton step goes half of the way to a double root.
-const NEWTON_MARGIN: f64 = 2.0;
+/// A Newton step goes half of the way to a double root, and the misses are computed with as much
+/// rounding again as the data have.
+const MARGIN: f64 = 2.0;
 
 /// The matrix counts as singular once its condition magnifies its own errors to this.
 const SINGULAR: f64 = 1.0 / 64.0;
@@ -30,11 +31,12 @@ pub(super) struct Accuracy<T> {
     pub from_rounding: T,
 }
 
-/// `None` if the answer is not unique, or the set has no derivative.
+/// `None` if the answer is not unique, or the set has no derivative. `of_rows` is the rounding in
+/// any row that stands for a formula, and may be empty.
 pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
     problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
-    x: &[T],
-    y: &[T],
+    (x, y): (&[T], &[T]),
+    of_rows: &[T],
     scratch: &mut [T],
 ) -> Option<Accuracy<T>> {
     let (n, order) = (x.len(), x.len() + y.len());
@@ -51,6 +53,9 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
         *slope = clamp(*slope, -T::MAX.sqrt(), T::MAX.sqrt());
     }
     tangent.measure_rounding(problem, x, rounding.line_mut(0, n));
+    for (r, rounding) in rounding.iter_mut().skip(n).enumerate() {
+        *rounding = of_rows.at(r);
+    }
     let slope_error = if tangent.is_given {
         T::EPSILON
     } else {
@@ -63,26 +68,19 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
         error: T::ZERO,
         from_rounding: T::ZERO,
     };
-    // The true answer may be on any of these bases. Each turn but the last frees a constraint.
+    // The true answer may be on any of these bases: first with more constraints held, then fewer.
+    let mut is_holding = true;
     loop {
-        basis.set_implied_rows_aside(system.factors);
+        basis.set_implied_rows_aside((system.weights, system.factors));
         system.factorise(&mut basis, x)?;
         system.bound_rounding(&basis, slope_error)?;
-        let largest_in_x = |errors: &[T], basis: &Basis<'_, T, _>| {
-            let error = |i| {
-                if basis.moves_x(i) {
-                    errors.at(i)
-                } else {
-                    basis.gap(i)
-                }
-            };
-            (0..n).map(error).fold(T::ZERO, max)
-        };
-        worst.from_rounding = max(worst.from_rounding, largest_in_x(system.errors, &basis));
+        worst.from_rounding = max(worst.from_rounding, system.largest_in_x(&basis, n));
         system.add_newton_step(&mut basis);
         all_finite(system.errors.line(0, n)).then_some(())?;
-        worst.error = max(worst.error, largest_in_x(system.errors, &basis));
-        if !basis.free_weakly_held(system.errors) {
+        worst.error = max(worst.error, system.largest_in_x(&basis, n));
+        copy(system.spare, system.errors);
+        is_holding = is_holding && basis.hold_nearly_active(system.spare);
+        if !is_holding && !basis.free_weakly_held(system.errors) {
             return Some(worst);
         }
     }
@@ -171,6 +169,11 @@ impl<'a, T: Real> System<'a, T> {
             .then_some(())
     }
 
+    fn largest_in_x(&self, basis: &Basis<'_, T, impl Set<T>>, n: usize) -> T {
+        let errors = (0..n).map(|i| basis.error_in_x(i, self.errors.at(i)));
+        errors.fold(T::ZERO, max)
+    }
+
     fn add_newton_step(&mut self, basis: &mut Basis<'_, T, impl Set<T>>) {
         let step = &mut *self.spare;
         basis.write_misses(step, self.column);
@@ -179,7 +182,7 @@ impl<'a, T: Real> System<'a, T> {
             .for_each(|(miss, &weight)| *miss *= weight);
         Lu::new(self.factors, self.swaps).solve(step);
         for (error, step) in self.errors.iter_mut().zip(step) {
-            *error += T::from_f64(NEWTON_MARGIN) * step.abs();
+            *error = T::from_f64(MARGIN) * (*error + step.abs());
         }
     }
 }

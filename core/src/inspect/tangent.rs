@@ -11,6 +11,9 @@ const NOISE_SAMPLES: usize = 4;
 /// They move x by this share of the root of epsilon, over which F's curvature is far below rounding.
 const NOISE_STEP: f64 = 1.0 / 16.0;
 
+/// A difference is taken backwards if X leaves this many times more room that way.
+const CRAMPED: f64 = 2.0;
+
 /// The share of the largest variable that [`typical`] gives at the least.
 const LEAST_SHARE: f64 = 1.0 / 16.0;
 
@@ -77,7 +80,7 @@ impl<'a, T: Real> Tangent<'a, T> {
             problem.set.prox(self.trial, T::ZERO);
             self.trial.at(j) - x.at(j)
         };
-        let backwards = moved(-length).abs() > T::from_f64(2.0) * moved(length).abs();
+        let backwards = moved(-length).abs() > T::from_f64(CRAMPED) * moved(length).abs();
         let length = if backwards { -length } else { length };
         let made = moved(length);
         problem.operator.evaluate(self.trial, self.trial_value);

@@ -1,7 +1,7 @@
 //! The solver for nonlinear constraints, as its user sees it.
 
 use super::budget::{Clock, Observer};
-use super::feasibility::{Course, Phase};
+use super::feasibility::{Phase, Run};
 use super::{Budget, Report, Solver, memory_needed};
 use crate::constraints::{Lift, LiftedCells, Spare, spare_needed};
 use crate::error::require_finite;
@@ -46,7 +46,7 @@ pub struct ConstrainedSolver<M: Lift<P>, const P: usize = 0> {
     /// Its point is x and then the constraints' multipliers.
     newton: Solver<Newton, M::Lifted>,
     spare: M::Spare,
-    course: Course,
+    run: Run,
 }
 
 impl<T: Real, const N: usize, const M: usize, const P: usize> ConstrainedSolver<Fixed<T, N, M>, P> {
@@ -56,7 +56,7 @@ impl<T: Real, const N: usize, const M: usize, const P: usize> ConstrainedSolver<
         Self {
             newton: Solver::around(Newton, LiftedCells::ZEROED),
             spare: Spare::ZEROED,
-            course: Course::NEW,
+            run: Run::NEW,
         }
     }
 }
@@ -75,7 +75,7 @@ impl<T: Real, const N: usize, const M: usize, const P: usize> ConstrainedSolver<
         Self {
             newton: Solver::around(Newton, LiftedCells::ZEROED),
             spare: Spare::ZEROED,
-            course: Course::NEW,
+            run: Run::NEW,
         }
     }
 }
@@ -87,7 +87,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> ConstrainedSolver<Dynamic<T, B>> {
         Self {
             newton: Solver::with_memory(Newton, first),
             spare: second,
-            course: Course::NEW,
+            run: Run::NEW,
         }
     }
 }
@@ -124,7 +124,7 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         constraints: &impl Constraints<T>,
         budget: Budget<impl Clock, impl Observer<T>>,
     ) -> Result<Report<T>, Error> {
-        self.course.close();
+        self.run.close();
         self.resume(problem, constraints, budget)
     }
 
@@ -137,8 +137,8 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         budget: Budget<impl Clock, impl Observer<T>>,
     ) -> Result<Report<T>, Error> {
         let memory = (&mut self.newton, &mut self.spare);
-        self.course
-            .run::<T, M, P>(memory, problem, constraints, budget)
+        self.run
+            .resume::<T, M, P>(memory, problem, constraints, budget)
     }
 
     /// The last run's point. It lies in X whatever the status. After
@@ -194,14 +194,14 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
             .zip(numbers)
             .for_each(|(place, &number)| *place = number);
         self.newton.take_start();
-        self.course = Course::with_variables(n);
+        self.run = Run::with_variables(n);
         Ok(())
     }
 
     /// Forgets the point. The tolerance stays.
     pub fn reset(&mut self) {
         self.newton.reset();
-        self.course.phase = Phase::Closed;
+        self.run.phase = Phase::Closed;
     }
 
     /// As [`Solver::tolerance`].
@@ -214,9 +214,14 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         self.newton.set_tolerance(tolerance)
     }
 
-    #[inline(always)]
+    /// Newton's solver, unless a run is under way or its point is that of the least violation.
+    pub(crate) fn at_rest(&self) -> Option<&Solver<Newton, M::Lifted>> {
+        (self.run.phase == Phase::Closed).then_some(&self.newton)
+    }
+
+    #[inline]
     fn point(&self) -> (&[T], &[T]) {
-        let variables = M::SIZES.map_or(self.course.variables, |[variables, ..]| variables);
+        let variables = M::SIZES.map_or(self.run.variables, |[variables, ..]| variables);
         self.newton
             .x()
             .split_at_checked(variables)
@@ -224,7 +229,7 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     }
 
     fn at_fault<'a>(&self, weights: &'a [T]) -> impl Iterator<Item = usize> + use<'a, T, M, P> {
-        let is_infeasible = self.course.phase == Phase::Infeasible;
+        let is_infeasible = self.run.phase == Phase::Infeasible;
         let weights = weights.iter().enumerate();
         weights.filter_map(move |(index, &weight)| {
             (is_infeasible && weight != T::ZERO).then_some(index)
@@ -240,7 +245,7 @@ where
         Self {
             newton: self.newton.clone(),
             spare: self.spare.clone(),
-            course: self.course,
+            run: self.run,
         }
     }
 }

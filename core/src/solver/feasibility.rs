@@ -21,7 +21,7 @@ use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
 use core::cell::RefCell;
 
 /// Newton's method seldom needs more iterations than this for a problem that has an answer.
-const PATIENCE: u32 = 20;
+const USUAL_ITERATIONS: u32 = 20;
 /// The least violation is given up after this many, so that most of a default budget is left.
 const TEST_ITERATIONS: u32 = 60;
 /// How often the least violation is sought again, with the scales found at its answer.
@@ -43,7 +43,7 @@ pub(super) enum Phase {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Course {
+pub(super) struct Run {
     pub phase: Phase,
     rescalings: u8,
     /// Of the user's problem.
@@ -53,7 +53,7 @@ pub(super) struct Course {
     evaluations: u32,
 }
 
-impl Course {
+impl Run {
     pub const NEW: Self = Self::with_variables(0);
 
     pub const fn with_variables(variables: usize) -> Self {
@@ -67,7 +67,7 @@ impl Course {
     }
 
     /// Ends a run in progress.
-    #[inline(always)]
+    #[inline]
     pub fn close(&mut self) {
         self.phase = match self.phase {
             Phase::Infeasible => Phase::Infeasible,
@@ -78,7 +78,7 @@ impl Course {
 
     /// Goes on with the run, phase by phase, or begins one.
     #[inline]
-    pub fn run<T: Real, M: Lift<P, Scalar = T>, const P: usize>(
+    pub fn resume<T: Real, M: Lift<P, Scalar = T>, const P: usize>(
         &mut self,
         (newton, spare): (&mut Solver<Newton, M::Lifted>, &mut M::Spare),
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,
@@ -146,8 +146,8 @@ impl Course {
         }
     }
 
-    /// Begins a run, and says whether the last one ended in doubt of feasibility.
-    #[inline(always)]
+    /// Begins a run, and says whether the last one ended with feasibility refuted or unsettled.
+    #[inline]
     fn open<T: Real, M: Memory<Scalar = T>>(
         &mut self,
         newton: &mut Solver<Newton, M>,
@@ -165,12 +165,12 @@ impl Course {
             newton.reset();
         }
         newton.stage = Stage::Closed;
-        let was_in_doubt = self.phase != Phase::Closed && newton.start != Start::Cold;
+        let may_be_infeasible = self.phase != Phase::Closed && newton.start != Start::Cold;
         *self = Self {
             phase: Phase::Solving,
             ..Self::with_variables(n)
         };
-        Ok(was_in_doubt)
+        Ok(may_be_infeasible)
     }
 
     /// What was infeasible a tick ago most likely still is, unless x now meets the constraints.
@@ -196,16 +196,16 @@ impl Course {
         self.switch(newton, phase, scratch);
     }
 
-    #[inline(always)]
+    #[inline]
     fn most_iterations(&self) -> u32 {
         match self.phase {
-            Phase::Solving => PATIENCE,
+            Phase::Solving => USUAL_ITERATIONS,
             Phase::Testing => TEST_ITERATIONS,
             _ => u32::MAX,
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn whole_report<T: Real>(&self, report: Report<T>) -> Report<T> {
         Report {
             status: report.status,
@@ -216,7 +216,7 @@ impl Course {
     }
 
     /// That of the least violation says nothing of the user's problem.
-    #[inline(always)]
+    #[inline]
     fn residual<T: Real>(&self, residual: T) -> T {
         if self.phase == Phase::Testing {
             T::INFINITY
@@ -320,7 +320,7 @@ impl Course {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn require_weights<T: Real>(constraints: &impl Constraints<T>) -> Result<(), Error> {
     match (0..constraints.count()).find(|&k| !at_most(T::ZERO, constraints.weight(k))) {
         None => Ok(()),
@@ -333,19 +333,19 @@ fn require_weights<T: Real>(constraints: &impl Constraints<T>) -> Result<(), Err
 }
 
 /// Shows an observer the user's variables, and the counts of the whole run.
-struct Narrowed<'a, O>(Course, &'a mut O);
+struct Narrowed<'a, O>(Run, &'a mut O);
 
 impl<T: Real, O: Observer<T>> Observer<T> for Narrowed<'_, O> {
     const WATCHING: bool = O::WATCHING;
 
-    #[inline(always)]
+    #[inline]
     fn see(&mut self, iterate: &Iterate<'_, T>) {
-        let Self(course, observer) = self;
+        let Self(run, observer) = self;
         observer.see(&Iterate {
-            iteration: course.iterations.wrapping_add(iterate.iteration),
-            evaluations: course.evaluations.wrapping_add(iterate.evaluations),
-            residual: course.residual(iterate.residual),
-            x: iterate.x.get(..course.variables).unwrap_or_default(),
+            iteration: run.iterations.wrapping_add(iterate.iteration),
+            evaluations: run.evaluations.wrapping_add(iterate.evaluations),
+            residual: run.residual(iterate.residual),
+            x: iterate.x.get(..run.variables).unwrap_or_default(),
             y: iterate.y,
         });
     }
