@@ -92,6 +92,15 @@ impl<'a, T> Carver<'a, T> {
     }
 }
 
+impl<'a, T: Real> Carver<'a, T> {
+    /// A list of indices, each in the place of one number.
+    #[inline(always)]
+    pub(crate) fn take_indices(&mut self, len: usize) -> &'a mut [u32] {
+        let words = bytemuck::try_cast_slice_mut(self.take(len)).unwrap_or_default();
+        words.get_mut(..len).unwrap_or_default()
+    }
+}
+
 /// The point x, the multipliers y and a method's own numbers.
 pub trait Cells<T> {
     type Point: ?Sized;

@@ -4,6 +4,7 @@ pub(crate) mod block_lu;
 pub(crate) mod compact;
 pub(crate) mod flow;
 pub(crate) mod index_set;
+pub(crate) mod index_list;
 pub(crate) mod ldl;
 pub(crate) mod linalg;
 pub(crate) mod lu;

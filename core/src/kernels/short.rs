@@ -4,7 +4,7 @@
 //! instructions than it saves, and five times the flash.
 
 use crate::Real;
-use crate::kernels::flow::branch;
+use crate::kernels::flow::{branch, rolled};
 use crate::kernels::linalg;
 
 /// The items, for a loop that stays a loop.
@@ -124,4 +124,10 @@ pub(crate) fn set_bits(mut mask: u32) -> impl Iterator<Item = usize> {
         mask &= mask.wrapping_sub(1);
         lowest
     })
+}
+
+/// A number and then its opposite, for a loop whose body must not be copied.
+#[inline(always)]
+pub(crate) fn both_signs<T: Real>(first: T) -> impl Iterator<Item = T> {
+    rolled(2).map(move |turn| if turn == 0 { first } else { -first })
 }

@@ -30,14 +30,15 @@ mod work;
 mod working_set;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
-use crate::kernels::flow::rolled;
 use crate::kernels::linalg::all_finite;
+use crate::kernels::short::both_signs;
 use crate::memory::Needs;
 use crate::operator::Affine;
 use crate::set::Boxed;
+use crate::shape::Flat;
 use crate::{Error, Memory, Problem, Real, Shape, Status};
 use subproblem::Reduction;
-use work::{Qp, ROW_VECTORS, State, VECTORS, Work};
+use work::{Qp, ROW_VECTORS, Search, State, VECTORS, Work};
 
 /// The method for a small strictly convex QP whose Hessian or rows change in every tick, such as a
 /// safety filter or an allocator.
@@ -91,17 +92,17 @@ impl<T: Real> Kernel<T> for ActiveSet {
     }
 }
 
-impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>
+impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Run<S, Affine<A, V>, X>
     for ActiveSet
 {
     #[inline(always)]
-    fn begin<M: Memory<Scalar = S::Scalar>>(
+    fn begin<M: Memory<Scalar = T>>(
         &self,
         workspace: &mut Workspace<Self, M>,
-        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+        problem: &Problem<'_, S, Affine<A, V>, X>,
         start: Start,
     ) -> Result<(), Error> {
-        workspace.state.open();
+        workspace.state.search = Search::NEW;
         if start != Start::Warm {
             guess_working_set(workspace, problem, start == Start::Given);
         }
@@ -109,19 +110,19 @@ impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'
     }
 
     #[inline(always)]
-    fn advance<M: Memory<Scalar = S::Scalar>>(
+    fn advance<M: Memory<Scalar = T>>(
         &self,
         workspace: &mut Workspace<Self, M>,
-        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+        problem: &Problem<'_, S, Affine<A, V>, X>,
     ) -> Progress {
         iterate(workspace, problem)
     }
 
     #[inline(always)]
-    fn publish<M: Memory<Scalar = S::Scalar>>(
+    fn publish<M: Memory<Scalar = T>>(
         &self,
         workspace: &mut Workspace<Self, M>,
-        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+        problem: &Problem<'_, S, Affine<A, V>, X>,
     ) {
         verdict::measure(workspace, problem);
     }
@@ -176,19 +177,19 @@ fn hold_broken_or_refine<T: Real, M: Memory<Scalar = T>>(
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
     let is_long = work.info.iterations as usize > work.x.len();
-    let may_cycle = core::mem::take(&mut work.state.has_released) && is_long;
+    let may_cycle = core::mem::take(&mut work.search.has_released) && is_long;
     work.accept_target();
     let is_extended = work.hold_broken();
     if may_cycle || !is_extended {
         if verdict::measure(workspace, problem) {
             return Progress::Finished(Status::Solved);
         }
-        workspace.state.refines = true;
+        workspace.state.search.refines = true;
     }
     if is_extended {
         end_change(workspace, problem)
-    } else if workspace.state.refinements < REFINEMENTS {
-        workspace.state.refinements += 1;
+    } else if workspace.state.search.refinements < REFINEMENTS {
+        workspace.state.search.refinements += 1;
         Progress::Working
     } else {
         Progress::Finished(Status::Stalled)
@@ -203,7 +204,7 @@ fn end_change<T: Real, M: Memory<Scalar = T>>(
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
     work.enter_box();
-    work.state.refinements = 0;
+    work.search.refinements = 0;
     if work.info.iterations < most_changes(work.x.len(), work.y.len()) {
         Progress::Unsolved
     } else {
@@ -221,13 +222,14 @@ fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
 ) -> Progress {
     let mut work = Work::of(workspace, problem);
     // The dual objective rises with the row's multiplier if the row is above its limit.
-    let mut sign = if work.miss(row) > T::ZERO {
+    let uphill = if work.miss(row) > T::ZERO {
         T::ONE
     } else {
         -T::ONE
     };
     work.enter_box();
-    for _ in rolled(2) {
+    // If that way proves nothing, the row agrees with the rest to rounding, and the other is as good.
+    for sign in both_signs(uphill) {
         work.find_ray(reduction, row, sign);
         if work.step_along_ray() {
             return end_change(workspace, problem);
@@ -236,8 +238,6 @@ fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
             work.info.residual = T::INFINITY;
             return Progress::Finished(Status::Infeasible);
         }
-        // The row agrees with the rest to rounding, so the other way is as good.
-        sign = -sign;
     }
     // Only equalities are involved, and this one adds nothing.
     work.release_row(row);

@@ -17,7 +17,7 @@
 
 use super::work::{Qp, Work};
 use crate::Real;
-use crate::kernels::flow::{branch, rolled};
+use crate::kernels::index_list::{indices_of, is_listed};
 use crate::kernels::ldl;
 use crate::kernels::linalg::{Entries, add_scaled, add_transposed, copy, dot, long_dot, multiply};
 
@@ -69,14 +69,12 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// terms vanish, unless x is being refined.
     #[inline(always)]
     fn choose_origin(&mut self) {
-        if !self.state.refines {
-            branch();
-            self.x.iter_mut().for_each(|x| *x = T::ZERO);
+        if !self.search.refines {
+            self.x.fill(T::ZERO);
         }
         for j in 0..self.x.len() {
             self.roles.put(j, role::FREE);
             if self.is_held(j) {
-                branch();
                 self.x.put(j, self.held_limit(j, self.data.bounds(j)));
                 self.roles.put(j, role::FIXED);
             }
@@ -91,8 +89,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         if !self.y.is_empty() {
             copy(self.hessian, self.data.matrix);
         }
-        for place in rolled(self.rows_held()) {
-            let row = self.held_row(place);
+        for place in self.held_rows.places() {
+            let row = self.held_rows.at(place);
             if self.weight(row).is_none() {
                 let miss = self.reduce(row, rank);
                 match self.choose_pivot() {
@@ -122,21 +120,15 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// The places in the list of held rows, or none if no row can be soft.
     #[inline(always)]
     fn places_if_soft(&self) -> impl Iterator<Item = usize> + use<T, P> {
-        rolled(if self.data.rows.weights.is_some() {
-            self.rows_held()
-        } else {
-            0
-        })
+        self.held_rows.places_if(self.data.rows.weights.is_some())
     }
 
     /// The row at this place and its weight, if it is soft and has replaced no variable.
     #[inline(always)]
     fn other_soft_row(&self, place: usize, rank: usize) -> Option<(usize, T)> {
-        let row = self.held_row(place);
-        for k in rolled(rank) {
-            if self.pivot_rows.at(k) as usize == row {
-                return None;
-            }
+        let row = self.held_rows.at(place);
+        if is_listed(row, self.pivot_rows, rank) {
+            return None;
         }
         Some((row, self.weight(row)?))
     }
@@ -248,7 +240,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
             if let Some((row, weight)) = self.other_soft_row(place, rank) {
                 let miss = self.reduce(row, rank);
                 add_scaled(self.gradient, weight * miss, self.entries);
-                for i in rolled(n) {
+                for i in indices_of(self.x) {
                     let factor = weight * self.entries.at(i);
                     add_scaled(self.hessian.line_mut(i, n), factor, self.entries);
                 }
@@ -264,7 +256,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         if self.data.rows.weights.is_none() {
             return;
         }
-        for k in rolled(rank) {
+        for k in indices_of(self.x).take(rank) {
             let row = self.pivot_rows.at(k) as usize;
             if let Some(weight) = self.weight(row) {
                 let excess = -self.pivots.at(k) * self.step.at(self.pivot_column(k));
@@ -341,11 +333,11 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     #[inline(always)]
     pub fn find_ray(&mut self, reduction: Reduction, row: usize, sign: T) {
         self.reduce(row, reduction.rank);
-        for place in rolled(self.rows_held()) {
-            self.y.put(self.held_row(place), T::ZERO);
+        for place in self.held_rows.places() {
+            self.y.put(self.held_rows.at(place), T::ZERO);
         }
         self.y.put(row, sign);
-        for j in rolled(self.x.len()) {
+        for j in indices_of(self.x) {
             self.gradient.put(j, sign * self.entries.at(j));
         }
         self.price_hard_rows(reduction.rank);

@@ -1,7 +1,10 @@
 //! The method's memory, and the problem as it sees it.
+//!
+//! The methods of `Work` are inlined into the function that makes it, where fixed sizes make every
+//! length a constant. Left as calls, they double the safety filter's instructions.
 
 use crate::check::{AffineData, refutes};
-use crate::memory::Carver;
+use crate::kernels::index_list::IndexList;
 use crate::method::{Info, Kernel, Workspace};
 use crate::operator::Affine;
 use crate::set::{Boxed, Intervals};
@@ -15,27 +18,34 @@ pub(super) const ROW_VECTORS: usize = 4;
 #[derive(Clone)]
 pub struct State {
     /// How many rows are in the working set.
-    pub(super) rows_held: usize,
-    /// Whether a limit has been released since the point was last checked.
-    pub(super) has_released: bool,
-    /// Whether a check has failed, so that each subproblem is solved as a correction to x.
-    pub(super) refines: bool,
-    /// Failed checks on this working set.
-    pub(super) refinements: u8,
+    rows_held: usize,
+    pub(super) search: Search,
 }
 
 impl State {
     pub(super) const NEW: Self = Self {
         rows_held: 0,
+        search: Search::NEW,
+    };
+}
+
+/// What one run remembers, besides the working set.
+#[derive(Clone)]
+pub(super) struct Search {
+    /// Whether a limit has been released since the point was last checked.
+    pub has_released: bool,
+    /// Whether a check has failed, so that each subproblem is solved as a correction to x.
+    pub refines: bool,
+    /// Failed checks on this working set.
+    pub refinements: u8,
+}
+
+impl Search {
+    pub const NEW: Self = Self {
         has_released: false,
         refines: false,
         refinements: 0,
     };
-
-    #[inline(always)]
-    pub(super) fn open(&mut self) {
-        (self.has_released, self.refines, self.refinements) = (false, false, 0);
-    }
 }
 
 /// An affine problem on a box, of any shape.
@@ -78,7 +88,7 @@ impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Qp<T>
 pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub sizes: P::Sizes,
     pub data: AffineData<'a, T, &'a P::Set>,
-    pub state: &'a mut State,
+    pub search: &'a mut Search,
     pub info: &'a mut Info<T>,
 
     /// The subproblem's minimum, and its rows' multipliers.
@@ -88,8 +98,7 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub sides: &'a mut [T],
     /// By limit: the multipliers u of the recurrence.
     pub multipliers: &'a mut [T],
-    /// The rows that are held.
-    pub held_rows: &'a mut [u32],
+    pub held_rows: IndexList<'a>,
     /// By limit: `H x`, and the rows' values.
     pub products: &'a mut [T],
     /// The objective's gradient. Once the subproblem is solved, the opposite of each held bound's
@@ -125,18 +134,18 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
         Work {
             sizes,
             data: problem.data(),
-            state: parts.state,
+            search: &mut parts.state.search,
             info: parts.info,
             x: parts.x,
             y: parts.y,
             sides: memory.take(n + m),
             multipliers: memory.take(n + m),
-            held_rows: take_indices(&mut memory, m),
+            held_rows: IndexList::new(memory.take_indices(m), &mut parts.state.rows_held),
             products: memory.take(n + m),
             gradient: memory.take(n),
-            roles: take_indices(&mut memory, n),
-            pivot_rows: take_indices(&mut memory, n),
-            pivot_columns: take_indices(&mut memory, n),
+            roles: memory.take_indices(n),
+            pivot_rows: memory.take_indices(n),
+            pivot_columns: memory.take_indices(n),
             pivots: memory.take(n),
             shifts: memory.take(n),
             entries: memory.take(n),
@@ -147,10 +156,4 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
             ratios: memory.take(n * n),
         }
     }
-}
-
-#[inline(always)]
-fn take_indices<'a, T: Real>(memory: &mut Carver<'a, T>, len: usize) -> &'a mut [u32] {
-    let words = bytemuck::try_cast_slice_mut(memory.take(len)).unwrap_or_default();
-    words.get_mut(..len).unwrap_or_default()
 }

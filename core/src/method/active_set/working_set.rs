@@ -2,8 +2,8 @@
 
 use super::work::{Qp, Work};
 use crate::Real;
-use crate::kernels::flow::{branch, rolled};
-use crate::kernels::linalg::{Entries, at_most, clamp};
+use crate::kernels::index_list::indices_of;
+use crate::kernels::linalg::{Entries, clamp};
 use crate::shape::Sizes;
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
@@ -31,24 +31,12 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// The row at this place in the list of those held.
-    #[inline(always)]
-    pub fn held_row(&self, place: usize) -> usize {
-        (self.held_rows.at(place) as usize).min(self.y.len().saturating_sub(1))
-    }
-
-    #[inline(always)]
-    pub fn rows_held(&self) -> usize {
-        self.state.rows_held.min(self.y.len())
-    }
-
     #[inline(always)]
     fn hold(&mut self, index: usize, at_upper: bool) {
         self.sides
             .put(index, if at_upper { T::ONE } else { -T::ONE });
         if let Some(row) = self.sizes.row_of(index) {
-            self.held_rows.put(self.state.rows_held, row as u32);
-            self.state.rows_held += 1;
+            self.held_rows.push(row);
         }
     }
 
@@ -56,14 +44,10 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     fn release(&mut self, index: usize) {
         self.sides.put(index, T::ZERO);
         self.multipliers.put(index, T::ZERO);
-        self.state.has_released = true;
+        self.search.has_released = true;
         if let Some(row) = self.sizes.row_of(index) {
             self.y.put(row, T::ZERO);
-            let held = self.rows_held();
-            if let Some(place) = rolled(held).find(|&place| self.held_row(place) == row) {
-                self.held_rows.put(place, self.held_rows.at(held - 1));
-                self.state.rows_held = held - 1;
-            }
+            self.held_rows.remove(row);
         }
     }
 
@@ -75,8 +59,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// Holds the equalities, and for a start that was given the limits that it rests on.
     #[inline(always)]
     pub fn guess_working_set(&mut self, is_given: bool) {
-        self.state.rows_held = 0;
-        for index in rolled(self.sides.len()) {
+        self.held_rows.clear();
+        for index in indices_of(self.sides) {
             let (lower, upper) = self.limits(index);
             let (at_lower, at_upper) = match self.sizes.row_of(index) {
                 None => (self.x.at(index) <= lower, self.x.at(index) >= upper),
@@ -101,7 +85,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     #[inline(always)]
     pub fn release_absent_limits(&mut self) -> bool {
         let mut is_any = false;
-        for index in rolled(self.sides.len()) {
+        for index in indices_of(self.sides) {
             if self.is_held(index) && !self.held_limit(index, self.limits(index)).is_finite() {
                 self.release(index);
                 is_any = true;
@@ -124,7 +108,6 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     #[inline(always)]
     fn opposes(&self, index: usize, value: T) -> bool {
         self.sides.at(index) * value < T::ZERO && {
-            branch();
             let (lower, upper) = self.limits(index);
             lower != upper
         }
@@ -139,8 +122,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
                 return true;
             }
         }
-        for place in rolled(self.rows_held()) {
-            let row = self.held_row(place);
+        for place in self.held_rows.places() {
+            let row = self.held_rows.at(place);
             if self.opposes(n + row, self.y.at(row)) {
                 return true;
             }
@@ -162,7 +145,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 
     #[inline(always)]
     fn each_held(&mut self, mut visit: impl FnMut(&mut Self, usize)) {
-        for index in rolled(self.sides.len()) {
+        for index in indices_of(self.sides) {
             if self.is_held(index) {
                 visit(self, index);
             }
@@ -179,7 +162,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     #[inline(always)]
     fn step_to_first_zero(&mut self, direction: impl Fn(&Self, usize) -> T) -> bool {
         let mut first: Option<(usize, T)> = None;
-        for index in rolled(self.sides.len()) {
+        for index in indices_of(self.sides) {
             if self.is_held(index) && self.opposes(index, self.target(index)) {
                 let room = self.sides.at(index) * self.multipliers.at(index);
                 let length = if room > T::ZERO {
@@ -253,7 +236,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     fn most_broken_row(&self) -> Option<(usize, T, T)> {
         let (n, rows) = (self.x.len(), self.data.rows);
         let mut worst: Option<(usize, T, T)> = None;
-        for row in rolled(self.y.len()) {
+        for row in indices_of(self.y) {
             let (value, limits) = (self.products.at(n + row), self.data.row_bounds(row));
             if !is_within(value, limits) && !self.is_held(n + row) {
                 let (breach, mut give) =
@@ -272,7 +255,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 
     #[inline(always)]
     fn has_bound_that_costs(&self, cost: T) -> bool {
-        for j in rolled(self.x.len()) {
+        for j in indices_of(self.x) {
             let (x, (lower, upper)) = (self.x.at(j), self.data.bounds(j));
             let breach = x - clamp(x, lower, upper);
             if breach * breach * self.curvature(j) > cost {
@@ -291,8 +274,5 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 /// False for NaN.
 #[inline(always)]
 fn is_within<T: Real>(value: T, (lower, upper): (T, T)) -> bool {
-    at_most(lower, value) && {
-        branch();
-        at_most(value, upper)
-    }
+    lower <= value && value <= upper
 }
