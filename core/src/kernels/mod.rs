@@ -3,11 +3,12 @@
 pub(crate) mod block_lu;
 pub(crate) mod compact;
 pub(crate) mod flow;
-pub(crate) mod index_set;
 pub(crate) mod index_list;
+pub(crate) mod index_set;
 pub(crate) mod ldl;
 pub(crate) mod linalg;
 pub(crate) mod lu;
 pub(crate) mod registers;
 pub(crate) mod short;
 pub(crate) mod terms;
+pub(crate) mod tiled_ldl;

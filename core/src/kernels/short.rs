@@ -21,6 +21,81 @@ pub(crate) fn add_scaled<T: Real>(target: &mut [T], factor: T, source: &[T]) {
     }
 }
 
+/// Fills `target` with the `values`, as far as both go.
+#[inline(always)]
+pub(crate) fn assign<V>(target: &mut [V], values: impl IntoIterator<Item = V>) {
+    each(target.iter_mut().zip(values)).for_each(|(entry, value)| *entry = value);
+}
+
+/// Replaces each entry by `rule(entry, other)`, with the `others` in turn.
+#[inline(always)]
+pub(crate) fn update<T: Real, V>(
+    target: &mut [T],
+    others: impl IntoIterator<Item = V>,
+    rule: impl Fn(T, V) -> T,
+) {
+    each(target.iter_mut().zip(others)).for_each(|(entry, other)| *entry = rule(*entry, other));
+}
+
+/// The sum of the terms, unless one is negative.
+#[inline(always)]
+pub(crate) fn sum_unless_negative<T: Real>(terms: impl Iterator<Item = T>) -> Option<T> {
+    let add = |sum, term| {
+        if term < T::ZERO {
+            None
+        } else {
+            Some(sum + term)
+        }
+    };
+    each(terms).try_fold(T::ZERO, add)
+}
+
+/// The place of the most negative term, or zero if there is none.
+#[inline(always)]
+pub(crate) fn most_negative<T: Real>(terms: impl Iterator<Item = T>) -> usize {
+    let (mut first, mut least) = (0, T::ZERO);
+    for (place, term) in each(terms.enumerate()) {
+        if term < least {
+            (first, least) = (place, term);
+        }
+    }
+    first
+}
+
+/// As `values` move by `-step * rates`, the place of the first to lose the sign that it has in
+/// `signs`, and that step.
+#[inline(always)]
+pub(crate) fn ratio_test<T: Real>(
+    values: &[T],
+    signs: &[T],
+    rates: impl Iterator<Item = T>,
+) -> Option<(usize, T)> {
+    let (mut first, mut shortest) = (0, T::INFINITY);
+    for (place, (rate, (&value, &sign))) in each(rates.zip(values.iter().zip(signs)).enumerate()) {
+        if rate * sign > T::ZERO && value / rate < shortest {
+            (first, shortest) = (place, value / rate);
+        }
+    }
+    (shortest < T::INFINITY).then_some((first, shortest))
+}
+
+/// `product = matrix * x`, for a matrix in blocks of `B` rows. `columns` gives those of a block.
+#[inline(always)]
+pub(crate) fn multiply_blocks<'a, T: Real, const B: usize>(
+    product: &mut [T],
+    columns: impl Fn(usize) -> &'a [[T; B]],
+    x: &[T],
+) {
+    for (block, entries) in each(product.as_chunks_mut().0.iter_mut().enumerate()) {
+        // Adding to minus zero changes nothing, so the first addition is not made.
+        let mut sums = [-T::ZERO; B];
+        for (column, &x) in columns(block).iter().zip(x) {
+            linalg::add_scaled(&mut sums, x, column);
+        }
+        *entries = sums;
+    }
+}
+
 /// The dot product, and the sum of the magnitudes of its terms.
 #[inline(always)]
 pub(crate) fn dot_and_magnitude<T: Real>(a: &[T], b: &[T]) -> (T, T) {
@@ -32,73 +107,6 @@ pub(crate) fn sum_and_magnitude<T: Real>(terms: impl Iterator<Item = T>) -> (T, 
     each(terms).fold((T::ZERO, T::ZERO), |(sum, magnitude), term| {
         (sum + term, magnitude + term.abs())
     })
-}
-
-/// A triangle is stored in square tiles of this side, so that a solve has few loops.
-pub(crate) const GROUP: usize = 4;
-pub(crate) type Group<T> = [T; GROUP];
-/// By columns.
-pub(crate) type Tile<T> = [Group<T>; GROUP];
-
-/// `vector = inverse(L) vector`, for a unit lower triangle whose tiles are stored by rows.
-#[inline(never)]
-pub(crate) fn forward_substitute<T: Real>(mut tiles: &[Tile<T>], vector: &mut [Group<T>]) {
-    let mut done = 0;
-    while let Some((solved, [own, ..])) = vector.split_at_mut_checked(done)
-        && let Some([left @ .., [a, b, c, _]]) = tiles.split_off(..=done)
-    {
-        let mut sums = *own;
-        for (tile, known) in each(left.iter().zip(&*solved)) {
-            for (column, &known) in tile.iter().zip(known) {
-                linalg::add_scaled(&mut sums, -known, column);
-            }
-        }
-        let [w, x, y, z] = sums;
-        let x = x - a[1] * w;
-        let y = y - a[2] * w - b[2] * x;
-        *own = [w, x, y, z - a[3] * w - b[3] * x - c[3] * y];
-        done += 1;
-    }
-}
-
-/// Divides by the last column of each diagonal tile.
-#[inline(always)]
-pub(crate) fn divide_by_pivots<T: Real>(mut tiles: &[Tile<T>], vector: &mut [Group<T>]) {
-    for (done, group) in each(vector.iter_mut().enumerate()) {
-        if let Some([.., [.., pivots]]) = tiles.split_off(..=done) {
-            group
-                .iter_mut()
-                .zip(pivots)
-                .for_each(|(entry, &pivot)| *entry /= pivot);
-        }
-    }
-}
-
-/// `vector = inverse(L') vector`, for the same triangle.
-#[inline(never)]
-pub(crate) fn back_substitute<T: Real>(tiles: &[Tile<T>], mut vector: &mut [Group<T>]) {
-    let mut tiles = tiles
-        .get(..vector.len() * (vector.len() + 1) / 2)
-        .unwrap_or_default();
-    while let [rest @ .., own] = vector
-        && let Some([left @ .., [a, b, c, _]]) =
-            tiles.split_off(tiles.len().wrapping_sub(rest.len() + 1)..)
-    {
-        let [w, x, y, z] = *own;
-        let y = y - c[3] * z;
-        let x = x - b[3] * z - b[2] * y;
-        let known = [w - a[3] * z - a[2] * y - a[1] * x, x, y, z];
-        *own = known;
-        for (group, tile) in each(rest.iter_mut().zip(left)) {
-            for (entry, column) in group.iter_mut().zip(tile) {
-                *entry = column
-                    .iter()
-                    .zip(known)
-                    .fold(*entry, |sum, (&entry, known)| sum - entry * known);
-            }
-        }
-        vector = rest;
-    }
 }
 
 /// A bit for each value that is not within its limits, as a NaN is not.

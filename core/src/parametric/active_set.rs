@@ -1,9 +1,11 @@
 //! The rows that are held at a limit, in the order of the factor.
 
+use core::iter;
+
 use super::tables::{BLOCK, Sizes, Tables};
 use crate::Real;
 use crate::kernels::linalg::Entries;
-use crate::kernels::short::each;
+use crate::kernels::short::{assign, most_negative, ratio_test, sum_unless_negative};
 
 pub(super) struct ActiveSet<'a, T> {
     pub rows: &'a mut [u16],
@@ -54,7 +56,7 @@ impl<T: Real> ActiveSet<'_, T> {
 
     #[inline]
     pub fn forget_members(&mut self) {
-        each(&mut *self.members).for_each(|members| *members = 0);
+        assign(self.members, iter::repeat(0));
     }
 
     /// A number that mostly changes when the set does.
@@ -69,7 +71,7 @@ impl<T: Real> ActiveSet<'_, T> {
     #[inline]
     pub fn remove(&mut self, place: usize, count: usize) {
         self.toggle(self.row(place));
-        for next in each(place.saturating_add(1)..count.min(self.limits.len())) {
+        for next in place.saturating_add(1)..count.min(self.limits.len()) {
             self.rows.put(next - 1, self.rows.at(next));
             self.multipliers.put(next - 1, self.multipliers.at(next));
             self.limits.put(next - 1, self.limits.at(next));
@@ -80,26 +82,13 @@ impl<T: Real> ActiveSet<'_, T> {
     /// The sum of `norm * multiplier` over the first `count`, if each has the right sign.
     #[inline]
     pub fn force(&self, count: usize) -> Option<T> {
-        let mut forces = each(self.forces(count));
-        forces.try_fold(T::ZERO, |sum, force| {
-            if force < T::ZERO {
-                None
-            } else {
-                Some(sum + force)
-            }
-        })
+        sum_unless_negative(self.forces(count))
     }
 
     /// The place of the multiplier that has the wrong sign by the most.
     #[inline]
     pub fn most_wrong(&self, count: usize) -> usize {
-        let (mut worst, mut least) = (0, T::ZERO);
-        for (place, force) in each(self.forces(count).enumerate()) {
-            if force < least {
-                (worst, least) = (place, force);
-            }
-        }
-        worst
+        most_negative(self.forces(count))
     }
 
     #[inline]
@@ -116,15 +105,7 @@ impl<T: Real> ActiveSet<'_, T> {
     /// to reach zero, and that step.
     #[inline]
     pub fn first_to_block(&self, direction: &[T], side: T) -> Option<(usize, T)> {
-        let (mut first, mut shortest) = (0, T::INFINITY);
-        let pairs = self.multipliers.iter().zip(&*self.signed_norms);
-        for (place, (&rate, (&multiplier, &norm))) in each(direction.iter().zip(pairs).enumerate())
-        {
-            let rate = side * rate;
-            if rate * norm > T::ZERO && multiplier / rate < shortest {
-                (first, shortest) = (place, multiplier / rate);
-            }
-        }
-        (shortest < T::INFINITY).then_some((first, shortest))
+        let rates = direction.iter().map(|&rate| side * rate);
+        ratio_test(self.multipliers, self.signed_norms, rates)
     }
 }

@@ -10,7 +10,7 @@ use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::Entries;
-use crate::kernels::short::{dot_and_magnitude, each, sum_and_magnitude};
+use crate::kernels::short::{dot_and_magnitude, sum_and_magnitude};
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     /// Tries the weights that are s on the entering row and `-s r` on the active ones, with r in
@@ -20,7 +20,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let weights =
             || (0..self.state.rows_in_play()).map(|place| (place, -side * self.scratch.at(place)));
         let is_soft = |place| self.active.row(place) >= self.tables.sizes().first_soft_row();
-        if each(weights()).any(|(place, weight)| weight != T::ZERO && is_soft(place)) {
+        if weights().any(|(place, weight)| weight != T::ZERO && is_soft(place)) {
             return false;
         }
         let hard_rows = || {
@@ -30,12 +30,12 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             })
         };
         let (mut gap, mut size) = (T::ZERO, T::ZERO);
-        for (weight, _, in_d, limit) in each(hard_rows()) {
+        for (weight, _, in_d, limit) in hard_rows() {
             let (offset, magnitude) = dot_and_magnitude(in_d, self.parameters);
             gap += weight * (offset - limit);
             size += weight.abs() * (magnitude + limit.abs());
         }
-        for variable in each(0..self.tables.sizes().variables()) {
+        for variable in 0..self.tables.sizes().variables() {
             let terms = hard_rows().map(|(weight, in_c, ..)| weight * in_c.at(variable));
             let (slope, magnitude) = sum_and_magnitude(terms);
             let bounds = if slope > T::ZERO {

@@ -10,7 +10,7 @@
 use super::tables::{BLOCK, Block, Sizes};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, at_most, max, min};
-use crate::kernels::short::{each, outside, set_bits};
+use crate::kernels::short::{outside, set_bits};
 use crate::{Real, Status};
 
 /// An active row that is off its limit by more roundings of its size is worth refining.
@@ -74,8 +74,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let mut residual = T::ZERO;
         let active = &self.active;
         let rows = active.rows.line(0, self.count()).iter();
-        let held = rows.zip(active.limits.iter().zip(&*active.signed_norms));
-        for ((&row, (&limit, norm)), off) in each(held.clone().zip(&mut *self.scratch)) {
+        let mut held = rows.zip(active.limits.iter().zip(&*active.signed_norms));
+        for ((&row, (&limit, norm)), off) in held.clone().zip(&mut *self.scratch) {
             if let Some(value) = self.values.get_mut(row as usize) {
                 (*off, *value) = (*value - limit, limit);
             }
@@ -89,8 +89,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let is_large_enough = |(&row, (limit, norm)): (&u16, (&T, &T))| {
             limit.abs() + self.unconstrained.at(row as usize).abs() >= needed * norm.abs()
         };
-        let keeps_digits = needed <= self.tables.narrowest()
-            && (self.count() == 0 || each(held).any(is_large_enough));
+        let keeps_digits =
+            needed <= self.tables.narrowest() && (self.count() == 0 || held.any(is_large_enough));
         if !(residual + force).is_finite() {
             Verdict::Failed(Status::NotFinite)
         } else if residual > self.polished() && !self.state.is_refined {

@@ -26,17 +26,12 @@
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::check::Verdict;
+use super::entering::Entry;
 use super::tables::{Block, Sizes};
 use super::workspace::Workspace;
-use crate::kernels::linalg::{Entries, clamp, max};
-use crate::kernels::short::{add_scaled, dot_and_magnitude, each};
+use crate::kernels::linalg::{Entries, clamp};
+use crate::kernels::short::{add_scaled, assign, update};
 use crate::{Real, Status};
-
-/// A pivot is the difference of terms as large as the square of the rows' summed norms. Within so
-/// many roundings of that it may be zero, and the entering row depends on the active ones.
-const PIVOT_ROUNDINGS: f64 = 1.0;
-/// For a dependent row, an entry of r within so many roundings of the whole is taken for zero.
-const DIRECTION_ROUNDINGS: f64 = 64.0;
 
 /// One iteration.
 #[derive(Clone, Copy)]
@@ -67,24 +62,25 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         match self.check(force) {
             Verdict::Solved => Break(Status::Solved),
             Verdict::Refine => Continue(Step::Refine),
-            Verdict::Failed(status) if self.state.began_cold => Break(status),
-            Verdict::Failed(_) => Continue(Step::Restart),
+            Verdict::Failed(status) => self.restart_or(status),
         }
     }
 
     #[inline]
-    pub fn take(&mut self, step: Step) -> ControlFlow<Status> {
-        let step = match step {
-            Step::Enter => match self.enter() {
-                Continue(Some(next)) => next,
-                Continue(None) => return Continue(()),
-                Break(Status::Stalled | Status::NotFinite) if !self.state.began_cold => {
-                    Step::Restart
+    pub fn take(&mut self, mut step: Step) -> ControlFlow<Status> {
+        if let Step::Enter = step {
+            step = match self.enter() {
+                Entry::Added => return Continue(()),
+                Entry::Blocked(place) => Step::Drop(place),
+                Entry::Tolerated => {
+                    self.abandon_entering_row();
+                    self.solve_multipliers();
+                    return Continue(());
                 }
-                Break(status) => return Break(status),
-            },
-            step => step,
-        };
+                Entry::Infeasible => return Break(Status::Infeasible),
+                Entry::Failed(status) => self.restart_or(status)?,
+            };
+        }
         match step {
             Step::Drop(place) => self.drop_row(place),
             Step::Refine => self.refine(),
@@ -94,23 +90,35 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         Continue(())
     }
 
+    /// A failure is final only if the run began from an empty active set.
+    #[inline]
+    fn restart_or(&self, failure: Status) -> ControlFlow<Status, Step> {
+        if self.state.began_cold {
+            Break(failure)
+        } else {
+            Continue(Step::Restart)
+        }
+    }
+
     /// Leaves the point of a run that is not solved in `values`, within the variables' limits.
     #[inline]
     pub fn publish(&mut self, status: Status) {
-        for block in each(0..self.tables.sizes().blocks()) {
+        for block in 0..self.tables.sizes().blocks() {
             self.evaluate(block, self.state.rows_in_play());
         }
         let limits = self.tables.lower().iter().zip(self.tables.upper());
         let x = self.values.line_mut(0, self.tables.sizes().variables());
-        for (value, (&lower, &upper)) in each(x.iter_mut().zip(limits)) {
-            let finite = if value.is_finite() { *value } else { T::ZERO };
-            *value = clamp(finite, lower, upper);
-        }
+        update(x, limits, |value, (&lower, &upper)| {
+            clamp(
+                if value.is_finite() { value } else { T::ZERO },
+                lower,
+                upper,
+            )
+        });
         if status == Status::Infeasible {
             let side = self.entering_side();
-            for (weight, &rate) in each(self.active.multipliers.iter_mut().zip(&*self.scratch)) {
-                *weight = -side * rate;
-            }
+            let weights = self.scratch.iter().map(|&rate| -side * rate);
+            assign(self.active.multipliers, weights);
         }
     }
 
@@ -121,11 +129,9 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         if count == 0 {
             return;
         }
-        let multipliers = active.multipliers.line_mut(0, count);
         let held = active.rows.iter().zip(&*active.limits);
-        for (multiplier, (&row, &limit)) in each(multipliers.iter_mut().zip(held)) {
-            *multiplier = self.unconstrained.at(row as usize) - limit;
-        }
+        let excesses = held.map(|(&row, &limit)| self.unconstrained.at(row as usize) - limit);
+        assign(active.multipliers.line_mut(0, count), excesses);
         self.factor.solve(active.multipliers, count);
     }
 
@@ -148,7 +154,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     fn find_entering_row(&mut self, force: T) -> bool {
         let blocks = self.tables.sizes().blocks();
         let (mut block, count) = (self.state.block, self.count());
-        for _ in each(0..blocks) {
+        for _ in 0..blocks {
             block = if block < blocks { block } else { 0 };
             let values = self.evaluate(block, count);
             if let Some(breach) = self.worst_breach(block, &values, force) {
@@ -163,91 +169,6 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         false
     }
 
-    /// One step of the inner loop: adds the entering row, or finds the row to drop that blocks it.
-    #[inline]
-    fn enter(&mut self) -> ControlFlow<Status, Option<Step>> {
-        let place = self.count();
-        let (row, side) = (self.active.row(place), self.entering_side());
-        let norm = self.active.signed_norms.at(place).abs();
-
-        // r = inverse(G[W, W]) G[W, e], with -1 for e itself
-        let pivot = self.border(row, place);
-        self.factor.finish_solve(self.scratch, place);
-        self.scratch.put(place, -T::ONE);
-
-        let r = self.scratch.line_mut(0, place);
-        let reach = norm + dot_and_magnitude(r, self.active.signed_norms).1;
-        let has_room = place < self.tables.sizes().most_active();
-        let is_dependent = !(has_room && pivot > roundings::<T>(PIVOT_ROUNDINGS) * reach * reach);
-        if is_dependent {
-            let negligible = roundings::<T>(DIRECTION_ROUNDINGS) * reach;
-            for (entry, &norm) in each(r.iter_mut().zip(&*self.active.signed_norms)) {
-                *entry = if (*entry * norm).abs() > negligible {
-                    *entry
-                } else {
-                    T::ZERO
-                };
-            }
-        }
-        let blocker = self.active.first_to_block(r, side);
-        if is_dependent {
-            if blocker.is_none() && self.proves_infeasible(side) {
-                return Break(Status::Infeasible);
-            }
-            // The row inherits the rounding of those that it depends on. Swapping it in for a
-            // breach of that size could cycle, and with nothing to swap, any breach is rounding.
-            if self.tolerate_breach(blocker.map_or(T::INFINITY, |_| T::EPSILON * reach / norm)) {
-                self.abandon_entering_row();
-                self.solve_multipliers();
-                return Continue(None);
-            }
-        }
-
-        // A pivot that is mostly rounding may still lead to a point that passes the check.
-        let full_step = match has_room && pivot > T::ZERO {
-            true => self.state.breach / pivot,
-            false => T::INFINITY,
-        };
-        let blocker = blocker.filter(|&(_, partial_step)| partial_step < full_step);
-        let step = blocker.map_or(full_step, |(_, partial_step)| partial_step);
-        if !step.is_finite() {
-            return Break(if self.state.breach.is_finite() {
-                Status::Stalled
-            } else {
-                Status::NotFinite
-            });
-        }
-        // y -= s t r
-        add_scaled(
-            self.active.multipliers,
-            -side * step,
-            self.scratch.line(0, place + 1),
-        );
-        self.state.breach -= step * max(pivot, T::ZERO);
-        if blocker.is_none() {
-            (self.state.active, self.state.is_entering) = (place + 1, false);
-        }
-        Continue(blocker.map(|(place, _)| Step::Drop(place)))
-    }
-
-    /// Gives the factor this row after the first `count` active ones, and returns its pivot.
-    #[inline]
-    pub fn border(&mut self, row: usize, count: usize) -> T {
-        let column = self.scratch.line_mut(0, count);
-        for (entry, &other) in each(column.iter_mut().zip(&*self.active.rows)) {
-            *entry = self.tables.gram(row, other as usize);
-        }
-        self.factor
-            .border(self.scratch, count, self.tables.gram(row, row))
-    }
-
-    /// s
-    #[inline]
-    fn entering_side(&self) -> T {
-        let is_upper = self.active.signed_norms.at(self.count()) > T::ZERO;
-        if is_upper { T::ONE } else { -T::ONE }
-    }
-
     /// While a row is entering, the step has already set the other multipliers.
     #[inline]
     fn drop_row(&mut self, place: usize) {
@@ -258,13 +179,6 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         self.state.active -= 1;
         if !self.state.is_entering {
             self.solve_multipliers();
-        }
-    }
-
-    #[inline]
-    pub fn abandon_entering_row(&mut self) {
-        if core::mem::take(&mut self.state.is_entering) {
-            self.active.remove(self.state.active, 0);
         }
     }
 
@@ -284,9 +198,4 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         (state.active, state.is_entering, state.block) = (0, false, 0);
         (state.began_cold, state.is_refined) = (true, false);
     }
-}
-
-#[inline]
-fn roundings<T: Real>(count: f64) -> T {
-    T::from_f64(count) * T::EPSILON
 }

@@ -13,8 +13,8 @@
 mod active_set;
 mod certificate;
 mod check;
+mod entering;
 mod estimate;
-mod factor;
 mod method;
 mod solver;
 mod start;

@@ -3,11 +3,11 @@
 //! The guess is the last run's set. Under a receding horizon a set that has been changing has mostly
 //! moved one step earlier, so it is shifted likewise, if it is small enough to factorise afresh.
 
-use super::tables::{BLOCK, Sizes};
+use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::kernels::linalg::{Entries, add_scaled};
-use crate::kernels::short::each;
+use crate::kernels::linalg::Entries;
+use crate::kernels::short::multiply_blocks;
 
 /// Beyond this many rows, a new factor costs more than the iterations that a shift saves.
 const MOST_SHIFTED: usize = 12;
@@ -17,15 +17,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     #[inline]
     pub fn begin(&mut self) {
         // K p
-        let blocks = self.unconstrained.as_chunks_mut::<BLOCK>().0;
-        for (block, unconstrained) in each(blocks.iter_mut().enumerate()) {
-            // Adding to minus zero changes nothing, so the first addition is not made.
-            let mut sums = [-T::ZERO; BLOCK];
-            for (gains, &parameter) in self.tables.gains(block).iter().zip(&*self.parameters) {
-                add_scaled(&mut sums, parameter, gains);
-            }
-            *unconstrained = sums;
-        }
+        let gains = |block| self.tables.gains(block);
+        multiply_blocks(self.unconstrained, gains, self.parameters);
         self.abandon_entering_row();
 
         let (count, signature) = (self.count(), self.active.signature());
@@ -34,7 +27,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             self.shift();
         }
         // Only the rows and their sides are carried over: the tables may be others.
-        for place in each(0..self.count()) {
+        for place in 0..self.count() {
             self.active.read_limit(place, self.tables);
         }
         let state = &mut *self.state;
@@ -47,7 +40,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     fn shift(&mut self) {
         let mut kept = 0;
         self.active.forget_members();
-        for place in each(0..self.count()) {
+        for place in 0..self.count() {
             if let Some(row) = self.tables.earlier(self.active.row(place))
                 && self.border(row, kept) > T::ROOT_EPSILON * self.tables.gram(row, row)
             {

@@ -3,6 +3,7 @@
 use crate::error::require_len;
 use crate::kernels::linalg::{Entries, add_scaled};
 use crate::kernels::short::sum_and_magnitude;
+use crate::kernels::tiled_ldl::triangle;
 use crate::{Error, Real};
 
 /// Rows are evaluated this many at a time, which an FPU holds in its registers.
@@ -96,12 +97,6 @@ impl Sizes {
             .saturating_add(gram)
             .saturating_add(hard)
     }
-}
-
-/// The entries of a triangle of this side, with its diagonal.
-#[inline]
-pub(super) const fn triangle(side: usize) -> usize {
-    side.wrapping_mul(side + 1) / 2
 }
 
 /// All that does not depend on the parameters. `S` is [`Fixed`] or [`Sizes`].

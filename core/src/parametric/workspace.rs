@@ -1,10 +1,9 @@
 //! What a solver remembers, and how its buffer is divided.
 
 use super::active_set::ActiveSet;
-use super::factor::Factor;
-use super::tables::{BLOCK, Sizes, Tables, triangle};
+use super::tables::{BLOCK, Sizes, Tables};
 use crate::Real;
-use crate::kernels::short::GROUP;
+use crate::kernels::tiled_ldl::{Factor, GROUP, triangle};
 use crate::memory::Carver;
 
 /// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.

@@ -7,19 +7,28 @@
 
 use core::cell::Cell;
 
-use super::tables::triangle;
+use super::linalg::{self, Entries};
+use super::short::each;
 use crate::Real;
-use crate::kernels::linalg::Entries;
-use crate::kernels::short::{
-    GROUP, Tile, back_substitute, divide_by_pivots, each, forward_substitute,
-};
+
+/// A triangle is stored in square tiles of this side, so that a solve has few loops.
+pub(crate) const GROUP: usize = 4;
+type Group<T> = [T; GROUP];
+/// By columns.
+pub(crate) type Tile<T> = [Group<T>; GROUP];
+
+/// The entries of a triangle of this side, with its diagonal.
+#[inline]
+pub(crate) const fn triangle(side: usize) -> usize {
+    side.wrapping_mul(side + 1) / 2
+}
 
 /// The tiles on and below the diagonal, by rows. A diagonal tile needs no last column for L, so
 /// that holds its rows' pivots.
 ///
 /// A solve works on whole tiles, so the vector needs room to the end of its last group. The rows
 /// past the order meet only zeros.
-pub(super) struct Factor<'a, T>(pub &'a mut [Tile<T>]);
+pub(crate) struct Factor<'a, T>(pub &'a mut [Tile<T>]);
 
 /// A row's entries in L, which go on past its diagonal, and its pivot.
 struct Row<'a, T> {
@@ -144,4 +153,65 @@ fn pick<T>(column: &[T; GROUP], within: usize) -> &T {
 #[inline]
 fn groups<T: Real>(vector: &mut [T], order: usize) -> &mut [[T; GROUP]] {
     vector.as_chunks_mut().0.line_mut(0, order.div_ceil(GROUP))
+}
+
+/// `vector = inverse(L) vector`, for a unit lower triangle whose tiles are stored by rows.
+#[inline(never)]
+fn forward_substitute<T: Real>(mut tiles: &[Tile<T>], vector: &mut [Group<T>]) {
+    let mut done = 0;
+    while let Some((solved, [own, ..])) = vector.split_at_mut_checked(done)
+        && let Some([left @ .., [a, b, c, _]]) = tiles.split_off(..=done)
+    {
+        let mut sums = *own;
+        for (tile, known) in each(left.iter().zip(&*solved)) {
+            for (column, &known) in tile.iter().zip(known) {
+                linalg::add_scaled(&mut sums, -known, column);
+            }
+        }
+        let [w, x, y, z] = sums;
+        let x = x - a[1] * w;
+        let y = y - a[2] * w - b[2] * x;
+        *own = [w, x, y, z - a[3] * w - b[3] * x - c[3] * y];
+        done += 1;
+    }
+}
+
+/// Divides by the last column of each diagonal tile.
+#[inline(always)]
+fn divide_by_pivots<T: Real>(mut tiles: &[Tile<T>], vector: &mut [Group<T>]) {
+    for (done, group) in each(vector.iter_mut().enumerate()) {
+        if let Some([.., [.., pivots]]) = tiles.split_off(..=done) {
+            group
+                .iter_mut()
+                .zip(pivots)
+                .for_each(|(entry, &pivot)| *entry /= pivot);
+        }
+    }
+}
+
+/// `vector = inverse(L') vector`, for the same triangle.
+#[inline(never)]
+fn back_substitute<T: Real>(tiles: &[Tile<T>], mut vector: &mut [Group<T>]) {
+    let mut tiles = tiles
+        .get(..vector.len() * (vector.len() + 1) / 2)
+        .unwrap_or_default();
+    while let [rest @ .., own] = vector
+        && let Some([left @ .., [a, b, c, _]]) =
+            tiles.split_off(tiles.len().wrapping_sub(rest.len() + 1)..)
+    {
+        let [w, x, y, z] = *own;
+        let y = y - c[3] * z;
+        let x = x - b[3] * z - b[2] * y;
+        let known = [w - a[3] * z - a[2] * y - a[1] * x, x, y, z];
+        *own = known;
+        for (group, tile) in each(rest.iter_mut().zip(left)) {
+            for (entry, column) in group.iter_mut().zip(tile) {
+                *entry = column
+                    .iter()
+                    .zip(known)
+                    .fold(*entry, |sum, (&entry, known)| sum - entry * known);
+            }
+        }
+        vector = rest;
+    }
 }
