@@ -51,6 +51,7 @@ mod scalar;
 pub mod set;
 mod shape;
 mod solver;
+mod tolerance;
 pub mod traffic;
 
 pub use constraints::Constraints;

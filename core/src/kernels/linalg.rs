@@ -74,6 +74,12 @@ pub(crate) fn clamp<T: Real>(value: T, lower: T, upper: T) -> T {
     min(max(value, lower), upper)
 }
 
+/// The nearest number that is positive and finite, and whose inverse is too.
+#[inline(always)]
+pub(crate) fn invertible<T: Real>(weight: T) -> T {
+    min(max(T::MIN_POSITIVE, weight), T::ONE / T::MIN_POSITIVE)
+}
+
 #[inline(always)]
 pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
     // Zero times a finite number is zero, and times any other is NaN. This needs no branch.
@@ -89,6 +95,11 @@ pub(crate) fn all_finite<T: Real>(values: &[T]) -> bool {
             .for_each(|(sum, value)| *sum = add(*sum, value));
     }
     rest.iter().fold(sums.iter().fold(T::ZERO, add), add) == T::ZERO
+}
+
+#[inline(always)]
+pub(crate) fn are_equal<T: Real>(a: &[T], b: &[T]) -> bool {
+    crate::kernels::flow::indices(a.len()).all(|j| a.at(j) == b.at(j))
 }
 
 #[inline(always)]
@@ -149,6 +160,18 @@ fn add_products<T: Real>(a: &[T], b: &[T], mut sum: T) -> T {
 #[inline(always)]
 pub(crate) fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     add_products(a, b, T::ZERO)
+}
+
+#[inline(always)]
+pub(crate) fn squared_distance<T: Real>(a: &[T], b: &[T]) -> T {
+    a.iter()
+        .zip(b)
+        .fold(T::ZERO, |sum, (&a, &b)| sum + (a - b) * (a - b))
+}
+
+#[inline(always)]
+pub(crate) fn norm<T: Real>(values: &[T]) -> T {
+    dot(values, values).sqrt()
 }
 
 /// The sum of the magnitudes of a dot product's terms.

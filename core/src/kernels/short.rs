@@ -29,7 +29,7 @@ pub(crate) fn assign<V>(target: &mut [V], values: impl IntoIterator<Item = V>) {
 
 /// Replaces each entry by `rule(entry, other)`, with the `others` in turn.
 #[inline(always)]
-pub(crate) fn update<T: Real, V>(
+pub(crate) fn combine<T: Real, V>(
     target: &mut [T],
     others: impl IntoIterator<Item = V>,
     rule: impl Fn(T, V) -> T,

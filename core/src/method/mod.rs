@@ -3,8 +3,7 @@
 mod active_set;
 mod evaluate;
 mod first_order;
-mod kernel;
-mod metric;
+mod interface;
 mod newton;
 pub(crate) mod papers;
 mod pivoting;
@@ -12,12 +11,12 @@ mod slopes;
 
 pub use active_set::ActiveSet;
 pub use first_order::FirstOrder;
-pub use kernel::Kernel;
+pub use interface::Kernel;
 pub use newton::Newton;
 pub use papers::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 pub use pivoting::Pivoting;
 
-pub(crate) use kernel::{Info, Parts, Progress, Run, Start, Workspace};
+pub(crate) use interface::{Info, Parts, Progress, Run, Start, Workspace};
 
 use crate::Shape;
 

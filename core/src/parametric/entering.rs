@@ -3,7 +3,7 @@
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, max};
-use crate::kernels::short::{add_scaled, assign, dot_and_magnitude, update};
+use crate::kernels::short::{add_scaled, assign, combine, dot_and_magnitude};
 use crate::{Real, Status};
 
 /// For a dependent row, an entry of r within so many roundings of the whole is taken for zero.
@@ -91,7 +91,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let is_dependent = !(has_room && pivot > T::EPSILON * reach * reach);
         if is_dependent {
             let negligible = T::from_f64(DIRECTION_ROUNDINGS) * T::EPSILON * reach;
-            update(r, norms, |entry, &norm| {
+            combine(r, norms, |entry, &norm| {
                 match (entry * norm).abs() > negligible {
                     true => entry,
                     false => T::ZERO,

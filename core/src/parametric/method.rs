@@ -30,7 +30,7 @@ use super::entering::Entry;
 use super::tables::{Block, Sizes};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, clamp};
-use crate::kernels::short::{add_scaled, assign, update};
+use crate::kernels::short::{add_scaled, assign, combine};
 use crate::{Real, Status};
 
 /// One iteration.
@@ -108,7 +108,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         }
         let limits = self.tables.lower().iter().zip(self.tables.upper());
         let x = self.values.line_mut(0, self.tables.sizes().variables());
-        update(x, limits, |value, (&lower, &upper)| {
+        combine(x, limits, |value, (&lower, &upper)| {
             clamp(
                 if value.is_finite() { value } else { T::ZERO },
                 lower,

@@ -7,6 +7,7 @@ use super::workspace::{self, State, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
 use crate::solver::Clock;
+use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
 
 /// The iterations for each row that a budget allows if it names none. A cold start takes one or two.
@@ -39,8 +40,7 @@ pub struct Solver<T, B> {
     state: State<T>,
     stage: Stage,
     iterations: u32,
-    /// Zero stands for the default.
-    chosen_tolerance: T,
+    chosen_tolerance: Tolerance<T>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             state: State::EMPTY,
             stage: Stage::Fresh,
             iterations: 0,
-            chosen_tolerance: T::ZERO,
+            chosen_tolerance: Tolerance::DEFAULT,
         }
     }
 
@@ -166,13 +166,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     /// Replaces the default tolerance, [`Real::TOLERANCE`]. The method works to rounding whatever
     /// it is, so this decides only what passes.
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
-        if !(T::ZERO < tolerance && tolerance < T::ONE) {
-            return Err(Error::Parameter {
-                name: "tolerance",
-                condition: "0 < tolerance < 1",
-            });
-        }
-        self.chosen_tolerance = tolerance;
+        self.chosen_tolerance = Tolerance::new(tolerance)?;
         Ok(())
     }
 
@@ -197,10 +191,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         &'a mut self,
         tables: Tables<'a, T, S>,
     ) -> Workspace<'a, T, S> {
-        let tolerance = match self.chosen_tolerance.is_plus_zero() {
-            true => T::TOLERANCE,
-            false => self.chosen_tolerance,
-        };
+        let tolerance = self.chosen_tolerance.get();
         Workspace::new(tables, tolerance, &mut self.state, self.buffer.as_mut())
     }
 

@@ -2,7 +2,6 @@
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
-use crate::kernels::flow::branch;
 use crate::memory::Cells;
 use crate::method::{Kernel, Progress, Start};
 use crate::{Error, Memory, Method, Problem, Real};
@@ -109,7 +108,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
         self.stage = Stage::Closed;
         let parts = self.workspace.split();
         if self.start == Start::AfterFailure {
-            branch();
+            core::hint::cold_path();
             parts.y.fill(T::ZERO);
         }
         (parts.info.iterations, parts.info.evaluations) = (0, 0);

@@ -4,6 +4,7 @@ use crate::error::require_finite;
 use crate::kernels::linalg::copy;
 use crate::memory::{Buffered, Cells, Inline, total};
 use crate::method::{Info, Kernel, Start, Workspace};
+use crate::tolerance::Tolerance;
 use crate::{Dynamic, Error, Fixed, Memory, Owned, Real};
 
 /// A method `K` with all of its memory. Each solve starts from the last one's answer.
@@ -91,7 +92,7 @@ pub const fn memory_needed<T: Real, K: Kernel<T>>(
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     pub(super) const fn around(method: K, cells: M::Cells<K::Layout>) -> Self {
         let info = Info {
-            chosen_tolerance: T::ZERO,
+            chosen_tolerance: Tolerance::DEFAULT,
             residual: T::ZERO,
             iterations: 0,
             evaluations: 0,
@@ -186,13 +187,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
 
     /// Replaces the default tolerance, [`Real::TOLERANCE`].
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
-        if !(T::ZERO < tolerance && tolerance < T::ONE) {
-            return Err(Error::Parameter {
-                name: "tolerance",
-                condition: "0 < tolerance < 1",
-            });
-        }
-        self.workspace.info.chosen_tolerance = tolerance;
+        self.workspace.info.chosen_tolerance = Tolerance::new(tolerance)?;
         Ok(())
     }
 

@@ -15,16 +15,30 @@
 //! The point checked and reported is p. The corrected x strays from the bounds on which the answer
 //! rests, and so would pass the stopping check much later, if at all.
 
-use super::frame::{Frame, Known, Posed};
-use super::{EXPLICIT_ITERATIONS, Scheme, method, settings};
-use super::{norm, require_below, require_beta, require_rule, squared_distance};
-use crate::kernels::linalg::{add_scaled, add_transposed, at_most, copy, max};
+use super::context::{Context, Known, Posed};
+use super::scheme::{EXPLICIT_ITERATIONS, Scheme, method};
+use super::settings::{require_below, require_beta, require_rule, settings};
+use crate::kernels::linalg::{
+    add_scaled, add_transposed, at_most, copy, max, norm, squared_distance,
+};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};
 
 /// An automatic r falls only this often, so that it settles as the proof needs.
 const MOST_REDUCTIONS: u16 = 1000;
+/// The default v. Nearer to one, the correction can undo the prediction.
+const USUAL_V: f64 = 0.9;
+/// With beta given, r is raised only where the proof demands, so that the paper's runs are repeated.
+const LENIENT_V: f64 = 0.99;
+/// A raised r aims at this share of v, so that it passes though the slope varies.
+const AIMED_SHARE: f64 = 0.8;
+/// r is lowered if this share of it would do,
+const SPARE_SHARE: f64 = 0.5;
+/// to what would do times this margin,
+const MARGIN: f64 = 1.25;
+/// but by no smaller a factor than this, since one secant may miss F's steepest direction.
+const LEAST_FACTOR: f64 = 0.125;
 
 /// Sun and Liu's inexact alternating direction method: two evaluations of F and two projections
 /// an iteration, for any set and any rows.
@@ -112,26 +126,31 @@ impl<'a, T: Real> Work<'a, T> {
 
     /// Makes p the candidate, and `y(p)` the next multipliers.
     #[inline(always)]
-    fn predict(&mut self, frame: &mut Frame<'_, T, impl Posed<T>>, r: T) {
-        let (rows, step) = (frame.problem.rows(), T::ONE / r);
-        rows.ascend_all(self.pull, frame.y, frame.penalties, self.base.point);
-        copy(frame.candidate, self.base.value);
-        add_transposed(frame.candidate, rows.matrix, self.pull);
-        for (candidate, &x) in frame.candidate.iter_mut().zip(&*self.base.point) {
+    fn predict(&mut self, context: &mut Context<'_, T, impl Posed<T>>, r: T) {
+        let (rows, step) = (context.problem.rows(), T::ONE / r);
+        rows.ascend_all(self.pull, context.y, context.penalties, self.base.point);
+        copy(context.candidate, self.base.value);
+        add_transposed(context.candidate, rows.matrix, self.pull);
+        for (candidate, &x) in context.candidate.iter_mut().zip(&*self.base.point) {
             *candidate = x - step * *candidate;
         }
-        frame.problem.set().prox(frame.candidate, step);
-        rows.ascend_all(frame.next_y, frame.y, frame.penalties, frame.candidate);
+        context.problem.set().prox(context.candidate, step);
+        rows.ascend_all(
+            context.next_y,
+            context.y,
+            context.penalties,
+            context.candidate,
+        );
     }
 
     /// Finds xi, and returns `|xi| / (r |x - p|)`.
     #[inline(always)]
-    fn inexactness(&mut self, frame: &Frame<'_, T, impl Posed<T>>, r: T) -> T {
+    fn inexactness(&mut self, context: &Context<'_, T, impl Posed<T>>, r: T) -> T {
         copy(self.xi, self.base.value);
-        add_scaled(self.xi, -T::ONE, frame.predicted.value);
-        add_scaled(self.pull, -T::ONE, frame.next_y);
-        add_transposed(self.xi, frame.problem.rows().matrix, self.pull);
-        let distance = squared_distance(self.base.point, frame.predicted.point).sqrt();
+        add_scaled(self.xi, -T::ONE, context.predicted.value);
+        add_scaled(self.pull, -T::ONE, context.next_y);
+        add_transposed(self.xi, context.problem.rows().matrix, self.pull);
+        let distance = squared_distance(self.base.point, context.predicted.point).sqrt();
         if distance == T::ZERO {
             T::ZERO
         } else {
@@ -144,28 +163,28 @@ impl<'a, T: Real> Work<'a, T> {
     #[inline(always)]
     fn correct(
         &mut self,
-        frame: &mut Frame<'_, T, impl Posed<T>>,
+        context: &mut Context<'_, T, impl Posed<T>>,
         r: T,
         unprojected: bool,
     ) -> bool {
-        copy(frame.candidate, frame.predicted.point);
-        add_scaled(frame.candidate, T::ONE / r, self.xi);
+        copy(context.candidate, context.predicted.point);
+        add_scaled(context.candidate, T::ONE / r, self.xi);
         if !unprojected {
-            frame.problem.set().prox(frame.candidate, T::ZERO);
+            context.problem.set().prox(context.candidate, T::ZERO);
         }
-        if !frame.visit() {
+        if !context.visit() {
             return false;
         }
         if unprojected {
-            frame.problem.set().prox(frame.candidate, T::ZERO);
-            frame.predicted.assign(&frame.trial);
-            if !frame.visit_next() {
+            context.problem.set().prox(context.candidate, T::ZERO);
+            context.predicted.assign(&context.trial);
+            if !context.visit_next() {
                 return false;
             }
         } else {
-            frame.predicted.exchange(&mut frame.trial);
+            context.predicted.exchange(&mut context.trial);
         }
-        self.base.assign(&frame.predicted);
+        self.base.assign(&context.predicted);
         true
     }
 }
@@ -189,17 +208,19 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
     #[inline(always)]
     fn prepare(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut AdmState<T>,
         work: Carver<T>,
     ) {
-        Work::carve(work, frame.sizes()).base.assign(&frame.current);
+        Work::carve(work, context.sizes())
+            .base
+            .assign(&context.current);
         if let Some(beta) = self.beta {
-            frame.penalties.fill(beta);
+            context.penalties.fill(beta);
             state.r = self.r.unwrap_or(T::ONE / beta);
         } else {
-            let slope = frame.slope();
-            frame.problem.rows().balance(frame.penalties, slope);
+            let slope = context.slope();
+            context.problem.rows().balance(context.penalties, slope);
             state.r = self.r.unwrap_or(slope + slope);
             state.reductions_left = if self.r.is_none() { MOST_REDUCTIONS } else { 0 };
         }
@@ -208,43 +229,40 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
     #[inline(always)]
     fn iterate(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut AdmState<T>,
         work: Carver<T>,
     ) -> Progress {
-        let mut work = Work::carve(work, frame.sizes());
-        // Near a ratio of one, the correction undoes the prediction.
-        let usual = if self.beta.is_some() {
-            T::from_f64(0.99)
-        } else {
-            T::from_f64(0.9)
-        };
+        let mut work = Work::carve(work, context.sizes());
+        let usual = self
+            .beta
+            .map_or(T::from_f64(USUAL_V), |_| T::from_f64(LENIENT_V));
         let v = self.v.unwrap_or(usual);
-        work.predict(frame, state.r);
+        work.predict(context, state.r);
         let mut ratio = T::NAN;
-        if frame.visit_next() {
-            frame.predicted.assign(&frame.trial);
-            ratio = work.inexactness(frame, state.r);
+        if context.visit_next() {
+            context.predicted.assign(&context.trial);
+            ratio = work.inexactness(context, state.r);
         }
-        let needed = ratio / (T::from_f64(0.8) * v);
-        if !(at_most(ratio, v) && work.correct(frame, state.r, self.unprojected)) {
+        let needed = ratio / (T::from_f64(AIMED_SHARE) * v);
+        if !(at_most(ratio, v) && work.correct(context, state.r, self.unprojected)) {
             state.r *= if v < ratio && needed.is_finite() {
                 needed
             } else {
                 T::from_f64(2.0)
             };
-            return frame.retry();
+            return context.retry();
         }
-        frame.accept(T::ONE);
-        if state.reductions_left > 0 && needed < T::from_f64(0.5) {
+        context.accept(T::ONE);
+        if state.reductions_left > 0 && needed < T::from_f64(SPARE_SHARE) {
             state.reductions_left -= 1;
-            state.r *= max(T::from_f64(1.25) * needed, T::from_f64(0.125));
+            state.r *= max(T::from_f64(MARGIN) * needed, T::from_f64(LEAST_FACTOR));
         }
         let rule = self.paper_rule.map(|epsilon| {
-            work.predict(frame, state.r);
-            let x_move = squared_distance(work.base.point, frame.candidate).sqrt();
-            x_move + squared_distance(frame.y, frame.next_y).sqrt() < epsilon
+            work.predict(context, state.r);
+            let x_move = squared_distance(work.base.point, context.candidate).sqrt();
+            x_move + squared_distance(context.y, context.next_y).sqrt() < epsilon
         });
-        frame.verdict_once_stopped(rule)
+        context.verdict_once_stopped(rule)
     }
 }

@@ -93,7 +93,7 @@ impl<T: Real> Metric<'_, T> {
             self.entry(i, i, size) > T::ZERO && (0..i).all(mirrored)
         };
         let positive = !matches!(*self, Self::Uniform(weight) if weight <= T::ZERO);
-        super::require(
+        super::settings::require(
             positive && (0..size).all(sound),
             field,
             "to be symmetric positive definite",

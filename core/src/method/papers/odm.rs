@@ -10,15 +10,22 @@
 //! That subproblem is only monotone, and may be singular. When it cannot be solved it gains a term
 //! `weight * (z - x)`, which makes this the proximal method of multipliers, with the same answers.
 
-use super::frame::{Frame, Posed};
+use super::context::{Context, Posed};
+use super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
+use super::settings::{require_beta, require_rule, settings};
 use super::subproblem::{self, Accuracy, Anchor, Inner, InnerState, Outcome, Subproblem};
-use super::{IMPLICIT_ITERATIONS, Scheme, method, settings};
-use super::{require_beta, require_rule, squared_distance};
-use crate::kernels::linalg::{add_scaled, copy, dot, max};
+use crate::kernels::linalg::{add_scaled, copy, dot, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::problem::Rows;
 use crate::{Error, Real, Set};
+
+/// The default penalty, in slopes of F. Stiffer rows take fewer iterations, but harder subproblems.
+const PENALTY: f64 = 16.0;
+/// The first proximal weight, as a share of the subproblem's stiffness: too little to slow the run.
+const FIRST_WEIGHT: f64 = 1.0 / 4096.0;
+/// Its growth at each failure, which brings it to the stiffness in four.
+const WEIGHT_GROWTH: f64 = 8.0;
 
 /// Gabay and Mercier's decomposition method: one nonlinear subproblem an iteration, for any set
 /// and any rows.
@@ -109,32 +116,32 @@ impl<T: Real> Scheme<T> for Odm<T> {
     #[inline(always)]
     fn prepare(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut OdmState<T>,
         mut work: Carver<T>,
     ) {
-        let (rows, slope, (n, _)) = (frame.problem.rows(), frame.slope(), frame.sizes());
+        let (rows, slope, (n, _)) = (context.problem.rows(), context.slope(), context.sizes());
         match self.beta {
-            Some(beta) => frame.penalties.fill(beta),
-            None => rows.balance(frame.penalties, T::from_f64(16.0) * slope),
+            Some(beta) => context.penalties.fill(beta),
+            None => rows.balance(context.penalties, T::from_f64(PENALTY) * slope),
         }
-        let stiffness = slope + rows.stiffness(frame.penalties);
+        let stiffness = slope + rows.stiffness(context.penalties);
         if state.proximal_weight > T::ZERO {
             state.proximal_weight *= stiffness / state.stiffness;
         }
         state.stiffness = stiffness;
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
-        inner.restart(frame.current.point, state.stiffness);
+        inner.restart(context.current.point, state.stiffness);
     }
 
     #[inline(always)]
     fn iterate(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut OdmState<T>,
         mut work: Carver<T>,
     ) -> Progress {
-        let (problem, (n, _)) = (frame.problem, frame.sizes());
+        let (problem, (n, _)) = (context.problem, context.sizes());
         let (set, rows, proximal_weight) = (problem.set(), problem.rows(), state.proximal_weight);
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
         let subproblem = Augmented {
@@ -146,28 +153,36 @@ impl<T: Real> Scheme<T> for Odm<T> {
             least_pivot: T::ROOT_EPSILON,
             ..Accuracy::EXACT
         };
-        match inner.advance(frame, &subproblem, accuracy) {
+        match inner.advance(context, &subproblem, accuracy) {
             Outcome::Working => return Progress::Working,
             Outcome::Solved => {}
             Outcome::Failed if proximal_weight > state.stiffness / T::EPSILON => {
-                return frame.give_up();
+                return context.give_up();
             }
             Outcome::Failed => {
-                let least = state.stiffness * T::from_f64(1.0 / 4096.0);
-                state.proximal_weight = max(T::from_f64(8.0) * proximal_weight, least);
-                frame.predicted.assign(&frame.current);
-                inner.restart(frame.current.point, state.stiffness + state.proximal_weight);
-                return frame.retry();
+                let least = state.stiffness * T::from_f64(FIRST_WEIGHT);
+                state.proximal_weight = max(T::from_f64(WEIGHT_GROWTH) * proximal_weight, least);
+                context.predicted.assign(&context.current);
+                inner.restart(
+                    context.current.point,
+                    state.stiffness + state.proximal_weight,
+                );
+                return context.retry();
             }
         }
-        copy(frame.candidate, frame.predicted.point);
-        rows.ascend_all(frame.next_y, frame.y, frame.penalties, frame.candidate);
-        if !frame.visit_next() {
-            return frame.give_up();
+        copy(context.candidate, context.predicted.point);
+        rows.ascend_all(
+            context.next_y,
+            context.y,
+            context.penalties,
+            context.candidate,
+        );
+        if !context.visit_next() {
+            return context.give_up();
         }
-        let moved = squared_distance(frame.current.point, frame.trial.point)
-            + squared_distance(frame.y, frame.next_y);
-        frame.accept(T::ONE);
-        frame.verdict(self.paper_rule.map(|epsilon| moved.sqrt() < epsilon))
+        let moved = squared_distance(context.current.point, context.trial.point)
+            + squared_distance(context.y, context.next_y);
+        context.accept(T::ONE);
+        context.verdict(self.paper_rule.map(|epsilon| moved.sqrt() < epsilon))
     }
 }

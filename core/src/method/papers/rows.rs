@@ -4,6 +4,9 @@ use crate::Real;
 use crate::kernels::linalg::{Entries, dot, max, min};
 use crate::problem::Rows;
 
+/// A step rounds the row's value, and then its product with the penalty.
+const STEP_ROUNDINGS: f64 = 2.0;
+
 impl<T: Real> Rows<'_, T> {
     /// A row's multiplier after a step of `penalty`, where the row's value is `activity`.
     ///
@@ -35,7 +38,7 @@ impl<T: Real> Rows<'_, T> {
     /// Where F is zero, the stopping check cannot tell such a remnant from a real force.
     #[inline(always)]
     pub(super) fn drop_rounding(&self, y: &mut [T], penalties: &[T], step: T, x: &[T]) {
-        let rounding = T::from_f64(2.0) * T::EPSILON * step;
+        let rounding = T::from_f64(STEP_ROUNDINGS) * T::EPSILON * step;
         for (i, (y, &penalty)) in y.iter_mut().zip(penalties).enumerate() {
             let terms = self.row(i).iter().zip(x).map(|(&a, &x)| (a * x).abs());
             let noise = || rounding * penalty * terms.fold(T::ZERO, |sum, term| sum + term);

@@ -44,7 +44,6 @@ use engine::{Engine, Store, VECTORS};
 use run::{advance, open};
 use state::State;
 use units::choose_units;
-pub(super) use units::usable;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::check::AffineData;

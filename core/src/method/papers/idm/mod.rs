@@ -18,9 +18,10 @@
 mod projection;
 mod run;
 
-use super::frame::Posed;
+use super::Metric;
+use super::context::Posed;
 use super::metric::is_positive_definite;
-use super::{Metric, require, require_class, require_rule, settings};
+use super::settings::{require, require_class, require_rule, settings};
 use crate::kernels::linalg::Entries;
 use crate::{Error, Real};
 

@@ -13,6 +13,8 @@ use crate::{Real, Set};
 
 /// Enough to reach rounding error in `f64` when R's condition number is a million.
 const MOST_STEPS: u16 = 50_000;
+/// A step rounds its gradient and then its sum, so a change within two roundings is none.
+const STEP_ROUNDINGS: f64 = 2.0;
 
 #[derive(Clone, Copy)]
 pub struct ProjectionState<T> {
@@ -63,7 +65,7 @@ impl<T: Real> Projection<'_, T> {
         self.r.multiply(z, moves, |i, z, pull| {
             *z = self.lookahead.at(i) - rate * (pull + length * self.direction.at(i));
         });
-        let rounding = T::from_f64(2.0) * T::EPSILON * max(largest(z), largest(self.x));
+        let rounding = T::from_f64(STEP_ROUNDINGS) * T::EPSILON * max(largest(z), largest(self.x));
         set.prox(z, rate * length);
 
         let (mut change, mut overshoot) = (T::ZERO, T::ZERO);
@@ -87,6 +89,7 @@ impl<T: Real> Projection<'_, T> {
             since_restart.wrapping_add(1)
         };
         let count = T::from_usize((*since_restart).into());
+        // Nesterov's k / (k + 3)
         let momentum = count / (count + T::from_f64(3.0));
         for (&z, (last, ahead)) in z.iter().zip(self.last.iter_mut().zip(&mut *self.lookahead)) {
             (*ahead, *last) = (z + momentum * (z - *last), z);

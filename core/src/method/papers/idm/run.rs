@@ -1,16 +1,29 @@
 //! An iteration of IDM-I or IDM-II: the subproblem, the step's length, and the correction.
 
-use super::super::frame::{Frame, Posed};
+use super::super::Metric;
+use super::super::context::{Context, Posed};
+use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
 use super::super::subproblem::{
     self, Accuracy, Anchor, Failures, Inner, InnerState, Outcome, Subproblem,
 };
-use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method, squared_distance};
 use super::Idm;
 use super::projection::{Projection, ProjectionState};
-use crate::kernels::linalg::{Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max};
+use crate::kernels::linalg::{
+    Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max, squared_distance,
+};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};
+
+/// The default gamma, in the middle of its range.
+const GAMMA: f64 = 1.5;
+/// The default R, in slopes of F. A small one makes the prediction long.
+const PROXIMAL_WEIGHT: f64 = 0.25;
+/// The norm of `A'H A` must be under twice R. These keep it a little under: as a multiple of R
+/// where H is chosen,
+const PENALTY_OVER_R: f64 = 1.8;
+/// and by R as a multiple of `A'A` where H is given.
+const R_OVER_ROWS: f64 = 0.6;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -64,10 +77,10 @@ struct Work<'a, T> {
 impl<T: Real> Idm<'_, T> {
     /// Finds `A point - b`, and H times it.
     #[inline(always)]
-    fn weigh(&self, frame: &Frame<T, impl Posed<T>>, point: &[T], work: &mut Work<T>) {
+    fn weigh(&self, context: &Context<T, impl Posed<T>>, point: &[T], work: &mut Work<T>) {
         let (rows, h) = (
-            frame.problem.rows(),
-            self.h.unwrap_or(Metric::Diagonal(frame.penalties)),
+            context.problem.rows(),
+            self.h.unwrap_or(Metric::Diagonal(context.penalties)),
         );
         for (i, (violation, &b)) in work.violation.iter_mut().zip(rows.lower).enumerate() {
             *violation = dot(rows.row(i), point) - b;
@@ -83,16 +96,16 @@ impl<T: Real> Idm<'_, T> {
     #[inline(always)]
     fn aim(
         &self,
-        frame: &Frame<T, impl Posed<T>>,
+        context: &Context<T, impl Posed<T>>,
         r: Metric<T>,
         weight: T,
         work: &mut Work<T>,
     ) -> T {
-        let rows = frame.problem.rows();
+        let rows = context.problem.rows();
         for (d, (&x, &p)) in work
             .last
             .iter_mut()
-            .zip(frame.current.point.iter().zip(&*frame.predicted.point))
+            .zip(context.current.point.iter().zip(&*context.predicted.point))
         {
             *d = x - p;
         }
@@ -108,7 +121,7 @@ impl<T: Real> Idm<'_, T> {
             .map(|(i, &ascent)| ascent * dot(rows.row(i), d));
         let phi = cross.fold(m_norm, |sum, term| sum + term);
         let divisor = if self.second {
-            add_scaled(work.direction, T::ONE, frame.predicted.value);
+            add_scaled(work.direction, T::ONE, context.predicted.value);
             m_norm
         } else {
             copy(work.direction, work.lookahead);
@@ -123,7 +136,7 @@ impl<T: Real> Idm<'_, T> {
             }
             dot(work.direction, work.direction) + dot(work.violation, work.ascent)
         };
-        let gamma = self.gamma.unwrap_or(T::from_f64(1.5));
+        let gamma = self.gamma.unwrap_or(T::from_f64(GAMMA));
         if at_most(T::MIN_POSITIVE, divisor) {
             gamma * (phi / divisor)
         } else {
@@ -157,39 +170,42 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
     #[inline(always)]
     fn prepare(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut IdmState<T>,
         mut work: Carver<T>,
     ) {
-        let (rows, slope, (n, _)) = (frame.problem.rows(), frame.slope(), frame.sizes());
-        state.weight = T::from_f64(0.25) * slope;
+        let (rows, slope, (n, _)) = (context.problem.rows(), context.slope(), context.sizes());
+        state.weight = T::from_f64(PROXIMAL_WEIGHT) * slope;
         if self.r.is_none() && self.h.is_none() {
-            rows.balance(frame.penalties, T::from_f64(1.8) * state.weight);
+            rows.balance(
+                context.penalties,
+                T::from_f64(PENALTY_OVER_R) * state.weight,
+            );
         } else {
-            frame.penalties.fill(T::ONE);
+            context.penalties.fill(T::ONE);
             state.weight = max(
                 state.weight,
-                T::from_f64(0.6) * rows.stiffness(frame.penalties),
+                T::from_f64(R_OVER_ROWS) * rows.stiffness(context.penalties),
             );
             let h = self.h.unwrap_or(Metric::Uniform(T::ONE));
-            for (i, penalty) in frame.penalties.iter_mut().enumerate() {
+            for (i, penalty) in context.penalties.iter_mut().enumerate() {
                 *penalty = h.entry(i, i, rows.len());
             }
         }
         let r = self.r.unwrap_or(Metric::Uniform(state.weight));
         state.projection = ProjectionState::new(r, n);
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
-        inner.restart(frame.current.point, slope + r.bound(n));
+        inner.restart(context.current.point, slope + r.bound(n));
     }
 
     #[inline(always)]
     fn iterate(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut IdmState<T>,
         mut work: Carver<T>,
     ) -> Progress {
-        let (problem, (n, m)) = (frame.problem, frame.sizes());
+        let (problem, (n, m)) = (context.problem, context.sizes());
         let (set, r) = (
             problem.set(),
             self.r.unwrap_or(Metric::Uniform(state.weight)),
@@ -206,8 +222,8 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         };
 
         if state.phase == Phase::Posing {
-            self.weigh(frame, frame.current.point, &mut work);
-            add_scaled(work.ascent, T::ONE, frame.y);
+            self.weigh(context, context.current.point, &mut work);
+            add_scaled(work.ascent, T::ONE, context.y);
             clear(work.direction);
             add_transposed(work.direction, problem.rows().matrix, work.ascent);
             state.phase = Phase::Predicting;
@@ -218,18 +234,18 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
                 r,
                 g: work.direction,
             };
-            match inner.advance(frame, &subproblem, Accuracy::EXACT) {
+            match inner.advance(context, &subproblem, Accuracy::EXACT) {
                 Outcome::Working => return Progress::Working,
-                outcome if !state.failures.tolerates(outcome) => return frame.give_up(),
-                _ => self.weigh(frame, frame.predicted.point, &mut work),
+                outcome if !state.failures.tolerates(outcome) => return context.give_up(),
+                _ => self.weigh(context, context.predicted.point, &mut work),
             }
             if let Some(epsilon) = self.paper_rule {
-                let x_move = squared_distance(frame.current.point, frame.predicted.point);
+                let x_move = squared_distance(context.current.point, context.predicted.point);
                 if (x_move + dot(work.ascent, work.ascent)).sqrt() < epsilon {
-                    return frame.verdict(Some(true));
+                    return context.verdict(Some(true));
                 }
             }
-            state.length = self.aim(frame, r, state.weight, &mut work);
+            state.length = self.aim(context, r, state.weight, &mut work);
             state.phase = Phase::Correcting;
             return Progress::Working;
         }
@@ -242,7 +258,7 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
             ..
         } = work;
         if self.second {
-            let (x, length) = (&*frame.current.point, state.length);
+            let (x, length) = (&*context.current.point, state.length);
             let state = &mut state.projection;
             let mut projection = Projection {
                 state,
@@ -252,22 +268,22 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
                 last,
                 lookahead,
             };
-            if !projection.advance(set, length, frame.candidate) {
+            if !projection.advance(set, length, context.candidate) {
                 return Progress::Working;
             }
         } else {
-            copy(frame.candidate, frame.current.point);
-            add_scaled(frame.candidate, -state.length, direction);
-            set.prox(frame.candidate, T::ZERO);
+            copy(context.candidate, context.current.point);
+            add_scaled(context.candidate, -state.length, direction);
+            set.prox(context.candidate, T::ZERO);
         }
-        copy(frame.next_y, frame.y);
-        add_scaled(frame.next_y, state.length, ascent);
-        if !frame.visit_next() {
+        copy(context.next_y, context.y);
+        add_scaled(context.next_y, state.length, ascent);
+        if !context.visit_next() {
             state.length *= T::from_f64(0.5);
-            return frame.retry();
+            return context.retry();
         }
-        frame.accept(T::ONE);
+        context.accept(T::ONE);
         state.phase = Phase::Posing;
-        frame.verdict(self.paper_rule.map(|_| false))
+        context.verdict(self.paper_rule.map(|_| false))
     }
 }

@@ -20,10 +20,16 @@ mod lqp;
 mod rule;
 mod run;
 
-use super::frame::Posed;
-use super::{Metric, require, require_below, require_beta, require_class, require_rule, settings};
+use super::Metric;
+use super::context::Posed;
+use super::settings::{
+    require, require_below, require_beta, require_class, require_rule, settings,
+};
 use crate::kernels::linalg::at_most;
 use crate::{Error, Real, Set};
+
+/// The default r, as a share of the most allowed. The proof's margin vanishes at that edge.
+const R_SHARE: f64 = 0.8;
 
 /// Sun and Liu's inexact generalised Peaceman-Rachford splitting with logarithmic-quadratic
 /// proximal (LQP) terms, for bounds and hard rows.
@@ -125,7 +131,7 @@ impl<'a, T: Real> Prsm<'a, T> {
         (
             alpha,
             self.r
-                .unwrap_or(T::from_f64(0.8) * (T::from_f64(2.0) - alpha)),
+                .unwrap_or(T::from_f64(R_SHARE) * (T::from_f64(2.0) - alpha)),
         )
     }
 

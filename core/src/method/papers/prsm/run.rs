@@ -1,8 +1,9 @@
 //! An iteration of the PRSM: the first block, the multiplier's half step, and the second block.
 
-use super::super::frame::{self, Frame, Posed};
+use super::super::Metric;
+use super::super::context::{self, Context, Posed};
+use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
 use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome, block};
-use super::super::{IMPLICIT_ITERATIONS, Metric, Scheme, method};
 use super::equation::Equation;
 use super::lqp::Lqp;
 use super::{Prsm, rule};
@@ -11,6 +12,19 @@ use crate::memory::{Carver, Cells};
 use crate::method::Progress;
 use crate::problem::Rows;
 use crate::{Error, Memory, Real, Solver};
+
+/// The default mu. The logarithm only has to keep z inside, and more of it slows the run.
+const LOG_SHARE: f64 = 0.01;
+/// The default LQP weight of a variable in slopes of F, and of a slack in penalties. Both are small,
+/// since the LQP term holds a step back.
+const VARIABLE_WEIGHT: f64 = 1.0 / 128.0;
+const SLACK_WEIGHT: f64 = 0.1;
+/// The default penalty, in slopes of F. That of a row with room to spare only holds x back, so it
+/// is less where there are inequalities.
+const EQUALITY_PENALTY: f64 = 4.0;
+const INEQUALITY_PENALTY: f64 = 1.5;
+/// Each block's error is cut to at most this share, so that no early iteration is wasted.
+const ERROR_SHARE: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -63,7 +77,7 @@ impl<'a, T: Real> Work<'a, T> {
 impl<T: Real> Prsm<'_, T> {
     #[inline(always)]
     fn log_share(&self) -> T {
-        self.mu.unwrap_or(T::from_f64(0.01))
+        self.mu.unwrap_or(T::from_f64(LOG_SHARE))
     }
 
     /// The first variable, the length and the LQP weights of block 0 or 1.
@@ -93,26 +107,26 @@ impl<T: Real> Prsm<'_, T> {
 
     /// The first block where it is the slacks: one LQP root for each row.
     #[inline(always)]
-    fn move_slacks(&self, frame: &Frame<T, impl Posed<T>>, targets: &mut [T]) {
-        let rows = frame.problem.rows();
-        let terms = frame.y.iter().zip(&*frame.penalties);
+    fn move_slacks(&self, context: &Context<T, impl Posed<T>>, targets: &mut [T]) {
+        let rows = context.problem.rows();
+        let terms = context.y.iter().zip(&*context.penalties);
         for (i, (slack, (&y, &penalty))) in targets.iter_mut().zip(terms).enumerate() {
             let given = self
                 .first_weights
                 .map(|weights| weights.entry(i, i, rows.len()) / penalty);
-            let lqp = Lqp::new(given.unwrap_or(T::from_f64(0.1)), self.log_share());
-            let free = dot(rows.row(i), frame.current.point) + y / penalty;
+            let lqp = Lqp::new(given.unwrap_or(T::from_f64(SLACK_WEIGHT)), self.log_share());
+            let free = dot(rows.row(i), context.current.point) + y / penalty;
             // Mirrored, so that the barrier is at a capacity, as in the paper.
             *slack = -lqp.within(-free, -*slack, -rows.upper.at(i), -rows.lower.at(i));
         }
     }
 
     #[inline(always)]
-    fn half_step(&self, frame: &Frame<T, impl Posed<T>>, work: &mut Work<T>) {
-        let (rows, (alpha, r)) = (frame.problem.rows(), self.relaxations());
+    fn half_step(&self, context: &Context<T, impl Posed<T>>, work: &mut Work<T>) {
+        let (rows, (alpha, r)) = (context.problem.rows(), self.relaxations());
         for (i, (base, auxiliary)) in work.base.iter_mut().zip(&mut *work.auxiliary).enumerate() {
-            let violation = dot(rows.row(i), frame.predicted.point) - work.targets.at(i);
-            let step = frame.penalties.at(i) * violation;
+            let violation = dot(rows.row(i), context.predicted.point) - work.targets.at(i);
+            let step = context.penalties.at(i) * violation;
             (*auxiliary, *base) = (*base + step, *base + (r + alpha - T::ONE) * step);
         }
     }
@@ -129,7 +143,7 @@ impl<T: Real> Prsm<'_, T> {
             .map_or(first_error, |distance| distance * modulus);
         Accuracy {
             absolute: allowed / (iteration * iteration),
-            relative: T::from_f64(0.01),
+            relative: T::from_f64(ERROR_SHARE),
             ..Accuracy::EXACT
         }
     }
@@ -156,54 +170,53 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
     #[inline(always)]
     fn prepare(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut PrsmState<T>,
         mut rest: Carver<T>,
     ) {
-        let (rows, slope, (n, m)) = (frame.problem.rows(), frame.slope(), frame.sizes());
+        let (rows, slope, (n, m)) = (context.problem.rows(), context.slope(), context.sizes());
         match self.beta {
-            Some(beta) => frame.penalties.fill(beta),
+            Some(beta) => context.penalties.fill(beta),
             None if rows.are_equalities() => {
-                rows.balance(frame.penalties, T::from_f64(4.0) * slope)
+                rows.balance(context.penalties, T::from_f64(EQUALITY_PENALTY) * slope)
             }
-            // The penalty of a row with room to spare only holds x back.
-            None => rows.balance(frame.penalties, T::from_f64(1.5) * slope),
+            None => rows.balance(context.penalties, T::from_f64(INEQUALITY_PENALTY) * slope),
         }
-        let stiffness = slope + rows.stiffness(frame.penalties);
-        state.weight = T::from_f64(1.0 / 128.0) * slope;
+        let stiffness = slope + rows.stiffness(context.penalties);
+        state.weight = T::from_f64(VARIABLE_WEIGHT) * slope;
         let work = Work::carve(&mut rest, (n, m));
         if state.averaged == 0 {
-            state.start_residual = rule::natural_residual(frame);
+            state.start_residual = rule::natural_residual(context);
             work.average_x.fill(T::ZERO);
             work.average_y.fill(T::ZERO);
-            self.start_slacks(rows, frame.current.point, work.targets);
+            self.start_slacks(rows, context.current.point, work.targets);
         }
         for (second, inner) in [false, true].into_iter().zip(&mut state.inner) {
             let (range, weights) = self.layout(second, n, state.weight);
             let mut inner = Inner::carve(&mut Carver(rest.0), inner, n, range);
-            inner.restart(frame.current.point, stiffness + weights.bound(range.1));
+            inner.restart(context.current.point, stiffness + weights.bound(range.1));
         }
     }
 
     #[inline(always)]
     fn iterate(
         &self,
-        frame: &mut Frame<T, impl Posed<T>>,
+        context: &mut Context<T, impl Posed<T>>,
         state: &mut PrsmState<T>,
         mut rest: Carver<T>,
     ) -> Progress {
-        let (problem, (n, m)) = (frame.problem, frame.sizes());
+        let (problem, (n, m)) = (context.problem, context.sizes());
         let (set, rows, mut work) = (
             problem.set(),
             problem.rows(),
             Work::carve(&mut rest, (n, m)),
         );
         if state.phase == Phase::Posing {
-            copy(work.base, frame.y);
+            copy(work.base, context.y);
             state.phase = Phase::FirstBlock;
             if self.split.is_none() {
-                self.move_slacks(frame, work.targets);
-                self.half_step(frame, &mut work);
+                self.move_slacks(context, work.targets);
+                self.half_step(context, &mut work);
                 state.phase = Phase::SecondBlock;
             }
         }
@@ -225,31 +238,31 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
             targets,
             base,
         };
-        let accuracy = self.accuracy(weights, state.first_error, frame.iteration());
-        match Inner::carve(&mut rest, inner, n, range).advance(frame, &equation, accuracy) {
+        let accuracy = self.accuracy(weights, state.first_error, context.iteration());
+        match Inner::carve(&mut rest, inner, n, range).advance(context, &equation, accuracy) {
             Outcome::Working => return Progress::Working,
-            outcome if !state.failures.tolerates(outcome) => return frame.give_up(),
+            outcome if !state.failures.tolerates(outcome) => return context.give_up(),
             _ if second => {}
             _ => {
-                self.half_step(frame, &mut work);
+                self.half_step(context, &mut work);
                 state.phase = Phase::SecondBlock;
                 return Progress::Working;
             }
         }
 
-        copy(frame.candidate, frame.predicted.point);
-        for (i, (next, &base)) in frame.next_y.iter_mut().zip(&*work.base).enumerate() {
-            let violation = dot(rows.row(i), frame.candidate) - work.targets.at(i);
-            *next = base + frame.penalties.at(i) * violation;
+        copy(context.candidate, context.predicted.point);
+        for (i, (next, &base)) in context.next_y.iter_mut().zip(&*work.base).enumerate() {
+            let violation = dot(rows.row(i), context.candidate) - work.targets.at(i);
+            *next = base + context.penalties.at(i) * violation;
         }
-        if !frame.visit_next() {
-            return frame.give_up();
+        if !context.visit_next() {
+            return context.give_up();
         }
-        frame.accept(T::ONE);
+        context.accept(T::ONE);
         (state.phase, state.averaged) = (Phase::Posing, state.averaged.saturating_add(1));
         let share = T::ONE / T::from_usize(state.averaged as usize);
         for (average, new) in [
-            (work.average_x, &*frame.current.point),
+            (work.average_x, &*context.current.point),
             (work.average_y, work.auxiliary),
         ] {
             average
@@ -257,9 +270,9 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
                 .zip(new)
                 .for_each(|(mean, &new)| *mean += share * (new - *mean));
         }
-        let is_met = |epsilon| rule::is_met(frame, work.targets, state.start_residual, epsilon);
+        let is_met = |epsilon| rule::is_met(context, work.targets, state.start_residual, epsilon);
         let rule = self.paper_rule.map(is_met);
-        frame.verdict(rule)
+        context.verdict(rule)
     }
 }
 
@@ -282,7 +295,7 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Prsm<'_, T>, M> {
         if self.workspace.state.1.averaged == 0 {
             return (x, y);
         }
-        let first = frame::memory(x.len(), y.len());
+        let first = context::memory(x.len(), y.len());
         (
             block(work, first, x.len()),
             block(work, first.wrapping_add(x.len()), y.len()),

@@ -19,7 +19,7 @@
 
 mod run;
 
-use super::settings;
+use super::settings::settings;
 use crate::Real;
 
 /// The correction of the [`Resolvent`] method.

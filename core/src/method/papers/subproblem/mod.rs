@@ -41,9 +41,9 @@ pub trait Subproblem<T: Real> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Outcome {
     Working,
-    /// The frame's predicted point is the answer.
+    /// The context's predicted point is the answer.
     Solved,
-    /// The frame's predicted point is as far as it got.
+    /// The context's predicted point is as far as it got.
     Failed,
 }
 
@@ -172,6 +172,9 @@ impl<'a, T: Real> Inner<'a, T> {
     }
 }
 
+/// After so many failures in a row, the iterations between them are mending nothing.
+const MOST_FAILURES: u8 = 8;
+
 /// Counts the subproblems that have failed in a row.
 #[derive(Clone, Copy)]
 pub struct Failures(u8);
@@ -188,6 +191,6 @@ impl Failures {
         } else {
             0
         };
-        self.0 < 8
+        self.0 < MOST_FAILURES
     }
 }

@@ -1,28 +1,48 @@
 //! Newton's method on a subproblem's normal map, one evaluation of F at a time.
 
-use super::super::frame::{Frame, Posed};
-use super::super::{norm, squared_distance};
+use super::super::context::{Context, Posed};
 use super::{Accuracy, Anchor, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut};
 use crate::Real;
-use crate::kernels::linalg::{Entries, add_scaled, at_most, copy, largest, max, min};
+use crate::kernels::linalg::{
+    Entries, add_scaled, at_most, copy, largest, max, min, norm, squared_distance,
+};
 
+/// Newton takes a handful of steps. One that takes this many is crawling from kink to kink.
 const MOST_STEPS: u8 = 200;
 /// After this many halvings a step is taken even uphill: it has only just crossed a kink, and the
 /// Jacobian of the far side is needed.
 const HALVINGS_TO_KINK: u8 = 10;
 /// A search near rounding error gives up after this many halvings.
 const HALVINGS_IN_NOISE: u8 = 3;
+/// A step halved this often is lost in the rounding of `f64`.
 const MOST_HALVINGS: u8 = 60;
 /// Trials of one subproblem at which F may fail to be finite. After that it is creeping along the
 /// edge of F's domain.
 const MOST_REFUSALS: u8 = 100;
+/// Armijo's share of the decrease that a step promises.
+const SUFFICIENT_DECREASE: f64 = 1e-3;
+/// A step that leaves more than this share of `|N|` is slow, and calls for a new Jacobian.
+const SLOW: f64 = 0.1;
+/// A subproblem has gained enough for the outer iteration once `|N|` is this share of what it was.
+const GAINED: f64 = 0.25;
+
+/// How many roundings of its terms `|N|` may keep after a slow step. The more has been tried, the
+/// surer it is that the rest is noise. After a fast step it is one.
+mod noise {
+    /// A new Jacobian, and a search or a gain.
+    pub const AFTER_ALL: f64 = 256.0;
+    /// A gain, with an old Jacobian.
+    pub const AFTER_GAIN: f64 = 8.0;
+    /// Neither: stopping here would leave the outer iteration stuck.
+    pub const AT_FIRST: f64 = 0.25;
+}
 
 impl<T: Real> Inner<'_, T> {
     /// One evaluation of F and O(n^2) work, on the subproblem in progress or on a new one.
     #[inline(always)]
     pub fn advance(
         &mut self,
-        frame: &mut Frame<'_, T, impl Posed<T>>,
+        context: &mut Context<'_, T, impl Posed<T>>,
         subproblem: &impl Subproblem<T>,
         accuracy: Accuracy<T>,
     ) -> Outcome {
@@ -35,15 +55,15 @@ impl<T: Real> Inner<'_, T> {
             Phase::Closed => {}
             Phase::Differencing => self
                 .probe
-                .put(column, self.w.at(column) + self.shift(frame)),
+                .put(column, self.w.at(column) + self.shift(context)),
             Phase::Searching => add_scaled(self.probe, -length, self.step),
         }
         let shift = self.probe.at(column) - self.w.at(column);
-        let residual = self.try_out(frame, subproblem, shift);
+        let residual = self.try_out(context, subproblem, shift);
         let outcome = match self.state.phase {
-            Phase::Closed => self.open(frame, residual),
+            Phase::Closed => self.open(context, residual),
             Phase::Differencing => self.take_column(residual, shift, accuracy.least_pivot),
-            Phase::Searching => self.search(frame, residual, length, accuracy),
+            Phase::Searching => self.search(context, residual, length, accuracy),
         };
         if outcome != Outcome::Working {
             (self.state.phase, self.state.halvings) = (Phase::Closed, 0);
@@ -55,25 +75,25 @@ impl<T: Real> Inner<'_, T> {
     #[inline(always)]
     fn try_out(
         &mut self,
-        frame: &mut Frame<'_, T, impl Posed<T>>,
+        context: &mut Context<'_, T, impl Posed<T>>,
         subproblem: &impl Subproblem<T>,
         shift: T,
     ) -> T {
         let (first, len, scale) = (self.first, self.w.len(), self.state.scale);
-        copy(frame.candidate, frame.predicted.point);
-        let z = block_mut(frame.candidate, first, len);
+        copy(context.candidate, context.predicted.point);
+        let z = block_mut(context.candidate, first, len);
         copy(z, self.probe);
         subproblem.prox(
             Anchor {
-                x: frame.current.point,
-                y: frame.y,
-                penalties: frame.penalties,
+                x: context.current.point,
+                y: context.y,
+                penalties: context.penalties,
             },
             z,
             scale,
         );
         if self.state.phase == Phase::Differencing {
-            let moved = squared_distance(z, block(frame.predicted.point, first, len)).sqrt();
+            let moved = squared_distance(z, block(context.predicted.point, first, len)).sqrt();
             if moved <= T::EPSILON * shift.abs() {
                 // The variable rests on a bound, so G is not needed.
                 copy(self.probe, self.normal);
@@ -83,34 +103,34 @@ impl<T: Real> Inner<'_, T> {
             }
         }
         add_scaled(self.probe, -T::ONE, z);
-        if !frame.visit() {
+        if !context.visit() {
             return T::NAN;
         }
-        let sum = block_mut(frame.candidate, first, len);
-        copy(sum, block(frame.trial.value, first, len));
+        let sum = block_mut(context.candidate, first, len);
+        copy(sum, block(context.trial.value, first, len));
         let anchor = Anchor {
-            x: frame.current.point,
-            y: frame.y,
-            penalties: frame.penalties,
+            x: context.current.point,
+            y: context.y,
+            penalties: context.penalties,
         };
-        subproblem.add_terms(anchor, frame.trial.point, sum);
+        subproblem.add_terms(anchor, context.trial.point, sum);
         add_scaled(self.probe, scale, sum);
         norm(self.probe)
     }
 
     /// The size of N's terms, to which its rounding error is proportional.
     #[inline(always)]
-    fn magnitude(&self, frame: &Frame<'_, T, impl Posed<T>>) -> T {
-        let value = block(frame.predicted.value, self.first, self.w.len());
+    fn magnitude(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
+        let value = block(context.predicted.value, self.first, self.w.len());
         largest(self.w) + self.state.scale * largest(value)
     }
 
     /// A difference's step: away from the kink if w is outside X, and the other way on a retry.
     #[inline(always)]
-    fn shift(&self, frame: &Frame<'_, T, impl Posed<T>>) -> T {
+    fn shift(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
         let column = self.state.column;
-        let size = T::ROOT_EPSILON * max(self.magnitude(frame), self.state.residual);
-        let below = self.w.at(column) < frame.predicted.point.at(self.first.wrapping_add(column));
+        let size = T::ROOT_EPSILON * max(self.magnitude(context), self.state.residual);
+        let below = self.w.at(column) < context.predicted.point.at(self.first.wrapping_add(column));
         if below == (self.state.halvings == 0) {
             -size
         } else {
@@ -119,10 +139,10 @@ impl<T: Real> Inner<'_, T> {
     }
 
     #[inline(always)]
-    fn open(&mut self, frame: &mut Frame<'_, T, impl Posed<T>>, residual: T) -> Outcome {
+    fn open(&mut self, context: &mut Context<'_, T, impl Posed<T>>, residual: T) -> Outcome {
         if !residual.is_finite() {
             // The prox has changed since w was found. The last good z is the next best guess.
-            let z = block(frame.predicted.point, self.first, self.w.len());
+            let z = block(context.predicted.point, self.first, self.w.len());
             let tried = *self.w == *z;
             copy(self.w, z);
             return if tried {
@@ -132,7 +152,7 @@ impl<T: Real> Inner<'_, T> {
             };
         }
         (self.state.steps, self.state.refusals, self.state.opening) = (0, 0, residual);
-        self.move_to_trial(frame, residual);
+        self.move_to_trial(context, residual);
         if residual == T::ZERO {
             Outcome::Solved
         } else {
@@ -141,8 +161,8 @@ impl<T: Real> Inner<'_, T> {
     }
 
     #[inline(always)]
-    fn move_to_trial(&mut self, frame: &mut Frame<'_, T, impl Posed<T>>, residual: T) {
-        frame.predicted.assign(&frame.trial);
+    fn move_to_trial(&mut self, context: &mut Context<'_, T, impl Posed<T>>, residual: T) {
+        context.predicted.assign(&context.trial);
         copy(self.normal, self.probe);
         (self.state.residual, self.state.fresh) = (residual, false);
     }
@@ -189,7 +209,7 @@ impl<T: Real> Inner<'_, T> {
     #[inline(always)]
     fn search(
         &mut self,
-        frame: &mut Frame<'_, T, impl Posed<T>>,
+        context: &mut Context<'_, T, impl Posed<T>>,
         residual: T,
         length: T,
         accuracy: Accuracy<T>,
@@ -202,24 +222,22 @@ impl<T: Real> Inner<'_, T> {
             residual: before,
             ..
         } = *self.state;
-        let rounding = T::EPSILON * self.magnitude(frame);
-        let descends = residual <= (T::ONE - T::from_f64(1e-3) * length) * before;
+        let rounding = T::EPSILON * self.magnitude(context);
+        let descends = residual <= (T::ONE - T::from_f64(SUFFICIENT_DECREASE) * length) * before;
         let forced = halvings >= HALVINGS_TO_KINK && residual.is_finite();
-        let in_place = *frame.trial.point == *frame.predicted.point;
+        let in_place = *context.trial.point == *context.predicted.point;
         if descends || forced {
             add_scaled(self.w, -length, self.step);
-            self.move_to_trial(frame, residual);
+            self.move_to_trial(context, residual);
             self.state.steps = self.state.steps.saturating_add(1);
         }
-        let slow = !at_most(residual, T::from_f64(0.1) * before);
-        // Slow progress this near to rounding error is noise. But a subproblem that has gained
-        // nothing would leave the outer iteration stuck, so it gets a new Jacobian and a search.
-        let gained = self.state.residual <= T::from_f64(0.25) * self.state.opening;
+        let slow = !at_most(residual, T::from_f64(SLOW) * before);
+        let gained = self.state.residual <= T::from_f64(GAINED) * self.state.opening;
         let exhausted = gained || in_place || halvings >= HALVINGS_IN_NOISE;
         let noise = match (slow, fresh) {
-            (true, true) if exhausted => T::from_f64(256.0),
-            (true, false) if gained => T::from_f64(8.0),
-            (true, _) => T::from_f64(0.25),
+            (true, true) if exhausted => T::from_f64(noise::AFTER_ALL),
+            (true, false) if gained => T::from_f64(noise::AFTER_GAIN),
+            (true, _) => T::from_f64(noise::AT_FIRST),
             (false, _) => T::ONE,
         };
         let wanted = min(

@@ -3,9 +3,8 @@
 //! Finite differences give one column for each evaluation of F, so each piece of work costs
 //! O(n^2), and there are no pivots to keep.
 
-use super::super::norm;
 use crate::Real;
-use crate::kernels::linalg::{Entries, add_scaled, dot};
+use crate::kernels::linalg::{Entries, add_scaled, dot, norm};
 
 pub struct Qr<'a, T> {
     /// By columns: R above the diagonal, and from the diagonal down each reflection `I - v v'`.

@@ -3,9 +3,9 @@
 //! The solver owns budgets, counting and observers. All that a method carries from one piece of
 //! work to the next is in its `Workspace`, which is why a run can be cut anywhere.
 
-use crate::kernels::flow::branch;
-use crate::kernels::linalg::min;
+use crate::kernels::linalg::all_finite;
 use crate::memory::{Carver, Cells, Layout};
+use crate::tolerance::Tolerance;
 use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
 
 /// Any of the methods, on numbers `T`: the bound for a type that holds a solver of any method.
@@ -95,8 +95,7 @@ pub enum Progress {
 /// What a run counts and measures.
 #[derive(Clone)]
 pub struct Info<T> {
-    /// Zero stands for the default.
-    pub(crate) chosen_tolerance: T,
+    pub(crate) chosen_tolerance: Tolerance<T>,
     /// Of x and y, by the stopping check.
     pub(crate) residual: T,
     /// Iterations opened in this run, kept by the solver.
@@ -107,22 +106,13 @@ pub struct Info<T> {
 impl<T: Real> Info<T> {
     #[inline(always)]
     pub(crate) fn tolerance(&self) -> T {
-        if self.chosen_tolerance.is_plus_zero() {
-            T::TOLERANCE
-        } else {
-            self.chosen_tolerance
-        }
+        self.chosen_tolerance.get()
     }
 
     /// A residual that is not worth refining.
     #[inline(always)]
     pub(crate) fn polished(&self) -> T {
-        if self.chosen_tolerance.is_plus_zero() {
-            T::POLISHED
-        } else {
-            branch();
-            min(T::POLISHED, self.chosen_tolerance)
-        }
+        self.chosen_tolerance.polished()
     }
 
     /// Evaluates F, counts that, and says whether the value is finite.
@@ -135,7 +125,7 @@ impl<T: Real> Info<T> {
     ) -> bool {
         operator.evaluate(x, value);
         self.evaluations = self.evaluations.wrapping_add(1);
-        crate::kernels::linalg::all_finite(value)
+        all_finite(value)
     }
 }
 

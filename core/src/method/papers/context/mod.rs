@@ -1,6 +1,6 @@
 //! What every scheme works in: the current point, two more at which F is known, and the check.
 //!
-//! F is reached only through `Frame::visit`, which looks among those three points first.
+//! F is reached only through `Context::visit`, which looks among those three points first.
 
 mod known;
 mod posed;
@@ -9,14 +9,13 @@ mod slope;
 pub use known::Known;
 pub(super) use posed::Posed;
 
-use super::Scheme;
 use crate::check::{Candidate, Check, CheckState};
 use crate::kernels::linalg::{all_finite, copy, largest, max};
 use crate::memory::Carver;
 use crate::method::{Info, Parts, Progress, Start};
-use crate::{Error, Real, Status};
+use crate::{Real, Status};
 
-/// The frame's vectors of n numbers, the check's six included.
+/// The context's vectors of n numbers, the check's six included.
 pub const VECTORS: usize = 12;
 /// Its vectors of m numbers.
 pub const ROW_VECTORS: usize = 3;
@@ -48,7 +47,7 @@ const FIRST_ROUTINE_CHECK: u32 = 64;
 const REVIEWS: [u32; 4] = [4, 16, 64, 256];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Stage {
+pub(super) enum Stage {
     Unchecked,
     Unprepared,
     /// About to see whether F's slope is still what the settings were taken from.
@@ -56,8 +55,9 @@ enum Stage {
     Iterating,
 }
 
+/// How the run has gone so far.
 #[derive(Clone, Copy)]
-pub struct Course<T> {
+struct Record<T> {
     stage: Stage,
     retries: u8,
     idle: u8,
@@ -76,13 +76,13 @@ pub struct Course<T> {
 #[derive(Clone)]
 pub struct RunState<T> {
     check: CheckState,
-    course: Course<T>,
+    record: Record<T>,
 }
 
 impl<T: Real> RunState<T> {
     pub const NEW: Self = Self {
         check: CheckState::NEW,
-        course: Course {
+        record: Record {
             stage: Stage::Unchecked,
             retries: 0,
             idle: 0,
@@ -95,7 +95,7 @@ impl<T: Real> RunState<T> {
     };
 }
 
-pub(super) struct Frame<'a, T, P> {
+pub(super) struct Context<'a, T, P> {
     pub problem: &'a P,
     /// The iterate that the user sees, with its multipliers `y`.
     pub current: Known<'a, T>,
@@ -112,16 +112,14 @@ pub(super) struct Frame<'a, T, P> {
     pub penalties: &'a mut [T],
     check: Check<'a, T>,
     info: &'a mut Info<T>,
-    course: &'a mut Course<T>,
+    record: &'a mut Record<T>,
 }
 
-type SchemeParts<'a, T, K> = Parts<'a, T, (RunState<T>, <K as Scheme<T>>::State)>;
-
 #[inline(always)]
-fn carve<'a, T: Real, P, Own>(
+pub(super) fn carve<'a, T: Real, P, Own>(
     parts: Parts<'a, T, (RunState<T>, Own)>,
     problem: &'a P,
-) -> (Frame<'a, T, P>, &'a mut Own, Carver<'a, T>) {
+) -> (Context<'a, T, P>, &'a mut Own, Carver<'a, T>) {
     let Parts {
         x,
         y,
@@ -139,7 +137,7 @@ fn carve<'a, T: Real, P, Own>(
         candidate,
     ] = work.take_each(x.len());
     let [next_y, penalties] = work.take_each(y.len());
-    let frame = Frame {
+    let context = Context {
         problem,
         current: Known { point: x, value },
         y,
@@ -156,83 +154,47 @@ fn carve<'a, T: Real, P, Own>(
         penalties,
         check,
         info,
-        course: &mut run.course,
+        record: &mut run.record,
     };
-    (frame, own, work)
+    (context, own, work)
 }
 
-#[inline(always)]
-pub(super) fn begin<T: Real, K: Scheme<T>>(
-    scheme: &K,
-    parts: SchemeParts<'_, T, K>,
-    problem: &impl Posed<T>,
-    start: Start,
-) -> Result<(), Error> {
-    let (mut frame, own, work) = carve(parts, problem);
-    scheme.validate(problem, work)?;
-    frame.check.begin(problem.set(), frame.current.point, start);
-    (*frame.course, *own) = (RunState::NEW.course, K::NEW);
-    Ok(())
-}
-
-#[inline(always)]
-pub(super) fn advance<T: Real, K: Scheme<T>>(
-    scheme: &K,
-    parts: SchemeParts<'_, T, K>,
-    problem: &impl Posed<T>,
-) -> Progress {
-    let (mut frame, own, work) = carve(parts, problem);
-    let stage = frame.course.stage;
-    match stage {
-        Stage::Unchecked => return frame.check_start(),
-        Stage::Iterating => {
-            let progress = scheme.iterate(&mut frame, own, work);
-            if matches!(progress, Progress::Finished(_)) {
-                frame.publish();
-            }
-            return progress;
-        }
-        Stage::Reviewing if !frame.slope_has_changed() => {}
-        Stage::Reviewing | Stage::Unprepared => {
-            frame.predicted.assign(&frame.current);
-            scheme.prepare(&mut frame, own, work);
-        }
-    }
-    frame.course.stage = Stage::Iterating;
-    Progress::Working
-}
-
-#[inline(always)]
-pub(super) fn publish<T: Real, Own>(
-    parts: Parts<'_, T, (RunState<T>, Own)>,
-    problem: &impl Posed<T>,
-) {
-    carve(parts, problem).0.publish();
-}
-
-impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
+impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     #[inline(always)]
     pub fn sizes(&self) -> (usize, usize) {
         (self.current.point.len(), self.y.len())
     }
 
-    /// A copy to hand to a call. If the frame's own address were handed out, it would have to be
+    /// A copy to hand to a call. If the context's own address were handed out, it would have to be
     /// kept in memory, and the kernels would test lengths that are constants.
     #[inline(always)]
-    fn lend(&mut self) -> Frame<'_, T, P> {
-        Frame {
+    fn reborrow(&mut self) -> Context<'_, T, P> {
+        Context {
             problem: self.problem,
-            current: self.current.lend(),
+            current: self.current.reborrow(),
             y: self.y,
-            predicted: self.predicted.lend(),
-            trial: self.trial.lend(),
+            predicted: self.predicted.reborrow(),
+            trial: self.trial.reborrow(),
             candidate: self.candidate,
             next_y: self.next_y,
             penalties: self.penalties,
             check: self.check.reborrow(),
             info: self.info,
-            course: self.course,
+            record: self.record,
         }
+    }
+
+    /// Forgets the last run.
+    #[inline(always)]
+    pub fn begin(&mut self, start: Start) {
+        self.check
+            .begin(self.problem.set(), self.current.point, start);
+        *self.record = RunState::NEW.record;
+    }
+
+    #[inline(always)]
+    pub fn stage(&mut self) -> &mut Stage {
+        &mut self.record.stage
     }
 
     /// The number of the iteration in progress, from one.
@@ -242,28 +204,28 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     }
 
     #[inline(always)]
-    fn check_start(&mut self) -> Progress {
+    pub fn check_start(&mut self) -> Progress {
         let Known { point, value } = &mut self.current;
         if !(all_finite(point) && self.problem.evaluate(self.info, point, value)) {
             return Progress::Finished(Status::NotFinite);
         }
         self.trial.assign(&self.current);
-        self.course.stage = Stage::Unprepared;
+        self.record.stage = Stage::Unprepared;
         self.verdict(None)
     }
 
     /// Moves the trial to the candidate, and says whether F is finite there.
     #[inline(always)]
     pub fn visit(&mut self) -> bool {
-        let known = [self.current.lend(), self.predicted.lend()];
+        let known = [self.current.reborrow(), self.predicted.reborrow()];
         let finite = known::visit(
             self.problem,
             self.info,
             self.candidate,
-            self.trial.lend(),
+            self.trial.reborrow(),
             known,
         );
-        self.course.blocked |= !finite;
+        self.record.blocked |= !finite;
         finite
     }
 
@@ -271,15 +233,15 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn visit_next(&mut self) -> bool {
         self.drop_rounding();
-        self.course.blocked |= !all_finite(self.next_y);
+        self.record.blocked |= !all_finite(self.next_y);
         all_finite(self.next_y) && self.visit()
     }
 
     /// Asks for another try at this iteration, of which there are only so many.
     #[inline(always)]
     pub fn retry(&mut self) -> Progress {
-        self.course.retries = self.course.retries.saturating_add(1);
-        if self.course.retries < MOST_RETRIES {
+        self.record.retries = self.record.retries.saturating_add(1);
+        if self.record.retries < MOST_RETRIES {
             Progress::Working
         } else {
             self.give_up()
@@ -289,9 +251,9 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub fn give_up(&self) -> Progress {
         Progress::Finished(
-            if !self.course.unchecked && self.info.residual <= self.info.tolerance() {
+            if !self.record.unchecked && self.info.residual <= self.info.tolerance() {
                 Status::Solved
-            } else if self.course.blocked {
+            } else if self.record.blocked {
                 Status::NotFinite
             } else {
                 Status::Stalled
@@ -309,23 +271,23 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         let moved = change > T::ZERO;
         let size = largest(self.trial.point);
         let settled = change <= T::from_f64(SETTLED) * size;
-        self.course.has_stopped =
+        self.record.has_stopped =
             change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + T::LEAST_SIZE);
-        if !moved || (settled && !self.course.settled) {
+        if !moved || (settled && !self.record.settled) {
             self.check.make_due();
         }
-        self.course.settled = settled;
-        if REVIEWS.contains(&self.info.iterations) && self.course.slope > T::ZERO {
-            self.course.stage = Stage::Reviewing;
+        self.record.settled = settled;
+        if REVIEWS.contains(&self.info.iterations) && self.record.slope > T::ZERO {
+            self.record.stage = Stage::Reviewing;
         }
         let idle = !moved && *self.next_y == *self.y;
-        self.course.idle = if idle {
-            self.course.idle.saturating_add(1)
+        self.record.idle = if idle {
+            self.record.idle.saturating_add(1)
         } else {
             0
         };
-        self.course.blocked &= !moved;
-        self.course.retries = 0;
+        self.record.blocked &= !moved;
+        self.record.retries = 0;
         self.current.assign(&self.trial);
         copy(self.y, self.next_y);
     }
@@ -338,25 +300,25 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
         if is_routine {
             self.check.make_due();
         }
-        if self.course.has_stopped || is_routine || rule == Some(true) {
+        if self.record.has_stopped || is_routine || rule == Some(true) {
             return self.verdict(rule);
         }
-        self.course.unchecked = true;
+        self.record.unchecked = true;
         Progress::Unsolved
     }
 
     /// Brings the reported residual up to date.
     #[inline(always)]
-    fn publish(&mut self) {
-        if self.course.unchecked {
+    pub fn publish(&mut self) {
+        if self.record.unchecked {
             self.info.residual =
-                self.lend_check(|problem, check, _, at| problem.estimate(check, at));
+                self.with_check(|problem, check, _, at| problem.estimate(check, at));
         }
     }
 
     /// Hands the check and the iterate to `judge`.
     #[inline(always)]
-    fn lend_check<R>(
+    fn with_check<R>(
         &mut self,
         judge: impl FnOnce(&P, &mut Check<T>, &mut Info<T>, Candidate<T>) -> R,
     ) -> R {
@@ -373,15 +335,15 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     /// whether it is met, and it alone ends the run.
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
-        let solved = self.lend_check(|problem, check, info, at| problem.poll(check, info, at));
-        self.course.unchecked = false;
+        let solved = self.with_check(|problem, check, info, at| problem.poll(check, info, at));
+        self.record.unchecked = false;
         if rule.unwrap_or(solved) {
             Progress::Finished(if solved {
                 Status::Solved
             } else {
                 Status::RuleMet
             })
-        } else if self.course.idle >= MOST_IDLE {
+        } else if self.record.idle >= MOST_IDLE {
             self.give_up()
         } else {
             Progress::Unsolved

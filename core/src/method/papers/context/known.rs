@@ -2,8 +2,8 @@
 
 use super::posed::Posed;
 use crate::Real;
-use crate::kernels::flow::{indices, rolled};
-use crate::kernels::linalg::{Entries, all_finite, copy};
+use crate::kernels::compact::{first_of, for_each};
+use crate::kernels::linalg::{Entries, all_finite, are_equal, copy};
 use crate::method::Info;
 
 /// A point, and F there.
@@ -14,7 +14,7 @@ pub struct Known<'a, T> {
 
 impl<T: Real> Known<'_, T> {
     #[inline(always)]
-    pub fn lend(&mut self) -> Known<'_, T> {
+    pub fn reborrow(&mut self) -> Known<'_, T> {
         Known {
             point: self.point,
             value: self.value,
@@ -53,14 +53,14 @@ pub fn visit<T: Real>(
     let is_candidate = |point: &[T]| {
         point
             .get(..n)
-            .is_some_and(|point| indices(n).all(|j| point.at(j) == candidate.at(j)))
+            .is_some_and(|point| are_equal(point, candidate))
     };
     if is_candidate(point) {
-        return rolled(n).all(|i| trial.value.at(i).is_finite());
+        return first_of(n, |i| !trial.value.at(i).is_finite()).is_none();
     }
     copy(point, candidate);
     if let Some(same) = known.iter().find(|known| is_candidate(known.point)) {
-        rolled(n).for_each(|i| trial.value.put(i, same.value.at(i)));
+        for_each(n, |i| trial.value.put(i, same.value.at(i)));
         return true;
     }
     if !all_finite(candidate) {

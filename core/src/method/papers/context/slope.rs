@@ -1,8 +1,9 @@
 //! The scale of F, from which the settings that are not given are taken.
 
-use super::{Frame, Posed};
-use crate::kernels::flow::rolled;
+use super::{Context, Posed};
+use crate::kernels::compact::{peak_of, sum_of, update};
 use crate::kernels::linalg::{Entries, largest, max, uneven};
+use crate::kernels::short::both_signs;
 use crate::{Real, Set};
 
 /// A secant spans this share of the largest variable.
@@ -12,28 +13,28 @@ const FAR: f64 = 3.0;
 /// A step along F leaves up to this many roundings of it in x.
 const ROUNDINGS: f64 = 8.0;
 
-impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
+impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     /// How steep F is near the iterate. Default settings are multiples of it, so that they do not
     /// depend on F's units.
     #[inline(always)]
     pub fn slope(&mut self) -> T {
-        if self.course.slope == T::ZERO {
-            self.course.slope = self.lend().measure_slope();
+        if self.record.slope == T::ZERO {
+            self.record.slope = self.reborrow().measure_slope();
         }
-        self.course.slope
+        self.record.slope
     }
 
     /// Measures the slope again, and keeps the new figure if it is far from the old.
     #[inline(always)]
-    pub(super) fn slope_has_changed(&mut self) -> bool {
+    pub fn slope_has_changed(&mut self) -> bool {
         let (old, new, far) = (
-            self.course.slope,
-            self.lend().measure_slope(),
+            self.record.slope,
+            self.reborrow().measure_slope(),
             T::from_f64(FAR),
         );
         let changed = new > far * old || old > far * new;
         if changed {
-            self.course.slope = new;
+            self.record.slope = new;
         }
         changed
     }
@@ -42,27 +43,18 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(never)]
     fn measure_slope(&mut self) -> T {
         let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
-        // This is seldom run, so every loop stays rolled.
         let n = self.problem.rows().variables;
-        let squares = |a: &[T], b: &[T]| {
-            rolled(n)
-                .map(|j| a.at(j) - b.at(j))
-                .fold(T::ZERO, |sum, gap| sum + gap * gap)
-        };
-        let peak = rolled(n).fold(T::ONE, |most, j| max(most, self.current.point.at(j).abs()));
-        let (reach, mut secant) = (T::from_f64(REACH) * peak, T::ZERO);
-        for turn in rolled(2) {
+        let squares = |a: &[T], b: &[T]| sum_of(n, |j| (a.at(j) - b.at(j)) * (a.at(j) - b.at(j)));
+        let reach = T::from_f64(REACH) * max(T::ONE, peak_of(self.current.point));
+        let mut secant = T::ZERO;
+        for even_reach in both_signs(reach) {
             let Some(candidate) = self.candidate.get_mut(..n) else {
                 break;
             };
-            for j in rolled(n) {
-                let length = if turn == 1 && j % 2 == 0 {
-                    -reach
-                } else {
-                    reach
-                };
-                candidate.put(j, self.current.point.at(j) + uneven::<T>(j) * length);
-            }
+            update(candidate, |j, _| {
+                let length = if j % 2 == 0 { even_reach } else { reach };
+                self.current.point.at(j) + uneven::<T>(j) * length
+            });
             self.problem.set().prox(candidate, T::ZERO);
             if self.visit() {
                 let rise = squares(self.trial.value, self.current.value);
@@ -70,12 +62,12 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
                 secant = max(secant, (rise / run).sqrt());
             }
         }
-        self.course.blocked = false;
+        self.record.blocked = false;
         // A constant F has no slope, but its size and the point's still give a unit.
         let norm = |values: &[T]| squares(values, &[]).sqrt();
         let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
         // It is the better one for a nearly constant F too, once x has found its size.
-        if self.course.slope > T::ZERO && usable(&unit) {
+        if self.record.slope > T::ZERO && usable(&unit) {
             secant = max(secant, unit);
         }
         [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
@@ -86,7 +78,7 @@ impl<T: Real, P: Posed<T>> Frame<'_, T, P> {
     #[inline(always)]
     pub(super) fn drop_rounding(&mut self) {
         let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * largest(self.current.value);
-        let size = self.course.slope * largest(self.candidate);
+        let size = self.record.slope * largest(self.candidate);
         if T::ZERO < size && size <= rounding {
             self.candidate.fill(T::ZERO);
             self.problem.set().prox(self.candidate, T::ZERO);
