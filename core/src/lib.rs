@@ -27,6 +27,8 @@
 //!
 //! Multipliers have one sign everywhere: `F(x) + A' y` vanishes on free variables, and `y > 0`
 //! only at `row_upper`.
+//!
+//! A name in a bound that links to no page is internal. Only this crate's types meet such a bound.
 #![no_std]
 #![cfg_attr(
     not(test),

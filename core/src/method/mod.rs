@@ -38,5 +38,6 @@ use crate::Shape;
 )]
 pub trait Method<S: Shape, F, X>: Run<S, F, X> {}
 
+#[doc(hidden)]
 #[diagnostic::do_not_recommend]
 impl<S: Shape, F, X, K: Run<S, F, X>> Method<S, F, X> for K {}

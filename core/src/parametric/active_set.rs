@@ -101,8 +101,8 @@ impl<T: Real> ActiveSet<'_, T> {
         pairs.map(|(&multiplier, &norm)| multiplier * norm)
     }
 
-    /// The ratio test: as the multipliers move by `-step * side * direction`, the place of the first
-    /// to reach zero, and that step.
+    /// The ratio test: as the multipliers move by `-step * side * direction`, the place of the
+    /// first to reach zero, and that step.
     #[inline]
     pub fn first_to_block(&self, direction: &[T], side: T) -> Option<(usize, T)> {
         let rates = direction.iter().map(|&rate| side * rate);

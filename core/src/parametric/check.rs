@@ -109,8 +109,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     }
 
     /// Moves the entering row's `K p` so that its breach goes, if that is at most `rounding` of the
-    /// row's terms. It must also be within the tolerance of the data, but for a few roundings of the
-    /// multipliers' terms, which can be far larger.
+    /// row's terms. It must also be within the tolerance of the data, but for a few roundings of
+    /// the multipliers' terms, which can be far larger.
     #[inline]
     pub fn tolerate_breach(&mut self, rounding: T) -> bool {
         let place = self.count();

@@ -135,7 +135,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         self.factor.solve(active.multipliers, count);
     }
 
-    /// A block of `z = K p - G[:, W] y` for the first `count` rows of W, which it also leaves in `values`.
+    /// A block of `z = K p - G[:, W] y` for the first `count` rows of W, which it also leaves in
+    /// `values`.
     #[inline(always)]
     fn evaluate(&mut self, block: usize, count: usize) -> Block<T> {
         let mut values = self.unconstrained.as_chunks().0.at(block);

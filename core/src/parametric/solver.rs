@@ -10,7 +10,8 @@ use crate::solver::Clock;
 use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
 
-/// The iterations for each row that a budget allows if it names none. A cold start takes one or two.
+/// The iterations for each row that a budget allows if it names none. A cold start takes one or
+/// two.
 const ITERATIONS_PER_ROW: u32 = 20;
 
 /// All the memory to solve from [`Tables`], in a buffer `B`. Each solve starts from the last one's

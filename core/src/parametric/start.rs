@@ -1,7 +1,8 @@
 //! Opening a run: the unconstrained answer, and a first guess of the active set.
 //!
-//! The guess is the last run's set. Under a receding horizon a set that has been changing has mostly
-//! moved one step earlier, so it is shifted likewise, if it is small enough to factorise afresh.
+//! The guess is the last run's set. Under a receding horizon a set that has been changing has
+//! mostly moved one step earlier, so it is shifted likewise, if it is small enough to factorise
+//! afresh.
 
 use super::tables::Sizes;
 use super::workspace::Workspace;

@@ -101,7 +101,8 @@ impl Sizes {
 
 /// All that does not depend on the parameters. `S` is [`Fixed`] or [`Sizes`].
 ///
-/// Rows come in blocks of eight, and the last block is padded with rows of zeros that have no limits.
+/// Rows come in blocks of eight, and the last block is padded with rows of zeros that have no
+/// limits.
 /// The numbers are, in this order:
 ///
 /// | Part | Content |
@@ -132,8 +133,8 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         })
     }
 
-    /// For a receding horizon, gives each row's counterpart one step earlier, or `u16::MAX` if it has
-    /// none. That makes for better starts, and changes no answer but in its last bits.
+    /// For a receding horizon, gives each row's counterpart one step earlier, or `u16::MAX` if it
+    /// has none. That makes for better starts, and changes no answer but in its last bits.
     #[inline]
     #[must_use]
     pub fn receding(self, earlier: &'a [u16]) -> Self {

@@ -6,11 +6,12 @@ use crate::{Error, Real};
 /// How often a projection is repeated, a little deeper each time, if rounding leaves it outside.
 /// The margin grows fourfold from the machine epsilon, and passes one within these.
 pub(super) const MOST_RETRIES: usize = 30;
+const MARGIN_GROWTH: f64 = 4.0;
 
 /// The margin for the next repeat of a projection.
 #[inline]
 pub(super) fn wider<T: Real>(margin: T) -> T {
-    max(T::EPSILON, T::from_f64(4.0) * margin)
+    max(T::EPSILON, T::from_f64(MARGIN_GROWTH) * margin)
 }
 
 /// A vector's length, `scale * root`. The scale is one unless the squares are out of range.

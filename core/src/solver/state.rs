@@ -9,6 +9,8 @@ use crate::{Dynamic, Error, Fixed, Memory, Owned, Real};
 
 /// A method `K` with all of its memory. Each solve starts from the last one's answer.
 ///
+/// It is `Clone` if its buffer is, and a clone goes on from the same point to the same bits.
+///
 /// ```
 /// use equipoise::{Budget, Problem, Solver, Status, method::Newton};
 ///
@@ -73,7 +75,8 @@ impl<K: Kernel<T>, T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<K, Dynamic<T, B>>
     }
 }
 
-/// How many numbers the buffer of [`Solver::with_memory`] must hold for this method and these sizes.
+/// How many numbers the buffer of [`Solver::with_memory`] must hold for this method and these
+/// sizes.
 ///
 /// ```
 /// use equipoise::{Solver, memory_needed, method::Newton};
@@ -117,19 +120,21 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// The rows' multipliers y: `F(x) + A' y` vanishes on free variables, and `y > 0` only at a
-    /// row's upper bound. After [`Status::Infeasible`] they are the certificate.
+    /// row's upper bound. After [`Infeasible`](crate::Status::Infeasible) they are the certificate.
     #[inline]
     pub fn row_multipliers(&self) -> &M::Multipliers {
         self.workspace.cells.multipliers()
     }
 
-    /// After [`Status::Infeasible`], weights w that prove it: all over X, `w' A x` exceeds the sum
-    /// of `w * row_upper` where w is positive and `w * row_lower` where it is negative.
+    /// After [`Infeasible`](crate::Status::Infeasible), weights w that prove it: all over X, `w' A
+    /// x` exceeds the sum of `w * row_upper` where w is positive and `w * row_lower` where it is
+    /// negative.
     pub fn certificate(&self) -> Option<&M::Multipliers> {
         (self.stage == Stage::Infeasible).then(|| self.row_multipliers())
     }
 
-    /// After [`Status::Infeasible`], the rows that cannot all hold within X. Otherwise none.
+    /// After [`Infeasible`](crate::Status::Infeasible), the rows that cannot all hold within X.
+    /// Otherwise none.
     ///
     /// ```
     /// use equipoise::{Problem, Solver, Status, method::Pivoting};
@@ -210,7 +215,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 }
 
-/// A clone goes on from the same point, to the same bits. A buffer must be `Clone` too.
+#[doc(hidden)]
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Clone for Solver<K, M>
 where
     M::Cells<K::Layout>: Clone,

@@ -19,7 +19,8 @@
 //!
 //! The dual objective never falls, and rises between any two working sets that are extended, so
 //! none recurs. Rounding can spoil that where a limit is met exactly at no price. Such a cycle must
-//! release something, so in a long search the point after a release is moved into the box and checked.
+//! release something, so in a long search the point after a release is moved into the box and
+//! checked.
 //!
 //! No factorisation is kept: new matrices would void it, and at these sizes one costs little more
 //! than its update. So a row that is not held costs only its product with x.
@@ -228,7 +229,8 @@ fn follow_dependence<T: Real, M: Memory<Scalar = T>>(
         -T::ONE
     };
     work.enter_box();
-    // If that way proves nothing, the row agrees with the rest to rounding, and the other is as good.
+    // If that way proves nothing, the row agrees with the rest to rounding, and the other is as
+    // good.
     for sign in both_signs(uphill) {
         work.find_ray(reduction, row, sign);
         if work.step_along_ray() {

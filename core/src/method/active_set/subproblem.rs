@@ -2,7 +2,8 @@
 //!
 //! See Fletcher, "Practical methods of optimization", section 10.1. The step d from an origin
 //! minimises `d'H d / 2 + g'd`, where each held row `a'd + e` is zero, or if it is soft costs
-//! `weight (a'd + e)^2 / 2`. A held bound fixes its variable. A row replaces a free variable j by t:
+//! `weight (a'd + e)^2 / 2`. A held bound fixes its variable. A row replaces a free variable j by
+//! t:
 //!
 //! ```text
 //! t = (a'd + e) / a_j,   so that   d_j = t - e / a_j - sum over l != j of (a_l / a_j) d_l
@@ -201,7 +202,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     #[inline(always)]
     fn substitute(&mut self, rank: usize, row: usize, j: usize, miss: T) -> usize {
         let n = self.x.len();
-        // Each substitution takes a free variable, so this holds. Said here, it spares the index checks.
+        // Each substitution takes a free variable, so this holds. Said here, it spares the index
+        // checks.
         if rank >= n || j >= n {
             return rank;
         }
@@ -249,8 +251,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     }
 
     /// A soft row's excess is taken from the step: added to x, it could be lost in rounding. The
-    /// forces of those left over are summed as reduced, so that rows which conflict cannot leave the
-    /// rounding of their huge forces where they do not act.
+    /// forces of those left over are summed as reduced, so that rows which conflict cannot leave
+    /// the rounding of their huge forces where they do not act.
     #[inline(always)]
     fn price_soft_rows(&mut self, rank: usize) {
         if self.data.rows.weights.is_none() {
@@ -328,8 +330,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         dot(self.data.rows.row(row), self.x) - limit
     }
 
-    /// Puts in place of the subproblem's multipliers a ray along which the forces of a dependent row
-    /// and of the other held limits cancel. On it that row's multiplier changes by `sign`.
+    /// Puts in place of the subproblem's multipliers a ray along which the forces of a dependent
+    /// row and of the other held limits cancel. On it that row's multiplier changes by `sign`.
     #[inline(always)]
     pub fn find_ray(&mut self, reduction: Reduction, row: usize, sign: T) {
         self.reduce(row, reduction.rank);

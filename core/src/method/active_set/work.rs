@@ -109,8 +109,8 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub hessian: &'a mut [T],
     /// For each variable, what has become of its place.
     pub roles: &'a mut [u32],
-    /// For each substitution: its row, its variable j, the pivot a_j, `e / a_j`, and all `a_l / a_j`
-    /// with zero in the pivot's place.
+    /// For each substitution: its row, its variable j, the pivot a_j, `e / a_j`, and all `a_l /
+    /// a_j` with zero in the pivot's place.
     pub pivot_rows: &'a mut [u32],
     pub pivot_columns: &'a mut [u32],
     pub pivots: &'a mut [T],

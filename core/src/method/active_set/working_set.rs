@@ -207,8 +207,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// Holds the limit that is most broken, and says whether there was one. If it is a bound, so are
-    /// all the broken bounds held: most of them will stay, and each spares a factorisation.
+    /// Holds the limit that is most broken, and says whether there was one. If it is a bound, so
+    /// are all the broken bounds held: most of them will stay, and each spares a factorisation.
     ///
     /// A breach is measured by the cost of mending it, as if the Hessian were its diagonal.
     #[inline(always)]

@@ -216,7 +216,8 @@ impl<'a, T: Real> Iteration<'a, T> {
         Progress::Unsolved
     }
 
-    /// When the rows cannot hold, y runs off along a certificate, which this then puts in its place.
+    /// When the rows cannot hold, y runs off along a certificate, which this then puts in its
+    /// place.
     #[inline]
     fn finds_certificate<S: Shape<Scalar = T>>(
         &mut self,

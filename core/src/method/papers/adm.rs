@@ -29,7 +29,8 @@ use crate::{Error, Real, Set};
 const MOST_REDUCTIONS: u16 = 1000;
 /// The default v. Nearer to one, the correction can undo the prediction.
 const USUAL_V: f64 = 0.9;
-/// With beta given, r is raised only where the proof demands, so that the paper's runs are repeated.
+/// With beta given, r is raised only where the proof demands, so that the paper's runs are
+/// repeated.
 const LENIENT_V: f64 = 0.99;
 /// A raised r aims at this share of v, so that it passes though the slope varies.
 const AIMED_SHARE: f64 = 0.8;

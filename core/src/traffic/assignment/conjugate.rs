@@ -6,6 +6,7 @@ use super::system::{System, Tangent};
 use crate::Error;
 use crate::kernels::linalg::{add_scaled, dot};
 
+/// An unfinished solve still gives a direction of descent, so it need not go on for long.
 const MOST_ITERATIONS: usize = 200;
 /// By how much one solve shrinks the squared residual.
 const REDUCTION: f64 = 1e-4;

@@ -5,6 +5,8 @@ use crate::kernels::linalg::max;
 
 /// How much of the way to zero a number may go in one iteration.
 const MOST_SHARE: f64 = 0.95;
+/// A step that is too long for a price leaves it this share, so that it stays positive.
+const LEAST_PRICE_SHARE: f64 = 1e-3;
 
 /// A route's flow and surplus, or a limit's room and toll.
 #[derive(Clone, Copy, Default)]
@@ -40,7 +42,10 @@ impl Couple {
     pub fn advance(&mut self, length: f64) {
         self.amount += length * self.step.0;
         self.change += length * self.step.0;
-        self.price = max(self.price + length * self.step.1, 1e-3 * self.price);
+        self.price = max(
+            self.price + length * self.step.1,
+            LEAST_PRICE_SHARE * self.price,
+        );
     }
 
     /// The share of the amount that a whole step would take away.

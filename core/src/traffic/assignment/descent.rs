@@ -1,9 +1,10 @@
 //! Newton's method on the pooled detours, whose work grows with the detours and not with the pairs.
 //!
 //! Each round linearises the links' costs, solves that model roughly, and follows its answer as far
-//! as it pays. The model is a convex quadratic in the shifts z, on a box. It is solved by coordinate
-//! descent with Nesterov's momentum, restarted as in O'Donoghue and Candès, "Adaptive restart for
-//! accelerated gradient schemes" (2015). With k the passes since the last restart, a pass is
+//! as it pays. The model is a convex quadratic in the shifts z, on a box. It is solved by
+//! coordinate descent with Nesterov's momentum, restarted as in O'Donoghue and Candès, "Adaptive
+//! restart for accelerated gradient schemes" (2015). With k the passes since the last restart, a
+//! pass is
 //!
 //! ```text
 //! z += (k - 1) / (k + 2) * (z - z of the pass before)
@@ -109,6 +110,7 @@ impl<S: Storage> Model<S> {
     fn solve(&mut self, detours: &Detours<S>, most_passes: u32, goal: f64) {
         let mut streak = 0.0;
         for _ in 0..most_passes {
+            // Nesterov's momentum, which starts again when a pass goes against it.
             self.coast(max((streak - 1.0) / (streak + 2.0), 0.0));
             let (excess, agreement) = self.pass(detours);
             if excess <= goal {
@@ -118,7 +120,8 @@ impl<S: Storage> Model<S> {
         }
     }
 
-    /// Repeats this share of the last move. The costs are linear in the shifts, so they do the same.
+    /// Repeats this share of the last move. The costs are linear in the shifts, so they do the
+    /// same.
     fn coast(&mut self, momentum: f64) {
         let links = self.costs.iter_mut().zip(&mut *self.earlier_costs);
         let shifts = self.unknowns.iter_mut();

@@ -20,7 +20,43 @@ use super::system::{Group, System, Tangent};
 use crate::Error;
 use crate::kernels::linalg::{Entries, clamp, max, min};
 
+/// Of the interior-point method. The model is only a guide, so a rough answer to it will do.
 const MOST_ITERATIONS: usize = 60;
+/// The first mu, as a share of the error times a trip's cost, so that it starts near the flows.
+const FIRST_MU: f64 = 0.1;
+/// A limit is at least this many times as stiff as its toll is high,
+const STIFFNESS_OVER_TOLL: f64 = 10.0;
+/// but for the sweeps at most this many times a trip's cost.
+const SWEEP_STIFFNESS: f64 = 10.0;
+/// The square of fewer trips would underflow.
+const FEWEST_TRIPS: f64 = 1e-150;
+/// A route is left to the sweeps if its share of the trips is under the inverse of this, and they
+/// would raise its time by more than this many trips' costs. A root's tangent near zero is no
+/// guide.
+const STEEP: f64 = 1e3;
+/// Far from the equilibrium the model is solved as if the error were this.
+const MOST_ERROR: f64 = 0.1;
+/// The model is solved to this share of the error, which leaves a step's gain to the linearising.
+const REDUCTION: f64 = 1e-3;
+/// With limits the share is this times the error,
+const REDUCTION_WITH_LIMITS: f64 = 1e-2;
+/// down to about the root of the machine epsilon.
+const LEAST_REDUCTION: f64 = 1e-8;
+/// The share of mu that a step aims at. After a long step it is small, as in Mehrotra's rule.
+const FIRST_CENTRING: f64 = 0.3;
+const LEAST_CENTRING: f64 = 0.03;
+const MOST_CENTRING: f64 = 0.5;
+/// A route's product stays above this share of the target, near the central path.
+const CENTRALITY: f64 = 0.1;
+/// The share of a step's move that may be lost to pairs that stop short.
+const MOST_LOST: f64 = 1e-3;
+/// Until then the step is cut by this factor, which leaves a ten-millionth after the most cuts.
+const CUT: f64 = 0.85;
+const MOST_CUTS: usize = 100;
+/// Damping makes the model's flows unique. It is this share of the error, so that it fades.
+const DAMPING: f64 = 0.1;
+/// A relative error, flow or surplus under this counts as small.
+const SMALL: f64 = 1e-2;
 
 /// The sizes that a step goes by.
 #[derive(Clone, Copy)]
@@ -35,12 +71,12 @@ pub(super) struct Scales {
 
 impl Scales {
     fn first_mu(&self) -> f64 {
-        0.1 * self.error * self.cost
+        FIRST_MU * self.error * self.cost
     }
 
     /// A toll that is far too high must be able to fall as fast as a low one rises.
     fn weight(&self, row: &Row) -> f64 {
-        max(self.stiffness, 10.0 * row.multiplier) / row.limit
+        max(self.stiffness, STIFFNESS_OVER_TOLL * row.multiplier) / row.limit
     }
 }
 
@@ -81,7 +117,7 @@ pub(super) fn step<S: Storage>(
         row.rise = couple.price - row.multiplier;
         given_way = max(given_way, row.rise.abs() / (row.weight * row.limit));
         row.multiplier = couple.price;
-        row.weight = min(row.weight, 10.0 * scales.cost / row.limit);
+        row.weight = min(row.weight, SWEEP_STIFFNESS * scales.cost / row.limit);
     }
     loads.reprice();
     for (route, couple) in all.routes.iter_mut().zip(&*routes) {
@@ -99,7 +135,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             let routes = bundle.routes.of(&all.routes);
             let couples = bundle.routes.of_mut(&mut couples);
             let trips = total(routes);
-            if trips < 1e-150 {
+            if trips < FEWEST_TRIPS {
                 continue;
             }
             let costs = routes
@@ -113,8 +149,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 let slope: f64 = links
                     .map(|&link| loads.prices.at(link as usize).slope)
                     .sum();
-                // A root's tangent near zero says nothing of its course, so the sweeps see to that.
-                if route.flow >= 1e-3 * trips || slope * trips <= 1e3 * scales.cost {
+                if route.flow >= (1.0 / STEEP) * trips || slope * trips <= STEEP * scales.cost {
                     *couple = near(route.flow, cost - level, trips);
                     (lifted, held) = (lifted + couple.change, held + couple.amount);
                 }
@@ -139,14 +174,14 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
     }
 
     fn solve(&mut self) -> Result<(), Error> {
-        let error = min(self.scales.error, 0.1);
+        let error = min(self.scales.error, MOST_ERROR);
         // The toll of a limit that is only just reached is as exact as the root of `mu`.
         let reduction = match self.rows.len() {
-            0 => 1e-3,
-            _ => max(1e-2 * error, 1e-8),
+            0 => REDUCTION,
+            _ => max(REDUCTION_WITH_LIMITS * error, LEAST_REDUCTION),
         };
         let goal = reduction * error * self.scales.cost;
-        let (mut mu, mut centring, mut unmet) = (self.scales.first_mu(), 0.3, 1.0);
+        let (mut mu, mut centring, mut unmet) = (self.scales.first_mu(), FIRST_CENTRING, 1.0);
         for _ in 0..MOST_ITERATIONS {
             let target = max(centring * mu, 0.5 * goal);
             self.find_steps(target)?;
@@ -157,17 +192,24 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 for couple in couples.iter_mut().filter(|couple| couple.takes_part()) {
                     couple.advance(length);
                     // The surplus only weighs the next step, so it need not hold this one back.
-                    couple.price = max(couple.price, 0.1 * target * couple.size / couple.amount);
+                    couple.price = max(
+                        couple.price,
+                        CENTRALITY * target * couple.size / couple.amount,
+                    );
                 }
             }
             self.rows.iter_mut().for_each(|row| row.advance(length));
             // Where both of a couple fall to zero, their product lags behind the target.
             mu = min(mu, max(mu + length * (target - mu), self.mean_product()));
             unmet *= 1.0 - length;
-            if mu <= goal && unmet <= 1e-3 {
+            if mu <= goal && unmet <= REDUCTION {
                 break;
             }
-            centring = clamp((1.0 - length) * (1.0 - length), 0.03, 0.5);
+            centring = clamp(
+                (1.0 - length) * (1.0 - length),
+                LEAST_CENTRING,
+                MOST_CENTRING,
+            );
         }
         Ok(())
     }
@@ -189,7 +231,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             .iter()
             .map(|row| max(row.fall(), -row.step.1 / row.price));
         let mut length = longest(falls);
-        for _ in 0..100 {
+        for _ in 0..MOST_CUTS {
             let (mut moved, mut lost) = (0.0, 0.0);
             for bundle in self.all.bundles.iter() {
                 let couples = bundle.routes.of(&self.routes).iter();
@@ -197,17 +239,17 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 moved += mass * length;
                 lost += mass * max(length - longest(couples.map(Couple::fall)), 0.0);
             }
-            if lost <= 1e-3 * moved {
+            if lost <= MOST_LOST * moved {
                 break;
             }
-            length *= 0.85;
+            length *= CUT;
         }
         length
     }
 
     /// The shifts from each pair's fullest route, with the routes' own terms at this `mu`.
     fn system(&self, mu: f64) -> Result<System<S>, Error> {
-        let damping = 0.1 * self.scales.cost * min(self.scales.error, 1e-2);
+        let damping = DAMPING * self.scales.cost * min(self.scales.error, SMALL);
         let tangent = |couple: Couple| Tangent {
             cost: damping * couple.change / couple.size - mu * couple.size / couple.amount,
             curvature: damping / couple.size + couple.price / couple.amount,
@@ -324,7 +366,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         let (mut system, mut shifts) = (self.system(0.0)?, List::<S, f64>::new());
         shifts.append(system.columns.iter().map(|column| {
             let couple = self.routes.at(column.route);
-            if couple.amount / couple.size < 1e-2 * min(couple.price / self.scales.cost, 1e-2) {
+            if couple.amount / couple.size < SMALL * min(couple.price / self.scales.cost, SMALL) {
                 -self.all.routes.at(column.route).flow
             } else {
                 couple.change

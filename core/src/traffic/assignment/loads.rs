@@ -13,6 +13,10 @@ use crate::{Error, Real};
 
 /// Fewer trips count as this many, so that their logarithm is finite.
 const FEWEST_TRIPS: f64 = 1e-200;
+/// A link counts as having this share of a coupling's slope besides its own, which may be zero.
+const BORROWED_SLOPE: f64 = 0.01;
+/// Neither of two coupled links takes more than this multiple of the drag, which would stop it.
+const MOST_SHARE: f64 = 1e3;
 
 /// What a link costs at one flow.
 #[derive(Clone, Copy, Default)]
@@ -143,9 +147,10 @@ impl<'a, S: Storage> Loads<'a, S> {
                 let (time, slope) = term.time_and_slope(self.flows.at(term.link()));
                 // Each link takes a share in proportion to its own slope, where it is least felt.
                 let [own, other] = [index, term.link()].map(|link| self.own_slope(link));
-                let share = Real::sqrt((own + 0.01 * slope) / (other + 0.01 * slope));
+                let share =
+                    Real::sqrt((own + BORROWED_SLOPE * slope) / (other + BORROWED_SLOPE * slope));
                 let share = if slope > 0.0 {
-                    clamp(share, 1e-3, 1e3)
+                    clamp(share, 1.0 / MOST_SHARE, MOST_SHARE)
                 } else {
                     1.0
                 };

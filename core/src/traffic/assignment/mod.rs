@@ -1,6 +1,7 @@
 //! The equilibrium of a network whose routes are too many to list.
 //!
-//! This is column generation over routes. It assumes that times are monotone in the flows. Each iteration
+//! This is column generation over routes. It assumes that times are monotone in the flows. Each
+//! iteration
 //!
 //! ```text
 //! balances the routes at hand, one pair at a time (sweep)
@@ -48,6 +49,17 @@ const LOOSEST_LIMIT: f64 = 1e-7;
 const GAIN_AT_HAND: f64 = 0.01;
 /// And never beyond this share of the gap to reach.
 const SHARE_OF_GOAL: f64 = 0.3;
+/// The limits are stuck if an iteration leaves more than this share of their error: the usual test
+/// of an augmented Lagrangian.
+const STUCK: f64 = 0.25;
+/// The sweeps see only the routes at hand, so at least this share of the last gap is taken to
+/// remain.
+const GAP_LEFT: f64 = 0.03;
+/// The error that scales a joint step stays clear of rounding, and of the wild first iterations.
+const LEAST_ERROR: f64 = 1e-13;
+const MOST_ERROR: f64 = 10.0;
+/// Tolls that are far too high are cut by a decade at a time.
+const TOLL_CUT: f64 = 0.1;
 
 /// The equilibrium and tolls of a large network, over routes that a [`Router`] finds on the way.
 ///
@@ -143,7 +155,7 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
         let (last_gap, last_limit_error) = (self.gap, self.limit_error);
         self.balance()?;
         self.measure()?;
-        let stuck = !self.keeps_limits() && self.limit_error > 0.25 * last_limit_error;
+        let stuck = !self.keeps_limits() && self.limit_error > STUCK * last_limit_error;
         if stuck {
             self.overload = overload::find(self.demands, &self.loads, &mut self.router)?;
         }
@@ -174,10 +186,10 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
         let excess = sweep(&mut self.routes, &mut self.loads)?;
         let ((time, tolls), trips) = (self.loads.paid(), total(&self.routes.routes));
         let per_trip = |paid: f64| Some(paid / trips).filter(|c| c.is_normal()).unwrap_or(1.0);
-        let gap = max(0.03 * self.gap, excess / (time + tolls));
+        let gap = max(GAP_LEFT * self.gap, excess / (time + tolls));
         let scales = Scales {
             cost: per_trip(time + tolls),
-            error: clamp(max(self.loads.limit_error(), gap), 1e-13, 10.0),
+            error: clamp(max(self.loads.limit_error(), gap), LEAST_ERROR, MOST_ERROR),
             stiffness: self.pace.stiffness * per_trip(time),
         };
         // Near the edge of feasibility, tolls that are far too high leave almost no room, and so
@@ -186,7 +198,7 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
             self.loads
                 .rows
                 .iter_mut()
-                .for_each(|row| row.multiplier *= 0.1);
+                .for_each(|row| row.multiplier *= TOLL_CUT);
         }
         self.pace.given_way = joint::step(&mut self.routes, &mut self.loads, scales)?;
         (0..self.pace.closing_sweeps())

@@ -15,6 +15,8 @@ use crate::traffic::Demand;
 const MARGIN: f64 = 1e-11;
 /// Trying to do without a link costs a route for every pair.
 const MOST_REMOVALS: usize = 200;
+/// After this many cuts have been tried, they grow geometrically, so that the trials stay few.
+const SINGLE_TRIALS: usize = 8;
 
 /// Links whose limits cannot all hold, whatever the other limits are.
 pub(super) struct Overload<S: Storage> {
@@ -82,7 +84,7 @@ impl<S: Storage, R: Router> Search<'_, S, R> {
             if count < next_trial {
                 continue;
             }
-            next_trial += 1 + count / 8;
+            next_trial += 1 + count / SINGLE_TRIALS;
             for evenly in [true, false] {
                 let kept = |link| match proof.weights.at(link) {
                     weight if weight < least => 0.0,

@@ -10,6 +10,26 @@ const PATIENCE: u32 = 25;
 const PATIENCE_WITH_DESCENT: u32 = 3;
 /// Any stiffer, and the rounding of a flow would move its toll by more than the usual gap.
 const STIFFEST: f64 = 1e8;
+/// Under this gap the routes in use have settled, and the joint step takes over at once.
+const SETTLED_GAP: f64 = 1e-3;
+/// The stiffness changes by decades, and an error that grows by one shows that it did harm.
+const DECADE: f64 = 10.0;
+/// Its growth past what is trusted.
+const SLOW_GROWTH: f64 = 2.0;
+/// If the limits gave way by more than this share of their error, softness is what holds them back.
+const TOO_SOFT: f64 = 0.1;
+/// If by less than this share, for so many iterations without progress, they are too stiff.
+const TOO_STIFF: f64 = 0.03;
+const PATIENCE_WHEN_STIFF: u32 = 3;
+/// An iteration makes progress if it cuts the least error so far to this share.
+const PROGRESS: f64 = 0.9;
+/// Further sweeps after a joint step, for each iteration without progress.
+const SWEEPS_PER_WAIT: u32 = 4;
+/// As a share of the slope by which one link slows another. More is safer, and slower.
+const FIRST_DRAG: f64 = 0.25;
+/// By then the drag is a thousand times that slope, and nothing moves.
+const MOST_SETBACKS: u32 = 12;
+const MOST_SETBACKS_UNCOUPLED: u32 = 3;
 
 pub(super) struct Pace {
     /// By how many average trips' times a flow of twice its limit would raise its toll.
@@ -44,7 +64,7 @@ impl Pace {
         if !has_limits {
             return self.waited >= PATIENCE_WITH_DESCENT;
         }
-        self.is_joint |= self.sweeps_left == 0 || gap < 1e-3;
+        self.is_joint |= self.sweeps_left == 0 || gap < SETTLED_GAP;
         self.sweeps_left = self.sweeps_left.saturating_sub(1);
         self.is_joint
     }
@@ -52,26 +72,29 @@ impl Pace {
     /// `stuck` says that the limits are missed, and by not much less than before.
     pub fn record(&mut self, last_error: f64, gap: f64, limit_error: f64, stuck: bool) {
         self.is_at_a_loss = false;
-        if stuck && limit_error > 10.0 * last_error {
+        if stuck && limit_error > DECADE * last_error {
             // The tolls moved further than the linearised times hold.
-            self.trusted = 0.1 * self.stiffness;
-            self.stiffness = max(0.01 * self.stiffness, 1.0);
-        } else if stuck && self.waited >= 3 && self.given_way < 0.03 * limit_error {
+            self.trusted = (1.0 / DECADE) * self.stiffness;
+            self.stiffness = max((1.0 / (DECADE * DECADE)) * self.stiffness, 1.0);
+        } else if stuck
+            && self.waited >= PATIENCE_WHEN_STIFF
+            && self.given_way < TOO_STIFF * limit_error
+        {
             // The sweeps keep undoing what the joint step does.
-            self.trusted = 0.1 * self.stiffness;
+            self.trusted = (1.0 / DECADE) * self.stiffness;
             self.stiffness = max(self.trusted, 1.0);
-        } else if stuck && gap < limit_error && self.given_way > 0.1 * limit_error {
+        } else if stuck && gap < limit_error && self.given_way > TOO_SOFT * limit_error {
             self.is_at_a_loss = self.stiffness >= STIFFEST;
             let growth = if self.stiffness < self.trusted {
-                10.0
+                DECADE
             } else {
-                2.0
+                SLOW_GROWTH
             };
             self.stiffness = min(growth * self.stiffness, STIFFEST);
         }
         let error = max(gap, limit_error);
         self.waited += 1;
-        if error < 0.9 * self.least_error {
+        if error < PROGRESS * self.least_error {
             (self.least_error, self.waited) = (error, 0);
         } else if self.waited > PATIENCE {
             (self.waited, self.setbacks) = (0, self.setbacks + 1);
@@ -80,16 +103,16 @@ impl Pace {
 
     /// Where joint steps bring no progress, times are far from linear, and sweeps do better.
     pub fn closing_sweeps(&self) -> u32 {
-        1 + 4 * self.waited
+        1 + SWEEPS_PER_WAIT * self.waited
     }
 
     /// The drag between links that slow each other. Each setback doubles it.
     pub fn drag(&self) -> f64 {
-        0.25 * f64::from(1_u32.wrapping_shl(self.setbacks))
+        FIRST_DRAG * f64::from(1_u32.wrapping_shl(self.setbacks))
     }
 
     /// Where no link slows another, a setback changes nothing, so few are worth waiting for.
     pub fn has_stalled(&self, is_coupled: impl FnOnce() -> bool) -> bool {
-        self.setbacks >= 12 || self.setbacks >= 3 && !is_coupled()
+        self.setbacks >= MOST_SETBACKS || self.setbacks >= MOST_SETBACKS_UNCOUPLED && !is_coupled()
     }
 }

@@ -14,6 +14,12 @@ use crate::{Error, Real};
 
 /// The matrix is dense in the full links, so any beyond this many enter P.
 const MOST_FULL_LINKS: usize = 1000;
+/// A link is full if its stiffness is this many times that of its shifts. P serves for the others.
+const FULL: f64 = 3.0;
+/// P keeps this share of a full link's stiffness, or the identity would cancel.
+const KEPT_SHARE: f64 = 1e-12;
+/// A pivot under this share of its diagonal entry is rounding.
+const LEAST_PIVOT: f64 = 1e-14;
 
 pub(super) struct Preconditioner<S: Storage> {
     /// `1 / P`
@@ -45,7 +51,7 @@ impl<S: Storage> Preconditioner<S> {
         let (mut row_of, mut compliances) = (List::<S, Option<u32>>::new(), List::<S, f64>::new());
         for ((link, slope), yields) in links.iter().zip(slopes).zip(&*yields) {
             let stiffness = link.curvature - slope;
-            let full = stiffness > *slope && stiffness * yields > 3.0;
+            let full = stiffness > *slope && stiffness * yields > FULL;
             let full = full && compliances.len() < MOST_FULL_LINKS;
             row_of.push(full.then_some(compliances.len() as u32))?;
             compliances.append(full.then_some(1.0 / stiffness))?;
@@ -60,8 +66,7 @@ impl<S: Storage> Preconditioner<S> {
                 let link = link as usize;
                 let stiffness = links.at(link).curvature - slopes.at(link);
                 entries.append(row_of.at(link).map(|row| (row, index, sign)))?;
-                // The identity cancels where the diagonal is lost beside the stiffness.
-                diagonal += stiffness * row_of.at(link).map_or(1.0, |_| 1e-12);
+                diagonal += stiffness * row_of.at(link).map_or(1.0, |_| KEPT_SHARE);
             }
             *inverse = 1.0 / diagonal;
             let own = entries.span_from(start).of(&entries);
@@ -110,7 +115,7 @@ fn factorise(matrix: &mut [f64], added: &[f64]) {
             return;
         };
         let row = below.get_mut(i..size).unwrap_or_default();
-        let least = 1e-14 * row.at(0);
+        let least = LEAST_PIVOT * row.at(0);
         for earlier in (0..i).map(|k| from(above.line(k, size), i)) {
             if earlier.at(0) != 0.0 {
                 add_scaled(row, -earlier.at(0), earlier);

@@ -10,6 +10,10 @@ use crate::traffic::Demand;
 const MOST_IDLE: u8 = 3;
 /// The first routes are sought in this many batches, each on the roads that the others have filled.
 const BATCHES: usize = 16;
+/// A shift that leaves no more than so many roundings of a flow was meant to empty it.
+const SHIFT_ROUNDINGS: f64 = 4.0;
+/// A trip's worth passes through a power or a logarithm, and is known to so many roundings.
+const WORTH_ROUNDINGS: f64 = 16.0;
 
 /// Finds routes for an [`Assignment`](super::Assignment), which knows no nodes.
 pub trait Router {
@@ -34,7 +38,7 @@ impl Route {
     /// A route that this empties gets exactly zero.
     pub fn shift(&mut self, change: f64) {
         let flow = self.flow + change;
-        let emptied = flow <= 4.0 * f64::EPSILON * self.flow;
+        let emptied = flow <= SHIFT_ROUNDINGS * f64::EPSILON * self.flow;
         self.flow = if emptied { 0.0 } else { flow };
     }
 }
@@ -153,7 +157,7 @@ impl<S: Storage> Routes<S> {
                 // Where driving takes no time, the rounding of the worth would be all of the gap.
                 let (flow, slope) = (loads.flows.at(link), loads.prices.at(link).slope);
                 let size = demand.worth_and_slope(1.0).0.abs() + flow * slope;
-                excess += max(least.abs() - 16.0 * f64::EPSILON * size, 0.0) * trips;
+                excess += max(least.abs() - WORTH_ROUNDINGS * f64::EPSILON * size, 0.0) * trips;
             }
             let (start, mut known) = (new.routes.len(), false);
             for route in bundle.routes.of(&self.routes) {

@@ -5,7 +5,19 @@ use super::storage::{List, Storage, add};
 use crate::kernels::linalg::{Entries, max, min};
 use crate::{Error, Real};
 
+/// Ample to find a bracket anywhere in `f64`, and to halve its exponent down to rounding.
 const MOST_TRIALS: usize = 80;
+/// A sum under this share of its largest term has cancelled, to some tens of roundings.
+const CANCELLED: f64 = 1e-14;
+/// A search ends once the saving has fallen to this share, since the next sweep goes on from there.
+const SAVING_LEFT: f64 = 0.05;
+/// Newton's guesses that are tried before the bracket is sought by strides.
+const PLAIN_TRIALS: usize = 2;
+/// A stride is squared each time, but must not overflow.
+const LONGEST_STRIDE: f64 = 1e30;
+/// From this share of the way a step goes all of it. That empties a route, which is worth an
+/// overshoot.
+const NEARLY_ALL: f64 = 0.97;
 
 /// A link, and the change of its flow.
 pub(super) type Change = (u32, f64);
@@ -38,7 +50,7 @@ impl<S: Storage> Tally<S> {
         for &link in routes.flat_map(|route| route.0) {
             let sum = self.sums.at(link as usize);
             self.sums.put(link as usize, 0.0);
-            if sum.abs() > 1e-14 * largest {
+            if sum.abs() > CANCELLED * largest {
                 self.changes.put(count, (link, sum));
                 count += 1;
             }
@@ -78,19 +90,22 @@ fn search<S: Storage>(loads: &Loads<'_, S>, changes: &[Change], longest: f64) ->
     if cost >= -noise || cost.is_nan() {
         return 0.0;
     }
-    let close_enough = max(noise, -0.05 * cost);
+    let close_enough = max(noise, -SAVING_LEFT * cost);
     let (mut low, mut high, mut step, mut stride) = (0.0, f64::INFINITY, 0.0, 2.0);
     for trial in 0..MOST_TRIALS {
         step -= cost / rise;
         if high.is_infinite() {
-            if trial >= 2 {
-                stride = min(stride * stride, 1e30);
+            if trial >= PLAIN_TRIALS {
+                stride = min(stride * stride, LONGEST_STRIDE);
                 step = max(stride * low, step);
             }
-            // Going all the way empties a route, which is worth a slight overshoot.
-            step = if step < 0.97 * longest { step } else { longest };
+            step = if step < NEARLY_ALL * longest {
+                step
+            } else {
+                longest
+            };
         } else if !(low < step && step < high) || trial % 2 == 1 {
-            stride = min(stride * stride, 1e30);
+            stride = min(stride * stride, LONGEST_STRIDE);
             step = match low {
                 0.0 => high / Real::sqrt(stride),
                 _ => Real::sqrt(low) * Real::sqrt(high),

@@ -14,6 +14,9 @@ use crate::kernels::linalg::{Entries, clamp, max, min};
 use crate::set::{NonNegative, Simplex};
 use crate::{Error, Set};
 
+/// Flows are divided by the reach, and must not overflow.
+const LEAST_REACH: f64 = 1e-250;
+
 /// Takes one step for each pair. Returns what they paid, before it, above their best choices.
 pub(super) fn sweep<S: Storage>(
     all: &mut Routes<S>,
@@ -71,7 +74,7 @@ impl<S: Storage> PairStep<'_, S> {
         let differing = self.tally.of(ends.into_iter()).iter();
         let curvatures = differing.map(|&(link, _)| loads.prices.at(link as usize).curvature);
         let most = self.trips.unwrap_or(f64::MAX);
-        let reach = clamp(difference / curvatures.sum::<f64>(), 1e-250, most);
+        let reach = clamp(difference / curvatures.sum::<f64>(), LEAST_REACH, most);
 
         // In units of `reach`, and with no route holding more than it can lose, so that a small
         // change is not rounded away beside a large flow.

@@ -35,7 +35,8 @@ pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
     five_variable_with(rho, Exact)
 }
 
-/// The same problem with the inverse tangent of your choice, for a cheap start on a chip with no FPU.
+/// The same problem with the inverse tangent of your choice, for a cheap start on a chip with no
+/// FPU.
 ///
 /// ```
 /// use equipoise::{maths::Exact, problems::five_variable_with};

@@ -1,7 +1,8 @@
 //! The network of Sun and Liu's generalised PRSM with LQP regularisation, Tables 1 and 2.
 //!
-//! The paper's figure is missing. This ladder gives its route counts and its flows. Links count from
-//! zero here, and from one in the paper, where link 16's own term is misprinted as a fourth power.
+//! The paper's figure is missing. This ladder gives its route counts and its flows. Links count
+//! from zero here, and from one in the paper, where link 16's own term is misprinted as a fourth
+//! power.
 //!
 //! ```text
 //!  1 --0--> 2 --1--> ... --8--> 10

@@ -15,8 +15,8 @@ use crate::{Error, Memory, Real, Solver};
 
 /// The default mu. The logarithm only has to keep z inside, and more of it slows the run.
 const LOG_SHARE: f64 = 0.01;
-/// The default LQP weight of a variable in slopes of F, and of a slack in penalties. Both are small,
-/// since the LQP term holds a step back.
+/// The default LQP weight of a variable in slopes of F, and of a slack in penalties. Both are
+/// small, since the LQP term holds a step back.
 const VARIABLE_WEIGHT: f64 = 1.0 / 128.0;
 const SLACK_WEIGHT: f64 = 0.1;
 /// The default penalty, in slopes of F. That of a row with room to spare only holds x back, so it
