@@ -1,6 +1,8 @@
 //! Uses all that release 0.1.0 made public, in the ways that it could be used.
 
 mod generated;
+#[cfg(feature = "defmt")]
+mod logging;
 mod models;
 mod protocol;
 mod sets;

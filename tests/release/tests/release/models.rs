@@ -8,7 +8,7 @@ use equipoise::problems::{
 use equipoise::traffic::{
     Assignment, Costs, Demand, Index, Link, Network, Pair, Router, Storage, Term, TrafficProblem,
 };
-use equipoise::{Error, Status};
+use equipoise::{Error, Problem, Solver, Status, method::Prsm};
 
 use crate::{assert_near, is_plain};
 
@@ -19,6 +19,31 @@ const LINKS: [Link<f64>; 2] = [
 ];
 const NETWORK: Network<f64> =
     Network::new(&LINKS, &[Pair::new(Demand::Fixed(100.0), &[&[0], &[1]])]);
+
+#[test]
+fn the_curves_of_a_network() {
+    let found = [
+        LINKS[0].time_and_slope(50.0),
+        Term::new(3.0, 0, 2.0).time_and_slope(2.0),
+        Demand::Linear {
+            intercept: 9.0,
+            slope: 2.0,
+        }
+        .worth_and_slope(1.0),
+    ];
+    let found = found.map(|(value, slope): (f64, f64)| [value, slope.abs()]);
+    assert_near(found.as_flattened(), &[15.0, 0.1, 12.0, 12.0, 7.0, 2.0]);
+}
+
+#[test]
+fn the_mean_of_a_splitting_run() -> Result<(), Error> {
+    let problem = Problem::new(|x: &[f64; 1]| [x[0] - 3.0]).with_rows(&[[1.0]], [0.0], [2.0])?;
+    let mut solver = Solver::new(Prsm::new());
+    assert!(solver.solve(&problem)?.is_solved());
+    let (x, multipliers): (&[f64], &[f64]) = solver.ergodic_average();
+    assert!((x[0] - 2.0).abs() < 0.2 && (multipliers[0] - 1.0).abs() < 0.2);
+    Ok(())
+}
 
 #[test]
 fn a_network_with_its_routes() -> Result<(), Error> {
