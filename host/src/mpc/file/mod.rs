@@ -106,17 +106,9 @@ pub fn parse(text: &str, syntax: Syntax) -> Result<MpcFile> {
             )?);
         }
     }
-    let text = |key| {
-        anyhow::Ok(
-            table
-                .optional(key, Field::text)?
-                .unwrap_or_default()
-                .to_owned(),
-        )
-    };
     Ok(MpcFile {
-        name: text("name")?,
-        note: text("note")?,
+        name: table.text_or_empty("name")?,
+        note: table.text_or_empty("note")?,
         ranges: table.optional("ranges", |field| ranges(field, &model, &stages[0].tick))?,
         scenario: Scenario::read(table.get("simulation"), &model)?,
         condensed: Condensed::new(&model)?,

@@ -207,6 +207,11 @@ impl<'a> Table<'a> {
             .ok_or_else(|| self.field.error(format_args!("the key `{key}` is missing")))
     }
 
+    /// The text under `key`, which may be absent.
+    pub fn text_or_empty(&self, key: &str) -> Result<String> {
+        Ok(self.optional(key, Field::text)?.unwrap_or_default().into())
+    }
+
     /// Reads the value of `key`, if it is there.
     pub fn optional<T>(
         &self,

@@ -88,19 +88,11 @@ pub fn problem(root: Field<'_>) -> Result<ProblemFile> {
         expect,
     };
     let sequence = table.optional("sequence", |list| sequence(list, &table, &layout, &first))?;
-    let text = |key| {
-        anyhow::Ok(
-            table
-                .optional(key, Field::text)?
-                .unwrap_or_default()
-                .to_owned(),
-        )
-    };
     // Formulas take the place of this matrix once they are analysed.
     let map = Map::Matrix(matrix.unwrap_or_default());
     let mut file = ProblemFile {
-        name: text("name")?,
-        note: text("note")?,
+        name: table.text_or_empty("name")?,
+        note: table.text_or_empty("note")?,
         parameter_names,
         ranges: parameters::ranges(&table, &parameters)?,
         parameters,

@@ -66,20 +66,21 @@ fn close_loop(plant: &Plant, file: &mpc::MpcFile, rng: &mut Rng) -> Vec<Stage> {
     stages
 }
 
+fn in_both_precisions(file: &mpc::MpcFile) -> [mpc::Run; 2] {
+    [Precision::F32, Precision::F64].map(|precision| {
+        let settings = Settings {
+            precision,
+            ..Settings::default()
+        };
+        mpc::run(file, &settings).unwrap()
+    })
+}
+
 fn compare(seed: u64, tally: &mut Tally) {
     let plant = Plant::draw(seed);
     let mut file = read(&plant.document());
     file.stages = close_loop(&plant, &file, &mut Rng::with_seed(!seed));
-    let [single, double] = [Precision::F32, Precision::F64].map(|precision| {
-        mpc::run(
-            &file,
-            &Settings {
-                precision,
-                ..Settings::default()
-            },
-        )
-        .unwrap()
-    });
+    let [single, double] = in_both_precisions(&file);
     for run in [&single, &double] {
         let finding = mpc::audit::judge(&file, run).unwrap();
         assert_ne!(
@@ -170,16 +171,7 @@ fn a_plan_that_f32_blurs_says_so_or_is_declined() {
                 "state_lower": [null, -1], "state_upper": [null, 1], "state_weights": [null, weight],
             }}),
         );
-        let [single, double] = [Precision::F32, Precision::F64].map(|precision| {
-            mpc::run(
-                &file,
-                &Settings {
-                    precision,
-                    ..Settings::default()
-                },
-            )
-            .unwrap()
-        });
+        let [single, double] = in_both_precisions(&file);
         assert_eq!(double.status(), Status::Solved);
         for (single, double) in single.moves.iter().zip(&double.moves) {
             let error = distance(

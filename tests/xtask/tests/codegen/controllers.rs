@@ -4,7 +4,7 @@ use anyhow::Result;
 use serde_json::Value;
 use xtask::process::output;
 
-use crate::from_c::run_c_program;
+use crate::from_c::assert_c_prints;
 use crate::generated::{Generated, equipoise};
 
 #[test]
@@ -36,24 +36,5 @@ fn a_c_program_controls_with_the_bits_of_the_host() -> Result<()> {
     let file = "docs/controllers/room.toml";
     let generated = Generated::from(file, "controllers", &["--core", "core", "--c"])?;
     generated.check()?;
-    let printed = run_c_program(&generated, "room")?;
-    let found: Vec<f32> = printed
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<_, _>>()?;
-
-    let mut solve = equipoise();
-    solve.args(["solve", file, "--json", "--precision", "f32"]);
-    let host: Value = serde_json::from_str(&output(&mut solve)?)?;
-    let solves = [&host, &host["sequence"][0], &host["sequence"][1]];
-    let numbers = solves.map(|solve| [&solve["input"][0], &solve["x"][7]]);
-    let expected = numbers
-        .as_flattened()
-        .iter()
-        .filter_map(|number| number.as_f64());
-    assert_eq!(
-        found,
-        expected.map(|number| number as f32).collect::<Vec<_>>()
-    );
-    Ok(())
+    assert_c_prints(&generated, "room", file, &["/input/0", "/x/7"])
 }

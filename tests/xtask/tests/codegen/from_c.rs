@@ -29,33 +29,38 @@ pub fn run_c_program(generated: &Generated, name: &str) -> Result<String> {
     output(&mut Command::new(program))
 }
 
+/// The program `NAME.c` must print what the host's JSON has at these places, for the file's first
+/// three solves in f32.
+pub fn assert_c_prints(
+    generated: &Generated,
+    name: &str,
+    file: &str,
+    places: &[&str],
+) -> Result<()> {
+    let printed = run_c_program(generated, name)?;
+    let found = printed.split_whitespace().map(str::parse);
+    let found: Vec<f32> = found.collect::<Result<_, _>>()?;
+
+    let mut solve = equipoise();
+    solve.args(["solve", file, "--json", "--precision", "f32"]);
+    let host: Value = serde_json::from_str(&output(&mut solve)?)?;
+    let mut expected = Vec::new();
+    for solve in [&host, &host["sequence"][0], &host["sequence"][1]] {
+        let number = |place: &&str| solve.pointer(place).and_then(Value::as_f64).unwrap() as f32;
+        expected.extend(places.iter().map(number));
+    }
+    assert_eq!(found, expected);
+    Ok(())
+}
+
 #[test]
 fn a_c_program_gets_the_bits_of_the_host() -> Result<()> {
     let file = "docs/problems/thrusters.toml";
     // Without --core, as a user with no checkout would have it.
     let generated = Generated::from(file, "c", &["--c"])?;
     generated.check()?;
-    let printed = run_c_program(&generated, "thrusters")?;
-    let found: Vec<f32> = printed
-        .split_whitespace()
-        .map(str::parse)
-        .collect::<Result<_, _>>()?;
-
-    let mut solve = equipoise();
-    solve.args(["solve", file, "--json", "--precision", "f32"]);
-    let host: Value = serde_json::from_str(&output(&mut solve)?)?;
-    let solves = [&host, &host["sequence"][0], &host["sequence"][1]];
-    let numbers =
-        solves.map(|solve| [&solve["x"][0], &solve["x"][1], &solve["row_multipliers"][0]]);
-    let expected = numbers
-        .as_flattened()
-        .iter()
-        .filter_map(|number| number.as_f64());
-    assert_eq!(
-        found,
-        expected.map(|number| number as f32).collect::<Vec<_>>()
-    );
-    Ok(())
+    let places = ["/x/0", "/x/1", "/row_multipliers/0"];
+    assert_c_prints(&generated, "thrusters", file, &places)
 }
 
 #[test]
