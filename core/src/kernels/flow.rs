@@ -5,7 +5,7 @@ use crate::shape::Sizes;
 use core::marker::PhantomData;
 
 /// `0..len`, for a loop that the compiler must not unroll: flash is scarce, and most loops are
-/// seldom run. It costs three instructions a turn.
+/// seldom run.
 #[inline(always)]
 pub(crate) fn rolled(len: usize) -> Rolled {
     counting(len, true)
@@ -34,6 +34,13 @@ pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
         next: 0,
         len,
         opaque,
+        // A stride that the compiler cannot see hides the count, and costs nothing in a turn. With an
+        // operating system, speed counts for more than size.
+        stride: if opaque && cfg!(target_os = "none") {
+            core::hint::black_box(1)
+        } else {
+            1
+        },
     }
 }
 
@@ -41,6 +48,7 @@ pub(crate) struct Rolled {
     next: usize,
     len: usize,
     opaque: bool,
+    stride: usize,
 }
 
 impl Rolled {
@@ -57,12 +65,10 @@ impl Iterator for Rolled {
     fn next(&mut self) -> Option<usize> {
         let index = self.next;
         (index < self.len).then(|| {
-            // With an operating system, speed counts for more than size.
-            self.next = if self.opaque && cfg!(target_os = "none") {
-                core::hint::black_box(index + 1)
-            } else {
-                index + 1
-            };
+            self.next = index.wrapping_add(self.stride);
+            if self.opaque {
+                branch();
+            }
             index
         })
     }

@@ -1,7 +1,7 @@
 //! Vector kernels on slices. None can panic, and each sums in a fixed order.
 
 use crate::Real;
-use crate::kernels::flow::{SMALL, branch};
+use crate::kernels::flow::branch;
 
 /// Indexing that cannot panic: a read past the end gives zero, and a write there is dropped.
 pub(crate) trait Entries<T> {
@@ -122,21 +122,6 @@ pub(crate) fn copy<T: Copy>(target: &mut [T], source: &[T]) {
         }
     } else {
         target.iter_mut().zip(source).for_each(|(t, &s)| *t = s);
-    }
-}
-
-/// `target[k] = source[places[k]]` for `k < count`. The rest of a short target is overwritten too,
-/// since a loop of constant length is quicker.
-#[inline(always)]
-pub(crate) fn gather<T: Real>(target: &mut [T], source: &[T], places: &[u32], count: usize) {
-    let last = source.len().wrapping_sub(1);
-    let count = if places.len() <= SMALL {
-        places.len()
-    } else {
-        count
-    };
-    for (entry, &place) in target.iter_mut().zip(places).take(count) {
-        *entry = source.at(last.min(place as usize));
     }
 }
 

@@ -1,6 +1,5 @@
 //! Vector and matrix kernels, and the means of steering the compiler. They know of no method.
 
-pub(crate) mod block_lu;
 pub(crate) mod compact;
 pub(crate) mod flow;
 pub(crate) mod index_list;
@@ -8,6 +7,7 @@ pub(crate) mod index_set;
 pub(crate) mod ldl;
 pub(crate) mod linalg;
 pub(crate) mod lu;
+pub(crate) mod masked_lu;
 pub(crate) mod registers;
 pub(crate) mod short;
 pub(crate) mod terms;

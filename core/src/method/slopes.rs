@@ -1,11 +1,16 @@
 //! Points beside x: for finite differences, and for a start at which F is not finite.
 
 use super::Info;
-use crate::kernels::linalg::{Entries, all_finite, copy, largest, max, min, uneven};
+use crate::kernels::compact::{first_of, greatest_of, peak_of, update};
+use crate::kernels::linalg::{Entries, all_finite, clamp, copy, max, min, uneven};
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A variable near zero moves as if it were this share of its typical size.
 const TYPICAL_SHARE: f64 = 0.25;
+/// F often has a pole at a bound, so a move is at most this share of the distance to the nearest.
+const ROOM_SHARE: f64 = 1.0 / 16.0;
+/// But it is this many roundings of the variable's size, or F's change would be mostly noise.
+const LEAST_ROUNDINGS: f64 = 64.0;
 /// A move goes backward only if X leaves it longer than a forward one by more than rounding.
 const LONGER: f64 = 1.01;
 
@@ -15,12 +20,9 @@ const DISTANCES: [f64; SCATTERINGS] = [1.0, -1.0, 1.0 / 1024.0, -1.0 / 1024.0, 1
 pub(super) const SCATTERINGS: usize = 6;
 
 /// Moves a start, in another way for each `attempt`. It may leave X.
-#[cold]
 pub(super) fn scatter<T: Real>(x: &mut [T], attempt: usize) {
     let distance = DISTANCES.map(T::from_f64).at(attempt);
-    for (j, x) in x.iter_mut().enumerate() {
-        *x += distance * uneven(j) * max(T::ONE, x.abs());
-    }
+    update(x, |j, x| x + distance * uneven(j) * max(T::ONE, x.abs()));
 }
 
 /// Small moves from x, where F is `value`.
@@ -35,21 +37,59 @@ impl<'a, T: Real> Nudges<'a, T> {
         Self { x, value, units }
     }
 
-    /// A variable near zero must still move enough to show above the rounding in F.
-    fn length(&self, j: usize) -> T {
-        let peak = largest(self.x);
+    /// How far to move variable `j`, which is `room` from its nearest bound. One near zero must still
+    /// move enough to show above the rounding in F.
+    fn length(&self, j: usize, room: T) -> T {
+        let peak = peak_of(self.x);
         let typical = match self.units {
             Some(units) => {
-                let scaled = self.x.iter().zip(self.value).zip(units);
-                let scaled =
-                    scaled.map(|((x, value), &unit)| max(x.abs() / unit, value.abs() * unit));
-                min(units.at(j) * scaled.fold(T::ZERO, max), max(T::ONE, peak))
+                let scaled = greatest_of(self.x.len(), |i| {
+                    let unit = units.at(i);
+                    max(self.x.at(i).abs() / unit, self.value.at(i).abs() * unit)
+                });
+                min(units.at(j) * scaled, max(T::ONE, peak))
             }
             None if peak > T::LEAST_SIZE => min(T::ONE, peak),
             None => T::ONE,
         };
         let least = typical * T::from_f64(TYPICAL_SHARE) + T::LEAST_SIZE;
-        T::ROOT_EPSILON * max(self.x.at(j).abs(), least)
+        let size = max(self.x.at(j).abs(), least);
+        let usual = T::ROOT_EPSILON * size;
+        if room == T::ZERO {
+            return usual;
+        }
+        let shortest = T::from_f64(LEAST_ROUNDINGS) * T::EPSILON * size;
+        clamp(room * T::from_f64(ROOM_SHARE), shortest, usual)
+    }
+
+    /// Writes x with variable `j` moved by about `length` within X, and returns that variable's move.
+    fn nudge(
+        &self,
+        set: &impl Set<T>,
+        (j, from): (usize, Option<usize>),
+        length: T,
+        point: &mut [T],
+    ) -> T {
+        let x = self.x.at(j);
+        copy(point, self.x);
+        point.put(j, x + length);
+        if let Some(coordinate) = set.coordinate(j) {
+            point.put(j, coordinate.prox(x + length, T::ZERO));
+        } else if let Some(other) = from {
+            let moved = clamp(length, -x, self.x.at(other));
+            point.put(j, x + moved);
+            point.put(
+                other,
+                if other == j {
+                    x
+                } else {
+                    self.x.at(other) - moved
+                },
+            );
+        } else {
+            set.prox(point, T::ZERO);
+        }
+        point.at(j) - x
     }
 
     /// Writes column `j`: zeros if the variable cannot move where F is finite. `point` is spare.
@@ -64,48 +104,29 @@ impl<'a, T: Real> Nudges<'a, T> {
         (point, column): (&mut [T], &mut [T]),
     ) {
         let (x, coordinate) = (self.x.at(j), problem.set.coordinate(j));
-        let nudge = |point: &mut [T], length: T| {
-            copy(point, self.x);
-            point.put(j, x + length);
-            if let Some(coordinate) = coordinate {
-                point.put(j, coordinate.prox(x + length, T::ZERO));
-            } else if let Some(other) = from {
-                let moved = crate::kernels::linalg::clamp(length, -x, self.x.at(other));
-                point.put(j, x + moved);
-                point.put(
-                    other,
-                    if other == j {
-                        x
-                    } else {
-                        self.x.at(other) - moved
-                    },
-                );
-            } else {
-                problem.set.prox(point, T::ZERO);
-            }
-            point.at(j) - x
+        let room = match coordinate {
+            Some(within) => min(x - within.lower, within.upper - x),
+            None => from.map_or(T::INFINITY, |_| x),
         };
-        let mut length = self.length(j);
-        if nudge(point, -length).abs() > nudge(point, length).abs() * T::from_f64(LONGER) {
+        let nudge = |length: T, point: &mut [T]| self.nudge(&problem.set, (j, from), length, point);
+        let mut length = self.length(j, room);
+        if nudge(-length, point).abs() > nudge(length, point).abs() * T::from_f64(LONGER) {
             length = -length;
         }
-        for length in [length, -length] {
-            let moved = nudge(point, length);
-            if moved != T::ZERO && all_finite(point) && problem.evaluate(info, point, column) {
-                // On a set known only by its prox the column is that of F after the projection.
-                let moved = if coordinate.is_some() || from.is_some() {
-                    moved
-                } else {
-                    length
-                };
-                for (slope, &value) in column.iter_mut().zip(self.value) {
-                    *slope = (*slope - value) / moved;
-                }
-                if all_finite(column) {
-                    return;
-                }
+        let served = first_of(2, |attempt| {
+            let length = if attempt == 0 { length } else { -length };
+            let moved = nudge(length, point);
+            if moved == T::ZERO || !all_finite(point) || !problem.evaluate(info, point, column) {
+                return false;
             }
+            // On a set known only by its prox the column is that of F after the projection.
+            let is_exact = coordinate.is_some() || from.is_some();
+            let moved = if is_exact { moved } else { length };
+            update(column, |i, value| (value - self.value.at(i)) / moved);
+            all_finite(column)
+        });
+        if served.is_none() {
+            column.fill(T::ZERO);
         }
-        column.fill(T::ZERO);
     }
 }

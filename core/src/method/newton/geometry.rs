@@ -6,68 +6,63 @@
 //! - It is a share of a simplex. It then has the staircase of `x >= 0`, and the force that keeps the
 //!   sum is removed by taking values relative to the *key*, the largest share (Dantzig and Van
 //!   Slyke, "Generalized upper bounding techniques").
-//! - It is *curved*: its set is known only by its prox. All such share one weight.
+//! - It is *curved*: its set is known only by its prox.
 
 use super::staircase::Staircase;
-use crate::kernels::flow::{indices, rolled};
-use crate::kernels::linalg::{Entries, copy};
+use crate::kernels::compact::for_each;
+use crate::kernels::linalg::{Entries, add_scaled, copy};
 use crate::problem::Rows;
 use crate::set::{Coordinate, Shares};
+use crate::shape::Sizes;
 use crate::{Problem, Real, Set, Shape};
 
-pub(super) struct Geometry<'a, T, X> {
-    pub set: &'a X,
-    pub rows: Rows<'a, T>,
-}
+/// All of a problem but F.
+pub(super) trait Geometry<T: Real> {
+    fn sizes(&self) -> impl Sizes;
+    fn set(&self) -> &impl Set<T>;
+    fn row_data(&self) -> Rows<'_, T>;
 
-impl<'a, T: Real, X: Set<T>> Geometry<'a, T, X> {
-    #[inline(always)]
-    pub fn of<F>(problem: &'a Problem<'_, impl Shape<Scalar = T>, F, X>) -> Self {
-        Self {
-            set: &problem.set,
-            rows: problem.row_view(),
-        }
+    fn variables(&self) -> usize {
+        self.sizes().variables()
     }
 
-    #[inline(always)]
-    pub fn variables(&self) -> usize {
-        self.rows.variables
-    }
-
-    #[inline(always)]
-    pub fn unknowns(&self) -> usize {
-        self.variables() + self.rows.len()
+    fn unknowns(&self) -> usize {
+        self.variables() + self.sizes().rows()
     }
 
     /// Nothing for a curved variable.
-    #[inline(always)]
-    pub fn staircase(&self, i: usize) -> Option<Staircase<T>> {
-        if let Some(r) = self.rows.of_unknown(i) {
-            return Some(Staircase::of_row(
-                self.rows.lower.at(r),
-                self.rows.upper.at(r),
-            ));
+    fn staircase(&self, i: usize) -> Option<Staircase<T>> {
+        let rows = self.row_data();
+        if let Some(r) = rows.of_unknown(i) {
+            return Some(Staircase::of_row(rows, r));
         }
-        let coordinate = self.set.coordinate(i).or_else(|| {
-            let is_point = self.set.shares(i, self.variables())?.total == T::ZERO;
+        let coordinate = self.set().coordinate(i).or_else(|| {
+            let is_point = self.set().shares(i, self.variables())?.total == T::ZERO;
             let upper = if is_point { T::ZERO } else { T::INFINITY };
             Some(Coordinate::between(T::ZERO, upper))
         });
         coordinate.map(Staircase::of_variable)
     }
 
-    #[inline(always)]
-    pub fn curved(&self) -> impl Iterator<Item = usize> {
+    fn curved(&self) -> impl Iterator<Item = usize> {
         (0..self.variables()).filter(|&i| self.staircase(i).is_none())
     }
 
+    fn is_curved(&self) -> bool {
+        self.curved().next().is_some()
+    }
+
+    /// Whether the set ties any variables together.
+    fn has_ties(&self) -> bool {
+        (0..self.variables()).any(|i| self.set().coordinate(i).is_none())
+    }
+
     /// The simplices that have more than one point.
-    #[inline(always)]
-    pub fn simplices(&self) -> impl Iterator<Item = Shares<T>> {
+    fn simplices(&self) -> impl Iterator<Item = Shares<T>> {
         let mut next = 0;
         core::iter::from_fn(move || {
             while next < self.variables() {
-                let shares = self.set.shares(next, self.variables());
+                let shares = self.set().shares(next, self.variables());
                 next = shares.map_or(next + 1, |shares| shares.end);
                 if shares.is_some_and(|shares| shares.total > T::ZERO) {
                     return shares;
@@ -78,23 +73,15 @@ impl<'a, T: Real, X: Set<T>> Geometry<'a, T, X> {
     }
 
     /// The key at `point` of the simplex in which unknown `i` is a share, if there is one.
-    #[inline(always)]
-    pub fn key_of(&self, i: usize, point: &[T]) -> Option<usize> {
-        let shares = self.set.shares(i, self.variables());
+    fn key_of(&self, i: usize, point: &[T]) -> Option<usize> {
+        let shares = self.set().shares(i, self.variables());
         shares
             .filter(|_| i < self.variables())
             .map(|shares| shares.key(point))
     }
 
-    /// Whether the set ties any variables together.
-    #[inline(always)]
-    pub fn has_ties(&self) -> bool {
-        (0..self.variables()).any(|i| self.set.coordinate(i).is_none())
-    }
-
     /// Takes each share's entry of `values` relative to that of its key at `point`.
-    #[inline(always)]
-    pub fn subtract_keys(&self, point: &[T], values: &mut [T]) {
+    fn subtract_keys(&self, point: &[T], values: &mut [T]) {
         for shares in self.simplices() {
             let level = values.at(shares.key(point));
             shares
@@ -105,8 +92,7 @@ impl<'a, T: Real, X: Set<T>> Geometry<'a, T, X> {
     }
 
     /// Gives each simplex its total. Scaling, unlike a projection, keeps the digits of tiny shares.
-    #[inline(always)]
-    pub fn rescale_shares(&self, point: &mut [T]) {
+    fn rescale_shares(&self, point: &mut [T]) {
         for shares in self.simplices() {
             let entries = shares.of(point);
             let factor = shares.total / entries.iter().fold(T::ZERO, |sum, &share| sum + share);
@@ -115,40 +101,60 @@ impl<'a, T: Real, X: Set<T>> Geometry<'a, T, X> {
     }
 
     /// Moves a point that may have strayed into X, with multipliers of the right signs.
-    #[inline(always)]
-    pub fn put_in_set(&self, point: &mut [T]) {
-        for i in rolled(self.unknowns()) {
+    fn put_in_set(&self, point: &mut [T]) {
+        for_each(self.unknowns(), |i| {
             if let Some(staircase) = self.staircase(i) {
-                point.put(i, staircase.bounds.clamp(point.at(i)));
+                point.put(i, staircase.nearest(point.at(i)));
             }
-        }
+        });
         self.rescale_shares(point);
-        if self.curved().next().is_some() {
-            self.set.prox(point.line_mut(0, self.variables()), T::ZERO);
+        if self.is_curved() {
+            self.prox(point, T::ZERO);
         }
     }
 
-    /// The step of the curved variables' prox, if there are any: the inverse of their weight.
-    #[inline(always)]
-    pub fn curved_step(&self, weights: &[T]) -> Option<T> {
-        self.curved().next().map(|i| T::ONE / weights.at(i))
+    /// Applies the set's prox to the variables of `point`.
+    fn prox(&self, point: &mut [T], step: T) {
+        self.set().prox(point.line_mut(0, self.variables()), step);
     }
 
-    /// The squared norm of `u - prox(u - G / weights)`, where G is `values`.
-    #[inline(always)]
-    pub fn natural_residual(&self, point: &[T], values: &[T], weights: &[T], spare: &mut [T]) -> T {
-        if let Some(step) = self.curved_step(weights) {
+    /// The squared norm of `u - prox(u - G / W)`, where G is `values`. Curved variables cannot each
+    /// take their own step, so they take a common one and their part is scaled back.
+    fn natural_residual(
+        &self,
+        point: &[T],
+        values: &[T],
+        (weights, prox_step): (&[T], T),
+        spare: &mut [T],
+    ) -> T {
+        if self.is_curved() {
             copy(spare, point);
-            crate::kernels::linalg::add_scaled(spare, -step, values);
-            self.set.prox(spare.line_mut(0, self.variables()), step);
+            add_scaled(spare, -prox_step, values);
+            self.prox(spare, prox_step);
         }
-        indices(self.unknowns()).fold(T::ZERO, |sum, i| {
+        let mut sum = T::ZERO;
+        for i in 0..self.unknowns() {
             let (position, weight) = (point.at(i), weights.at(i));
             let residual = match self.staircase(i) {
                 Some(staircase) => staircase.natural_residual(position, values.at(i), weight),
-                None => position - spare.at(i),
+                None => (position - spare.at(i)) / (prox_step * weight),
             };
-            sum + weight * residual * residual
-        })
+            sum += weight * residual * residual;
+        }
+        sum
+    }
+}
+
+impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Geometry<T> for Problem<'_, S, F, X> {
+    fn sizes(&self) -> impl Sizes {
+        self.shape
+    }
+
+    fn set(&self) -> &impl Set<T> {
+        &self.set
+    }
+
+    fn row_data(&self) -> Rows<'_, T> {
+        self.row_view()
     }
 }

@@ -1,12 +1,13 @@
 //! Proving that the rows cannot hold. Only the proximal term then stops the model's multipliers,
 //! far out along a certificate.
 
+use super::guess::Guess;
 use super::iterate::Iterate;
+use super::model::Model;
 use super::state::Vectors;
-use super::system::System;
 use crate::check::refutes;
-use crate::kernels::flow::rolled;
-use crate::kernels::linalg::{Entries, copy, max};
+use crate::kernels::compact::{for_each, greatest_of, update};
+use crate::kernels::linalg::{Entries, copy};
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
 
@@ -17,51 +18,47 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iterate<'_, '_, T, C, S, F, X>
 {
     /// Whether the multipliers' move to the target is a certificate. If so it becomes y.
-    #[inline(never)]
     pub fn proves_infeasible(&mut self, trial_residual: T) -> bool {
         let Vectors {
             x,
+            y,
             centre,
             weights,
             target,
             residual: moves,
             ..
         } = Vectors::of(self.cells);
-        let mut furthest = T::ZERO;
-        for i in rolled(moves.len()) {
-            let moved = if i < x.len() {
-                T::ZERO
-            } else {
-                target.at(i) - centre.at(i)
-            };
-            moves.put(i, moved);
-            furthest = max(furthest, weights.at(i) * moved * moved);
-        }
+        let moved = |i: usize| target.at(i) - centre.at(i);
+        let n = x.len();
+        let furthest = greatest_of(y.len(), |r| weights.at(n + r) * moved(n + r) * moved(n + r));
         let broken = furthest * self.state.mu * self.state.mu;
         if trial_residual.is_finite() && broken < trial_residual * T::from_f64(BROKEN_ROW_SHARE) {
             return false;
         }
-        if self.state.factored > 0 {
+        update(moves, |i, _| if i < n { T::ZERO } else { moved(i) });
+        if self.state.is_factored {
             self.sharpen_moves();
         }
 
         let Vectors {
             x,
             y,
+            best,
             weights,
             residual: moves,
             spare,
             ..
         } = Vectors::of(self.cells);
         // The other multipliers move too, by far less, and would spoil the proof.
-        for i in rolled(moves.len()) {
+        for_each(moves.len(), |i| {
             if weights.at(i) * moves.at(i) * moves.at(i) <= furthest * T::EPSILON {
                 moves.put(i, T::ZERO);
             }
-        }
+        });
         let (n, spare) = (x.len(), spare.map(|spare| spare.line_mut(0, x.len())));
         let certificate = moves.get_mut(n..n + y.len()).unwrap_or_default();
-        if !refutes(self.problem, x, certificate, spare) {
+        // x may have run far out too, where every gap is within rounding.
+        if !refutes(self.problem, best.line(0, n), certificate, spare) {
             return false;
         }
         self.publish();
@@ -75,23 +72,15 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// A step of inverse iteration, `moves = inverse(K + mu W) mu W moves`. It keeps a certificate,
     /// for which K gives zero, and removes what F and rounding have added to it.
     fn sharpen_moves(&mut self) {
-        let Vectors {
-            weights,
-            residual: moves,
-            factors,
-            indices: [columns, equations],
-            spare: [spare, pull, _],
+        let Model {
+            system,
+            guess: Guess {
+                residual: moves, ..
+            },
+            spare: pull,
             ..
-        } = Vectors::of(self.cells);
-        let (sizes, mu, order) = (self.problem.shape, self.state.mu, &mut self.state.factored);
-        rolled(pull.len()).for_each(|i| pull.put(i, -mu * weights.at(i) * moves.at(i)));
-        System {
-            sizes,
-            factors,
-            columns,
-            equations,
-            order,
-        }
-        .solve(pull, moves, spare);
+        } = self.model();
+        update(pull, |i, _| -system.mu * system.weights.at(i) * moves.at(i));
+        system.solve(pull, moves);
     }
 }

@@ -4,11 +4,10 @@ use super::geometry::Geometry;
 use super::sample::Sample;
 use super::state::{State, Task, Vectors};
 use crate::check::{Candidate, Check};
-use crate::kernels::flow::indices;
 use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::memory::Cells;
 use crate::method::{Info, Progress};
-use crate::{Operator, Problem, Real, Set, Shape, Status};
+use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A residual within this many machine epsilons of the size is only rounding.
 const ROUNDINGS: f64 = 4.0;
@@ -34,7 +33,6 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Evaluates F and G at the trial, and says whether all is finite.
-    #[inline(never)]
     pub fn evaluate_trial(&mut self) -> bool {
         let Vectors {
             x, here, mut trial, ..
@@ -47,7 +45,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         } else {
             self.problem.evaluate(self.info, trial_x, trial.operator);
         }
-        trial.add_rows(&Geometry::of(self.problem))
+        trial.add_rows(self.problem)
     }
 
     /// Evaluates the trial, and returns its natural residual: infinite if anything is not finite.
@@ -60,7 +58,6 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Of the trial, or else of the present point.
-    #[inline(never)]
     fn natural_residual(&mut self, of_trial: bool) -> T {
         let Vectors {
             here,
@@ -70,7 +67,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             ..
         } = Vectors::of(self.cells);
         let Sample { point, values, .. } = if of_trial { trial } else { here };
-        Geometry::of(self.problem).natural_residual(point, values, weights, spare)
+        self.problem
+            .natural_residual(point, values, (weights, self.state.prox_step), spare)
     }
 
     /// Makes the trial the present point.
@@ -97,14 +95,13 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Measures the present point in the present weights, and makes its residual the record.
-    #[inline(never)]
     pub fn measure(&mut self) {
         let residual = self.natural_residual(false);
         let Vectors {
             x, here, weights, ..
         } = Vectors::of(self.cells);
         let mut size = T::ZERO;
-        for i in indices(weights.len()) {
+        for i in 0..weights.len() {
             let (position, weight) = (here.point.at(i), weights.at(i));
             size += weight * position * position;
             if i < x.len() {
@@ -152,7 +149,6 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Brings the reported residual up to date, which changes nothing in the run.
-    #[inline(never)]
     pub fn publish(&mut self) {
         if !self.state.is_checked && self.state.task != Task::Start {
             let Vectors {
@@ -171,20 +167,5 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             };
             self.info.residual = check.estimate(self.problem, at);
         }
-    }
-
-    /// Ends a run that has failed, at the best point that it met.
-    #[cold]
-    pub fn give_up(&mut self, status: Status) -> Progress {
-        let Vectors { trial, best, .. } = Vectors::of(self.cells);
-        copy(trial.point, best);
-        if self.evaluate_trial() {
-            self.move_to_trial();
-        }
-        Progress::Finished(if self.passes() {
-            Status::Solved
-        } else {
-            status
-        })
     }
 }

@@ -6,14 +6,14 @@
 //! operator". With `u = (x, y)`, `G(u) = (F(x) + A' y, -A x)`, its derivative K and weights W:
 //!
 //! ```text
-//! v solves the problem with G(u) + K (v - u) + mu W (v - c) in place of G(v)     linearise, model
+//! v solves the problem with G(u) + K (v - u) + mu W (v - c) in place of G(v)     linearise, solve_model
 //!
 //! Newton step:    if v cuts the least natural residual so far,                   search
 //!                     u = c = v, or a multiple of the step that cuts it more;  lower mu
 //! proximal step:  else if the error e of the linearisation is under sigma |mu W (v - c)|,
 //!                     u = v,  c = v - e / (mu W)                                 proximal
 //! damped step:    else if a fraction of the step cuts the residual, u = c = that point
-//! otherwise:      raise mu                                                       mu
+//! otherwise:      raise mu                                                       conclude
 //! ```
 //!
 //! Suppose that F is monotone and locally Lipschitz, and has a solution. Either steps that cut the
@@ -23,19 +23,31 @@
 //! minimum of the residual, as in Billups and Ferris, "QPCOMP: a quadratic programming based solver
 //! for mixed complementarity problems".
 //!
-//! `advance` below names the pieces of an iteration. They share the point in `iterate`, whose memory
-//! is in `state`. The model sees the set through `geometry`, and solves the equations of `system`.
+//! `advance` below is the loop's body. A warm tick goes `Start`, then `OpenModel`, `Step`, `Search` with
+//! the last tick's factors, then `Linearise` and those three again, and `conclude` calls the check.
+//!
+//! | Layer, calling only downwards | Files |
+//! |---|---|
+//! | The pieces of an iteration | `linearise`, `solve_model`, `search`, `start` |
+//! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iterate` in the memory of `state` |
+//! | The linear model | `path`, `model`, `system`, `guess` |
+//! | The problem | `sample`, `derivative`, `prox_derivative`, `geometry`, `staircase` |
 
+mod conclude;
 mod derivative;
 mod geometry;
+mod guess;
 mod infeasible;
 mod iterate;
 mod linearise;
 mod model;
 mod mu;
+mod path;
+mod prox_derivative;
 mod proximal;
 mod sample;
 mod search;
+mod solve_model;
 mod staircase;
 mod start;
 mod state;
@@ -52,7 +64,7 @@ use state::{State, Task};
 ///
 /// It uses the operator's Jacobian if there is one, and finite differences if not. It calls F only
 /// at points of X, and backs off where F is not finite. It takes
-/// `2 n^2 + 2 n m + m^2 + 25 n + 18 m` numbers of memory; where that is too much, use
+/// `2 n^2 + 2 n m + m^2 + 24 n + 17 m` numbers of memory; where that is too much, use
 /// [`FirstOrder`](super::FirstOrder).
 ///
 /// ```
@@ -80,7 +92,6 @@ impl<T: Real> Kernel<T> for Newton {
 }
 
 impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newton {
-    #[inline]
     fn begin<M: Memory<Scalar = S::Scalar>>(
         &self,
         workspace: &mut Workspace<Self, M>,
@@ -91,7 +102,6 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         Ok(())
     }
 
-    #[inline]
     fn advance<M: Memory<Scalar = S::Scalar>>(
         &self,
         workspace: &mut Workspace<Self, M>,
@@ -103,12 +113,13 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
             Task::Linearise => iterate.linearise(),
             Task::Difference => iterate.difference(),
             Task::OpenModel => iterate.open_model(),
-            Task::SolveModel => iterate.solve_model(),
+            Task::Step => iterate.step(),
+            Task::Pivot => iterate.pivot(),
+            Task::JudgeStart => iterate.judge_start_with_model(),
             Task::Search => iterate.search(),
         }
     }
 
-    #[inline(always)]
     fn publish<M: Memory<Scalar = S::Scalar>>(
         &self,
         workspace: &mut Workspace<Self, M>,
@@ -118,7 +129,6 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
     }
 }
 
-#[inline(always)]
 fn iterate<'a, 'p, T: Real, S: Shape, F, X, M: Memory<Scalar = T>>(
     workspace: &'a mut Workspace<Newton, M>,
     problem: &'a Problem<'p, S, F, X>,

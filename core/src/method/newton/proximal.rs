@@ -7,13 +7,15 @@
 use super::geometry::Geometry;
 use super::iterate::Iterate;
 use super::state::Vectors;
-use crate::kernels::flow::rolled;
+use crate::kernels::compact::for_each;
 use crate::kernels::linalg::Entries;
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
 
-/// The square of sigma.
+/// The square of sigma. Any number under one will do for the proof.
 const MOST_ERROR: f64 = 0.8;
+/// mu is lowered towards this squared error, which leaves room for the next step to be worse.
+const AIMED_ERROR: f64 = 0.25;
 
 /// How well the trial solves the proximal subproblem, in squared norms.
 #[derive(Clone, Copy)]
@@ -22,11 +24,18 @@ pub(super) struct Accuracy<T> {
     pub error: T,
     /// `|v - centre|`
     pub distance: T,
+    /// Whether e pushes v on, the way that it came.
+    pub falls_short: bool,
 }
 
 impl<T: Real> Accuracy<T> {
     pub fn is_enough(self) -> bool {
         self.error < T::from_f64(MOST_ERROR)
+    }
+
+    /// The share of mu that would have been enough.
+    pub fn needed_mu(self) -> T {
+        (self.error / T::from_f64(AIMED_ERROR)).sqrt()
     }
 }
 
@@ -34,7 +43,6 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iterate<'_, '_, T, C, S, F, X>
 {
     /// Judges a trial that is the target, and leaves e in place of the model's residual.
-    #[inline(never)]
     pub fn proximal_accuracy(&mut self) -> Accuracy<T> {
         let Vectors {
             trial,
@@ -44,25 +52,27 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             residual: errors,
             ..
         } = Vectors::of(self.cells);
-        let (geometry, mu) = (Geometry::of(self.problem), self.state.mu);
-        let (mut distance, mut error) = (T::ZERO, T::ZERO);
-        for i in rolled(errors.len()) {
+        let (geometry, mu) = (self.problem, self.state.mu);
+        let [mut distance, mut error, mut slope] = [T::ZERO; 3];
+        for_each(errors.len(), |i| {
             let moved = trial.point.at(i) - centre.at(i);
             distance += weights.at(i) * moved * moved;
             errors.put(i, trial.values.at(i) + mu * weights.at(i) * moved);
-        }
+        });
         geometry.subtract_keys(trial.point, errors);
-        for i in rolled(errors.len()) {
+        for_each(errors.len(), |i| {
             let best = geometry
                 .staircase(i)
                 .map(|staircase| staircase.forces(trial.point.at(i)).clamp(-errors.at(i)));
             let entry = errors.at(i) + best.unwrap_or(force.at(i));
             errors.put(i, entry);
             error += entry / weights.at(i) * entry;
-        }
+            slope += entry * (trial.point.at(i) - centre.at(i));
+        });
         Accuracy {
             error: error / distance / mu / mu,
             distance,
+            falls_short: slope < T::ZERO,
         }
     }
 
@@ -75,11 +85,11 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             residual: errors,
             ..
         } = Vectors::of(self.cells);
-        for i in rolled(centre.len()) {
+        for_each(centre.len(), |i| {
             centre.put(
                 i,
                 here.point.at(i) - errors.at(i) / self.state.mu / weights.at(i),
             );
-        }
+        });
     }
 }

@@ -1,10 +1,9 @@
 //! A point `u = (x, y)`, with F and G there.
 
 use super::geometry::Geometry;
-use crate::kernels::flow::indices;
+use crate::Real;
 use crate::kernels::linalg::{Entries, add_scaled, all_finite, copy, long_dot};
 use crate::memory::Carver;
-use crate::{Real, Set};
 
 pub(super) struct Sample<'a, T> {
     pub point: &'a mut [T],
@@ -16,7 +15,6 @@ pub(super) struct Sample<'a, T> {
 
 impl<'a, T: Real> Sample<'a, T> {
     /// Takes `3 n + 2 m` numbers.
-    #[inline(always)]
     pub fn carve(work: &mut Carver<'a, T>, n: usize, m: usize) -> Self {
         let [point, values] = work.take_each(n + m);
         Self {
@@ -27,7 +25,6 @@ impl<'a, T: Real> Sample<'a, T> {
     }
 
     /// x and y.
-    #[inline(always)]
     pub fn split(&self) -> (&[T], &[T]) {
         self.point
             .split_at_checked(self.operator.len())
@@ -35,12 +32,11 @@ impl<'a, T: Real> Sample<'a, T> {
     }
 
     /// Computes G from F, and says whether it is finite.
-    #[inline(always)]
-    pub fn add_rows(&mut self, geometry: &Geometry<'_, T, impl Set<T>>) -> bool {
-        let (rows, n) = (geometry.rows, geometry.variables());
+    pub fn add_rows(&mut self, geometry: &impl Geometry<T>) -> bool {
+        let (rows, n) = (geometry.row_data(), geometry.variables());
         let (x, y) = self.point.split_at_checked(n).unwrap_or_default();
         copy(self.values, self.operator);
-        for r in indices(y.len()) {
+        for r in 0..y.len() {
             let y = y.at(r);
             if !y.is_plus_zero() {
                 add_scaled(self.values, y, rows.row(r));
@@ -52,7 +48,6 @@ impl<'a, T: Real> Sample<'a, T> {
         all_finite(self.values)
     }
 
-    #[inline(always)]
     pub fn assign(&mut self, other: &Sample<'_, T>) {
         copy(self.point, other.point);
         copy(self.operator, other.operator);

@@ -13,7 +13,8 @@
 //! multiplier the force is its row's value, and `left` and `right` are the row's bounds.
 
 use crate::Real;
-use crate::kernels::linalg::{clamp, max, min};
+use crate::kernels::linalg::{Entries, clamp, max, min};
+use crate::problem::Rows;
 use crate::set::Coordinate;
 
 /// A closed interval, whose ends may be infinite.
@@ -24,12 +25,21 @@ pub(super) struct Interval<T> {
 }
 
 impl<T: Real> Interval<T> {
-    #[inline(always)]
+    const ALL: Self = Self::new(T::MINUS_INFINITY, T::INFINITY);
+
+    pub const fn new(low: T, high: T) -> Self {
+        Self { low, high }
+    }
+
     pub fn clamp(self, value: T) -> T {
         clamp(value, self.low, self.high)
     }
 
-    #[inline(always)]
+    /// The end that a value meets as it changes at this rate.
+    pub fn end(self, rate: T) -> T {
+        if rate > T::ZERO { self.high } else { self.low }
+    }
+
     pub fn contains(self, value: T) -> bool {
         self.low <= value && value <= self.high
     }
@@ -37,92 +47,99 @@ impl<T: Real> Interval<T> {
 
 #[derive(Clone, Copy)]
 pub(super) struct Staircase<T> {
-    pub bounds: Interval<T>,
+    /// A multiplier has none.
+    bounds: Option<Interval<T>>,
     /// The riser at zero, from `left` to `right`. A plain box has none.
     kink: Option<Interval<T>>,
 }
 
 impl<T: Real> Staircase<T> {
-    #[inline(always)]
     pub fn of_variable(coordinate: Coordinate<T>) -> Self {
         Self {
-            bounds: Interval {
-                low: coordinate.lower,
-                high: coordinate.upper,
-            },
-            kink: coordinate.weight.map(|high| Interval { low: -high, high }),
+            bounds: Some(Interval::new(coordinate.lower, coordinate.upper)),
+            kink: coordinate.weight.map(|right| Interval::new(-right, right)),
         }
     }
 
-    /// A multiplier cannot take the sign of a bound that its row lacks.
-    #[inline(always)]
-    pub fn of_row(lower: T, upper: T) -> Self {
-        let unless_absent = |bound: T, far: T| if bound == far { T::ZERO } else { far };
+    pub fn of_row(rows: Rows<'_, T>, r: usize) -> Self {
         Self {
-            bounds: Interval {
-                low: unless_absent(lower, -T::INFINITY),
-                high: unless_absent(upper, T::INFINITY),
-            },
-            kink: Some(Interval {
-                low: lower,
-                high: upper,
-            }),
+            bounds: None,
+            kink: Some(Interval::new(rows.lower.at(r), rows.upper.at(r))),
+        }
+    }
+
+    /// The position nearest to this one. A multiplier cannot take the sign of a bound that its row lacks.
+    pub fn nearest(self, position: T) -> T {
+        match self.bounds {
+            Some(bounds) => bounds.clamp(position),
+            None if self.slope(position).is_finite() => position,
+            None => T::ZERO,
+        }
+    }
+
+    /// The force on the tread of a position that is not the kink.
+    fn slope(self, position: T) -> T {
+        match self.kink {
+            Some(kink) if position > T::ZERO => kink.high,
+            Some(kink) => kink.low,
+            None => T::ZERO,
         }
     }
 
     /// The forces that can act at `position`: one on a tread, and many on a riser.
-    #[inline(always)]
     pub fn forces(self, position: T) -> Interval<T> {
-        let (mut low, mut high) = self.kink.map_or((T::ZERO, T::ZERO), |kink| {
-            let low = if position > T::ZERO {
-                kink.high
-            } else {
-                kink.low
-            };
-            let high = if position < T::ZERO {
-                kink.low
-            } else {
-                kink.high
-            };
-            (low, high)
-        });
-        if position <= self.bounds.low {
-            low = -T::INFINITY;
+        let mut forces = match self.kink {
+            Some(kink) if position == T::ZERO => kink,
+            _ => Interval::new(self.slope(position), self.slope(position)),
+        };
+        if let Some(bounds) = self.bounds {
+            if position <= bounds.low {
+                forces.low = -T::INFINITY;
+            }
+            if position >= bounds.high {
+                forces.high = T::INFINITY;
+            }
         }
-        if position >= self.bounds.high {
-            high = T::INFINITY;
+        forces
+    }
+
+    /// The force at `position` that best balances `value`, and whether it holds the unknown there.
+    pub fn balance(self, position: T, value: T) -> (T, bool) {
+        let is_inside = |bounds: Interval<T>| bounds.low < position && position < bounds.high;
+        if self.bounds.is_none_or(is_inside) && (self.kink.is_none() || position != T::ZERO) {
+            return (self.slope(position), false);
         }
-        Interval { low, high }
+        let forces = self.forces(position);
+        if forces.contains(-value) {
+            (-value, forces.low < forces.high)
+        } else {
+            (forces.clamp(-value), false)
+        }
     }
 
     /// The positions on the tread of `force`.
-    #[inline(always)]
     pub fn tread(self, force: T) -> Interval<T> {
-        let Interval { mut low, mut high } = self.bounds;
-        if let Some(kink) = self.kink {
-            if force > kink.low {
-                low = max(low, T::ZERO);
-            } else if force < kink.high {
-                high = min(high, T::ZERO);
-            }
+        let mut tread = self.bounds.unwrap_or(Interval::ALL);
+        match self.kink {
+            Some(kink) if force > kink.low => tread.low = max(tread.low, T::ZERO),
+            Some(kink) if force < kink.high => tread.high = min(tread.high, T::ZERO),
+            _ => {}
         }
-        Interval { low, high }
+        tread
     }
 
     /// `position - prox(position - value / weight)`, written so that nothing cancels.
-    #[inline(always)]
     pub fn natural_residual(self, position: T, value: T, weight: T) -> T {
-        let unbounded = self.kink.map_or(value / weight, |kink| {
-            clamp(
+        let unbounded = match self.kink {
+            Some(kink) => clamp(
                 position,
                 (value + kink.low) / weight,
                 (value + kink.high) / weight,
-            )
-        });
-        clamp(
-            unbounded,
-            position - self.bounds.high,
-            position - self.bounds.low,
-        )
+            ),
+            None => value / weight,
+        };
+        self.bounds.map_or(unbounded, |bounds| {
+            clamp(unbounded, position - bounds.high, position - bounds.low)
+        })
     }
 }

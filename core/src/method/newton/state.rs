@@ -1,8 +1,8 @@
 //! What a run carries from one piece of work to the next, and where its vectors lie.
 
-use super::model::Path;
+use super::guess::Role;
+use super::path::Path;
 use super::sample::Sample;
-use super::system::Role;
 use crate::Real;
 use crate::check::CheckState;
 use crate::memory::{Carver, Cells, Needs};
@@ -15,7 +15,9 @@ pub(super) enum Task {
     Linearise,
     Difference,
     OpenModel,
-    SolveModel,
+    Step,
+    Pivot,
+    JudgeStart,
     Search,
 }
 
@@ -29,6 +31,8 @@ pub(super) enum Arrival {
     /// A Newton step that gained so much that its Jacobian serves again.
     Chord,
     Proximal,
+    /// Any step to a point that passed. The next run begins with its Jacobian and factors.
+    Answer,
 }
 
 /// Residuals and sizes are squares, in the norm of the weights.
@@ -44,9 +48,11 @@ pub struct State<T> {
     pub(super) is_checked: bool,
     /// Starts tried, or columns differenced.
     pub(super) count: usize,
-    /// Counts up in iterations that gain little, and down in the others.
+    /// See `conclude`.
     pub(super) setbacks: u32,
     pub(super) mu: T,
+    /// The step of the prox of the curved variables. It is chosen with the weights.
+    pub(super) prox_step: T,
     /// The multiple of the model's step to try next.
     pub(super) length: T,
     /// The natural residual of the present point, and the least since the weights were chosen.
@@ -56,8 +62,10 @@ pub struct State<T> {
     pub(super) size: T,
     pub(super) start_size: T,
     pub(super) path: Path<T>,
-    /// The order of the factors, or zero if they are not those of the matrix and the active set.
-    pub(super) factored: usize,
+    /// Whether the path led to the model's answer.
+    pub(super) has_solved_model: bool,
+    /// Whether the factors are those of the Jacobian, mu and the active set.
+    pub(super) is_factored: bool,
     pub(super) check: CheckState,
 }
 
@@ -71,19 +79,21 @@ impl<T: Real> State<T> {
         count: 0,
         setbacks: 0,
         mu: T::ZERO,
+        prox_step: T::ZERO,
         length: T::ZERO,
         residual: T::ZERO,
         record: T::ZERO,
         size: T::ZERO,
         start_size: T::ZERO,
         path: Path::NEW,
-        factored: 0,
+        has_solved_model: false,
+        is_factored: false,
         check: CheckState::NEW,
     };
 }
 
 /// The numbers that [`Vectors`] takes beside x and y.
-pub type Layout = Needs<2, 2, 1, 24, 17>;
+pub type Layout = Needs<2, 2, 1, 23, 16>;
 
 /// The memory, by name. Unless it says otherwise, a vector runs over the unknowns `u = (x, y)`.
 pub(super) struct Vectors<'a, T> {
@@ -102,9 +112,11 @@ pub(super) struct Vectors<'a, T> {
     pub target: &'a mut [T],
     pub force: &'a mut [T],
     pub residual: &'a mut [T],
+    /// Of the guess, and of the next.
     pub roles: [&'a mut [Role]; 2],
-    pub indices: [&'a mut [u32]; 2],
-    /// They keep nothing from one piece of work to the next.
+    /// The unknown whose equation is in each row of the factors.
+    pub labels: &'a mut [u32],
+    /// They keep nothing from one iteration to the next.
     pub spare: [&'a mut [T]; 3],
     pub check: Carver<'a, T>,
     /// n by n.
@@ -132,7 +144,7 @@ impl<'a, T: Real> Vectors<'a, T> {
             force,
             residual,
             roles: recast(work.take(n + m)).take_each(n + m),
-            indices: recast(work.take(2 * (n + m))).take_each(n + m),
+            labels: recast(work.take(n + m)).take(n + m),
             spare: work.take_each(n + m),
             check: Carver(work.take(6 * n + m)),
             jacobian: work.take(n * n),
@@ -142,7 +154,6 @@ impl<'a, T: Real> Vectors<'a, T> {
 }
 
 /// The room of some numbers, for integers that are no larger.
-#[inline(always)]
 fn recast<T: Real, Integer: bytemuck::Pod>(numbers: &mut [T]) -> Carver<'_, Integer> {
     Carver(bytemuck::try_cast_slice_mut(numbers).unwrap_or_default())
 }

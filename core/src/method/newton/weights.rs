@@ -5,11 +5,13 @@
 
 use super::derivative::Derivative;
 use super::geometry::Geometry;
-use crate::kernels::flow::{indices, rolled};
-use crate::kernels::linalg::{Entries, clear, largest, max, min};
+use crate::Real;
+use crate::kernels::compact::{first_of, for_each, peak_of, sum_of};
+use crate::kernels::linalg::{Entries, clear, max, min};
 use crate::set::Shares;
-use crate::{Real, Set};
 
+/// From this iteration on the weights stay as they are, as the proof of convergence needs.
+pub(super) const LAST_WEIGHING: u32 = 300;
 /// Where F is nearly constant its slope would put the answer absurdly far away. So no weight lets
 /// `F^2 / W` exceed the point's energy, `|x F| + x W x` summed, by more than this.
 const MOST_ENERGY: f64 = 16.0;
@@ -19,10 +21,12 @@ const MOST_MULTIPLIER_ENERGY: f64 = 256.0;
 const LEEWAY: f64 = 2.0;
 
 /// Whether some variable has a stiffness of its own, and each such one about its weight.
-#[inline(always)]
-pub(super) fn still_suit<T: Real>(weights: &[T], derivative: Derivative<'_, T>) -> bool {
+pub(super) fn still_suit<T: Real>(
+    weights: &[T],
+    derivative: &Derivative<'_, T, impl Geometry<T>>,
+) -> bool {
     let (leeway, mut any) = (T::from_f64(LEEWAY), false);
-    let all = indices(derivative.rows.variables).all(|i| {
+    let all = (0..derivative.geometry.variables()).all(|i| {
         let ratio = derivative.entry(i, i).abs() / weights.at(i);
         any |= !ratio.is_plus_zero();
         ratio.is_plus_zero() || (ratio < leeway && T::ONE < ratio * leeway)
@@ -31,45 +35,63 @@ pub(super) fn still_suit<T: Real>(weights: &[T], derivative: Derivative<'_, T>) 
 }
 
 /// Weighs the unknowns at `point`, where F is `value`.
-#[inline(always)]
 pub(super) fn choose<T: Real>(
     weights: &mut [T],
-    derivative: Derivative<'_, T>,
-    geometry: &Geometry<'_, T, impl Set<T>>,
+    derivative: &Derivative<'_, T, impl Geometry<T>>,
     point: &[T],
     value: &[T],
 ) {
+    let geometry = derivative.geometry;
     let (x, mut energy) = (point.line(0, value.len()), T::ZERO);
     clear(weights);
-    for i in indices(x.len()) {
+    for_each(x.len(), |i| {
         let (x, stiffness) = (x.at(i), derivative.entry(i, i).abs());
         weights.put(i, stiffness);
         energy += (x * value.at(i)).abs() + stiffness * x * x;
-    }
+    });
     for shares in geometry.simplices() {
         weigh_shares(weights, derivative, shares, shares.key(x));
     }
+    let limited = |i: usize, weight: T| within_energy(weight, energy, point.at(i), value.get(i));
+    let mut unweighed = 0;
+    for_each(weights.len(), |i| match weights.at(i) {
+        weight if weight.is_plus_zero() => unweighed += 1,
+        weight => weights.put(i, limited(i, weight)),
+    });
     // An unknown with no stiffness of its own meets that of its neighbours in K.
-    loop {
-        limit_by_energy(weights, point, value, energy);
-        match spread(weights, derivative) {
-            Spread::Complete => break,
-            Spread::Some => {}
-            Spread::Stuck => seed(weights, x, value),
+    while unweighed > 0 {
+        let before = unweighed;
+        for_each(weights.len(), |i| {
+            if weights.at(i).is_plus_zero()
+                && let Some(weight) = from_neighbours(i, weights, derivative)
+            {
+                weights.put(i, limited(i, weight));
+                unweighed -= 1;
+            }
+        });
+        if unweighed == before {
+            let (i, weight) = seed(weights, x, value);
+            weights.put(i, limited(i, weight));
+            unweighed -= 1;
         }
     }
-    let stiffest = geometry
-        .curved()
-        .fold(T::ZERO, |most, i| max(most, weights.at(i)));
-    geometry.curved().for_each(|i| weights.put(i, stiffest));
+}
+
+/// The step of the curved variables' prox, midway between the stiffest one's and the softest one's.
+/// At either end, rounding would hide the force on the other or its position.
+pub(super) fn prox_step<T: Real>(weights: &[T], geometry: &impl Geometry<T>) -> T {
+    let curved = || geometry.curved().map(|i| weights.at(i));
+    let ends = curved().reduce(min).zip(curved().reduce(max));
+    ends.map_or(T::ZERO, |(softest, stiffest)| {
+        T::ONE / softest.sqrt() / stiffest.sqrt()
+    })
 }
 
 /// A share meets the stiffness of a move against its key. The key's own weight resists every such
 /// move, so it is the least.
-#[inline(always)]
 fn weigh_shares<T: Real>(
     weights: &mut [T],
-    derivative: Derivative<'_, T>,
+    derivative: &Derivative<'_, T, impl Geometry<T>>,
     shares: Shares<T>,
     key: usize,
 ) {
@@ -78,104 +100,69 @@ fn weigh_shares<T: Real>(
         let against = derivative.entry(key, key) - derivative.entry(i, key);
         weights.put(i, (along + against).abs());
     }
-    let known = shares
-        .of(weights)
-        .iter()
-        .filter(|&&weight| weight > T::ZERO);
-    let least = known.copied().reduce(min);
+    let least = least_known(shares.of(weights));
     weights.put(key, least.unwrap_or(T::ZERO));
 }
 
-/// Keeps the weights that are known within what the point's energy allows.
-#[inline(always)]
-fn limit_by_energy<T: Real>(weights: &mut [T], point: &[T], value: &[T], energy: T) {
-    for i in rolled(weights.len()) {
-        let mut weight = weights.at(i);
-        if weight.is_plus_zero() {
-            continue;
-        } else if energy > T::ZERO && i < value.len() {
-            weight = max(
-                weight,
-                value.at(i) / (T::from_f64(MOST_ENERGY) * energy) * value.at(i),
-            );
-        } else if energy > T::ZERO {
-            weight = min(
-                weight,
-                T::from_f64(MOST_MULTIPLIER_ENERGY) * energy / point.at(i) / point.at(i),
-            );
+/// The least of the weights that are not zero.
+fn least_known<T: Real>(weights: &[T]) -> Option<T> {
+    let mut least = T::INFINITY;
+    for_each(weights.len(), |i| {
+        if weights.at(i) > T::ZERO {
+            least = min(least, weights.at(i));
         }
-        weights.put(i, usable(weight));
-    }
+    });
+    least.is_finite().then_some(least)
 }
 
-enum Spread {
-    /// Every unknown had a weight already.
-    Complete,
-    Some,
-    Stuck,
+/// The nearest weight that the point's energy allows, for a variable with its `value` or a multiplier.
+fn within_energy<T: Real>(weight: T, energy: T, position: T, value: Option<&T>) -> T {
+    let weight = match value {
+        _ if energy == T::ZERO => weight,
+        Some(&value) => max(weight, value / (T::from_f64(MOST_ENERGY) * energy) * value),
+        None => min(
+            weight,
+            T::from_f64(MOST_MULTIPLIER_ENERGY) * energy / position / position,
+        ),
+    };
+    // Its inverse must be finite and positive too.
+    min(max(T::MIN_POSITIVE, weight), T::ONE / T::MIN_POSITIVE)
 }
 
-/// Weighs each unknown that has no weight and a neighbour with one, as eliminating the neighbours
-/// would.
-#[inline(always)]
-fn spread<T: Real>(weights: &mut [T], derivative: Derivative<'_, T>) -> Spread {
-    let mut outcome = Spread::Complete;
-    for i in rolled(weights.len()) {
-        if !weights.at(i).is_plus_zero() {
-            continue;
-        }
-        let mut stiffness = T::ZERO;
-        for j in rolled(weights.len()) {
-            let neighbour = weights.at(j);
-            if !neighbour.is_plus_zero() {
-                let coupling = derivative.entry(i, j);
-                stiffness += coupling / neighbour * coupling;
-            }
-        }
-        if stiffness > T::ZERO {
-            weights.put(i, usable(stiffness + derivative.entry(i, i).abs()));
-            outcome = Spread::Some;
-        } else if matches!(outcome, Spread::Complete) {
-            outcome = Spread::Stuck;
-        }
-    }
-    outcome
+/// The stiffness that eliminating its weighed neighbours would give unknown `i`, if it has any.
+fn from_neighbours<T: Real>(
+    i: usize,
+    weights: &[T],
+    derivative: &Derivative<'_, T, impl Geometry<T>>,
+) -> Option<T> {
+    let stiffness = sum_of(weights.len(), |j| match weights.at(j) {
+        weight if weight.is_plus_zero() => T::ZERO,
+        weight => derivative.entry(i, j) / weight * derivative.entry(i, j),
+    });
+    (stiffness > T::ZERO).then(|| stiffness + derivative.entry(i, i).abs())
 }
 
 /// Weighs one unknown of a part that has no stiffness at all, such as a linear program, so that its
 /// value would move it by the size of x.
-#[inline(always)]
-fn seed<T: Real>(weights: &mut [T], x: &[T], value: &[T]) {
-    let unweighed = || rolled(weights.len()).filter(|&i| weights.at(i).is_plus_zero());
-    let pushed = unweighed().find(|&i| value.at(i) != T::ZERO);
-    let (i, weight) = match pushed {
-        Some(i) => {
-            let sizes = [x.at(i).abs(), largest(x)];
-            let size = sizes.into_iter().find(|&size| size > T::LEAST_SIZE);
-            (i, value.at(i).abs() / size.unwrap_or(T::ONE))
-        }
-        None => {
-            // Nothing gives this one a scale, so it must not hold back those that a set ties to it.
-            let known = rolled(x.len()).map(|i| weights.at(i));
-            let least = known.filter(|&weight| weight > T::ZERO).reduce(min);
-            (
-                unweighed().next().unwrap_or_default(),
-                least.unwrap_or(T::ONE),
-            )
-        }
-    };
-    weights.put(i, usable(weight));
+fn seed<T: Real>(weights: &[T], x: &[T], value: &[T]) -> (usize, T) {
+    let is_unweighed = |i: usize| weights.at(i).is_plus_zero();
+    let pushed = first_of(x.len(), |i| is_unweighed(i) && value.at(i) != T::ZERO);
+    if let Some(i) = pushed {
+        let sizes = [x.at(i).abs(), peak_of(x)];
+        let size = sizes.into_iter().find(|&size| size > T::LEAST_SIZE);
+        (i, value.at(i).abs() / size.unwrap_or(T::ONE))
+    } else {
+        // Nothing gives this one a scale, so it must not hold back those that a set ties to it.
+        let first = first_of(weights.len(), is_unweighed).unwrap_or_default();
+        (
+            first,
+            least_known(weights.line(0, x.len())).unwrap_or(T::ONE),
+        )
+    }
 }
 
 /// Each unknown's natural magnitude: the move whose weighted norm is one.
-#[inline(always)]
 pub(super) fn write_units<'a, T: Real>(units: &'a mut [T], weights: &[T]) -> &'a [T] {
-    indices(units.len()).for_each(|i| units.put(i, T::ONE / weights.at(i).sqrt()));
+    (0..units.len()).for_each(|i| units.put(i, T::ONE / weights.at(i).sqrt()));
     units
-}
-
-/// Keeps a weight and its inverse finite and positive.
-#[inline(always)]
-fn usable<T: Real>(weight: T) -> T {
-    min(max(T::MIN_POSITIVE, weight), T::ONE / T::MIN_POSITIVE)
 }

@@ -1,0 +1,161 @@
+//! Concluding an iteration: keeping its point or rejecting its model, and ending the run.
+//!
+//! A *setback* is an iteration that gains little. A good one halves their count, so a run stalls
+//! only if they go on.
+
+use super::iterate::{CHECK_MARGIN, Iterate};
+use super::mu;
+use super::proximal::Accuracy;
+use super::state::{Arrival, Task, Vectors};
+use super::weights::LAST_WEIGHING;
+use crate::kernels::compact::peak_of;
+use crate::kernels::linalg::{Entries, clear, copy, min};
+use crate::memory::Cells;
+use crate::method::Progress;
+use crate::{Operator, Real, Set, Shape, Status};
+
+/// Armijo's rule: a step must remove this share of the squared record for each unit of its length.
+const SUFFICIENT_GAIN: f64 = 0.25;
+/// mu holds the run back if accurate steps are under this share of the size. On a problem with no
+/// solution they are longer, and a lower mu would only hasten its flight.
+const CREEPING: f64 = 1.0 / 4096.0;
+/// The setbacks at which a run has stalled. Leaving a local minimum of the residual can take dozens.
+const MOST_SETBACKS: u32 = 100;
+/// A step within rounding counts as this many, since a few more of them are all that can help.
+const ROUNDING_SETBACKS: u32 = 8;
+/// A failed run does not return a point whose squared size has grown by more than this.
+const RUNAWAY: f64 = 1e6;
+
+impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
+    Iterate<'_, '_, T, C, S, F, X>
+{
+    /// Whether a step of this length has cut the record enough.
+    pub fn gains(&self, residual: T, length: T) -> bool {
+        residual < self.state.record * (T::ONE - length * T::from_f64(SUFFICIENT_GAIN))
+    }
+
+    /// Moves to the trial, and counts a setback unless it has gained as much as a full step must.
+    pub fn accept(&mut self, residual: T) {
+        self.move_to_trial();
+        self.state.setbacks = if self.gains(residual, T::ONE) {
+            self.state.setbacks / 2
+        } else {
+            self.state.setbacks + 1
+        };
+        (self.state.residual, self.state.record) = (residual, min(self.state.record, residual));
+    }
+
+    pub fn count_rounding_step(&mut self) {
+        self.state.setbacks += ROUNDING_SETBACKS;
+    }
+
+    /// Lowers mu after a step for which `share` of it would have been enough.
+    pub fn lower_mu(&mut self, share: T) {
+        self.set_mu(mu::lowered(self.state.mu, share));
+    }
+
+    /// Lowers mu as far as a step's accuracy allows.
+    pub fn lower_mu_for(&mut self, accuracy: Accuracy<T>) {
+        if accuracy.is_enough() && accuracy.distance < self.state.size * T::from_f64(CREEPING) {
+            self.set_mu(mu::released(self.state.mu));
+        } else {
+            self.lower_mu(accuracy.needed_mu());
+        }
+    }
+
+    fn set_mu(&mut self, mu: T) {
+        if mu != self.state.mu {
+            (self.state.mu, self.state.is_factored) = (mu, false);
+        }
+    }
+
+    /// Has another model solved at the same x: without the multipliers, which a far start can leave
+    /// many decades too large, or else with a larger mu.
+    pub fn reject_model(&mut self, is_finite: bool) -> Progress {
+        self.state.setbacks += 1;
+        let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
+        let may_forget =
+            self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING;
+        if may_forget && peak_of(y) > T::ZERO {
+            clear(trial.point);
+            copy(trial.point, x);
+            if self.evaluate_trial() {
+                self.move_to_trial();
+                self.recentre();
+                self.measure();
+                return self.end_iteration(Task::OpenModel);
+            }
+        }
+        if !is_finite {
+            // The centre may lie beyond F's domain.
+            self.recentre();
+        }
+        let Some(raised) = mu::raised(self.state.mu, self.state.has_solved_model) else {
+            return self.give_up(if is_finite {
+                Status::Stalled
+            } else {
+                Status::NotFinite
+            });
+        };
+        self.set_mu(raised);
+        self.end_iteration(Task::OpenModel)
+    }
+
+    /// `c = u`, which is also the best point so far unless it has run far out.
+    pub fn end_newton_step(&mut self, arrival: Arrival) -> Progress {
+        let Vectors {
+            here,
+            best,
+            centre,
+            weights,
+            ..
+        } = Vectors::of(self.cells);
+        let size = (0..best.len()).fold(T::ZERO, |sum, i| {
+            sum + weights.at(i) * here.point.at(i) * here.point.at(i)
+        });
+        if size <= self.state.start_size * T::from_f64(RUNAWAY) {
+            copy(best, here.point);
+        }
+        copy(centre, here.point);
+        self.state.arrival = arrival;
+        self.end_iteration(if arrival == Arrival::Chord {
+            Task::OpenModel
+        } else {
+            Task::Linearise
+        })
+    }
+
+    /// Puts the point to the check if it is near an answer, or if the run is in trouble.
+    #[inline(never)]
+    pub fn end_iteration(&mut self, next: Task) -> Progress {
+        self.state.task = next;
+        let is_due = self.state.setbacks > 0 || self.is_near(self.state.residual, CHECK_MARGIN);
+        if is_due && !self.state.is_checked && self.passes() {
+            self.finish()
+        } else if self.state.setbacks >= MOST_SETBACKS {
+            self.give_up(Status::Stalled)
+        } else {
+            Progress::Unsolved
+        }
+    }
+
+    /// Ends a run whose point has passed.
+    pub fn finish(&mut self) -> Progress {
+        self.state.arrival = Arrival::Answer;
+        Progress::Finished(Status::Solved)
+    }
+
+    /// Ends a run that has failed, at the best point that it met.
+    fn give_up(&mut self, status: Status) -> Progress {
+        let Vectors { trial, best, .. } = Vectors::of(self.cells);
+        copy(trial.point, best);
+        if self.evaluate_trial() {
+            self.move_to_trial();
+        }
+        Progress::Finished(if self.passes() {
+            Status::Solved
+        } else {
+            status
+        })
+    }
+}

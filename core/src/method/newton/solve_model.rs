@@ -1,0 +1,98 @@
+//! Solving the model at the present point, a step or a pivot at a time.
+
+use super::derivative::Derivative;
+use super::guess::Guess;
+use super::iterate::Iterate;
+use super::model::Model;
+use super::path::Pivoted;
+use super::state::{Arrival, Task, Vectors};
+use super::system::System;
+use crate::memory::Cells;
+use crate::method::Progress;
+use crate::{Operator, Problem, Real, Set, Shape};
+
+/// A model's residual under this share of one rounding of the size, squared, cannot show in F.
+const UNSEEN: f64 = 1.0 / 16.0;
+
+impl<'p, T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
+    Iterate<'_, 'p, T, C, S, F, X>
+{
+    pub fn open_model(&mut self) -> Progress {
+        self.model().open();
+        self.state.path.restart();
+        self.then(Task::Step)
+    }
+
+    /// Solves the model on the guess's active set.
+    pub fn step(&mut self) -> Progress {
+        let (path, mut model) = (self.state.path, self.model());
+        if model.find_step() && !path.turns_back(model.step) {
+            model.take_whole_step();
+            self.end_model(true)
+        } else {
+            self.then(Task::Pivot)
+        }
+    }
+
+    /// Changes the active set. The search begins from wherever the pivots end.
+    pub fn pivot(&mut self) -> Progress {
+        let rounding = self.state.size * T::EPSILON * T::EPSILON * T::from_f64(UNSEEN);
+        let mut path = self.state.path;
+        let pivoted = path.pivot(&mut self.model(), rounding);
+        self.state.path = path;
+        match pivoted {
+            Pivoted::Onward => self.then(Task::Step),
+            _ => self.end_model(pivoted == Pivoted::Solved),
+        }
+    }
+
+    fn end_model(&mut self, is_solved: bool) -> Progress {
+        (self.state.has_solved_model, self.state.length) = (is_solved, T::ONE);
+        self.then(match self.state.arrival {
+            Arrival::Start => Task::JudgeStart,
+            _ => Task::Search,
+        })
+    }
+
+    #[inline(always)]
+    pub fn model(&mut self) -> Model<'_, T, Problem<'p, S, F, X>> {
+        let (vectors, geometry) = (Vectors::of(self.cells), self.problem);
+        let Vectors {
+            here,
+            trial,
+            jacobian,
+            roles: [roles, next_roles],
+            spare: [spare, step, next_force],
+            ..
+        } = vectors;
+        Model {
+            geometry,
+            system: System {
+                derivative: Derivative { geometry, jacobian },
+                weights: vectors.weights,
+                mu: self.state.mu,
+                factors: vectors.factors,
+                labels: vectors.labels,
+                is_factored: &mut self.state.is_factored,
+            },
+            base: here.point,
+            values: here.values,
+            centre: vectors.centre,
+            prox_step: self.state.prox_step,
+            guess: Guess {
+                point: vectors.target,
+                force: vectors.force,
+                residual: vectors.residual,
+                roles,
+            },
+            next: Guess {
+                point: trial.point,
+                force: next_force,
+                residual: trial.values,
+                roles: next_roles,
+            },
+            step,
+            spare,
+        }
+    }
+}
