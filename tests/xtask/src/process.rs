@@ -102,10 +102,18 @@ pub(crate) fn tool(folder: &str) -> Result<PathBuf> {
     )
 }
 
+/// Whether this is the build that the alias `cargo xtask` makes, in the profile of that name.
+pub fn is_unoptimised() -> bool {
+    env::current_exe().is_ok_and(|program| program.starts_with(target_folder().join("xtask")))
+}
+
 /// Builds the `equipoise` command and returns its path.
 pub fn equipoise() -> Result<PathBuf> {
-    // The whole workspace has the features that xtask was built with, so nothing is built twice.
-    build_binary(cargo().args(["build", "--quiet", "--workspace", "--bin", "equipoise"]))
+    // With xtask's own profile, and the whole workspace's features, nothing is built twice.
+    let profile = if is_unoptimised() { "xtask" } else { "dev" };
+    let mut build = cargo();
+    build.args(["build", "--quiet", "--workspace", "--profile", profile]);
+    build_binary(build.args(["--bin", "equipoise"]))
 }
 
 pub(crate) fn cannot_start(command: &Command) -> String {

@@ -6,13 +6,13 @@ use std::process::ExitCode;
 use anyhow::Result;
 use equipoise_host::output;
 use equipoise_host::read::input::Input;
-use xtask::Board;
 use xtask::bench::budget::{self, Metering};
 use xtask::bench::table::{Table, grouped};
 use xtask::bench::{
     Case, Controller, Figure, Workload, baseline, growth, on_boards, one_on_boards, page, peers,
     workload_of,
 };
+use xtask::{Board, process};
 
 const COUNTED: &str =
     "Instructions under emulation, in f32. They are not cycles. Flash and RAM are bytes.";
@@ -50,6 +50,11 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
+    if arguments.update && process::is_unoptimised() {
+        // Its sweeps solve tens of thousands of ticks in this process.
+        let again = ["run", "--package", "xtask", "--", "bench", "--update"];
+        return process::run(process::cargo().args(again)).map(|()| ExitCode::SUCCESS);
+    }
     let boards = arguments
         .board
         .map_or(Board::UNDER_QEMU.to_vec(), |board| vec![board]);
