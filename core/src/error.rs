@@ -1,7 +1,9 @@
 //! What is wrong with the data or the settings. How a run ended is a `Status`.
 
 use crate::Real;
-use crate::kernels::flow::{counting, rolled};
+use crate::kernels::compact::first_of;
+use crate::kernels::fingerprint::fingerprint;
+use crate::kernels::linalg::{Entries, all_finite, at_most};
 use core::fmt;
 
 /// Bad data or settings. Indices count from zero, and through a matrix by rows.
@@ -162,7 +164,7 @@ pub(crate) fn require_finite<T: Real>(
     expected: usize,
 ) -> Result<(), Error> {
     require_len(field, values, expected)?;
-    if crate::kernels::linalg::all_finite(values) {
+    if all_finite(values) {
         Ok(())
     } else {
         Err(Error::NotFinite {
@@ -175,10 +177,7 @@ pub(crate) fn require_finite<T: Real>(
 #[cold]
 #[inline(never)]
 fn first_not_finite<T: Real>(values: &[T]) -> usize {
-    let mut indices = rolled(values.len());
-    indices
-        .find(|&i| values.get(i).is_some_and(|value| !value.is_finite()))
-        .unwrap_or(0)
+    first_of(values.len(), |i| !values.at(i).is_finite()).unwrap_or(0)
 }
 
 /// As [`require_finite`], and returns a hash by which a solver sees that a matrix has changed.
@@ -195,28 +194,6 @@ pub(crate) fn require_matrix<T: Real>(
     })
 }
 
-/// A hash of the bits, if all the numbers are finite.
-#[inline(always)]
-fn fingerprint<T: Real>(values: &[T]) -> Option<u32> {
-    let add = |(hash, zero): (u32, T), &value: &T| {
-        (
-            hash.rotate_left(5).wrapping_add(value.digest()),
-            zero + value * T::ZERO,
-        )
-    };
-    let stir = |(hash, zero): (u32, T)| (hash.wrapping_mul(0x9e37_79b1), zero);
-    let (runs, rest) = values.as_chunks::<8>();
-    let runs = counting(runs.len(), runs.len() > 3).filter_map(|i| runs.get(i));
-    let sums = runs.fold((0, T::ZERO), |sums, run| stir(run.iter().fold(sums, add)));
-    let (hash, zero) = rest.iter().fold(sums, add);
-    (zero == T::ZERO).then_some(hash)
-}
-
-#[inline(always)]
-pub(crate) fn mix<T: Real>(hash: u32, value: T) -> u32 {
-    (hash.rotate_left(13) ^ value.digest()).wrapping_mul(0x9e37_79b1)
-}
-
 /// `expected` intervals, each holding a finite number.
 #[inline]
 pub(crate) fn require_intervals<T: Real>(
@@ -229,7 +206,7 @@ pub(crate) fn require_intervals<T: Real>(
     require_len(field, upper, expected)?;
     // The difference is NaN for a NaN and for two like infinities, so one test covers all.
     let mut widths = lower.iter().zip(upper).map(|(&low, &high)| high - low);
-    match widths.position(|width| !crate::kernels::linalg::at_most(T::ZERO, width)) {
+    match widths.position(|width| !at_most(T::ZERO, width)) {
         None => Ok(()),
         Some(index) => Err(Error::EmptyInterval { field, index }),
     }

@@ -1,6 +1,7 @@
 //! Vector and matrix kernels, and the means of steering the compiler. They know of no method.
 
 pub(crate) mod compact;
+pub(crate) mod fingerprint;
 pub(crate) mod flow;
 pub(crate) mod index_list;
 pub(crate) mod index_set;

@@ -1,7 +1,8 @@
 //! Changing a problem's data between solves.
 
 use super::Problem;
-use crate::error::{mix, require_finite, require_intervals, require_len, require_matrix};
+use crate::error::{require_finite, require_intervals, require_len, require_matrix};
+use crate::kernels::fingerprint::mix;
 use crate::kernels::linalg::{all_finite, at_most};
 use crate::operator::Affine;
 use crate::set::Bounds;

@@ -2,7 +2,7 @@
 
 use super::{Context, Posed};
 use crate::kernels::compact::{peak_of, sum_of, update};
-use crate::kernels::linalg::{Entries, largest, max, uneven};
+use crate::kernels::linalg::{Entries, max, uneven};
 use crate::kernels::short::both_signs;
 use crate::{Real, Set};
 
@@ -10,8 +10,6 @@ use crate::{Real, Set};
 const REACH: f64 = 1.0 / 16.0;
 /// The settings are taken again if the slope has changed by more than this factor.
 const FAR: f64 = 3.0;
-/// A step along F leaves up to this many roundings of it in x.
-const ROUNDINGS: f64 = 8.0;
 
 impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     /// How steep F is near the iterate. Default settings are multiples of it, so that they do not
@@ -71,17 +69,5 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             secant = max(secant, unit);
         }
         [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
-    }
-
-    /// Zeroes a candidate that is all rounding error, left by a step along `F + A' y`. An answer
-    /// of zero has no size of its own, so the stopping check would never pass it.
-    #[inline(always)]
-    pub(super) fn drop_rounding(&mut self) {
-        let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * largest(self.current.value);
-        let size = self.record.slope * largest(self.candidate);
-        if T::ZERO < size && size <= rounding {
-            self.candidate.fill(T::ZERO);
-            self.problem.set().prox(self.candidate, T::ZERO);
-        }
     }
 }
