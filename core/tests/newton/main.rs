@@ -6,3 +6,4 @@ mod convex;
 mod family;
 mod nonmonotone;
 mod simplices;
+mod ticks;

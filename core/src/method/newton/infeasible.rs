@@ -6,7 +6,7 @@ use super::iterate::Iterate;
 use super::model::Model;
 use super::state::Vectors;
 use crate::check::refutes;
-use crate::kernels::compact::{for_each, greatest_of, update};
+use crate::kernels::compact::{greatest_of, update};
 use crate::kernels::linalg::{Entries, copy};
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
@@ -50,10 +50,9 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             ..
         } = Vectors::of(self.cells);
         // The other multipliers move too, by far less, and would spoil the proof.
-        for_each(moves.len(), |i| {
-            if weights.at(i) * moves.at(i) * moves.at(i) <= furthest * T::EPSILON {
-                moves.put(i, T::ZERO);
-            }
+        update(moves, |i, moved| {
+            let is_noise = weights.at(i) * moved * moved <= furthest * T::EPSILON;
+            if is_noise { T::ZERO } else { moved }
         });
         let (n, spare) = (x.len(), spare.map(|spare| spare.line_mut(0, x.len())));
         let certificate = moves.get_mut(n..n + y.len()).unwrap_or_default();

@@ -3,6 +3,7 @@
 use super::geometry::Geometry;
 use super::sample::Sample;
 use super::state::{State, Task, Vectors};
+use super::weights::write_units;
 use crate::check::{Candidate, Check};
 use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::memory::Cells;
@@ -94,7 +95,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         copy(centre, here.point);
     }
 
-    /// Measures the present point in the present weights, and makes its residual the record.
+    /// Measures the present point in the present weights, and makes its residual the record:
+    /// `size = u' W u + F' F / W`.
     pub fn measure(&mut self) {
         let residual = self.natural_residual(false);
         let Vectors {
@@ -136,7 +138,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             mut check,
             ..
         } = Vectors::of(self.cells);
-        let units = super::weights::write_units(units.line_mut(0, x.len()), weights);
+        let units = write_units(units.line_mut(0, x.len()), weights);
         let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
         let at = Candidate {
             x,

@@ -30,10 +30,11 @@
 //! |---|---|
 //! | The pieces of an iteration | `linearise`, `solve_model`, `search`, `start` |
 //! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iterate` in the memory of `state` |
-//! | The linear model | `path`, `model`, `system`, `guess` |
+//! | The linear model | `path`, `corner`, `model`, `system`, `guess` |
 //! | The problem | `sample`, `derivative`, `prox_derivative`, `geometry`, `staircase` |
 
 mod conclude;
+mod corner;
 mod derivative;
 mod geometry;
 mod guess;

@@ -27,7 +27,8 @@ pub(super) struct Model<'a, T, G> {
     pub centre: &'a [T],
     pub prox_step: T,
     pub guess: Guess<'a, T>,
-    /// A guess on trial. Between trials its vectors are spare.
+    /// A guess on trial. Until there is one, its `residual` holds the *motion*: the step of the
+    /// unknowns alone.
     pub next: Guess<'a, T>,
     /// The change in each free unknown, in each held one's force, and in each curved one's z.
     pub step: &'a mut [T],
@@ -75,8 +76,14 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         }
     }
 
-    /// Solves for the step that removes the residual, and says whether it passes no corner and no curve.
+    /// Finds the step that removes the residual, and says whether it passes no corner and no curve.
     pub fn find_step(&mut self) -> bool {
+        self.find_motion();
+        self.find_forces() && self.stays_on_treads()
+    }
+
+    /// `(K + mu W) motion = -r`, for the free unknowns.
+    fn find_motion(&mut self) {
         let (geometry, guess) = (self.geometry, &self.guess);
         let mut prox = geometry.is_curved().then(|| {
             // z = v + prox_step force
@@ -96,35 +103,40 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         if !*self.system.is_factored {
             self.system.factorise(guess, prox.as_mut(), self.spare);
         }
-        // The motion is the step of the unknowns alone, and stays here for a whole step to use.
         let motion = &mut *self.next.residual;
         self.system.solve(guess.residual, motion);
         copy(self.step, motion);
         if let Some(prox) = &mut prox {
             prox.apply(motion);
         }
-        // A held unknown's force takes up its residual, and whatever the motion adds to it.
-        let mut fits = !geometry.is_curved();
+    }
+
+    /// `change of force = -r - K motion`, for the held unknowns. Says whether all stay on their risers.
+    fn find_forces(&mut self) -> bool {
+        let (geometry, guess, motion) = (self.geometry, &self.guess, &*self.next.residual);
+        let mut all_stay = true;
         for_each(geometry.unknowns(), |i| {
             if guess.is_held(i)
                 && let Some(staircase) = geometry.staircase(i)
             {
-                let added = self.system.derivative.times(i, motion);
                 let key = geometry.key_of(i, guess.point);
                 let level = key.map_or(T::ZERO, |key| self.system.times(key, motion));
-                let change = level - added - guess.residual.at(i);
+                let change = level - self.system.derivative.times(i, motion) - guess.residual.at(i);
                 self.step.put(i, change);
-                fits &= staircase
-                    .forces(guess.point.at(i))
-                    .contains(guess.force.at(i) + change);
+                let riser = staircase.forces(guess.point.at(i));
+                all_stay &= riser.contains(guess.force.at(i) + change);
             }
         });
-        fits && (0..geometry.unknowns()).all(|i| {
-            let tread = geometry
-                .staircase(i)
-                .map(|staircase| staircase.tread(guess.force.at(i)));
-            tread.is_some_and(|tread| tread.contains(guess.point.at(i) + motion.at(i)))
-                || guess.is_held(i)
+        all_stay
+    }
+
+    fn stays_on_treads(&self) -> bool {
+        let (guess, motion) = (&self.guess, &*self.next.residual);
+        (0..self.geometry.unknowns()).all(|i| {
+            self.geometry.staircase(i).is_some_and(|staircase| {
+                let tread = staircase.tread(guess.force.at(i));
+                tread.contains(guess.point.at(i) + motion.at(i)) || guess.is_held(i)
+            })
         })
     }
 

@@ -11,9 +11,6 @@ use crate::memory::Cells;
 use crate::method::Progress;
 use crate::{Operator, Problem, Real, Set, Shape};
 
-/// A model's residual under this share of one rounding of the size, squared, cannot show in F.
-const UNSEEN: f64 = 1.0 / 16.0;
-
 impl<'p, T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iterate<'_, 'p, T, C, S, F, X>
 {
@@ -36,9 +33,9 @@ impl<'p, T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     /// Changes the active set. The search begins from wherever the pivots end.
     pub fn pivot(&mut self) -> Progress {
-        let rounding = self.state.size * T::EPSILON * T::EPSILON * T::from_f64(UNSEEN);
+        let near = self.state.size * self.info.tolerance() * self.info.tolerance();
         let mut path = self.state.path;
-        let pivoted = path.pivot(&mut self.model(), rounding);
+        let pivoted = path.pivot(&mut self.model(), near);
         self.state.path = path;
         match pivoted {
             Pivoted::Onward => self.then(Task::Step),

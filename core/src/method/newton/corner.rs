@@ -1,0 +1,149 @@
+//! Single pivots of the model: finding the first corner on a step, and taking the guess round it.
+
+use super::geometry::Geometry;
+use super::guess::{HELD, role};
+use super::model::Model;
+use crate::Real;
+use crate::kernels::compact::for_each;
+use crate::kernels::linalg::{Entries, min, uneven};
+
+/// Armijo's rule along a curved set: the share of the squared residual that a unit of length removes.
+const CURVE_GAIN: f64 = 0.25;
+/// The residual may grow by this factor, so that a short step can cross a kink of the prox.
+const CURVE_ALLOWANCE: f64 = 1.01;
+
+/// The ratio test: where a step first takes an unknown to a corner, and how many it takes past one.
+#[derive(Clone, Copy)]
+pub(super) struct Corner<T> {
+    pub length: T,
+    pub unknown: usize,
+    pub passed: usize,
+}
+
+/// How much of the step takes unknown `i` to a corner, if any does.
+fn room<T: Real>(model: &Model<'_, T, impl Geometry<T>>, i: usize) -> T {
+    let rate = model.step.at(i);
+    match model.geometry.staircase(i) {
+        Some(staircase) if rate != T::ZERO => {
+            let (value, interval) = model.guess.moving(i, staircase);
+            (interval.end(rate) - value) / rate
+        }
+        _ => T::INFINITY,
+    }
+}
+
+/// Ties go to the least index, which by Murty's rule cannot cycle.
+pub(super) fn first_corner<T: Real>(model: &Model<'_, T, impl Geometry<T>>) -> Corner<T> {
+    let mut first = Corner {
+        length: T::INFINITY,
+        unknown: 0,
+        passed: 0,
+    };
+    for_each(model.geometry.unknowns(), |unknown| {
+        let length = room(model, unknown);
+        first.passed += usize::from(length < T::ONE);
+        if length < first.length {
+            (first.length, first.unknown) = (length, unknown);
+        }
+    });
+    first
+}
+
+/// Puts unknown `i` exactly on the corner that it has reached, holds or frees it, and returns the
+/// sign of its rate.
+fn turn<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>, i: usize) -> T {
+    let (guess, rate) = (&mut model.guess, model.step.at(i));
+    if let Some(staircase) = model.geometry.staircase(i) {
+        guess.set_moving(i, guess.moving(i, staircase).1.end(rate));
+        guess.roles.put(i, role(!guess.is_held(i)));
+    }
+    if rate > T::ZERO { T::ONE } else { -T::ONE }
+}
+
+/// Holds every free unknown that cannot move at all, and says whether there was any. Their forces go
+/// some way up the risers, so that the path does not start in a tie.
+pub(super) fn hold_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) -> bool {
+    let mut any = false;
+    for_each(model.geometry.unknowns(), |i| {
+        let (force, residual) = (model.guess.force.at(i), model.guess.residual.at(i));
+        if let Some(staircase) = model.geometry.staircase(i)
+            && !model.guess.is_held(i)
+            && residual != T::ZERO
+            && room(model, i) == T::ZERO
+        {
+            let (guess, rises) = (&mut model.guess, model.step.at(i) > T::ZERO);
+            let push = if rises {
+                residual.abs()
+            } else {
+                -residual.abs()
+            };
+            let far = staircase.forces(guess.point.at(i)).clamp(force + push);
+            let rise = (far - force) * uneven(i);
+            guess.force.put(i, force + rise);
+            guess.residual.put(i, residual + rise);
+            guess.roles.put(i, HELD);
+            any = true;
+        }
+    });
+    any
+}
+
+/// Goes to the first corner, or as far towards it as cuts the squared `residual`. Says whether it could.
+pub(super) fn follow_curve<T: Real>(
+    model: &mut Model<'_, T, impl Geometry<T>>,
+    corner: Corner<T>,
+    residual: T,
+) -> bool {
+    let half = T::from_f64(0.5);
+    let mut length = if corner.length < T::ONE {
+        corner.length
+    } else {
+        half
+    };
+    let allowed =
+        |length| residual * (T::from_f64(CURVE_ALLOWANCE) - length * T::from_f64(CURVE_GAIN));
+    loop {
+        if model.try_step(length) <= allowed(length) {
+            let was_held = model.guess.is_held(corner.unknown);
+            model.guess.assign(&model.next);
+            if length == corner.length && model.guess.is_held(corner.unknown) == was_held {
+                turn(model, corner.unknown);
+            }
+            return true;
+        }
+        length *= half;
+        if length < T::EPSILON * T::ROOT_EPSILON {
+            return false;
+        }
+    }
+}
+
+/// Moves the guess to the first corner, and turns it. The residual only changes its length.
+/// Returns the sign with which that unknown must go on, or zero if the step ended first.
+pub(super) fn go_to_corner<T: Real>(
+    model: &mut Model<'_, T, impl Geometry<T>>,
+    corner: Corner<T>,
+    turns_back: bool,
+) -> T {
+    let (geometry, guess) = (model.geometry, &mut model.guess);
+    let (length, left) = if turns_back {
+        (corner.length, T::ONE + corner.length)
+    } else {
+        let length = min(T::ONE, corner.length);
+        (length, T::ONE - length)
+    };
+    for_each(geometry.unknowns(), |i| {
+        if let Some(staircase) = geometry.staircase(i) {
+            let (value, interval) = guess.moving(i, staircase);
+            guess.set_moving(i, interval.clamp(value + length * model.step.at(i)));
+        }
+        guess.residual.put(i, left * guess.residual.at(i));
+    });
+    geometry.rescale_shares(guess.point);
+    geometry.subtract_keys(guess.point, guess.residual);
+    if length == corner.length {
+        turn(model, corner.unknown)
+    } else {
+        T::ZERO
+    }
+}
