@@ -70,19 +70,13 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Has another model solved at the same x: without the multipliers, which a far start can leave
-    /// many decades too large, or else with a larger mu.
+    /// many decades too large, or else with a larger mu. The weights may be such a leftover too.
     pub fn reject_model(&mut self, is_finite: bool) -> Progress {
         self.state.setbacks += 1;
-        let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
-        let may_forget =
-            self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING;
-        if may_forget && peak_of(y) > T::ZERO {
-            clear(trial.point);
-            copy(trial.point, x);
-            if self.evaluate_trial() {
-                self.move_to_trial();
-                self.recentre();
-                self.measure();
+        if self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING {
+            let has_forgotten = self.forget_multipliers();
+            self.reweigh();
+            if has_forgotten {
                 return self.end_iteration(Task::OpenModel);
             }
         }
@@ -99,6 +93,19 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         };
         self.set_mu(raised);
         self.end_iteration(Task::OpenModel)
+    }
+
+    /// Zeroes y, and says whether that changed it.
+    fn forget_multipliers(&mut self) -> bool {
+        let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
+        clear(trial.point);
+        copy(trial.point, x);
+        let has_changed = peak_of(y) > T::ZERO && self.evaluate_trial();
+        if has_changed {
+            self.move_to_trial();
+            self.recentre();
+        }
+        has_changed
     }
 
     /// `c = u`, which is also the best point so far unless it has run far out.

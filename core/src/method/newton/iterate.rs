@@ -1,9 +1,10 @@
 //! The present point of a run: evaluating a trial, moving to it, and measuring it.
 
+use super::derivative::Derivative;
 use super::geometry::Geometry;
 use super::sample::Sample;
 use super::state::{State, Task, Vectors};
-use super::weights::write_units;
+use super::weights;
 use crate::check::{Candidate, Check};
 use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::memory::Cells;
@@ -95,6 +96,24 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         copy(centre, here.point);
     }
 
+    /// Chooses the weights afresh, for the Jacobian and the present point.
+    pub fn reweigh(&mut self) {
+        let Vectors {
+            here,
+            weights,
+            jacobian,
+            ..
+        } = Vectors::of(self.cells);
+        let derivative = &Derivative {
+            geometry: self.problem,
+            jacobian,
+        };
+        weights::choose(weights, derivative, here.point, here.operator);
+        self.state.prox_step = weights::prox_step(weights, self.problem);
+        self.state.is_factored = false;
+        self.measure();
+    }
+
     /// Measures the present point in the present weights, and makes its residual the record:
     /// `size = u' W u + F' F / W`.
     pub fn measure(&mut self) {
@@ -138,7 +157,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             mut check,
             ..
         } = Vectors::of(self.cells);
-        let units = write_units(units.line_mut(0, x.len()), weights);
+        let units = weights::write_units(units.line_mut(0, x.len()), weights);
         let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
         let at = Candidate {
             x,

@@ -58,10 +58,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// Chooses weights that suit the new Jacobian. A series of proximal steps keeps its own.
     fn weigh(&mut self) -> Progress {
         let Vectors {
-            here,
-            weights,
-            jacobian,
-            ..
+            weights, jacobian, ..
         } = Vectors::of(self.cells);
         let derivative = &Derivative {
             geometry: self.problem,
@@ -71,9 +68,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             self.state.arrival != Arrival::Proximal && self.info.iterations < LAST_WEIGHING;
         let goes_well = self.state.has_weights && self.state.setbacks == 0;
         if may_change && !(goes_well && weights::still_suit(weights, derivative)) {
-            weights::choose(weights, derivative, here.point, here.operator);
-            self.state.prox_step = weights::prox_step(weights, self.problem);
-            self.measure();
+            self.reweigh();
         }
         self.state.has_weights = true;
         match self.state.arrival {
