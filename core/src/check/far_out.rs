@@ -22,7 +22,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let at = self.vectors()?;
         let n = at.x.len();
         let reaches = |distance: T| is_significant(residual, peak, distance + T::LEAST_SIZE);
-        if first_of(n, |j| reaches(at.start.at(j).abs())).is_some() {
+        if first_of(set.primal(n), |j| reaches(at.start.at(j).abs())).is_some() {
             return Some(true);
         }
         // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.

@@ -19,14 +19,25 @@ impl<T: Real> Scales<T> for [&[T]; 2] {
 }
 
 /// Writes the variables' sizes, and returns the largest variable.
+///
+/// Any after the `primal` ones are multipliers of constraints, whose units have nothing to do with
+/// x's. Like a row's multiplier, each counts as no more than it is.
 #[inline]
-fn write_sizes<T: Real>(sizes: &mut [T], x: &[T], units: Option<&[T]>) -> T {
-    let peak = largest_of(x.len(), |j| x.at(j));
+fn write_sizes<T: Real>(sizes: &mut [T], x: &[T], units: Option<&[T]>, primal: usize) -> T {
+    let if_primal = |j, value: T| if j < primal { value } else { T::ZERO };
+    let size = |j, peak| {
+        if j < primal {
+            size(x.at(j), peak)
+        } else {
+            x.at(j).abs() + T::MIN_POSITIVE
+        }
+    };
+    let peak = largest_of(x.len(), |j| if_primal(j, x.at(j)));
     if let Some(units) = units.and_then(|units| units.get(..x.len())) {
-        let in_units = largest_of(x.len(), |j| x.at(j) / units.at(j));
-        tabulate(sizes, |j| size(x.at(j), min(peak, in_units * units.at(j))));
+        let in_units = largest_of(x.len(), |j| if_primal(j, x.at(j) / units.at(j)));
+        tabulate(sizes, |j| size(j, min(peak, in_units * units.at(j))));
     } else {
-        tabulate(sizes, |j| size(x.at(j), peak));
+        tabulate(sizes, |j| size(j, peak));
     }
     peak
 }
@@ -35,9 +46,9 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
     /// Finds the sizes, which every other step reads. Returns the largest variable, if all are finite.
     #[inline(never)]
     pub fn find_sizes(&mut self) -> Option<T> {
-        let units = self.at.units;
+        let (set, units) = (&self.problem.set, self.at.units);
         let Vectors { x, sizes, .. } = self.vectors()?;
-        let peak = write_sizes(sizes, x, units);
+        let peak = write_sizes(sizes, x, units, set.primal(x.len()));
         all_finite(sizes).then_some(peak)
     }
 
@@ -100,7 +111,7 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
             };
             let part = part.unwrap_or_else(|| {
                 let part = natural_residual(set, i..next, (x, sizes), (gradient, scales));
-                write_sizes(sizes, x, units);
+                write_sizes(sizes, x, units, set.primal(x.len()));
                 part
             });
             worst = max(worst, part);

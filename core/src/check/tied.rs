@@ -138,9 +138,9 @@ impl<T: Real> Block<'_, T> {
         });
         held = max(bracket.disagreement(), held);
         if let Surface::Cone { slope } = surface {
-            // At the tip any gradient in the dual cone is held, and elsewhere no other is.
-            let from_tip = x(0) / self.sizes.at(0);
-            held = max(self.outside_dual_cone(slope), min(held, from_tip));
+            // The tip holds any gradient in the dual cone, and the side only one on its surface.
+            let (outside, from_tip) = (self.outside_dual_cone(slope), x(0) / self.sizes.at(0));
+            held = max(outside, min(max(held, -outside), from_tip));
         }
         Some(finite_or_infinity(min(unheld, held)))
     }

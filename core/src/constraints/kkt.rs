@@ -136,14 +136,14 @@ impl<T: Real, Z: Sizes, L: Sizes, F: Operator<T>, G: Constraints<T>> Operator<T>
 pub(crate) struct Priced<'a, Z, X> {
     pub sizes: Z,
     pub set: &'a X,
-    /// The term phi is part of the cost, and has no say in what is feasible.
-    pub has_phi: bool,
+    /// False while the least violation is sought: phi is a cost, and has no say in what is feasible.
+    pub has_cost: bool,
 }
 
 impl<Z: Sizes, X> Priced<'_, Z, X> {
     #[inline(always)]
     fn step<T: Real>(&self, step: T) -> T {
-        if self.has_phi { step } else { T::ZERO }
+        if self.has_cost { step } else { T::ZERO }
     }
 }
 
@@ -181,7 +181,7 @@ impl<T: Real, Z: Sizes, X: Set<T>> Set<T> for Priced<'_, Z, X> {
         }
         let coordinate = self.set.coordinate(index)?;
         Some(Coordinate {
-            weight: coordinate.weight.filter(|_| self.has_phi),
+            weight: coordinate.weight.filter(|_| self.has_cost),
             ..coordinate
         })
     }
@@ -190,6 +190,16 @@ impl<T: Real, Z: Sizes, X: Set<T>> Set<T> for Priced<'_, Z, X> {
     fn shares(&self, index: usize, _: usize) -> Option<Shares<T>> {
         let n = self.sizes.variables();
         self.set.shares(index, n).filter(|_| index < n)
+    }
+
+    /// The multipliers of the least violation are distances, like x.
+    #[inline]
+    fn primal(&self, variables: usize) -> usize {
+        if self.has_cost {
+            self.sizes.variables()
+        } else {
+            variables
+        }
     }
 
     #[inline]

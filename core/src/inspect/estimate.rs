@@ -44,6 +44,9 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
     let mut tangent = Tangent::carve(&mut scratch, n);
     let rounding = scratch.take(order);
     tangent.take(problem, x);
+    if !tangent.is_given {
+        tangent.discount_bending(problem, x);
+    }
     // An infinite slope, as of a root at zero, pins its variable more firmly than any other.
     for slope in tangent
         .jacobian
@@ -65,23 +68,28 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
     let mut basis = Basis::new(constraints, (x, y), &tangent, rounding, &mut scratch);
     let mut system = System::carve(&mut scratch, order);
     let mut worst = Accuracy {
-        error: T::ZERO,
+        // The check sees nothing finer, so below this the multipliers may name quite another basis.
+        error: T::TOLERANCE * T::LEAST_SIZE,
         from_rounding: T::ZERO,
     };
     // The true answer may be on any of these bases: first with more constraints held, then fewer.
-    let mut is_holding = true;
+    // If none of them leads to a point within the rows, it is on another, and nothing is known.
+    let (mut is_holding, mut is_reached) = (true, false);
     loop {
         basis.set_implied_rows_aside((system.weights, system.factors));
         system.factorise(&mut basis, x)?;
         system.bound_rounding(&basis, slope_error)?;
         worst.from_rounding = max(worst.from_rounding, system.largest_in_x(&basis, n));
-        system.add_newton_step(&mut basis);
+        is_reached |= system.add_newton_step(&mut basis);
         all_finite(system.errors.line(0, n)).then_some(())?;
         worst.error = max(worst.error, system.largest_in_x(&basis, n));
         copy(system.spare, system.errors);
-        is_holding = is_holding && basis.hold_nearly_active(system.spare);
-        if !is_holding && !basis.free_weakly_held(system.errors) {
-            return Some(worst);
+        if is_holding && basis.hold_nearly_active(system.spare) {
+            continue;
+        }
+        let has_loosened = core::mem::take(&mut is_holding) && basis.loosen_ties(system.errors);
+        if !basis.free_weakly_held(system.errors) && !has_loosened {
+            return is_reached.then_some(worst);
         }
     }
 }
@@ -174,15 +182,18 @@ impl<'a, T: Real> System<'a, T> {
         errors.fold(T::ZERO, max)
     }
 
-    fn add_newton_step(&mut self, basis: &mut Basis<'_, T, impl Set<T>>) {
+    /// Adds the step to the errors, and says whether it leads to a point within all rows.
+    fn add_newton_step(&mut self, basis: &mut Basis<'_, T, impl Set<T>>) -> bool {
         let step = &mut *self.spare;
         basis.write_misses(step, self.column);
         step.iter_mut()
             .zip(&*self.weights)
             .for_each(|(miss, &weight)| *miss *= weight);
         Lu::new(self.factors, self.swaps).solve(step);
+        let is_within = basis.leads_within_rows(step, self.errors);
         for (error, step) in self.errors.iter_mut().zip(step) {
             *error = T::from_f64(MARGIN) * (*error + step.abs());
         }
+        is_within
     }
 }

@@ -7,9 +7,11 @@ mod basis;
 mod constrained;
 mod curves;
 mod diagnosis;
+mod equations;
 mod estimate;
 mod fault;
 mod implied;
+mod neighbours;
 mod solver;
 mod tangent;
 

@@ -11,6 +11,9 @@ const NOISE_SAMPLES: usize = 4;
 /// They move x by this share of the root of epsilon, over which F's curvature is far below rounding.
 const NOISE_STEP: f64 = 1.0 / 16.0;
 
+/// A slope that is mere bending falls by well over half as its step is divided by this.
+const SHORTENING: f64 = 8.0;
+
 /// A difference is taken backwards if X leaves this many times more room that way.
 const CRAMPED: f64 = 2.0;
 
@@ -61,6 +64,25 @@ impl<'a, T: Real> Tangent<'a, T> {
             for i in 0..x.len() {
                 let change = self.trial_value.at(i) - self.value.at(i);
                 self.jacobian.put(i * x.len() + j, change / length);
+            }
+        }
+    }
+
+    /// Zeroes each difference that falls by half over a shorter step. It showed only F's bending, as
+    /// near a double root, and would make x look well determined.
+    pub fn discount_bending<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        x: &[T],
+    ) {
+        for j in 0..x.len() {
+            let first = self.nudge(problem, x, j, T::ROOT_EPSILON * typical(x, j));
+            let length = self.nudge(problem, x, j, first / T::from_f64(SHORTENING));
+            for i in 0..x.len() {
+                let slope = (self.trial_value.at(i) - self.value.at(i)) / length;
+                if (slope + slope).abs() < self.slope(i, j).abs() {
+                    self.jacobian.put(i * x.len() + j, T::ZERO);
+                }
             }
         }
     }

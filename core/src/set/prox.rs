@@ -60,6 +60,13 @@ pub trait Set<T: Real> {
         Tie::whole(variables, Surface::Unknown)
     }
 
+    /// How many of the variables are no multipliers of constraints. Not an API, like `shares`.
+    #[doc(hidden)]
+    #[inline]
+    fn primal(&self, variables: usize) -> usize {
+        variables
+    }
+
     /// Says whether the set's data are sound, and fit this many variables.
     fn validate(&self, variables: usize) -> Result<(), Error> {
         let _ = variables;

@@ -112,7 +112,7 @@ impl Run {
             let set = Priced {
                 sizes: problem.shape,
                 set: &problem.set,
-                has_phi: !is_testing,
+                has_cost: !is_testing,
             };
             let done = match newton.stage {
                 Stage::Closed => 0,

@@ -1,8 +1,9 @@
 //! `ActiveSet` on planted problems, on heavy soft rows, and from tick to tick.
 
-use crate::dense::{Dense, Heaped, bits, distance, peak, solver_for, widen};
+use crate::common::numbers::{count, distance, peak, widen};
+use crate::dense::{Dense, Heaped, bits, solver_for};
 use crate::planted::{Kind, Planted, plant};
-use crate::sweep::{count, judge};
+use crate::sweep::judge;
 use equipoise::method::{ActiveSet, Pivoting};
 use equipoise::{Budget, Iterate, OwnedProblem, Problem, Real, Solver, Status};
 use fastrand::Rng;
@@ -85,29 +86,6 @@ fn filter(rng: &mut Rng, n: usize, m: usize) -> Dense {
     dense
 }
 
-/// The same rows made hard, each with a slack variable that costs `weight * slack^2 / 2`.
-fn with_slacks(dense: &Dense, weights: &[f64]) -> Dense {
-    let (n, m) = (dense.offset.len(), weights.len());
-    let entry = |i: usize, j: usize| match (i < n && j < n, i == j) {
-        (true, _) => dense.matrix[i * n + j],
-        (_, true) => weights[i - n],
-        _ => 0.0,
-    };
-    let row =
-        |r: usize| (0..n + m).map(move |j| *dense.row(r).get(j).unwrap_or(&f64::from(j == n + r)));
-    let extended = |values: &[f64], filler| [values, &vec![filler; m]].concat();
-    Dense {
-        matrix: (0..(n + m) * (n + m))
-            .map(|k| entry(k / (n + m), k % (n + m)))
-            .collect(),
-        offset: extended(&dense.offset, 0.0),
-        lower: extended(&dense.lower, -INFINITY),
-        upper: extended(&dense.upper, INFINITY),
-        rows: (0..m).flat_map(row).collect(),
-        ..dense.clone()
-    }
-}
-
 /// By another method, with twice the digits.
 fn penalised_minimum(dense: &Dense, weights: &[f64]) -> Vec<f64> {
     let problem = dense.problem().with_soft_rows(weights).unwrap();
@@ -130,7 +108,7 @@ fn heavy_soft_rows_and_slacks_are_solved_in_f32() {
 
         let (soft, slack) = (
             dense.rounded::<f32>(),
-            with_slacks(&dense, &widen(&weights)).rounded(),
+            dense.with_slacks(&widen(&weights), -INFINITY).rounded(),
         );
         let forms = [
             soft.problem().with_soft_rows(&weights).unwrap(),
@@ -217,7 +195,7 @@ fn every_shape_follows_changing_matrices_to_the_same_bits() {
         let y = widen(fixed.row_multipliers());
         if report.is_solved() {
             assert!(
-                dense.residual(&widen(fixed.x()), &y) < 1e-4 * (1.0 + peak(&y)),
+                dense.excess(fixed.x(), fixed.row_multipliers(), &[]) <= 1.0,
                 "tick {tick}"
             );
             assert!(

@@ -1,8 +1,8 @@
 //! A run can be cut anywhere, watched and resumed, and ends on the same bits.
 
+use crate::common::numbers::count;
 use crate::dense::{bits, solver_for};
 use crate::planted::plant;
-use crate::sweep::count;
 use equipoise::method::{FirstOrder, Newton, Pivoting};
 use equipoise::{Budget, Iterate, Problem, Solver, Status};
 use std::cell::Cell;

@@ -1,13 +1,14 @@
 //! Planted nonlinear problems on every kind of set, with and without rows and derivatives.
 
-use crate::dense::{distance, dot, solver_for, widen};
-use crate::sweep::count;
+use crate::common::definition::{Claim, Estimates, Within};
+use crate::common::numbers::{count, distance, dot, narrow, peak, uniform, widen};
+use crate::common::sets::{SETS, some_set};
+use crate::dense::solver_for;
+use equipoise::inspect::scratch_needed;
 use equipoise::method::{FirstOrder, Newton};
-use equipoise::set::{Ball, Bounds, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex};
+use equipoise::set::Free;
 use equipoise::{Operator, Problem, Real, Set, Status};
 use fastrand::Rng;
-
-const SETS: u64 = 8;
 
 /// `M x + bend(x) + offset`, which is strongly monotone.
 struct Bent<'a, T> {
@@ -28,16 +29,45 @@ impl<T: Real> Bent<'_, T> {
             _ => (T::ZERO, T::ZERO),
         }
     }
+
+    /// See [`Claim::excess`].
+    fn excess(
+        &self,
+        set: &dyn Set<f64>,
+        (x, y): (&[T], &[T]),
+        (rows, limits): (&[T], &[T]),
+    ) -> f64 {
+        let (x, offset) = (widen(x), widen(&self.offset));
+        let exact = Bent {
+            matrix: widen(&self.matrix),
+            offset: offset.clone(),
+            bend: self.bend,
+            has_jacobian: true,
+            set: &Free,
+        };
+        let (mut value, mut jacobian) = (x.clone(), exact.matrix.clone());
+        exact.evaluate(&x, &mut value);
+        exact.jacobian(&x, &mut jacobian);
+        let claim = Claim {
+            x: &x,
+            y: &widen(y),
+            value,
+            offset: &offset,
+            jacobian: &jacobian,
+            rows: &widen(rows),
+            row_lower: &vec![f64::NEG_INFINITY; y.len()],
+            row_upper: &widen(limits),
+            row_weights: &[],
+        };
+        claim.excess::<T>(Within::Set(set, 1.0))
+    }
 }
 
 impl<T: Real> Operator<T> for Bent<'_, T> {
     fn evaluate(&self, x: &[T], value: &mut [T]) {
         let mut nearest = x.to_vec();
         self.set.prox(&mut nearest, T::ZERO);
-        let (outside, size) = (
-            distance(&widen(x), &widen(&nearest)),
-            crate::dense::peak(&widen(x)),
-        );
+        let (outside, size) = (distance(&widen(x), &widen(&nearest)), peak(&widen(x)));
         assert!(
             outside <= 100.0 * T::EPSILON.to_f64() * (1.0 + size),
             "F was called {outside:e} outside X"
@@ -58,47 +88,20 @@ impl<T: Real> Operator<T> for Bent<'_, T> {
     }
 }
 
-/// A set that gives only its prox, as a user's might.
-struct Opaque<X>(X);
-
-impl<T: Real, X: Set<T>> Set<T> for Opaque<X> {
-    fn prox(&self, point: &mut [T], step: T) {
-        self.0.prox(point, step);
-    }
-}
-
 fn numbers<T: Real>(rng: &mut Rng, len: usize, least: f64, most: f64) -> Vec<T> {
-    (0..len)
-        .map(|_| T::from_f64(least + (most - least) * rng.f64()))
-        .collect()
-}
-
-fn some_set<T: Real>(which: u64, n: usize, rng: &mut Rng) -> Box<dyn Set<T>> {
-    let ball = Ball::new(numbers(rng, n, -1.0, 1.0), T::from_f64(1.5));
-    let bounds = Bounds::new(numbers(rng, n, -2.0, 0.5), numbers(rng, n, 0.5, 2.0));
-    match which {
-        0 => Box::new(bounds),
-        1 => Box::new(L1::new(numbers(rng, n, 0.0, 2.0)).within(bounds)),
-        2 => Box::new(Simplex::new(T::from_f64(2.0))),
-        3 => Box::new(ball),
-        4 => Box::new(HalfSpace::new(numbers(rng, n, 0.1, 1.0), T::ZERO)),
-        5 => Box::new(SecondOrderCone::new(T::from_f64(0.7))),
-        6 => Box::new(Product::new((
-            (n / 2, NonNegative),
-            (n - n / 2, SecondOrderCone::new(T::ONE)),
-        ))),
-        _ => Box::new(Opaque(ball)),
-    }
+    narrow(&uniform(rng, len, least, most))
 }
 
 macro_rules! declined_share {
-    ($method:expr, $float:ty, $count:expr, $error:expr) => {{
+    ($method:expr, $float:ty, $count:expr) => {{
         let (mut declined, mut iterations) = (0, [0; SETS as usize]);
+        let mut estimates = Estimates::default();
         for seed in 0..count($count) {
             let rng = &mut Rng::with_seed(seed);
             let n = rng.usize(2..=12);
             let m = if rng.bool() { 0 } else { rng.usize(..n / 2) };
-            let set = some_set::<$float>(seed % SETS, n, rng);
+            let exact = some_set::<f64>(&mut rng.clone(), seed % SETS, n, (1.0, 1.0));
+            let set = some_set::<$float>(rng, seed % SETS, n, (1.0, 1.0));
             // The prox of any point is a solution, once F cancels the set's push there.
             let outside = numbers::<$float>(rng, n, -3.0, 3.0);
             let mut answer = outside.clone();
@@ -161,7 +164,12 @@ macro_rules! declined_share {
             );
             assert_ne!(report.status(), Status::Infeasible, "{label}");
             if report.is_solved() {
-                assert!(error <= $error, "{label}");
+                let (x, y) = (solver.x(), solver.row_multipliers());
+                let excess = operator.excess(&*exact, (x, y), (&rows, &row_upper));
+                assert!(excess <= 1.0, "{label}, but {excess} times too far off");
+                let mut scratch = vec![0.0; scratch_needed(n, m)];
+                let estimate = solver.error_estimate(&problem, &mut scratch).unwrap();
+                estimates.note(estimate, &widen(x), &widen(&answer), &label);
                 iterations[(seed % SETS) as usize] += report.iterations();
             } else {
                 println!("declined {label}");
@@ -173,21 +181,23 @@ macro_rules! declined_share {
             "{} tried, {declined} declined, mean iterations by set {means:?}",
             count($count)
         );
+        // A set that gives only its prox has no estimate.
+        estimates.assert_useful(0.8);
         f64::from(declined) / count($count) as f64
     }};
 }
 
 #[test]
 fn newton_in_f64() {
-    assert!(declined_share!(Newton, f64, 800, 1e-6) <= 0.005);
+    assert!(declined_share!(Newton, f64, 800) <= 0.005);
 }
 
 #[test]
 fn newton_in_f32() {
-    assert!(declined_share!(Newton, f32, 800, 2e-2) <= 0.02);
+    assert!(declined_share!(Newton, f32, 800) <= 0.02);
 }
 
 #[test]
 fn first_order_in_f64() {
-    assert!(declined_share!(FirstOrder, f64, 200, 1e-6) <= 0.02);
+    assert!(declined_share!(FirstOrder, f64, 200) <= 0.02);
 }

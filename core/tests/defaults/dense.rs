@@ -1,5 +1,7 @@
 //! An affine problem in f64, how to give it to a solver, and an independent judge of answers.
 
+use crate::common::definition::{Claim, Within};
+use crate::common::numbers::{dot, narrow, peak, widen};
 use equipoise::set::Bounds;
 use equipoise::{AffineProblem, Dynamic, Method, Problem, Real, Solver, memory_needed};
 
@@ -12,26 +14,6 @@ pub struct Dense<T = f64> {
     pub rows: Vec<T>,
     pub row_lower: Vec<T>,
     pub row_upper: Vec<T>,
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub fn peak(values: &[f64]) -> f64 {
-    assert!(
-        values.iter().all(|value| !value.is_nan()),
-        "NaN in {values:?}"
-    );
-    values.iter().fold(0.0, |most, value| value.abs().max(most))
-}
-
-pub fn distance(a: &[f64], b: &[f64]) -> f64 {
-    peak(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>())
-}
-
-pub fn widen<T: Real>(values: &[T]) -> Vec<f64> {
-    values.iter().map(|value| value.to_f64()).collect()
 }
 
 pub type Heaped<K, T> = Solver<K, Dynamic<T, Vec<T>>>;
@@ -63,15 +45,14 @@ impl<T: Real> Dense<T> {
 
 impl Dense {
     pub fn rounded<T: Real>(&self) -> Dense<T> {
-        let round = |values: &[f64]| values.iter().map(|&value| T::from_f64(value)).collect();
         Dense {
-            matrix: round(&self.matrix),
-            offset: round(&self.offset),
-            lower: round(&self.lower),
-            upper: round(&self.upper),
-            rows: round(&self.rows),
-            row_lower: round(&self.row_lower),
-            row_upper: round(&self.row_upper),
+            matrix: narrow(&self.matrix),
+            offset: narrow(&self.offset),
+            lower: narrow(&self.lower),
+            upper: narrow(&self.upper),
+            rows: narrow(&self.rows),
+            row_lower: narrow(&self.row_lower),
+            row_upper: narrow(&self.row_upper),
         }
     }
 
@@ -97,16 +78,43 @@ impl Dense {
             .collect()
     }
 
-    /// The natural residual, for data of about unit size.
-    pub fn residual(&self, x: &[f64], y: &[f64]) -> f64 {
-        let gradient = self.gradient(x, y);
-        let variables =
-            (0..x.len()).map(|j| x[j] - (x[j] - gradient[j]).clamp(self.lower[j], self.upper[j]));
-        let rows = (0..y.len()).map(|r| {
-            let value = dot(self.row(r), x);
-            value - (value + y[r]).clamp(self.row_lower[r], self.row_upper[r])
-        });
-        peak(&variables.chain(rows).collect::<Vec<_>>())
+    /// See [`Claim::excess`]. `row_weights` is empty if the rows are hard.
+    pub fn excess<T: Real>(&self, x: &[T], y: &[T], row_weights: &[f64]) -> f64 {
+        let claim = Claim {
+            x: &widen(x),
+            y: &widen(y),
+            value: self.gradient(&widen(x), &[]),
+            offset: &self.offset,
+            jacobian: &self.matrix,
+            rows: &self.rows,
+            row_lower: &self.row_lower,
+            row_upper: &self.row_upper,
+            row_weights,
+        };
+        claim.excess::<T>(Within::Bounds(&self.lower, &self.upper))
+    }
+
+    /// The rows made hard, each with a slack variable above `least` that costs `weight * slack^2 / 2`.
+    pub fn with_slacks(&self, weights: &[f64], least: f64) -> Self {
+        let (n, m) = (self.offset.len(), weights.len());
+        let entry = |i: usize, j: usize| match (i < n && j < n, i == j) {
+            (true, _) => self.matrix[i * n + j],
+            (_, true) => weights[i - n],
+            _ => 0.0,
+        };
+        let row =
+            |r| (0..n + m).map(move |j| *self.row(r).get(j).unwrap_or(&f64::from(j == n + r)));
+        let extended = |values: &[f64], filler| [values, &vec![filler; m]].concat();
+        Self {
+            matrix: (0..(n + m) * (n + m))
+                .map(|k| entry(k / (n + m), k % (n + m)))
+                .collect(),
+            offset: extended(&self.offset, 0.0),
+            lower: extended(&self.lower, least),
+            upper: extended(&self.upper, f64::INFINITY),
+            rows: (0..m).flat_map(row).collect(),
+            ..self.clone()
+        }
     }
 
     /// Whether row weights prove that no point is feasible, with slopes under `rounding` as zero.

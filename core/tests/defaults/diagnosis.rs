@@ -1,8 +1,8 @@
 //! The diagnosis names each mistake that is planted, and none in a sound problem.
 
-use crate::dense::{Dense, dot, solver_for};
+use crate::common::numbers::{count, dot};
+use crate::dense::{Dense, solver_for};
 use crate::planted::{Kind, plant};
-use crate::sweep::count;
 use equipoise::inspect::{Fault, scratch_needed};
 use equipoise::method::Pivoting;
 use equipoise::set::{Ball, Free, NonNegative, Simplex};

@@ -1,6 +1,7 @@
 //! Problems that own their matrices or are edited in place, and solvers that are cloned.
 
-use crate::dense::{bits, distance};
+use crate::common::numbers::distance;
+use crate::dense::bits;
 use equipoise::matrix::{copy_from_columns, from_columns};
 use equipoise::method::{FirstOrder, InexactAdm, Kernel, Newton, Pivoting};
 use equipoise::set::Ball;

@@ -1,8 +1,9 @@
 //! Kinds of affine problem that are known to break pivoting.
 
-use crate::dense::{Dense, dot, peak, solver_for};
+use crate::common::numbers::{count, dot};
+use crate::dense::{Dense, solver_for};
 use crate::planted::plant;
-use crate::sweep::{count, judge};
+use crate::sweep::judge;
 use equipoise::Status;
 use equipoise::method::Pivoting;
 use fastrand::Rng;
@@ -35,7 +36,7 @@ fn problems_on_which_fixed_rules_take_exponential_time() {
             report.is_solved() && report.iterations() < 2000,
             "{report:?}"
         );
-        assert!(dense.residual(solver.x(), &[]) < 1e-9);
+        assert!(dense.excess(solver.x(), &[], &[]) <= 1.0);
     }
 }
 
@@ -91,7 +92,7 @@ fn rows_that_are_nearly_parallel() {
                 "{label}"
             );
             let y = solver.row_multipliers();
-            assert!(dense.residual(x, y) <= 1e-8 * (1.0 + peak(y)), "{label}");
+            assert!(dense.excess(x, y, &[]) <= 1.0, "{label}");
         }
         println!("{digits} digits: {declined} declined");
         assert!(

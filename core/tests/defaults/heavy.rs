@@ -1,7 +1,9 @@
 //! Safety filters whose rows conflict, and are made nearly hard by a heavy weight.
 
-use crate::dense::{Dense, distance, dot, peak, solver_for, widen};
-use crate::sweep::count;
+use crate::common::definition::Estimates;
+use crate::common::numbers::{count, distance, dot, narrow, peak, widen};
+use crate::dense::{Dense, solver_for};
+use equipoise::inspect::scratch_needed;
 use equipoise::method::Pivoting;
 use equipoise::{Real, Status};
 use fastrand::Rng;
@@ -52,24 +54,6 @@ impl Filter {
             row_upper: vec![INFINITY; m],
         };
         Self { hard, weights }
-    }
-
-    fn with_slacks(&self) -> Dense {
-        let (hard, m) = (&self.hard, self.weights.len());
-        let n = hard.offset.len();
-        let extended = |values: &[f64], with: f64| [values, &vec![with; m]].concat();
-        let diagonal = [&vec![1.0; n], &self.weights[..]].concat();
-        let entry = |k: usize| f64::from(k / (n + m) == k % (n + m)) * diagonal[k / (n + m)];
-        let row =
-            |r| (0..n + m).map(move |j| *hard.row(r).get(j).unwrap_or(&f64::from(j == n + r)));
-        Dense {
-            matrix: (0..(n + m) * (n + m)).map(entry).collect(),
-            offset: extended(&hard.offset, 0.0),
-            lower: extended(&hard.lower, 0.0),
-            upper: extended(&hard.upper, INFINITY),
-            rows: (0..m).flat_map(row).collect(),
-            ..hard.clone()
-        }
     }
 
     fn shortfall(&self, r: usize, x: &[f64]) -> f64 {
@@ -135,19 +119,17 @@ impl Filter {
 /// Solves four ticks of each filter, and returns the share of them that was declined.
 fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
     let (mut tried, mut declined, mut inexact, mut longest) = (0, 0, 0, 0);
+    let mut estimates = Estimates::default();
     for seed in 0..count(250) {
         let rng = &mut Rng::with_seed(seed);
         let (mut filter, mut solver) = (Filter::draw(rng, weight), None);
         for tick in 0..4 {
             let n = filter.hard.offset.len();
-            let (given, weights) = match form {
-                Form::SoftRows => (filter.hard.rounded::<T>(), filter.weights.clone()),
-                Form::Slacks => (
-                    filter.with_slacks().rounded(),
-                    vec![INFINITY; filter.weights.len()],
-                ),
+            let (exact, soft) = match form {
+                Form::SoftRows => (filter.hard.clone(), &filter.weights[..]),
+                Form::Slacks => (filter.hard.with_slacks(&filter.weights, 0.0), &[][..]),
             };
-            let weights: Vec<T> = weights.into_iter().map(T::from_f64).collect();
+            let (given, weights) = (exact.rounded::<T>(), narrow::<T>(soft));
             let problem = match form {
                 Form::SoftRows => given.problem().with_soft_rows(&weights).unwrap(),
                 Form::Slacks => given.problem(),
@@ -161,14 +143,15 @@ fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
             tried += 1;
             longest = longest.max(report.iterations());
             if report.is_solved() {
-                // Where heavy rows are parallel, only the cost is well determined.
-                let force =
-                    (0..weights.len()).map(|r| filter.weights[r] * filter.shortfall(r, &answer));
-                let forces = 1.0 + filter.cost(&answer) + peak(&force.collect::<Vec<_>>());
-                let slack = 100.0 * T::TOLERANCE.to_f64();
-                let is_close = distance(&x, &answer) <= slack;
-                let is_as_cheap = filter.cost(&x) - filter.cost(&answer) <= slack * forces;
-                assert!(is_close || is_as_cheap, "{label}");
+                let (whole, y) = (solver.x(), solver.row_multipliers());
+                assert!(exact.excess(whole, y, soft) <= 1.0, "{label}");
+                // Where heavy rows are parallel x can be far off, and then the estimate must say so.
+                // The answer is known too roughly to measure an error of `f64`.
+                if size_of::<T>() < size_of::<f64>() {
+                    let mut scratch = vec![T::NAN; scratch_needed(whole.len(), y.len())];
+                    let estimate = solver.error_estimate(&problem, &mut scratch).unwrap();
+                    estimates.note(estimate, &x, &answer, &label);
+                }
                 inexact += u32::from(distance(&x, &answer) > 1e-2);
             } else {
                 assert_eq!(report.status(), Status::Stalled, "{label}");
@@ -188,6 +171,7 @@ fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
     println!(
         "{form:?} at {weight:e}: {tried} tried, {declined} declined, {inexact} inexact, {longest} pivots at most"
     );
+    assert!(inexact * 200 <= tried);
     f64::from(declined) / f64::from(tried)
 }
 

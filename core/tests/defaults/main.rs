@@ -1,5 +1,8 @@
 //! The default solvers, used as a user would and judged by code of the tests' own.
 
+#[path = "../common/mod.rs"]
+mod common;
+
 mod active_set;
 mod budgets;
 mod constrained;

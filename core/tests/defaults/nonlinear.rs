@@ -1,6 +1,6 @@
 //! Known nonlinear problems, as closures.
 
-use crate::dense::{distance, widen};
+use crate::common::numbers::{distance, widen};
 use equipoise::method::{FirstOrder, Newton};
 use equipoise::set::{Ball, L1, NonNegative, Simplex};
 use equipoise::{Problem, Real, Solver, Status};

@@ -1,6 +1,7 @@
 //! Seeded affine problems that are built around their answer.
 
-use crate::dense::{Dense, Units, dot};
+use crate::common::numbers::dot;
+use crate::dense::{Dense, Units};
 use equipoise::Status;
 use fastrand::Rng;
 

@@ -1,18 +1,15 @@
 //! Problems at the limits of the precision: how soon a run ends, and how far off it says it is.
 
-use crate::dense::{Dense, distance, dot, peak, solver_for, widen};
+use crate::common::definition::Estimates;
+use crate::common::numbers::{count, distance, dot, draw, peak, widen};
+use crate::dense::{Dense, solver_for};
 use crate::planted::{Kind, plant};
-use crate::sweep::count;
 use equipoise::inspect::scratch_needed;
 use equipoise::method::{Newton, Pivoting};
 use equipoise::{Budget, Iterate, Real, Status};
 use fastrand::Rng;
 
 const INFINITY: f64 = f64::INFINITY;
-
-fn numbers(rng: &mut Rng, len: usize) -> Vec<f64> {
-    (0..len).map(|_| 2.0 * rng.f64() - 1.0).collect()
-}
 
 /// Least squares with a few stiff directions, as a condensed controller of an unstable plant has,
 /// and rows that each resemble the last. It is built around its answer.
@@ -29,12 +26,12 @@ fn stiff(seed: u64, condition: f64) -> (Dense, Vec<f64>) {
         offset: vec![0.0; n],
         lower: vec![-1.0; n],
         upper: vec![1.0; n],
-        rows: numbers(rng, m * n),
+        rows: draw(rng, m * n),
         ..Dense::default()
     };
     for t in 0..n {
         let (direction, weight) = (
-            numbers(rng, n),
+            draw(rng, n),
             condition.powf((t as f64 / (n - 1) as f64).powi(3)),
         );
         for (k, entry) in dense.matrix.iter_mut().enumerate() {
@@ -44,7 +41,7 @@ fn stiff(seed: u64, condition: f64) -> (Dense, Vec<f64>) {
     for k in n..m * n {
         dense.rows[k] = 0.9 * dense.rows[k - n] + 0.1 * dense.rows[k];
     }
-    let x: Vec<f64> = numbers(rng, n)
+    let x: Vec<f64> = draw(rng, n)
         .iter()
         .map(|x| (1.5 * x).clamp(-1.0, 1.0))
         .collect();
@@ -99,6 +96,7 @@ fn solve_and_estimate<T: Real>(dense: &Dense) -> Option<(Vec<f64>, Option<f64>)>
     let problem = given.problem();
     let mut solver = solver_for(Pivoting, &problem);
     solver.solve(&problem).unwrap().is_solved().then_some(())?;
+    assert!(dense.excess(solver.x(), solver.row_multipliers(), &[]) <= 1.0);
     let mut scratch = vec![T::NAN; scratch_needed(problem.variables(), problem.rows())];
     let estimate = solver.error_estimate(&problem, &mut scratch).unwrap();
     Some((widen(solver.x()), estimate.map(T::to_f64)))
@@ -106,32 +104,21 @@ fn solve_and_estimate<T: Real>(dense: &Dense) -> Option<(Vec<f64>, Option<f64>)>
 
 /// The planted answers are right to the rounding of `f64`, so only `f32` has errors to measure.
 fn assert_estimates_hold(problems: impl Iterator<Item = (Dense, Vec<f64>)>, least_share: f64) {
-    let (mut tried, mut ratios) = (0, Vec::new());
+    let mut estimates = Estimates::default();
     for (index, (dense, answer)) in problems.enumerate() {
-        tried += 1;
-        if let Some((x, Some(estimate))) = solve_and_estimate::<f32>(&dense) {
-            let error = distance(&x, &answer);
-            assert!(
-                3.0 * estimate >= error,
-                "number {index}: {estimate:e} for {error:e}"
-            );
-            ratios.extend((error > 0.0).then_some(estimate / error));
+        if let Some((x, estimate)) = solve_and_estimate::<f32>(&dense) {
+            estimates.note(estimate, &x, &answer, &format!("number {index}"));
         }
     }
-    ratios.sort_by(f64::total_cmp);
-    let [least, median, high] = [0, 5, 9].map(|tenths| ratios[ratios.len() * tenths / 10]);
-    println!(
-        "{} of {tried}: least {least:.2}, median {median:.1}, nine in ten under {high:.1}",
-        ratios.len()
-    );
-    assert!(
-        median <= 30.0 && high <= 200.0 && ratios.len() as f64 >= least_share * f64::from(tried)
-    );
+    estimates.assert_useful(least_share);
 }
 
 #[test]
 fn the_error_estimate_holds_on_planted_problems() {
-    let planted = (0..count(2000)).map(|seed| plant(seed, 16));
+    // These have active rows that nearly imply each other, or a row that is all but active.
+    let degenerate = [29_270, 62_840, 248_407, 386_247, 391_777];
+    let seeds = (0..count(2000)).chain(degenerate);
+    let planted = seeds.map(|seed| plant(seed, 16));
     let in_units = planted.filter_map(|planted| {
         let answer = planted.answer?.into_iter().zip(&planted.units.variables);
         Some((
@@ -139,7 +126,7 @@ fn the_error_estimate_holds_on_planted_problems() {
             answer.map(|(x, unit)| x / unit).collect(),
         ))
     });
-    assert_estimates_hold(in_units, 0.7);
+    assert_estimates_hold(in_units, 0.99);
 }
 
 #[test]
@@ -156,7 +143,7 @@ fn an_answer_that_is_not_unique_has_no_estimate() {
         // The rows and the factor of the matrix leave a direction open.
         let (rank, open) = (rng.usize(..n), rng.usize(1..=2));
         let m = rng.usize(..=(n - rank).saturating_sub(open));
-        let (factor, inside) = (numbers(rng, n * rank), numbers(rng, n));
+        let (factor, inside) = (draw(rng, n * rank), draw(rng, n));
         let entry = |k: usize| {
             dot(
                 &factor[k / n * rank..][..rank],
@@ -168,7 +155,7 @@ fn an_answer_that_is_not_unique_has_no_estimate() {
             offset: vec![0.0; n],
             lower: vec![-9.0; n],
             upper: vec![9.0; n],
-            rows: numbers(rng, m * n),
+            rows: draw(rng, m * n),
             ..Dense::default()
         };
         dense.offset = dense.gradient(&inside, &[]).iter().map(|g| -g).collect();
@@ -204,12 +191,12 @@ fn at_rest(seed: u64) -> Dense {
     let rng = &mut Rng::with_seed(seed);
     let (costly, n) = (rng.usize(1..=5), rng.usize(8..=14));
     let (price, unit) = (10_f64.powi(rng.i32(-6..=6)), 10_f64.powi(rng.i32(-2..=4)));
-    let mut inside: Vec<f64> = numbers(rng, n).iter().map(|x| unit * x).collect();
+    let mut inside: Vec<f64> = draw(rng, n).iter().map(|x| unit * x).collect();
     inside[..costly].fill(0.0);
-    let (weights, m) = (numbers(rng, n), rng.usize(costly..n));
+    let (weights, m) = (draw(rng, n), rng.usize(costly..n));
     let entry =
         |k: usize| f64::from(k / n == k % n && k / n < costly) * price * (1.1 + weights[k / n]);
-    let sparse = numbers(rng, m * n)
+    let sparse = draw(rng, m * n)
         .into_iter()
         .map(|entry| if rng.bool() { entry } else { 0.0 });
     let mut dense = Dense {

@@ -1,7 +1,7 @@
 //! Route flows on small road networks, where F can be nearly constant or very steep.
 
-use crate::dense::{solver_for, widen};
-use crate::sweep::count;
+use crate::common::numbers::{count, widen};
+use crate::dense::solver_for;
 use equipoise::method::Newton;
 use equipoise::set::NonNegative;
 use equipoise::{Operator, Problem, Real};

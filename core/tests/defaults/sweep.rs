@@ -2,18 +2,16 @@
 //!
 //! `PLANTED=10000` runs the full sweep.
 
-use crate::dense::{distance, peak, solver_for, widen};
+use crate::common::numbers::{count, distance, widen};
+use crate::dense::solver_for;
 use crate::planted::{Kind, Planted, plant};
 use equipoise::method::{FirstOrder, Newton, Pivoting};
 use equipoise::{Real, Status};
 
-pub fn count(usual: u64) -> u64 {
-    std::env::var("PLANTED").map_or(usual, |text| text.parse().unwrap())
-}
-
 /// Whether the solver gave the planted outcome, or declined. A wrong one is an error.
 pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Result<bool, String> {
-    let given = planted.units.apply(&planted.dense).rounded::<T>();
+    let exact = planted.units.apply(&planted.dense);
+    let given = exact.rounded::<T>();
     if !(0..x.len()).all(|j| given.lower[j] <= x[j] && x[j] <= given.upper[j]) {
         return Err(format!("{status} outside the box"));
     }
@@ -26,21 +24,22 @@ pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Re
     if status != planted.status {
         return Err(format!("{status} instead of {}", planted.status));
     }
+    let excess = (status == Status::Solved).then(|| exact.excess(x, y, &[]));
     let (x, y) = planted.units.undo(&widen(x), &widen(y));
     let tolerance = T::TOLERANCE.to_f64();
     if status == Status::Infeasible && !planted.dense.is_refuted_by(&y, 100.0 * tolerance) {
         return Err("the certificate proves nothing".into());
     }
-    if status == Status::Solved {
-        // A row of the data has up to 80 terms, each up to a few times its variable.
-        let allowed = 300.0 * tolerance * (1.0 + peak(&x) + peak(&y));
-        let residual = planted.dense.residual(&x, &y);
+    if let Some(excess) = excess {
         let error = planted
             .answer
             .as_ref()
             .map_or(0.0, |answer| distance(&x, answer));
-        if residual > allowed || error > 1e4 * tolerance {
-            return Err(format!("residual {residual:e}, error {error:e}"));
+        // Beyond the definition: these problems are mild, so x is near the answer too.
+        if excess > 1.0 || error > 1e4 * tolerance {
+            return Err(format!(
+                "{excess} times the residual allowed, error {error:e}"
+            ));
         }
     }
     Ok(true)

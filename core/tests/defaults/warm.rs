@@ -1,8 +1,9 @@
 //! One solver over many ticks: new data, restarts, failures and drift.
 
-use crate::dense::{Dense, distance, peak, solver_for, widen};
+use crate::common::numbers::{count, distance, peak, widen};
+use crate::dense::{Dense, solver_for};
 use crate::planted::{Kind, plant};
-use crate::sweep::{count, judge};
+use crate::sweep::judge;
 use equipoise::method::{Newton, Pivoting};
 use equipoise::{Problem, Solver, Status};
 use fastrand::Rng;

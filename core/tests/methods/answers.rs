@@ -4,9 +4,8 @@ use equipoise::Real;
 use equipoise::method::{Resolvent, ResolventStep};
 use equipoise::set::{Ball, Bounds, L1, NonNegative, SecondOrderCone, Simplex};
 
-use crate::harness::{
-    Case, Cut, Runner, defaults, distance, dot, for_each_run, in_both_precisions, narrow,
-};
+use crate::common::numbers::{dot, narrow};
+use crate::harness::{Case, Cut, Runner, defaults, euclidean, for_each_run, in_both_precisions};
 use crate::planted::{Kind, Planted};
 
 const ENOUGH: u32 = 20_000;
@@ -19,7 +18,7 @@ fn solved_by<T: Real>(case: &Case<T>, answer: &[f64]) -> usize {
         let (report, x) = (run.report, run.end.x);
         assert!(report.is_solved(), "{name}, for {answer:?}: {report:?}");
         assert!(
-            distance(&x, answer) <= allowed,
+            euclidean(&x, answer) <= allowed,
             "{name}: {x:?} for {answer:?}"
         );
         count += 1;
@@ -146,7 +145,7 @@ fn the_printed_resolvent_step_diverges_on_a_rotation() {
     let run = printed
         .try_run(&rotation::<f64>(), 200, Cut::Never)
         .unwrap();
-    assert!(!run.report.is_solved() && distance(&run.end.x, &[0.0, 0.0]) > 100.0);
+    assert!(!run.report.is_solved() && euclidean(&run.end.x, &[0.0, 0.0]) > 100.0);
 }
 
 /// Some of these are too ill-conditioned for any explicit step, so the proven one sets the pace.

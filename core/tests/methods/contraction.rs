@@ -5,8 +5,9 @@ use equipoise::set::{L1, NonNegative};
 use equipoise::{Budget, Solver, memory_needed};
 use fastrand::Rng;
 
-use crate::harness::{Case, Cut, Point, Runner, distance, dot, minus};
-use crate::planted::{Kind, Planted, draw, positive_definite};
+use crate::common::numbers::{between, dot, draw, minus};
+use crate::harness::{Case, Cut, Point, Runner, euclidean};
+use crate::planted::{Kind, Planted, positive_definite};
 
 const ITERATIONS: u32 = 40;
 
@@ -16,10 +17,6 @@ fn problems() -> impl Iterator<Item = (Planted, Rng)> {
     (0..100)
         .zip(kinds)
         .map(|(seed, kind)| (Planted::new(seed, kind), Rng::with_seed(!seed)))
-}
-
-fn between(random: &mut Rng, low: f64, high: f64) -> f64 {
-    low + (high - low) * random.f64()
 }
 
 fn square(values: &[f64]) -> f64 {
@@ -284,7 +281,7 @@ fn prsm_ergodic_average() {
                 .zip([x, y].concat())
                 .for_each(|(mean, entry)| *mean += entry / count);
         }
-        assert!(distance(&average, &mean) < 1e-10);
+        assert!(euclidean(&average, &mean) < 1e-10);
 
         let x = planted.answer.x.iter().map(|x| x + random.f64()).collect();
         let w = Point {
@@ -315,7 +312,7 @@ fn prsm_inexact_subproblems() {
             (case.start, case.start_multipliers) = (pair[0].x.clone(), pair[0].y.clone());
             let wanted = exact.try_run(&case, 1, Cut::Never).unwrap().end;
             assert!(
-                distance(&pair[1].x[..split], &wanted.x[..split]) <= tolerance / f64::from(k * k)
+                euclidean(&pair[1].x[..split], &wanted.x[..split]) <= tolerance / f64::from(k * k)
             );
         }
     }

@@ -1,8 +1,10 @@
 //! Runs any of the methods on a problem held by value. One problem type serves every test, so each
 //! method is compiled once for each precision.
 
+use crate::common::numbers::{dot, minus, narrow, widen};
 use std::cell::RefCell;
 
+use equipoise::inspect::scratch_needed;
 use equipoise::method::{FirstOrder, Idm, InexactAdm, Newton, Odm, Prsm, Resolvent};
 use equipoise::set::Free;
 use equipoise::{
@@ -33,23 +35,7 @@ impl<T: Real> Operator<T> for Case<T> {
     }
 }
 
-pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
-    values.iter().map(|&value| T::from_f64(value)).collect()
-}
-
-pub fn widen<T: Real>(values: &[T]) -> Vec<f64> {
-    values.iter().map(|value| value.to_f64()).collect()
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-pub fn minus(a: &[f64], b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a - b).collect()
-}
-
-pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+pub fn euclidean(a: &[f64], b: &[f64]) -> f64 {
     assert_eq!(a.len(), b.len());
     dot(&minus(a, b), &minus(a, b)).sqrt()
 }
@@ -104,6 +90,14 @@ impl<T: Real> Case<T> {
             Some(weights) => problem.with_soft_rows(weights),
             None => Ok(problem),
         }
+    }
+
+    pub fn error_estimate(&self, Point { x, y }: &Point) -> Option<T> {
+        let mut scratch = vec![T::NAN; scratch_needed(x.len(), y.len())];
+        let problem = self.problem().unwrap();
+        problem
+            .error_estimate(&narrow(x), &narrow(y), &mut scratch)
+            .unwrap()
     }
 }
 
@@ -192,6 +186,12 @@ pub fn all_methods<T: Real>() -> Vec<Named<T>> {
     methods.push(("Newton", Box::new(Newton)));
     methods.push(("first order", Box::new(FirstOrder)));
     methods
+}
+
+/// Newton's method, whose declines are counted, and each of the methods in turn for eight seeds.
+pub fn newton_and_another<T: Real>(all: &[Named<T>], seed: u64) -> [&Named<T>; 2] {
+    let newton = all.iter().find(|method| method.0 == "Newton").unwrap();
+    [newton, &all[(seed / 8) as usize % all.len()]]
 }
 
 /// Each of the papers' methods with its default settings.

@@ -6,9 +6,8 @@ use equipoise::set::Bounds;
 use equipoise::{Problem, Real, Status, method::Pivoting};
 use fastrand::Rng;
 
-use crate::harness::{
-    Case, Cut, Point, Run, all_methods, drive, for_each_run, in_both_precisions, narrow, widen,
-};
+use crate::common::numbers::{narrow, widen};
+use crate::harness::{Case, Cut, Point, Run, all_methods, drive, for_each_run, in_both_precisions};
 use crate::planted::{Kind, Planted};
 use crate::runs::variants;
 

@@ -4,7 +4,8 @@ use equipoise::problems::{ladder, twelve_routes};
 use equipoise::set::NonNegative;
 use equipoise::{Operator, Real};
 
-use crate::harness::{Case, defaults, for_each_run, in_both_precisions, narrow};
+use crate::common::numbers::narrow;
+use crate::harness::{Case, defaults, for_each_run, in_both_precisions};
 
 const TWELVE_ROUTE_FLOWS: [f64; 11] = [
     247.8426, 0.0, 267.5974, 0.0, 138.3152, 0.0, 19.7549, 87.0260, 265.5860, 229.9747, 194.3606,

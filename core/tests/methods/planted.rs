@@ -4,7 +4,8 @@ use equipoise::Real;
 use equipoise::set::NonNegative;
 use fastrand::Rng;
 
-use crate::harness::{Case, Point, dot, narrow};
+use crate::common::numbers::{dot, draw, narrow};
+use crate::harness::{Case, Point};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
@@ -28,11 +29,6 @@ pub struct Planted {
     pub row_upper: Vec<f64>,
     pub start: Vec<f64>,
     pub answer: Point,
-}
-
-/// Numbers from -1 to 1.
-pub fn draw(random: &mut Rng, count: usize) -> Vec<f64> {
-    (0..count).map(|_| 2.0 * random.f64() - 1.0).collect()
 }
 
 /// `B B' + shift I`, by rows.

@@ -5,9 +5,8 @@ use std::collections::HashSet;
 use equipoise::method::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 use equipoise::{Real, Status};
 
-use crate::harness::{
-    Cut, Named, Point, defaults, for_each_run, in_both_precisions, narrow, widen,
-};
+use crate::common::numbers::{narrow, widen};
+use crate::harness::{Cut, Named, Point, defaults, for_each_run, in_both_precisions};
 use crate::planted::{Kind, Planted};
 
 const RAMP: [f64; 8] = [5.0, 6.0, 7.0, 8.0, 9.0, 10.0, 11.0, 12.0];

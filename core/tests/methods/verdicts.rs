@@ -1,32 +1,14 @@
 //! Seeded kinds of problem that tempt the stopping check, and the error estimate on them.
 
-use equipoise::inspect::scratch_needed;
 use equipoise::set::{Ball, Bounds, HalfSpace, L1, NonNegative, SecondOrderCone, Simplex};
 use equipoise::{Real, Set, Status};
 use fastrand::Rng;
 
-use crate::harness::{Case, Cut, Named, Point, all_methods, dot, in_both_precisions, narrow};
+use crate::common::definition::Estimates;
+use crate::common::numbers::{between, count, decades, distance, dot, narrow};
+use crate::harness::{Case, Cut, all_methods, in_both_precisions, newton_and_another};
 
 const BUDGET: u32 = 300;
-
-/// `PLANTED` seeds if that is set.
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("PLANTED").map_or(usual, |count| count.parse().unwrap())
-}
-
-fn between(random: &mut Rng, least: f64, most: f64) -> f64 {
-    least + (most - least) * random.f64()
-}
-
-fn decades(random: &mut Rng, least: f64, most: f64) -> f64 {
-    10_f64.powf(between(random, least, most))
-}
-
-/// Newton's method, whose declines are counted, and one of the others in turn.
-fn methods_for<T: Real>(all: &[Named<T>], seed: u64) -> [&Named<T>; 2] {
-    let newton = all.iter().find(|method| method.0 == "Newton").unwrap();
-    [newton, &all[(seed / 8) as usize % all.len()]]
-}
 
 /// A problem whose last component of F does not vary, and mostly is zero. The set alone then
 /// settles that variable.
@@ -109,34 +91,18 @@ impl<T: Real> ZeroComponent<T> {
         case.set = set;
         Self { case, answer, unit }
     }
-
-    fn error(&self, x: &[f64]) -> f64 {
-        let errors = x
-            .iter()
-            .zip(&self.answer)
-            .map(|(x, answer)| (x - answer).abs());
-        errors.fold(0.0, f64::max)
-    }
-}
-
-fn estimate<T: Real>(case: &Case<T>, Point { x, y }: &Point) -> Option<f64> {
-    let mut scratch = vec![T::NAN; scratch_needed(x.len(), y.len())];
-    let estimate = case
-        .problem()
-        .unwrap()
-        .error_estimate(&narrow(x), &narrow(y), &mut scratch);
-    estimate.unwrap().map(T::to_f64)
 }
 
 fn a_zero_component_on_every_set<T: Real>() {
-    let (methods, mut declined, mut ratios) = (all_methods::<T>(), [0; 8], Vec::new());
-    for seed in seeds(400) {
+    let (methods, mut declined) = (all_methods::<T>(), [0; 8]);
+    let mut estimates = Estimates::default();
+    for seed in 0..count(400) {
         let planted = ZeroComponent::<T>::draw(seed);
-        for (turn, (name, method)) in methods_for(&methods, seed).into_iter().enumerate() {
+        for (turn, (name, method)) in newton_and_another(&methods, seed).into_iter().enumerate() {
             let Ok(run) = method.try_run(&planted.case, BUDGET, Cut::Never) else {
                 continue;
             };
-            let error = planted.error(&run.end.x);
+            let error = distance(&run.end.x, &planted.answer);
             let label = format!(
                 "{name}, seed {seed}: {:?}, off by {:e}",
                 run.report,
@@ -152,37 +118,26 @@ fn a_zero_component_on_every_set<T: Real>() {
                 error <= 100.0 * T::TOLERANCE.to_f64() * planted.unit,
                 "{label}"
             );
-            if let Some(estimate) = estimate(&planted.case, &run.end) {
-                assert!(
-                    3.0 * estimate >= error,
-                    "{label}, estimated at {:e}",
-                    estimate / planted.unit
-                );
-                ratios.push(estimate / error);
-            }
+            estimates.note(
+                planted.case.error_estimate(&run.end),
+                &run.end.x,
+                &planted.answer,
+                &label,
+            );
         }
     }
-    ratios.sort_by(f64::total_cmp);
-    let median = ratios[ratios.len() / 2];
-    println!(
-        "Newton declined {declined:?}; {} estimates, median {median:.1} times the error",
-        ratios.len()
-    );
-    // Newton's method is exact on a simplex and an l1 term. On the other sets it has one weight for
-    // variables whose slopes here span four decades, and often stalls.
-    let [a, b, c, d, ball, cone, half_space, l1] = declined;
-    assert!((a + b + c + d + l1) * 200 <= seeds(400).end, "{declined:?}");
+    println!("Newton declined {declined:?}");
     assert!(
-        (ball + cone + half_space) * 5 <= seeds(400).end,
+        declined.iter().sum::<u64>() * 50 <= count(400),
         "{declined:?}"
     );
-    assert!(median <= 100.0 && ratios.len() as u64 >= seeds(400).end / 2);
+    estimates.assert_useful(0.4);
 }
 
 /// The first variable is pushed up for ever, ever more faintly. The second has a plain answer.
 fn an_operator_that_only_fades<T: Real>() {
     let methods = all_methods::<T>();
-    for seed in seeds(160) {
+    for seed in 0..count(180) {
         let random = &mut Rng::with_seed(seed);
         let (unit, price) = (decades(random, -2.0, 4.0), decades(random, -6.0, 6.0));
         let (kind, number) = (random.u8(..4), T::from_f64);
@@ -201,19 +156,24 @@ fn an_operator_that_only_fades<T: Real>() {
             Case::new(&[unit * random.f64(), 0.0], function),
             unit * decades(random, 1.0, 4.0),
         );
-        let (case, answer) = match seed % 4 {
+        let (case, answer) = match seed % 6 {
             0 => (case.within(NonNegative), None),
             1 => (
                 case.within(HalfSpace::new([-T::ONE, T::ZERO], T::ZERO)),
                 None,
             ),
             2 => (case.within(SecondOrderCone::new(number(2.0))), None),
+            3 => (case.within(L1::new([T::ZERO, number(price / 2.0)])), None),
+            4 => {
+                let ball = Ball::new([T::ZERO, number(unit)], number(end));
+                (case.within(ball), Some(end))
+            }
             _ => (
                 case.within(Bounds::new([T::ZERO; 2], [number(end); 2])),
                 Some(end),
             ),
         };
-        for (name, method) in methods_for(&methods, seed) {
+        for (name, method) in newton_and_another(&methods, seed) {
             let Ok(run) = method.try_run(&case, BUDGET, Cut::Never) else {
                 continue;
             };

@@ -4,6 +4,7 @@
 //! (point - p)' (z - p) <= step * (phi(z) - phi(p))   for every z in X, where p = prox(point)
 //! ```
 
+use crate::common::numbers::{dot, minus};
 use equipoise::set::{
     Ball, Bounds, Free, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex,
 };
@@ -35,14 +36,6 @@ fn draw(rng: &mut Rng, count: usize) -> Vec<f64> {
 
 fn scaled<T: Real>(values: &[f64], scale: f64) -> Vec<T> {
     values.iter().map(|v| T::from_f64(v * scale)).collect()
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-fn minus(a: &[f64], b: &[f64]) -> Vec<f64> {
-    a.iter().zip(b).map(|(a, b)| a - b).collect()
 }
 
 fn norm(a: &[f64]) -> f64 {

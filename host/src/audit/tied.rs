@@ -33,10 +33,17 @@ impl Block<'_> {
                 let normal: Vec<f64> = std::iter::once(-slope).chain(tail).collect();
                 let elsewhere = self.within(&normal, slope * x[0] - length, 1, length);
                 let from_tip = largest(x.iter().zip(self.sizes).map(|(x, size)| x / size));
-                // At the tip any gradient in the dual cone is held, and elsewhere no other is.
+                // The tip holds any gradient in the dual cone, and the side only one on its surface.
                 let outwards = slope * norm(&self.gradient[1..]) - self.gradient[0];
                 let scale = self.scales[0] + slope * norm(&self.scales[1..]);
-                elsewhere.min(from_tip).max(outwards / scale)
+                let unheld = largest(
+                    self.gradient
+                        .iter()
+                        .zip(self.scales)
+                        .map(|(g, scale)| g / scale),
+                );
+                let on_side = elsewhere.max((-outwards / scale).min(unheld));
+                on_side.min(from_tip).max(outwards / scale)
             }
         }
     }

@@ -1,0 +1,6 @@
+//! Nonlinear convex constraints.
+
+mod cases;
+mod convex;
+mod diagnosis;
+mod family;
