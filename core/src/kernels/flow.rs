@@ -1,6 +1,5 @@
 //! Telling the compiler which loops to unroll and which branches to keep. No result depends on it.
 
-use crate::kernels::registers::CAPACITY;
 use crate::shape::Sizes;
 use core::marker::PhantomData;
 
@@ -85,6 +84,9 @@ pub(crate) fn branch() {
 
 /// Soft floats dwarf the upkeep of a loop, and a debug build would keep every unused turn.
 pub(crate) const WRITES_OUT: bool = !cfg!(debug_assertions) && cfg!(hardware_f32);
+
+/// The numbers that a Cortex-M4F holds in its FPU, beside a factor and an entry.
+pub(crate) const CAPACITY: usize = 28;
 
 /// The longest loop that is written out though each turn does a whole vector's work.
 const HEAVY_TURNS: usize = 12;

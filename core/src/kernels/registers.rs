@@ -3,11 +3,9 @@
 //! The compiler will do that for a local array of constant length, but not for a slice in memory.
 
 use crate::Real;
+use crate::kernels::flow::CAPACITY;
 use crate::kernels::linalg::copy;
 use crate::shape::Sizes;
-
-/// What a Cortex-M4F holds beside a factor and an entry.
-pub(crate) const CAPACITY: usize = 28;
 
 /// Room for one vector, used only where its length is a constant that fits.
 pub(crate) struct Registers<T> {
