@@ -1,6 +1,7 @@
 //! Solves a file that has nonlinear constraints.
 
 use anyhow::Result;
+use equipoise::inspect::constrained_scratch_needed;
 use equipoise::{
     ConstrainedSolver, Constraints, Dynamic, Iterate, Real, constrained_memory_needed,
 };
@@ -60,6 +61,22 @@ impl<T: Real> Constrained<T> {
         })?;
         let multipliers = [solver.row_multipliers(), solver.constraint_multipliers()].concat();
         Ok(Answer::of(&report, solver.x(), &multipliers))
+    }
+}
+
+impl Constrained<f64> {
+    /// The core's estimate for an answer, wherever that came from.
+    pub fn error_estimate(
+        &mut self,
+        tick: &Tick<'_, f64>,
+        evaluator: &Evaluator,
+        answer: &Answer,
+    ) -> Result<Option<f64>> {
+        let (solver, curves) = (&mut self.0, Curves { evaluator, tick });
+        let (y, u) = (answer.row_multipliers).split_at(tick.numbers[Part::RowLower].len());
+        solver.set_start(&answer.x, y, u)?;
+        let mut scratch = vec![0.0; constrained_scratch_needed(answer.x.len(), y.len(), u.len())];
+        tick.with_problem(|problem| solver.error_estimate(problem, &curves, &mut scratch))
     }
 }
 

@@ -7,6 +7,7 @@
 use anyhow::Result;
 use equipoise::inspect::scratch_needed;
 
+use super::constrained::Constrained;
 use super::data::Data;
 use super::{Answer, Choice, Precision, Run, Settings};
 use crate::output;
@@ -36,66 +37,56 @@ fn size(answer: &Answer) -> f64 {
 
 /// The largest error in x for each stage, if that is solved and its answer is unique.
 pub fn error_estimates(file: &ProblemFile, run: &Run) -> Result<Vec<Option<f64>>> {
-    let mut estimates = first_order_estimates(file, run)?;
+    let stages = file.stages().zip(&run.answers);
+    let mut estimates: Vec<_> = stages
+        .map(|(stage, answer)| first_order_estimate(file, &stage, answer))
+        .collect();
     if run.precision == Precision::F64 {
         return Ok(estimates);
     }
-    let is_doubtful = |answer: &Answer, estimate: Option<f64>| {
+    let needs_f64 = |answer: &Answer, estimate: Option<f64>| {
         answer.is_solved() && estimate.is_none_or(|error| error > FIRST_ORDER * size(answer))
     };
     let stages = run.answers.iter().zip(&estimates);
     if stages
         .clone()
-        .any(|(answer, &estimate)| is_doubtful(answer, estimate))
+        .any(|(answer, &estimate)| needs_f64(answer, estimate))
     {
         let finer = super::run(file, &Choice::default_for(file), &Settings::default())?;
         let stages = file.stages().zip(&run.answers).zip(&finer.answers);
         for (((stage, answer), finer), estimate) in stages.zip(&mut estimates) {
-            if finer.is_solved() && is_doubtful(answer, *estimate) {
+            if finer.is_solved() && needs_f64(answer, *estimate) {
                 let gaps = answer
                     .x
                     .iter()
                     .zip(&finer.x)
                     .map(|(x, finer)| (x - finer).abs());
-                let own = first_order_estimate(file, &stage, finer, Precision::F64)?;
+                let own = first_order_estimate(file, &stage, finer);
                 *estimate = own.map(|own| own + gaps.fold(0.0, f64::max));
             }
         }
     }
-    // Bounds that come from formulas are known only as the run rounded them.
-    for (estimate, answer) in estimates.iter_mut().zip(&run.answers) {
-        let rounding =
-            answer.x.iter().fold(0.0, |most, x| x.abs().max(most)) * run.precision.epsilon() / 2.0;
-        *estimate = estimate.map(|error| error.max(rounding));
-    }
     Ok(estimates)
 }
 
-fn first_order_estimates(file: &ProblemFile, run: &Run) -> Result<Vec<Option<f64>>> {
-    let stages = file.stages().zip(&run.answers);
-    stages
-        .map(|(stage, answer)| first_order_estimate(file, &stage, answer, run.precision))
-        .collect()
-}
-
-fn first_order_estimate(
-    file: &ProblemFile,
-    stage: &Stage,
-    answer: &Answer,
-    precision: Precision,
-) -> Result<Option<f64>> {
+fn first_order_estimate(file: &ProblemFile, stage: &Stage, answer: &Answer) -> Option<f64> {
     let (x, y) = (&answer.x, &answer.row_multipliers);
     if !answer.is_solved() || x.len() + y.len() > LARGEST_ORDER {
-        return Ok(None);
+        return None;
     }
-    let instance = answer.instance(file, stage, precision);
-    let mut scratch = vec![0.0; scratch_needed(x.len(), y.len())];
-    let data = Data::<f64>::new(&instance.file);
-    let tick = data.tick(&instance.stage.vectors);
-    // A tangent that is not finite leaves no problem to estimate on.
-    Ok(tick
-        .with_problem(|problem| problem.error_estimate(x, y, &mut scratch))
-        .unwrap_or(None))
+    let data = Data::<f64>::new(file);
+    let tick = data.tick(&stage.vectors);
+    let estimate = match &file.analysis {
+        Some(analysis) if file.curve_count() > 0 => {
+            Constrained::new(file).error_estimate(&tick, &analysis.evaluator, answer)
+        }
+        _ => {
+            let mut scratch = vec![0.0; scratch_needed(x.len(), y.len())];
+            tick.with_problem(|problem| problem.error_estimate(x, y, &mut scratch))
+        }
+    };
+    // Limits that met only as the run rounded them leave no problem to estimate on.
+    estimate.unwrap_or(None)
 }
 
 /// Warns if f32 has not delivered the answers: if one is far off, or is found only in f64.

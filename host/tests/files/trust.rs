@@ -93,6 +93,57 @@ fn an_inexact_answer_says_so() {
     }
 }
 
+/// The estimate of `solve` on `a.toml`, over the true error.
+fn estimate_over_error(scratch: &Scratch, flags: &str, answer: &[f64]) -> f64 {
+    let ran = scratch.run("solve", "a.toml", &format!("--json {flags}"));
+    let tick = ran.exits(0).json();
+    let errors = numbers(&tick["x"]).into_iter().zip(answer);
+    let error = errors.fold(0.0, |most, (x, answer)| (x - answer).abs().max(most));
+    tick["error_estimate"].as_f64().unwrap() / error
+}
+
+#[test]
+fn the_error_estimate_holds_with_nonlinear_constraints() {
+    let (scratch, mut ratios) = (Scratch::new(), Vec::new());
+    for seed in 0..20 {
+        // The point of a disc that is nearest to a target, with the constraint in any units.
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (unit, scale) = (
+            10_f64.powi(random.i32(-1..=3)),
+            10_f64.powi(random.i32(-5..=5)),
+        );
+        let [a, b, angle] = [unit, unit, 6.0].map(|most| most * random.f64());
+        let at = |radius: f64| [a + radius * angle.cos(), b + radius * angle.sin()];
+        let [s, t] = at(3.0 * unit);
+        let text = format!(
+            "variables = ['u', 'v']\nminimize = '(u - ({s}))^2 + (v - ({t}))^2'\nconstraints = \
+             {{ disc = '{scale} * (u - {a})^2 + {scale} * (v - {b})^2 <= {scale} * {}' }}",
+            4.0 * unit * unit
+        );
+        scratch.write("a.toml", text);
+        ratios
+            .extend(PRECISIONS.map(|flags| estimate_over_error(&scratch, flags, &at(2.0 * unit))));
+    }
+    ratios.sort_by(f64::total_cmp);
+    assert!(ratios[0] >= 1.0 / 3.0 && ratios[20] <= 100.0, "{ratios:?}");
+}
+
+#[test]
+fn the_error_estimate_counts_the_rounding_of_parameters() {
+    let scratch = Scratch::new();
+    for (limit, answer) in [
+        ("u <= far - near", [0.1, 5.0]),
+        ("u + v <= far - near", [0.05; 2]),
+    ] {
+        let text = format!(
+            "variables = ['u', 'v']\nminimize = '(u - 5)^2 + (v - 5)^2'\n\
+             parameters = {{ far = 1000.1, near = 1000 }}\nconstraints = {{ gap = '{limit}' }}"
+        );
+        let ratio = estimate_over_error(scratch.write("a.toml", text), PRECISIONS[0], &answer);
+        assert!((1.0 / 3.0..100.0).contains(&ratio), "{limit}: {ratio}");
+    }
+}
+
 #[test]
 fn an_error_that_the_estimate_does_not_cover_is_wrong() {
     let scratch = Scratch::new();
