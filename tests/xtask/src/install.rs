@@ -1,14 +1,31 @@
 //! Installs missing system packages, saying which.
 
+use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
 use crate::process::{is_installed, lock, output, run};
+use crate::{Board, unpack};
 
 /// Makes sure that `program` is on the search path, installing Debian's `package` if it is not.
 pub fn program(program: &str, package: &str) -> Result<()> {
     packages(program, &[package], || is_installed(program))
+}
+
+/// The program that emulates `board`. Debian's QEMU conflicts with the tools of a newer one, so
+/// where it cannot be installed it is unpacked.
+pub fn qemu(board: Board) -> Result<PathBuf> {
+    let (name, package) = board.qemu();
+    let unpacked = unpack::launcher(name);
+    if is_installed(name) || !unpacked.exists() {
+        let Err(error) = program(name, package) else {
+            return Ok(name.into());
+        };
+        eprintln!("warning: {error:#}\nunpacking {package} in the target folder instead");
+        unpack::program(name, package).with_context(|| format!("{error}, nor was it unpacked"))?;
+    }
+    Ok(unpacked)
 }
 
 /// Makes sure of the C compiler for Arm, with its C library.

@@ -14,6 +14,7 @@ pub mod mpc_crate;
 pub mod probe;
 pub mod process;
 pub mod toolchain;
+mod unpack;
 
 pub use board::Board;
 pub use image::Image;

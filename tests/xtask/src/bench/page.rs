@@ -8,9 +8,9 @@ use anyhow::{Context, Result};
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
 use super::{Figure, baseline, chart, worst};
-use crate::Board;
 use crate::process::{output, root, run};
 use crate::toolchain::{compiler_version, has_debian_compiler};
+use crate::{Board, install};
 
 /// The names of the page's generated parts.
 pub const PARTS: [&str; 7] = [
@@ -97,7 +97,10 @@ fn tools() -> Result<String> {
     Ok(format!(
         "Measured with rustc {}, QEMU {}, arm-none-eabi-gcc {} and gcc {}.\nThe host's processor is {}.",
         word(compiler_version(Board::Stm32f405)?, 1),
-        word(ask("qemu-system-arm", "--version")?, 3),
+        word(
+            output(Command::new(install::qemu(Board::Stm32f405)?).arg("--version"))?,
+            3
+        ),
         word(ask("arm-none-eabi-gcc", "-dumpfullversion")?, 0),
         word(ask("gcc", "-dumpfullversion")?, 0),
         model.map_or(env::consts::ARCH, |model| model.1.trim()),

@@ -15,8 +15,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     // The tests would install these too, but the test harness would hide that they did.
     for board in Board::ALL {
-        let (qemu, package) = board.qemu();
-        install::program(qemu, package)?;
+        install::qemu(board)?;
         eprintln!("{board}: {}", toolchain::compiler_version(board)?);
     }
     let mut test = process::cargo();

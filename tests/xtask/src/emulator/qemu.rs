@@ -60,9 +60,7 @@ fn execute(qemu: &mut Process, command: &str, arguments: Value) -> Result<Value>
 fn command(board: Board, file: &Path) -> Result<Command> {
     let machine = board.machine();
     let machine = machine.with_context(|| format!("QEMU has no {board}"))?;
-    let (program, package) = board.qemu();
-    install::program(program, package)?;
-    let mut command = Command::new(program);
+    let mut command = Command::new(install::qemu(board)?);
     command.args(["-machine", machine, "-icount", "shift=0"]);
     command.args(["-display", "none", "-monitor", "none"]);
     if file.extension().is_some_and(|extension| extension == "hex") {

@@ -1,11 +1,11 @@
 //! A new project outside the workspace, made from the manual's text alone, runs under QEMU.
 
-use std::fs;
 use std::io::read_to_string;
 use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::process::Stdio;
 use std::time::{Duration, Instant};
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
 use xtask::process::{self, root};
@@ -72,10 +72,13 @@ fn blocks(section: &str) -> Vec<(&str, &str)> {
 }
 
 fn run(project: &Path) -> Result<String> {
-    let (qemu, package) = BOARD.qemu();
-    install::program(qemu, package)?;
+    // The project's runner finds QEMU by name.
+    let qemu = install::qemu(BOARD)?;
+    let mut folders: Vec<_> = env::split_paths(&env::var_os("PATH").unwrap_or_default()).collect();
+    folders.extend(qemu.parent().map(Path::to_owned));
     process::run(&mut cross_cargo(BOARD, "build", project)?)?;
     let mut run = cross_cargo(BOARD, "run", project)?;
+    run.env("PATH", env::join_paths(folders)?);
     let mut emulator = run.stdin(Stdio::null()).stdout(Stdio::piped()).spawn()?;
     let started = Instant::now();
     while emulator.try_wait()?.is_none() {
