@@ -1,5 +1,6 @@
 //! The relative residual at or below which a point is solved.
 
+use crate::kernels::flow::seldom;
 use crate::kernels::linalg::min;
 use crate::{Error, Real};
 
@@ -33,11 +34,10 @@ impl<T: Real> Tolerance<T> {
     /// A residual that is not worth refining.
     #[inline]
     pub fn polished(self) -> T {
-        if self.0.is_plus_zero() {
-            T::POLISHED
-        } else {
-            core::hint::cold_path();
+        if seldom(!self.0.is_plus_zero()) {
             min(T::POLISHED, self.0)
+        } else {
+            T::POLISHED
         }
     }
 }

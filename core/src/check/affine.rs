@@ -1,17 +1,69 @@
 //! The stopping check for an affine F, whose terms can be read from its data.
 //!
-//! It is taken in two passes. The first bounds each part by one division, which is nearly always
-//! enough to pass a solution. The second looks closely at the parts that are left in doubt.
+//! It is taken in passes, each on the parts of the residual that the last has left undecided:
+//!
+//! ```text
+//! screen:        one division bounds a part: a gradient by its offset, and a row's miss by its value
+//! part_at_most:  a closer bound, from the magnitudes of all its terms
+//! part:          the part itself, which needs the variables' sizes
+//! ```
+//!
+//! The first nearly always suffices for a solution. Indices run over the variables and then the rows.
 
-use super::parts::{Scales, is_slack, row_residual, row_values, size, variable_residual};
-use crate::Real;
-use crate::kernels::flow::{Hot, branch, counting, rolled};
-use crate::kernels::linalg::{Entries, add_scaled, at_most, magnitudes, max, min};
-use crate::problem::Rows;
-use crate::set::Intervals;
-use crate::shape::Sizes;
-
+use super::parts::{
+    Scales, is_significant, is_slack, row_residual, row_values, size, variable_residual,
+};
+use crate::kernels::compact::{greatest_of, peak_of, sum_of, update};
 use crate::kernels::index_set::IndexSet;
+use crate::kernels::indices::Indices;
+use crate::kernels::linalg::{Entries, at_most, magnitudes, max, min};
+use crate::kernels::products::{add_active_rows, is_outside, nan_unless_finite};
+use crate::kernels::terms::finite_or_infinity;
+use crate::operator::Affine;
+use crate::problem::Rows;
+use crate::set::{Boxed, Intervals};
+use crate::shape::{Flat, Sizes};
+use crate::{Problem, Real, Shape};
+
+/// Where a gradient nearly vanishes its other terms match the offset, so the sum of their magnitudes
+/// is at least this many offsets.
+const TERMS_PER_OFFSET: f64 = 1.9375;
+
+/// An affine problem on a box, of any shape.
+pub(crate) trait AffineModel<T: Real> {
+    type Sizes: Sizes;
+    type Set: Intervals<T>;
+
+    fn sizes(&self) -> Self::Sizes;
+    fn data(&self) -> AffineData<'_, T, &Self::Set>;
+
+    #[inline(always)]
+    fn has_rows(&self) -> bool {
+        self.sizes().rows() > 0
+    }
+}
+
+impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> AffineModel<T>
+    for Problem<'_, S, Affine<A, V>, X>
+{
+    type Sizes = S;
+    type Set = X;
+
+    #[inline(always)]
+    fn sizes(&self) -> S {
+        self.shape
+    }
+
+    #[inline(always)]
+    fn data(&self) -> AffineData<'_, T, &X> {
+        AffineData {
+            matrix: self.operator.matrix.flat(),
+            offset: self.operator.offset.flat(),
+            set: &self.set,
+            rows: self.row_view(),
+        }
+    }
+}
 
 /// `F(x) = matrix * x + offset`, on a box with rows.
 pub(crate) struct AffineData<'a, T, X> {
@@ -26,22 +78,33 @@ pub(crate) struct AffineData<'a, T, X> {
 pub(crate) struct AffinePoint<'a, T> {
     x: &'a [T],
     y: &'a [T],
-    /// `M x + A' y`
+    /// `M x + A' y`, and then `A x - softness * y`.
     products: &'a [T],
-    /// `A x - softness * y`
-    row_values: &'a [T],
 }
 
 impl<'a, T> AffinePoint<'a, T> {
-    /// `products` runs over the variables and then the rows.
     #[inline(always)]
     pub fn new(x: &'a [T], y: &'a [T], products: &'a [T]) -> Self {
-        let (products, row_values) = products.split_at_checked(x.len()).unwrap_or_default();
-        Self {
-            x,
-            y,
-            products,
-            row_values,
+        Self { x, y, products }
+    }
+}
+
+/// What the first pass finds.
+pub(crate) struct Screened<T> {
+    /// On the parts that are decided.
+    pub bound: T,
+    pub undecided: IndexSet,
+}
+
+impl<T: Real> Screened<T> {
+    #[inline(always)]
+    fn add(&mut self, index: usize, ratio: T, enough: T) {
+        if !at_most(ratio.abs(), self.bound) {
+            if ratio.abs() <= enough {
+                self.bound = ratio.abs();
+            } else {
+                self.undecided.add(index);
+            }
         }
     }
 }
@@ -65,22 +128,15 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         row_values(values, self.rows, x, y);
         let mut outside = IndexSet::NONE;
         for (row, &value) in values.iter().enumerate() {
-            let (lower, upper) = self.row_bounds(row);
-            if !at_most(value, upper) || {
-                branch();
-                !at_most(lower, value)
-            } {
-                branch();
-                if y.at(row).is_plus_zero() {
-                    outside.add(x.len() + row);
-                }
+            if is_outside(value, self.row_bounds(row)) && y.at(row).is_plus_zero() {
+                outside.add(x.len() + row);
             }
         }
         outside
     }
 
-    /// The rest of the first pass: turns the products `M x` into `M x + A' y`. Returns a bound on
-    /// the parts that are within `enough`, and adds the indices of the others to the doubts.
+    /// The rest of the first pass, which decides the parts that are plainly within `enough`. It turns
+    /// the products `M x` into `M x + A' y`.
     #[inline(always)]
     pub fn screen(
         &self,
@@ -88,154 +144,242 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         products: &mut [T],
         (y, row_values): (&[T], &[T]),
         enough: T,
-        doubts: &mut IndexSet,
-    ) -> T {
-        let mut worst = T::ZERO;
-        let mut weigh = |worst: &mut T, i: usize, part: T, enough: T| {
-            if !at_most(part.abs(), *worst) {
-                if part.abs() <= enough {
-                    *worst = part.abs();
-                } else {
-                    doubts.add(i);
-                }
-            }
+    ) -> Screened<T> {
+        let mut screened = Screened {
+            bound: T::ZERO,
+            undecided: IndexSet::NONE,
         };
-        Hot::heavy(sizes, y.len()).each(
+        // |value - bound| / |value|, for a row with a multiplier
+        add_active_rows(
+            sizes,
+            products,
+            (self.rows.matrix, y),
             #[inline(always)]
             |row| {
-                if !y.at(row).is_plus_zero() {
-                    branch();
-                    let (y, value, (lower, upper)) =
-                        (y.at(row), row_values.at(row), self.row_bounds(row));
-                    add_scaled(products, y, self.rows.row(row));
-                    let miss = value - if y > T::ZERO { upper } else { lower };
-                    weigh(&mut worst, products.len() + row, miss / value, enough);
-                }
+                let (value, (lower, upper)) = (row_values.at(row), self.row_bounds(row));
+                let miss = value - if y.at(row) > T::ZERO { upper } else { lower };
+                screened.add(sizes.variables() + row, miss / value, enough);
             },
         );
-        // Where a gradient nearly vanishes its other terms match the offset, and double the scale.
-        let nearly_two = T::from_f64(1.9375);
-        worst *= nearly_two;
-        for (i, (&product, &offset)) in products.iter().zip(self.offset).enumerate() {
-            weigh(
-                &mut worst,
-                i,
-                (product + offset) / offset,
-                enough * nearly_two,
-            );
+        // |gradient| / (terms_per_offset |offset|), for a variable
+        let terms = T::from_f64(TERMS_PER_OFFSET);
+        screened.bound *= terms;
+        for (j, (&product, &offset)) in products.iter().zip(self.offset).enumerate() {
+            screened.add(j, (product + offset) / offset, enough * terms);
         }
-        worst / nearly_two
+        screened.bound /= terms;
+        screened
     }
 
-    /// The second pass, on index `i`: a closer bound, from all its terms. `sizes` are the variables'
-    /// sizes, or x itself for a bound that is less close.
+    /// The second pass, on index `i`, with the variables' sizes or, for a looser bound, x itself. It is
+    /// NaN if a term has overflowed.
     #[inline(always)]
-    pub fn part_at_most(&self, point: AffinePoint<'_, T>, sizes: &[T], i: usize) -> T {
-        let (x, rows) = (point.x, self.rows);
-        let (miss, scale) = if i < x.len() {
+    pub fn part_at_most(
+        &self,
+        AffinePoint { x, y, products }: AffinePoint<'_, T>,
+        sizes: &[T],
+        i: usize,
+    ) -> T {
+        let rows = self.rows;
+        let (miss, terms) = if i < x.len() {
             let ((lower, upper), offset) = (self.bounds(i), self.offset.at(i));
-            let gradient = point.products.at(i) + offset;
+            let gradient = products.at(i) + offset;
             if x.at(i) == if gradient > T::ZERO { lower } else { upper } {
-                return gradient.abs() * T::ZERO;
+                return nan_unless_finite(T::ZERO, gradient.abs());
             }
-            // Among many indices this one may be a suspect only by sharing a bit.
+            // Among many indices this one may be undecided only by sharing its place in the set.
             let screened = (gradient / offset).abs();
-            if x.len() + point.y.len() > IndexSet::EXACT && screened <= T::POLISHED {
+            if products.len() > IndexSet::EXACT && screened <= T::POLISHED {
                 return screened;
             }
-            let own = offset.abs() + magnitudes(self.matrix.line(i, x.len()), sizes);
-            let pulls = point
-                .y
-                .iter()
-                .enumerate()
-                .filter(|(_, y)| !y.is_plus_zero());
-            (
-                gradient,
-                pulls.fold(own, |sum, (row, &y)| sum + (rows.entry(row, i) * y).abs()),
-            )
-        } else if let Some(&y) = point.y.get(i - x.len()) {
-            let row = i - x.len();
-            if is_slack(rows, row, (point.row_values.at(row), y)) {
+            let mut terms = offset.abs() + magnitudes(self.matrix.line(i, x.len()), sizes);
+            for (row, &y) in y.iter().enumerate().filter(|(_, y)| !y.is_plus_zero()) {
+                terms += (rows.entry(row, i) * y).abs();
+            }
+            (gradient, terms)
+        } else if let Some(&y) = y.get(i - x.len()) {
+            let (row, value) = (i - x.len(), products.at(i));
+            if is_slack(rows, row, (value, y)) {
                 return T::ZERO;
             }
-            let ((lower, upper), value) = (self.row_bounds(row), point.row_values.at(row));
-            let above = y > T::ZERO || (y == T::ZERO && value > upper);
+            let (lower, upper) = self.row_bounds(row);
+            let is_above = y > T::ZERO || (y == T::ZERO && value > upper);
             (
-                value - if above { upper } else { lower },
+                value - if is_above { upper } else { lower },
                 magnitudes(rows.row(row), sizes),
             )
         } else {
             return T::NAN;
         };
-        // The last term turns a scale that has overflowed into NaN.
-        miss.abs() / (scale + T::MIN_POSITIVE) + scale * T::ZERO
+        nan_unless_finite(miss.abs() / (terms + T::MIN_POSITIVE), terms)
     }
+}
 
-    /// The part of the residual that index `i` gives.
+/// How closely to find the residual. A part that is within the number given may count as a bound on it.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort<T> {
+    /// Stops at the first part that the second pass cannot bound by that number.
+    Quick(T),
+    /// Finds it all.
+    Whole(T),
+}
+
+impl<T: Copy> Effort<T> {
     #[inline(always)]
-    pub fn part(&self, point: AffinePoint<'_, T>, sizes: &[T], i: usize) -> T {
-        let AffinePoint { x, y, .. } = point;
-        let terms = Terms {
-            matrix: self.matrix,
-            offset: self.offset,
-            rows: self.rows,
-            y,
-            sizes,
-        };
-        if i < x.len() {
-            let gradient = point.products.at(i) + self.offset.at(i);
-            variable_residual(&terms, i, x.at(i), gradient, self.set.coordinate_at(i))
-        } else if i - x.len() < y.len() {
-            let row = i - x.len();
-            row_residual(
-                &terms,
-                self.rows,
-                row,
-                (point.row_values.at(row), y.at(row)),
-            )
-        } else {
-            T::INFINITY
-        }
+    pub fn enough(self) -> T {
+        let (Self::Quick(enough) | Self::Whole(enough)) = self;
+        enough
     }
 }
 
-/// Writes the size of each variable. `units` are their natural magnitudes.
+/// The residual, or with a quick effort a bound on it, from the later passes on what the first has left.
 #[inline(always)]
-pub(crate) fn find_sizes<T: Real>(shape: impl Sizes, sizes: &mut [T], x: &[T], units: &[T]) {
-    let (mut peak, mut scaled_peak) = (T::ZERO, T::ZERO);
-    // It is rows that often need the sizes.
-    let indices = || counting(x.len(), shape.rows() == 0);
-    for i in indices() {
-        peak = max(peak, x.at(i).abs());
-        scaled_peak = max(scaled_peak, x.at(i).abs() / units.at(i));
+pub(crate) fn settle<T: Real>(
+    problem: &impl AffineModel<T>,
+    (point, units, sizes): (AffinePoint<'_, T>, &[T], &mut [T]),
+    Screened { bound, undecided }: Screened<T>,
+    effort: Effort<T>,
+) -> T {
+    let (enough, is_whole) = (effort.enough(), matches!(effort, Effort::Whole(_)));
+    let (mut residual, mut has_sizes) = (bound, false);
+    for i in undecided.below(problem.sizes().order()) {
+        let mut found = problem.data().part_at_most(point, point.x, i);
+        if found <= residual {
+            continue;
+        }
+        // A row has few terms, and they are often mere rounding.
+        let looks_closer = is_whole || problem.sizes().row_of(i).is_some();
+        if looks_closer && !at_most(found, enough) {
+            if !core::mem::replace(&mut has_sizes, true) {
+                find_sizes(problem.sizes(), sizes, point.x, units);
+            }
+            found = if is_whole {
+                part(problem, point, sizes, i)
+            } else {
+                problem.data().part_at_most(point, sizes, i)
+            };
+        }
+        if !is_whole && !at_most(found, enough) {
+            return finite_or_infinity(found);
+        }
+        residual = max(residual, found);
     }
-    for i in indices() {
-        sizes.put(i, size(x.at(i), min(peak, scaled_peak * units.at(i))));
+    residual
+}
+
+/// The last pass: the part of the residual that index `i` gives.
+#[inline(never)]
+pub(crate) fn part<T: Real>(
+    problem: &impl AffineModel<T>,
+    AffinePoint { x, y, products }: AffinePoint<'_, T>,
+    sizes: &[T],
+    i: usize,
+) -> T {
+    let terms = Terms {
+        data: problem.data(),
+        y,
+        sizes,
+    };
+    let (data, product) = (&terms.data, products.at(i));
+    match problem.sizes().row_of(i) {
+        None => {
+            let gradient = product + data.offset.at(i);
+            variable_residual(&terms, i, x.at(i), gradient, data.set.coordinate_at(i))
+        }
+        Some(row) => row_residual(&terms, data.rows, row, (product, y.at(row))),
     }
 }
 
-struct Terms<'a, T> {
-    matrix: &'a [T],
-    offset: &'a [T],
-    rows: Rows<'a, T>,
+/// Writes the size of each variable. `units` are their natural magnitudes, and a variable borrows no
+/// more from the largest than it would in them.
+#[inline(never)]
+pub(crate) fn find_sizes<T: Real>(shape: impl Sizes, sizes: &mut [T], x: &[T], units: &[T]) {
+    let variables = shape.variables();
+    let (Some(sizes), Some(x), Some(units)) = (
+        sizes.get_mut(..variables),
+        x.get(..variables),
+        units.get(..variables),
+    ) else {
+        return;
+    };
+    let peak = peak_of(x);
+    let scaled_peak = greatest_of(variables, |j| x.at(j).abs() / units.at(j));
+    update(sizes, |j, _| {
+        size(x.at(j), min(peak, scaled_peak * units.at(j)))
+    });
+}
+
+/// Whether x is so large, beside the offset and the active bounds that drive it, that its residual
+/// says nothing. See [`is_significant`].
+#[inline(always)]
+pub(crate) fn is_far_out<T: Real>(
+    problem: &impl AffineModel<T>,
+    AffinePoint { x, y, products }: AffinePoint<'_, T>,
+    units: &[T],
+    residual: T,
+) -> bool {
+    let (sizes, data) = (problem.sizes(), problem.data());
+    let is_accounted_for = |size, drive| is_significant(residual, size, drive);
+    let (mut size, mut drive) = (T::ZERO, T::ZERO);
+    for j in sizes.variable_indices() {
+        size += x.at(j).abs() / units.at(j);
+        drive += data.offset.at(j).abs() * units.at(j);
+    }
+    // The offset is nearly always enough.
+    if drive > T::ZERO && is_accounted_for(size, drive) {
+        return false;
+    }
+    let (mut reach, mut work) = (T::ZERO, T::ZERO);
+    for i in sizes.indices() {
+        let (bound, price, steepest) = match sizes.row_of(i) {
+            None => {
+                let (lower, upper) = data.bounds(i);
+                let is_active = x.at(i) == lower || x.at(i) == upper;
+                (is_active.then_some(x.at(i)), products.at(i), T::ONE)
+            }
+            Some(row) => {
+                let ((lower, upper), y) = (data.row_bounds(row), y.at(row));
+                let bound = if y > T::ZERO { upper } else { lower };
+                let is_active = bound.is_finite() && (y != T::ZERO || lower == upper);
+                (is_active.then_some(bound), y, peak_of(data.rows.row(row)))
+            }
+        };
+        let bound = bound.map_or(T::ZERO, T::abs);
+        drive += bound / units.at(i);
+        reach = max(reach, bound / steepest);
+        work += bound * price.abs();
+    }
+    // A slack with a heavy cost is huge in its own unit. But it is no larger than its row's bound,
+    // and the bounds' prices pay for it.
+    let is_forced = || {
+        work > T::ZERO && is_accounted_for(peak_of(x), reach) && is_accounted_for(size, work.sqrt())
+    };
+    !(is_accounted_for(size, drive) || (sizes.rows() > 0 && is_forced()))
+}
+
+struct Terms<'a, T, X> {
+    data: AffineData<'a, T, X>,
     y: &'a [T],
     sizes: &'a [T],
 }
 
-impl<T: Real> Scales<T> for Terms<'_, T> {
+impl<T: Real, X> Scales<T> for Terms<'_, T, X> {
     #[inline(always)]
     fn size(&self, variable: usize) -> T {
         self.sizes.at(variable)
     }
 
+    /// `|offset_i| + sum_j |M_ij| size_j + sum_r |A_ri y_r|`
     #[inline(always)]
-    fn gradient(&self, variable: usize) -> T {
-        let variables = self.offset.len();
-        let own = rolled(variables).fold(self.offset.at(variable).abs(), |sum, j| {
-            sum + self.matrix.at(variable * variables + j).abs() * self.size(j)
-        });
-        rolled(self.y.len()).fold(own + T::MIN_POSITIVE, |sum, r| {
-            sum + (self.rows.entry(r, variable) * self.y.at(r)).abs()
-        })
+    fn gradient(&self, i: usize) -> T {
+        let (data, variables) = (&self.data, self.data.offset.len());
+        data.offset.at(i).abs()
+            + sum_of(variables, |j| {
+                data.matrix.at(i * variables + j).abs() * self.size(j)
+            })
+            + sum_of(data.rows.len(), |r| {
+                (data.rows.entry(r, i) * self.y.at(r)).abs()
+            })
+            + T::MIN_POSITIVE
     }
 }

@@ -28,8 +28,10 @@ mod refute;
 mod residual;
 mod tied;
 
-pub(crate) use affine::{AffineData, AffinePoint, find_sizes};
+pub(crate) use affine::{
+    AffineData, AffineModel, AffinePoint, Effort, Screened, find_sizes, is_far_out, part, settle,
+};
 pub(crate) use candidate::Candidate;
 pub(crate) use nonlinear::{Check, CheckState};
-pub(crate) use parts::{is_significant, row_values, size};
+pub(crate) use parts::{row_values, size};
 pub(crate) use refute::refutes;

@@ -82,6 +82,21 @@ pub(crate) fn branch() {
     }
 }
 
+/// A condition that is mostly false. What it guards is kept out of the usual path.
+#[inline(always)]
+pub(crate) fn seldom(condition: bool) -> bool {
+    if condition {
+        core::hint::cold_path();
+    }
+    condition
+}
+
+/// A copy that has an address, so that the original can stay in registers.
+#[inline(always)]
+pub(crate) fn copy_in_memory<V>(value: V) -> V {
+    core::hint::black_box(value)
+}
+
 /// Soft floats dwarf the upkeep of a loop, and a debug build would keep every unused turn.
 pub(crate) const WRITES_OUT: bool = !cfg!(debug_assertions) && cfg!(hardware_f32);
 

@@ -1,12 +1,13 @@
 //! A set of indices that costs one word.
 
+use crate::kernels::flow::branch;
+
 /// A set of indices in one word. Past 32 indices it also holds those that share a bit.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct IndexSet(u32);
 
 impl IndexSet {
     pub const NONE: Self = Self(0);
-    pub const ALL: Self = Self(u32::MAX);
     /// Up to this many indices, none is held that was not added.
     pub const EXACT: usize = u32::BITS as usize;
 
@@ -15,10 +16,31 @@ impl IndexSet {
         self.0 |= 1 << (index % Self::EXACT);
     }
 
-    /// Takes out an index, and any that share its bit.
+    /// Takes out one of `len` indices, unless another may share its bit.
     #[inline(always)]
-    pub fn remove(&mut self, index: usize) {
-        self.0 &= !(1 << (index % Self::EXACT));
+    pub fn remove(&mut self, index: usize, len: usize) {
+        if len <= Self::EXACT {
+            self.0 &= !(1 << (index % Self::EXACT));
+        }
+    }
+
+    /// Adds an index on a condition that is seldom true.
+    #[inline(always)]
+    pub fn add_if(&mut self, condition: bool, index: usize) {
+        if condition {
+            branch();
+            self.add(index);
+        }
+    }
+
+    #[inline(always)]
+    pub fn holds(self, index: usize) -> bool {
+        self.0 & (1 << (index % Self::EXACT)) != 0
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self == Self::NONE
     }
 
     /// Those under `len`, in an order that depends on nothing else.

@@ -3,6 +3,7 @@
 use super::Problem;
 use crate::error::{require_finite, require_intervals, require_len, require_matrix};
 use crate::kernels::fingerprint::mix;
+use crate::kernels::flow::copy_in_memory;
 use crate::kernels::linalg::{all_finite, at_most};
 use crate::operator::Affine;
 use crate::set::Bounds;
@@ -101,5 +102,5 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
 #[cold]
 #[inline(always)]
 fn refuse_offset<T: Real>(offset: impl Flat<T>, variables: usize) -> Result<(), Error> {
-    require_finite("offset", core::hint::black_box(offset).flat(), variables)
+    require_finite("offset", copy_in_memory(offset).flat(), variables)
 }

@@ -2,6 +2,7 @@
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
+use crate::kernels::flow::seldom;
 use crate::memory::Cells;
 use crate::method::{Kernel, Progress, Start};
 use crate::{Error, Memory, Method, Problem, Real};
@@ -107,8 +108,7 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     {
         self.stage = Stage::Closed;
         let parts = self.workspace.split();
-        if self.start == Start::AfterFailure {
-            core::hint::cold_path();
+        if seldom(self.start == Start::AfterFailure) {
             parts.y.fill(T::ZERO);
         }
         (parts.info.iterations, parts.info.evaluations) = (0, 0);

@@ -1,9 +1,8 @@
 //! Putting the point to the stopping check.
 
 use super::work::{Qp, State, Work};
-use crate::check::{AffinePoint, find_sizes};
+use crate::check::{AffinePoint, Screened, find_sizes, part};
 use crate::kernels::flow::rolled;
-use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::{Entries, add_transposed, at_most, max, multiply};
 use crate::method::{Kernel, Workspace};
 use crate::{Memory, Real};
@@ -15,7 +14,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let n = self.x.len();
         let values = self.products.get_mut(n..).unwrap_or_default();
         let outside = self.data.screen_rows(values, self.x, self.y);
-        outside == IndexSet::NONE
+        outside.is_empty()
     }
 }
 
@@ -23,19 +22,16 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 #[inline(always)]
 pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> bool {
     work.info.evaluations = work.info.evaluations.wrapping_add(1);
-    let (data, tolerance, mut doubts) = (&work.data, work.info.tolerance(), IndexSet::NONE);
+    let (data, tolerance) = (&work.data, work.info.tolerance());
     let Some((products, values)) = work.products.split_at_mut_checked(work.x.len()) else {
         return false;
     };
-    let mut residual = data.screen(
-        work.sizes,
-        products,
-        (work.y, values),
-        tolerance,
-        &mut doubts,
-    );
+    let Screened {
+        bound: mut residual,
+        undecided,
+    } = data.screen(work.sizes, products, (work.y, values), tolerance);
     let point = AffinePoint::new(work.x, work.y, work.products);
-    for index in doubts.below(work.products.len()) {
+    for index in undecided.below(work.products.len()) {
         let part = data.part_at_most(point, work.x, index);
         if !at_most(part, tolerance) {
             return false;
@@ -69,7 +65,7 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     let point = AffinePoint::new(work.x, work.y, work.products);
     work.info.residual = T::ZERO;
     for index in rolled(work.products.len()) {
-        work.info.residual = max(work.info.residual, data.part(point, sizes, index));
+        work.info.residual = max(work.info.residual, part(problem, point, sizes, index));
     }
     work.info.residual <= work.info.tolerance()
 }

@@ -3,11 +3,11 @@
 //! The methods of `Work` are inlined into the function that makes it, where fixed sizes make every
 //! length a constant. Left as calls, they double the safety filter's instructions.
 
-use crate::check::{AffineData, refutes};
+use crate::check::{AffineData, AffineModel, refutes};
 use crate::kernels::index_list::IndexList;
 use crate::method::{Info, Kernel, Workspace};
 use crate::operator::Affine;
-use crate::set::{Boxed, Intervals};
+use crate::set::Boxed;
 use crate::shape::{Flat, Sizes};
 use crate::{Memory, Problem, Real, Shape};
 
@@ -48,13 +48,8 @@ impl Search {
     };
 }
 
-/// An affine problem on a box, of any shape.
-pub(super) trait Qp<T: Real> {
-    type Sizes: Sizes;
-    type Set: Intervals<T>;
-
-    fn sizes(&self) -> Self::Sizes;
-    fn data(&self) -> AffineData<'_, T, &Self::Set>;
+/// An affine problem that can verify a certificate.
+pub(super) trait Qp<T: Real>: AffineModel<T> {
     /// As [`refutes`].
     fn is_refuted_by(&self, x: &[T], weights: &mut [T], scratch: [&mut [T]; 3]) -> bool;
 }
@@ -62,22 +57,6 @@ pub(super) trait Qp<T: Real> {
 impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Qp<T>
     for Problem<'_, S, Affine<A, V>, X>
 {
-    type Sizes = S;
-    type Set = X;
-
-    #[inline(always)]
-    fn sizes(&self) -> S {
-        self.shape
-    }
-    #[inline(always)]
-    fn data(&self) -> AffineData<'_, T, &X> {
-        AffineData {
-            matrix: self.operator.matrix.flat(),
-            offset: self.operator.offset.flat(),
-            set: &self.set,
-            rows: self.row_view(),
-        }
-    }
     #[inline(always)]
     fn is_refuted_by(&self, x: &[T], weights: &mut [T], scratch: [&mut [T]; 3]) -> bool {
         refutes(self, x, weights, scratch)

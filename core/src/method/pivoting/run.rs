@@ -1,218 +1,198 @@
-//! The order of work in a run.
+//! Principal pivoting, the default method for an affine F on a box with rows.
+//!
+//! It follows Cottle and Dantzig, "Complementary pivot theory of mathematical programming", and
+//! Lemke, "Bimatrix equilibrium points and mathematical programming". It assumes that the matrix
+//! is positive semidefinite; it need not be symmetric or invertible. With the tableau T and its basic
+//! values b, in the words that `mod.rs` defines:
+//!
+//! ```text
+//! refine:  b = (the basic values at the last point) - T (what that point misses on the new data)
+//! repeat:  choose a b_r that violates its limits, and swap it with its partner by a pivot on T_rr,
+//!          or, where T_rr vanishes, together with the first b_s that blocks it
+//! check:   on the user's data
+//! ```
+//!
+//! T is kept between solves, so a warm solve on the same active set is one refinement and one check.
 
-use super::correct::correct;
-use super::engine::side;
-use super::factorise::{install_next, load};
-use super::guess::{guess_sides, hold_touching};
-use super::point::salvage;
-use super::recover::{
-    follow_ray, judge_feasibility, rebuild, recall, restart, retry, search_directly, start_at_rest,
-};
-use super::repair::{Repair, repair};
-use super::search::next_breach;
-use super::state::Task;
-use super::verify::{is_significant, measure, multiply, screen, settle};
-use super::{Engine, Store};
-
+use super::parts::ratio_test::{Drive, Step};
+use super::parts::refine::refine;
+use super::parts::stability::Column;
+use super::workspace::{Pivoting, Task};
+use crate::check::{AffineModel, Effort};
 use crate::kernels::index_set::IndexSet;
-use crate::kernels::linalg::{Entries, clear};
-use crate::method::{Progress, Start};
-use crate::shape::Sizes;
-use crate::{Real, Status};
+use crate::kernels::linalg::min;
+use crate::kernels::products::digest;
+use crate::method::{Progress, Run, Start, Workspace};
+use crate::operator::Affine;
+use crate::set::Boxed;
+use crate::{Error, Memory, Problem, Real, Shape, Status};
 
-/// Opens a run, on the last run's tableau if that is still good.
-#[inline(always)]
-pub(super) fn open<T: Real, P>(
-    store: &mut impl Store<T, P>,
-    model: &P,
-    start: Start,
-    fingerprint: u32,
-) {
-    let engine = store.engine(model);
-    let mix = |sum: T, &entry: &T| entry + sum * T::from_f64(-0.987_654_3);
-    let signature = engine.data.offset.iter().fold(-T::ZERO, mix);
-    let (is_worn, state) = (engine.is_worn(), &mut *engine.state);
-    let same_offset = core::mem::replace(&mut state.signature, signature) == signature;
-    if start == Start::Warm && state.factorised && state.fingerprint == fingerprint {
-        state.open_again();
-        if same_offset || is_worn {
-            state.task = Task::Review;
-        }
-    } else {
-        reopen(store, model, (start, same_offset), fingerprint);
+/// Rows magnify the rounding that a search of this many changes leaves in a point, and the search has
+/// cost far more than a refinement will.
+const LONG_SEARCH: u32 = 6;
+/// So its point is refined, unless it is within this share of the tolerance.
+const AMPLE_SHARE: f64 = 0.25;
+
+impl<'a, S: Shape, X: Boxed<S::Scalar>> Run<S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>
+    for Pivoting
+{
+    #[inline(always)]
+    fn begin<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+        start: Start,
+    ) -> Result<(), Error> {
+        // A collision of fingerprints costs time only, since the check reads the data.
+        let fingerprint = problem.matrix_fingerprint() ^ problem.row_fingerprint();
+        workspace.begin(problem, start, fingerprint);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn advance<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+    ) -> Progress {
+        workspace.advance(problem)
+    }
+
+    #[inline(always)]
+    fn publish<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X>,
+    ) {
+        workspace.publish(problem);
     }
 }
 
-#[inline(never)]
-fn reopen<T: Real, P>(
-    store: &mut impl Store<T, P>,
-    model: &P,
-    (start, same_offset): (Start, bool),
-    fingerprint: u32,
-) {
-    let state = store.state();
-    // A direct search leaves an answer to review, but no tableau.
-    let may_stand = start == Start::Warm && same_offset && state.task == Task::Review;
-    let trusted = start != Start::AfterFailure || state.factorised;
-    let keep_sides = state.factorised && start != Start::Given;
-    state.open_again();
-    if !(keep_sides && state.fingerprint == fingerprint) {
-        (state.task, state.factorised, state.fingerprint) = (Task::Load, false, fingerprint);
-    }
-    (state.feasibility_only, state.keeps_units) = (false, false);
-    (state.given, state.rounding) = (start == Start::Given || may_stand, [T::ZERO; 2]);
-    // At a cold start x and y are zero, and so are the products, unless zero is outside the box.
-    clear(store.engine(model).products);
-    if start != Start::Cold || !guess_sides(store, model, Start::Cold) {
-        salvage(store, model, trusted);
-        multiply(store, model);
-        if !keep_sides {
-            guess_sides(store, model, start);
+impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
+    /// Opens a run, on the last one's tableau if that is still good.
+    #[inline(always)]
+    fn begin(&mut self, problem: &impl AffineModel<T>, start: Start, fingerprint: u32) {
+        let has_new_offset = self.state.open(digest(problem.data().offset));
+        let state = &mut self.state;
+        if !(start == Start::Warm && state.has_tableau_for(problem, fingerprint)) {
+            self.prepare(problem, start, fingerprint, has_new_offset);
+        } else if !has_new_offset {
+            // A refinement would shake an answer by rounding, and might change its basis.
+            state.task = Task::CheckStart;
         }
     }
-    if start == Start::Given {
-        hold_touching(store, model);
-    }
-}
 
-#[inline(always)]
-pub(crate) fn advance<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    let task = store.state().task;
-    match task {
-        Task::Correct => {
-            if store.engine(model).asks_feasibility() {
-                start_at_rest(store, model);
-            }
-            let search = &mut store.state().search;
-            (search.wary, search.changes) = (false, 0);
-            correct(store, model);
-        }
-        Task::Repair => match repair(store, model) {
-            Repair::Done => {}
-            Repair::InDoubt => {
-                return restart(store, model);
-            }
-            Repair::Ray => {
-                if let Some(progress) = follow_ray(store, model) {
+    /// One turn of the loop, or one piece of the work that is outside it.
+    #[inline(always)]
+    fn advance(&mut self, problem: &impl AffineModel<T>) -> Progress {
+        match self.state.task {
+            Task::Refine => self.refine(problem),
+            Task::ChangeBasis => {
+                if let Some(progress) = self.change_basis(problem) {
                     return progress;
                 }
             }
-        },
-        Task::Install => {
-            if !install_next(store, model) {
-                store.state().close_factorisation();
+            Task::CheckStart => return self.check_start(problem),
+            Task::Load | Task::Factorise => return self.factorise(problem),
+            Task::SearchAfresh => return self.search_afresh(problem),
+        }
+        let mut outside = self.read_point(problem) | self.measure_rows(problem);
+        if !outside.is_empty() {
+            if self.choose_violation(problem, outside) && !self.is_overdue(problem) {
+                self.state.task = Task::ChangeBasis;
+                return Progress::Unsolved;
             }
-            return Progress::Working;
+            // What is left is rounding, or the search has failed. The check will tell.
+            self.enter_box(problem);
+            outside = self.measure_rows(problem);
         }
-        Task::Load => {
-            store.state().task = Task::Install;
-            if !load(store, model) {
-                store.state().close_factorisation();
+        self.check(problem, outside)
+    }
+
+    #[inline(never)]
+    fn refine(&mut self, problem: &impl AffineModel<T>) {
+        if self.seeks_feasibility(problem) {
+            self.centre_projection(problem);
+        }
+        let mut parts = self.parts(problem);
+        parts.search.leave_path(&mut parts.tableau);
+        refine(&mut parts.tableau, &mut parts.point, parts.scratch);
+    }
+
+    /// Sets x and y. Returns the variables and held rows that may be outside their limits.
+    #[inline(never)]
+    fn read_point(&mut self, problem: &impl AffineModel<T>) -> IndexSet {
+        let mut parts = self.parts(problem);
+        parts.tableau.read(&mut parts.point)
+    }
+
+    /// Says whether there is a violation to remove.
+    #[inline(never)]
+    fn choose_violation(&mut self, problem: &impl AffineModel<T>, outside: IndexSet) -> bool {
+        let mut parts = self.parts(problem);
+        parts.tableau.take_free_rows(&parts.point);
+        parts
+            .search
+            .choose(&mut parts.tableau, outside, parts.info.iterations)
+    }
+
+    /// Removes the chosen violation. Returns nothing if the loop goes on.
+    #[inline(never)]
+    fn change_basis(&mut self, problem: &impl AffineModel<T>) -> Option<Progress> {
+        let mut parts = self.parts(problem);
+        parts.tableau.make_column(parts.search.chosen.index);
+        let drive = Drive::of(&parts.tableau, parts.search.chosen)?;
+        let step = match drive.column_of_small_pivot(&parts.tableau) {
+            None => drive.plain_step(parts.search),
+            Some(column) => self.avoid_small_pivot(problem, column)?,
+        };
+        let mut parts = self.parts(problem);
+        match step {
+            Step::Pivot(change) => parts.tableau.pivot(change, parts.scratch),
+            Step::Flip(change) => parts.tableau.flip(change),
+            Step::Exchange(pair) => self.exchange(problem, pair),
+            Step::Ignore => parts.search.ignore_chosen(&parts.tableau),
+            Step::Ray => return self.follow_ray(problem),
+            Step::Rebuild => return Some(self.rebuild(problem)),
+        }
+        None
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn avoid_small_pivot(
+        &mut self,
+        problem: &impl AffineModel<T>,
+        column: Column<T>,
+    ) -> Option<Step> {
+        let mut parts = self.parts(problem);
+        let drive = Drive::of(&parts.tableau, parts.search.chosen)?;
+        Some(drive.careful_step(&mut parts.tableau, parts.search, column))
+    }
+
+    /// Checks a point whose rows are measured, and of which those `outside` are out of bounds.
+    #[inline(always)]
+    fn check(&mut self, problem: &impl AffineModel<T>, outside: IndexSet) -> Progress {
+        if self.seeks_feasibility(problem) {
+            return self.check_feasibility(problem);
+        }
+        self.count_evaluations(1);
+        let (state, info) = (&self.state, &self.info);
+        // A first point that could be better is refined, for the sake of ill-conditioned problems.
+        let limit = match state.failures {
+            0 if problem.has_rows() && info.iterations >= LONG_SEARCH => {
+                min(info.polished(), info.tolerance() * T::from_f64(AMPLE_SHARE))
             }
-            // The check needs the units, so it could not come sooner.
-            return if core::mem::take(&mut store.state().given) && start_passes(store, model) {
-                Progress::Finished(Status::Solved)
-            } else {
-                Progress::Working
-            };
-        }
-        Task::Review => return review(store, model),
-        Task::Direct if store.engine(model).sizes.rows() > 0 => {
-            return search_directly(store, model);
-        }
-        Task::Direct => return recall(store, model),
-    }
-    match next_breach(store, model) {
-        None => Progress::Unsolved,
-        Some(outside) => conclude(store, model, outside),
-    }
-}
-
-/// Checks a point at which no breach is left to repair, and whose rows are measured.
-#[inline(always)]
-fn conclude<T: Real, P>(store: &mut impl Store<T, P>, model: &P, outside: IndexSet) -> Progress {
-    if store.engine(model).asks_feasibility() {
-        return judge_feasibility(store, model);
-    }
-    let (doubts, is_long) = (screen(store, model, outside), was_long(store, model));
-    let Engine { info, state, .. } = store.engine(model);
-    info.evaluations = info.evaluations.wrapping_add(1);
-    if doubts == IndexSet::NONE && state.round == 0 && !state.delicate && !is_long {
-        Progress::Finished(Status::Solved)
-    } else {
-        look_closer(store, model, doubts)
-    }
-}
-
-#[inline(never)]
-fn look_closer<T: Real, P>(store: &mut impl Store<T, P>, model: &P, doubts: IndexSet) -> Progress {
-    let Engine { info, state, .. } = store.engine(model);
-    let first = state.round == 0;
-    // A first pass that could be better is refined, for the sake of ill-conditioned problems.
-    let limit = if first {
-        info.polished()
-    } else {
-        info.tolerance()
-    };
-    let ample = info.tolerance() * T::from_f64(0.25);
-    if settle(store, model, doubts, limit)
-        && !(first && was_long(store, model) && store.engine(model).info.residual > ample)
-    {
-        if (first && !store.state().delicate) || is_significant(store, model) {
-            return Progress::Finished(Status::Solved);
-        }
-    } else if first {
-        let engine = store.engine(model);
-        if engine.info.residual < T::INFINITY {
-            (engine.state.task, engine.state.round) = (Task::Correct, 1);
-            engine.state.last_residual = T::INFINITY;
-            return Progress::Working;
+            0 => info.polished(),
+            _ => info.tolerance(),
+        };
+        // Only large entries of T can take a point far out.
+        let may_be_far_out = state.history.has_grown || state.failures > 0;
+        let is_small = self.find_residual(problem, outside, Effort::Quick(limit));
+        if is_small && !(may_be_far_out && self.is_far_out(problem)) {
+            Progress::Finished(Status::Solved)
+        } else {
+            self.recover(problem)
         }
     }
-    retry(store, model)
-}
-
-/// Whether a point that only just passes is worth refining. Rows magnify the rounding that a long
-/// search leaves in it, and that search has cost far more than the refinement will.
-#[inline(always)]
-fn was_long<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    let Engine { sizes, state, .. } = store.engine(model);
-    // A restart begins the count of changes again.
-    sizes.rows() > 0 && (state.search.changes >= 5 || state.restarts > 0)
-}
-
-#[inline(always)]
-fn start_passes<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    store.engine(model).info.evaluations = 1;
-    publish(store, model)
-}
-
-/// Tries the last answer, if its active bounds have not moved: a correction would shake it by
-/// rounding, and might change the basis. Failing that, has a worn tableau rebuilt.
-#[cold]
-#[inline(never)]
-fn review<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> Progress {
-    let engine = store.engine(model);
-    engine.state.task = Task::Correct;
-    let has_moved = engine.indices().any(|i| {
-        let ((lower, upper), level) = (engine.bounds(i), engine.levels.at(i));
-        matches!(engine.sides.at(i), side::LOWER | side::UPPER) && level != lower && level != upper
-    });
-    let is_worn = engine.is_worn();
-    // The last run may have been cut short, far out.
-    if !has_moved && start_passes(store, model) && is_significant(store, model) {
-        Progress::Finished(Status::Solved)
-    } else if is_worn {
-        rebuild(store, model)
-    } else {
-        Progress::Working
-    }
-}
-
-/// Brings the residual up to date without disturbing the run, and says whether it passes.
-#[cold]
-#[inline(never)]
-pub(super) fn publish<T: Real, P>(store: &mut impl Store<T, P>, model: &P) -> bool {
-    salvage(store, model, true);
-    measure(store, model)
 }

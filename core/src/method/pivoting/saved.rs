@@ -1,17 +1,18 @@
 //! Computing the factorisation ahead of time, on a host or at start-up.
+//!
+//! The saved numbers are T by columns, the units, and the sides. That is fixed from release to release.
 
-use super::engine::side;
-use super::factorise::{install_next, load};
-
-use super::{Pivoting, Store, fingerprint, run};
+use super::parts::basis::Side;
+use super::workspace::{Pivoting, Task};
 use crate::error::{require_finite, require_len};
-use crate::kernels::linalg::{Entries, copy};
-use crate::method::Start;
+use crate::kernels::linalg::{Entries, clear, copy};
+use crate::method::{Run, Start};
 use crate::set::Boxed;
 use crate::{AffineProblem, Error, Memory, Real, Solver};
 
 const FIELD: &str = "factorisation";
-const DELICATE: u8 = 4;
+/// Added to the first side if a pivot has made the tableau's entries large.
+const HAS_GROWN: u8 = 4;
 
 impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     /// Resets the solver, factorises the problem as a first solve would, and writes the scaling
@@ -36,23 +37,25 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     ) -> Result<(), Error> {
         let order = problem.variables() + problem.rows();
         require_len(FIELD, saved, order.saturating_mul(order + 2))?;
-        self.open_cold(problem)?;
-        load(&mut self.workspace, problem);
-        while install_next(&mut self.workspace, problem) {}
-        let engine = self.workspace.engine(problem);
-        copy(saved, engine.grid);
-        copy(saved.line_mut(order, order), engine.units);
-        // The first side also says whether any pivot was delicate.
-        let mut flag = if engine.state.delicate { DELICATE } else { 0 };
-        let sides = saved.line_mut(order + 1, order).iter_mut();
-        for (number, &side) in sides.zip(&*engine.sides) {
-            *number = T::from_usize((side | core::mem::take(&mut flag)).into());
+        self.begin_cold(problem)?;
+        let workspace = &mut self.workspace;
+        while workspace.state.task != Task::Refine {
+            workspace.factorise(problem);
         }
-        self.accept_factorisation();
-        if require_finite(FIELD, saved, saved.len()).is_err() {
-            self.reset();
+        let tableau = workspace.parts(problem).tableau;
+        copy(saved, tableau.columns);
+        copy(saved.line_mut(order, order), tableau.basis.system.units);
+        let mut flag = if tableau.history.has_grown {
+            HAS_GROWN
+        } else {
+            0
+        };
+        let numbers = saved.line_mut(order + 1, order).iter_mut();
+        for (number, side) in numbers.zip(&*tableau.basis.sides) {
+            *number = T::from_usize((side.0 | core::mem::take(&mut flag)).into());
         }
-        require_finite(FIELD, saved, saved.len())
+        self.start_warm();
+        require_finite(FIELD, saved, saved.len()).inspect_err(|_| self.reset())
     }
 
     /// Resets the solver and gives it what [`save_factorisation`](Self::save_factorisation) wrote,
@@ -66,7 +69,7 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     ) -> Result<(), Error> {
         let order = problem.variables() + problem.rows();
         require_finite(FIELD, saved, order.saturating_mul(order + 2))?;
-        let units = saved.line(order, order);
+        let (units, sides) = (saved.line(order, order), saved.line(order + 1, order));
         if let Some(i) = units.iter().position(|&unit| unit <= T::ZERO) {
             return Err(Error::OutOfRange {
                 field: FIELD,
@@ -74,42 +77,35 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
                 condition: "unit > 0",
             });
         }
-        self.open_cold(problem)?;
-        let mut engine = self.workspace.engine(problem);
-        copy(engine.grid, saved);
-        copy(engine.units, units);
-        engine.levels.fill(T::ZERO);
-        for i in engine.indices() {
-            let number = saved.line(order + 1, order).at(i);
-            let code = (0..2 * DELICATE).find(|&code| T::from_usize(code.into()) == number);
-            let code = code.unwrap_or(side::PARKED);
-            engine.set_side(i, code % DELICATE);
-            engine.state.delicate |= code >= DELICATE;
+        self.begin_cold(problem)?;
+        let workspace = &mut self.workspace;
+        copy(workspace.units(problem), units);
+        let mut tableau = workspace.parts(problem).tableau;
+        clear(tableau.columns);
+        clear(tableau.basis.levels);
+        copy(tableau.columns, saved.line(0, order * order));
+        for (i, &number) in sides.iter().enumerate() {
+            let code = (0..2 * HAS_GROWN).find(|&code| T::from_usize(code.into()) == number);
+            let code = code.unwrap_or(Side::SUPERBASIC.0);
+            tableau.basis.set_side(i, Side(code % HAS_GROWN));
+            tableau.history.has_grown |= code >= HAS_GROWN;
         }
-        self.accept_factorisation();
+        workspace.state.close_factorisation();
+        self.start_warm();
         Ok(())
     }
 
-    fn open_cold<X: Boxed<T>>(
+    fn begin_cold<X: Boxed<T>>(
         &mut self,
         problem: &AffineProblem<'_, M::Shape, X>,
     ) -> Result<(), Error> {
         self.fit(problem.variables(), problem.rows())?;
         self.reset();
-        run::open(
-            &mut self.workspace,
-            problem,
-            Start::Cold,
-            fingerprint(problem),
-        );
-        Ok(())
+        Pivoting.begin(&mut self.workspace, problem, Start::Cold)
     }
 
-    fn accept_factorisation(&mut self) {
-        let state = &mut self.workspace.state;
-        state.close_factorisation();
-        // There is no earlier answer to try.
-        (state.signature, state.parked) = (T::NAN, true);
-        self.start = Start::Warm;
+    /// The next run takes the tableau as it is, and has no earlier answer to try.
+    fn start_warm(&mut self) {
+        (self.start, self.workspace.state.offset_digest) = (Start::Warm, T::NAN);
     }
 }

@@ -1,0 +1,73 @@
+//! One Newton step from x and y to the point of the basis.
+//!
+//! It starts from the true residual, so it serves both for new data and as iterative refinement, and
+//! the rounding in T does not reach the answer.
+
+use super::point::Point;
+use super::tableau::Tableau;
+use crate::Real;
+use crate::check::AffineModel;
+use crate::kernels::columns::{multiply_some_rows, subtract_columns};
+use crate::kernels::index_set::IndexSet;
+use crate::kernels::indices::Indices;
+use crate::kernels::linalg::{Entries, clear};
+use crate::kernels::products::multiply_some;
+use crate::shape::Sizes;
+
+/// `b = (the basic values at the point) - T miss`, for the variables and the held rows. An index's
+/// miss is its price if it is free, and its value less its level if it is held.
+#[inline(always)]
+pub(crate) fn refine<T: Real, P: AffineModel<T>>(
+    tableau: &mut Tableau<'_, T, P>,
+    point: &mut Point<'_, T, P>,
+    misses: &mut [T],
+) {
+    let (sizes, rows) = (tableau.sizes(), point.system.data().rows);
+    let (variables, (basis, entries, basic)) = (sizes.variables(), tableau.split());
+    let (b, b_rows) = basic.split_at_mut_checked(variables).unwrap_or_default();
+    let (miss, miss_rows) = misses.split_at_mut_checked(variables).unwrap_or_default();
+
+    // b_variables = (x or the price) - T miss_variables
+    let mut held = IndexSet::NONE;
+    sizes.for_each_variable(|j| {
+        b.put(j, point.x.at(j));
+        miss.put(j, point.image(j));
+        held.add_if(!basis.is_free(j), j);
+    });
+    for j in held.below(variables) {
+        if !basis.is_free(j) {
+            let (x, level) = (point.x.at(j), basis.follow_bound(j, point.x.at(j)));
+            b.put(j, miss.at(j));
+            miss.put(j, x - level);
+            point.x.put(j, level);
+        }
+    }
+    subtract_columns(sizes, b, entries, miss);
+    if !basis.holds_rows() {
+        return;
+    }
+
+    // That should have left the held rows as they were. Measuring hard ones afresh takes out the
+    // rounding that it did leave, which can be large beside a small x.
+    sizes.for_each_variable(|j| {
+        if basis.is_free(j) {
+            point.x.put(j, b.at(j));
+        }
+    });
+    let held = *basis.held_rows;
+    clear(miss_rows);
+    multiply_some(sizes, rows.matrix, point.x, held, |row, afresh| {
+        let i = variables + row;
+        if !basis.is_free(i) {
+            let value = rows.weights.map_or(afresh, |_| point.image(i));
+            miss_rows.put(row, value - basis.follow_bound(i, value));
+        }
+    });
+    // b_variables -= T miss_rows
+    let of_rows = entries.get(variables * sizes.order()..).unwrap_or_default();
+    subtract_columns(sizes, b, of_rows, miss_rows);
+    // b_rows = -y - T miss
+    multiply_some_rows(sizes, entries, misses, held, |row, change| {
+        b_rows.put(row, -point.y.at(row) - change);
+    });
+}
