@@ -68,8 +68,9 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
     let mut basis = Basis::new(constraints, (x, y), &tangent, rounding, &mut scratch);
     let mut system = System::carve(&mut scratch, order);
     let mut worst = Accuracy {
-        // The check sees nothing finer, so below this the multipliers may name quite another basis.
-        error: T::TOLERANCE * T::LEAST_SIZE,
+        // The check lets a row miss by this much for all its variables together, so below this the
+        // multipliers may name quite another basis.
+        error: T::from_usize(n) * T::TOLERANCE * T::LEAST_SIZE,
         from_rounding: T::ZERO,
     };
     // The true answer may be on any of these bases: first with more constraints held, then fewer.

@@ -269,11 +269,11 @@ fn near_zero<T: Real>() {
 }
 
 fn heavy_rows<T: Real>() {
-    try_kind::<T>(Kind::HeavyRows, 0.5);
+    try_kind::<T>(Kind::HeavyRows, 0.002);
 }
 
 fn heavy_slacks<T: Real>() {
-    try_kind::<T>(Kind::HeavySlacks, 0.5);
+    try_kind::<T>(Kind::HeavySlacks, 0.002);
 }
 
 fn stiff<T: Real>() {

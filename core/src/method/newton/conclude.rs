@@ -72,6 +72,10 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// Has another model solved at the same x: without the multipliers, which a far start can leave
     /// many decades too large, or else with a larger mu. The weights may be such a leftover too.
     pub fn reject_model(&mut self, is_finite: bool) -> Progress {
+        // At an answer too, no step gains.
+        if !self.state.is_checked && self.passes() {
+            return self.finish();
+        }
         self.state.setbacks += 1;
         if self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING {
             let has_forgotten = self.forget_multipliers();

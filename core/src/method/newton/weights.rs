@@ -8,6 +8,7 @@ use super::geometry::Geometry;
 use crate::Real;
 use crate::kernels::compact::{first_of, for_each, peak_of, sum_of};
 use crate::kernels::linalg::{Entries, clear, max, min};
+use crate::problem::Rows;
 use crate::set::Shares;
 
 /// From this iteration on the weights stay as they are, as the proof of convergence needs.
@@ -75,6 +76,29 @@ pub(super) fn choose<T: Real>(
             unweighed -= 1;
         }
     }
+    // The forces of conflicting rows cancel, and then their multipliers meet only their own give.
+    // A larger weight would hold them back, and lose that give in the factors.
+    let rows = geometry.row_data();
+    if rows.len() > 1 {
+        for_each(rows.len(), |r| {
+            let (i, give) = (x.len() + r, own_give(rows, r, weights));
+            if give > T::ZERO {
+                weights.put(i, limited(i, give));
+            }
+        });
+    }
+}
+
+/// How far a row yields to its multiplier whatever the others do: by its softness, and by its slacks,
+/// which are the variables that no other row has.
+fn own_give<T: Real>(rows: Rows<'_, T>, r: usize, weights: &[T]) -> T {
+    let by_slacks = sum_of(rows.variables, |j| {
+        match first_of(rows.len(), |other| other != r && rows.entry(other, j) != T::ZERO) {
+            Some(_) => T::ZERO,
+            None => rows.entry(r, j) / weights.at(j) * rows.entry(r, j),
+        }
+    });
+    rows.softness(r) + by_slacks
 }
 
 /// The step of the curved variables' prox, midway between the stiffest one's and the softest one's.
