@@ -28,6 +28,8 @@ use crate::{Problem, Real, Shape};
 /// Where a gradient nearly vanishes its other terms match the offset, so the sum of their magnitudes
 /// is at least this many offsets.
 const TERMS_PER_OFFSET: f64 = 1.9375;
+/// The largest part for which that holds, and so the largest that the first pass may decide.
+pub(crate) const MOST_SCREENED: f64 = (2.0 - TERMS_PER_OFFSET) / TERMS_PER_OFFSET;
 
 /// An affine problem on a box, of any shape.
 pub(crate) trait AffineModel<T: Real> {
@@ -310,20 +312,20 @@ pub(crate) fn find_sizes<T: Real>(shape: impl Sizes, sizes: &mut [T], x: &[T], u
 }
 
 /// Whether x is so large, beside the offset and the active bounds that drive it, that its residual
-/// says nothing. See [`is_significant`].
+/// says nothing. `unit` gives the natural magnitude of each index. See [`is_significant`].
 #[inline(always)]
 pub(crate) fn is_far_out<T: Real>(
     problem: &impl AffineModel<T>,
     AffinePoint { x, y, products }: AffinePoint<'_, T>,
-    units: &[T],
+    unit: impl Fn(usize) -> T,
     residual: T,
 ) -> bool {
     let (sizes, data) = (problem.sizes(), problem.data());
     let is_accounted_for = |size, drive| is_significant(residual, size, drive);
     let (mut size, mut drive) = (T::ZERO, T::ZERO);
     for j in sizes.variable_indices() {
-        size += x.at(j).abs() / units.at(j);
-        drive += data.offset.at(j).abs() * units.at(j);
+        size += x.at(j).abs() / unit(j);
+        drive += data.offset.at(j).abs() * unit(j);
     }
     // The offset is nearly always enough.
     if drive > T::ZERO && is_accounted_for(size, drive) {
@@ -345,7 +347,7 @@ pub(crate) fn is_far_out<T: Real>(
             }
         };
         let bound = bound.map_or(T::ZERO, T::abs);
-        drive += bound / units.at(i);
+        drive += bound / unit(i);
         reach = max(reach, bound / steepest);
         work += bound * price.abs();
     }

@@ -1,4 +1,4 @@
-//! The stopping check: the one place where a point is found to be a solution.
+//! The stopping check: the one place where a `Solver` finds a point to be a solution.
 //!
 //! With `g = F(x) + A' y` and J the Jacobian of F, each miss is measured against its terms:
 //!
@@ -17,6 +17,7 @@
 //! for the point to be exact. It is the componentwise backward error of Oettli and Prager,
 //! "Compatibility of approximate solution of linear equations with given error bounds for
 //! coefficients and right-hand sides". A set that ties variables together counts as one more row.
+//! For an affine F the offset stands in for `F_i` in the scale.
 
 mod affine;
 mod candidate;
@@ -29,7 +30,8 @@ mod residual;
 mod tied;
 
 pub(crate) use affine::{
-    AffineData, AffineModel, AffinePoint, Effort, Screened, find_sizes, is_far_out, part, settle,
+    AffineData, AffineModel, AffinePoint, Effort, MOST_SCREENED, Screened, find_sizes, is_far_out,
+    part, settle,
 };
 pub(crate) use candidate::Candidate;
 pub(crate) use nonlinear::{Check, CheckState};

@@ -1,6 +1,6 @@
 //! `ActiveSet` on planted problems, on heavy soft rows, and from tick to tick.
 
-use crate::common::numbers::{count, distance, peak, widen};
+use crate::common::numbers::{count, distance, dot, draw, peak, uniform, widen};
 use crate::dense::{Dense, Heaped, bits, solver_for};
 use crate::planted::{Kind, Planted, plant};
 use crate::sweep::judge;
@@ -254,4 +254,33 @@ fn numbers_that_overflow_end_in_the_box_and_spoil_nothing() {
     problem.set_offset([1.0, -0.5]).unwrap();
     assert!(solver.solve(&problem).unwrap().is_solved());
     assert_eq!(solver.x(), &[1.0, 0.5]);
+}
+
+/// `B B'`, where B's rows add up to nothing. So the objective falls for ever as all variables do.
+fn unbounded(rng: &mut Rng) -> Dense {
+    let n = rng.usize(2..=6);
+    let mut factor: Vec<_> = (1..n).map(|_| draw(rng, n)).collect();
+    let last = (0..n).map(|j| -factor.iter().map(|row| row[j]).sum::<f64>());
+    factor.push(last.collect());
+    let entry = |k: usize| dot(&factor[k / n], &factor[k % n]);
+    Dense {
+        matrix: (0..n * n).map(entry).collect(),
+        offset: uniform(rng, n, 0.1, 1.0),
+        lower: vec![-INFINITY; n],
+        upper: vec![INFINITY; n],
+        ..Dense::default()
+    }
+}
+
+#[test]
+fn a_singular_matrix_that_rounding_makes_definite_has_no_answer_far_out() {
+    fn solved<T: Real>() -> usize {
+        let is_solved = |&seed: &u64| {
+            let given = unbounded(&mut Rng::with_seed(seed)).rounded::<T>();
+            let report = solver_for(ActiveSet, &given.problem()).solve(&given.problem());
+            report.unwrap().is_solved()
+        };
+        (0..count(2000)).filter(is_solved).count()
+    }
+    assert_eq!([solved::<f32>(), solved::<f64>()], [0; 2]);
 }

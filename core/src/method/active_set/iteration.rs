@@ -1,7 +1,7 @@
 //! The loop of the recurrence, one turn at a time.
 
 use super::subproblem::Reduction;
-use super::verdict;
+use super::verify;
 use super::work::{Qp, State, Work};
 use crate::kernels::linalg::all_finite;
 use crate::kernels::short::both_signs;
@@ -50,7 +50,11 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
             self.follow_dependence(reduction, row)
         } else if work.has_wrong_sign() {
             self.release_blocking()
-        } else if work.measure_rows() && work.is_in_box() && verdict::passes_plainly(&mut work) {
+        } else if work.measure_rows()
+            && work.is_in_box()
+            && verify::passes_plainly(&mut work)
+            && !verify::is_far_out(self.workspace, self.problem)
+        {
             Progress::Finished(Status::Solved)
         } else {
             self.hold_broken_or_refine()
@@ -72,7 +76,7 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
         work.accept_target();
         let is_extended = work.hold_broken();
         if may_cycle || !is_extended {
-            if verdict::measure(self.workspace, self.problem) {
+            if verify::measure(self.workspace, self.problem) {
                 return Progress::Finished(Status::Solved);
             }
             self.workspace.state.search.refines = true;
@@ -139,8 +143,9 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
         }
         // A limit that the last solve held may have been switched off since.
         let has_hope = work.release_absent_limits();
-        verdict::measure(self.workspace, self.problem);
-        if has_hope {
+        if verify::measure(self.workspace, self.problem) {
+            Progress::Finished(Status::Solved)
+        } else if has_hope {
             Progress::Working
         } else {
             Progress::Finished(status)

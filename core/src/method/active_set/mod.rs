@@ -27,7 +27,7 @@
 
 mod iteration;
 mod subproblem;
-mod verdict;
+mod verify;
 mod work;
 mod working_set;
 
@@ -112,6 +112,6 @@ impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Run<S, 
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, Affine<A, V>, X>,
     ) {
-        verdict::measure(workspace, problem);
+        verify::measure(workspace, problem);
     }
 }

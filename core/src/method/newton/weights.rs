@@ -93,7 +93,9 @@ pub(super) fn choose<T: Real>(
 /// which are the variables that no other row has.
 fn own_give<T: Real>(rows: Rows<'_, T>, r: usize, weights: &[T]) -> T {
     let by_slacks = sum_of(rows.variables, |j| {
-        match first_of(rows.len(), |other| other != r && rows.entry(other, j) != T::ZERO) {
+        match first_of(rows.len(), |other| {
+            other != r && rows.entry(other, j) != T::ZERO
+        }) {
             Some(_) => T::ZERO,
             None => rows.entry(r, j) / weights.at(j) * rows.entry(r, j),
         }

@@ -3,6 +3,7 @@
 use super::workspace::Pivoting;
 use crate::check::{AffineModel, Effort, Screened, is_far_out, settle};
 use crate::kernels::index_set::IndexSet;
+use crate::kernels::linalg::Entries;
 use crate::kernels::products::multiply;
 use crate::method::Workspace;
 use crate::{Memory, Real};
@@ -85,7 +86,12 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
     #[inline(never)]
     pub(super) fn is_far_out(&mut self, problem: &impl AffineModel<T>) -> bool {
         let (residual, point) = (self.info.residual, self.parts(problem).point);
-        is_far_out(problem, point.view(), point.system.units, residual)
+        is_far_out(
+            problem,
+            point.view(),
+            |i| point.system.units.at(i),
+            residual,
+        )
     }
 
     /// The whole check, from any x and y. It keeps the point if that is the best so far.

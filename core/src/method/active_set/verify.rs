@@ -1,10 +1,12 @@
 //! Putting the point to the stopping check.
 
 use super::work::{Qp, State, Work};
-use crate::check::{AffinePoint, Screened, find_sizes, part};
+use crate::check::{self, AffineData, AffinePoint, MOST_SCREENED, Screened, find_sizes, part};
+use crate::kernels::compact::greatest_of;
 use crate::kernels::flow::rolled;
-use crate::kernels::linalg::{Entries, add_transposed, at_most, max, multiply};
+use crate::kernels::linalg::{Entries, add_transposed, at_most, max, min, multiply};
 use crate::method::{Kernel, Workspace};
+use crate::shape::Sizes;
 use crate::{Memory, Real};
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
@@ -26,10 +28,11 @@ pub(super) fn passes_plainly<T: Real>(work: &mut Work<'_, T, impl Qp<T>>) -> boo
     let Some((products, values)) = work.products.split_at_mut_checked(work.x.len()) else {
         return false;
     };
+    let enough = min(tolerance, T::from_f64(MOST_SCREENED));
     let Screened {
         bound: mut residual,
         undecided,
-    } = data.screen(work.sizes, products, (work.y, values), tolerance);
+    } = data.screen(work.sizes, products, (work.y, values), enough);
     let point = AffinePoint::new(work.x, work.y, work.products);
     for index in undecided.below(work.products.len()) {
         let part = data.part_at_most(point, work.x, index);
@@ -56,10 +59,7 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     multiply(products, data.matrix, work.x);
     add_transposed(products, data.rows.matrix, work.y);
     for j in rolled(n) {
-        units.put(
-            j,
-            T::ONE / (data.matrix.at(j * n + j).abs() + T::MIN_POSITIVE).sqrt(),
-        );
+        units.put(j, variable_unit(data, j));
     }
     find_sizes(work.sizes, sizes, work.x, units);
     let point = AffinePoint::new(work.x, work.y, work.products);
@@ -67,5 +67,31 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     for index in rolled(work.products.len()) {
         work.info.residual = max(work.info.residual, part(problem, point, sizes, index));
     }
-    work.info.residual <= work.info.tolerance()
+    work.info.residual <= work.info.tolerance() && !is_far_out(workspace, problem)
+}
+
+/// Whether x is so large that the residual just found says nothing. Rounding can make a singular
+/// Hessian definite, and so give a minimum to an objective that has none.
+#[inline(never)]
+pub(super) fn is_far_out<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>>(
+    workspace: &mut Workspace<K, M>,
+    problem: &impl Qp<T>,
+) -> bool {
+    let work = Work::of(workspace, problem);
+    let (sizes, data) = (work.sizes, &work.data);
+    let unit = |i| match sizes.row_of(i) {
+        None => variable_unit(data, i),
+        Some(row) => greatest_of(sizes.variables(), |j| {
+            data.rows.entry(row, j).abs() * variable_unit(data, j) + T::MIN_POSITIVE
+        }),
+    };
+    let point = AffinePoint::new(work.x, work.y, work.products);
+    check::is_far_out(problem, point, unit, work.info.residual)
+}
+
+/// The move of variable j that costs one half.
+#[inline(always)]
+fn variable_unit<T: Real, X>(data: &AffineData<'_, T, X>, j: usize) -> T {
+    let curvature = data.matrix.at(j * data.offset.len() + j).abs();
+    T::ONE / (curvature + T::MIN_POSITIVE).sqrt()
 }
