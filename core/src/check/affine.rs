@@ -142,7 +142,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
     #[inline(always)]
     pub fn screen(
         &self,
-        sizes: impl Sizes,
+        shape: impl Sizes,
         products: &mut [T],
         (y, row_values): (&[T], &[T]),
         enough: T,
@@ -151,16 +151,16 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             bound: T::ZERO,
             undecided: IndexSet::NONE,
         };
-        // |value - bound| / |value|, for a row with a multiplier
+        // products += A' y, and on the way |value - bound| / |value| for each row with a multiplier
         add_active_rows(
-            sizes,
+            shape,
             products,
             (self.rows.matrix, y),
             #[inline(always)]
             |row| {
                 let (value, (lower, upper)) = (row_values.at(row), self.row_bounds(row));
                 let miss = value - if y.at(row) > T::ZERO { upper } else { lower };
-                screened.add(sizes.variables() + row, miss / value, enough);
+                screened.add(shape.variables() + row, miss / value, enough);
             },
         );
         // |gradient| / (terms_per_offset |offset|), for a variable
@@ -189,7 +189,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             if x.at(i) == if gradient > T::ZERO { lower } else { upper } {
                 return nan_unless_finite(T::ZERO, gradient.abs());
             }
-            // Among many indices this one may be undecided only by sharing its place in the set.
+            // A large set also holds indices that were never added, so the first pass is repeated.
             let screened = (gradient / offset).abs();
             if products.len() > IndexSet::EXACT && screened <= T::POLISHED {
                 return screened;
@@ -320,20 +320,20 @@ pub(crate) fn is_far_out<T: Real>(
     unit: impl Fn(usize) -> T,
     residual: T,
 ) -> bool {
-    let (sizes, data) = (problem.sizes(), problem.data());
-    let is_accounted_for = |size, drive| is_significant(residual, size, drive);
-    let (mut size, mut drive) = (T::ZERO, T::ZERO);
-    for j in sizes.variable_indices() {
+    let (shape, data) = (problem.sizes(), problem.data());
+    let is_accounted_for = |size, data_scale| is_significant(residual, size, data_scale);
+    let (mut size, mut data_scale) = (T::ZERO, T::ZERO);
+    for j in shape.variable_indices() {
         size += x.at(j).abs() / unit(j);
-        drive += data.offset.at(j).abs() * unit(j);
+        data_scale += data.offset.at(j).abs() * unit(j);
     }
     // The offset is nearly always enough.
-    if drive > T::ZERO && is_accounted_for(size, drive) {
+    if data_scale > T::ZERO && is_accounted_for(size, data_scale) {
         return false;
     }
     let (mut reach, mut work) = (T::ZERO, T::ZERO);
-    for i in sizes.indices() {
-        let (bound, price, steepest) = match sizes.row_of(i) {
+    for i in shape.indices() {
+        let (bound, price, steepest) = match shape.row_of(i) {
             None => {
                 let (lower, upper) = data.bounds(i);
                 let is_active = x.at(i) == lower || x.at(i) == upper;
@@ -347,7 +347,7 @@ pub(crate) fn is_far_out<T: Real>(
             }
         };
         let bound = bound.map_or(T::ZERO, T::abs);
-        drive += bound / unit(i);
+        data_scale += bound / unit(i);
         reach = max(reach, bound / steepest);
         work += bound * price.abs();
     }
@@ -356,7 +356,7 @@ pub(crate) fn is_far_out<T: Real>(
     let is_forced = || {
         work > T::ZERO && is_accounted_for(peak_of(x), reach) && is_accounted_for(size, work.sqrt())
     };
-    !(is_accounted_for(size, drive) || (sizes.rows() > 0 && is_forced()))
+    !(is_accounted_for(size, data_scale) || (shape.rows() > 0 && is_forced()))
 }
 
 struct Terms<'a, T, X> {

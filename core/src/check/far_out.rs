@@ -26,11 +26,11 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             return Some(true);
         }
         // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.
-        let (mut reach, mut terms, mut drive) = (T::ZERO, T::ZERO, T::ZERO);
+        let (mut reach, mut terms, mut data_scale) = (T::ZERO, T::ZERO, T::ZERO);
         for_each(n, |j| {
             let (x, weight) = (at.x.at(j), at.sizes.at(j) / peak);
             terms += weight * at.terms.at(j);
-            drive += weight * at.start_value.at(j).abs();
+            data_scale += weight * at.start_value.at(j).abs();
             if (set.coordinate(j)).is_some_and(|within| x == within.lower || x == within.upper) {
                 reach = max(reach, x.abs());
             }
@@ -42,7 +42,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             // Multipliers that cancel each other hide a miss as F's own terms do.
             terms += greatest_of(n, |j| entry(j) * at.sizes.at(j)) / peak * at.y.at(r).abs();
         });
-        Some(reaches(reach) || is_significant(residual, terms, drive))
+        Some(reaches(reach) || is_significant(residual, terms, data_scale))
     }
 
     /// A component of F that is zero all around x, though not at the start, may have met zero, or

@@ -34,6 +34,6 @@ pub(crate) use affine::{
     part, settle,
 };
 pub(crate) use candidate::Candidate;
-pub(crate) use nonlinear::{Check, CheckState};
+pub(crate) use nonlinear::{Check, CheckState, numbers_needed};
 pub(crate) use parts::{row_values, size};
 pub(crate) use refute::refutes;

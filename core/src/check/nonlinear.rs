@@ -56,7 +56,13 @@ impl CheckState {
     };
 }
 
-/// The check as a method holds it, with its `6 n + m` numbers.
+/// The check's memory, for n variables and m rows.
+#[inline]
+pub(crate) fn numbers_needed(n: usize, m: usize) -> usize {
+    VECTORS * n + m
+}
+
+/// The check as a method holds it.
 pub(crate) struct Check<'a, T> {
     state: &'a mut CheckState,
     memory: &'a mut [T],
@@ -65,7 +71,7 @@ pub(crate) struct Check<'a, T> {
 impl<'a, T: Real> Check<'a, T> {
     #[inline]
     pub fn carve(work: &mut Carver<'a, T>, state: &'a mut CheckState, n: usize, m: usize) -> Self {
-        let memory = work.take(VECTORS * n + m);
+        let memory = work.take(numbers_needed(n, m));
         Self { state, memory }
     }
 

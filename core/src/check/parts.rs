@@ -8,7 +8,7 @@ use crate::problem::Rows;
 use crate::set::Coordinate;
 
 /// How many times smaller than what drives x its miss must be. Where there is no solution the miss
-/// is a fair share of the drive, so two digits tell the cases apart.
+/// is a fair share of those data, so two digits tell the cases apart.
 const SIGNIFICANCE_MARGIN: f64 = 256.0;
 
 /// The magnitudes against which errors are measured.
@@ -35,9 +35,9 @@ pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T))
 /// singular, x can be so large that any miss is small beside it. So the miss must also be small
 /// beside the data that drive x, if their size is known.
 #[inline(always)]
-pub(crate) fn is_significant<T: Real>(residual: T, size: T, drive: T) -> bool {
+pub(crate) fn is_significant<T: Real>(residual: T, size: T, data_scale: T) -> bool {
     let miss = clamp(residual, T::EPSILON, T::TOLERANCE) * size;
-    drive == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= drive
+    data_scale == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= data_scale
 }
 
 /// How hard the gradient and phi push a variable, and how far it can go that way before a bound

@@ -8,7 +8,7 @@
 
 use super::candidate::{Examination, Vectors};
 use crate::kernels::compact::{sum_of, update};
-use crate::kernels::linalg::{Entries, all_finite, clamp, uneven};
+use crate::kernels::linalg::{Entries, all_finite, clamp, quasi_random};
 use crate::kernels::terms::{raise_to_differences, tabulate};
 use crate::method::Info;
 use crate::{Operator, Real, Set, Shape};
@@ -40,7 +40,7 @@ impl Probe {
     fn direction<T: Real>(self, j: usize, n: usize) -> T {
         // The signs alternate, but for every third, so that neither sums nor differences all cancel.
         let is_down = self == Self::Down || (self == Self::Mixed && (j + j / 3) % 2 == 1);
-        let length = uneven::<T>(if self == Self::Down { n + j } else { j });
+        let length = quasi_random::<T>(if self == Self::Down { n + j } else { j });
         if is_down { -length } else { length }
     }
 }

@@ -133,21 +133,21 @@ impl<T: Real, Z: Sizes, L: Sizes, F: Operator<T>, G: Constraints<T>> Operator<T>
 }
 
 /// X, followed by multipliers that are not negative.
-pub(crate) struct Priced<'a, Z, X> {
+pub(crate) struct LiftedSet<'a, Z, X> {
     pub sizes: Z,
     pub set: &'a X,
     /// False while the least violation is sought: phi is a cost, and has no say in what is feasible.
     pub has_cost: bool,
 }
 
-impl<Z: Sizes, X> Priced<'_, Z, X> {
+impl<Z: Sizes, X> LiftedSet<'_, Z, X> {
     #[inline(always)]
     fn step<T: Real>(&self, step: T) -> T {
         if self.has_cost { step } else { T::ZERO }
     }
 }
 
-impl<T: Real, Z: Sizes, X: Set<T>> Set<T> for Priced<'_, Z, X> {
+impl<T: Real, Z: Sizes, X: Set<T>> Set<T> for LiftedSet<'_, Z, X> {
     #[inline]
     fn prox(&self, point: &mut [T], step: T) {
         if let Some((x, multipliers)) = point.split_at_mut_checked(self.sizes.variables()) {

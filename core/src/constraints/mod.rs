@@ -6,6 +6,6 @@ mod lifted;
 mod violation;
 
 pub use interface::Constraints;
-pub(crate) use kkt::{Kkt, Priced};
+pub(crate) use kkt::{Kkt, LiftedSet};
 pub(crate) use lifted::{Lift, LiftedCells, Spare, spare_needed};
 pub(crate) use violation::measure_violation;

@@ -8,10 +8,10 @@
 //! rows:      the problem's own, and  g'(x) z <= g'(x) x - g(x)
 //! ```
 
-use super::curves::{Curves, Lagrangian};
 use super::diagnosis::{fault_in_condition, fault_in_operator};
 use super::estimate::accuracy;
 use super::fault::Fault;
+use super::nonlinear_rows::{Lagrangian, NonlinearRows};
 use super::solver::scratch_needed;
 use crate::constraints::Lift;
 use crate::error::require_len;
@@ -69,11 +69,13 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         constraints: &impl Constraints<T>,
         scratch: &mut [T],
     ) -> Result<Option<T>, Error> {
-        let (curves, scratch) = self.curves(problem, constraints, scratch)?;
-        Ok(self.linearise(problem, &curves, scratch).and_then(|at| {
-            let found = accuracy(&at.problem, (self.x(), at.y), at.rounding, at.scratch)?;
-            Some(found.error)
-        }))
+        let (nonlinear_rows, scratch) = self.nonlinear_rows(problem, constraints, scratch)?;
+        Ok(self
+            .linearise(problem, &nonlinear_rows, scratch)
+            .and_then(|at| {
+                let found = accuracy(&at.problem, (self.x(), at.y), at.rounding, at.scratch)?;
+                Some(found.error)
+            }))
     }
 
     /// As [`Solver::diagnose`], in the same scratch as
@@ -84,38 +86,44 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         constraints: &impl Constraints<T>,
         scratch: &mut [T],
     ) -> Result<Option<Fault<T>>, Error> {
-        let ((curves, scratch), x) = (self.curves(problem, constraints, scratch)?, self.x());
+        let ((nonlinear_rows, scratch), x) = (
+            self.nonlinear_rows(problem, constraints, scratch)?,
+            self.x(),
+        );
         let fault = fault_in_operator(problem, x, scratch).or_else(|| {
-            let mut on = (0..constraints.count()).filter(|&k| curves.is_on(k));
-            on.find_map(|k| curves.fault_in(k, &problem.set, x, scratch))
+            let mut on = (0..constraints.count()).filter(|&k| nonlinear_rows.is_on(k));
+            on.find_map(|k| nonlinear_rows.fault_in(k, &problem.set, x, scratch))
         });
         if fault.is_some() || !self.at_rest().is_some_and(Solver::holds_an_answer) {
             return Ok(fault);
         }
-        let linear = self.linearise(problem, &curves, scratch);
+        let linear = self.linearise(problem, &nonlinear_rows, scratch);
         Ok(linear
             .and_then(|at| fault_in_condition(&at.problem, (x, at.y), at.rounding, at.scratch)))
     }
 
     /// Checks the arguments, and cuts the constraints' room from the scratch.
-    fn curves<'a, G: Constraints<T>>(
+    fn nonlinear_rows<'a, G: Constraints<T>>(
         &self,
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,
         constraints: &'a G,
         scratch: &'a mut [T],
-    ) -> Result<(Curves<'a, T, G>, &'a mut [T]), Error> {
+    ) -> Result<(NonlinearRows<'a, T, G>, &'a mut [T]), Error> {
         let (x, y, p) = (self.x(), self.row_multipliers(), constraints.count());
         let needed = constrained_scratch_needed(x.len(), y.len(), p);
         let mut scratch = Carver(problem.require_inspectable(x, y, scratch, needed)?);
         require_len("constraint multipliers", self.constraint_multipliers(), p)?;
-        Ok((Curves::new(constraints, x.len(), &mut scratch), scratch.0))
+        Ok((
+            NonlinearRows::new(constraints, x.len(), &mut scratch),
+            scratch.0,
+        ))
     }
 
     /// `None` if a constraint is not finite at x.
     fn linearise<'a, S: Shape<Scalar = T>, F, X: Set<T>, G: Constraints<T>>(
         &'a self,
         problem: &'a Problem<'_, S, F, X>,
-        curves: &'a Curves<'a, T, G>,
+        nonlinear_rows: &'a NonlinearRows<'a, T, G>,
         scratch: &'a mut [T],
     ) -> Option<Linearised<'a, T, F, X, G>> {
         let (x, u, own) = (self.x(), self.constraint_multipliers(), problem.row_view());
@@ -129,18 +137,18 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
         pad(weights, own.weights.unwrap_or_default(), T::INFINITY);
         pad(y, self.row_multipliers(), T::ZERO);
         rounding.fill(T::ZERO);
-        for k in (0..u.len()).filter(|&k| curves.is_on(k)) {
-            let (value, gradient, noise) = curves.measure(k, &problem.set, x, scratch.0);
+        for k in (0..u.len()).filter(|&k| nonlinear_rows.is_on(k)) {
+            let (value, gradient, noise) = nonlinear_rows.measure(k, &problem.set, x, scratch.0);
             (value.is_finite() && all_finite(gradient)).then_some(())?;
             copy(matrix.line_mut(m + k, n), gradient);
             upper.put(m + k, dot(gradient, x) - value);
-            weights.put(m + k, curves.constraints.weight(k));
+            weights.put(m + k, nonlinear_rows.constraints.weight(k));
             y.put(m + k, u.at(k));
             rounding.put(m + k, noise);
         }
         let operator = Lagrangian {
             operator: &problem.operator,
-            curves,
+            nonlinear_rows,
             gradients: matrix.get(m * n..)?,
             multipliers: y.get(m..)?,
         };

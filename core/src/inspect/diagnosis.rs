@@ -4,7 +4,7 @@ use super::estimate::accuracy;
 use super::fault::Fault;
 use super::tangent::{Tangent, half_epsilon, typical};
 use crate::kernels::linalg::{
-    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, uneven,
+    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, quasi_random,
 };
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -59,7 +59,7 @@ pub(super) fn fault_in_operator<T: Real, S: Shape<Scalar = T>>(
     for sample in 0..=NEIGHBOURS {
         copy(point, x);
         for j in (0..n).filter(|_| sample > 0) {
-            let share = |which: usize| uneven::<T>(which * n + j);
+            let share = |which: usize| quasi_random::<T>(which * n + j);
             let length = T::from_f64(NEIGHBOUR_DISTANCE) * share(sample) * typical(x, j);
             let is_below = share(sample + NEIGHBOURS) < share(sample + 2 * NEIGHBOURS);
             point.put(j, x.at(j) + if is_below { -length } else { length });

@@ -5,13 +5,13 @@
 
 mod basis;
 mod constrained;
-mod curves;
 mod diagnosis;
 mod equations;
 mod estimate;
 mod fault;
 mod implied;
 mod neighbours;
+mod nonlinear_rows;
 mod solver;
 mod tangent;
 

@@ -1,7 +1,7 @@
 //! F near a point: its value, its Jacobian, and how much of the value is rounding.
 
 use crate::kernels::linalg::{
-    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, uneven,
+    Entries, add_scaled, copy, dot, largest, magnitudes, max, min, quasi_random,
 };
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -137,7 +137,7 @@ impl<'a, T: Real> Tangent<'a, T> {
         };
         for sample in 0..NOISE_SAMPLES {
             for (j, (trial, &x)) in self.trial.iter_mut().zip(x).enumerate() {
-                *trial = x + reach(x) * uneven(sample * n + j);
+                *trial = x + reach(x) * quasi_random(sample * n + j);
             }
             problem.set.prox(self.trial, T::ZERO);
             problem.operator.evaluate(self.trial, self.trial_value);

@@ -84,10 +84,10 @@ pub(crate) fn swap_indices<T: Real>(sizes: impl Sizes, matrix: &mut [T], r: usiz
     if let Ok([a, b]) =
         matrix.get_disjoint_mut([r * order..(r + 1) * order, s * order..(s + 1) * order])
     {
-        a.iter_mut()
-            .zip(b)
-            .inspect(|_| branch())
-            .for_each(|(a, b)| core::mem::swap(a, b));
+        a.iter_mut().zip(b).for_each(|(a, b)| {
+            branch();
+            core::mem::swap(a, b);
+        });
     }
 }
 

@@ -274,7 +274,7 @@ pub(crate) fn add_transposed<T: Real>(target: &mut [T], matrix: &[T], y: &[T]) {
 
 /// A number from a half to one that varies irregularly with the index, to break ties.
 #[inline(always)]
-pub(crate) fn uneven<T: Real>(index: usize) -> T {
+pub(crate) fn quasi_random<T: Real>(index: usize) -> T {
     let hash = (index as u32).wrapping_add(1).wrapping_mul(0x9e37_79b1);
     let hash = (hash ^ (hash >> 15)).wrapping_mul(0x85eb_ca6b);
     T::from_usize((hash >> 16) as usize + 65_536) * T::from_f64(1.0 / 131_072.0)

@@ -87,7 +87,7 @@ pub(crate) fn nan_unless_finite<T: Real>(value: T, witness: T) -> T {
 
 /// One number that nearly always changes when any entry does.
 #[inline(always)]
-pub(crate) fn digest<T: Real>(values: &[T]) -> T {
+pub(crate) fn float_fingerprint<T: Real>(values: &[T]) -> T {
     // A factor near one lets no entry fade, and one that is not round lets none stand for another.
     let mix = |sum: T, &entry: &T| entry + sum * T::from_f64(-0.987_654_3);
     values.iter().fold(-T::ZERO, mix)

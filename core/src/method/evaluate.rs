@@ -1,4 +1,4 @@
-//! The one copy of F in a program's flash.
+//! A call of F that is never inlined, so that the check and a method can share one copy in flash.
 
 use super::Info;
 use crate::{Operator, Problem, Real, Shape};

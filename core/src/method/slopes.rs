@@ -2,7 +2,7 @@
 
 use super::Info;
 use crate::kernels::compact::{first_of, greatest_of, peak_of, update};
-use crate::kernels::linalg::{Entries, all_finite, clamp, copy, max, min, uneven};
+use crate::kernels::linalg::{Entries, all_finite, clamp, copy, max, min, quasi_random};
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A variable near zero moves as if it were this share of its typical size.
@@ -22,7 +22,9 @@ pub(super) const SCATTERINGS: usize = 6;
 /// Moves a start, in another way for each `attempt`. It may leave X.
 pub(super) fn scatter<T: Real>(x: &mut [T], attempt: usize) {
     let distance = DISTANCES.map(T::from_f64).at(attempt);
-    update(x, |j, x| x + distance * uneven(j) * max(T::ONE, x.abs()));
+    update(x, |j, x| {
+        x + distance * quasi_random(j) * max(T::ONE, x.abs())
+    });
 }
 
 /// Small moves from x, where F is `value`.

@@ -61,7 +61,7 @@ impl<T: Real> ActiveSet<'_, T> {
 
     /// A number that mostly changes when the set does.
     #[inline]
-    pub fn signature(&self) -> u32 {
+    pub fn fingerprint(&self) -> u32 {
         self.members
             .iter()
             .fold(0, |hash, members| hash.rotate_left(BLOCK as u32) ^ members)

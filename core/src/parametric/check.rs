@@ -27,7 +27,7 @@ pub(super) enum Verdict {
 }
 
 /// A row that is past a limit.
-pub(super) struct Breach<T> {
+pub(super) struct Violation<T> {
     pub row: usize,
     pub limit: T,
     pub signed_norm: T,
@@ -39,7 +39,12 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     /// The inactive row of the block that is furthest past a limit, for its norm. One that is past
     /// by no more than rounding is put on its limit.
     #[inline]
-    pub fn worst_breach(&mut self, block: usize, values: &Block<T>, force: T) -> Option<Breach<T>> {
+    pub fn worst_violation(
+        &mut self,
+        block: usize,
+        values: &Block<T>,
+        force: T,
+    ) -> Option<Violation<T>> {
         let (lower, upper) = (self.tables.lower(), self.tables.upper());
         let outside = outside(values, lower.line(block, BLOCK), upper.line(block, BLOCK));
         let (mut worst, mut furthest) = (None, T::ZERO);
@@ -56,7 +61,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
                 self.values.put(row, limit);
             } else if !at_most(excess, furthest * norm) {
                 furthest = excess / norm;
-                worst = Some(Breach {
+                worst = Some(Violation {
                     row,
                     limit,
                     signed_norm,
@@ -67,7 +72,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         worst
     }
 
-    /// Judges the active rows, once `values` holds z and no other row is breached. It puts them
+    /// Judges the active rows, once `values` holds z and no other row is violated. It puts them
     /// exactly on their limits.
     #[inline]
     pub fn check(&mut self, force: T) -> Verdict {
@@ -108,23 +113,23 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         min(T::from_f64(RESIDUAL_ROUNDINGS) * T::EPSILON, self.tolerance)
     }
 
-    /// Moves the entering row's `K p` so that its breach goes, if that is at most `rounding` of the
+    /// Moves the entering row's `K p` so that its violation goes, if that is at most `rounding` of the
     /// row's terms. It must also be within the tolerance of the data, but for a few roundings of
     /// the multipliers' terms, which can be far larger.
     #[inline]
-    pub fn tolerate_breach(&mut self, rounding: T) -> bool {
+    pub fn tolerate_violation(&mut self, rounding: T) -> bool {
         let place = self.count();
         let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
         let data =
             self.active.limits.at(place).abs() + self.tables.unconstrained(row, self.parameters).1;
         let terms = signed_norm.abs() * self.active.force(place).unwrap_or(T::ZERO);
-        let residual = self.state.breach / (data + terms);
+        let residual = self.state.violation / (data + terms);
         if !(residual <= rounding
-            && self.state.breach <= self.tolerance * data + self.polished() * terms)
+            && self.state.violation <= self.tolerance * data + self.polished() * terms)
         {
             return false;
         }
-        let shift = self.state.breach * (signed_norm.abs() / signed_norm);
+        let shift = self.state.violation * (signed_norm.abs() / signed_norm);
         self.unconstrained
             .put(row, self.unconstrained.at(row) - shift);
         self.state.residual = max(self.state.residual, residual);

@@ -1,4 +1,4 @@
-//! One step of the method's inner loop, on which a breached row e moves towards its limit.
+//! One step of the method's inner loop, on which a violated row e moves towards its limit.
 
 use super::tables::Sizes;
 use super::workspace::Workspace;
@@ -15,7 +15,7 @@ pub(super) enum Entry {
     Added,
     /// The multiplier in this place reached zero first.
     Blocked(usize),
-    /// The breach is only rounding, and has been taken out of `K p`.
+    /// The violation is only rounding, and has been taken out of `K p`.
     Tolerated,
     /// `scratch` holds the proof.
     Infeasible,
@@ -24,7 +24,7 @@ pub(super) enum Entry {
 
 /// What goes with the direction r, which is in `scratch`.
 struct Direction<T> {
-    /// How fast the breach falls. Zero if the active set is full.
+    /// How fast the violation falls. Zero if the active set is full.
     pivot: T,
     /// If e depends on the active rows, the share of its terms that rounding makes uncertain.
     inherited_rounding: Option<T>,
@@ -40,16 +40,16 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             if blocker.is_none() && self.proves_infeasible(side) {
                 return Entry::Infeasible;
             }
-            // Swapping the row in for a breach that is only rounding could cycle. With nothing to
-            // swap, any breach is rounding.
-            if self.tolerate_breach(blocker.map_or(T::INFINITY, |_| rounding)) {
+            // Swapping the row in for a violation that is only rounding could cycle. With nothing to
+            // swap, any violation is rounding.
+            if self.tolerate_violation(blocker.map_or(T::INFINITY, |_| rounding)) {
                 return Entry::Tolerated;
             }
         }
 
         // A pivot that is mostly rounding may still lead to a point that passes the check.
         let full_step = match direction.pivot > T::ZERO {
-            true => self.state.breach / direction.pivot,
+            true => self.state.violation / direction.pivot,
             false => T::INFINITY,
         };
         let (step, entry) = match blocker {
@@ -57,17 +57,17 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             _ => (full_step, Entry::Added),
         };
         if !step.is_finite() {
-            return Entry::Failed(match self.state.breach.is_finite() {
+            return Entry::Failed(match self.state.violation.is_finite() {
                 true => Status::Stalled,
                 false => Status::NotFinite,
             });
         }
 
-        // y -= s t r,   breach -= t pivot
+        // y -= s t r,   violation -= t pivot
         let count = self.count() + 1;
         let r = self.scratch.line(0, count);
         add_scaled(self.active.multipliers, -side * step, r);
-        self.state.breach -= step * max(direction.pivot, T::ZERO);
+        self.state.violation -= step * max(direction.pivot, T::ZERO);
         if let Entry::Added = entry {
             (self.state.active, self.state.is_entering) = (count, false);
         }

@@ -8,7 +8,7 @@
 //! ```
 //!
 //! An inactive row that is nearer to a limit than its error may really be past it. Adding it would
-//! move x by `breach (G[:, e] - G[:, W] r) / pivot`, which counts too.
+//! move x by `violation (G[:, e] - G[:, W] r) / pivot`, which counts too.
 
 use super::tables::Sizes;
 use super::workspace::Workspace;

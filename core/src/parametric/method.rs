@@ -4,23 +4,25 @@
 //! programs". The factor is that of Arnstrom, Bemporad and Axehill, "A dual active-set solver for
 //! embedded quadratic programming using recursive LDL' updates".
 //!
-//! H must be positive definite. With the active set W held at its limits:
+//! H must be positive definite. The tables hold K, for which `z = K p` if no limit holds x back, and
+//! `G = C inverse(H) C'`. A row's *norm* is the root of its diagonal entry of G. With the active set W
+//! held at its limits:
 //!
 //! ```text
 //! G[W, W] y = (K p)[W] - limits[W]            the multipliers
 //! z = K p - G[:, W] y                         every row's value
 //!
 //! while a multiplier has the wrong sign:      drop the worst, and solve for y again
-//! while a row e breaches a limit, on side s = +1 (upper) or -1 (lower):
+//! while a row e violates a limit, on side s = +1 (upper) or -1 (lower):
 //!     r = inverse(G[W, W]) G[W, e],   pivot = G[e, e] - G[e, W] r
-//!     y -= s t r,   y[e] += s t,   breach -= t pivot,   for the least t at which
-//!         the breach is zero:        add e to W
+//!     y -= s t r,   y[e] += s t,   violation -= t pivot,   for the least t at which
+//!         the violation is zero:     add e to W
 //!         a multiplier is zero:      drop its row, and go on with e
 //!     if there is no such t, the rows of r and e cannot all hold
 //! ```
 //!
 //! Each step raises the dual objective, so no active set comes twice. A tick starts from a guess
-//! of W. The search for a breach stops at the first block that has one (partial pricing), so an
+//! of W. The search for a violation stops at the first block that has one (partial pricing), so an
 //! iteration seldom evaluates all rows.
 
 use core::ops::ControlFlow::{self, Break, Continue};
@@ -149,7 +151,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         values
     }
 
-    /// Goes round the blocks, and makes the worst breach of the first that has one the entering
+    /// Goes round the blocks, and makes the worst violation of the first that has one the entering
     /// row. If none has, `values` holds all of z.
     #[inline]
     fn find_entering_row(&mut self, force: T) -> bool {
@@ -158,11 +160,11 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         for _ in 0..blocks {
             block = if block < blocks { block } else { 0 };
             let values = self.evaluate(block, count);
-            if let Some(breach) = self.worst_breach(block, &values, force) {
+            if let Some(violation) = self.worst_violation(block, &values, force) {
                 let state = &mut *self.state;
                 self.active
-                    .put(count, breach.row, breach.limit, breach.signed_norm);
-                (state.is_entering, state.breach, state.block) = (true, breach.excess, block);
+                    .put(count, violation.row, violation.limit, violation.signed_norm);
+                (state.is_entering, state.violation, state.block) = (true, violation.excess, block);
                 return true;
             }
             block += 1;

@@ -22,8 +22,9 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         multiply_blocks(self.unconstrained, gains, self.parameters);
         self.abandon_entering_row();
 
-        let (count, signature) = (self.count(), self.active.signature());
-        let has_changed = core::mem::replace(&mut self.state.signature, signature) != signature;
+        let (count, fingerprint) = (self.count(), self.active.fingerprint());
+        let has_changed =
+            core::mem::replace(&mut self.state.fingerprint, fingerprint) != fingerprint;
         if has_changed && count <= MOST_SHIFTED && self.tables.is_receding() {
             self.shift();
         }

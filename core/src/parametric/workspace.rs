@@ -14,15 +14,15 @@ pub(super) struct State<T> {
     /// Whether a row is on its way in. It stands after the active ones.
     pub is_entering: bool,
     /// How far that row is past its limit.
-    pub breach: T,
-    /// Where the search for a breach goes on.
+    pub violation: T,
+    /// Where the search for a violation goes on.
     pub block: usize,
     /// Whether the run began with an empty active set, so that starting again cannot help.
     pub began_cold: bool,
     pub is_refined: bool,
     /// Of the active set that the last run began from.
-    pub signature: u32,
-    /// The largest relative breach that the check has let pass.
+    pub fingerprint: u32,
+    /// The largest relative violation that the check has let pass.
     pub residual: T,
 }
 
@@ -30,11 +30,11 @@ impl<T: Real> State<T> {
     pub const EMPTY: Self = Self {
         active: 0,
         is_entering: false,
-        breach: T::ZERO,
+        violation: T::ZERO,
         block: 0,
         began_cold: false,
         is_refined: false,
-        signature: 0,
+        fingerprint: 0,
         residual: T::ZERO,
     };
 

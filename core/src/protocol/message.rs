@@ -150,7 +150,7 @@ pub struct Answer<'a> {
     pub x: Numbers<'a>,
     /// The rows' multipliers, or the certificate after [`Status::Infeasible`].
     pub row_multipliers: Numbers<'a>,
-    /// The relative natural residual.
+    /// As [`Report::residual`](crate::Report::residual).
     pub residual: f32,
     /// The iterations begun.
     pub iterations: u32,

@@ -1,7 +1,7 @@
 //! The solver for nonlinear constraints, as its user sees it.
 
 use super::budget::{Clock, Observer};
-use super::feasibility::{Phase, Run};
+use super::phases::{Phase, Run};
 use super::{Budget, Report, Solver, memory_needed};
 use crate::constraints::{Lift, LiftedCells, Spare, spare_needed};
 use crate::error::require_finite;

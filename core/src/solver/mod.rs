@@ -3,7 +3,7 @@
 mod budget;
 mod constrained;
 mod drive;
-mod feasibility;
+mod phases;
 mod report;
 mod state;
 

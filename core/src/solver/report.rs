@@ -85,7 +85,7 @@ impl<T: Copy> Report<T> {
         self.evaluations
     }
 
-    /// The point's natural residual, relative to the data's scale. It is infinite where F is not
+    /// The point's relative backward error, or a bound on it. It is infinite where F is not
     /// finite or the point has not been checked.
     pub fn residual(&self) -> T {
         self.residual
@@ -114,7 +114,7 @@ impl<'a, T: Copy> Iterate<'a, T> {
         self.evaluations
     }
 
-    /// The relative natural residual.
+    /// The point's relative backward error, or a bound on it.
     pub fn residual(&self) -> T {
         self.residual
     }

@@ -103,7 +103,7 @@ fn rows_that_are_nearly_parallel() {
 }
 
 #[test]
-fn a_search_that_is_restarted_takes_another_course() {
+fn a_search_that_is_restarted_takes_another_path() {
     // Each greedy search of this problem ends at the same doubtful pivot.
     let planted = plant(7728, 40);
     let dense = planted.units.apply(&planted.dense);

@@ -57,7 +57,7 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
         {
             Progress::Finished(Status::Solved)
         } else {
-            self.hold_broken_or_refine()
+            self.hold_violated_or_refine()
         }
     }
 
@@ -69,12 +69,12 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
 
     /// Goes on from a point whose multipliers have the right signs, but which has not plainly passed.
     #[inline(never)]
-    fn hold_broken_or_refine(mut self) -> Progress {
+    fn hold_violated_or_refine(mut self) -> Progress {
         let mut work = self.work();
         let is_long = work.info.iterations as usize > work.x.len();
         let may_cycle = core::mem::take(&mut work.search.has_released) && is_long;
         work.accept_target();
-        let is_extended = work.hold_broken();
+        let is_extended = work.hold_violated();
         if may_cycle || !is_extended {
             if verify::measure(self.workspace, self.problem) {
                 return Progress::Finished(Status::Solved);

@@ -13,7 +13,7 @@
 //!     if a hard row of W depends on the rest:  move u along that dependence, and release the first
 //!                                              multiplier to reach zero; if none does, infeasible
 //!     else if a sign of v is wrong:            move u towards v, and release the first to reach zero
-//!     else if x breaks a limit:                u = v; hold the most broken row, or the broken bounds
+//!     else if x violates a limit:              u = v; hold the most violated row, or such bounds
 //!     else:                                    check (x, v) on the user's data, or refine it
 //! ```
 //!

@@ -53,6 +53,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let reduction = self.eliminate_rows();
         self.penalise_soft_rows(reduction.rank);
 
+        // With no rows the Hessian was not copied, and is read from the user's data.
         let (roles, source) = (&*self.roles, self.y.is_empty().then_some(self.data.matrix));
         let is_fixed = |j| roles.at(j) == role::FIXED;
         ldl::factorise(self.sizes, self.hessian, source, self.entries, is_fixed).then_some(())?;

@@ -207,17 +207,17 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// Holds the limit that is most broken, and says whether there was one. If it is a bound, so
-    /// are all the broken bounds held: most of them will stay, and each spares a factorisation.
+    /// Holds the limit that is most violated, and says whether there was one. If it is a bound, so
+    /// are all the violated bounds held: most of them will stay, and each spares a factorisation.
     ///
-    /// A breach is measured by the cost of mending it, as if the Hessian were its diagonal.
+    /// A violation is measured by the cost of mending it, as if the Hessian were its diagonal.
     #[inline(always)]
-    pub fn hold_broken(&mut self) -> bool {
+    pub fn hold_violated(&mut self) -> bool {
         let n = self.x.len();
-        if let Some((row, breach, cost)) = self.most_broken_row()
+        if let Some((row, violation, cost)) = self.most_violated_row()
             && !self.has_bound_that_costs(cost)
         {
-            self.hold(n + row, breach > T::ZERO);
+            self.hold(n + row, violation > T::ZERO);
             return true;
         }
         let mut is_any = false;
@@ -231,22 +231,22 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         is_any
     }
 
-    /// With its breach, and the cost of that.
+    /// With its violation, and the cost of that.
     #[inline(always)]
-    fn most_broken_row(&self) -> Option<(usize, T, T)> {
+    fn most_violated_row(&self) -> Option<(usize, T, T)> {
         let (n, rows) = (self.x.len(), self.data.rows);
         let mut worst: Option<(usize, T, T)> = None;
         for row in indices_of(self.y) {
             let (value, limits) = (self.products.at(n + row), self.data.row_bounds(row));
             if !is_within(value, limits) && !self.is_held(n + row) {
-                let (breach, mut give) =
+                let (violation, mut give) =
                     (value - clamp(value, limits.0, limits.1), rows.softness(row));
                 for (j, &entry) in rows.row(row).iter().enumerate() {
                     give += entry * entry / self.curvature(j);
                 }
-                let cost = breach * breach / give;
+                let cost = violation * violation / give;
                 if worst.is_none_or(|(.., most)| cost > most) {
-                    worst = Some((row, breach, cost));
+                    worst = Some((row, violation, cost));
                 }
             }
         }
@@ -257,8 +257,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     fn has_bound_that_costs(&self, cost: T) -> bool {
         for j in indices_of(self.x) {
             let (x, (lower, upper)) = (self.x.at(j), self.data.bounds(j));
-            let breach = x - clamp(x, lower, upper);
-            if breach * breach * self.curvature(j) > cost {
+            let violation = x - clamp(x, lower, upper);
+            if violation * violation * self.curvature(j) > cost {
                 return true;
             }
         }

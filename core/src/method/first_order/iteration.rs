@@ -23,6 +23,8 @@ const RELAXATION: f64 = 1.5;
 /// With no ratio to go by, t grows by this factor if rounding swallowed the prediction, and shrinks
 /// by it if F is not finite there.
 const BLIND_FACTOR: f64 = 4.0;
+/// Where only the correction leaves F's domain, t was nearly right, and is cut by just this much.
+const OVERSHOOT_CUT: f64 = 0.5;
 /// Tries in one iteration. So many blind factors span more than thirty decades.
 const MOST_RETRIES: u8 = 60;
 /// Iterations between two looks for a proof of infeasibility, in which y shows its direction.
@@ -182,7 +184,9 @@ impl<'a, T: Real> Iteration<'a, T> {
             .step(problem, self.search.correction, u, p, trial);
         let known = if *trial.x == *p.x { p } else { u };
         if !trial.evaluate_beside(problem, self.info, known) {
-            return self.search.retry(T::from_f64(0.5), Status::NotFinite);
+            return self
+                .search
+                .retry(T::from_f64(OVERSHOOT_CUT), Status::NotFinite);
         }
         self.here.copy_from(trial);
         self.conclude(problem)

@@ -3,7 +3,7 @@
 //! A *setback* is an iteration that gains little. A good one halves their count, so a run stalls
 //! only if they go on.
 
-use super::iterate::{CHECK_MARGIN, Iterate};
+use super::iteration::{CHECK_MARGIN, Iteration};
 use super::mu;
 use super::proximal::Accuracy;
 use super::state::{Arrival, Task, Vectors};
@@ -27,7 +27,7 @@ const ROUNDING_SETBACKS: u32 = 8;
 const RUNAWAY: f64 = 1e6;
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Whether a step of this length has cut the record enough.
     pub fn gains(&self, residual: T, length: T) -> bool {

@@ -5,7 +5,7 @@ use super::guess::{HELD, role};
 use super::model::Model;
 use crate::Real;
 use crate::kernels::compact::for_each;
-use crate::kernels::linalg::{Entries, min, uneven};
+use crate::kernels::linalg::{Entries, min, quasi_random};
 
 /// Armijo's rule along a curved set: the share of the squared residual that a unit of length removes.
 const CURVE_GAIN: f64 = 0.25;
@@ -78,7 +78,7 @@ pub(super) fn hold_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) 
                 -residual.abs()
             };
             let far = staircase.forces(guess.point.at(i)).clamp(force + push);
-            let rise = (far - force) * uneven(i);
+            let rise = (far - force) * quasi_random(i);
             guess.force.put(i, force + rise);
             guess.residual.put(i, residual + rise);
             guess.roles.put(i, HELD);

@@ -17,7 +17,7 @@ pub(super) struct Derivative<'a, T, G> {
 
 impl<T: Real, G: Geometry<T>> Derivative<'_, T, G> {
     pub fn entry(&self, i: usize, j: usize) -> T {
-        let rows = self.geometry.row_data();
+        let rows = self.geometry.row_view();
         match (rows.of_unknown(i), rows.of_unknown(j)) {
             (None, None) => self.jacobian.at(i * rows.variables + j),
             (None, Some(r)) => rows.entry(r, i),
@@ -29,7 +29,7 @@ impl<T: Real, G: Geometry<T>> Derivative<'_, T, G> {
 
     /// Writes row `i`.
     pub fn write_line(&self, i: usize, line: &mut [T]) {
-        let (rows, n) = (self.geometry.row_data(), self.geometry.variables());
+        let (rows, n) = (self.geometry.row_view(), self.geometry.variables());
         let (of_x, of_y) = line.split_at_mut_checked(n).unwrap_or_default();
         if let Some(r) = rows.of_unknown(i) {
             (0..n).for_each(|j| of_x.put(j, -rows.entry(r, j)));
@@ -43,7 +43,7 @@ impl<T: Real, G: Geometry<T>> Derivative<'_, T, G> {
 
     /// Entry `i` of `K motion`.
     pub fn times(&self, i: usize, motion: &[T]) -> T {
-        let (rows, n) = (self.geometry.row_data(), self.geometry.variables());
+        let (rows, n) = (self.geometry.row_view(), self.geometry.variables());
         let (of_x, of_y) = motion.split_at_checked(n).unwrap_or_default();
         match rows.of_unknown(i) {
             Some(r) => rows.softness(r) * of_y.at(r) - long_dot(rows.row(r), of_x),

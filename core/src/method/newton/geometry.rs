@@ -20,7 +20,7 @@ use crate::{Problem, Real, Set, Shape};
 pub(super) trait Geometry<T: Real> {
     fn sizes(&self) -> impl Sizes;
     fn set(&self) -> &impl Set<T>;
-    fn row_data(&self) -> Rows<'_, T>;
+    fn row_view(&self) -> Rows<'_, T>;
 
     fn variables(&self) -> usize {
         self.sizes().variables()
@@ -32,7 +32,7 @@ pub(super) trait Geometry<T: Real> {
 
     /// Nothing for a curved variable.
     fn staircase(&self, i: usize) -> Option<Staircase<T>> {
-        let rows = self.row_data();
+        let rows = self.row_view();
         if let Some(r) = rows.of_unknown(i) {
             return Some(Staircase::of_row(rows, r));
         }
@@ -154,7 +154,7 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Geometry<T> for Problem<'_, S,
         &self.set
     }
 
-    fn row_data(&self) -> Rows<'_, T> {
-        self.row_view()
+    fn row_view(&self) -> Rows<'_, T> {
+        Problem::row_view(self)
     }
 }

@@ -2,7 +2,7 @@
 //! far out along a certificate.
 
 use super::guess::Guess;
-use super::iterate::Iterate;
+use super::iteration::Iteration;
 use super::model::Model;
 use super::state::Vectors;
 use crate::check::refutes;
@@ -15,7 +15,7 @@ use crate::{Operator, Real, Set, Shape};
 const BROKEN_ROW_SHARE: f64 = 1.0 / 1024.0;
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Whether the multipliers' move to the target is a certificate. If so it becomes y.
     pub fn proves_infeasible(&mut self, trial_residual: T) -> bool {

@@ -2,7 +2,7 @@
 
 use super::derivative::Derivative;
 use super::geometry::Geometry;
-use super::iterate::Iterate;
+use super::iteration::Iteration;
 use super::state::{Arrival, Task, Vectors};
 use super::weights::{self, LAST_WEIGHING};
 use crate::kernels::compact::for_each;
@@ -13,7 +13,7 @@ use crate::method::slopes::Nudges;
 use crate::{Operator, Real, Set, Shape};
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Takes the operator's Jacobian, or begins to difference F.
     pub fn linearise(&mut self) -> Progress {

@@ -3,7 +3,8 @@
 //! The step is Josephy's, from "Newton's method for generalized equations": F is linearised, and the
 //! set and the rows are kept as they are. It is made safe as in Solodov and Svaiter, "A hybrid
 //! approximate extragradient-proximal point algorithm using the enlargement of a maximal monotone
-//! operator". With `u = (x, y)`, `G(u) = (F(x) + A' y, -A x)`, its derivative K and weights W:
+//! operator". With `u = (x, y)` and `G(u) = (F(x) + A' y, softness y - A x)`, whose derivative is K,
+//! and with weights W:
 //!
 //! ```text
 //! v solves the problem with G(u) + K (v - u) + mu W (v - c) in place of G(v)     linearise, solve_model
@@ -29,7 +30,7 @@
 //! | Layer, calling only downwards | Files |
 //! |---|---|
 //! | The pieces of an iteration | `linearise`, `solve_model`, `search`, `start` |
-//! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iterate` in the memory of `state` |
+//! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iteration` in the memory of `state` |
 //! | The linear model | `path`, `corner`, `model`, `system`, `guess` |
 //! | The problem | `sample`, `derivative`, `prox_derivative`, `geometry`, `staircase` |
 
@@ -39,7 +40,7 @@ mod derivative;
 mod geometry;
 mod guess;
 mod infeasible;
-mod iterate;
+mod iteration;
 mod linearise;
 mod model;
 mod mu;
@@ -58,8 +59,11 @@ mod weights;
 use super::{Kernel, Progress, Run, Start, Workspace};
 use crate::memory::Cells;
 use crate::{Error, Memory, Operator, Problem, Real, Set, Shape};
-use iterate::Iterate;
+use iteration::Iteration;
 use state::{State, Task};
+
+/// Most runs take under ten. This leaves a hard one 200 with its last weights.
+const MOST_ITERATIONS: u32 = weights::LAST_WEIGHING + 200;
 
 /// The default method for a nonlinear F, and for any set other than a box.
 ///
@@ -88,7 +92,7 @@ impl<T: Real> Kernel<T> for Newton {
     const STATE: State<T> = State::NEW;
 
     fn default_iterations(_: usize, _: usize) -> u32 {
-        500
+        MOST_ITERATIONS
     }
 }
 
@@ -99,7 +103,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         problem: &Problem<'_, S, F, X>,
         start: Start,
     ) -> Result<(), Error> {
-        iterate(workspace, problem).begin(start);
+        iteration(workspace, problem).begin(start);
         Ok(())
     }
 
@@ -108,16 +112,16 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) -> Progress {
-        let mut iterate = iterate(workspace, problem);
-        match iterate.state.task {
-            Task::Start => iterate.start(),
-            Task::Linearise => iterate.linearise(),
-            Task::Difference => iterate.difference(),
-            Task::OpenModel => iterate.open_model(),
-            Task::Step => iterate.step(),
-            Task::Pivot => iterate.pivot(),
-            Task::JudgeStart => iterate.judge_start_with_model(),
-            Task::Search => iterate.search(),
+        let mut iteration = iteration(workspace, problem);
+        match iteration.state.task {
+            Task::Start => iteration.start(),
+            Task::Linearise => iteration.linearise(),
+            Task::Difference => iteration.difference(),
+            Task::OpenModel => iteration.open_model(),
+            Task::Step => iteration.step(),
+            Task::Pivot => iteration.pivot(),
+            Task::JudgeStart => iteration.judge_start_with_model(),
+            Task::Search => iteration.search(),
         }
     }
 
@@ -126,15 +130,15 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) {
-        iterate(workspace, problem).publish();
+        iteration(workspace, problem).publish();
     }
 }
 
-fn iterate<'a, 'p, T: Real, S: Shape, F, X, M: Memory<Scalar = T>>(
+fn iteration<'a, 'p, T: Real, S: Shape, F, X, M: Memory<Scalar = T>>(
     workspace: &'a mut Workspace<Newton, M>,
     problem: &'a Problem<'p, S, F, X>,
-) -> Iterate<'a, 'p, T, impl Cells<T>, S, F, X> {
-    Iterate {
+) -> Iteration<'a, 'p, T, impl Cells<T>, S, F, X> {
+    Iteration {
         problem,
         cells: &mut workspace.cells,
         state: &mut workspace.state,

@@ -5,7 +5,7 @@
 //! `v - e / (mu W)` is nearer than the centre to every solution of a monotone problem.
 
 use super::geometry::Geometry;
-use super::iterate::Iterate;
+use super::iteration::Iteration;
 use super::state::Vectors;
 use crate::kernels::compact::for_each;
 use crate::kernels::linalg::Entries;
@@ -40,7 +40,7 @@ impl<T: Real> Accuracy<T> {
 }
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Judges a trial that is the target, and leaves e in place of the model's residual.
     pub fn proximal_accuracy(&mut self) -> Accuracy<T> {

@@ -33,7 +33,7 @@ impl<'a, T: Real> Sample<'a, T> {
 
     /// Computes G from F, and says whether it is finite.
     pub fn add_rows(&mut self, geometry: &impl Geometry<T>) -> bool {
-        let (rows, n) = (geometry.row_data(), geometry.variables());
+        let (rows, n) = (geometry.row_view(), geometry.variables());
         let (x, y) = self.point.split_at_checked(n).unwrap_or_default();
         copy(self.values, self.operator);
         for r in 0..y.len() {

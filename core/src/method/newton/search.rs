@@ -3,7 +3,7 @@
 //! Every residual here is a square, and so is every share of one.
 
 use super::geometry::Geometry;
-use super::iterate::Iterate;
+use super::iteration::Iteration;
 use super::proximal::Accuracy;
 use super::state::{Arrival, Task, Vectors};
 use crate::kernels::compact::update;
@@ -18,7 +18,9 @@ const SLOW: f64 = 1.0 / 20.0;
 /// is not worth its cost.
 const CHORD: f64 = 1.0 / 16384.0;
 
-/// A slow step is doubled while that gains, up to this length. Further could leap a whole valley.
+/// A slow step grows by this factor while that gains. At a double root one doubling is exact.
+const GROWTH: f64 = 2.0;
+/// It grows up to this length. Further could leap a whole valley.
 const LONGEST: f64 = 8.0;
 /// A direction that must be cut shorter than this is a poor one, and a larger mu gives a better.
 const SHORTEST: f64 = 1.0 / 64.0;
@@ -29,7 +31,7 @@ const CUT: (f64, f64) = (0.2, 0.5);
 const NEAR_EDGE: f64 = 0.9;
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Tries the present length of the step.
     pub fn search(&mut self) -> Progress {
@@ -105,7 +107,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         if !gains {
             self.count_rounding_step();
         } else if is_too_short && self.state.arrival == Arrival::Newton {
-            return self.scale_length(T::from_f64(2.0));
+            return self.scale_length(T::from_f64(GROWTH));
         }
         self.end_newton_step(Arrival::Newton)
     }
@@ -129,7 +131,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             if length == T::from_f64(NEAR_EDGE) {
                 self.lower_mu(T::ONE);
             } else if T::ONE < length && length < T::from_f64(LONGEST) {
-                return self.scale_length(T::from_f64(2.0));
+                return self.scale_length(T::from_f64(GROWTH));
             }
         } else if length < T::ONE {
             return self.shorten(residual);

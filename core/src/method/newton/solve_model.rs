@@ -2,7 +2,7 @@
 
 use super::derivative::Derivative;
 use super::guess::Guess;
-use super::iterate::Iterate;
+use super::iteration::Iteration;
 use super::model::Model;
 use super::path::Pivoted;
 use super::state::{Arrival, Task, Vectors};
@@ -12,7 +12,7 @@ use crate::method::Progress;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 impl<'p, T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, 'p, T, C, S, F, X>
+    Iteration<'_, 'p, T, C, S, F, X>
 {
     pub fn open_model(&mut self) -> Progress {
         self.model().open();

@@ -2,7 +2,7 @@
 
 use super::geometry::Geometry;
 use super::guess::HELD;
-use super::iterate::{CHECK_MARGIN, Iterate};
+use super::iteration::{CHECK_MARGIN, Iteration};
 use super::mu;
 use super::staircase::Staircase;
 use super::state::{Arrival, State, Task, Vectors};
@@ -19,7 +19,7 @@ use crate::{Operator, Real, Set, Shape, Status};
 const START_MARGIN: f64 = 256.0;
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     pub fn begin(&mut self, start: Start) {
         let Vectors {
@@ -92,7 +92,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             roles: [roles, _],
             ..
         } = Vectors::of(self.cells);
-        let (rows, n) = (self.problem.row_data(), x.len());
+        let (rows, n) = (self.problem.row_view(), x.len());
         copy(trial.point, x);
         for_each(y.len(), |r| {
             trial
@@ -132,7 +132,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         let Vectors {
             x, here, weights, ..
         } = Vectors::of(self.cells);
-        let (rows, n) = (self.problem.row_data(), x.len());
+        let (rows, n) = (self.problem.row_view(), x.len());
         let broken = sum_of(rows.len(), |r| {
             let value = -here.values.at(n + r);
             let excess = value - clamp(value, rows.lower.at(r), rows.upper.at(r));

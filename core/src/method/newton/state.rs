@@ -4,7 +4,7 @@ use super::guess::Role;
 use super::path::Path;
 use super::sample::Sample;
 use crate::Real;
-use crate::check::CheckState;
+use crate::check::{self, CheckState};
 use crate::memory::{Carver, Cells, Needs};
 
 /// The next piece of work.
@@ -146,7 +146,7 @@ impl<'a, T: Real> Vectors<'a, T> {
             roles: recast(work.take(n + m)).take_each(n + m),
             labels: recast(work.take(n + m)).take(n + m),
             spare: work.take_each(n + m),
-            check: Carver(work.take(6 * n + m)),
+            check: Carver(work.take(check::numbers_needed(n, m))),
             jacobian: work.take(n * n),
             factors: work.take((n + m) * (n + m)),
         }

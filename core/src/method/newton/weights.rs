@@ -78,7 +78,7 @@ pub(super) fn choose<T: Real>(
     }
     // The forces of conflicting rows cancel, and then their multipliers meet only their own give.
     // A larger weight would hold them back, and lose that give in the factors.
-    let rows = geometry.row_data();
+    let rows = geometry.row_view();
     if rows.len() > 1 {
         for_each(rows.len(), |r| {
             let (i, give) = (x.len() + r, own_give(rows, r, weights));

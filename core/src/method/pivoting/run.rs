@@ -21,7 +21,7 @@ use super::workspace::{Pivoting, Task};
 use crate::check::{AffineModel, Effort};
 use crate::kernels::index_set::IndexSet;
 use crate::kernels::linalg::min;
-use crate::kernels::products::digest;
+use crate::kernels::products::float_fingerprint;
 use crate::method::{Progress, Run, Start, Workspace};
 use crate::operator::Affine;
 use crate::set::Boxed;
@@ -72,7 +72,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
     /// Opens a run, on the last one's tableau if that is still good.
     #[inline(always)]
     fn begin(&mut self, problem: &impl AffineModel<T>, start: Start, fingerprint: u32) {
-        let has_new_offset = self.state.open(digest(problem.data().offset));
+        let has_new_offset = self.state.open(float_fingerprint(problem.data().offset));
         let state = &mut self.state;
         if !(start == Start::Warm && state.has_tableau_for(problem, fingerprint)) {
             self.prepare(problem, start, fingerprint, has_new_offset);
@@ -179,7 +179,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         self.count_evaluations(1);
         let (state, info) = (&self.state, &self.info);
         // A first point that could be better is refined, for the sake of ill-conditioned problems.
-        let limit = match state.failures {
+        let enough = match state.failures {
             0 if problem.has_rows() && info.iterations >= LONG_SEARCH => {
                 min(info.polished(), info.tolerance() * T::from_f64(AMPLE_SHARE))
             }
@@ -188,7 +188,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         };
         // Only large entries of T can take a point far out.
         let may_be_far_out = state.history.has_grown || state.failures > 0;
-        let is_small = self.find_residual(problem, outside, Effort::Quick(limit));
+        let is_small = self.find_residual(problem, outside, Effort::Quick(enough));
         if is_small && !(may_be_far_out && self.is_far_out(problem)) {
             Progress::Finished(Status::Solved)
         } else {

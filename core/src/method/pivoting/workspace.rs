@@ -43,6 +43,11 @@ pub(super) const VECTORS: usize = 6 + RIGHT_SIDES;
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Pivoting;
 
+/// The default budget is `k (k + 50) + 200` pivots for k indices. A search usually takes about k, so
+/// this ends only one that would not end by itself, however small the problem.
+const PIVOTS_PER_INDEX: u32 = 50;
+const LEAST_PIVOTS: u32 = 200;
+
 impl<T: Real> Kernel<T> for Pivoting {
     type Layout = Needs<1, 2, 1, VECTORS, VECTORS>;
     type State = State<T>;
@@ -52,8 +57,8 @@ impl<T: Real> Kernel<T> for Pivoting {
     fn default_iterations(variables: usize, rows: usize) -> u32 {
         let order = u32::try_from(variables.saturating_add(rows)).unwrap_or(u32::MAX);
         order
-            .saturating_mul(order.saturating_add(50))
-            .saturating_add(200)
+            .saturating_mul(order.saturating_add(PIVOTS_PER_INDEX))
+            .saturating_add(LEAST_PIVOTS)
     }
 }
 

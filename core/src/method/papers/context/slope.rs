@@ -2,7 +2,7 @@
 
 use super::{Context, Posed};
 use crate::kernels::compact::{peak_of, sum_of, update};
-use crate::kernels::linalg::{Entries, max, uneven};
+use crate::kernels::linalg::{Entries, max, quasi_random};
 use crate::kernels::short::both_signs;
 use crate::{Real, Set};
 
@@ -51,7 +51,7 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             };
             update(candidate, |j, _| {
                 let length = if j % 2 == 0 { even_reach } else { reach };
-                self.current.point.at(j) + uneven::<T>(j) * length
+                self.current.point.at(j) + quasi_random::<T>(j) * length
             });
             self.problem.set().prox(candidate, T::ZERO);
             if self.visit() {

@@ -127,7 +127,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
     #[inline(always)]
     pub fn correct(&mut self, point: &mut Point<'_, T, P>, step: &mut [T]) {
         update(step, |i, _| match self.basis.solves_for(i) {
-            true => (point.image(i) - self.basis.levels.at(i)) * self.equation_weight(i),
+            true => (point.price_or_value(i) - self.basis.levels.at(i)) * self.equation_weight(i),
             false => T::ZERO,
         });
         Lu::new(self.factors, self.row_swaps).solve(step);
@@ -145,7 +145,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
             if basis.solves_for(i) {
                 point.unknown(i)
             } else {
-                point.image(i)
+                point.price_or_value(i)
             }
         };
         let (mut to_free, mut step) = (None, T::ONE);

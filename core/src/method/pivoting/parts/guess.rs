@@ -21,7 +21,7 @@ pub(crate) fn guess_cold<T: Real, P: AffineModel<T>>(
         let (x, (lower, upper)) = (point.x.at(j), data.bounds(j));
         // With curvature and two bounds a variable is as likely to be anywhere between them.
         let span = data.matrix.at(j * sizes.variables() + j) * (upper - lower);
-        let side = match point.image(j) >= T::ZERO {
+        let side = match point.price_or_value(j) >= T::ZERO {
             _ if T::ZERO < span && span < T::INFINITY => Side::FREE,
             true if x == lower => Side::LOWER,
             false if x == upper => Side::UPPER,
@@ -50,8 +50,8 @@ pub(crate) fn hold_active<T: Real, P: AffineModel<T>>(
         let (value, y, near) = match basis.system.row_of(i) {
             None => (point.x.at(i), T::ZERO, T::ZERO),
             Some(row) => {
-                let near = T::TOLERANCE * max(point.image(i).abs(), T::NOISE_SHARE);
-                (point.image(i), point.y.at(row), near)
+                let near = T::TOLERANCE * max(point.price_or_value(i).abs(), T::NOISE_SHARE);
+                (point.price_or_value(i), point.y.at(row), near)
             }
         };
         let (lower, upper) = basis.system.bounds(i);

@@ -28,7 +28,7 @@ impl<T: Real, P: AffineModel<T>> Point<'_, T, P> {
 
     /// A variable's price, or a row's value.
     #[inline(always)]
-    pub fn image(&self, i: usize) -> T {
+    pub fn price_or_value(&self, i: usize) -> T {
         match self.system.row_of(i) {
             None => self.products.at(i) + self.system.data().offset.at(i),
             Some(_) => self.products.at(i),
@@ -84,8 +84,8 @@ impl<T: Real, P: AffineModel<T>> Point<'_, T, P> {
     #[inline(always)]
     pub fn drop_rounding(&mut self) {
         let [value, price] = self.system.peaks(|i| match self.system.row_of(i) {
-            None => (self.x.at(i), self.image(i)),
-            Some(row) => (self.image(i), self.y.at(row)),
+            None => (self.x.at(i), self.price_or_value(i)),
+            Some(row) => (self.price_or_value(i), self.y.at(row)),
         });
         let share = T::TOLERANCE * T::NOISE_SHARE * T::from_f64(ROUNDING_SHARE);
         for i in self.system.sizes().indices() {

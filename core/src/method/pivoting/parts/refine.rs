@@ -1,7 +1,8 @@
 //! One Newton step from x and y to the point of the basis.
 //!
 //! It starts from the true residual, so it serves both for new data and as iterative refinement, and
-//! the rounding in T does not reach the answer.
+//! the rounding in T does not reach the answer. The point's products `M x + A' y` and `A x` are those
+//! of the last check: a new offset or new bounds leave them as they were.
 
 use super::point::Point;
 use super::tableau::Tableau;
@@ -31,7 +32,7 @@ pub(crate) fn refine<T: Real, P: AffineModel<T>>(
     let mut held = IndexSet::NONE;
     sizes.for_each_variable(|j| {
         b.put(j, point.x.at(j));
-        miss.put(j, point.image(j));
+        miss.put(j, point.price_or_value(j));
         held.add_if(!basis.is_free(j), j);
     });
     for j in held.below(variables) {
@@ -59,7 +60,7 @@ pub(crate) fn refine<T: Real, P: AffineModel<T>>(
     multiply_some(sizes, rows.matrix, point.x, held, |row, afresh| {
         let i = variables + row;
         if !basis.is_free(i) {
-            let value = rows.weights.map_or(afresh, |_| point.image(i));
+            let value = rows.weights.map_or(afresh, |_| point.price_or_value(i));
             miss_rows.put(row, value - basis.follow_bound(i, value));
         }
     });

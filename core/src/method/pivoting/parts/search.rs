@@ -10,7 +10,7 @@ use crate::Real;
 use crate::check::AffineModel;
 use crate::kernels::index_set::IndexSet;
 use crate::kernels::indices::Indices;
-use crate::kernels::linalg::{Entries, at_most, clamp, clear, max, min, uneven};
+use crate::kernels::linalg::{Entries, at_most, clamp, clear, max, min, quasi_random};
 
 /// The greedy changes allowed without a new low in the number of violations, besides one for every
 /// two indices.
@@ -178,7 +178,8 @@ impl<T: Real> Search<T> {
         for i in tableau.sizes().indices() {
             let ((lower, upper), basic) = (tableau.basis.limits(i), tableau.basic(i));
             let widest = (upper - lower) * T::from_f64(0.5);
-            let share: T = uneven(i.wrapping_add((seed as usize).wrapping_mul(tableau.order())));
+            let share: T =
+                quasi_random(i.wrapping_add((seed as usize).wrapping_mul(tableau.order())));
             let margin = min(size / tableau.basis.scaled(i, T::ONE), widest) * share;
             tableau.set_cover(i, clamp(basic, lower + margin, upper - margin) - basic);
         }

@@ -185,7 +185,7 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
         sizes.for_each_row(|row| {
             let i = sizes.variables() + row;
             if self.basis.is_free(i) {
-                self.set_basic(i, point.image(i));
+                self.set_basic(i, point.price_or_value(i));
             }
         });
     }

@@ -18,7 +18,7 @@ const ROUNDINGS: f64 = 4.0;
 pub(super) const CHECK_MARGIN: f64 = 0.5;
 
 /// A problem, and a solver's memory at work on it.
-pub(super) struct Iterate<'a, 'p, T, C, S: Shape, F, X> {
+pub(super) struct Iteration<'a, 'p, T, C, S: Shape, F, X> {
     pub problem: &'a Problem<'p, S, F, X>,
     pub cells: &'a mut C,
     pub state: &'a mut State<T>,
@@ -26,7 +26,7 @@ pub(super) struct Iterate<'a, 'p, T, C, S: Shape, F, X> {
 }
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
-    Iterate<'_, '_, T, C, S, F, X>
+    Iteration<'_, '_, T, C, S, F, X>
 {
     /// Goes on with `task` in the same iteration.
     pub fn then(&mut self, task: Task) -> Progress {

@@ -13,7 +13,7 @@
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
-use crate::constraints::{Kkt, Lift, Priced, measure_violation};
+use crate::constraints::{Kkt, Lift, LiftedSet, measure_violation};
 use crate::error::require_len;
 use crate::kernels::linalg::{at_most, copy};
 use crate::method::{Kernel, Newton, Start};
@@ -23,7 +23,7 @@ use core::cell::RefCell;
 /// Newton's method seldom needs more iterations than this for a problem that has an answer.
 const USUAL_ITERATIONS: u32 = 20;
 /// The least violation is given up after this many, so that most of a default budget is left.
-const TEST_ITERATIONS: u32 = 60;
+const LEAST_VIOLATION_ITERATIONS: u32 = 60;
 /// How often the least violation is sought again, with the scales found at its answer.
 const RESCALINGS: u8 = 3;
 
@@ -33,11 +33,11 @@ pub(super) enum Phase {
     Closed = 0,
     /// Closed, with weights that show it in place of the multipliers.
     Infeasible,
-    /// Closed while it was testing.
+    /// Closed while it sought the least violation.
     Interrupted,
     Solving,
     /// Seeking the least violation.
-    Testing,
+    LeastViolation,
     /// Solving, with the question of feasibility settled or given up.
     Retrying,
 }
@@ -71,7 +71,7 @@ impl Run {
     pub fn close(&mut self) {
         self.phase = match self.phase {
             Phase::Infeasible => Phase::Infeasible,
-            Phase::Testing | Phase::Interrupted => Phase::Interrupted,
+            Phase::LeastViolation | Phase::Interrupted => Phase::Interrupted,
             _ => Phase::Closed,
         };
     }
@@ -90,7 +90,7 @@ impl Run {
         let (n, m, p) = (problem.variables(), problem.rows(), constraints.count());
         let is_open = matches!(
             self.phase,
-            Phase::Solving | Phase::Testing | Phase::Retrying
+            Phase::Solving | Phase::LeastViolation | Phase::Retrying
         );
         if !is_open && self.open(newton, [n, m, p])? {
             let (_, mut rest) = M::lift(spare, problem, p, true)?;
@@ -99,27 +99,27 @@ impl Run {
         let default = <Newton as Kernel<T>>::default_iterations(n.saturating_add(p), m);
         let mut allowed = budget.iterations.unwrap_or(default);
         loop {
-            let is_testing = self.phase == Phase::Testing;
-            let (skeleton, mut rest) = M::lift(spare, problem, p, !is_testing)?;
+            let seeks_least_violation = self.phase == Phase::LeastViolation;
+            let (skeleton, mut rest) = M::lift(spare, problem, p, !seeks_least_violation)?;
             let (scales, scratch) = (rest.take(p), rest.0);
             let operator = Kkt {
                 sizes: (problem.shape, skeleton.shape),
                 operator: &problem.operator,
                 constraints,
-                scales: is_testing.then_some(&*scales),
+                scales: seeks_least_violation.then_some(&*scales),
                 scratch: RefCell::new(&mut *scratch),
             };
-            let set = Priced {
+            let set = LiftedSet {
                 sizes: problem.shape,
                 set: &problem.set,
-                has_cost: !is_testing,
+                has_cost: !seeks_least_violation,
             };
             let done = match newton.stage {
                 Stage::Closed => 0,
                 _ => newton.workspace.info.iterations,
             };
             let mut has_expired = false;
-            let share = Budget {
+            let phase_budget = Budget {
                 iterations: Some(allowed.min(self.most_iterations().saturating_sub(done))),
                 clock: || {
                     has_expired = budget.clock.expired();
@@ -127,11 +127,11 @@ impl Run {
                 },
                 observer: Narrowed(*self, &mut budget.observer),
             };
-            let report = newton.resume(&skeleton.with_parts(operator, set), share)?;
+            let report = newton.resume(&skeleton.with_parts(operator, set), phase_budget)?;
             allowed = allowed.saturating_sub(report.iterations.wrapping_sub(done));
 
             let mut whole = self.whole_report(report);
-            if report.is_solved() && !is_testing {
+            if report.is_solved() && !seeks_least_violation {
                 self.phase = Phase::Closed;
                 return Ok(whole);
             }
@@ -189,7 +189,7 @@ impl Run {
         set.prox(x, T::ZERO);
         let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
         let phase = if found.is_broken {
-            Phase::Testing
+            Phase::LeastViolation
         } else {
             Phase::Solving
         };
@@ -200,7 +200,7 @@ impl Run {
     fn most_iterations(&self) -> u32 {
         match self.phase {
             Phase::Solving => USUAL_ITERATIONS,
-            Phase::Testing => TEST_ITERATIONS,
+            Phase::LeastViolation => LEAST_VIOLATION_ITERATIONS,
             _ => u32::MAX,
         }
     }
@@ -218,7 +218,7 @@ impl Run {
     /// That of the least violation says nothing of the user's problem.
     #[inline]
     fn residual<T: Real>(&self, residual: T) -> T {
-        if self.phase == Phase::Testing {
+        if self.phase == Phase::LeastViolation {
             T::INFINITY
         } else {
             residual
@@ -258,7 +258,7 @@ impl Run {
             return Some(status);
         }
 
-        if phase == Phase::Testing {
+        if phase == Phase::LeastViolation {
             // As weights of the constraints themselves, should they prove a conflict.
             multipliers
                 .iter_mut()
@@ -267,7 +267,7 @@ impl Run {
         }
         let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
         let next = match phase {
-            Phase::Solving if found.is_broken => Phase::Testing,
+            Phase::Solving if found.is_broken => Phase::LeastViolation,
             Phase::Solving if is_slow => {
                 self.phase = Phase::Retrying;
                 return None;
@@ -283,7 +283,7 @@ impl Run {
             }
             _ if self.rescalings < RESCALINGS => {
                 self.rescalings += 1;
-                Phase::Testing
+                Phase::LeastViolation
             }
             _ => Phase::Retrying,
         };
@@ -309,7 +309,7 @@ impl Run {
             .unwrap_or_default()
             .fill(T::ZERO);
         parts.y.fill(T::ZERO);
-        if phase == Phase::Testing {
+        if phase == Phase::LeastViolation {
             copy(
                 parts.x.get_mut(self.variables..).unwrap_or_default(),
                 distances,

@@ -9,13 +9,13 @@ use crate::{Constraints, Dynamic, Operator, Problem, Real, Set};
 use core::cell::RefCell;
 
 /// The constraints, with `p (n + 2)` numbers in which to evaluate them.
-pub(super) struct Curves<'a, T, G> {
+pub(super) struct NonlinearRows<'a, T, G> {
     pub constraints: &'a G,
     /// The values, a weight for each, and the gradients.
     room: RefCell<[&'a mut [T]; 3]>,
 }
 
-impl<'a, T: Real, G: Constraints<T>> Curves<'a, T, G> {
+impl<'a, T: Real, G: Constraints<T>> NonlinearRows<'a, T, G> {
     pub fn new(constraints: &'a G, n: usize, scratch: &mut Carver<'a, T>) -> Self {
         let p = constraints.count();
         let room = RefCell::new([p, p, p * n].map(|len| scratch.take(len)));
@@ -110,7 +110,7 @@ fn on_set<'a, T: Real, F, X>(operator: F, set: X, n: usize) -> Problem<'a, Dynam
 }
 
 /// One constraint's value as the first component, and zeros after it.
-struct Value<'a, 'c, T, G>(&'a Curves<'c, T, G>, usize);
+struct Value<'a, 'c, T, G>(&'a NonlinearRows<'c, T, G>, usize);
 
 impl<T: Real, G: Constraints<T>> Operator<T> for Value<'_, '_, T, G> {
     fn evaluate(&self, x: &[T], value: &mut [T]) {
@@ -127,7 +127,7 @@ impl<T: Real, G: Constraints<T>> Operator<T> for Value<'_, '_, T, G> {
 }
 
 /// One constraint's gradient.
-struct Gradient<'a, 'c, T, G>(&'a Curves<'c, T, G>, usize);
+struct Gradient<'a, 'c, T, G>(&'a NonlinearRows<'c, T, G>, usize);
 
 impl<T: Real, G: Constraints<T>> Operator<T> for Gradient<'_, '_, T, G> {
     fn evaluate(&self, x: &[T], value: &mut [T]) {
@@ -150,7 +150,7 @@ impl<T: Real, G: Constraints<T>> Operator<T> for Gradient<'_, '_, T, G> {
 /// `F(z) + (g'(z) - gradients)' multipliers`
 pub(super) struct Lagrangian<'a, T, F, G> {
     pub operator: &'a F,
-    pub curves: &'a Curves<'a, T, G>,
+    pub nonlinear_rows: &'a NonlinearRows<'a, T, G>,
     pub gradients: &'a [T],
     pub multipliers: &'a [T],
 }
@@ -158,7 +158,7 @@ pub(super) struct Lagrangian<'a, T, F, G> {
 impl<T: Real, F: Operator<T>, G: Constraints<T>> Operator<T> for Lagrangian<'_, T, F, G> {
     fn evaluate(&self, z: &[T], value: &mut [T]) {
         self.operator.evaluate(z, value);
-        self.curves.evaluate(z, |_, gradients| {
+        self.nonlinear_rows.evaluate(z, |_, gradients| {
             for (k, &u) in self
                 .multipliers
                 .iter()
@@ -175,6 +175,6 @@ impl<T: Real, F: Operator<T>, G: Constraints<T>> Operator<T> for Lagrangian<'_, 
 
     fn jacobian(&self, z: &[T], matrix: &mut [T]) -> bool {
         self.operator.jacobian(z, matrix)
-            && (self.curves.constraints).add_curvature(z, self.multipliers, matrix)
+            && (self.nonlinear_rows.constraints).add_curvature(z, self.multipliers, matrix)
     }
 }
