@@ -4,7 +4,8 @@
 //! terms_i = the most, over probes d with |d_j| <= fraction size_j, of |F_i(x + d) - F_i(x)| / fraction
 //! ```
 //!
-//! That is never more than `sum_j |J_ij| size_j`, so a point that passes by it passes by the definition.
+//! Where F is smooth that is no more than `sum_j |J_ij| size_j`, so a point that passes by it passes by the
+//! definition. At a bound F may have a pole, as a logarithm has, so a probe keeps clear of one.
 
 use super::candidate::{Examination, Vectors};
 use crate::kernels::compact::{sum_of, update};
@@ -16,6 +17,9 @@ use crate::{Operator, Real, Set, Shape};
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
 /// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
 const PROBE_LENGTH: f64 = 8.0;
+/// A variable goes the other way if a bound is within this many of its steps. Over that share of the
+/// way to its pole, even `1 / x^7` rises too little to excuse itself.
+const CLEARANCE: f64 = 4.0;
 
 /// The way that a probe goes. A variable at a bound can go only one way, so with fewer than these
 /// its term could cancel the others' in all of them.
@@ -61,14 +65,15 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let mut has_ties = false;
         tabulate(point, |j| {
             let (x, step) = (x.at(j), fraction * probe.direction(j, n) * sizes.at(j));
+            let beyond = x + T::from_f64(CLEARANCE) * step;
             match set.coordinate(j) {
-                Some(within) if x + step < within.lower || x + step > within.upper => {
+                Some(within) if beyond < within.lower || beyond > within.upper => {
                     clamp(x - step, within.lower, within.upper)
                 }
                 Some(_) => x + step,
                 None => {
                     has_ties = true;
-                    let is_blocked = x + step <= T::ZERO && set.shares(j, n).is_some();
+                    let is_blocked = beyond <= T::ZERO && set.shares(j, n).is_some();
                     if is_blocked { x - step } else { x + step }
                 }
             }

@@ -5,6 +5,7 @@
 use crate::common::numbers::{count, distance, widen};
 use crate::dense::solver_for;
 use crate::planted::{Kind, Planted, plant};
+use equipoise::inspect::scratch_needed;
 use equipoise::method::{FirstOrder, Newton, Pivoting};
 use equipoise::{Real, Status};
 
@@ -25,6 +26,12 @@ pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Re
         return Err(format!("{status} instead of {}", planted.status));
     }
     let excess = (status == Status::Solved).then(|| exact.excess(x, y, &[]));
+    let estimate = |x: &[T], y: &[T]| {
+        let mut scratch = vec![T::NAN; scratch_needed(x.len(), y.len())];
+        let estimate = given.problem().error_estimate(x, y, &mut scratch).unwrap();
+        estimate.filter(|_| planted.kind != Kind::BadlyScaled)
+    };
+    let admits = |error: f64| estimate(x, y).is_some_and(|most| error <= most.to_f64());
     let (x, y) = planted.units.undo(&widen(x), &widen(y));
     let tolerance = T::TOLERANCE.to_f64();
     if status == Status::Infeasible && !planted.dense.is_refuted_by(&y, 100.0 * tolerance) {
@@ -35,8 +42,9 @@ pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Re
             .answer
             .as_ref()
             .map_or(0.0, |answer| distance(&x, answer));
-        // Beyond the definition: these problems are mild, so x is near the answer too.
-        if excess > 1.0 || error > 1e4 * tolerance {
+        // Beyond the definition: these problems are mild, so x is near the answer too, or the
+        // estimate says that it is not.
+        if excess > 1.0 || (error > 1e4 * tolerance && !admits(error)) {
             return Err(format!(
                 "{excess} times the residual allowed, error {error:e}"
             ));

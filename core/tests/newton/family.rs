@@ -47,8 +47,8 @@ impl<T: Real> Case<T> {
         }
     }
 
-    /// The evaluations and iterations that it took, unless it was declined. A wrong answer panics.
-    pub fn solve(&self, label: &str) -> Option<(u32, u32)> {
+    /// The evaluations and iterations that it took, unless it was declined. A wrong answer is an error.
+    pub fn solve(&self, label: &str) -> Result<Option<(u32, u32)>, String> {
         let (n, m) = (self.start.len(), self.limits.len());
         let (rows, upper) = (narrow::<T>(&self.rows), narrow::<T>(&self.limits));
         let mut lower = vec![-T::INFINITY; m];
@@ -67,14 +67,12 @@ impl<T: Real> Case<T> {
         assert_ne!(report.status(), Status::Infeasible, "{label}");
         if !report.is_solved() {
             println!("declined {label}: {report:?}");
-            return None;
+            return Ok(None);
         }
         let error = (self.error)(&x) / T::TOLERANCE.to_f64();
-        assert!(
-            error <= 1.0,
-            "{label}: {error:e} times too far off at {x:?}"
-        );
-        Some((report.evaluations(), report.iterations()))
+        (error <= 1.0)
+            .then_some(Some((report.evaluations(), report.iterations())))
+            .ok_or_else(|| format!("{label}: {error:e} times too far off at {x:?}"))
     }
 }
 
@@ -96,12 +94,16 @@ pub fn declined_share<T: Real>(name: &str, draw: fn(&mut Rng) -> Case<T>) -> f64
     let count = std::env::var("PLANTED").map_or(600, |text| text.parse().unwrap());
     let first: u64 = std::env::var("FIRST_SEED").map_or(0, |text| text.parse().unwrap());
     let (mut declined, mut evaluations, mut iterations) = (0, 0, 0);
+    let mut wrong = Vec::new();
     for seed in first..first + count {
         let mut case = draw(&mut Rng::with_seed(seed));
         case.jacobian = case.jacobian.filter(|_| seed % 2 == 0);
         match case.solve(&format!("{name}, seed {seed}")) {
-            Some(work) => (evaluations, iterations) = (evaluations + work.0, iterations + work.1),
-            None => declined += 1,
+            Ok(Some(work)) => {
+                (evaluations, iterations) = (evaluations + work.0, iterations + work.1)
+            }
+            Ok(None) => declined += 1,
+            Err(fault) => wrong.push(fault),
         }
     }
     let mean = |sum: u32| f64::from(sum) / (count - declined) as f64;
@@ -109,6 +111,7 @@ pub fn declined_share<T: Real>(name: &str, draw: fn(&mut Rng) -> Case<T>) -> f64
     println!(
         "{name}: {declined} of {count} declined, {iterations:.1} iterations, {evaluations:.0} evaluations"
     );
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
     declined as f64 / count as f64
 }
 

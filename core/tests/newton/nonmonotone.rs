@@ -86,11 +86,13 @@ fn the_classic_problems_from_their_usual_starts() {
             assert!(
                 quadratics::<f64>(differing, start.to_vec())
                     .solve(&label)
+                    .unwrap()
                     .is_some()
             );
             assert!(
                 quadratics::<f32>(differing, start.to_vec())
                     .solve(&label)
+                    .unwrap()
                     .is_some()
             );
         }

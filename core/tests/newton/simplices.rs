@@ -2,10 +2,10 @@
 
 use crate::family::{Case, decades, diagonal, distance, families, narrow, uniform};
 use equipoise::Real;
-use equipoise::set::{Product, Simplex};
+use equipoise::set::{NonNegative, Product, Simplex};
 use fastrand::Rng;
 
-families!(logit: 0.005, log_utility: 0.005, water_filling: 0.005);
+families!(logit: 0.005, log_utility: 0.005, beside_poles: 0.005, beside_poles_by_a_row: 0.005, water_filling: 0.005);
 
 /// The centre, a random point or a vertex.
 fn start(rng: &mut Rng, n: usize, total: f64) -> Vec<f64> {
@@ -75,6 +75,28 @@ fn log_utility<T: Real>(rng: &mut Rng) -> Case<T> {
         move |x| distance(x, &answer) / total / 20.0,
     )
     .with_jacobian(move |x| diagonal(slopes(x, 2)))
+}
+
+/// The same, from a start whose useful shares are a few roundings of the useless one.
+fn beside_poles<T: Real>(rng: &mut Rng) -> Case<T> {
+    let mut case = log_utility(rng);
+    let total: f64 = case.start.iter().sum();
+    let (last, useful) = case.start.split_last_mut().unwrap();
+    useful.fill_with(|| total * T::EPSILON.to_f64() * decades(rng, 0.0, 2.0));
+    *last = total - useful.iter().sum::<f64>();
+    case
+}
+
+/// The same, with the simplex as bounds and a row.
+fn beside_poles_by_a_row<T: Real>(rng: &mut Rng) -> Case<T> {
+    let case = beside_poles(rng);
+    Case {
+        set: Box::new(NonNegative),
+        rows: vec![1.0; case.start.len()],
+        limits: vec![case.start.iter().sum()],
+        equalities: 1,
+        ..case
+    }
 }
 
 /// The most `sum of ln(noise + x)`, which fills the quietest channels to one level.
