@@ -3,7 +3,7 @@
 use core::hint::black_box;
 
 use equipoise::set::{
-    Ball, Bounds, Free, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex,
+    Ball, Bounds, Coordinate, Free, HalfSpace, L1, NonNegative, Product, SecondOrderCone, Simplex,
 };
 use equipoise::{Real, Set};
 
@@ -14,6 +14,7 @@ pub fn all<T: Real>() {
     keep::<T>(&NonNegative);
     keep::<T>(&Simplex::new(any()));
     keep::<T>(&SecondOrderCone::new(any()));
+    black_box(Coordinate::<T>::between(any(), any()).with_l1(any()));
     with_vectors(|| &*any_slice::<T>());
     with_vectors(any::<[T; 4]>);
 
