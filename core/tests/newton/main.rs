@@ -2,6 +2,7 @@
 //!
 //! `PLANTED=10000` runs the full sweep, and `-- --nocapture` prints each family's tally.
 
+mod bending;
 mod convex;
 mod family;
 mod nonmonotone;

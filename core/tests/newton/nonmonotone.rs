@@ -2,7 +2,7 @@
 
 use crate::family::{Case, decades, distance, dot, families, narrow, uniform};
 use equipoise::Real;
-use equipoise::set::{Bounds, NonNegative, Simplex};
+use equipoise::set::{Bounds, Free, NonNegative, Simplex};
 use fastrand::Rng;
 
 families!(
@@ -11,6 +11,8 @@ families!(
     economy_with_numeraire: 0.05,
     economy_on_simplex: 0.05,
     economy_of_free_prices: 0.05,
+    economy_with_production: 0.05,
+    curved_valley: 0.05,
 );
 
 /// The two problems differ only in three coefficients, and share the first answer.
@@ -198,4 +200,52 @@ fn economy_of_free_prices<T: Real>(rng: &mut Rng) -> Case<T> {
     let economy = Economy::draw(rng);
     let start = prices(rng, &economy);
     economy.case(NonNegative, start, false)
+}
+
+/// After Mathiesen, "An algorithm based on a sequence of linear complementarity problems applied to a
+/// Walrasian equilibrium model": one activity makes a good from two factors, and x is its level and
+/// the three prices. Nothing fixes their scale, and F has no value where a wanted good is free.
+fn economy_with_production<T: Real>(rng: &mut Rng) -> Case<T> {
+    fn balances<T: Real>([taste, first, second]: [T; 3], x: &[T]) -> Vec<T> {
+        let income = first * x[2] + second * x[3];
+        vec![
+            x[2] + x[3] - x[1],
+            x[0] - taste * income / x[1],
+            first - x[0] - (T::ONE - taste) * income / x[2],
+            second - x[0],
+        ]
+    }
+    let plenty = decades(rng, -2.0, 2.0);
+    let data = [(0.6, 0.95, 1.0), (0.5, 2.0, plenty), (0.3, 3.0, plenty)]
+        .map(|(least, most, unit)| unit * uniform(rng, 1, least, most)[0]);
+    let error = move |x: &[f64]| {
+        let price = x[1] + x[2] + x[3];
+        let units = [[plenty, price], [price, plenty]];
+        let miss = |(i, balance): (usize, f64)| {
+            let [of_x, of_balance] = units[i.min(1)];
+            (x[i] / of_x).min(balance / of_balance).abs()
+        };
+        let misses = balances(data, x).into_iter().enumerate().map(miss);
+        // Any level that the factors allow is the limit of answers whose prices go to zero.
+        let from_limit = (price / (x[0] + 1.0)).max(x[0] / data[1].min(data[2]) - 1.0);
+        (misses.fold(0.0, f64::max) / 1e3).min(from_limit)
+    };
+    let function = move |x: &[T]| balances(data.map(T::from_f64), x);
+    Case::new(function, NonNegative, uniform(rng, 4, 0.1, 10.0), error)
+}
+
+/// The gradient of Rosenbrock's function.
+fn curved_valley<T: Real>(rng: &mut Rng) -> Case<T> {
+    let [one, two, steep] = [1.0, 2.0, 200.0].map(T::from_f64);
+    let function = move |x: &[T]| {
+        let wall = steep * (x[1] - x[0] * x[0]);
+        vec![two * (x[0] - one - x[0] * wall), wall]
+    };
+    let jacobian = move |x: &[T]| {
+        let (wall, across) = (steep * (x[1] - x[0] * x[0]), -two * steep * x[0]);
+        vec![two * (one - wall - x[0] * across), across, across, steep]
+    };
+    // Its condition at the answer is 2,500.
+    let error = |x: &[f64]| distance(x, &[1.0, 1.0]) / 5e3;
+    Case::new(function, Free, uniform(rng, 2, -3.0, 3.0), error).with_jacobian(jacobian)
 }

@@ -4,7 +4,7 @@ use super::derivative::Derivative;
 use super::geometry::Geometry;
 use super::iteration::Iteration;
 use super::state::{Arrival, Task, Vectors};
-use super::weights::{self, LAST_WEIGHING};
+use super::weights::{self, Fit, LAST_WEIGHING};
 use crate::kernels::compact::for_each;
 use crate::kernels::linalg::{Entries, all_finite, lines};
 use crate::memory::Cells;
@@ -55,7 +55,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         Progress::Working
     }
 
-    /// Chooses weights that suit the new Jacobian. A series of proximal steps keeps its own.
+    /// Chooses weights that suit the new Jacobian. A series of proximal steps needs fixed weights, but
+    /// it crawls in ones that no longer fit, so then it ends.
     fn weigh(&mut self) -> Progress {
         let Vectors {
             weights, jacobian, ..
@@ -64,10 +65,21 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             geometry: self.problem,
             jacobian,
         };
-        let may_change =
-            self.state.arrival != Arrival::Proximal && self.info.iterations < LAST_WEIGHING;
+        let (is_series, fit) = (
+            self.state.arrival == Arrival::Proximal,
+            weights::fit(weights, derivative),
+        );
         let goes_well = self.state.has_weights && self.state.setbacks == 0;
-        if may_change && !(goes_well && weights::still_suit(weights, derivative)) {
+        let keeps_weights = match fit {
+            Fit::Good => is_series || goes_well,
+            Fit::Unknown => is_series,
+            Fit::Poor => false,
+        };
+        if !keeps_weights && self.info.iterations < LAST_WEIGHING {
+            if is_series {
+                self.recentre();
+                self.state.arrival = Arrival::Newton;
+            }
             self.reweigh();
         }
         self.state.has_weights = true;

@@ -13,16 +13,19 @@
 //!                     u = c = v, or a multiple of the step that cuts it more;  lower mu
 //! proximal step:  else if the error e of the linearisation is under sigma |mu W (v - c)|,
 //!                     u = v,  c = v - e / (mu W)                                 proximal
+//! relaxed step:   else if its squared residual is under size / 2^k in iteration k, u = c = v
 //! damped step:    else if a fraction of the step cuts the residual, u = c = that point
 //! otherwise:      raise mu                                                       conclude
 //! ```
 //!
 //! Suppose that F is monotone and locally Lipschitz, and has a solution. Either steps that cut the
 //! residual recur, and it goes to zero, or from some point on all are proximal. Each of those brings
-//! c nearer to every solution, and a large enough mu always allows one. W changes only finitely
-//! often. For another F the proximal steps follow the flow of `-G`, which can lead out of a local
-//! minimum of the residual, as in Billups and Ferris, "QPCOMP: a quadratic programming based solver
-//! for mixed complementarity problems".
+//! c nearer to every solution, and a large enough mu always allows one. W changes, and steps are
+//! relaxed, only finitely often: the allowance is after Li and Fukushima, "A derivative-free line
+//! search and global convergence of Broyden-like method for nonlinear equations". For another F the
+//! proximal steps follow the flow of `-G`, which can lead out of a local minimum of the residual, as in
+//! Billups and Ferris, "QPCOMP: a quadratic programming based solver for mixed complementarity
+//! problems".
 //!
 //! `advance` below is the loop's body. A warm tick goes `Start`, then `OpenModel`, `Step`, `Search` with
 //! the last tick's factors, then `Linearise` and those three again, and `conclude` calls the check.

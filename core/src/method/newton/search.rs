@@ -1,4 +1,4 @@
-//! Choosing the next point from the model's target v: a Newton, a proximal or a damped step.
+//! Choosing the next point from the model's target v: a Newton, proximal, relaxed or damped step.
 //!
 //! Every residual here is a square, and so is every share of one.
 
@@ -23,7 +23,7 @@ const GROWTH: f64 = 2.0;
 /// It grows up to this length. Further could leap a whole valley.
 const LONGEST: f64 = 8.0;
 /// A direction that must be cut shorter than this is a poor one, and a larger mu gives a better.
-const SHORTEST: f64 = 1.0 / 64.0;
+const SHORTEST: f64 = 1.0 / 8.0;
 /// The least and the most of its length that a step keeps when it is cut: the usual safeguards of
 /// interpolation.
 const CUT: (f64, f64) = (0.2, 0.5);
@@ -82,6 +82,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             self.take_slow_step(residual, accuracy)
         } else if accuracy.is_enough() {
             self.take_proximal_step(residual, accuracy)
+        } else if self.state.arrival == Arrival::Newton && residual < self.allowance() {
+            self.take_relaxed_step(residual)
         } else {
             self.shorten(residual)
         }
@@ -120,6 +122,19 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             self.lower_mu_for(accuracy);
         }
         self.state.arrival = Arrival::Proximal;
+        self.end_iteration(Task::Linearise)
+    }
+
+    /// `size / 2^k` in iteration k, and nothing from the sixteenth on.
+    fn allowance(&self) -> T {
+        let halvings = 1_u16.checked_shl(self.info.iterations);
+        halvings.map_or(T::ZERO, |by| self.state.size / T::from_usize(by.into()))
+    }
+
+    /// `u = c = v`, although that is no gain. A damped step would creep along a curved valley.
+    fn take_relaxed_step(&mut self, residual: T) -> Progress {
+        self.accept(residual);
+        self.recentre();
         self.end_iteration(Task::Linearise)
     }
 

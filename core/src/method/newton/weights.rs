@@ -21,18 +21,26 @@ const MOST_MULTIPLIER_ENERGY: f64 = 256.0;
 /// Weights within this factor of the diagonal are as good as new ones.
 const LEEWAY: f64 = 2.0;
 
-/// Whether some variable has a stiffness of its own, and each such one about its weight.
-pub(super) fn still_suit<T: Real>(
-    weights: &[T],
-    derivative: &Derivative<'_, T, impl Geometry<T>>,
-) -> bool {
-    let (leeway, mut any) = (T::from_f64(LEEWAY), false);
-    let all = (0..derivative.geometry.variables()).all(|i| {
+/// How the weights compare with the variables' own stiffnesses, on the Jacobian's diagonal.
+#[derive(Clone, Copy)]
+pub(super) enum Fit {
+    Good,
+    Poor,
+    /// No variable has a stiffness of its own.
+    Unknown,
+}
+
+pub(super) fn fit<T: Real>(weights: &[T], derivative: &Derivative<'_, T, impl Geometry<T>>) -> Fit {
+    let (leeway, mut fit) = (T::from_f64(LEEWAY), Fit::Unknown);
+    let misfit = first_of(derivative.geometry.variables(), |i| {
         let ratio = derivative.entry(i, i).abs() / weights.at(i);
-        any |= !ratio.is_plus_zero();
-        ratio.is_plus_zero() || (ratio < leeway && T::ONE < ratio * leeway)
+        let is_near = ratio < leeway && T::ONE < ratio * leeway;
+        if is_near {
+            fit = Fit::Good;
+        }
+        !is_near && !ratio.is_plus_zero()
     });
-    any && all
+    misfit.map_or(fit, |_| Fit::Poor)
 }
 
 /// Weighs the unknowns at `point`, where F is `value`.

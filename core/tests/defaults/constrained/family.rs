@@ -9,6 +9,15 @@ use fastrand::Rng;
 
 const INFINITY: f64 = f64::INFINITY;
 
+/// Whether two more constraints cannot both hold.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Conflict {
+    None,
+    Hard,
+    /// They pull on the answer with opposite forces, of up to 1e9 times the others.
+    Soft,
+}
+
 struct Case {
     matrix: Vec<f64>,
     offset: Vec<f64>,
@@ -21,7 +30,7 @@ struct Case {
 }
 
 /// A strongly monotone game. Some of its constraints are active, soft or switched off.
-fn plant(seed: u64, is_feasible: bool) -> Case {
+fn plant(seed: u64, conflict: Conflict) -> Case {
     let rng = &mut Rng::with_seed(seed);
     let (n, m, p) = (rng.usize(2..=6), rng.usize(0..=2), rng.usize(1..=3));
     let (x, twist, rows) = (
@@ -78,7 +87,7 @@ fn plant(seed: u64, is_feasible: bool) -> Case {
     let reach = if rng.bool() { INFINITY } else { 3.0 };
     let bounds = [-reach, reach].map(|reach| x.iter().map(|x| x + reach).collect());
 
-    if !is_feasible {
+    if conflict != Conflict::None {
         // A plane lies between two constraints, at a distance from each.
         let mut first = Convex::draw(rng, n);
         first.set_value_at(&x, 0.0);
@@ -89,7 +98,16 @@ fn plant(seed: u64, is_feasible: bool) -> Case {
             .zip(&normal)
             .map(|(x, normal)| x + along * normal)
             .collect();
-        each.extend([first, Convex::disc(&centre, 1.0)]);
+        let mut pair = [first, Convex::disc(&centre, 1.0)];
+        if conflict == Conflict::Soft {
+            pair[0].set_value_at(&x, gap);
+            let force = 10_f64.powf(9.0 * rng.f64());
+            for g in &mut pair {
+                let (value, gradient, _) = g.at(&x);
+                g.weight = force / value / dot(&gradient, &gradient).sqrt();
+            }
+        }
+        each.extend(pair);
     }
     let constraints = List {
         each,
@@ -102,7 +120,7 @@ fn plant(seed: u64, is_feasible: bool) -> Case {
         rows,
         row_upper,
         constraints,
-        answer: is_feasible.then_some(x),
+        answer: (conflict != Conflict::Hard).then_some(x),
     }
 }
 
@@ -139,8 +157,8 @@ impl Case {
 }
 
 /// Whether the case got its planted outcome, or was declined. A wrong one is a failure.
-fn is_settled<T: Real>(seed: u64, is_feasible: bool, estimates: &mut Estimates) -> bool {
-    let case = plant(seed, is_feasible);
+fn is_settled<T: Real>(seed: u64, conflict: Conflict, estimates: &mut Estimates) -> bool {
+    let case = plant(seed, conflict);
     let (n, m, p) = (
         case.offset.len(),
         case.row_upper.len(),
@@ -162,7 +180,7 @@ fn is_settled<T: Real>(seed: u64, is_feasible: bool, estimates: &mut Estimates) 
         .unwrap();
     let mut solver = solver_for::<T>(n, m, p);
     let report = solver.solve(&problem, &case.constraints).unwrap();
-    let label = format!("seed {seed}, feasible {is_feasible}, {report:?}");
+    let label = format!("seed {seed}, conflict {conflict:?}, {report:?}");
     assert!(
         (0..n).all(|j| lower[j] <= solver.x()[j] && solver.x()[j] <= upper[j]),
         "{label}"
@@ -217,26 +235,34 @@ fn is_settled<T: Real>(seed: u64, is_feasible: bool, estimates: &mut Estimates) 
     true
 }
 
-fn sweep<T: Real>(is_feasible: bool) {
+fn sweep<T: Real>(conflict: Conflict) {
     let (tried, mut estimates) = (count(600), Estimates::default());
     let declined = (0..tried)
-        .filter(|&seed| !is_settled::<T>(seed, is_feasible, &mut estimates))
+        .filter(|&seed| !is_settled::<T>(seed, conflict, &mut estimates))
         .count();
-    println!("{tried} tried, {declined} declined");
+    println!("{conflict:?}: {tried} tried, {declined} declined");
     assert!(declined as u64 * 200 <= tried);
-    if is_feasible {
-        estimates.assert_useful(0.99);
+    match conflict {
+        Conflict::None => estimates.assert_useful(0.99),
+        Conflict::Soft => estimates.assert_useful(0.5),
+        Conflict::Hard => {}
     }
 }
 
 #[test]
 fn planted_answers_are_found_with_their_multipliers() {
-    sweep::<f64>(true);
-    sweep::<f32>(true);
+    sweep::<f64>(Conflict::None);
+    sweep::<f32>(Conflict::None);
 }
 
 #[test]
 fn planted_conflicts_are_told_from_a_stall() {
-    sweep::<f64>(false);
-    sweep::<f32>(false);
+    sweep::<f64>(Conflict::Hard);
+    sweep::<f32>(Conflict::Hard);
+}
+
+#[test]
+fn soft_constraints_may_conflict_at_heavy_weights() {
+    sweep::<f64>(Conflict::Soft);
+    sweep::<f32>(Conflict::Soft);
 }
