@@ -12,7 +12,12 @@ use crate::{Operator, Real, Set, Shape};
 const HALVINGS: usize = 64;
 /// That search ends once it knows the distance to this fraction. A tail that underflows is by then
 /// below the root of the least number, and a slope that meets zero is not.
-const EDGE_PRECISION: f64 = 1.0 / 16.0;
+const EDGE_PRECISION: f64 = 1.0 / 128.0;
+/// Two such fractions further back, a slope is at least three times its last value. A tail that is lost
+/// in rounding has risen by at most one rounding, and so by less than this factor.
+const TAIL_RISE: f64 = 2.5;
+/// A tail is under this share of F at the start. So are the terms that a probe finds in its rounding.
+const TAIL_SHARE: f64 = EDGE_PRECISION;
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
     /// Whether x, whose largest entry is `peak`, is no further out than the start, the active
@@ -45,57 +50,66 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         Some(reaches(reach) || is_significant(residual, terms, data_scale))
     }
 
-    /// A component of F that is zero all around x, though not at the start, may have met zero, or
-    /// only have faded beyond the range of the numbers, as `exp(-x)` does. Then it still pushes as it
-    /// last did, however faintly. Returns the residual with such pushes.
+    /// A component of F that is zero at x and flat there, though not at the start, may have met zero,
+    /// or only have faded beyond the range or the digits of the numbers, as `exp(-x)` and `1 - tanh(x)`
+    /// do. Then it still pushes as it last did, however faintly. Returns the residual with such pushes.
     pub fn residual_with_faded(&mut self, info: &mut Info<T>, mut residual: T) -> Option<T> {
         let mut next = 0;
         while residual <= self.tolerance {
             let at = self.vectors()?;
             let has_vanished = |i| {
-                at.terms.at(i) + at.value.at(i).abs() < T::MIN_POSITIVE
-                    && at.start_value.at(i) != T::ZERO
+                at.value.at(i).abs() < T::MIN_POSITIVE
+                    && at.terms.at(i) < at.start_value.at(i).abs() * T::from_f64(TAIL_SHARE)
             };
             let Some(i) = (next..at.x.len()).find(|&i| has_vanished(i)) else {
                 break;
             };
-            let last = self.last_value(info, i)?;
-            if last * last < T::MIN_POSITIVE {
-                let push = last / last.abs() * T::MIN_POSITIVE;
-                residual = self.residual_with(Some((i, push)), T::INFINITY)?;
+            let scale = at.terms.at(i) + T::MIN_POSITIVE;
+            if let Some(last) = self.faded_value(info, i) {
+                residual = self.residual_with(Some((i, last / last.abs() * scale)), T::INFINITY)?;
             }
             next = i + 1;
         }
         Some(residual)
     }
 
-    /// The last value other than zero that component `i` of F had on the way from the start to x.
+    /// The last value other than zero that component `i` of F had on the way from the start to x,
+    /// if it had faded by then.
     #[cold]
-    fn last_value(&mut self, info: &mut Info<T>, i: usize) -> Option<T> {
+    fn faded_value(&mut self, info: &mut Info<T>, i: usize) -> Option<T> {
+        let first = self.vectors()?.start_value.at(i);
+        let (mut before, mut after, mut last) = (T::ZERO, T::ONE, first);
+        let precision = T::from_f64(EDGE_PRECISION);
+        first_of(HALVINGS, |_| {
+            let share = (before + after) * T::from_f64(0.5);
+            match self.value_on_the_way(info, i, share) {
+                Some(value) if value.abs() >= T::MIN_POSITIVE => (before, last) = (share, value),
+                _ => after = share,
+            }
+            after - before <= after * precision
+        });
+        let has_underflowed = last * last < T::MIN_POSITIVE;
+        let earlier = self.value_on_the_way(info, i, before - before * (precision + precision))?;
+        let is_rounding = last.abs() < first.abs() * T::from_f64(TAIL_SHARE)
+            && earlier.abs() < last.abs() * T::from_f64(TAIL_RISE);
+        (has_underflowed || is_rounding).then_some(last)
+    }
+
+    /// Component `i` of F at this share of the way from the start to x.
+    #[inline(never)]
+    fn value_on_the_way(&mut self, info: &mut Info<T>, i: usize, share: T) -> Option<T> {
         let problem = self.problem;
         let Vectors {
             x,
             start,
-            start_value,
             spare: [point, value],
             ..
         } = self.vectors()?;
-        let (mut before, mut after, mut last) = (T::ZERO, T::ONE, start_value.at(i));
-        first_of(HALVINGS, |_| {
-            let share = (before + after) * T::from_f64(0.5);
-            update(point, |j, _| start.at(j) + share * (x.at(j) - start.at(j)));
-            problem.set.prox(point, T::ZERO);
-            value.put(i, T::ZERO);
-            if all_finite(point) {
-                problem.evaluate(info, point, value);
-            }
-            if value.at(i).abs() >= T::MIN_POSITIVE {
-                (before, last) = (share, value.at(i));
-            } else {
-                after = share;
-            }
-            after - before <= after * T::from_f64(EDGE_PRECISION)
-        });
-        Some(last)
+        update(point, |j, _| start.at(j) + share * (x.at(j) - start.at(j)));
+        problem.set.prox(point, T::ZERO);
+        all_finite(point).then(|| {
+            problem.evaluate(info, point, value);
+            value.at(i)
+        })
     }
 }

@@ -140,7 +140,7 @@ fn an_operator_that_only_fades<T: Real>() {
     for seed in 0..count(180) {
         let random = &mut Rng::with_seed(seed);
         let (unit, price) = (decades(random, -2.0, 4.0), decades(random, -6.0, 6.0));
-        let (kind, number) = (random.u8(..4), T::from_f64);
+        let (kind, number) = (random.u8(..7), T::from_f64);
         let function = move |x: &[T], value: &mut [T]| {
             let t = x[0] / number(unit);
             let tails = [
@@ -148,6 +148,10 @@ fn an_operator_that_only_fades<T: Real>() {
                 (-t * t).exp(),
                 T::ONE / (T::ONE + t),
                 T::ONE / (T::ONE + t * t),
+                // These are lost in rounding long before they underflow.
+                T::ONE - T::ONE / (T::ONE + (-t).exp()),
+                T::ONE - t / (T::ONE + t.abs()),
+                (T::ONE + (-t).exp()).ln(),
             ];
             value[0] = -number(price) * tails[usize::from(kind)];
             value[1] = number(price) * (x[1] / number(unit) - T::ONE);
@@ -192,16 +196,21 @@ fn an_operator_that_only_fades<T: Real>() {
 /// Unlike a tail that underflows, a penalty that ends has an answer wherever it is zero.
 fn an_operator_that_reaches_zero_and_stays_there<T: Real>() {
     let methods = all_methods::<T>();
-    for unit in [1e-9, 1.0, 1e9] {
+    for seed in 0..count(120) {
+        let random = &mut Rng::with_seed(seed);
+        let (unit, price) = (decades(random, -2.0, 4.0), decades(random, -9.0, 9.0));
+        let (start, number) = (unit * between(random, -9.0, 0.9), T::from_f64);
         let function = move |x: &[T], value: &mut [T]| {
-            let pull = (x[0] - T::from_f64(5.0)) * T::from_f64(unit);
-            value[0] = if pull < T::ZERO { pull } else { T::ZERO };
+            let (t, short) = (x[0] / number(unit), T::ONE - x[0] / number(unit));
+            let pulls = [short, short * short, T::ONE - (t - T::ONE).exp()];
+            let pull = pulls[seed as usize % pulls.len()];
+            value[0] = -number(price) * if short > T::ZERO { pull } else { T::ZERO };
         };
         for (name, method) in methods.iter().filter(|method| method.0 == "Newton") {
-            let run = method.run(&Case::new(&[1.0], function));
+            let run = method.run(&Case::new(&[start], function));
             assert!(
-                run.report.is_solved() && run.end.x[0] > 4.999,
-                "{name}: {:?}",
+                run.report.is_solved() && run.end.x[0] > unit * (1.0 - 4.0 * T::TOLERANCE.to_f64()),
+                "{name}, seed {seed}: {:?}",
                 run.end
             );
         }
