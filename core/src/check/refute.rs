@@ -78,7 +78,10 @@ pub(crate) fn refutes<T: Real, S: Shape<Scalar = T>, F>(
         terms += magnitude * size(corner, peak);
         slopes.put(j, tied_slope);
     });
-    let gap = descend(set, x, slopes, Gap { value, terms }, [lowest, before]);
+    let mut gap = Some(Gap { value, terms });
+    if (0..problem.variables()).any(|j| set.coordinate(j).is_none()) {
+        gap = descend(set, x, slopes, Gap { value, terms }, [lowest, before]);
+    }
     gap.is_some_and(|gap| gap.value > rounding * gap.terms)
 }
 

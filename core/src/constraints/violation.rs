@@ -2,7 +2,7 @@
 
 use super::Constraints;
 use crate::Real;
-use crate::kernels::flow::rolled;
+use crate::kernels::compact::for_each;
 use crate::kernels::linalg::{Entries, largest, max};
 use crate::memory::Carver;
 
@@ -40,7 +40,7 @@ pub(crate) fn measure_violation<T: Real>(
         is_broken: false,
         has_drifted: false,
     };
-    for k in rolled(scales.len()) {
+    for_each(scales.len(), |k| {
         // The second term keeps a scale where the gradient vanishes.
         let (value, old) = (values.at(k), scales.at(k));
         let scale = largest(gradients.line(k, x.len())) + value.abs() / size + T::MIN_POSITIVE;
@@ -52,6 +52,6 @@ pub(crate) fn measure_violation<T: Real>(
         }
         scales.put(k, scale);
         values.put(k, if is_broken { value / scale } else { T::ZERO });
-    }
+    });
     found
 }

@@ -16,6 +16,16 @@ pub(crate) trait Indices: Sizes {
         rolled(self.order())
     }
 
+    /// The same, but it may end with the variables.
+    #[inline(always)]
+    fn indices_with_rows(self, has_rows: bool) -> Rolled {
+        rolled(if has_rows {
+            self.order()
+        } else {
+            self.variables()
+        })
+    }
+
     /// For code that a cold start runs. A very short loop may be unrolled.
     #[inline(always)]
     fn variable_indices(self) -> Rolled {

@@ -2,8 +2,7 @@
 
 use super::work::{Qp, State, Work};
 use crate::check::{self, AffineData, AffinePoint, MOST_SCREENED, Screened, find_sizes, part};
-use crate::kernels::compact::greatest_of;
-use crate::kernels::flow::rolled;
+use crate::kernels::compact::{for_each, greatest_of};
 use crate::kernels::linalg::{Entries, add_transposed, at_most, max, min, multiply};
 use crate::method::{Kernel, Workspace};
 use crate::shape::Sizes;
@@ -58,15 +57,10 @@ pub(super) fn measure<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T
     let products = work.products.get_mut(..n).unwrap_or_default();
     multiply(products, data.matrix, work.x);
     add_transposed(products, data.rows.matrix, work.y);
-    for j in rolled(n) {
-        units.put(j, variable_unit(data, j));
-    }
+    for_each(n, |j| units.put(j, variable_unit(data, j)));
     find_sizes(work.sizes, sizes, work.x, units);
     let point = AffinePoint::new(work.x, work.y, work.products);
-    work.info.residual = T::ZERO;
-    for index in rolled(work.products.len()) {
-        work.info.residual = max(work.info.residual, part(problem, point, sizes, index));
-    }
+    work.info.residual = greatest_of(work.products.len(), |i| part(problem, point, sizes, i));
     work.info.residual <= work.info.tolerance() && !is_far_out(workspace, problem)
 }
 

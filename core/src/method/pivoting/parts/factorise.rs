@@ -12,7 +12,6 @@ use crate::Real;
 use crate::check::AffineModel;
 use crate::kernels::columns::{copy_column, pivot};
 use crate::kernels::compact::for_each;
-use crate::kernels::flow::rolled;
 use crate::kernels::indices::Indices;
 use crate::kernels::linalg::{Entries, clear, copy, max, min};
 use crate::shape::Sizes;
@@ -90,12 +89,7 @@ impl<T: Real, P: AffineModel<T>> Factorisation<'_, T, P> {
     #[inline(always)]
     pub fn pivot_in_turn(&mut self) -> Stage {
         let sizes = self.tableau.sizes();
-        let end = if self.tableau.basis.holds_rows() {
-            sizes.order()
-        } else {
-            sizes.variables()
-        };
-        for i in rolled(end) {
+        for i in sizes.indices_with_rows(self.tableau.basis.holds_rows()) {
             if self.is_pending(i) {
                 let diagonal = self.tableau.scaled(i, i);
                 if is_small(diagonal) && self.tableau.column(i).grows_by(diagonal) {
