@@ -45,8 +45,11 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         (self.state.residual, self.state.record) = (residual, min(self.state.record, residual));
     }
 
+    /// Notes a step within rounding that has not passed the check. mu times the rounding of a stiff
+    /// unknown may be what holds a soft one back, so it is released.
     pub fn count_rounding_step(&mut self) {
         self.state.setbacks += ROUNDING_SETBACKS;
+        self.set_mu(mu::released(self.state.mu));
     }
 
     /// Lowers mu after a step for which `share` of it would have been enough.
