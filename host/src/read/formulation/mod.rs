@@ -7,6 +7,7 @@
 
 mod constraint;
 mod convexity;
+mod digits;
 mod inputs;
 mod intervals;
 mod layout;

@@ -3,23 +3,15 @@
 
 use std::collections::BTreeMap;
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DMatrix;
 
 use super::constraint::Interval;
-use super::convexity::is_positive_definite;
+use super::digits::suits_tables;
 use super::inputs::Input;
 use super::numbers::Numbers;
 use super::structure::{Formulation, Part};
 use crate::read::formula::Arithmetic::{Add, Divide, Multiply, Subtract};
 use crate::read::formula::{Graph, Id, Node, Program};
-
-/// A soft row may be so many times stiffer than the objective. Beyond that, tables in f32 cannot
-/// tell two soft rows that conflict from two hard ones.
-const STIFFEST: f64 = 1e4;
-
-/// The least eigenvalue of the scaled Hessian. Tables reach a bound from the unconstrained minimum,
-/// which lies about the inverse of this further out, and so lose that many roundings in f32.
-const FLATTEST: f64 = 1e-2;
 
 /// Whose limit a row of the tables holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -62,14 +54,13 @@ struct Linear {
 impl Formulation {
     /// The form for tables, where `inputs` and their `numbers` are those of any tick, and only the
     /// parameters and the offset ever change. Nothing if a constraint can be switched off, since a
-    /// limit is then no linear function, or if the Hessian is too flat or a soft row too stiff.
+    /// limit is then no linear function, or if tables would lose too many digits.
     pub fn parametric(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Parametric> {
         let size = self.inputs.variables;
-        if !is_positive_definite(&numbers[Part::Matrix], size, FLATTEST) {
+        if !suits_tables(numbers, size) {
             return None;
         }
         let hessian = DMatrix::from_row_slice(size, size, &numbers[Part::Matrix]);
-        let factor = hessian.clone().cholesky()?;
         let (mut graph, renumbered) = self.with_fixed_vectors(inputs);
         if self
             .constraints
@@ -101,13 +92,7 @@ impl Formulation {
             bounds.push(fixed);
         }
         for (row, coefficients) in numbers[Part::Rows].chunks(size).enumerate() {
-            let (weight, column) = (
-                numbers[Part::RowWeights][row],
-                DVector::from_column_slice(coefficients),
-            );
-            if weight.is_finite() && weight * column.dot(&factor.solve(&column)) > STIFFEST {
-                return None;
-            }
+            let weight = numbers[Part::RowWeights][row];
             for (gains, limits) in rigid_parts(sides(&self.row_bounds[row])) {
                 rows.push((
                     Target::Row(row),

@@ -3,3 +3,4 @@
 mod families;
 mod refusals;
 mod reports;
+mod slacks;
