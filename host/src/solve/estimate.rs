@@ -28,6 +28,9 @@ const LEAST_SIZE: f64 = 1e-4;
 const REMEDY: &str = "Solve in f64, or improve the condition: lower the heaviest weights, add a \
                       little to the matrix's diagonal, or remove rows that are nearly parallel";
 
+const FLAT_REMEDY: &str = "F hardly changes along some direction, and may have no zero there. Bound \
+                           the variables, add a little curvature, or tighten the tolerance";
+
 fn size(answer: &Answer) -> f64 {
     answer
         .x
@@ -89,9 +92,10 @@ fn first_order_estimate(file: &ProblemFile, stage: &Stage, answer: &Answer) -> O
     estimate.unwrap_or(None)
 }
 
-/// Warns if f32 has not delivered the answers: if one is far off, or is found only in f64.
+/// Warns if the precision has not delivered the answers: if one is far off, or is found only in f64.
 pub fn warn_if_inexact(file: &ProblemFile, run: &Run, place: &str) -> Result<()> {
-    if run.precision == Precision::F64 {
+    // In f64 it takes an F that fades, and for a matrix the estimate can cost far more than the run.
+    if run.precision == Precision::F64 && file.is_affine_on_box() {
         return Ok(());
     }
     let allowed = USEFUL_ACCURACY
@@ -109,7 +113,13 @@ pub fn warn_if_inexact(file: &ProblemFile, run: &Run, place: &str) -> Result<()>
         .answers
         .iter()
         .any(|answer| answer.status == equipoise::Status::Stalled);
-    if worst > allowed {
+    if run.precision == Precision::F64 {
+        if worst > allowed {
+            output::warn(format_args!(
+                "{place}: x may be off by {worst:.1e}, although its residual is small. {FLAT_REMEDY}"
+            ));
+        }
+    } else if worst > allowed {
         output::warn(format_args!(
             "{place}: in f32 x may be off by {worst:.1e}, although its residual is small. {REMEDY}"
         ));

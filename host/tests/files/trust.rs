@@ -65,6 +65,62 @@ fn public_problems_with_heavy_weights_or_idle_multipliers_agree() {
     }
 }
 
+/// `validate` excuses a stall where F is not monotone, so these ask for more than its exit status.
+#[test]
+fn problems_on_which_newton_once_stalled_agree() {
+    let own = [
+        "logit_1",
+        "logit_2",
+        "ball_and_rows",
+        "kojima_shindo_far_start",
+        "singular_at_answer",
+    ];
+    let public = [
+        "circuit_1",
+        "circuit_2",
+        "circuit_3",
+        "cones_box_stack",
+        "cones_rank_deficient",
+        "coulomb_rank_deficient",
+    ];
+    let public = public.map(|name| checkout(&format!("../shared/faults/public/{name}.json")));
+    let public = public
+        .into_iter()
+        .filter(|file| std::fs::exists(file).unwrap());
+    for file in own.map(fault).into_iter().chain(public) {
+        for flags in PRECISIONS {
+            let found = verdict(&file, flags);
+            assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
+        }
+    }
+}
+
+/// Its entries span sixteen decades, and most of its diagonal is zero.
+#[test]
+fn a_converter_is_solved_with_other_component_values() {
+    let file = checkout("../shared/faults/public/circuit_3.json");
+    let Ok(text) = std::fs::read_to_string(file) else {
+        return;
+    };
+    let (scratch, mut agreed) = (Scratch::new(), 0);
+    for seed in 0..40 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut circuit: Value = serde_json::from_str(&text).unwrap();
+        circuit["expect"] = serde_json::json!({ "monotone": false });
+        let rows = circuit["matrix"].as_array_mut().unwrap().iter_mut();
+        for entry in rows.flat_map(|row| row.as_array_mut().unwrap()) {
+            // The ones are Kirchhoff's laws.
+            if let Some(value) = entry.as_f64().filter(|value| value.abs() != 1.0) {
+                *entry = (value * (0.6 + random.f64())).into();
+            }
+        }
+        let ran = scratch.write("a.json", circuit.to_string());
+        let found = ran.run("validate", "a.json", "--json").exits(0).json();
+        agreed += u32::from(found[0]["verdict"] == "agreed");
+    }
+    assert!(agreed >= 38, "{agreed}");
+}
+
 #[test]
 fn an_inexact_answer_says_so() {
     for name in ["cart_pole_condensed", "inexact_slack"] {
@@ -91,6 +147,20 @@ fn an_inexact_answer_says_so() {
         let generated = scratch.run("codegen", &file, "--out generated").exits(0);
         assert!(generated.stderr.contains("in f32 x may be off by"));
     }
+}
+
+#[test]
+fn a_useless_x_draws_a_warning_in_f64_too() {
+    // The objective falls for ever along u = v, and soon by less than the other term's rounding.
+    let text = "variables = ['u', 'v']\nminimize = 'exp(-u - v) + (u - v - 1)^2'";
+    let ran = Scratch::new()
+        .write("a.toml", text)
+        .run("solve", "a.toml", "");
+    assert!(
+        ran.code == Some(1) || ran.stderr.contains("a.toml: x may be off by"),
+        "{}",
+        ran.stdout
+    );
 }
 
 /// The estimate of `solve` on `a.toml`, over the true error.
