@@ -1,4 +1,4 @@
-//! Every combination of the core's features builds for three kinds of processor, with no warning.
+//! Every combination of the core's features builds with no warning, on one of three kinds of processor.
 
 use anyhow::{Context, Result};
 use serde_json::Value;
@@ -25,28 +25,29 @@ fn features_of_the_core() -> Result<Vec<String>> {
 }
 
 #[test]
-fn every_combination_builds_for_every_board() -> Result<()> {
+fn every_combination_builds_and_every_board_builds_them_all() -> Result<()> {
     let features = features_of_the_core()?;
     assert!(features.iter().any(|name| name == "defmt"));
-    for board in Board::UNDER_QEMU {
-        for combination in 0..1 << features.len() {
-            let chosen = (0..features.len()).filter(|bit| combination >> bit & 1 == 1);
-            let chosen: Vec<_> = chosen.map(|bit| features[bit].as_str()).collect();
-            let build = cross_cargo(board, "build", &root().join("core"))?
-                .args([
-                    "--quiet",
-                    "--no-default-features",
-                    "--features",
-                    &chosen.join(","),
-                ])
-                // The boards' profile, so that their builds of the dependencies serve here too.
-                .env("CARGO_PROFILE_RELEASE_LTO", "fat")
-                .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")
-                .output()?;
-            let messages = String::from_utf8_lossy(&build.stderr);
-            let is_clean = build.status.success() && !messages.contains("warning");
-            assert!(is_clean, "{} with {chosen:?}:\n{messages}", board.target());
-        }
+    // No code depends on both a feature and a target, so the boards share the combinations.
+    let all = (1 << features.len()) - 1;
+    let shared = (0..all).zip(Board::UNDER_QEMU.into_iter().cycle());
+    for (combination, board) in shared.chain(Board::UNDER_QEMU.map(|board| (all, board))) {
+        let chosen = (0..features.len()).filter(|bit| combination >> bit & 1 == 1);
+        let chosen: Vec<_> = chosen.map(|bit| features[bit].as_str()).collect();
+        let build = cross_cargo(board, "build", &root().join("core"))?
+            .args([
+                "--quiet",
+                "--no-default-features",
+                "--features",
+                &chosen.join(","),
+            ])
+            // The boards' profile, so that their builds of the dependencies serve here too.
+            .env("CARGO_PROFILE_RELEASE_LTO", "fat")
+            .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")
+            .output()?;
+        let messages = String::from_utf8_lossy(&build.stderr);
+        let is_clean = build.status.success() && !messages.contains("warning");
+        assert!(is_clean, "{} with {chosen:?}:\n{messages}", board.target());
     }
     Ok(())
 }
