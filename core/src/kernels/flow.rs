@@ -29,6 +29,8 @@ pub(crate) const SMALL: usize = 12;
 /// `0..len`, with the count hidden from the compiler if `opaque`.
 #[inline(always)]
 pub(crate) fn counting(len: usize, opaque: bool) -> Rolled {
+    // With soft floats each operation is a call, so unrolling takes much flash and saves no time.
+    let opaque = opaque || cfg!(all(target_os = "none", not(hardware_f32)));
     Rolled {
         next: 0,
         len,
