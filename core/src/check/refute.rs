@@ -79,6 +79,7 @@ pub(crate) fn refutes<T: Real, S: Shape<Scalar = T>, F>(
         slopes.put(j, tied_slope);
     });
     let mut gap = Some(Gap { value, terms });
+    // A box has no tied variables, and so needs no flash for the descent.
     if (0..problem.variables()).any(|j| set.coordinate(j).is_none()) {
         gap = descend(set, x, slopes, Gap { value, terms }, [lowest, before]);
     }

@@ -125,7 +125,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         self.end_iteration(Task::Linearise)
     }
 
-    /// `size / 2^k` in iteration k, and nothing from the sixteenth on.
+    /// `size / 2^k` in iteration k, and nothing from the sixteenth on: the proof needs an end, and a
+    /// `u16` puts it in the same place on every target.
     fn allowance(&self) -> T {
         let halvings = 1_u16.checked_shl(self.info.iterations);
         halvings.map_or(T::ZERO, |by| self.state.size / T::from_usize(by.into()))

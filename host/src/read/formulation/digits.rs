@@ -76,12 +76,12 @@ impl<'a> Qp<'a> {
             .flat_map(|limits| limits.iter().zip(&self.gives))
             .map(|(limit, give)| limit.abs() / give.sqrt());
         let extent = distances.filter(|d| d.is_finite()).fold(extent, f64::max);
-        pull > FURTHEST
-            * if narrowest.is_finite() {
-                narrowest
-            } else {
-                extent
-            }
+        let scale = if narrowest.is_finite() {
+            narrowest
+        } else {
+            extent
+        };
+        pull > FURTHEST * scale
     }
 
     /// A slack makes its row a soft one, whose weight is the slack's cost.
