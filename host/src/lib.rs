@@ -1,18 +1,47 @@
-//! The host side of Equipoise: everything behind the `equipoise` command.
-//!
-//! This library serves that command and the project's own tools. It is not an API, and any release
-//! may change it.
-#![doc(hidden)]
+//! The host side of Equipoise.
 
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub mod audit;
-pub mod codegen;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 mod commands;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod emit;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+mod expr;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod front;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod model;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub mod mpc;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub mod output;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 mod papers;
-pub mod read;
+#[doc(hidden)]
+pub mod reference;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub mod report;
-pub mod solve;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod run;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod syntax;
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub mod traffic;
 
+#[cfg(feature = "command")]
+#[doc(hidden)]
 pub use commands::main;

@@ -2,7 +2,7 @@
 //! that the rows' bounds allow.
 
 use super::{geometry, largest, transposed_product};
-use crate::read::file::{ProblemFile, Vectors};
+use crate::front::problem::{ProblemFile, Vectors};
 
 /// Whether `weights` prove that no point meets the constraints. Along a direction in which X is
 /// unbounded, the terms of `A' w` must cancel to within the share `tolerance`.

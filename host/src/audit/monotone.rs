@@ -1,9 +1,9 @@
 //! Whether an affine F is monotone: whether its matrix's symmetric part is positive semidefinite.
 
 use super::{dot, largest};
+use crate::front::problem::{Map, ProblemFile};
 use crate::output;
-use crate::read::file::{Map, ProblemFile};
-use crate::solve::Precision;
+use crate::run::Precision;
 
 /// How far below zero, for each variable, an eigenvalue of the scaled matrix may lie and still count
 /// as rounding. A file's numbers may have been computed in f32.

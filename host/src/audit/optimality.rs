@@ -4,8 +4,8 @@
 use serde::Serialize;
 
 use super::monotone::is_affine_but_not_monotone;
-use crate::read::file::{Map, ProblemFile};
-use crate::read::formulation::Convexity;
+use crate::front::problem::{Map, ProblemFile};
+use crate::model::formulation::Convexity;
 
 /// What the solved points of a problem with an objective are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

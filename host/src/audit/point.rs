@@ -9,8 +9,8 @@ use equipoise::Real;
 
 use super::tied::Block;
 use super::{dot, largest, norm, transposed_product};
-use crate::read::file::{Map, ProblemFile, Shape, Vectors};
-use crate::solve::{Answer, Precision, narrow, widen};
+use crate::front::problem::{Map, ProblemFile, Shape, Vectors};
+use crate::run::{Answer, Precision, narrow, widen};
 
 /// The numbers in the definition of "solved".
 #[derive(Clone, Copy)]

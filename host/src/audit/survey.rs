@@ -1,5 +1,6 @@
 //! `validate PATH...`: solves every problem file under the paths and judges each run.
 
+use crate::syntax::words;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -7,11 +8,11 @@ use anyhow::{Context, Result, ensure};
 use serde::Serialize;
 
 use super::{Finding, Verdict, judge};
+use crate::front::input::Input;
+use crate::front::problem::Format;
 use crate::output::Outcome;
-use crate::read::file::Format;
-use crate::read::input::Input;
-use crate::read::text;
-use crate::solve::{self, Choice, Precision, Settings};
+use crate::run::{self as solve, Choice, Precision, Settings};
+use crate::syntax::text;
 use crate::{mpc, output};
 
 #[derive(Serialize)]
@@ -127,7 +128,7 @@ fn summary(lines: &[Line], precision: Precision) -> String {
              finding,
          }| {
             vec![
-                output::one_line(file),
+                words::one_line(file),
                 word(finding.verdict),
                 (*status).to_owned(),
                 solves.to_string(),
@@ -154,7 +155,7 @@ fn summary(lines: &[Line], precision: Precision) -> String {
     let counts: Vec<String> = verdicts.into_iter().filter_map(count).collect();
     format!(
         "{}\n\nIn {precision}: {}.",
-        output::table("<<<>>><", &rows),
+        words::table("<<<>>><", &rows),
         counts.join(", ")
     )
 }

@@ -7,9 +7,9 @@ use serde::Serialize;
 use super::certificate::proves_infeasible;
 use super::point::Definition;
 use super::{Point, is_affine_but_not_monotone, largest};
-use crate::read::file::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
-use crate::solve::tables;
-use crate::solve::{Answer, Precision, Run, error_estimates};
+use crate::front::problem::{Expect, ExpectedStatus, Instance, ProblemFile, Stage};
+use crate::model::tables;
+use crate::run::{Answer, Precision, Run, error_estimates};
 
 /// From this condition number up, the residual alone judges x.
 const ILL_CONDITIONED: f64 = 1e8;

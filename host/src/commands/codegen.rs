@@ -5,14 +5,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use crate::codegen::{self, Design, MpcDesign, Options};
+use crate::emit::{self as codegen, Design, MpcDesign, Options};
+use crate::front::input::Input;
+use crate::front::problem as file;
 use crate::mpc::{self, MpcFile};
 use crate::output::Outcome;
-use crate::read::input::Input;
-use crate::read::{file, text};
+use crate::syntax::text;
 use crate::traffic::network_file;
 use crate::traffic::route_list::RouteList;
-use crate::{audit, output, solve};
+use crate::{audit, output, run as solve};
 
 const EXAMPLES: &str = "\
 Examples:

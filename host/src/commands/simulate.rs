@@ -5,16 +5,16 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use crate::front::input::Input;
 use crate::mpc::Scenario;
 use crate::mpc::simulate::summary::Summary;
 use crate::mpc::simulate::{self, export, picture};
 use crate::output;
 use crate::output::Outcome;
-use crate::read::document::MAX_VALUES;
-use crate::read::input::Input;
-use crate::read::text;
 use crate::report::plot;
-use crate::solve::{Precision, Settings};
+use crate::run::{Precision, Settings};
+use crate::syntax::document::MAX_VALUES;
+use crate::syntax::text;
 
 const DEFAULT_TICKS: usize = 100;
 const EXAMPLES: &str = "\

@@ -7,14 +7,14 @@ use anyhow::{Context, Result, ensure};
 use equipoise::Status;
 use serde::Serialize;
 
+use crate::front::input::Input;
+use crate::front::problem::{Named, ProblemFile};
 use crate::mpc::{self, MpcFile};
 use crate::output::Outcome;
-use crate::read::file::{Named, ProblemFile};
-use crate::read::input::Input;
-use crate::read::text;
 use crate::report::plot::{self, Curve};
-use crate::solve::serial;
-use crate::solve::{self, Choice, Kind, Precision, Request, Run, Settings};
+use crate::run::serial;
+use crate::run::{self as solve, Choice, Kind, Precision, Request, Run, Settings};
+use crate::syntax::text;
 use crate::{audit, output, report};
 
 const EXAMPLES: &str = "\

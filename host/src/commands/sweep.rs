@@ -7,12 +7,12 @@ use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::audit::sweep::{self, Subject, report, worst_file};
+use crate::front::input::Input;
+use crate::front::problem::{self as file, Format};
 use crate::output;
 use crate::output::Outcome;
-use crate::read::file::{self, Format};
-use crate::read::input::Input;
-use crate::read::text;
-use crate::solve::Settings;
+use crate::run::Settings;
+use crate::syntax::text;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -6,7 +6,7 @@ use anyhow::Result;
 
 use crate::audit;
 use crate::output::Outcome;
-use crate::solve::Precision;
+use crate::run::Precision;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -4,8 +4,8 @@ use anyhow::{Context, Result, ensure};
 use equipoise::{Real, Status};
 
 use super::{Condensed, LimitKind, Model, MpcFile, Tick, Vector};
-use crate::solve::tables::{Runner, Solution};
-use crate::solve::{Precision, Settings, narrow, widen};
+use crate::run::table_runner::{Runner, Solution};
+use crate::run::{Precision, Settings, narrow, widen};
 
 /// Gives an input for each tick, starting from the last tick's active limits.
 #[derive(Clone)]

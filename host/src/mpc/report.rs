@@ -6,10 +6,11 @@ use serde::Serialize;
 
 use super::audit::accuracy;
 use super::{Model, Move, MpcFile, Row, Run, Tick};
-use crate::output::{self, one_line, table};
-use crate::report::number;
-use crate::solve::Precision;
-use crate::solve::tables::METHOD;
+use crate::model::tables::METHOD;
+use crate::output;
+use crate::run::Precision;
+use crate::syntax::words::number;
+use crate::syntax::words::{one_line, table};
 
 /// One tick, and for the first of a sequence all the later ones.
 #[derive(Serialize)]

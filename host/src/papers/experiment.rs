@@ -7,7 +7,7 @@ use equipoise::{
     problems,
 };
 
-use crate::solve::{narrow, widen};
+use crate::run::{narrow, widen};
 
 /// A problem and a start, in precision `T`.
 pub struct Experiment<T> {

@@ -2,5 +2,4 @@
 
 pub mod compare;
 mod experiment;
-mod reference;
 pub mod reproduce;

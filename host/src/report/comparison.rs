@@ -1,10 +1,10 @@
 //! Several methods' runs on one file, side by side.
 
-use super::cell::cells;
 use crate::audit::Optimality;
-use crate::output::table;
-use crate::read::file::ProblemFile;
-use crate::solve::{Answer, Run};
+use crate::front::problem::ProblemFile;
+use crate::run::{Answer, Run};
+use crate::syntax::words::cells;
+use crate::syntax::words::table;
 
 /// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.
 pub fn comparison(file: &ProblemFile, runs: &[Run], skipped: &[(String, String)]) -> String {

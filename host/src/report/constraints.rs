@@ -3,10 +3,10 @@
 use equipoise::Status;
 use serde::Serialize;
 
-use super::cell::{cells, number};
-use crate::read::file::Instance;
-use crate::read::formulation::{Constraint, Reading, Role};
-use crate::solve::Answer;
+use crate::front::problem::Instance;
+use crate::model::formulation::{Constraint, Reading, Role};
+use crate::run::Answer;
+use crate::syntax::words::{cells, number};
 
 /// One constraint in `solve --json`.
 #[derive(Serialize)]

@@ -6,8 +6,8 @@ use serde::Serialize;
 use super::Structure;
 use super::constraints::{self, Entry};
 use crate::audit::{Optimality, Point};
-use crate::read::file::{ProblemFile, Stage};
-use crate::solve::{Answer, Run, error_estimates};
+use crate::front::problem::{ProblemFile, Stage};
+use crate::run::{Answer, Run, error_estimates};
 
 /// One solve, and for the first of a sequence all the later ones. A number that is not finite is
 /// written as `null`.

@@ -1,6 +1,5 @@
 //! What `solve` prints, whether the host or a board did the solving.
 
-mod cell;
 mod comparison;
 mod constraints;
 mod json;
@@ -10,16 +9,15 @@ mod tables;
 
 use anyhow::Result;
 
-pub(crate) use cell::number;
 pub use comparison::comparison;
 pub use json::{Solved, to_json};
 pub use structure::Structure;
 pub use tables::describe;
 
+use crate::front::problem::ProblemFile;
 use crate::output;
 use crate::output::Outcome;
-use crate::read::file::ProblemFile;
-use crate::solve::Run;
+use crate::run::Run;
 
 /// Prints one run as tables or as JSON.
 pub fn print(file: &ProblemFile, run: &Run, as_json: bool) -> Result<Outcome> {

@@ -1,13 +1,13 @@
 //! Convergence plots in SVG.
 
+use crate::syntax::words;
 use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
 
-use crate::output;
-use crate::read::text;
+use crate::syntax::text;
 
 /// One run's error, iteration by iteration.
 pub struct Curve {
@@ -37,10 +37,7 @@ const LONGEST_TITLE: usize = 70;
 /// bottom edge, and one that is not finite is left out.
 pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) -> Result<String> {
     let scale = Scale::fitting(curves);
-    let title: String = output::one_line(title)
-        .chars()
-        .take(LONGEST_TITLE)
-        .collect();
+    let title: String = words::one_line(title).chars().take(LONGEST_TITLE).collect();
     let mut svg = String::new();
     {
         let longest_label = curves.iter().map(|curve| curve.label.len()).max();
@@ -86,7 +83,7 @@ pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) 
             let y = 60 + 24 * index as i32;
             legend_area.draw(&PathElement::new([(0, y + 5), (24, y + 5)], pen))?;
             legend_area.draw(&Text::new(
-                output::one_line(&curve.label),
+                words::one_line(&curve.label),
                 (30, y),
                 ("sans-serif", 16),
             ))?;

@@ -5,10 +5,10 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::output::{one_line, table};
-use crate::read::file::ProblemFile;
-use crate::read::formula::Id;
-use crate::read::formulation::{Formulation, Part};
+use crate::expr::Id;
+use crate::front::problem::ProblemFile;
+use crate::model::formulation::{Formulation, Part};
+use crate::syntax::words::{one_line, table};
 
 /// The most names that one line lists.
 const MOST_NAMES: usize = 8;

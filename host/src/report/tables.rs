@@ -3,12 +3,12 @@
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use super::cell::{cells, number};
 use super::{Structure, constraints};
 use crate::audit::{Optimality, Point, explain_stall};
-use crate::output::{one_line, table};
-use crate::read::file::{Instance, Map, ProblemFile};
-use crate::solve::{Answer, Precision, Run};
+use crate::front::problem::{Instance, Map, ProblemFile};
+use crate::run::{Answer, Precision, Run};
+use crate::syntax::words::{cells, number};
+use crate::syntax::words::{one_line, table};
 
 /// The most variables that a sequence's table shows for each step.
 const VARIABLES_IN_SEQUENCE: usize = 6;

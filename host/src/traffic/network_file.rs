@@ -5,7 +5,7 @@ use equipoise::traffic::Demand;
 
 use super::graph::find_unreachable;
 use super::network::{Link, Network, Numbering, Pair, Term, as_whole, positive};
-use crate::read::document::{Document, Field, Outline, Syntax, Table};
+use crate::syntax::document::{Document, Field, Outline, Syntax, Table};
 
 const VERSION: f64 = 1.0;
 const KEYS: [&str; 7] = [

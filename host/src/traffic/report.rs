@@ -1,5 +1,6 @@
 //! A solution as a summary, as JSON, and as tables for other programs.
 
+use crate::syntax::words;
 use std::fmt::Write;
 
 use equipoise::Status;
@@ -7,7 +8,6 @@ use serde::Serialize;
 
 use super::network::Network;
 use super::solution::Solution;
-use crate::output;
 
 /// The first line of the links' CSV table.
 pub const LINKS_HEADER: &str = "from,to,flow,time,toll";
@@ -96,7 +96,7 @@ impl<'a> Report<'a> {
     pub fn summary(&self) -> String {
         let network = self.network;
         let mut facts = vec![
-            ("network", output::one_line(&network.name)),
+            ("network", words::one_line(&network.name)),
             (
                 "size",
                 format!(
@@ -139,7 +139,7 @@ impl<'a> Report<'a> {
             .into_iter()
             .map(|(k, v)| vec![k.to_owned(), v])
             .collect();
-        tables.insert(0, output::table("<<", &facts));
+        tables.insert(0, words::table("<<", &facts));
         tables.retain(|table| !table.is_empty());
         tables.join("\n\n")
     }
@@ -279,5 +279,5 @@ fn short_table(titles: &[&str], mut rows: Vec<Vec<String>>) -> String {
     };
     rows.truncate(MOST_ROWS);
     rows.insert(0, titles.iter().map(|&title| title.to_owned()).collect());
-    output::table(&">".repeat(titles.len()), &rows) + &more
+    words::table(&">".repeat(titles.len()), &rows) + &more
 }

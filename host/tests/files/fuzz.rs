@@ -2,9 +2,9 @@
 
 use std::{env, fs, panic};
 
-use equipoise_host::read::file::{self, Format, Map};
-use equipoise_host::read::text;
-use equipoise_host::solve::{self, Choice, Precision, Settings};
+use equipoise_host::front::problem::{self as file, Format, Map};
+use equipoise_host::run::{self as solve, Choice, Precision, Settings};
+use equipoise_host::syntax::text;
 use equipoise_host::{audit, report};
 use fastrand::Rng;
 

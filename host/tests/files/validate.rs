@@ -2,8 +2,8 @@
 
 use equipoise::Status;
 use equipoise_host::audit::{Verdict, judge};
-use equipoise_host::read::file::{self, Format};
-use equipoise_host::solve::{self, Answer, Choice, Settings};
+use equipoise_host::front::problem::{self as file, Format};
+use equipoise_host::run::{self as solve, Answer, Choice, Settings};
 
 use crate::support::{Scratch, checkout};
 

@@ -6,9 +6,9 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use equipoise::Status;
 use equipoise::protocol::{Sizes, Solve};
-use equipoise_host::read::file::{self, ProblemFile};
-use equipoise_host::solve::serial::{Client, Description, Steps};
-use equipoise_host::solve::{Answer, Settings, run_as_on_board};
+use equipoise_host::front::problem::{self as file, ProblemFile};
+use equipoise_host::run::serial::{Client, Description, Steps};
+use equipoise_host::run::{Answer, Settings, run_as_on_board};
 use fastrand::Rng;
 use serde_json::{Value, json};
 

@@ -5,7 +5,7 @@ use std::array;
 use anyhow::{Result, bail, ensure};
 use equipoise_firmware::mpc::{Move, Simulation};
 use equipoise_host::mpc::{Controller, MpcFile};
-use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::run::{Precision, Settings};
 
 use crate::demo::Absent;
 use crate::mpc_crate::{self, Numbers};

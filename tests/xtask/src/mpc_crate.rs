@@ -4,9 +4,9 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use equipoise_host::codegen::{self, MpcDesign, Options};
+use equipoise_host::emit::{self as codegen, MpcDesign, Options};
+use equipoise_host::front::input::Input;
 use equipoise_host::mpc::MpcFile;
-use equipoise_host::read::input::Input;
 
 use crate::Board;
 use crate::process::{lock, root, target_folder};

@@ -3,8 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use super::{Case, Subject, Tally};
-use crate::output::{one_line, table};
-use crate::report::number;
+use crate::syntax::words::number;
+use crate::syntax::words::{one_line, table};
 
 const CAVEAT: &str = "This is a search, and no proof: a tick that it did not try may be worse.";
 

@@ -1,12 +1,13 @@
 //! A controller of either kind, as something that takes a list of numbers in each tick.
 
+use crate::syntax::words;
 use anyhow::{Result, ensure};
 use equipoise::{Real, Status};
 use serde_json::{Map, Value, json};
 
+use crate::front::input::Input;
 use crate::mpc::{self, MpcFile, Tick};
-use crate::read::input::Input;
-use crate::solve::{Settings, Ticks};
+use crate::run::{Settings, Ticks};
 
 /// A file, and what may vary in it.
 pub struct Subject<'a> {
@@ -56,10 +57,7 @@ impl<'a> Subject<'a> {
         if let Some((_, name)) =
             ends.find(|(range, _)| range.iter().any(|&end| !(end as f32).is_finite()))
         {
-            anyhow::bail!(
-                "ranges: {} is beyond the range of f32",
-                crate::output::quoted(name)
-            );
+            anyhow::bail!("ranges: {} is beyond the range of f32", words::quoted(name));
         }
         Ok(Self {
             input,
@@ -103,7 +101,7 @@ impl<'a> Subject<'a> {
         let keys = match self.input {
             Input::Mpc(file) => json!(file.tick_of(numbers)),
             Input::Problem(file) => {
-                let entry = |parameter: &crate::read::file::Parameter| {
+                let entry = |parameter: &crate::front::problem::Parameter| {
                     (
                         parameter.name.clone(),
                         nested(

@@ -5,7 +5,7 @@ use serde::{Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::{Subject, Tally};
-use crate::read::document::{Document, Field, Syntax};
+use crate::syntax::document::{Document, Field, Syntax};
 
 /// How such a file begins, and so is known when it is to be replaced.
 pub const START: &str = "{\n  \"source\": \"equipoise sweep\",";

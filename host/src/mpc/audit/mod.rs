@@ -8,13 +8,14 @@ mod certificate;
 mod optimum;
 mod plant;
 
+use crate::syntax::words;
 use anyhow::Result;
 use equipoise::Status;
 
 use super::{Model, Move, MpcFile, Run, Stage};
 use crate::audit::{Finding, Verdict};
-use crate::read::file::ExpectedStatus;
-use crate::solve::Precision;
+use crate::front::problem::ExpectedStatus;
+use crate::run::Precision;
 pub use optimum::Optimum;
 
 /// An error that is within this many times the solver's own estimate has been owned up to.
@@ -126,7 +127,7 @@ impl Judge {
             } else {
                 Verdict::Wrong
             },
-            crate::output::one_line(&reason),
+            words::one_line(&reason),
         )
     }
 }

@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::values::MAX_SIGNALS;
 use super::values::{count, vector};
+use crate::front::problem::{bound, row_weight};
 use crate::mpc::{Limit, LimitKind, Model, Vector};
-use crate::output::quoted;
-use crate::read::document::{Field, Table};
-use crate::read::file::{bound, row_weight};
+use crate::syntax::document::{Field, Table};
+use crate::syntax::words::quoted;
 
 pub const KEYS: [&str; 11] = [
     "input_lower",

@@ -10,8 +10,8 @@ use anyhow::Result;
 pub use scenario::Scenario;
 
 use super::{Condensed, Model, Tick};
-use crate::read::document::{Document, Field, MAX_VALUES, Outline, Syntax, Table};
-use crate::read::file::{self, ExpectedStatus, MAX_STEPS};
+use crate::front::problem::{self as file, ExpectedStatus, MAX_STEPS};
+use crate::syntax::document::{Document, Field, MAX_VALUES, Outline, Syntax, Table};
 
 /// The keys that a step of the sequence may have too, beside those of a tick.
 const STEP_KEYS: [&str; 5] = ["name", "source", "note", "expect", "cold"];

@@ -4,10 +4,10 @@ use anyhow::Result;
 
 use super::limits;
 use super::values::{MAX_SIGNALS, matrix, names, some, weight, whole, width};
+use crate::model::tables::MAX_ROWS;
 use crate::mpc::{Matrix, Model, Plant, Terminal, riccati};
-use crate::output::{quoted, suggestion};
-use crate::read::document::{Field, Table};
-use crate::solve::tables::MAX_ROWS;
+use crate::syntax::document::{Field, Table};
+use crate::syntax::words::{quoted, suggestion};
 
 const MAX_HORIZON: usize = 500;
 /// The most states times steps.

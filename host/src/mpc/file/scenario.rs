@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use super::model::discretise;
 use super::values::{count, matrix, moderate, whole};
+use crate::front::problem::MAX_STEPS;
 use crate::mpc::{Matrix, Model, Plant};
-use crate::read::document::Field;
-use crate::read::file::MAX_STEPS;
+use crate::syntax::document::Field;
 
 /// What `simulate` does. Without the table, the model is the truth and nothing changes.
 #[derive(Clone, Debug)]

@@ -4,12 +4,12 @@ use anyhow::Result;
 
 use crate::mpc::riccati::square_root;
 use crate::mpc::{Matrix, Vector};
-use crate::read::document::Field;
+use crate::syntax::document::Field;
 
 /// The most states, and the most inputs, outputs and disturbances.
 pub const MAX_SIGNALS: usize = 64;
 
-pub(super) use crate::read::file::{count, names};
+pub(super) use crate::front::problem::{count, names};
 
 /// The two halves of a weight may differ by this share, as when they were rounded apart.
 const ASYMMETRY: f64 = 1e-6;

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::summary::Summary;
 use super::{Sample, Trace};
-use crate::output::one_line;
+use crate::syntax::words::one_line;
 
 /// How the first line of a CSV file begins.
 pub const CSV_START: &str = "tick,status,iterations,";

@@ -9,7 +9,7 @@ use equipoise::{Real, Status};
 use fastrand::Rng;
 
 use crate::mpc::{Controller, Limit, Model, MpcFile, Tick};
-use crate::solve::{Precision, Settings};
+use crate::run::{Precision, Settings};
 
 /// All that happened in a run.
 pub struct Trace<'a> {

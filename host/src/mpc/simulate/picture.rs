@@ -7,9 +7,9 @@ use plotters::prelude::*;
 
 use super::{Sample, Trace};
 use crate::mpc::LimitKind;
-use crate::output::one_line;
-use crate::report::number;
 use crate::report::plot::COLOURS;
+use crate::syntax::words::number;
+use crate::syntax::words::one_line;
 
 const PANEL: (u32, u32) = (470, 175);
 const HEAD: u32 = 44;

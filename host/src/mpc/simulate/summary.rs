@@ -1,5 +1,6 @@
 //! A run in a few figures.
 
+use crate::syntax::words;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -8,7 +9,7 @@ use serde::Serialize;
 
 use super::Trace;
 use crate::mpc::Limit;
-use crate::output::{one_line, table};
+use crate::syntax::words::{one_line, table};
 
 /// A quantity is at its limit within this share of that limit, or of the width between two.
 const AT_LIMIT: f64 = 1e-4;
@@ -154,8 +155,7 @@ impl Use {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let short =
-            |value: f64| crate::report::number(format!("{value:.2e}").parse().unwrap_or(value));
+        let short = |value: f64| words::number(format!("{value:.2e}").parse().unwrap_or(value));
         let time =
             |ticks: usize| format!("{ticks} ({:.0}%)", 100.0 * ticks as f64 / self.ticks as f64);
         let mut tracking = vec![

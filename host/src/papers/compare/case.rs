@@ -3,7 +3,7 @@
 use equipoise::Status;
 
 use crate::papers::experiment::{Point, Record};
-use crate::papers::reference::{Iterate, Matrix, Vector, positive_part};
+use crate::reference::{Iterate, Matrix, Vector, positive_part};
 
 /// The most that an f64 iterate may differ by, relative to its size. The two sides round
 /// differently, and over a run the resolvent method's printed step magnifies that about 1e7 times.

@@ -6,9 +6,9 @@ use equipoise::method::{Idm, InexactAdm, Metric, Odm};
 
 use super::problems::{Equalities, five_variable, two_blocks};
 use super::{Case, core_runs, reported};
-use crate::papers::reference::decomposition::{self, Direction};
-use crate::papers::reference::{Matrix, adm};
-use crate::solve::narrow;
+use crate::reference::decomposition::{self, Direction};
+use crate::reference::{Matrix, adm};
+use crate::run::narrow;
 
 pub fn inexact_adm() -> Result<Vec<Case>> {
     let (five, two) = (Equalities::five_variable(5.0), Equalities::two_blocks());

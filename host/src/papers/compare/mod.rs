@@ -6,6 +6,7 @@ mod problems;
 mod prsm;
 mod resolvent;
 
+use crate::syntax::words;
 use anyhow::Result;
 
 use crate::output;
@@ -42,7 +43,7 @@ pub fn run() -> Result<Outcome> {
     output::print(format_args!(
         "{}\n\n{agreed} of {} cases agree with the reference. The figures are the largest relative \
          differences:\n{ITERATE_TOLERANCE:e} is allowed in f64, and {ANSWER_TOLERANCE:e} in f32.",
-        output::table("<>>><", &rows),
+        words::table("<>>><", &rows),
         cases.len(),
     ))?;
     Ok(Outcome::success_if(agreed == cases.len()))

@@ -5,7 +5,7 @@ use anyhow::Result;
 use equipoise::{Operator, Real};
 
 use crate::papers::experiment::Experiment;
-use crate::papers::reference::{Constrained, Matrix, Vector, problems};
+use crate::reference::{Constrained, Matrix, Vector, problems};
 
 const FAR_START: [f64; 5] = [25.0, 0.0, 0.0, 0.0, 0.0];
 

@@ -8,7 +8,7 @@ use equipoise::problems::five_variable_two_block;
 use super::problems::{Equalities, two_blocks};
 use super::{Case, core_runs, reported};
 use crate::papers::experiment::Experiment;
-use crate::papers::reference::{Constrained, Iterate, Matrix, Vector, problems, prsm, stack};
+use crate::reference::{Constrained, Iterate, Matrix, Vector, problems, prsm, stack};
 
 const CAPACITY: f64 = 40.0;
 

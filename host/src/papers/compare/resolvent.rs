@@ -7,8 +7,8 @@ use equipoise::set::{Free, L1};
 use super::problems::{Equalities, ROTATION, SPARSE, two_blocks};
 use super::{Case, core_runs};
 use crate::papers::experiment::{Experiment, Point};
-use crate::papers::reference::resolvent::{self, Step};
-use crate::papers::reference::{Map, Vector, positive_part, problems, stack};
+use crate::reference::resolvent::{self, Step};
+use crate::reference::{Map, Vector, positive_part, problems, stack};
 
 const STEPS: [(&str, ResolventStep, Step); 3] = [
     ("safeguarded", ResolventStep::Safeguarded, Step::Safeguarded),

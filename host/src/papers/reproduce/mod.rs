@@ -7,6 +7,7 @@ mod prsm;
 mod readings;
 mod resolvent;
 
+use crate::syntax::words;
 use anyhow::Result;
 
 use crate::output;
@@ -72,7 +73,7 @@ fn lay_out(table: &Table) -> String {
     } = table;
     let mut text = format!(
         "{paper}, Table {number}: {caption}\n{}",
-        output::table("<>><", &rows)
+        words::table("<>><", &rows)
     );
     for (index, note) in notes.iter().enumerate() {
         text += &format!("\n[{}] {note}", index + 1);

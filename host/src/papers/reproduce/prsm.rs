@@ -7,7 +7,7 @@ use equipoise::problems::ladder;
 use super::figure::{Digits, Figure, Rule, Table};
 use super::{column, iterations, measure};
 use crate::papers::experiment::Experiment;
-use crate::papers::reference::problems;
+use crate::reference::problems;
 
 const PAPER: &str = "prsm-lqp";
 

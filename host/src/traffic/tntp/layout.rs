@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use crate::output::quoted;
+use crate::syntax::words::quoted;
 use crate::traffic::network::{as_whole, not_negative};
 
 /// What all TNTP files share: `<KEY> value` lines, `~` comments, and lines of data.

@@ -5,7 +5,7 @@ use equipoise::traffic::Demand;
 
 use super::layout::{File, amount, fields, is_origin, number, whole};
 use super::net::Reader;
-use crate::output::quoted;
+use crate::syntax::words::quoted;
 use crate::traffic::graph::{Graph, find_unreachable};
 use crate::traffic::network::{Network, Numbering, Pair};
 

@@ -1,7 +1,7 @@
 //! Seeded problems in formulas, built around an answer and prices that were chosen first.
 
-use equipoise_host::read::file::{self, Format, ProblemFile, Syntax};
-use equipoise_host::solve::{self, Choice, Precision, Settings, Ticks};
+use equipoise_host::front::problem::{self as file, Format, ProblemFile, Syntax};
+use equipoise_host::run::{self as solve, Choice, Precision, Settings, Ticks};
 use equipoise_host::{audit, report};
 use fastrand::Rng;
 use serde_json::{Map, Value, json};

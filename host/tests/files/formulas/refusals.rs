@@ -1,6 +1,6 @@
 //! Mistakes in formulas, and files that would grow past a limit.
 
-use equipoise_host::read::file::{self, Format, Syntax};
+use equipoise_host::front::problem::{self as file, Format, Syntax};
 
 #[track_caller]
 fn check(text: &str, message: &str) {
@@ -173,6 +173,6 @@ fn definitions_that_double_and_chain_cost_only_their_text() {
     let text =
         format!("variables = ['x']\nminimize = 'd20000^2'\n[definitions]\nd0 = 'x - 3'\n{chain}");
     let file = file::parse(&text, Format::Document(Syntax::Toml)).unwrap();
-    let run = equipoise_host::solve::run_as_on_board(&file).unwrap();
+    let run = equipoise_host::run::run_as_on_board(&file).unwrap();
     assert_eq!(run.answers[0].x, [3.0]);
 }

@@ -1,8 +1,8 @@
 //! Safety filters whose rows conflict, stated with slack variables at heavy costs.
 
 use equipoise::Status;
-use equipoise_host::read::file::{self, Format, Syntax};
-use equipoise_host::solve::{self, Choice, Precision, Settings};
+use equipoise_host::front::problem::{self as file, Format, Syntax};
+use equipoise_host::run::{self as solve, Choice, Precision, Settings};
 use fastrand::Rng;
 use serde_json::json;
 

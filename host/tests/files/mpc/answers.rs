@@ -2,7 +2,7 @@
 
 use equipoise_host::audit::Verdict;
 use equipoise_host::mpc;
-use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::run::{Precision, Settings};
 use serde_json::json;
 
 use super::{PLANTS, document, first_tick, path, read};

@@ -2,7 +2,7 @@
 
 use equipoise::Status;
 use equipoise_host::mpc::{self, Controller, Stage};
-use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::run::{Precision, Settings};
 use fastrand::Rng;
 
 use super::plants::{Plant, between};

@@ -8,8 +8,8 @@ mod runs;
 mod simulate;
 mod sweep;
 
+use equipoise_host::front::problem::Syntax;
 use equipoise_host::mpc::{self, MpcFile};
-use equipoise_host::read::file::Syntax;
 use serde_json::Value;
 
 use crate::support::checkout;

@@ -1,8 +1,8 @@
 //! Each mistake in an MPC file gets an error that names its key.
 
+use equipoise_host::front::problem::Syntax;
 use equipoise_host::mpc;
-use equipoise_host::read::file::Syntax;
-use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::run::{Precision, Settings};
 use fastrand::Rng;
 use serde_json::{Value, json};
 

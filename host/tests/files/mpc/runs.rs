@@ -3,7 +3,7 @@
 use equipoise::parametric::{Sizes, Solver, Tables};
 use equipoise::{Budget, Error, Status};
 use equipoise_host::mpc::MpcFile;
-use equipoise_host::solve::narrow;
+use equipoise_host::run::narrow;
 use fastrand::Rng;
 use serde_json::json;
 

@@ -1,7 +1,7 @@
 //! Seeded fuzzing of the network readers, and of all that takes what they read.
 
 use anyhow::Result;
-use equipoise_host::read::text;
+use equipoise_host::syntax::text;
 use equipoise_host::traffic::assign::{self, Settings};
 use equipoise_host::traffic::network::Network;
 use equipoise_host::traffic::report::Report;

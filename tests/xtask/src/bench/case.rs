@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 use equipoise::problems::{ladder, twelve_routes};
+use equipoise_host::front::problem::{self as file, Map, Named, ProblemFile, Stage};
 use equipoise_host::output;
-use equipoise_host::read::file::{self, Map, Named, ProblemFile, Stage};
-use equipoise_host::solve::{self, Choice, Kind, Request, Settings};
+use equipoise_host::run::{self as solve, Choice, Kind, Request, Settings};
 
 use crate::process::root;
 

@@ -1,12 +1,12 @@
 //! An MPC file, measured from the state to the input through its generated controller.
 
 use anyhow::Result;
-use equipoise_host::codegen::MpcDesign;
+use equipoise_host::emit::MpcDesign;
+use equipoise_host::front::input::Input;
+use equipoise_host::model::tables;
 use equipoise_host::mpc::{self, MpcFile};
 use equipoise_host::output;
-use equipoise_host::read::input::Input;
-use equipoise_host::solve::tables;
-use equipoise_host::solve::{Precision, Settings};
+use equipoise_host::run::{Precision, Settings};
 
 use super::Workload;
 use super::budget::Metering;

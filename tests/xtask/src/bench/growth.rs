@@ -1,8 +1,8 @@
 //! How cost grows with size, on dense problems whose steps change no bound.
 
 use anyhow::Result;
-use equipoise_host::read::file::Syntax;
-use equipoise_host::read::file::{self, Format};
+use equipoise_host::front::problem::Syntax;
+use equipoise_host::front::problem::{self as file, Format};
 use serde_json::{Value, json};
 
 use super::table::{Table, grouped};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use equipoise_host::solve::Precision;
+use equipoise_host::run::Precision;
 
 use super::program::build;
 use super::{Case, Figure, Platform, Program, Record, Workload};

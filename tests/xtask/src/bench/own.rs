@@ -1,7 +1,7 @@
 //! A user's file as something to measure.
 
 use anyhow::Result;
-use equipoise_host::read::input::Input;
+use equipoise_host::front::input::Input;
 
 use super::{Case, Controller, Workload};
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Stdio;
 
 use anyhow::{Context, Result, bail};
-use equipoise_host::solve::Precision;
+use equipoise_host::run::Precision;
 use serde_json::Value;
 
 use crate::Board;

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
-use equipoise_host::solve::Precision;
+use equipoise_host::run::Precision;
 
 use super::program::{Platform, Program, build};
 use crate::{Board, Image, emulator};

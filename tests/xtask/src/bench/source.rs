@@ -4,8 +4,8 @@
 //! so the optimiser sees none of the numbers.
 
 use anyhow::Result;
-use equipoise_host::read::file::{Map, Named, Stage};
-use equipoise_host::solve::{Kind, Precision};
+use equipoise_host::front::problem::{Map, Named, Stage};
+use equipoise_host::run::{Kind, Precision};
 
 use super::metering::Metering;
 use super::steps::{Field, varying, vectors};
@@ -297,7 +297,7 @@ fn affine(case: &Case, program: &mut Program) -> Model {
 
 /// Formulas, sets or an l1 term: the very modules that `equipoise codegen` writes.
 fn generated(case: &Case, program: &mut Program) -> Result<Model> {
-    for (name, source) in equipoise_host::codegen::Design::of_problem(&case.file)?.modules() {
+    for (name, source) in equipoise_host::emit::Design::of_problem(&case.file)?.modules() {
         program.add_module(name, source);
     }
     let mut fields: Vec<_> = varying(&case.stages).iter().map(|field| field.0).collect();

@@ -1,6 +1,6 @@
 //! What changes from one step of a file's sequence to the next.
 
-use equipoise_host::read::file::Stage;
+use equipoise_host::front::problem::Stage;
 
 /// A stage's vectors, by the names of their keys.
 pub(super) fn vectors(stage: &Stage) -> [(&'static str, &[f64]); 8] {

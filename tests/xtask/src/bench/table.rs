@@ -1,7 +1,5 @@
 //! Figures as tables, for a terminal or for Markdown.
 
-use equipoise_host::output;
-
 use super::Figure;
 
 /// Cells by rows, the headings first. The first `labels` columns are text, and the rest numbers.
@@ -36,7 +34,9 @@ impl Table {
         let is_timed = figures.iter().all(|figure| figure.is_timed());
         let columns: [(&str, bool, Cell); 10] = [
             ("Board", !has_peers, |figure| figure.board.into()),
-            ("Problem", true, |figure| output::one_line(&figure.problem)),
+            ("Problem", true, |figure| {
+                equipoise_host::syntax::words::one_line(&figure.problem)
+            }),
             ("Solver", has_peers, |figure| figure.solver.clone()),
             ("Method", true, |figure| figure.method.clone()),
             ("Cold", true, |figure| grouped(figure.cold)),
@@ -67,7 +67,7 @@ impl Table {
 
     /// With aligned columns.
     pub fn text(&self) -> String {
-        output::table(&self.alignment("<", ">").concat(), &self.rows)
+        equipoise_host::syntax::words::table(&self.alignment("<", ">").concat(), &self.rows)
     }
 
     /// For a page of the manual.

@@ -1,7 +1,7 @@
 //! What the measuring needs to know of a problem, whatever kind of file it comes from.
 
 use anyhow::Result;
-use equipoise_host::{output, solve};
+use equipoise_host::run as solve;
 
 use super::metering::Metering;
 use super::program::{Platform, Program};
@@ -38,7 +38,11 @@ pub trait Workload {
 
     /// The problem and the method, for a message.
     fn title(&self) -> String {
-        format!("{} by {}", output::one_line(self.name()), self.method())
+        format!(
+            "{} by {}",
+            equipoise_host::syntax::words::one_line(self.name()),
+            self.method()
+        )
     }
 }
 

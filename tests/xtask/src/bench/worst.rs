@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use equipoise_host::audit::sweep::{self, Subject, worst_file};
-use equipoise_host::read::file::{self, Syntax};
-use equipoise_host::read::input::Input;
-use equipoise_host::solve::Settings;
+use equipoise_host::front::input::Input;
+use equipoise_host::front::problem::{self as file, Syntax};
+use equipoise_host::run::Settings;
 
 use super::budget::{self, Metering};
 use super::table::{Table, grouped};

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
+use equipoise_host::front::input::Input;
 use equipoise_host::output;
-use equipoise_host::read::input::Input;
 use xtask::bench::budget::{self, Metering};
 use xtask::bench::table::{Table, grouped};
 use xtask::bench::{

@@ -11,7 +11,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use equipoise_host::solve::serial::{self, Client, Patience};
+use equipoise_host::run::serial::{self, Client, Patience};
 
 use crate::{Board, Image};
 pub use log::decode;

@@ -1,7 +1,7 @@
 //! The fixed cost and the cost of an iteration bound a tick under a budget.
 
 use anyhow::Result;
-use equipoise_host::read::input::Input;
+use equipoise_host::front::input::Input;
 use xtask::Board;
 use xtask::bench::budget::{Metering, measure};
 use xtask::bench::worst::swept;

@@ -1,7 +1,7 @@
 //! Routines of known cost, through the harness.
 
 use anyhow::Result;
-use equipoise_host::solve::Precision;
+use equipoise_host::run::Precision;
 use xtask::Board;
 use xtask::bench::{Program, Record};
 

@@ -6,9 +6,9 @@ use std::time::{Duration, Instant};
 
 use equipoise::Status;
 use equipoise::protocol::{Answer, Info, Receiver, Refusal, Reply, Request, Sizes, Solve};
-use equipoise_host::read::file;
-use equipoise_host::solve::Settings;
-use equipoise_host::solve::serial::{Client, Patience, Steps};
+use equipoise_host::front::problem as file;
+use equipoise_host::run::Settings;
+use equipoise_host::run::serial::{Client, Patience, Steps};
 
 use crate::{assert_refused, case, solve};
 

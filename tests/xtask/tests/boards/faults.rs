@@ -6,8 +6,8 @@ use std::iter;
 use std::time::{Duration, Instant};
 
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply};
-use equipoise_host::read::file;
-use equipoise_host::solve::serial::{self, Client, Patience};
+use equipoise_host::front::problem as file;
+use equipoise_host::run::serial::{self, Client, Patience};
 use xtask::emulator::{Emulator, PATIENCE, TIME_LIMIT};
 use xtask::{Board, capacity};
 

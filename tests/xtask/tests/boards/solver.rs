@@ -3,9 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use equipoise_host::read::file;
-use equipoise_host::solve::Settings;
-use equipoise_host::solve::serial::{Steps, longest_solve};
+use equipoise_host::front::problem as file;
+use equipoise_host::run::Settings;
+use equipoise_host::run::serial::{Steps, longest_solve};
 use serde_json::json;
 use xtask::{Board, capacity};
 

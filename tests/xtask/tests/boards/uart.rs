@@ -13,8 +13,8 @@ use equipoise::protocol::{Receiver, Reply, Request};
 use equipoise_firmware::port::{Duplex, Either};
 use equipoise_firmware::server::{Platform, Server};
 use equipoise_firmware::{Counter, StackUse, server_for};
-use equipoise_host::read::file;
-use equipoise_host::solve::serial::{BAUD, Client, Patience};
+use equipoise_host::front::problem as file;
+use equipoise_host::run::serial::{BAUD, Client, Patience};
 use xtask::capacity;
 
 use crate::case;

@@ -3,8 +3,8 @@
 use std::fs;
 
 use anyhow::Result;
-use equipoise_host::read::file;
-use equipoise_host::solve;
+use equipoise_host::front::problem as file;
+use equipoise_host::run as solve;
 use object::{Object, ObjectSection};
 use xtask::process::root;
 use xtask::{Board, Image, emulator};

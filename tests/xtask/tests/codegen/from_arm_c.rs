@@ -5,8 +5,8 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
-use equipoise_host::read::file;
-use equipoise_host::solve;
+use equipoise_host::front::problem as file;
+use equipoise_host::run as solve;
 use xtask::process::{output, root, run};
 use xtask::toolchain::cross_cargo;
 use xtask::{Board, Image, emulator, install};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use equipoise_host::read::file::Stage;
+use equipoise_host::front::problem::Stage;
 
 use super::{glue, library};
 use crate::bench::measure::Entry;

@@ -4,8 +4,8 @@
 use std::fs;
 
 use anyhow::{Result, bail};
-use equipoise_host::read::file::{Map, Stage};
-use equipoise_host::solve::Precision;
+use equipoise_host::front::problem::{Map, Stage};
+use equipoise_host::run::Precision;
 
 use super::daqp::{NO_BOUND, RELEASES, compile};
 use crate::Board;

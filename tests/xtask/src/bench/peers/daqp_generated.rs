@@ -4,7 +4,7 @@
 use std::fs;
 
 use anyhow::{Context, Result};
-use equipoise_host::solve::Precision;
+use equipoise_host::run::Precision;
 
 use super::daqp::{NO_BOUND, compile};
 use crate::Board;

@@ -9,8 +9,8 @@ use std::process::Command;
 use anyhow::{Result, bail};
 use equipoise::Set;
 use equipoise::set::{NonNegative, Simplex};
-use equipoise_host::read::file::{Map, Named};
-use equipoise_host::solve::{Kind, Precision};
+use equipoise_host::front::problem::{Map, Named};
+use equipoise_host::run::{Kind, Precision};
 
 use super::{glue, library};
 use crate::bench::measure::{Entry, side_by_side};

@@ -1,0 +1,151 @@
+//! Symbolic differentiation in reverse mode: one sweep from a formula down to the variables gives
+//! its whole gradient, at a few nodes for each node of the formula.
+//!
+//! At a kink of `abs`, `min` or `max` the derivative is that of one side, as Newton's method needs.
+
+use std::collections::BTreeMap;
+use std::f64::consts::LN_10;
+
+use anyhow::{Result, ensure};
+
+use super::Function;
+use super::graph::Arithmetic::{Add, Divide, Greatest, Least, Multiply, Or, Power, Subtract};
+use super::graph::{Graph, Id, Node};
+use super::term::{Sum, Term};
+
+/// The derivative of `root` by each variable that it uses, in the variables' order.
+pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
+    let (mut gradient, first_node) = (BTreeMap::new(), graph.nodes().len());
+    // Taking the last node first completes each weight before it is passed on.
+    let mut weights = BTreeMap::from([(root, Sum::from(Term::ONE))]);
+    while let Some((id, weight)) = weights.pop_last() {
+        graph.spend(1)?;
+        let (node, weight) = (graph.node(id), weight.total(graph));
+        if weight.is_zero() {
+            continue;
+        }
+        if let Node::Variable(index) = node {
+            gradient.insert(index as usize, weight.node(graph));
+        }
+        let mut position = 0;
+        node.for_each_operand(|operand| {
+            if graph.varies(operand) {
+                let share = share(graph, id, position, weight);
+                weights.entry(operand).or_default().add(share);
+            }
+            position += 1;
+        });
+    }
+    let mut numbers = (first_node..graph.nodes().len()).filter_map(|id| graph.constant(id as Id));
+    ensure!(
+        numbers.all(f64::is_finite),
+        "the formula has no finite derivative: look for a division by zero, an overflow, or a \
+         varying power of a number that is not positive"
+    );
+    Ok(gradient)
+}
+
+/// `weight` times the derivative of node `id` by its operand at `position`.
+fn share(graph: &mut Graph, id: Id, position: usize, weight: Term) -> Term {
+    let (zero, one) = (graph.number(0.0), graph.number(1.0));
+    match (graph.node(id), position) {
+        (Node::Binary(Add, ..), _) | (Node::Binary(Subtract, ..), 0) => weight,
+        (Node::Negate(_) | Node::Binary(Subtract, ..), _) => weight.negated(),
+        (Node::Binary(Multiply, _, other), 0) | (Node::Binary(Multiply, other, _), _) => {
+            weight.times(graph, other)
+        }
+        (Node::Binary(Divide, _, b), 0) => weight.over(graph, b),
+        (Node::Binary(Divide, _, b), _) => {
+            let ratio = graph.binary(Divide, id, b);
+            weight.times(graph, ratio).negated()
+        }
+        (Node::Binary(Power, a, b), 0) => {
+            let lowered = graph.binary(Subtract, b, one);
+            let power = graph.binary(Power, a, lowered);
+            weight.times(graph, b).times(graph, power)
+        }
+        (Node::Binary(Power, a, _), _) => {
+            let logarithm = graph.call(Function::Ln, a);
+            weight.times(graph, id).times(graph, logarithm)
+        }
+        (Node::BySign(test, ..), 1) => weight.map(graph, |graph, w| graph.by_sign(test, w, zero)),
+        (Node::BySign(test, ..), 2) => weight.map(graph, |graph, w| graph.by_sign(test, zero, w)),
+        // A length has a kink at zero, where a solve often starts, and zero is a slope there.
+        (Node::Call(Function::Sqrt, squares), _) if is_sum_of_squares(graph, squares) => {
+            let is_zero = graph.negate(squares);
+            through_function(graph, Function::Sqrt, squares, id, weight)
+                .map(graph, |graph, slope| graph.by_sign(is_zero, zero, slope))
+        }
+        (Node::Call(function, argument), _) => {
+            through_function(graph, function, argument, id, weight)
+        }
+        (Node::Binary(Least | Greatest | Or, ..), _) => unreachable!("bounds do not depend on x"),
+        (Node::BySign(..) | Node::Number(_) | Node::Variable(_) | Node::Parameter(_), _) => {
+            Term::ZERO
+        }
+    }
+}
+
+/// Whether `id` has the form `a^2 + 3 * b^2 + ...`.
+fn is_sum_of_squares(graph: &Graph, mut id: Id) -> bool {
+    let is_square = |id| {
+        let square = Term::of(graph, id).positive_multiple_of();
+        square.is_some_and(|id| matches!(graph.node(id), Node::Binary(Multiply, a, b) if a == b))
+    };
+    while let Node::Binary(Add, earlier, last) = graph.node(id)
+        && is_square(last)
+    {
+        id = earlier;
+    }
+    is_square(id)
+}
+
+/// `weight` times the slope of `function` at `a`, where it has `value`.
+fn through_function(graph: &mut Graph, function: Function, a: Id, value: Id, weight: Term) -> Term {
+    let scaled = |graph: &mut Graph, factor, id| {
+        let factor = graph.number(factor);
+        graph.binary(Multiply, factor, id)
+    };
+    let one_and_square = |graph: &mut Graph, operation, id| {
+        let (one, square) = (graph.number(1.0), graph.binary(Multiply, id, id));
+        graph.binary(operation, one, square)
+    };
+    let (operation, factor) = match function {
+        Function::Abs => {
+            return weight.map(graph, |graph, weight| {
+                let negated = graph.negate(weight);
+                graph.by_sign(a, weight, negated)
+            });
+        }
+        Function::Sqrt => (Divide, scaled(graph, 2.0, value)),
+        Function::Exp => (Multiply, value),
+        Function::Ln => (Divide, a),
+        Function::Log10 => (Divide, scaled(graph, LN_10, a)),
+        Function::Sin => (Multiply, graph.call(Function::Cos, a)),
+        Function::Cos => {
+            let sine = graph.call(Function::Sin, a);
+            (Multiply, graph.negate(sine))
+        }
+        Function::Tan => (Multiply, one_and_square(graph, Add, value)),
+        Function::Asin | Function::Acos => {
+            let square = one_and_square(graph, Subtract, a);
+            let root = graph.call(Function::Sqrt, square);
+            (
+                Divide,
+                if function == Function::Asin {
+                    root
+                } else {
+                    graph.negate(root)
+                },
+            )
+        }
+        Function::Atan => (Divide, one_and_square(graph, Add, a)),
+        Function::Sinh => (Multiply, graph.call(Function::Cosh, a)),
+        Function::Cosh => (Multiply, graph.call(Function::Sinh, a)),
+        Function::Tanh => (Multiply, one_and_square(graph, Subtract, value)),
+    };
+    match operation {
+        Divide => weight.over(graph, factor),
+        _ => weight.times(graph, factor),
+    }
+}

@@ -1,0 +1,335 @@
+//! Finds the structure of a file's formulas, and tries them on each of its ticks: numbers that no
+//! solver can take are errors, and what is not convex draws a warning.
+
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::{Analysis, Map, ProblemFile, Shape, Stage, Vectors, sets};
+use crate::expr::{Formulas, Program};
+use crate::model::formulation::{
+    Convexity, Evaluator, Formulation, Numbers, Part, Role, Sample, Statement, has_kink,
+    is_positive_definite,
+};
+use crate::syntax::document::{Field, Table};
+use crate::syntax::words::quoted;
+
+/// The least eigenvalue of a scaled Hessian at which f32 can still factorise it.
+const SAFELY_POSITIVE: f64 = 1e-6;
+/// A list of constraints could otherwise fill the screen.
+const MOST_WARNINGS: usize = 8;
+
+pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) -> Result<()> {
+    let mut warnings = kinks(&statement);
+    let formulation = statement.formulate(&file.rows, &takes_bounds(file))?;
+    let evaluator = Evaluator::new(&formulation);
+    let numbers = |vectors: &Vectors| evaluator.numbers(&vectors.inputs::<f64>(), &file.rows);
+    let is_bare_operator = table.get("operator").is_some()
+        && ["definitions", "constraints"]
+            .iter()
+            .all(|key| table.get(key).is_none());
+
+    let steps = table.get("sequence").into_iter().flat_map(Field::items);
+    let places = std::iter::once(table.get("parameters")).chain(steps.map(Some));
+    for (stage, place) in file.stages().zip(places) {
+        if let Some(fault) = fault(
+            file,
+            &formulation,
+            &numbers(&stage.vectors),
+            is_bare_operator,
+        ) {
+            return Err(match place {
+                Some(field) => field.error(format_args!("with these parameters, {fault}")),
+                None => anyhow::anyhow!(fault),
+            });
+        }
+    }
+
+    let samples = file
+        .stages()
+        .map(|stage| sample(file, &formulation, &stage.vectors, &numbers(&stage.vectors)));
+    let found = formulation.convexity(samples);
+    let (objectives, curves) = found.split_at(formulation.operator.objectives.len());
+    warnings.extend(not_convex(&formulation, objectives, curves));
+    if warnings.len() > MOST_WARNINGS {
+        let more = warnings.split_off(MOST_WARNINGS).len();
+        warnings.push(format!("and {more} more like these"));
+    }
+    let worst = |found: &[Convexity]| found.iter().copied().max().unwrap_or(Convexity::Proven);
+
+    let is_definite = |vectors: Vectors| {
+        is_positive_definite(
+            &numbers(&vectors)[Part::Matrix],
+            file.variable_count(),
+            SAFELY_POSITIVE,
+        )
+    };
+    let ticks = if formulation.depends_on_parameters(Part::Matrix) {
+        usize::MAX
+    } else {
+        1
+    };
+    let tried = || {
+        file.stages()
+            .map(|stage| stage.vectors)
+            .chain(ends_of_ranges(file))
+            .take(ticks)
+    };
+    let is_strictly_convex = !is_bare_operator
+        && formulation.offset.is_some()
+        && formulation.operator.is_symmetric()
+        && tried().all(is_definite);
+
+    let first = &file.first.vectors;
+    let keeps_limits = |stage: Stage| {
+        let (parameters, offset) = (first.parameters.clone(), first.offset.clone());
+        *first
+            == Vectors {
+                parameters,
+                offset,
+                ..stage.vectors
+            }
+    };
+    let is_parametric = is_strictly_convex
+        && formulation.curves.is_empty()
+        && formulation.has_fixed_matrices()
+        && file.is_on_box()
+        && file.stages().all(keeps_limits);
+    let parametric =
+        is_parametric.then(|| formulation.parametric(&first.inputs(), &numbers(first)));
+
+    file.sets = sets::with_numbers(
+        &file.sets,
+        numbers(&file.first.vectors)[Part::SetNumbers].clone(),
+    );
+    if table.get("matrix").is_none() {
+        file.map = Map::Formulas(formulas(&formulation, &evaluator, table));
+    }
+    file.warnings.extend(warnings);
+    let components = table.get("operator").into_iter().flat_map(Field::items);
+    file.analysis = Some(Arc::new(Analysis {
+        sources: components
+            .map(|item| item.source().unwrap_or_default().to_owned())
+            .collect(),
+        is_bare_operator,
+        objectives: worst(objectives),
+        constraints: worst(curves),
+        is_strictly_convex,
+        parametric: parametric.flatten(),
+        formulation,
+        evaluator,
+    }));
+    Ok(())
+}
+
+fn formulas(formulation: &Formulation, evaluator: &Evaluator, table: &Table<'_>) -> Formulas {
+    let common = formulation
+        .operator
+        .objectives
+        .first()
+        .filter(|_| table.get("players").is_none());
+    Formulas {
+        values: evaluator.values.clone(),
+        jacobian: evaluator.jacobian.clone(),
+        objective: common.map(|objective| Program::of_list(&formulation.nodes, &[objective.value])),
+    }
+}
+
+fn takes_bounds(file: &ProblemFile) -> Vec<bool> {
+    let mut takes = vec![true; file.variable_count()];
+    for block in &file.sets {
+        takes[block.variables.clone()].fill(false);
+    }
+    for stage in file.stages() {
+        for (takes, &weight) in takes.iter_mut().zip(&stage.vectors.l1) {
+            *takes &= weight == 0.0;
+        }
+    }
+    takes
+}
+
+/// The first tick with every range at its low end, and at its high end.
+fn ends_of_ranges(file: &ProblemFile) -> [Vectors; 2] {
+    [0, 1].map(|end| {
+        let mut vectors = file.first.vectors.clone();
+        for (value, range) in vectors.parameters.iter_mut().zip(&file.ranges) {
+            *value = range.map_or(*value, |range| range[end]);
+        }
+        vectors
+    })
+}
+
+/// What is wrong with a tick's numbers. A bare operator that is not finite has always been left
+/// for the solver to report.
+fn fault(
+    file: &ProblemFile,
+    formulation: &Formulation,
+    numbers: &Numbers<f64>,
+    is_bare_operator: bool,
+) -> Option<String> {
+    let size = file.variable_count();
+    let first =
+        |part: Part, is_bad: fn(f64) -> bool| numbers[part].iter().position(|&value| is_bad(value));
+    let not_finite = |value: f64| !value.is_finite();
+    let [bad_lower, bad_upper, bad_weight]: [fn(f64) -> bool; 3] = [
+        |bound| bound.is_nan() || bound == f64::INFINITY,
+        |bound| bound.is_nan() || bound == f64::NEG_INFINITY,
+        |weight| weight.is_nan() || weight < f64::MIN_POSITIVE,
+    ];
+    let row_name = |row: usize| {
+        let mut constraints = formulation.constraints.iter();
+        let owner = constraints.find(|constraint| constraint.role == Role::Row(row));
+        quoted(owner.map_or_else(|| &file.row_names[row], |owner| &owner.stated.name))
+    };
+    if !is_bare_operator
+        && first(Part::Matrix, not_finite)
+            .or(first(Part::Offset, not_finite))
+            .is_some()
+    {
+        return Some("F is not finite".to_owned());
+    }
+    if let Some(index) = first(Part::Lower, bad_lower).or(first(Part::Upper, bad_upper)) {
+        return Some(format!(
+            "a bound on {} is not finite",
+            quoted(&file.variables[index])
+        ));
+    }
+    let in_rows = first(Part::Rows, not_finite).map(|entry| entry / size);
+    if let Some(row) = in_rows
+        .or(first(Part::RowLower, bad_lower))
+        .or(first(Part::RowUpper, bad_upper))
+    {
+        return Some(format!("{} is not finite", row_name(row)));
+    }
+    let of_curve =
+        first(Part::CurveWeights, |weight| weight.is_nan() || weight < 0.0).map(|curve| {
+            quoted(
+                &formulation.constraints[formulation.curves[curve].constraint]
+                    .stated
+                    .name,
+            )
+        });
+    if let Some(name) = first(Part::RowWeights, bad_weight)
+        .map(row_name)
+        .or(of_curve)
+    {
+        return Some(format!("the weight of {name} is not above zero"));
+    }
+    let blocks = sets::with_numbers(&file.sets, numbers[Part::SetNumbers].clone());
+    blocks.into_iter().find_map(|mut block| {
+        let is_finite = block
+            .shape
+            .numbers_mut()
+            .iter()
+            .all(|number| number.is_finite());
+        let cause = match &block.shape {
+            _ if !is_finite => "a number that is not finite",
+            Shape::Simplex { total } if *total < 0.0 => "a negative total",
+            Shape::Ball { radius, .. } if *radius < 0.0 => "a negative radius",
+            Shape::SecondOrderCone { slope } if *slope < 0.0 => "a negative slope",
+            Shape::HalfSpace { normal, .. } if normal.iter().all(|&entry| entry == 0.0) => {
+                "a normal of zeros"
+            }
+            _ => return None,
+        };
+        let name = quoted(&file.variables[block.variables.start]);
+        Some(format!("the set of {name} has {cause}"))
+    })
+}
+
+/// A box that lies within each set, as far as the shape of a function is likely to care.
+fn sample(
+    file: &ProblemFile,
+    formulation: &Formulation,
+    vectors: &Vectors,
+    numbers: &Numbers<f64>,
+) -> Sample {
+    let (mut lower, mut upper) = (numbers[Part::Lower].clone(), numbers[Part::Upper].clone());
+    for block in sets::with_numbers(&file.sets, numbers[Part::SetNumbers].clone()) {
+        let count = block.variables.len() as f64;
+        for (within, index) in block.variables.enumerate() {
+            (lower[index], upper[index]) = match &block.shape {
+                Shape::Simplex { total } => (0.0, *total),
+                Shape::Ball { center, radius } => (
+                    center[within] - radius / count.sqrt(),
+                    center[within] + radius / count.sqrt(),
+                ),
+                Shape::SecondOrderCone { .. } if within == 0 => (1.0, 2.0),
+                Shape::SecondOrderCone { slope } => (-slope / count.sqrt(), slope / count.sqrt()),
+                Shape::HalfSpace { .. } => continue,
+            };
+        }
+    }
+    let mut inputs = vectors.inputs();
+    inputs.resize(inputs.len() + formulation.multiplier_count(), 0.0);
+    Sample {
+        inputs,
+        lower,
+        upper,
+    }
+}
+
+fn objective_name(index: usize, count: usize) -> String {
+    match count {
+        1 => "the objective".to_owned(),
+        _ => format!("the objective of players[{index}]"),
+    }
+}
+
+fn kinks(statement: &Statement) -> Vec<String> {
+    let objectives = &statement.operator.objectives;
+    let of_objectives = objectives.iter().enumerate().map(|(index, objective)| {
+        (
+            objective_name(index, objectives.len()),
+            objective.value,
+            "`l1` weights, or a new variable with constraints, state it exactly",
+        )
+    });
+    let of_constraints = statement.constraints.iter().map(|stated| {
+        (
+            format!("the constraint {}", quoted(&stated.name)),
+            stated.formula,
+            "a constraint for each piece states it exactly",
+        )
+    });
+    let kinked = of_objectives
+        .chain(of_constraints)
+        .filter(|found| has_kink(&statement.graph, found.1));
+    let warning =
+        |(name, _, advice)| format!("{name} has a kink, where a solver may stall; {advice}");
+    kinked.map(warning).collect()
+}
+
+fn not_convex(
+    formulation: &Formulation,
+    objectives: &[Convexity],
+    curves: &[Convexity],
+) -> Vec<String> {
+    let mut warnings = Vec::new();
+    for (index, objective) in formulation.operator.objectives.iter().enumerate() {
+        if objectives[index] == Convexity::Refuted {
+            let shape = if objective.maximises {
+                "concave"
+            } else {
+                "convex"
+            };
+            warnings.push(format!(
+                "{} is not {shape}, so a solver may give up, and an answer need not be the best",
+                objective_name(index, objectives.len())
+            ));
+        }
+    }
+    for (curve, _) in formulation
+        .curves
+        .iter()
+        .zip(curves)
+        .filter(|pair| *pair.1 == Convexity::Refuted)
+    {
+        warnings.push(format!(
+            "the constraint {} is not convex, so a solver may give up, and an answer need not be the best",
+            quoted(&formulation.constraints[curve.constraint].stated.name)
+        ));
+    }
+    warnings.dedup();
+    warnings
+}

@@ -1,0 +1,121 @@
+//! What limits the variables: `constraints`, and the formulas among bounds and sets.
+
+use std::collections::VecDeque;
+
+use anyhow::Result;
+
+use super::Reader;
+use crate::expr::{Array, Extent, Id, parse};
+use crate::front::problem::{Block, sets};
+use crate::model::formulation::{Interval, Stated, Switch};
+use crate::syntax::document::Field;
+
+impl Reader<'_> {
+    /// A relation, or a table of one with its `weight` and `when`.
+    pub(super) fn constraint(
+        &mut self,
+        name: &str,
+        field: Field<'_>,
+        earlier: usize,
+    ) -> Result<Vec<Stated>> {
+        let options = field
+            .is_table()
+            .then(|| field.table(&["relation", "weight", "when"]))
+            .transpose()?;
+        let option = |key| options.as_ref().and_then(|table| table.get(key));
+        let text = options
+            .as_ref()
+            .map_or(Ok(field), |table| table.require("relation"))?;
+        let relation = text.blame(parse::relation(text.text()?, &self.scope, &mut self.graph))?;
+        let (mut entries, extent) =
+            text.blame(Stated::list(&mut self.graph, name, &relation, earlier))?;
+        let is_infinite = |field: &Field<'_>| {
+            field.formula().is_none()
+                && !field.is_list()
+                && field.number().is_ok_and(|weight| weight == f64::INFINITY)
+        };
+        if let Some(field) = option("weight").filter(|field| !is_infinite(field)) {
+            for (entry, weight) in entries.iter_mut().zip(self.fixed(field, extent)?) {
+                if self
+                    .graph
+                    .constant(weight)
+                    .is_some_and(|weight| weight < f64::MIN_POSITIVE)
+                {
+                    return Err(field.expected("a weight above zero"));
+                }
+                entry.weight = weight;
+            }
+        }
+        if let Some(field) = option("when") {
+            let condition = match field.source() {
+                Some(source) => {
+                    field.blame(parse::relation(source, &self.scope, &mut self.graph))?
+                }
+                None => Array::from(self.graph.number(field.flag_or_finite()?)).into(),
+            };
+            let switches = field.blame(Switch::list(&mut self.graph, &condition, extent))?;
+            for (entry, switch) in entries.iter_mut().zip(switches) {
+                entry.switch = switch;
+            }
+        }
+        Ok(entries)
+    }
+
+    /// The formulas among two vectors of bounds. Their numbers are read with the other vectors.
+    pub(super) fn limits(&mut self, keys: [&str; 2], count: usize) -> Result<Vec<Interval>> {
+        let none = Interval::everything(&mut self.graph);
+        let mut sides = [vec![none.lower; count], vec![none.upper; count]];
+        for (side, field) in sides.iter_mut().zip(keys.map(|key| self.table.get(key))) {
+            if let Some(whole) = field.filter(|field| field.formula().is_some()) {
+                *side = self.fixed(whole, Extent::List(count))?;
+            }
+            for (limit, item) in side
+                .iter_mut()
+                .zip(field.into_iter().flat_map(Field::items))
+            {
+                if item.formula().is_some() {
+                    *limit = self.fixed(item, Extent::Scalar)?[0];
+                }
+            }
+        }
+        let [lower, upper] = sides;
+        let interval = |(lower, upper)| Interval { lower, upper };
+        Ok(lower.into_iter().zip(upper).map(interval).collect())
+    }
+
+    /// The sets in the order of their variables. Numbers that depend on parameters are NaN.
+    pub fn sets(&mut self) -> Result<Vec<Block>> {
+        let Some(list) = self.table.get("sets") else {
+            return Ok(Vec::new());
+        };
+        let (variables, mut varying) = (self.variables, VecDeque::new());
+        let mut blocks = sets::read(list, variables, &mut |field, length| {
+            if let Some(length) = length.filter(|_| field.formula().is_none()) {
+                field.list_of(length, "variable of the set", |_| Ok(()))?;
+            }
+            let entries = self.fixed(field, length.map_or(Extent::Scalar, Extent::List))?;
+            let number = |id| {
+                self.graph.constant(id).unwrap_or_else(|| {
+                    varying.push_back(id);
+                    f64::NAN
+                })
+            };
+            Ok(entries.into_iter().map(number).collect())
+        })?;
+        let mut nodes = Vec::new();
+        for block in &mut blocks {
+            let node = |number: &mut f64| {
+                let formula = number.is_nan().then(|| varying.pop_front());
+                formula
+                    .flatten()
+                    .unwrap_or_else(|| self.graph.number(*number))
+            };
+            let own: Vec<Id> = block.shape.numbers_mut().into_iter().map(node).collect();
+            nodes.push((block.variables.start, own));
+        }
+        nodes.sort();
+        blocks.sort_by_key(|block| block.variables.start);
+        self.set_numbers = nodes.into_iter().flat_map(|set| set.1).collect();
+        Ok(blocks)
+    }
+}

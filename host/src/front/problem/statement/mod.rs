@@ -1,0 +1,220 @@
+//! The keys that hold formulas, read into one graph.
+
+mod limits;
+mod operator;
+
+use anyhow::Result;
+
+use super::parameters::sorted_entries;
+use super::variables::Variables;
+use super::vectors::BOUNDS;
+use super::{Block, Parameter, definitions};
+use crate::expr::{Array, Extent, Graph, Id, Node, Scope, is_name, parse};
+use crate::model::formulation::{Input, Inputs, Interval, Statement};
+use crate::syntax::document::{Field, Table};
+use crate::syntax::words::quoted;
+
+const FORMULA_KEYS: [&str; 6] = [
+    "operator",
+    "minimize",
+    "maximize",
+    "players",
+    "constraints",
+    "definitions",
+];
+
+/// Whether a value is a formula, or has one within it.
+pub fn holds_formula(field: Field<'_>) -> bool {
+    field.formula().is_some() || field.items().any(holds_formula)
+}
+
+pub fn has_formulas(table: &Table<'_>) -> bool {
+    let sets = table.get("sets").into_iter().flat_map(Field::items);
+    let keys_of_sets = sets
+        .filter(|set| set.is_table())
+        .flat_map(Field::entries)
+        .flatten();
+    let numbers_of_sets = keys_of_sets.filter(|entry| !["kind", "variables"].contains(&entry.0));
+    let bounds = BOUNDS.iter().filter_map(|key| table.get(key));
+    FORMULA_KEYS.iter().any(|key| table.get(key).is_some())
+        || bounds
+            .chain(numbers_of_sets.map(|entry| entry.1))
+            .any(holds_formula)
+}
+
+fn require_numbers(constant: Field<'_>) -> Result<()> {
+    if constant.is_list() {
+        constant.items().try_for_each(require_numbers)
+    } else if constant.formula().is_some() {
+        Err(constant.error("a constant is a number; a formula goes in `definitions`"))
+    } else {
+        constant.finite().map(drop)
+    }
+}
+
+pub struct Reader<'a> {
+    table: &'a Table<'a>,
+    variables: &'a Variables,
+    inputs: Inputs,
+    scope: Scope,
+    graph: Graph,
+    set_numbers: Vec<Id>,
+}
+
+impl<'a> Reader<'a> {
+    /// Gives every name its meaning.
+    pub fn new(
+        table: &'a Table<'a>,
+        variables: &'a Variables,
+        parameters: &[Parameter],
+        rows: usize,
+    ) -> Result<Self> {
+        let inputs = Inputs {
+            parameters: parameters.last().map_or(0, |last| last.positions.end),
+            variables: variables.names.len(),
+            rows,
+        };
+        let mut reader = Self {
+            table,
+            variables,
+            inputs,
+            scope: Scope::default(),
+            graph: Graph::default(),
+            set_numbers: Vec::new(),
+        };
+        reader.define_variables()?;
+        for (parameter, (name, field)) in
+            parameters.iter().zip(sorted_entries(table, "parameters")?)
+        {
+            let node = |index| inputs.node(&mut reader.graph, Input::Parameters, index);
+            let entries = parameter.positions.clone().map(node).collect();
+            field.blame(reader.scope.define(
+                name,
+                Array {
+                    extent: parameter.extent,
+                    entries,
+                },
+            ))?;
+            field.blame(reader.graph.spend(0))?;
+        }
+        for (name, field) in sorted_entries(table, "constants")? {
+            require_numbers(field)?;
+            reader.define(name, field)?;
+        }
+        let definitions = sorted_entries(table, "definitions")?;
+        for &(name, field) in &definitions {
+            field.blame(reader.scope.require_free(name))?;
+        }
+        for (name, field) in definitions::in_order_of_use(&definitions)? {
+            reader.define(name, field)?;
+        }
+        Ok(reader)
+    }
+
+    fn define_variables(&mut self) -> Result<()> {
+        let mut fields = self
+            .table
+            .get("variables")
+            .into_iter()
+            .flat_map(Field::items);
+        for declared in &self.variables.declared {
+            let field = fields.next();
+            // Beside a matrix a variable may have any name, though no formula can then use it.
+            if self.table.get("matrix").is_none() || is_name(&declared.name) {
+                let node = |index| self.graph.insert(Node::Variable(index as u32));
+                let entries = declared.positions.clone().map(node).collect();
+                let defined = self.scope.define(
+                    &declared.name,
+                    Array {
+                        extent: declared.extent,
+                        entries,
+                    },
+                );
+                match field {
+                    Some(field) => field.blame(defined)?,
+                    None => defined?,
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn define(&mut self, name: &str, field: Field<'_>) -> Result<()> {
+        let value = self.value(field)?;
+        field.blame(self.scope.define(name, value))
+    }
+
+    /// A number, a formula, or a list of these.
+    fn value(&mut self, field: Field<'_>) -> Result<Array> {
+        if field.is_list() {
+            let items = field
+                .items()
+                .map(|item| self.value(item))
+                .collect::<Result<_>>()?;
+            field.blame(Array::stack(items))
+        } else if let Some(source) = field.source() {
+            field.blame(parse::formula(source, &self.scope, &mut self.graph))
+        } else {
+            Ok(self.graph.number(field.finite()?).into())
+        }
+    }
+
+    fn scalar(&mut self, field: Field<'_>) -> Result<Id> {
+        field.blame(self.value(field)?.scalar())
+    }
+
+    /// The entries of a value that may use parameters but not variables. One number stands for all.
+    fn fixed(&mut self, field: Field<'_>, extent: Extent) -> Result<Vec<Id>> {
+        let entries = field.blame(self.value(field)?.spread(extent))?;
+        if entries.iter().any(|&id| self.graph.varies(id)) {
+            return Err(
+                field.error("this may use parameters, but only `constraints` may use variables")
+            );
+        }
+        Ok(entries)
+    }
+
+    /// Reads F, the constraints and the formulas among the bounds.
+    pub fn finish(
+        mut self,
+        matrix: Option<&[f64]>,
+        sets: &[Block],
+        row_names: &[String],
+    ) -> Result<Statement> {
+        let operator = self.operator(matrix)?;
+        let mut constraints = Vec::new();
+        for (name, field) in sorted_entries(self.table, "constraints")? {
+            if row_names.iter().any(|row| row == name) {
+                return Err(field.error(format_args!("a row is called {} too", quoted(name))));
+            }
+            constraints.extend(self.constraint(
+                name,
+                field,
+                self.inputs.rows + constraints.len(),
+            )?);
+        }
+        let bounds = self.limits(["lower", "upper"], self.inputs.variables)?;
+        let none = Interval::everything(&mut self.graph);
+        let mut in_sets = sets.iter().flat_map(|block| block.variables.clone());
+        if let Some(index) = in_sets.find(|&index| bounds[index] != none) {
+            let key = if bounds[index].lower == none.lower {
+                "upper"
+            } else {
+                "lower"
+            };
+            return Err(self.table.require(key)?.error(format_args!(
+                "{} is in one of the `sets`, so only a row or a constraint can bound it",
+                quoted(&self.variables.names[index])
+            )));
+        }
+        Ok(Statement {
+            row_bounds: self.limits(["row_lower", "row_upper"], self.inputs.rows)?,
+            graph: self.graph,
+            inputs: self.inputs,
+            operator,
+            constraints,
+            bounds,
+            set_numbers: self.set_numbers,
+        })
+    }
+}

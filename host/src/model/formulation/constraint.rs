@@ -1,0 +1,242 @@
+//! A user's relation as `lower <= formula <= upper`, with its derivatives.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Result, bail, ensure};
+
+use crate::expr::parse::{Comparison, Relation};
+use crate::expr::{Arithmetic, Array, Degree, Extent, Function, Graph, Id, Node, gradient};
+
+/// The most rows and entries of constraints together.
+const MAX_CONSTRAINTS: usize = 4000;
+
+/// Two limits. An absent one is an infinite number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Interval {
+    pub lower: Id,
+    pub upper: Id,
+}
+
+impl Interval {
+    pub fn everything(graph: &mut Graph) -> Self {
+        Self {
+            lower: graph.number(f64::NEG_INFINITY),
+            upper: graph.number(f64::INFINITY),
+        }
+    }
+
+    /// Changes each limit that is there.
+    pub fn map(self, graph: &mut Graph, mut change: impl FnMut(&mut Graph, Id) -> Id) -> Self {
+        let [lower, upper] = [self.lower, self.upper].map(|id| match is_absent(graph, id) {
+            true => id,
+            false => change(graph, id),
+        });
+        Self { lower, upper }
+    }
+
+    /// The limits on the opposite of the formula.
+    pub fn negated(self, graph: &mut Graph) -> Self {
+        Self {
+            lower: graph.negate(self.upper),
+            upper: graph.negate(self.lower),
+        }
+    }
+}
+
+pub fn is_absent(graph: &Graph, limit: Id) -> bool {
+    graph.constant(limit).is_some_and(f64::is_infinite)
+}
+
+/// When a constraint holds: where `test` is above zero, or perhaps at it.
+#[derive(Clone, Copy, Debug)]
+pub struct Switch {
+    test: Id,
+    is_on_at_zero: bool,
+}
+
+impl Switch {
+    pub fn always(graph: &mut Graph) -> Self {
+        Self {
+            test: graph.number(1.0),
+            is_on_at_zero: true,
+        }
+    }
+
+    /// One for each entry of `extent`, from a comparison or from a number that is on above zero.
+    pub fn list(graph: &mut Graph, condition: &Relation, extent: Extent) -> Result<Vec<Self>> {
+        use Comparison::{Above, AtLeast, AtMost, Below};
+        let mut difference =
+            |a: &Array, b| a.zip(b, |a, b| graph.binary(Arithmetic::Subtract, a, b));
+        let tests = match (&condition.sides[..], &condition.comparisons[..]) {
+            ([number], _) => number.clone(),
+            ([a, b], [Above | AtLeast]) | ([b, a], [Below | AtMost]) => difference(a, b)?,
+            _ => bail!("a condition is a formula, or two with `<`, `<=`, `>` or `>=` between them"),
+        };
+        ensure!(
+            !tests.entries.iter().any(|&test| graph.varies(test)),
+            "a condition may use parameters, but no variable"
+        );
+        let is_on_at_zero = matches!(condition.comparisons[..], [AtLeast | AtMost]);
+        let switch = |test| Self {
+            test,
+            is_on_at_zero,
+        };
+        Ok(tests.spread(extent)?.into_iter().map(switch).collect())
+    }
+
+    /// Whether it is the same in every tick.
+    pub fn is_fixed(self, nodes: &[Node]) -> bool {
+        nodes[self.test as usize].number().is_some()
+    }
+
+    pub fn choose(self, graph: &mut Graph, if_on: Id, if_off: Id) -> Id {
+        if if_on == if_off {
+            if_on
+        } else if self.is_on_at_zero {
+            graph.by_sign(self.test, if_on, if_off)
+        } else {
+            let opposite = graph.negate(self.test);
+            graph.by_sign(opposite, if_off, if_on)
+        }
+    }
+
+    /// Zero when off, since the parameters of an absent obstacle may make a formula NaN.
+    pub fn mask(self, graph: &mut Graph, id: Id) -> Id {
+        let zero = graph.number(0.0);
+        match graph.constant(id) {
+            Some(_) => id,
+            None => self.choose(graph, id, zero),
+        }
+    }
+
+    /// No limits when off.
+    pub fn open(self, graph: &mut Graph, limits: Interval) -> Interval {
+        let none = Interval::everything(graph);
+        Interval {
+            lower: self.choose(graph, limits.lower, none.lower),
+            upper: self.choose(graph, limits.upper, none.upper),
+        }
+    }
+}
+
+/// One of the user's constraints, or one entry of one.
+#[derive(Clone, Debug)]
+pub struct Stated {
+    pub name: String,
+    /// The side that has variables, or else the left less the right.
+    pub formula: Id,
+    /// Neither depends on x.
+    pub limits: Interval,
+    pub gradient: BTreeMap<usize, Id>,
+    /// The second derivatives by row and column, each in both orders.
+    pub hessian: BTreeMap<(usize, usize), Id>,
+    /// Infinite if it is hard.
+    pub weight: Id,
+    pub switch: Switch,
+}
+
+impl Stated {
+    /// A hard constraint that is always on for each entry of a relation, and their extent.
+    /// There are so many `earlier` rows and constraints.
+    pub fn list(
+        graph: &mut Graph,
+        name: &str,
+        relation: &Relation,
+        earlier: usize,
+    ) -> Result<(Vec<Self>, Extent)> {
+        let mut extents = relation.sides.iter().map(|side| side.extent);
+        let extent = extents.try_fold(Extent::Scalar, Array::common_extent)?;
+        let count = earlier + extent.count();
+        ensure!(
+            count <= MAX_CONSTRAINTS,
+            "{count} rows and constraints are more than the limit of {MAX_CONSTRAINTS}"
+        );
+        ensure!(
+            relation.sides.len() <= 3,
+            "a constraint has at most two comparisons"
+        );
+        let sides = relation.sides.iter().map(|side| side.spread(extent));
+        let sides = sides.collect::<Result<Vec<_>>>()?;
+        let entry = |(index, name)| {
+            let sides: Vec<Id> = sides.iter().map(|side| side[index]).collect();
+            let (formula, limits) = between_limits(graph, &sides, &relation.comparisons)?;
+            Self::new(graph, name, formula, limits)
+        };
+        let entries = extent.names(name).into_iter().enumerate().map(entry);
+        Ok((entries.collect::<Result<_>>()?, extent))
+    }
+
+    fn new(graph: &mut Graph, name: String, formula: Id, limits: Interval) -> Result<Self> {
+        let (formula, limits) = match graph.node(formula) {
+            // Two limits on what is inside have no kink.
+            Node::Call(Function::Abs, inside)
+                if graph.degree(inside) == Degree::Affine && is_absent(graph, limits.lower) =>
+            {
+                let lower = graph.negate(limits.upper);
+                (inside, Interval { lower, ..limits })
+            }
+            _ => (formula, limits),
+        };
+        let (first, mut hessian) = (gradient(graph, formula)?, BTreeMap::new());
+        for (&row, &slope) in &first {
+            for (&column, &entry) in gradient(graph, slope)?.range(row..) {
+                hessian.extend([((row, column), entry), ((column, row), entry)]);
+            }
+        }
+        Ok(Self {
+            name,
+            formula,
+            limits,
+            gradient: first,
+            hessian,
+            weight: graph.number(f64::INFINITY),
+            switch: Switch::always(graph),
+        })
+    }
+}
+
+fn between_limits(
+    graph: &mut Graph,
+    sides: &[Id],
+    comparisons: &[Comparison],
+) -> Result<(Id, Interval)> {
+    use Comparison::{Above, AtLeast, AtMost, Below, Equal};
+    ensure!(
+        !comparisons
+            .iter()
+            .any(|found| matches!(found, Below | Above)),
+        "a constraint can be met exactly, so write `<=` or `>=`, not `<` or `>`"
+    );
+    let none = Interval::everything(graph);
+    match (sides, comparisons) {
+        (&[left, right], &[comparison]) => {
+            let is_reversed = !graph.varies(left) && graph.varies(right);
+            let (formula, limit) = if is_reversed {
+                (right, left)
+            } else if graph.varies(right) {
+                (
+                    graph.binary(Arithmetic::Subtract, left, right),
+                    graph.number(0.0),
+                )
+            } else {
+                (left, right)
+            };
+            let (lower, upper) = match (comparison, is_reversed) {
+                (Equal, _) => (limit, limit),
+                (AtMost, false) | (AtLeast, true) => (none.lower, limit),
+                _ => (limit, none.upper),
+            };
+            Ok((formula, Interval { lower, upper }))
+        }
+        (&[lower, formula, upper], [AtMost, AtMost])
+        | (&[upper, formula, lower], [AtLeast, AtLeast]) => {
+            ensure!(
+                !graph.varies(lower) && !graph.varies(upper),
+                "only the middle of `a <= b <= c` may use variables; write two constraints"
+            );
+            Ok((formula, Interval { lower, upper }))
+        }
+        (_, []) => bail!("a constraint needs `<=`, `>=` or `==`"),
+        _ => bail!("two comparisons must both be `<=`, or both `>=`"),
+    }
+}

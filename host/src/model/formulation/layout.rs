@@ -1,0 +1,287 @@
+//! Sorts a file's constraints into bounds, rows and curves.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::constraint::{Interval, Stated, is_absent};
+use super::inputs::{Input, Inputs};
+use super::intervals::{Limits, largest_overlap};
+use super::operator::Operator;
+use super::prices::{Market, Side};
+use super::structure::{Constraint, Curve, Formulation, Role, Sparse};
+use crate::expr::Arithmetic::{Divide, Subtract};
+use crate::expr::{Degree, Graph, Id, Origin, Sum, Term};
+
+/// What a file's formulas say, before any structure is found in them.
+pub struct Statement {
+    pub graph: Graph,
+    pub inputs: Inputs,
+    pub operator: Operator,
+    pub constraints: Vec<Stated>,
+    /// The formulas among `lower` and `upper`, for each variable.
+    pub bounds: Vec<Interval>,
+    /// The formulas among `row_lower` and `row_upper`, for each of the file's `rows`.
+    pub row_bounds: Vec<Interval>,
+    pub set_numbers: Vec<Id>,
+}
+
+/// A row that comes from a constraint.
+struct Row {
+    coefficients: BTreeMap<usize, Id>,
+    weight: Id,
+}
+
+struct Layout {
+    graph: Graph,
+    inputs: Inputs,
+    origin: Origin,
+    bounds: Vec<Limits>,
+    row_bounds: Vec<Limits>,
+    rows: Vec<Row>,
+    curves: Vec<Curve>,
+    sides: Vec<Side>,
+}
+
+impl Statement {
+    /// `file_rows` are the file's `rows`. `takes_bounds` says of each variable whether a constraint
+    /// may bound it: not one in a set, nor one with an l1 weight, which would blur the price.
+    pub fn formulate(self, file_rows: &[f64], takes_bounds: &[bool]) -> Result<Formulation> {
+        let Self {
+            mut graph,
+            inputs,
+            operator,
+            ..
+        } = self;
+        let mut limits = |formulas: &[Interval], [lower, upper]: [Input; 2]| -> Vec<Limits> {
+            let each = |(index, &formulas)| {
+                let mut limits = Limits::new(Interval {
+                    lower: inputs.node(&mut graph, lower, index),
+                    upper: inputs.node(&mut graph, upper, index),
+                });
+                limits.tighten(&mut graph, formulas);
+                limits
+            };
+            formulas.iter().enumerate().map(each).collect()
+        };
+        let mut layout = Layout {
+            bounds: limits(&self.bounds, [Input::Lower, Input::Upper]),
+            row_bounds: limits(&self.row_bounds, [Input::RowLower, Input::RowUpper]),
+            graph,
+            inputs,
+            origin: Origin::default(),
+            rows: Vec::new(),
+            curves: Vec::new(),
+            sides: Vec::new(),
+        };
+        let place = |(index, stated)| layout.place(index, stated, takes_bounds);
+        let mut constraints: Vec<_> = self
+            .constraints
+            .into_iter()
+            .enumerate()
+            .map(place)
+            .collect();
+        layout.price(&mut constraints, &operator, file_rows)?;
+        Ok(layout.finish(operator, constraints, self.set_numbers))
+    }
+}
+
+impl Layout {
+    fn place(&mut self, index: usize, stated: Stated, takes_bounds: &[bool]) -> Constraint {
+        let role = if self.graph.degree(stated.formula) == Degree::Nonlinear {
+            self.add_curves(index, &stated)
+        } else {
+            let constant = self.origin.value(&mut self.graph, stated.formula);
+            let shift = |graph: &mut Graph, limit| graph.binary(Subtract, limit, constant);
+            let limits = stated.limits.map(&mut self.graph, shift);
+            match self.as_bound(&stated).filter(|bound| takes_bounds[bound.0]) {
+                Some((variable, slope)) => self.add_bound(index, &stated, limits, variable, slope),
+                None => self.add_row(&stated, limits),
+            }
+        };
+        let zero = self.graph.number(0.0);
+        Constraint {
+            limits: stated.switch.open(&mut self.graph, stated.limits),
+            stated,
+            role,
+            price: zero,
+            blame: zero,
+        }
+    }
+
+    /// The variable and the slope of a hard affine constraint on a fixed multiple of one variable.
+    fn as_bound(&self, stated: &Stated) -> Option<(usize, f64)> {
+        let (&variable, &slope) = stated.gradient.first_key_value()?;
+        let is_bound = stated.gradient.len() == 1 && is_absent(&self.graph, stated.weight);
+        Some((variable, self.graph.constant(slope).filter(|_| is_bound)?))
+    }
+
+    fn add_bound(
+        &mut self,
+        constraint: usize,
+        stated: &Stated,
+        limits: Interval,
+        variable: usize,
+        slope: f64,
+    ) -> Role {
+        let graph = &mut self.graph;
+        let size = graph.number(slope.abs());
+        let divide = |graph: &mut Graph, limit| graph.binary(Divide, limit, size);
+        let mut limits = limits.map(graph, divide);
+        if slope < 0.0 {
+            limits = limits.negated(graph);
+        }
+        let limits = stated.switch.open(graph, limits);
+        self.bounds[variable].tighten(graph, limits);
+        self.sides.push(Side {
+            constraint,
+            variable,
+            slope,
+            limits,
+        });
+        Role::Bound(variable)
+    }
+
+    fn add_row(&mut self, stated: &Stated, limits: Interval) -> Role {
+        let graph = &mut self.graph;
+        let mut bounds = Limits::new(Interval::everything(graph));
+        let open = stated.switch.open(graph, limits);
+        bounds.tighten(graph, open);
+        self.row_bounds.push(bounds);
+        let hard = graph.number(f64::INFINITY);
+        let weight = match graph.constant(stated.weight) {
+            Some(_) => stated.weight,
+            None => stated.switch.choose(graph, stated.weight, hard),
+        };
+        let masked = |(&column, &slope): (&usize, &Id)| (column, stated.switch.mask(graph, slope));
+        let coefficients = stated.gradient.iter().map(masked).collect();
+        self.rows.push(Row {
+            coefficients,
+            weight,
+        });
+        Role::Row(self.row_bounds.len() - 1)
+    }
+
+    fn add_curves(&mut self, constraint: usize, stated: &Stated) -> Role {
+        let (graph, first) = (&mut self.graph, self.curves.len());
+        for (limit, is_lower) in [(stated.limits.lower, true), (stated.limits.upper, false)] {
+            if is_absent(graph, limit) {
+                continue;
+            }
+            let (excess, zero) = (
+                graph.binary(Subtract, stated.formula, limit),
+                graph.number(0.0),
+            );
+            let weight = stated.switch.choose(graph, stated.weight, zero);
+            let mut side = |id| signed(graph, stated, is_lower, id);
+            self.curves.push(Curve {
+                constraint,
+                is_lower,
+                excess: side(excess),
+                gradient: stated
+                    .gradient
+                    .iter()
+                    .map(|(&column, &slope)| (column, side(slope)))
+                    .collect(),
+                weight,
+            });
+        }
+        let count = self.curves.len() - first;
+        Role::Nonlinear { first, count }
+    }
+
+    /// Fills in each constraint's price and blame.
+    fn price(
+        &mut self,
+        constraints: &mut [Constraint],
+        operator: &Operator,
+        file_rows: &[f64],
+    ) -> Result<()> {
+        let count = self.row_bounds.len() + self.curves.len();
+        let of_rows = self.rows.iter().map(|row| &row.coefficients);
+        let gradients = of_rows.chain(self.curves.iter().map(|curve| &curve.gradient));
+        let multipliers =
+            (0..count).map(|index| self.inputs.node(&mut self.graph, Input::Multipliers, index));
+        let market = Market {
+            multipliers: multipliers.collect(),
+            operator: &operator.values,
+            file_rows,
+            gradients: gradients.collect(),
+            bounds: &self.bounds,
+            row_bounds: &self.row_bounds,
+            curves: &self.curves,
+            sides: &self.sides,
+        };
+        market.price(&mut self.graph, constraints)
+    }
+
+    fn curvature(&mut self, constraints: &[Constraint]) -> Sparse {
+        let mut sums = BTreeMap::<usize, Sum>::new();
+        let graph = &mut self.graph;
+        for (index, curve) in (self.row_bounds.len()..).zip(&self.curves) {
+            let multiplier = self.inputs.node(graph, Input::Multipliers, index);
+            let stated = &constraints[curve.constraint].stated;
+            for (&(row, column), &entry) in &stated.hessian {
+                let entry = signed(graph, stated, curve.is_lower, entry);
+                let sum = sums
+                    .entry(row * self.inputs.variables + column)
+                    .or_default();
+                sum.add(Term::of(graph, multiplier).times(graph, entry));
+            }
+        }
+        let total = |(position, sum): (usize, Sum)| (position, sum.total(graph).node(graph));
+        sums.into_iter().map(total).collect()
+    }
+
+    fn finish(
+        mut self,
+        operator: Operator,
+        constraints: Vec<Constraint>,
+        set_numbers: Vec<Id>,
+    ) -> Formulation {
+        let curvature = self.curvature(&constraints);
+        let (graph, inputs) = (&mut self.graph, self.inputs);
+        let overlap = largest_overlap(graph, self.bounds.iter().chain(&self.row_bounds));
+        let offset = operator.is_affine(graph).then(|| {
+            let at_zero = |&value| self.origin.value(graph, value);
+            operator.values.iter().map(at_zero).collect()
+        });
+        let given_weights = (0..inputs.rows).map(|row| inputs.node(graph, Input::RowWeights, row));
+        let row_weights = given_weights
+            .chain(self.rows.iter().map(|row| row.weight))
+            .collect();
+        let mut rows = Sparse::new();
+        for (index, row) in (inputs.rows..).zip(&self.rows) {
+            let placed = |(column, &id): (&usize, &Id)| (index * inputs.variables + column, id);
+            rows.extend(row.coefficients.iter().map(placed));
+        }
+        let [bounds, row_bounds] = [self.bounds, self.row_bounds].map(|all| {
+            all.into_iter()
+                .map(|limits| limits.settled(graph))
+                .collect()
+        });
+        let (nodes, degrees) = self.graph.into_nodes();
+        Formulation {
+            nodes,
+            degrees,
+            inputs,
+            operator,
+            offset,
+            bounds,
+            rows,
+            row_bounds,
+            row_weights,
+            curves: self.curves,
+            curvature,
+            set_numbers,
+            overlap,
+            constraints,
+        }
+    }
+}
+
+/// A constraint's formula or a derivative of it, as it enters the excess over one of its limits.
+fn signed(graph: &mut Graph, stated: &Stated, is_lower: bool, id: Id) -> Id {
+    let id = if is_lower { graph.negate(id) } else { id };
+    stated.switch.mask(graph, id)
+}

@@ -1,0 +1,97 @@
+//! F and its Jacobian, from an operator's formulas, a matrix or the gradients of objectives.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+
+use super::inputs::{Input, Inputs};
+use crate::expr::{Arithmetic, Degree, Graph, Id, Node, gradient};
+
+/// What the file or one player minimises or maximises.
+#[derive(Clone, Debug)]
+pub struct Objective {
+    /// As the file writes it.
+    pub value: Id,
+    pub maximises: bool,
+    /// The variables that are chosen to that end.
+    pub variables: Vec<usize>,
+}
+
+/// The components of F.
+#[derive(Clone, Debug)]
+pub struct Operator {
+    pub values: Vec<Id>,
+    /// For each component, its derivatives that are not always zero.
+    pub slopes: Vec<BTreeMap<usize, Id>>,
+    /// One for each player, or just one, or none where F is given as such.
+    pub objectives: Vec<Objective>,
+}
+
+impl Operator {
+    pub fn zero(graph: &mut Graph, variables: usize) -> Self {
+        Self {
+            values: vec![graph.number(0.0); variables],
+            slopes: vec![BTreeMap::new(); variables],
+            objectives: Vec::new(),
+        }
+    }
+
+    /// `matrix x + offset`, where the offset is an input.
+    pub fn of_matrix(graph: &mut Graph, inputs: Inputs, matrix: &[f64]) -> Result<Self> {
+        let mut operator = Self::zero(graph, inputs.variables);
+        for (component, row) in matrix.chunks(inputs.variables).enumerate() {
+            let mut value = inputs.node(graph, Input::Offset, component);
+            for (column, &entry) in (0..).zip(row).filter(|entry| *entry.1 != 0.0) {
+                let (entry, x) = (graph.number(entry), graph.insert(Node::Variable(column)));
+                let term = graph.binary(Arithmetic::Multiply, entry, x);
+                value = graph.binary(Arithmetic::Add, value, term);
+            }
+            operator.set_component(graph, component, value)?;
+        }
+        Ok(operator)
+    }
+
+    pub fn set_component(&mut self, graph: &mut Graph, component: usize, value: Id) -> Result<()> {
+        self.slopes[component] = gradient(graph, value)?;
+        self.values[component] = value;
+        Ok(())
+    }
+
+    /// Makes the components of an objective's own variables its gradient.
+    pub fn add_objective(&mut self, graph: &mut Graph, objective: Objective) -> Result<()> {
+        let cost = match objective.maximises {
+            true => graph.negate(objective.value),
+            false => objective.value,
+        };
+        let first = gradient(graph, cost)?;
+        for &own in &objective.variables {
+            if let Some(&value) = first.get(&own) {
+                self.set_component(graph, own, value)?;
+            }
+        }
+        // Both halves of a Hessian are one node, so that it is symmetric to the last bit.
+        for (position, &row) in objective.variables.iter().enumerate() {
+            for &column in &objective.variables[..position] {
+                match self.slopes[column].get(&row).copied() {
+                    Some(mirror) => self.slopes[row].insert(column, mirror),
+                    None => self.slopes[row].remove(&column),
+                };
+            }
+        }
+        self.objectives.push(objective);
+        Ok(())
+    }
+
+    pub fn is_affine(&self, graph: &Graph) -> bool {
+        let mut values = self.values.iter();
+        values.all(|&id| graph.degree(id) <= Degree::Affine)
+    }
+
+    /// Whether the Jacobian is symmetric whatever the parameters.
+    pub fn is_symmetric(&self) -> bool {
+        self.slopes.iter().enumerate().all(|(row, slopes)| {
+            let mirrors = |(&column, id): (&usize, _)| self.slopes[column].get(&row) == Some(id);
+            slopes.iter().all(mirrors)
+        })
+    }
+}

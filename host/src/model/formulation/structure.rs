@@ -1,0 +1,245 @@
+//! What is found in a file's formulas.
+
+use std::collections::BTreeMap;
+
+use super::constraint::{Interval, Stated};
+use super::inputs::{Input, Inputs};
+use super::operator::Operator;
+use crate::expr::{Degree, Id, Node, Program};
+
+/// Positions in a vector or in a matrix by rows, and what stands there.
+pub type Sparse = Vec<(usize, Id)>;
+
+/// A problem as a solver takes it, with a node for each number.
+#[derive(Clone, Debug)]
+pub struct Formulation {
+    pub nodes: Vec<Node>,
+    /// For each node.
+    pub degrees: Vec<Degree>,
+    pub inputs: Inputs,
+    pub operator: Operator,
+    /// F at zero, if F is affine.
+    pub offset: Option<Vec<Id>>,
+    /// For each variable.
+    pub bounds: Vec<Interval>,
+    /// The coefficients of the rows that follow the file's `rows`, at their places among all.
+    pub rows: Sparse,
+    /// For all rows.
+    pub row_bounds: Vec<Interval>,
+    pub row_weights: Vec<Id>,
+    pub curves: Vec<Curve>,
+    /// The sum of the curves' Hessians, each times its multiplier.
+    pub curvature: Sparse,
+    /// The numbers of the sets, one after another.
+    pub set_numbers: Vec<Id>,
+    /// Above zero where some lower limit lies above its upper limit. Nothing if none ever can.
+    pub overlap: Option<Id>,
+    pub constraints: Vec<Constraint>,
+}
+
+/// One side of a nonlinear constraint, as `excess <= 0`.
+#[derive(Clone, Debug)]
+pub struct Curve {
+    /// Its position among the user's constraints.
+    pub constraint: usize,
+    /// Whether it is a lower limit, so that the excess is the limit less the formula.
+    pub is_lower: bool,
+    pub excess: Id,
+    pub gradient: BTreeMap<usize, Id>,
+    /// Infinite if it is hard, and zero while it is switched off.
+    pub weight: Id,
+}
+
+/// What a constraint is to the solver.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// A bound on this variable.
+    Bound(usize),
+    /// This row.
+    Row(usize),
+    /// One or two curves.
+    Nonlinear { first: usize, count: usize },
+}
+
+impl Role {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Bound(_) => "bound",
+            Self::Row(_) => "row",
+            Self::Nonlinear { .. } => "nonlinear",
+        }
+    }
+}
+
+/// One of the user's constraints, and what became of it.
+#[derive(Clone, Debug)]
+pub struct Constraint {
+    pub stated: Stated,
+    pub role: Role,
+    /// Its limits, which are infinite while it is switched off.
+    pub limits: Interval,
+    /// Its multiplier, from a solution's.
+    pub price: Id,
+    /// Its weight in a proof of infeasibility, from the certificate.
+    pub blame: Id,
+}
+
+/// The arrays that a tick computes from its inputs before it solves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    /// The matrix of an affine F.
+    Matrix,
+    Offset,
+    Lower,
+    Upper,
+    Rows,
+    RowLower,
+    RowUpper,
+    RowWeights,
+    CurveWeights,
+    SetNumbers,
+    Overlap,
+}
+
+impl Part {
+    /// The name in generated code. A vector that a file can give has its key.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Matrix => "matrix",
+            Self::Offset => "offset",
+            Self::Lower => "lower",
+            Self::Upper => "upper",
+            Self::Rows => "row_matrix",
+            Self::RowLower => "row_lower",
+            Self::RowUpper => "row_upper",
+            Self::RowWeights => "row_weights",
+            Self::CurveWeights => "curve_weights",
+            Self::SetNumbers => "set_numbers",
+            Self::Overlap => "overlap",
+        }
+    }
+
+    pub fn is_matrix(self) -> bool {
+        matches!(self, Self::Matrix | Self::Rows)
+    }
+
+    /// In the order of their values.
+    pub const ALL: [Self; 11] = [
+        Self::Matrix,
+        Self::Offset,
+        Self::Lower,
+        Self::Upper,
+        Self::Rows,
+        Self::RowLower,
+        Self::RowUpper,
+        Self::RowWeights,
+        Self::CurveWeights,
+        Self::SetNumbers,
+        Self::Overlap,
+    ];
+}
+
+impl Formulation {
+    /// The file's `rows` and the constraints that are rows.
+    pub fn row_count(&self) -> usize {
+        self.row_bounds.len()
+    }
+
+    /// The names of the constraints that are rows.
+    pub fn row_names(&self) -> Vec<String> {
+        let rows = self
+            .constraints
+            .iter()
+            .filter(|constraint| matches!(constraint.role, Role::Row(_)));
+        rows.map(|row| row.stated.name.clone()).collect()
+    }
+
+    pub fn multiplier_count(&self) -> usize {
+        self.row_count() + self.curves.len()
+    }
+
+    /// Whether a constraint that is a row may give way.
+    pub fn has_soft_rows(&self) -> bool {
+        let mut weights = self.row_weights[self.inputs.rows..].iter();
+        weights.any(|&weight| self.constant(weight) != Some(f64::INFINITY))
+    }
+
+    /// The Jacobian of F.
+    pub fn jacobian(&self) -> Sparse {
+        by_rows(&self.operator.slopes, self.inputs.variables)
+    }
+
+    /// The Jacobian of the curves.
+    pub fn curve_gradients(&self) -> Sparse {
+        let gradients = self.curves.iter().map(|curve| &curve.gradient);
+        by_rows(gradients, self.inputs.variables)
+    }
+
+    /// The entries of a part, but for zeros in a matrix and the file's own `rows`.
+    pub fn entries(&self, part: Part) -> Sparse {
+        let lower = |all: &[Interval]| all.iter().map(|limits| limits.lower).collect();
+        let upper = |all: &[Interval]| all.iter().map(|limits| limits.upper).collect();
+        let list: Vec<Id> = match part {
+            Part::Matrix if self.offset.is_some() => return self.jacobian(),
+            Part::Matrix => Vec::new(),
+            Part::Rows => return self.rows.clone(),
+            Part::Offset => self.offset.clone().unwrap_or_default(),
+            Part::Lower => lower(&self.bounds),
+            Part::Upper => upper(&self.bounds),
+            Part::RowLower => lower(&self.row_bounds),
+            Part::RowUpper => upper(&self.row_bounds),
+            Part::RowWeights => self.row_weights.clone(),
+            Part::CurveWeights => self.curves.iter().map(|curve| curve.weight).collect(),
+            Part::SetNumbers => self.set_numbers.clone(),
+            Part::Overlap => self.overlap.into_iter().collect(),
+        };
+        list.into_iter().enumerate().collect()
+    }
+
+    /// The number of entries in a part.
+    pub fn length(&self, part: Part) -> usize {
+        let variables = self.inputs.variables;
+        match part {
+            Part::Matrix if self.offset.is_some() => variables * variables,
+            Part::Rows => self.row_count() * variables,
+            _ => self.entries(part).len(),
+        }
+    }
+
+    pub fn program(&self, outputs: &[(usize, Id)]) -> Program {
+        Program::extract(&self.nodes, outputs)
+    }
+
+    /// The value of a node that is a number.
+    pub fn constant(&self, id: Id) -> Option<f64> {
+        self.nodes[id as usize].number()
+    }
+
+    /// Whether any of these nodes depends on the file's `parameters`.
+    pub fn reads_parameters(&self, nodes: &[Id]) -> bool {
+        let is_parameter = |step: &Node| matches!(*step, Node::Parameter(at) if self.inputs.locate(at).0 == Input::Parameters);
+        Program::of_list(&self.nodes, nodes)
+            .steps
+            .iter()
+            .any(is_parameter)
+    }
+
+    pub fn depends_on_parameters(&self, part: Part) -> bool {
+        let nodes: Vec<Id> = self.entries(part).iter().map(|entry| entry.1).collect();
+        self.reads_parameters(&nodes)
+    }
+
+    /// Whether the matrices of an affine problem, weights included, are the same in every tick.
+    pub fn has_fixed_matrices(&self) -> bool {
+        let parts = [Part::Matrix, Part::Rows, Part::RowWeights];
+        !parts.iter().any(|&part| self.depends_on_parameters(part))
+    }
+}
+
+fn by_rows<'a>(rows: impl IntoIterator<Item = &'a BTreeMap<usize, Id>>, width: usize) -> Sparse {
+    let entries = |(row, entries): (usize, &'a BTreeMap<usize, Id>)| {
+        let placed = move |(column, &id): (&usize, &Id)| (row * width + column, id);
+        entries.iter().map(placed)
+    };
+    rows.into_iter().enumerate().flat_map(entries).collect()
+}

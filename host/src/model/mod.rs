@@ -1,0 +1,5 @@
+//! What a file means.
+
+pub(crate) mod formulation;
+pub mod mpc;
+pub mod tables;

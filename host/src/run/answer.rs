@@ -1,0 +1,104 @@
+//! What a run gives.
+
+use equipoise::Status;
+
+use super::data::widen;
+use super::settings::Precision;
+use crate::front::problem::{Instance, ProblemFile, Stage};
+
+/// How one solve ended. Numbers of an f32 run are widened exactly.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Answer {
+    /// The core's status.
+    pub status: Status,
+    /// The point.
+    pub x: Vec<f64>,
+    /// The multipliers of the rows and then of the nonlinear constraints, or the certificate if
+    /// the problem is infeasible.
+    pub row_multipliers: Vec<f64>,
+    /// The core's relative residual.
+    pub residual: f64,
+    /// The iterations begun.
+    pub iterations: u32,
+    /// The evaluations of F.
+    pub evaluations: u32,
+}
+
+impl Answer {
+    /// A solver's report and point.
+    pub fn of<T: equipoise::Real>(
+        report: &equipoise::Report<T>,
+        x: &[T],
+        row_multipliers: &[T],
+    ) -> Self {
+        Self {
+            status: report.status(),
+            x: widen(x),
+            row_multipliers: widen(row_multipliers),
+            residual: report.residual().to_f64(),
+            iterations: report.iterations(),
+            evaluations: report.evaluations(),
+        }
+    }
+
+    /// The stage as plain numbers, with any nonlinear constraints as their tangents at this answer.
+    pub fn instance<'a>(
+        &self,
+        file: &'a ProblemFile,
+        stage: &'a Stage,
+        precision: Precision,
+    ) -> Instance<'a> {
+        match precision {
+            Precision::F32 => file.instance::<f32>(stage, &self.x, &self.row_multipliers),
+            Precision::F64 => file.instance::<f64>(stage, &self.x, &self.row_multipliers),
+        }
+    }
+
+    /// Whether the point passed the stopping check.
+    pub fn is_solved(&self) -> bool {
+        self.status == Status::Solved
+    }
+
+    /// The rows that cannot all hold, if the problem is infeasible.
+    pub fn rows_at_fault(&self) -> Vec<usize> {
+        let at_fault =
+            |row: &usize| self.status == Status::Infeasible && self.row_multipliers[*row] != 0.0;
+        (0..self.row_multipliers.len()).filter(at_fault).collect()
+    }
+}
+
+/// One method's answers to a file.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// The method, as `--method` would name it.
+    pub method: String,
+    /// The number type.
+    pub precision: Precision,
+    /// One answer for each stage.
+    pub answers: Vec<Answer>,
+    /// The iterations and residuals of the first solve, if they were asked for.
+    pub history: Vec<(f64, f64)>,
+}
+
+impl Run {
+    /// A run with no history.
+    pub fn new(method: String, precision: Precision, answers: Vec<Answer>) -> Self {
+        Self {
+            method,
+            precision,
+            answers,
+            history: Vec::new(),
+        }
+    }
+
+    /// Whether every stage is solved.
+    pub fn is_solved(&self) -> bool {
+        self.status() == Status::Solved
+    }
+
+    /// The status of the first stage that is not solved, if there is one.
+    pub fn status(&self) -> Status {
+        let unsolved = self.answers.iter().find(|answer| !answer.is_solved());
+        unsolved.map_or(Status::Solved, |answer| answer.status)
+    }
+}
