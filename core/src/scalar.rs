@@ -1,9 +1,11 @@
 //! The two floating-point types, with maths that gives the same bits on every target.
 
 mod sqrt;
+mod trigonometry;
 
 use core::fmt::{Debug, Display, LowerExp};
 use core::ops::{Add, AddAssign, Div, DivAssign, Mul, MulAssign, Neg, Sub, SubAssign};
+use libm::Libm;
 
 /// What the crate needs of a number and keeps to itself. It also seals [`Real`].
 pub trait Precision: bytemuck::Pod {
@@ -93,9 +95,9 @@ pub trait Real:
     fn ln(self) -> Self;
     /// The logarithm to base ten.
     fn log10(self) -> Self;
-    /// The sine.
+    /// The sine. In `f32` it is within 2e-7 for every finite angle, and uses no `f64`.
     fn sin(self) -> Self;
-    /// The cosine.
+    /// The cosine, as accurate as the sine.
     fn cos(self) -> Self;
     /// The tangent.
     fn tan(self) -> Self;
@@ -134,17 +136,17 @@ pub trait Real:
     }
 }
 
-macro_rules! through_libm {
-    ($($name:ident => $function:ident),*) => {$(
+macro_rules! through {
+    ($($name:ident => $function:path),*) => {$(
         #[inline]
         fn $name(self) -> Self {
-            libm::Libm::<Self>::$function(self)
+            $function(self)
         }
     )*};
 }
 
 macro_rules! real {
-    ($float:ident, $tolerance:expr, $sqrt:path) => {
+    ($float:ident, $tolerance:expr, $sqrt:path, $circular:ident) => {
         impl Real for $float {
             const ZERO: Self = 0.0;
             const ONE: Self = 1.0;
@@ -185,18 +187,21 @@ macro_rules! real {
             }
             #[inline]
             fn powf(self, exponent: Self) -> Self {
-                libm::Libm::<Self>::pow(self, exponent)
+                Libm::<Self>::pow(self, exponent)
             }
-            through_libm!(
-                exp => exp, ln => log, log10 => log10, sin => sin, cos => cos, tan => tan,
-                asin => asin, acos => acos, atan => atan, sinh => sinh, cosh => cosh, tanh => tanh
+            through!(
+                sin => $circular::sin, cos => $circular::cos,
+                tan => $circular::tan, asin => $circular::asin,
+                acos => Libm::<Self>::acos, atan => Libm::<Self>::atan,
+                exp => Libm::<Self>::exp, ln => Libm::<Self>::log, log10 => Libm::<Self>::log10,
+                sinh => Libm::<Self>::sinh, cosh => Libm::<Self>::cosh, tanh => Libm::<Self>::tanh
             );
         }
     };
 }
 
-real!(f32, 1e-5, sqrt::single);
-real!(f64, 1e-10, sqrt::double);
+real!(f32, 1e-5, sqrt::single, trigonometry);
+real!(f64, 1e-10, sqrt::double, libm);
 
 impl Precision for f32 {
     const NOISE_SHARE: Self = 1.0 / 64.0;
