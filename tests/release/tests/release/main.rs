@@ -1,9 +1,13 @@
-//! Uses all that release 0.1.0 made public, in the ways that it could be used.
+//! Uses all that the releases made public, in the ways that it could be used.
 
+mod constrained;
+mod crates;
 mod generated;
 #[cfg(feature = "defmt")]
 mod logging;
 mod models;
+mod owned;
+mod parametric;
 mod protocol;
 mod sets;
 mod solving;
@@ -17,6 +21,16 @@ fn assert_near<T: equipoise::Real>(found: &[T], expected: &[f64]) {
         found.len() == expected.len() && found.iter().zip(expected).all(is_near),
         "{found:?}"
     );
+}
+
+/// The C library of each crate does not compile if its solver outgrows the header's type.
+#[test]
+fn generated_solvers_fit_in_the_ram_that_was_reported() {
+    assert!(size_of::<disc::Solver>() <= 752);
+    assert!(size_of::<heater::Controller>() <= 288);
+    assert!(size_of::<nearest::Solver>() <= 352);
+    assert!(size_of::<roads::Solver>() <= 664);
+    assert!(size_of::<trim::Solver>() <= 336);
 }
 
 /// The traits that a plain public type derives.

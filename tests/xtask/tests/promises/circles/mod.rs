@@ -12,8 +12,8 @@ fn crate_roots(folder: &Path) -> Vec<PathBuf> {
     let entries = fs::read_dir(folder).unwrap();
     let in_entry = |path: PathBuf| match path.file_name().and_then(|name| name.to_str()) {
         Some("lib.rs" | "main.rs") => vec![path],
-        // The crate that the first release generated stays as it was written.
-        Some(_) if path.ends_with("tests/release/src") => Vec::new(),
+        // What a release generated stays as it was written.
+        Some("src" | "crates") if folder.ends_with("tests/release") => Vec::new(),
         Some(name) if name != "target" && path.is_dir() => crate_roots(&path),
         _ => Vec::new(),
     };
