@@ -14,7 +14,7 @@ use crate::{Board, install};
 
 const DEBIAN_RUSTC: &str = "/usr/bin/rustc";
 const DEBIAN_CARGO: &str = "/usr/bin/cargo";
-const DEBIAN_CLIPPY: &str = "/usr/bin/cargo-clippy";
+const DEBIAN_CLIPPY: &str = "/usr/bin/clippy-driver";
 const DEBIAN_PACKAGES: [&str; 4] = ["rustc-web", "cargo-web", "rust-web-src", "rust-web-clippy"];
 
 enum Route {
@@ -45,6 +45,15 @@ pub fn cargo_for(target: &str, subcommand: &str, folder: &Path) -> Result<Comman
         .current_dir(folder)
         .args(["--release", "--target", target]);
     Ok(command)
+}
+
+/// The target folder of such a command.
+pub fn products_of(command: &Command) -> PathBuf {
+    let mut variables = command.get_envs();
+    let folder = variables.find(|(name, _)| *name == "CARGO_TARGET_DIR");
+    folder
+        .and_then(|(_, value)| value)
+        .map_or_else(target_folder, PathBuf::from)
 }
 
 /// The version line of the compiler that builds for `board`.
@@ -124,18 +133,14 @@ fn debian_cargo(target: &str, subcommand: &str) -> Result<Command> {
     fs::metadata(&linker).with_context(|| format!("no linker at {}", linker.display()))?;
     let target = target.to_uppercase().replace(['-', '.'], "_");
 
-    // `cargo clippy` would find rustup's clippy, which cannot read this compiler's output.
-    let mut command = Command::new(if subcommand == "clippy" {
-        DEBIAN_CLIPPY
-    } else {
-        DEBIAN_CARGO
-    });
+    let mut command = Command::new(DEBIAN_CARGO);
     command
         .arg(subcommand)
         // As a variable, so that it reaches the cargo that a generated C library's build starts.
         .env("CARGO_UNSTABLE_BUILD_STD", "core")
         .env("CARGO", DEBIAN_CARGO)
         .env("RUSTC", DEBIAN_RUSTC)
+        .env("RUSTDOC", "/usr/bin/rustdoc")
         .env("RUSTC_BOOTSTRAP", "1")
         .env(format!("CARGO_TARGET_{target}_LINKER"), linker)
         .env("CARGO_TARGET_DIR", target_folder().join("boards-debian"));

@@ -8,7 +8,7 @@ use anyhow::Result;
 use equipoise_host::front::problem as file;
 use equipoise_host::run as solve;
 use xtask::process::{output, root, run};
-use xtask::toolchain::cross_cargo;
+use xtask::toolchain::{cross_cargo, products_of};
 use xtask::{Board, Image, emulator, install};
 
 use crate::generated::Generated;
@@ -68,10 +68,4 @@ fn two_libraries_export_only_their_headers_and_leave_the_c_library_in_place() ->
     let printed = emulator::output(&Image::open(BOARD, &program)?)?;
     assert_eq!(String::from_utf8(printed)?, expected);
     Ok(())
-}
-
-fn products_of(build: &Command) -> &Path {
-    let mut variables = build.get_envs();
-    let folder = variables.find(|(name, _)| *name == "CARGO_TARGET_DIR");
-    Path::new(folder.and_then(|(_, value)| value).unwrap())
 }

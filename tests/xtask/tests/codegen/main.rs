@@ -6,6 +6,7 @@ mod formulas;
 mod from_arm_c;
 mod from_c;
 mod generated;
+mod release;
 
 use anyhow::Result;
 use xtask::Board;

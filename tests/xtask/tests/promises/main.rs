@@ -1,5 +1,6 @@
 //! What firmware that depends on the core may count on, each as a check.
 
+mod api;
 mod circles;
 mod features;
 mod link;
