@@ -1,14 +1,12 @@
 //! `cargo xtask lint`: the checks that `cargo fmt` and `cargo clippy` at the root do not reach.
 
 use std::path::Path;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 
 use anyhow::Result;
 use xtask::mpc_crate::MpcCrate;
 use xtask::process::{self, cargo, root};
 use xtask::{Board, toolchain};
-
-const DENY_WARNINGS: [&str; 3] = ["--", "-D", "warnings"];
 
 pub fn run() -> Result<ExitCode> {
     for board in Board::ALL {
@@ -21,16 +19,11 @@ pub fn run() -> Result<ExitCode> {
     for board in Board::UNDER_QEMU {
         lint_firmware(board, &harness, &[""])?;
     }
-    process::run(
-        cargo()
-            .current_dir(harness)
-            .arg("clippy")
-            .args(DENY_WARNINGS),
-    )?;
+    lint(cargo().current_dir(harness).arg("check"))?;
 
     let picos = root().join("tests/pico");
     check_format(&picos)?;
-    process::run(cargo().current_dir(picos).arg("clippy").args(DENY_WARNINGS))?;
+    lint(cargo().current_dir(picos).arg("build"))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -38,10 +31,15 @@ pub fn run() -> Result<ExitCode> {
 fn lint_firmware(board: Board, folder: &Path, feature_sets: &[&str]) -> Result<()> {
     check_format(folder)?;
     for features in feature_sets {
-        let mut clippy = toolchain::cross_cargo(board, "clippy", folder)?;
-        process::run(clippy.args(["--features", features]).args(DENY_WARNINGS))?;
+        lint(toolchain::cross_cargo(board, "build", folder)?.args(["--features", features]))?;
     }
     Ok(())
+}
+
+/// Runs cargo with clippy as the compiler of its workspace's own crates.
+fn lint(build: &mut Command) -> Result<()> {
+    let wrapper = root().join("tests/xtask/clippy-wrapper");
+    process::run(build.env("RUSTC_WORKSPACE_WRAPPER", wrapper))
 }
 
 fn check_format(folder: &Path) -> Result<()> {

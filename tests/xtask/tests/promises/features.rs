@@ -25,23 +25,23 @@ fn features_of_the_core() -> Result<Vec<String>> {
 }
 
 #[test]
-fn every_combination_builds_and_every_board_builds_them_all() -> Result<()> {
+fn every_combination_compiles_with_no_warning() -> Result<()> {
     let features = features_of_the_core()?;
     assert!(features.iter().any(|name| name == "defmt"));
     // No code depends on both a feature and a target, so the boards share the combinations.
-    let all = (1 << features.len()) - 1;
-    let shared = (0..all).zip(Board::UNDER_QEMU.into_iter().cycle());
-    for (combination, board) in shared.chain(Board::UNDER_QEMU.map(|board| (all, board))) {
+    // The firmware of each board is built with all of them.
+    for (combination, board) in (0..1 << features.len()).zip(Board::UNDER_QEMU.into_iter().cycle())
+    {
         let chosen = (0..features.len()).filter(|bit| combination >> bit & 1 == 1);
         let chosen: Vec<_> = chosen.map(|bit| features[bit].as_str()).collect();
-        let build = cross_cargo(board, "build", &root().join("core"))?
+        let build = cross_cargo(board, "check", &root().join("core"))?
             .args([
                 "--quiet",
                 "--no-default-features",
                 "--features",
                 &chosen.join(","),
             ])
-            // The boards' profile, so that their builds of the dependencies serve here too.
+            // The boards' profile, so that their build scripts and macros serve here too.
             .env("CARGO_PROFILE_RELEASE_LTO", "fat")
             .env("CARGO_PROFILE_RELEASE_CODEGEN_UNITS", "1")
             .output()?;
