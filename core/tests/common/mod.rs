@@ -3,5 +3,6 @@
 #![allow(dead_code, reason = "each program uses a part")]
 
 pub mod definition;
+pub mod family;
 pub mod numbers;
 pub mod sets;

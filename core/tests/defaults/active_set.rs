@@ -1,9 +1,10 @@
 //! `ActiveSet` on planted problems, on heavy soft rows, and from tick to tick.
 
+use crate::common::family::run_family;
 use crate::common::numbers::{count, distance, dot, draw, peak, uniform, widen};
 use crate::dense::{Dense, Heaped, bits, solver_for};
-use crate::planted::{Kind, Planted, plant};
-use crate::sweep::judge;
+use crate::planted::{Planted, plant};
+use crate::sweep::{is_well_scaled, sweep};
 use equipoise::method::{ActiveSet, Pivoting};
 use equipoise::{Budget, Iterate, OwnedProblem, Problem, Real, Solver, Status};
 use fastrand::Rng;
@@ -24,46 +25,19 @@ fn is_strictly_convex(dense: &Dense) -> bool {
         })
 }
 
-/// The share of the wanted problems that were declined. A wrong outcome is a failure.
-fn declined<T: Real>(wanted: impl Fn(&Planted) -> bool) -> f64 {
-    let (mut tried, mut declined) = (0, 0);
-    for seed in 0..count(6000) {
-        let planted = plant(seed, 12);
-        if !wanted(&planted) {
-            continue;
-        }
-        let given = planted.units.apply(&planted.dense).rounded::<T>();
-        let mut solver = solver_for(ActiveSet, &given.problem());
-        let report = solver.solve(&given.problem()).unwrap();
-        let label = format!("seed {seed}, {:?}, {report:?}", planted.kind);
-        let verdict = judge(
-            &planted,
-            report.status(),
-            solver.x(),
-            solver.row_multipliers(),
-        );
-        tried += 1;
-        if !verdict.unwrap_or_else(|fault| panic!("{label}: {fault}")) {
-            declined += 1;
-        }
-    }
-    println!("{tried} tried, {declined} declined");
-    f64::from(declined) / f64::from(tried)
-}
-
 #[test]
 fn planted_problems_are_solved_or_refuted() {
-    assert!(declined::<f64>(|planted| is_strictly_convex(&planted.dense)) <= 0.001);
-    assert!(declined::<f32>(|planted| is_strictly_convex(&planted.dense)) <= 0.001);
+    let is_inside = |planted: &Planted| is_strictly_convex(&planted.dense);
+    sweep!(ActiveSet, f64, 6000, 12, is_inside).declines_at_most(0.001);
+    sweep!(ActiveSet, f32, 6000, 12, is_inside).declines_at_most(0.001);
 }
 
 #[test]
 fn a_problem_outside_its_class_is_never_wrong() {
-    let is_outside = |planted: &Planted| {
-        !is_strictly_convex(&planted.dense) && planted.kind != Kind::BadlyScaled
-    };
-    assert!(declined::<f64>(is_outside) > 0.0);
-    assert!(declined::<f32>(is_outside) > 0.0);
+    let is_outside =
+        |planted: &Planted| !is_strictly_convex(&planted.dense) && is_well_scaled(planted);
+    assert!(sweep!(ActiveSet, f64, 6000, 12, is_outside).declined > 0);
+    assert!(sweep!(ActiveSet, f32, 6000, 12, is_outside).declined > 0);
 }
 
 /// A safety filter in a box. Its rows often conflict, and some are the same or opposite.
@@ -96,8 +70,7 @@ fn penalised_minimum(dense: &Dense, weights: &[f64]) -> Vec<f64> {
 
 #[test]
 fn heavy_soft_rows_and_slacks_are_solved_in_f32() {
-    let (tried, mut declined, mut worst) = (count(3000), [0_u64; 2], 0.0_f64);
-    for seed in 0..tried {
+    let tally = run_family(3000, |seed, tally| {
         let mut rng = Rng::with_seed(seed);
         let (n, m) = (rng.usize(2..=4), rng.usize(1..=8));
         let dense = filter(&mut rng, n, m);
@@ -117,23 +90,15 @@ fn heavy_soft_rows_and_slacks_are_solved_in_f32() {
         for (form, problem) in forms.iter().enumerate() {
             let mut solver = solver_for(ActiveSet, problem);
             let report = solver.solve(problem).unwrap();
-            assert_ne!(
-                report.status(),
-                Status::Infeasible,
-                "seed {seed}, form {form}"
-            );
             let error = distance(&widen(&solver.x()[..n]), &answer);
-            if report.is_solved() {
-                assert!(error < 2e-4, "seed {seed}, form {form}: off by {error:e}");
-                worst = worst.max(error);
-            } else {
-                println!("seed {seed}, form {form}: {error:e} {report:?}");
-                declined[form] += 1;
+            let label = format!("seed {seed}, form {form}: {report:?}, off by {error:e}");
+            assert_ne!(report.status(), Status::Infeasible, "{label}");
+            if tally.note(report.is_solved(), &label) {
+                assert!(error < 2e-4, "{label}");
             }
         }
-    }
-    println!("{tried} tried, {declined:?} declined, largest error {worst:e}");
-    assert!(declined.iter().all(|&count| count * 1000 <= tried));
+    });
+    tally.declines_at_most(0.0005);
 }
 
 /// Moves every row and the Hessian a little, and now and then switches a row off or on.

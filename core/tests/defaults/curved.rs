@@ -1,7 +1,8 @@
 //! Planted nonlinear problems on every kind of set, with and without rows and derivatives.
 
 use crate::common::definition::{Claim, Estimates, Within};
-use crate::common::numbers::{count, distance, dot, narrow, peak, uniform, widen};
+use crate::common::family::run_family;
+use crate::common::numbers::{distance, dot, narrow, peak, uniform, widen};
 use crate::common::sets::{SETS, some_set};
 use crate::dense::solver_for;
 use equipoise::inspect::scratch_needed;
@@ -92,11 +93,10 @@ fn numbers<T: Real>(rng: &mut Rng, len: usize, least: f64, most: f64) -> Vec<T> 
     narrow(&uniform(rng, len, least, most))
 }
 
-macro_rules! declined_share {
+macro_rules! try_sets {
     ($method:expr, $float:ty, $count:expr) => {{
-        let (mut declined, mut iterations) = (0, [0; SETS as usize]);
         let mut estimates = Estimates::default();
-        for seed in 0..count($count) {
+        let tally = run_family($count, |seed, tally| {
             let rng = &mut Rng::with_seed(seed);
             let n = rng.usize(2..=12);
             let m = if rng.bool() { 0 } else { rng.usize(..n / 2) };
@@ -163,41 +163,32 @@ macro_rules! declined_share {
                 operator.has_jacobian
             );
             assert_ne!(report.status(), Status::Infeasible, "{label}");
-            if report.is_solved() {
+            if tally.note(report.is_solved(), &label) {
                 let (x, y) = (solver.x(), solver.row_multipliers());
                 let excess = operator.excess(&*exact, (x, y), (&rows, &row_upper));
                 assert!(excess <= 1.0, "{label}, but {excess} times too far off");
                 let mut scratch = vec![0.0; scratch_needed(n, m)];
                 let estimate = solver.error_estimate(&problem, &mut scratch).unwrap();
                 estimates.note(estimate, &widen(x), &widen(&answer), &label);
-                iterations[(seed % SETS) as usize] += report.iterations();
-            } else {
-                println!("declined {label}");
-                declined += 1;
             }
-        }
-        let means = iterations.map(|sum| u64::from(sum) * SETS / count($count));
-        println!(
-            "{} tried, {declined} declined, mean iterations by set {means:?}",
-            count($count)
-        );
+        });
         // A set that gives only its prox has no estimate.
         estimates.assert_useful(0.8);
-        f64::from(declined) / count($count) as f64
+        tally
     }};
 }
 
 #[test]
 fn newton_in_f64() {
-    assert!(declined_share!(Newton, f64, 800) <= 0.005);
+    try_sets!(Newton, f64, 800).declines_at_most(0.005);
 }
 
 #[test]
 fn newton_in_f32() {
-    assert!(declined_share!(Newton, f32, 800) <= 0.02);
+    try_sets!(Newton, f32, 800).declines_at_most(0.005);
 }
 
 #[test]
 fn first_order_in_f64() {
-    assert!(declined_share!(FirstOrder, f64, 200) <= 0.02);
+    try_sets!(FirstOrder, f64, 200).declines_at_most(0.02);
 }

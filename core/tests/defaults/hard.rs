@@ -1,5 +1,6 @@
 //! Kinds of affine problem that are known to break pivoting.
 
+use crate::common::family::run_family;
 use crate::common::numbers::{count, dot};
 use crate::dense::{Dense, solver_for};
 use crate::planted::plant;
@@ -71,8 +72,7 @@ fn sliver(rng: &mut Rng, gap: f64) -> Dense {
 #[test]
 fn rows_that_are_nearly_parallel() {
     for digits in 3..=14 {
-        let mut declined = 0;
-        for seed in 0..count(200) {
+        let tally = run_family(200, |seed, tally| {
             let dense = sliver(&mut Rng::with_seed(seed), 10_f64.powi(-digits));
             let mut solver = solver_for(Pivoting, &dense.problem());
             let report = solver.solve(&dense.problem()).unwrap();
@@ -81,10 +81,8 @@ fn rows_that_are_nearly_parallel() {
                 !matches!(report.status(), Status::Infeasible | Status::NoSolution),
                 "{label}"
             );
-            if !report.is_solved() {
-                println!("declined {label}");
-                declined += 1;
-                continue;
+            if !tally.note(report.is_solved(), &label) {
+                return;
             }
             let x = solver.x();
             assert!(
@@ -93,12 +91,8 @@ fn rows_that_are_nearly_parallel() {
             );
             let y = solver.row_multipliers();
             assert!(dense.excess(x, y, &[]) <= 1.0, "{label}");
-        }
-        println!("{digits} digits: {declined} declined");
-        assert!(
-            declined * 50 <= count(200),
-            "{declined} declined at {digits} digits"
-        );
+        });
+        tally.declines_at_most(0.005);
     }
 }
 

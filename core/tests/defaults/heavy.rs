@@ -1,7 +1,8 @@
 //! Safety filters whose rows conflict, and are made nearly hard by a heavy weight.
 
 use crate::common::definition::Estimates;
-use crate::common::numbers::{count, distance, dot, narrow, peak, widen};
+use crate::common::family::run_family;
+use crate::common::numbers::{distance, dot, narrow, widen};
 use crate::dense::{Dense, solver_for};
 use equipoise::inspect::scratch_needed;
 use equipoise::method::Pivoting;
@@ -116,11 +117,11 @@ impl Filter {
     }
 }
 
-/// Solves four ticks of each filter, and returns the share of them that was declined.
-fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
-    let (mut tried, mut declined, mut inexact, mut longest) = (0, 0, 0, 0);
+/// Solves four ticks of each filter.
+fn try_filters<T: Real>(form: Form, weight: f64) {
+    let mut inexact = 0;
     let mut estimates = Estimates::default();
-    for seed in 0..count(250) {
+    let tally = run_family(250, |seed, tally| {
         let rng = &mut Rng::with_seed(seed);
         let (mut filter, mut solver) = (Filter::draw(rng, weight), None);
         for tick in 0..4 {
@@ -140,9 +141,7 @@ fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
             let label = format!(
                 "{form:?} at {weight:e}, seed {seed}.{tick}: {report:?} {x:?} for {answer:?}"
             );
-            tried += 1;
-            longest = longest.max(report.iterations());
-            if report.is_solved() {
+            if tally.note(report.is_solved(), &label) {
                 let (whole, y) = (solver.x(), solver.row_multipliers());
                 assert!(exact.excess(whole, y, soft) <= 1.0, "{label}");
                 // Where heavy rows are parallel x can be far off, and then the estimate must say so.
@@ -155,8 +154,6 @@ fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
                 inexact += u32::from(distance(&x, &answer) > 1e-2);
             } else {
                 assert_eq!(report.status(), Status::Stalled, "{label}");
-                println!("declined {label}");
-                declined += 1;
             }
             for value in filter
                 .hard
@@ -167,18 +164,15 @@ fn declined_share<T: Real>(form: Form, weight: f64) -> f64 {
                 *value += f64::from(rng.i32(-4..=4)) / 8.0;
             }
         }
-    }
-    println!(
-        "{form:?} at {weight:e}: {tried} tried, {declined} declined, {inexact} inexact, {longest} pivots at most"
-    );
-    assert!(inexact * 200 <= tried);
-    f64::from(declined) / f64::from(tried)
+    });
+    tally.declines_at_most(0.002);
+    assert!(inexact * 200 <= tally.tried, "{form:?} at {weight:e}");
 }
 
 fn weights_up_to_a_billion<T: Real>(form: Form) {
-    let shares =
-        [1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9].map(|weight| declined_share::<T>(form, weight));
-    assert!(peak(&shares) <= 0.002, "{shares:?}");
+    for weight in [1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9] {
+        try_filters::<T>(form, weight);
+    }
 }
 
 #[test]

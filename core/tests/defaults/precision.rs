@@ -1,6 +1,7 @@
 //! Problems at the limits of the precision: how soon a run ends, and how far off it says it is.
 
 use crate::common::definition::Estimates;
+use crate::common::family::run_family;
 use crate::common::numbers::{count, distance, dot, draw, peak, widen};
 use crate::dense::{Dense, solver_for};
 use crate::planted::{Kind, plant};
@@ -61,8 +62,7 @@ fn stiff(seed: u64, condition: f64) -> (Dense, Vec<f64>) {
 
 #[test]
 fn a_run_that_has_lost_its_precision_ends_soon_on_a_fair_point() {
-    let mut declined = 0;
-    for seed in 0..count(600) {
+    let tally = run_family(600, |seed, tally| {
         let dense = stiff(seed, 10_f64.powi(5 + seed as i32 % 7))
             .0
             .rounded::<f32>();
@@ -80,14 +80,12 @@ fn a_run_that_has_lost_its_precision_ends_soon_on_a_fair_point() {
             report.iterations() as usize <= 10 * order + 50,
             "{label} for {order}"
         );
-        if !report.is_solved() {
+        if !tally.note(report.is_solved(), &label) {
             assert_eq!(report.status(), Status::Stalled, "{label}");
-            println!("declined {label}, from {first:?}");
             assert!(Some(report.residual()) <= first, "{label} from {first:?}");
-            declined += 1;
         }
-    }
-    assert!(declined * 50 <= count(600), "{declined}");
+    });
+    tally.declines_at_most(0.02);
 }
 
 /// Solves by pivoting, and gives the point with its error estimate.
@@ -221,10 +219,9 @@ fn at_rest(seed: u64) -> Dense {
     dense
 }
 
-macro_rules! declined_at_rest {
-    ($method:expr, $float:ty) => {{
-        let mut declined = 0_u32;
-        for seed in 0..count(400) {
+macro_rules! try_at_rest {
+    ($method:expr, $float:ty) => {
+        run_family(400, |seed, tally| {
             let dense = at_rest(seed);
             let given = dense.rounded::<$float>();
             let mut solver = solver_for($method, &given.problem());
@@ -241,27 +238,15 @@ macro_rules! declined_at_rest {
                 status != Status::Solved || peak(&moved) <= allowed,
                 "seed {seed}: {x:?}"
             );
-            if status != Status::Solved {
-                println!("declined seed {seed}");
-                declined += 1;
-            }
-        }
-        println!(
-            "{:?} in {}: {declined} declined",
-            $method,
-            stringify!($float)
-        );
-        f64::from(declined) / count(400) as f64
-    }};
+            tally.note(status == Status::Solved, format_args!("seed {seed}"));
+        })
+    };
 }
 
 #[test]
 fn an_optimum_at_which_the_multipliers_are_only_rounding() {
-    let shares = [
-        declined_at_rest!(Pivoting, f64),
-        declined_at_rest!(Pivoting, f32),
-        declined_at_rest!(Newton, f64),
-        declined_at_rest!(Newton, f32),
-    ];
-    assert!(shares[0] <= 0.005 && peak(&shares) <= 0.06, "{shares:?}");
+    try_at_rest!(Pivoting, f64).declines_at_most(0.005);
+    try_at_rest!(Pivoting, f32).declines_at_most(0.01);
+    try_at_rest!(Newton, f64).declines_at_most(0.01);
+    try_at_rest!(Newton, f32).declines_at_most(0.01);
 }

@@ -1,12 +1,12 @@
 //! Route flows on small road networks, where F can be nearly constant or very steep.
 
-use crate::common::numbers::{count, widen};
+use crate::common::family::{Tally, run_family};
+use crate::common::numbers::widen;
 use crate::dense::solver_for;
 use equipoise::method::Newton;
 use equipoise::set::NonNegative;
 use equipoise::{Operator, Problem, Real};
 use fastrand::Rng;
-use std::ops::Range;
 
 struct Roads<T> {
     /// Each link's free time and capacity, and the routes that cross it.
@@ -51,78 +51,72 @@ impl<T: Real> Operator<T> for Roads<T> {
     }
 }
 
-/// The share of solves that are declined, as demands jump between light and heavy.
-fn declined_share<T: Real>(seeds: Range<u64>) -> f64 {
-    let (mut declined, mut iterations) = (0, 0);
-    for seed in seeds.clone() {
-        let mut rng = Rng::with_seed(seed);
-        let (n, pairs) = (rng.usize(3..=12), rng.usize(1..=3));
-        let links = (0..n + 3).map(|link| {
-            let routes = (0..n)
-                .filter(|&route| route == link || rng.usize(..4) == 0)
-                .collect();
-            (
-                T::from_usize(rng.usize(2..13)),
-                T::from_usize(500 << rng.usize(..3)),
-                routes,
-            )
-        });
-        let roads = Roads {
-            links: links.collect(),
-            has_jacobian: seed % 4 != 0,
-        };
-        let serves = |k: usize| T::from_usize(usize::from(k % n % pairs == k / n));
-        let (rows, mut solver): (Vec<T>, _) = ((0..pairs * n).map(serves).collect(), None);
-        for tick in 0..5 {
-            let level = 10_f64.powf(3.5 * rng.f64());
-            let demands: Vec<T> = (0..pairs)
-                .map(|_| T::from_f64(level * (0.1 + rng.f64())))
-                .collect();
-            let problem =
-                Problem::dynamic(n, &roads).and_then(|problem| problem.with_set(NonNegative));
-            let problem = problem
-                .unwrap()
-                .with_rows(&rows, &demands, &demands)
-                .unwrap();
-            let solver = solver.get_or_insert_with(|| solver_for(Newton, &problem));
-            let report = solver.solve(&problem).unwrap();
-            iterations += report.iterations();
-            if !report.is_solved() {
-                println!("declined seed {seed}, tick {tick}, level {level:.0}: {report:?}");
-                declined += 1;
-                continue;
-            }
-            // Wardrop's condition: next to no time is spent beyond each pair's quickest route.
-            let mut times = vec![T::ZERO; n];
-            roads.evaluate(solver.x(), &mut times);
-            let (x, times) = (widen(solver.x()), widen(&times));
-            for (pair, demand) in widen(&demands).into_iter().enumerate() {
-                let routes = || (pair..n).step_by(pairs);
-                let least = demand * routes().map(|route| times[route]).fold(f64::MAX, f64::min);
-                let spent: f64 = routes().map(|route| x[route] * times[route]).sum();
-                assert!(
-                    (spent / least - 1.0).abs() < 100.0 * T::TOLERANCE.to_f64(),
-                    "seed {seed}"
-                );
-            }
+/// Five ticks on one network, as demands jump between light and heavy.
+fn try_network<T: Real>(seed: u64, tally: &mut Tally) {
+    let mut rng = Rng::with_seed(seed);
+    let (n, pairs) = (rng.usize(3..=12), rng.usize(1..=3));
+    let links = (0..n + 3).map(|link| {
+        let routes = (0..n)
+            .filter(|&route| route == link || rng.usize(..4) == 0)
+            .collect();
+        (
+            T::from_usize(rng.usize(2..13)),
+            T::from_usize(500 << rng.usize(..3)),
+            routes,
+        )
+    });
+    let roads = Roads {
+        links: links.collect(),
+        has_jacobian: !seed.is_multiple_of(4),
+    };
+    let serves = |k: usize| T::from_usize(usize::from(k % n % pairs == k / n));
+    let (rows, mut solver): (Vec<T>, _) = ((0..pairs * n).map(serves).collect(), None);
+    for tick in 0..5 {
+        let level = 10_f64.powf(3.5 * rng.f64());
+        let demands: Vec<T> = (0..pairs)
+            .map(|_| T::from_f64(level * (0.1 + rng.f64())))
+            .collect();
+        let problem = Problem::dynamic(n, &roads).and_then(|problem| problem.with_set(NonNegative));
+        let problem = problem
+            .unwrap()
+            .with_rows(&rows, &demands, &demands)
+            .unwrap();
+        let solver = solver.get_or_insert_with(|| solver_for(Newton, &problem));
+        let report = solver.solve(&problem).unwrap();
+        let label = format!("seed {seed}, tick {tick}, level {level:.0}: {report:?}");
+        if !tally.note(report.is_solved(), label) {
+            continue;
+        }
+        // Wardrop's condition: next to no time is spent beyond each pair's quickest route.
+        let mut times = vec![T::ZERO; n];
+        roads.evaluate(solver.x(), &mut times);
+        let (x, times) = (widen(solver.x()), widen(&times));
+        for (pair, demand) in widen(&demands).into_iter().enumerate() {
+            let routes = || (pair..n).step_by(pairs);
+            let least = demand * routes().map(|route| times[route]).fold(f64::MAX, f64::min);
+            let spent: f64 = routes().map(|route| x[route] * times[route]).sum();
+            assert!(
+                (spent / least - 1.0).abs() < 100.0 * T::TOLERANCE.to_f64(),
+                "seed {seed}"
+            );
         }
     }
-    println!("{declined} declined, {iterations} iterations");
-    f64::from(declined) / (5 * seeds.count()) as f64
 }
 
 #[test]
 fn newton_in_f64() {
-    assert!(declined_share::<f64>(0..count(300)) <= 0.002);
+    run_family(300, try_network::<f64>).declines_at_most(0.002);
 }
 
 #[test]
 fn newton_in_f32() {
-    assert!(declined_share::<f32>(0..count(300)) <= 0.005);
+    run_family(300, try_network::<f32>).declines_at_most(0.005);
 }
 
 #[test]
 fn the_last_demand_s_multipliers_do_not_stall_the_search() {
-    assert_eq!(declined_share::<f64>(680..681), 0.0);
-    assert_eq!(declined_share::<f32>(1228..1229), 0.0);
+    let mut tally = Tally::default();
+    try_network::<f64>(680, &mut tally);
+    try_network::<f32>(1228, &mut tally);
+    tally.declines_at_most(0.0);
 }

@@ -1,8 +1,6 @@
 //! The default solvers on planted problems: never wrong, and seldom declining.
-//!
-//! `PLANTED=10000` runs the full sweep.
 
-use crate::common::numbers::{count, distance, widen};
+use crate::common::numbers::{distance, widen};
 use crate::dense::solver_for;
 use crate::planted::{Kind, Planted, plant};
 use equipoise::inspect::scratch_needed;
@@ -53,78 +51,72 @@ pub fn judge<T: Real>(planted: &Planted, status: Status, x: &[T], y: &[T]) -> Re
     Ok(true)
 }
 
-/// The share of the problems that were declined.
+/// Solves the wanted problems of at most so many variables. A wrong outcome is a failure.
 macro_rules! sweep {
-    ($method:expr, $float:ty, $count:expr, $variables:expr, $wanted:expr) => {{
-        let (mut tried, mut declined, mut wrong) = (0_u32, 0_u32, Vec::new());
-        for seed in 0..count($count) {
+    ($method:expr, $float:ty, $count:expr, $variables:expr, $wanted:expr) => {
+        crate::common::family::run_family($count, |seed, tally| {
             let planted = plant(seed, $variables);
-            if !$wanted(planted.kind) {
-                continue;
+            if !$wanted(&planted) {
+                return;
             }
             let given = planted.units.apply(&planted.dense).rounded::<$float>();
-            let problem = given.problem();
-            let (n, m) = (problem.variables(), problem.rows());
-            let mut solver = solver_for($method, &problem);
-            let report = solver.solve(&problem).unwrap();
-            let label = format!("seed {seed}, {:?} {n}x{m}, {report:?}", planted.kind);
-            tried += 1;
-            match judge(
-                &planted,
-                report.status(),
-                solver.x(),
-                solver.row_multipliers(),
-            ) {
-                Ok(true) => {}
-                Ok(false) => {
-                    declined += 1;
-                    println!("declined {label}");
-                }
-                Err(fault) => wrong.push(format!("{label}: {fault}")),
-            }
-        }
-        println!("{tried} tried, {declined} declined, {} wrong", wrong.len());
-        assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-        f64::from(declined) / f64::from(tried)
-    }};
+            let mut solver = solver_for($method, &given.problem());
+            let report = solver.solve(&given.problem()).unwrap();
+            let label = format!("seed {seed}, {:?}, {report:?}", planted.kind);
+            let (x, y) = (solver.x(), solver.row_multipliers());
+            match crate::sweep::judge(&planted, report.status(), x, y) {
+                Ok(is_settled) => tally.note(is_settled, label),
+                Err(fault) => panic!("{label}: {fault}"),
+            };
+        })
+    };
+}
+pub(crate) use sweep;
+
+pub fn is_well_scaled(planted: &Planted) -> bool {
+    planted.kind != Kind::BadlyScaled
 }
 
 #[test]
 fn pivoting_in_f64() {
-    assert!(sweep!(Pivoting, f64, 2000, 40, |_| true) <= 0.001);
+    sweep!(Pivoting, f64, 2000, 40, |_| true).declines_at_most(0.001);
 }
 
 #[test]
 fn pivoting_in_f32() {
-    assert!(sweep!(Pivoting, f32, 2000, 40, |kind| kind != Kind::BadlyScaled) <= 0.05);
+    sweep!(Pivoting, f32, 2000, 40, is_well_scaled).declines_at_most(0.005);
 }
 
 /// Only pivoting can prove that there is no solution.
-fn has_an_outcome(kind: Kind) -> bool {
-    kind != Kind::Unbounded
+fn has_an_outcome(planted: &Planted) -> bool {
+    planted.kind != Kind::Unbounded
 }
 
 #[test]
 fn newton_in_f64() {
-    assert!(sweep!(Newton, f64, 1000, 20, has_an_outcome) <= 0.005);
+    sweep!(Newton, f64, 1000, 20, has_an_outcome).declines_at_most(0.005);
 }
 
 #[test]
 fn newton_in_f32() {
-    let wanted = |kind| has_an_outcome(kind) && kind != Kind::BadlyScaled;
-    assert!(sweep!(Newton, f32, 1000, 20, wanted) <= 0.05);
+    let wanted = |planted: &Planted| has_an_outcome(planted) && is_well_scaled(planted);
+    sweep!(Newton, f32, 1000, 20, wanted).declines_at_most(0.01);
 }
 
 #[test]
 fn first_order_in_f64() {
-    assert!(sweep!(FirstOrder, f64, 200, 8, has_an_outcome) <= 0.2);
+    sweep!(FirstOrder, f64, 200, 8, has_an_outcome).declines_at_most(0.1);
 }
 
 #[test]
 fn an_unbounded_problem_is_never_solved() {
-    let unbounded = |kind| kind == Kind::Unbounded;
-    assert_eq!(sweep!(Newton, f64, 500, 8, unbounded), 1.0);
-    assert_eq!(sweep!(Newton, f32, 500, 8, unbounded), 1.0);
-    assert_eq!(sweep!(FirstOrder, f64, 200, 8, unbounded), 1.0);
-    assert_eq!(sweep!(FirstOrder, f32, 200, 8, unbounded), 1.0);
+    let unbounded = |planted: &Planted| !has_an_outcome(planted);
+    for tally in [
+        sweep!(Newton, f64, 500, 8, unbounded),
+        sweep!(Newton, f32, 500, 8, unbounded),
+        sweep!(FirstOrder, f64, 200, 8, unbounded),
+        sweep!(FirstOrder, f32, 200, 8, unbounded),
+    ] {
+        assert!(tally.tried > 0 && tally.declined == tally.tried);
+    }
 }

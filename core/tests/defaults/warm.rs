@@ -1,5 +1,6 @@
 //! One solver over many ticks: new data, restarts, failures and drift.
 
+use crate::common::family::run_family;
 use crate::common::numbers::{count, distance, peak, widen};
 use crate::dense::{Dense, solver_for};
 use crate::planted::{Kind, plant};
@@ -63,8 +64,7 @@ fn a_restart_needs_no_multipliers() {
 #[test]
 fn no_solve_spoils_the_next() {
     let mut solvers = std::collections::HashMap::new();
-    let mut declined = 0;
-    for seed in 0..count(4000) {
+    let tally = run_family(4000, |seed, tally| {
         let planted = plant(seed, 6);
         let given = planted.units.apply(&planted.dense);
         let problem = given.problem();
@@ -74,12 +74,13 @@ fn no_solve_spoils_the_next() {
             .or_insert_with(|| solver_for(Pivoting, &problem));
         let status = solver.solve(&problem).unwrap().status();
         let verdict = judge(&planted, status, solver.x(), solver.row_multipliers());
-        if !verdict.unwrap_or_else(|fault| panic!("seed {seed}: {fault}")) {
-            println!("declined seed {seed}, {:?}: {status}", planted.kind);
-            declined += 1;
-        }
-    }
-    assert!(declined * 1000 <= count(4000), "{declined} declined");
+        let label = format!("seed {seed}, {:?}: {status}", planted.kind);
+        tally.note(
+            verdict.unwrap_or_else(|fault| panic!("{label}: {fault}")),
+            &label,
+        );
+    });
+    tally.declines_at_most(0.001);
 }
 
 /// Moves the offset and the bounds. Bounds may vanish, close up or exclude the last answer.
@@ -110,8 +111,7 @@ fn shake(dense: &mut Dense, first: &Dense, rng: &mut Rng) {
 
 #[test]
 fn a_warm_solve_agrees_with_a_cold_one() {
-    let (mut solves, mut declined) = (0, 0);
-    for seed in 0..count(500) {
+    let tally = run_family(500, |seed, tally| {
         // Past 32 indices the sets of suspects and of held rows share their bits.
         let variables = if seed % 10 == 0 { 40 } else { 12 };
         let (planted, mut rng) = (plant(seed, variables), Rng::with_seed(seed));
@@ -123,13 +123,8 @@ fn a_warm_solve_agrees_with_a_cold_one() {
             let mut cold = solver_for(Pivoting, &problem);
             let statuses =
                 [warm.solve(&problem), cold.solve(&problem)].map(|report| report.unwrap().status());
-            solves += 1;
-            if statuses
-                .iter()
-                .any(|status| matches!(status, Status::Stalled | Status::BudgetSpent))
-            {
-                println!("declined {label}: {statuses:?}");
-                declined += 1;
+            let gave_up = |status: &Status| matches!(status, Status::Stalled | Status::BudgetSpent);
+            if !tally.note(!statuses.iter().any(gave_up), &label) {
                 continue;
             }
             assert_eq!(statuses[0], statuses[1], "{label}");
@@ -140,8 +135,8 @@ fn a_warm_solve_agrees_with_a_cold_one() {
                 );
             }
         }
-    }
-    assert!(declined * 1000 <= solves, "{declined} of {solves} declined");
+    });
+    tally.declines_at_most(0.001);
 }
 
 #[test]

@@ -4,6 +4,9 @@ use equipoise::method::Newton;
 use equipoise::{Operator, Problem, Real, Set, Solver, Status, memory_needed};
 use fastrand::Rng;
 
+use crate::common::family::{Tally, run_family};
+pub use crate::common::numbers::{decades, narrow, uniform};
+
 pub type Function<T> = Box<dyn Fn(&[T]) -> Vec<T>>;
 type Judge = Box<dyn Fn(&[f64]) -> f64>;
 
@@ -47,8 +50,8 @@ impl<T: Real> Case<T> {
         }
     }
 
-    /// The evaluations and iterations that it took, unless it was declined. A wrong answer is an error.
-    pub fn solve(&self, label: &str) -> Result<Option<(u32, u32)>, String> {
+    /// Returns its iterations, or none if it was declined. A wrong answer is a failure.
+    pub fn solve(&self, label: &str, tally: &mut Tally) -> Option<u32> {
         let (n, m) = (self.start.len(), self.limits.len());
         let (rows, upper) = (narrow::<T>(&self.rows), narrow::<T>(&self.limits));
         let mut lower = vec![-T::INFINITY; m];
@@ -65,14 +68,15 @@ impl<T: Real> Case<T> {
         let report = solver.solve(&problem).unwrap();
         let x: Vec<f64> = solver.x().iter().map(|x| x.to_f64()).collect();
         assert_ne!(report.status(), Status::Infeasible, "{label}");
-        if !report.is_solved() {
-            println!("declined {label}: {report:?}");
-            return Ok(None);
+        if !tally.note(report.is_solved(), format_args!("{label}: {report:?}")) {
+            return None;
         }
         let error = (self.error)(&x) / T::TOLERANCE.to_f64();
-        (error <= 1.0)
-            .then_some(Some((report.evaluations(), report.iterations())))
-            .ok_or_else(|| format!("{label}: {error:e} times too far off at {x:?}"))
+        assert!(
+            error <= 1.0,
+            "{label}: {error:e} times too far off at {x:?}"
+        );
+        Some(report.iterations())
     }
 }
 
@@ -89,66 +93,37 @@ impl<T: Real> Operator<T> for Case<T> {
     }
 }
 
-/// The share of a family that is declined.
-pub fn declined_share<T: Real>(name: &str, draw: fn(&mut Rng) -> Case<T>) -> f64 {
-    let count = std::env::var("PLANTED").map_or(600, |text| text.parse().unwrap());
-    let first: u64 = std::env::var("FIRST_SEED").map_or(0, |text| text.parse().unwrap());
-    let (mut declined, mut evaluations, mut iterations) = (0, 0, 0);
-    let mut wrong = Vec::new();
-    for seed in first..first + count {
+pub fn try_family<T: Real>(draw: fn(&mut Rng) -> Case<T>) -> Tally {
+    let mut iterations = 0;
+    let tally = run_family(600, |seed, tally| {
         let mut case = draw(&mut Rng::with_seed(seed));
         case.jacobian = case.jacobian.filter(|_| seed % 2 == 0);
-        match case.solve(&format!("{name}, seed {seed}")) {
-            Ok(Some(work)) => {
-                (evaluations, iterations) = (evaluations + work.0, iterations + work.1)
-            }
-            Ok(None) => declined += 1,
-            Err(fault) => wrong.push(fault),
-        }
-    }
-    let mean = |sum: u32| f64::from(sum) / (count - declined) as f64;
-    let (evaluations, iterations) = (mean(evaluations), mean(iterations));
-    println!(
-        "{name}: {declined} of {count} declined, {iterations:.1} iterations, {evaluations:.0} evaluations"
-    );
-    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
-    declined as f64 / count as f64
+        iterations += case.solve(&format!("seed {seed}"), tally).unwrap_or(0);
+    });
+    let mean = f64::from(iterations) / f64::from(tally.tried - tally.declined);
+    println!("{mean:.1} iterations in the mean");
+    tally
 }
 
 /// A test for each family, which may decline this share in either precision.
 macro_rules! families {
     ($($family:ident: $share:expr),+ $(,)?) => {$(
         mod $family {
-            use crate::family::declined_share;
+            use crate::family::try_family;
 
             #[test]
             fn in_f32() {
-                assert!(declined_share::<f32>(concat!(stringify!($family), " in f32"), super::$family) <= $share);
+                try_family::<f32>(super::$family).declines_at_most($share);
             }
 
             #[test]
             fn in_f64() {
-                assert!(declined_share::<f64>(concat!(stringify!($family), " in f64"), super::$family) <= $share);
+                try_family::<f64>(super::$family).declines_at_most($share);
             }
         }
     )+};
 }
 pub(crate) use families;
-
-pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
-    values.iter().map(|&value| T::from_f64(value)).collect()
-}
-
-pub fn uniform(rng: &mut Rng, len: usize, least: f64, most: f64) -> Vec<f64> {
-    (0..len)
-        .map(|_| least + (most - least) * rng.f64())
-        .collect()
-}
-
-/// A number whose logarithm to base ten is uniform between these.
-pub fn decades(rng: &mut Rng, least: f64, most: f64) -> f64 {
-    10_f64.powf(least + (most - least) * rng.f64())
-}
 
 pub fn dot<T: Real>(a: &[T], b: &[T]) -> T {
     a.iter().zip(b).fold(T::ZERO, |sum, (&a, &b)| sum + a * b)

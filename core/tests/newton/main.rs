@@ -1,6 +1,7 @@
 //! Newton's method on seeded families whose answers are found by other means.
-//!
-//! `PLANTED=10000` runs the full sweep, and `-- --nocapture` prints each family's tally.
+
+#[path = "../common/mod.rs"]
+mod common;
 
 mod bending;
 mod convex;

@@ -1,18 +1,19 @@
 //! Complementarity problems that are not monotone, on which nothing is proven.
 
+use crate::common::family::Tally;
 use crate::family::{Case, decades, distance, dot, families, narrow, uniform};
 use equipoise::Real;
 use equipoise::set::{Bounds, Free, NonNegative, Simplex};
 use fastrand::Rng;
 
 families!(
-    kojima_shindo: 0.03,
-    josephy: 0.03,
-    economy_with_numeraire: 0.05,
-    economy_on_simplex: 0.05,
-    economy_of_free_prices: 0.05,
-    economy_with_production: 0.05,
-    curved_valley: 0.05,
+    kojima_shindo: 0.005,
+    josephy: 0.005,
+    economy_with_numeraire: 0.01,
+    economy_on_simplex: 0.01,
+    economy_of_free_prices: 0.01,
+    economy_with_production: 0.015,
+    curved_valley: 0.01,
 );
 
 /// The two problems differ only in three coefficients, and share the first answer.
@@ -82,23 +83,15 @@ fn the_classic_problems_from_their_usual_starts() {
         [0.0, 1.0, 0.0, 1.0],
         [1.25, 0.0, 0.0, 0.5],
     ];
+    let mut tally = Tally::default();
     for differing in [KOJIMA_SHINDO, JOSEPHY] {
         for start in starts {
             let label = format!("{differing:?} from {start:?}");
-            assert!(
-                quadratics::<f64>(differing, start.to_vec())
-                    .solve(&label)
-                    .unwrap()
-                    .is_some()
-            );
-            assert!(
-                quadratics::<f32>(differing, start.to_vec())
-                    .solve(&label)
-                    .unwrap()
-                    .is_some()
-            );
+            quadratics::<f64>(differing, start.to_vec()).solve(&label, &mut tally);
+            quadratics::<f32>(differing, start.to_vec()).solve(&label, &mut tally);
         }
     }
+    tally.declines_at_most(0.0);
 }
 
 /// Traders with constant elasticities of substitution, and goods whose supplies span four decades.

@@ -2,7 +2,8 @@
 
 use super::convex::{Convex, List, solver_for};
 use crate::common::definition::{Claim, Estimates, Within};
-use crate::common::numbers::{count, dot, narrow, peak, uniform, widen};
+use crate::common::family::run_family;
+use crate::common::numbers::{dot, narrow, peak, uniform, widen};
 use equipoise::inspect::constrained_scratch_needed;
 use equipoise::{Constraints, Problem, Real, Status};
 use fastrand::Rng;
@@ -227,21 +228,20 @@ fn is_settled<T: Real>(seed: u64, conflict: Conflict, estimates: &mut Estimates)
             );
         }
         (Status::Solved | Status::Infeasible | Status::NoSolution, _) => panic!("{label}"),
-        _ => {
-            println!("declined {label}");
-            return false;
-        }
+        _ => return false,
     }
     true
 }
 
 fn sweep<T: Real>(conflict: Conflict) {
-    let (tried, mut estimates) = (count(600), Estimates::default());
-    let declined = (0..tried)
-        .filter(|&seed| !is_settled::<T>(seed, conflict, &mut estimates))
-        .count();
-    println!("{conflict:?}: {tried} tried, {declined} declined");
-    assert!(declined as u64 * 200 <= tried);
+    let mut estimates = Estimates::default();
+    let tally = run_family(600, |seed, tally| {
+        tally.note(
+            is_settled::<T>(seed, conflict, &mut estimates),
+            format_args!("{conflict:?}, seed {seed}"),
+        );
+    });
+    tally.declines_at_most(0.005);
     match conflict {
         Conflict::None => estimates.assert_useful(0.99),
         Conflict::Soft => estimates.assert_useful(0.5),
