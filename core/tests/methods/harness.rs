@@ -188,10 +188,28 @@ pub fn all_methods<T: Real>() -> Vec<Named<T>> {
     methods
 }
 
-/// Newton's method, whose declines are counted, and each of the methods in turn for eight seeds.
-pub fn newton_and_another<T: Real>(all: &[Named<T>], seed: u64) -> [&Named<T>; 2] {
+/// The runs of Newton's method, and then of each of the methods in turn for eight seeds.
+pub fn newton_and_another<T: Real>(
+    all: &[Named<T>],
+    seed: u64,
+    case: &Case<T>,
+) -> Vec<(&'static str, Run<T>)> {
     let newton = all.iter().find(|method| method.0 == "Newton").unwrap();
-    [newton, &all[(seed / 8) as usize % all.len()]]
+    let methods = [newton, &all[(seed / 8) as usize % all.len()]];
+    let run = |method: &Named<T>| Some((method.0, run_in_class(method, case, 300)?));
+    methods.into_iter().filter_map(run).collect()
+}
+
+/// The run, unless the case is outside the method's class. Only IDM and PRSM take a narrower one.
+fn run_in_class<T: Real>(
+    (name, method): &Named<T>,
+    case: &Case<T>,
+    iterations: u32,
+) -> Option<Run<T>> {
+    match method.try_run(case, iterations, Cut::Never) {
+        Err(Error::Unsupported { .. }) if name.contains("IDM") || name.contains("PRSM") => None,
+        run => Some(run.unwrap_or_else(|error| panic!("{name}: {error}"))),
+    }
 }
 
 /// Each of the papers' methods with its default settings.
@@ -213,10 +231,9 @@ pub fn for_each_run<T: Real>(
     iterations: u32,
     mut judge: impl FnMut(&str, Run<T>),
 ) {
-    for (name, method) in methods {
-        match method.try_run(case, iterations, Cut::Never) {
-            Err(Error::Unsupported { .. }) => {}
-            run => judge(name, run.unwrap()),
+    for method in methods {
+        if let Some(run) = run_in_class(method, case, iterations) {
+            judge(method.0, run);
         }
     }
 }

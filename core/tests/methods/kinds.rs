@@ -5,11 +5,10 @@ use equipoise::{Real, Set, Status};
 use fastrand::Rng;
 
 use crate::common::definition::{Claim, Estimates, Within, sizes};
-use crate::common::numbers::{count, decades, dot, draw, narrow, uniform};
+use crate::common::family::run_family;
+use crate::common::numbers::{decades, dot, draw, narrow, uniform};
 use crate::common::sets::{SETS, some_set};
-use crate::harness::{Case, Cut, Point, all_methods, in_both_precisions, newton_and_another};
-
-const BUDGET: u32 = 300;
+use crate::harness::{Case, Point, all_methods, in_both_precisions, newton_and_another};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Kind {
@@ -230,17 +229,16 @@ impl Planted {
 
 /// No method is wrong, no estimate is too small, and Newton declines at most this share.
 fn try_kind<T: Real>(kind: Kind, most_declined: f64) {
-    let (methods, tried) = (all_methods::<T>(), count(240));
-    let (mut declined, mut estimates) = ([0; SETS as usize], Estimates::default());
-    for seed in 0..tried {
+    let (methods, mut estimates) = (all_methods::<T>(), Estimates::default());
+    let tally = run_family(240, |seed, tally| {
         let (planted, set, exact) = plant::<T>(kind, seed);
         let case = planted.case(set);
-        for (turn, (name, method)) in newton_and_another(&methods, seed).into_iter().enumerate() {
-            let Ok(run) = method.try_run(&case, BUDGET, Cut::Never) else {
-                continue;
-            };
+        for (turn, (name, run)) in newton_and_another(&methods, seed, &case).iter().enumerate() {
             let label = format!("{kind:?} by {name}, seed {seed}: {:?}", run.report);
             assert_ne!(run.report.status(), Status::Infeasible, "{label}");
+            if turn == 0 {
+                tally.note(run.report.is_solved(), &label);
+            }
             if run.report.is_solved() {
                 let excess = planted.excess::<T>(&*exact, &run.end);
                 assert!(excess <= 1.0, "{label}, but {excess} times too far off");
@@ -250,13 +248,10 @@ fn try_kind<T: Real>(kind: Kind, most_declined: f64) {
                     &planted.answer,
                     &label,
                 );
-            } else if turn == 0 {
-                declined[(seed % SETS) as usize] += 1;
             }
         }
-    }
-    println!("{kind:?}: of {tried}, Newton declined {declined:?} by set");
-    assert!(f64::from(declined.iter().sum::<u32>()) <= most_declined * tried as f64);
+    });
+    tally.declines_at_most(most_declined);
     estimates.assert_useful(0.1);
 }
 
@@ -265,7 +260,7 @@ fn at_rest<T: Real>() {
 }
 
 fn near_zero<T: Real>() {
-    try_kind::<T>(Kind::NearZero, 0.1);
+    try_kind::<T>(Kind::NearZero, 0.08);
 }
 
 fn heavy_rows<T: Real>() {
@@ -277,7 +272,9 @@ fn heavy_slacks<T: Real>() {
 }
 
 fn stiff<T: Real>() {
-    try_kind::<T>(Kind::Stiff, 0.4);
+    // The conditions go up to what the precision can hold, which is much further in `f64`.
+    let is_single = size_of::<T>() == size_of::<f32>();
+    try_kind::<T>(Kind::Stiff, if is_single { 0.05 } else { 0.2 });
 }
 
 in_both_precisions!(at_rest, near_zero, heavy_rows, heavy_slacks, stiff);

@@ -98,16 +98,16 @@ fn no_point_is_evaluated_twice_or_outside_the_set<T: Real>() {
 fn a_start_at_the_answer_takes_no_iteration<T: Real>() {
     for (seed, planted) in problems() {
         let mut warm = planted.case::<T>();
-        for (name, method) in defaults() {
-            if let Ok(first) = method.try_run(&planted.case(), 20_000, Cut::Never) {
-                (warm.start, warm.start_multipliers) = (narrow(&first.end.x), narrow(&first.end.y));
-                let again = method.run(&warm).report;
-                assert!(
-                    again.is_solved() && again.iterations() <= 1,
-                    "{name}, seed {seed}: {again:?}"
-                );
-            }
-        }
+        let methods = defaults();
+        for_each_run(&methods, &planted.case(), 20_000, |name, first| {
+            (warm.start, warm.start_multipliers) = (narrow(&first.end.x), narrow(&first.end.y));
+            let (_, method) = methods.iter().find(|method| method.0 == name).unwrap();
+            let again = method.run(&warm).report;
+            assert!(
+                again.is_solved() && again.iterations() <= 1,
+                "{name}, seed {seed}: {again:?}"
+            );
+        });
     }
 }
 

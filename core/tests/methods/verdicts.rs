@@ -5,10 +5,9 @@ use equipoise::{Real, Set, Status};
 use fastrand::Rng;
 
 use crate::common::definition::Estimates;
+use crate::common::family::run_family;
 use crate::common::numbers::{between, count, decades, distance, dot, narrow};
-use crate::harness::{Case, Cut, all_methods, in_both_precisions, newton_and_another};
-
-const BUDGET: u32 = 300;
+use crate::harness::{Case, all_methods, in_both_precisions, newton_and_another};
 
 /// A problem whose last component of F does not vary, and mostly is zero. The set alone then
 /// settles that variable.
@@ -94,23 +93,22 @@ impl<T: Real> ZeroComponent<T> {
 }
 
 fn a_zero_component_on_every_set<T: Real>() {
-    let (methods, mut declined) = (all_methods::<T>(), [0; 8]);
-    let mut estimates = Estimates::default();
-    for seed in 0..count(400) {
+    let (methods, mut estimates) = (all_methods::<T>(), Estimates::default());
+    let tally = run_family(400, |seed, tally| {
         let planted = ZeroComponent::<T>::draw(seed);
-        for (turn, (name, method)) in newton_and_another(&methods, seed).into_iter().enumerate() {
-            let Ok(run) = method.try_run(&planted.case, BUDGET, Cut::Never) else {
-                continue;
-            };
+        let runs = newton_and_another(&methods, seed, &planted.case);
+        for (turn, (name, run)) in runs.iter().enumerate() {
             let error = distance(&run.end.x, &planted.answer);
             let label = format!(
                 "{name}, seed {seed}: {:?}, off by {:e}",
                 run.report,
                 error / planted.unit
             );
+            if turn == 0 {
+                tally.note(run.report.is_solved(), &label);
+            }
             if !run.report.is_solved() {
                 assert_ne!(run.report.status(), Status::Infeasible, "{label}");
-                declined[seed as usize % 8] += u64::from(turn == 0);
                 continue;
             }
             // Each of six variables may be off by a few tolerances, and the set passes that on.
@@ -125,12 +123,8 @@ fn a_zero_component_on_every_set<T: Real>() {
                 &label,
             );
         }
-    }
-    println!("Newton declined {declined:?}");
-    assert!(
-        declined.iter().sum::<u64>() * 50 <= count(400),
-        "{declined:?}"
-    );
+    });
+    tally.declines_at_most(0.015);
     estimates.assert_useful(0.4);
 }
 
@@ -177,10 +171,7 @@ fn an_operator_that_only_fades<T: Real>() {
                 Some(end),
             ),
         };
-        for (name, method) in newton_and_another(&methods, seed) {
-            let Ok(run) = method.try_run(&case, BUDGET, Cut::Never) else {
-                continue;
-            };
+        for (name, run) in newton_and_another(&methods, seed, &case) {
             let is_right = |answer: f64| {
                 (run.end.x[0] - answer).abs() <= 10.0 * T::TOLERANCE.to_f64() * answer
             };
