@@ -15,4 +15,5 @@ pub(crate) mod products;
 pub(crate) mod registers;
 pub(crate) mod short;
 pub(crate) mod terms;
+pub(crate) mod thin_qr;
 pub(crate) mod tiled_ldl;

@@ -26,6 +26,11 @@ impl<T: Real> ActiveSet<'_, T> {
     }
 
     #[inline]
+    pub fn holds(&self, row: usize) -> bool {
+        self.members.at(row / BLOCK) & 1 << (row % BLOCK) != 0
+    }
+
+    #[inline]
     fn toggle(&mut self, row: usize) {
         if let Some(members) = self.members.get_mut(row / BLOCK) {
             *members ^= 1 << (row % BLOCK);

@@ -12,7 +12,7 @@ use crate::Real;
 use crate::kernels::linalg::Entries;
 use crate::kernels::short::{dot_and_magnitude, sum_and_magnitude};
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
     /// Tries the weights that are s on the entering row and `-s r` on the active ones, with r in
     /// `scratch`. A soft row can give way, so it may have none.
     #[inline]
@@ -25,7 +25,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         }
         let hard_rows = || {
             weights().filter_map(|(place, weight)| {
-                let (in_c, in_d) = self.tables.hard_row(self.active.row(place))?;
+                let row = Some(self.active.row(place)).filter(|_| !is_soft(place))?;
+                let (in_c, in_d) = self.tables.entries(row)?;
                 Some((weight, in_c, in_d, self.active.limits.at(place)))
             })
         };

@@ -1,9 +1,10 @@
 //! One step of the method's inner loop, on which a violated row e moves towards its limit.
 
+use super::form::Form;
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, max};
-use crate::kernels::short::{add_scaled, assign, combine, dot_and_magnitude};
+use crate::kernels::short::{add_scaled, combine, dot_and_magnitude};
 use crate::{Real, Status};
 
 /// For a dependent row, an entry of r within so many roundings of the whole is taken for zero.
@@ -30,7 +31,10 @@ struct Direction<T> {
     inherited_rounding: Option<T>,
 }
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
+where
+    Self: Form<T>,
+{
     #[inline]
     pub fn enter(&mut self) -> Entry {
         let (direction, side) = (self.find_direction(), self.entering_side());
@@ -67,6 +71,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let count = self.count() + 1;
         let r = self.scratch.line(0, count);
         add_scaled(self.active.multipliers, -side * step, r);
+        self.advance(side * step);
         self.state.violation -= step * max(direction.pivot, T::ZERO);
         if let Entry::Added = entry {
             (self.state.active, self.state.is_entering) = (count, false);
@@ -79,7 +84,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         // r = inverse(G[W, W]) G[W, e], with -1 for e itself
         let place = self.count();
         let pivot = self.border(self.active.row(place), place);
-        self.factor.finish_solve(self.scratch, place);
+        self.finish_direction(place);
         self.scratch.put(place, -T::ONE);
 
         // The pivot is a difference of terms as large as `reach^2`. Within a rounding of that, it
@@ -88,7 +93,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let norm = norms.at(place).abs();
         let reach = norm + dot_and_magnitude(r, norms).1;
         let has_room = place < self.tables.sizes().most_active();
-        let is_dependent = !(has_room && pivot > T::EPSILON * reach * reach);
+        let is_dependent = !(has_room && pivot > Self::least_pivot() * reach * reach);
         if is_dependent {
             let negligible = T::from_f64(DIRECTION_ROUNDINGS) * T::EPSILON * reach;
             combine(r, norms, |entry, &norm| {
@@ -102,15 +107,6 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             pivot: if has_room { pivot } else { T::ZERO },
             inherited_rounding: is_dependent.then(|| T::EPSILON * reach / norm),
         }
-    }
-
-    /// Gives the factor this row after the first `count` active ones, and returns its pivot.
-    #[inline]
-    pub fn border(&mut self, row: usize, count: usize) -> T {
-        let entry = |other: usize| self.tables.gram(row, other);
-        let column = self.active.rows.iter().map(|&other| entry(other.into()));
-        assign(self.scratch.line_mut(0, count), column);
-        self.factor.border(self.scratch, count, entry(row))
     }
 
     /// s

@@ -10,20 +10,69 @@
 //! An inactive row that is nearer to a limit than its error may really be past it. Adding it would
 //! move x by `violation (G[:, e] - G[:, W] r) / pivot`, which counts too.
 
+use super::form::Form;
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::kernels::linalg::{Entries, max, min};
+use crate::kernels::compact::peak_of;
+use crate::kernels::flow::seldom;
+use crate::kernels::linalg::{Entries, at_most, max, min};
+use crate::kernels::short::each;
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+/// The share of its range by which a judged variable may be off, by its estimate. The promise is
+/// 1e-3, and errors of 1.05 times the estimate have been seen.
+pub(super) const MOST_ERROR: f64 = 7.5e-4;
+/// A plan counts as no smaller than this share of the terms of `K p`, of which it may be all that
+/// cancelling leaves.
+const LEAST_PLAN: f64 = 1e-3;
+/// A variable on a limit is exact, unless rounding has put it there. That is seldom, and by less than
+/// this share of a rounding of its terms.
+const WRONGLY_HELD: f64 = 0.25;
+
+impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
+where
+    Self: Form<T>,
+{
+    /// The largest estimated error of a judged variable, as a share of its range. It passes over
+    /// those for which a rounding of their terms is at most the `harmless` share.
+    #[inline]
+    pub fn judged_error(&mut self, force: T, harmless: T) -> T {
+        let mut worst = T::ZERO;
+        if force > T::ZERO {
+            for (variable, &(range, twin)) in each(self.tables.judged().iter().enumerate()) {
+                let rounding = T::EPSILON * self.terms(variable, force);
+                if seldom(rounding >= harmless * range) {
+                    let range = self.range_of(variable, range);
+                    let is_held = self.active.holds(variable) || self.active.holds(twin.into());
+                    let error = match is_held || rounding < harmless * range {
+                        true => T::from_f64(WRONGLY_HELD) * rounding,
+                        false => self.error_of(variable).0,
+                    };
+                    if !at_most(error, worst * range) {
+                        worst = max(error / range, worst);
+                    }
+                }
+            }
+        }
+        worst
+    }
+
+    /// The `given` range, or for zero the size of the plan.
+    #[inline]
+    fn range_of(&self, variable: usize, given: T) -> T {
+        if given > T::ZERO {
+            return given;
+        }
+        let terms = self.tables.unconstrained(variable, self.parameters).1;
+        let plan = self.values.line(0, self.tables.sizes().variables());
+        max(peak_of(plan), T::from_f64(LEAST_PLAN) * terms)
+    }
+
     pub fn error_estimate(&mut self) -> T {
-        let (count, sizes) = (self.count(), self.tables.sizes());
+        let sizes = self.tables.sizes();
         let (mut of_values, mut of_the_set) = (T::ZERO, T::ZERO);
         for row in 0..sizes.rows() {
-            let pivot = self.border(row, count);
-            self.factor.finish_solve(self.scratch, count);
-            let inherited = self.sum_over_active(|r, other| r.abs() * self.uncertainty(other));
-            let error = self.uncertainty(row) + inherited;
+            let (error, pivot) = self.error_of(row);
             if row < sizes.variables() {
                 of_values = max(error, of_values);
             }
@@ -32,7 +81,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
                 value - self.tables.lower().at(row),
                 self.tables.upper().at(row) - value,
             );
-            if slack < error && !(0..count).any(|place| self.active.row(place) == row) {
+            if slack < error && !self.active.holds(row) {
                 of_the_set = max(
                     (error - slack) * self.largest_response(row, pivot),
                     of_the_set,
@@ -47,7 +96,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         let norms = self.tables.norms();
         let reach = norms.at(row) + self.sum_over_active(|r, other| r.abs() * norms.at(other));
         let variables = 0..self.tables.sizes().variables();
-        if pivot <= T::EPSILON * reach * reach {
+        if pivot <= Self::least_pivot() * reach * reach {
             // It would take the place of an active row, and the norms are all that says how far.
             let widest = variables
                 .map(|variable| norms.at(variable))
@@ -59,28 +108,9 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             };
         }
         let response = |variable| {
-            let held = self.sum_over_active(|r, other| r * self.tables.gram(variable, other));
-            (self.tables.gram(variable, row) - held).abs() / pivot
+            let held = self.sum_over_active(|r, other| r * self.gram(variable, other));
+            (self.gram(variable, row) - held).abs() / pivot
         };
         variables.map(response).fold(T::ZERO, max)
-    }
-
-    /// Of a term in each active row's entry of r, and in that row.
-    fn sum_over_active(&self, term: impl Fn(T, usize) -> T) -> T {
-        let terms =
-            (0..self.count()).map(|place| term(self.scratch.at(place), self.active.row(place)));
-        terms.fold(T::ZERO, |sum, term| sum + term)
-    }
-
-    /// Half a rounding of the row's terms, and as much as the check moved it to put it on a limit.
-    fn uncertainty(&self, row: usize) -> T {
-        let (mut value, mut magnitude) = self.tables.unconstrained(row, self.parameters);
-        for place in 0..self.count() {
-            let term =
-                self.tables.gram(row, self.active.row(place)) * self.active.multipliers.at(place);
-            value -= term;
-            magnitude += term.abs();
-        }
-        T::from_f64(0.5) * T::EPSILON * magnitude + (value - self.values.at(row)).abs()
     }
 }

@@ -1,8 +1,8 @@
 //! The dual active-set method, on tables.
 //!
 //! Goldfarb and Idnani, "A numerically stable dual method for solving strictly convex quadratic
-//! programs". The factor is that of Arnstrom, Bemporad and Axehill, "A dual active-set solver for
-//! embedded quadratic programming using recursive LDL' updates".
+//! programs". The factor of `G[W, W]` depends on the form of the tables: see `gram.rs` and
+//! `square_root.rs`.
 //!
 //! H must be positive definite. The tables hold K, for which `z = K p` if no limit holds x back, and
 //! `G = C inverse(H) C'`. A row's *norm* is the root of its diagonal entry of G. With the active set W
@@ -22,17 +22,18 @@
 //! ```
 //!
 //! Each step raises the dual objective, so no active set comes twice. A tick starts from a guess
-//! of W. The search for a violation stops at the first block that has one (partial pricing), so an
-//! iteration seldom evaluates all rows.
+//! of W. Where iterations are cheap, the search for a violation stops at the first block that has one
+//! (partial pricing).
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
-use super::check::Verdict;
+use super::check::Violation;
 use super::entering::Entry;
+use super::form::{Form, Verdict};
 use super::tables::{Block, Sizes};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, clamp};
-use crate::kernels::short::{add_scaled, assign, combine};
+use crate::kernels::short::{assign, combine};
 use crate::{Real, Status};
 
 /// One iteration.
@@ -42,13 +43,16 @@ pub(super) enum Step {
     Drop(usize),
     /// Move towards the limit of the entering row.
     Enter,
-    /// Correct the multipliers by the residuals that the check left in `scratch`.
+    /// Correct the point by its residuals.
     Refine,
     /// Empty the active set: it has led nowhere, perhaps with the factor of other tables.
     Restart,
 }
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
+where
+    Self: Form<T>,
+{
     /// What to do next, or how the run ends. Asking twice gives the same answer.
     #[inline]
     pub fn next_step(&mut self) -> ControlFlow<Status, Step> {
@@ -85,7 +89,10 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         }
         match step {
             Step::Drop(place) => self.drop_row(place),
-            Step::Refine => self.refine(),
+            Step::Refine => {
+                self.refine();
+                self.state.refinements += 1;
+            }
             Step::Restart => self.restart(),
             Step::Enter => {}
         }
@@ -106,7 +113,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     #[inline]
     pub fn publish(&mut self, status: Status) {
         for block in 0..self.tables.sizes().blocks() {
-            self.evaluate(block, self.state.rows_in_play());
+            self.evaluate(block, usize::MAX, self.state.rows_in_play());
         }
         let limits = self.tables.lower().iter().zip(self.tables.upper());
         let x = self.values.line_mut(0, self.tables.sizes().variables());
@@ -128,56 +135,59 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
     #[inline]
     pub fn solve_multipliers(&mut self) {
         let (count, active) = (self.count(), &mut self.active);
-        if count == 0 {
-            return;
-        }
         let held = active.rows.iter().zip(&*active.limits);
         let excesses = held.map(|(&row, &limit)| self.unconstrained.at(row as usize) - limit);
         assign(active.multipliers.line_mut(0, count), excesses);
-        self.factor.solve(active.multipliers, count);
+        self.solve();
     }
 
     /// A block of `z = K p - G[:, W] y` for the first `count` rows of W, which it also leaves in
     /// `values`.
     #[inline(always)]
-    fn evaluate(&mut self, block: usize, count: usize) -> Block<T> {
+    fn evaluate(&mut self, block: usize, width: usize, count: usize) -> Block<T> {
         let mut values = self.unconstrained.as_chunks().0.at(block);
-        if count > 0 {
-            let rows = self.active.rows.line(0, count);
-            self.tables
-                .subtract_columns(&mut values, block, rows, self.active.multipliers);
-        }
+        self.respond(&mut values, block, width, count);
         self.values.as_chunks_mut().0.put(block, values);
         values
     }
 
     /// Goes round the blocks, and makes the worst violation of the first that has one the entering
-    /// row. If none has, `values` holds all of z.
+    /// row, or the worst of all. If none has, `values` holds all of z.
     #[inline]
     fn find_entering_row(&mut self, force: T) -> bool {
         let blocks = self.tables.sizes().blocks();
-        let (mut block, count) = (self.state.block, self.count());
+        let (mut turn, count) = (self.state.turn, self.count());
+        let mut worst = None;
         for _ in 0..blocks {
-            block = if block < blocks { block } else { 0 };
-            let values = self.evaluate(block, count);
-            if let Some(violation) = self.worst_violation(block, &values, force) {
-                let state = &mut *self.state;
-                self.active
-                    .put(count, violation.row, violation.limit, violation.signed_norm);
-                (state.is_entering, state.violation, state.block) = (true, violation.excess, block);
-                return true;
+            turn = if turn < blocks { turn } else { 0 };
+            let (block, width) = self.tables.block_in_turn(turn);
+            let values = self.evaluate(block, width, count);
+            self.find_worse_violation(block, &values, force, &mut worst);
+            if worst.is_some() && !Self::SEARCHES_ALL_BLOCKS {
+                break;
             }
-            block += 1;
+            turn += 1;
         }
-        false
+        let Some(Violation {
+            row,
+            limit,
+            signed_norm,
+            excess,
+        }) = worst
+        else {
+            return false;
+        };
+        self.active.put(count, row, limit, signed_norm);
+        let state = &mut *self.state;
+        (state.is_entering, state.violation, state.turn) = (true, excess, turn);
+        true
     }
 
     /// While a row is entering, the step has already set the other multipliers.
     #[inline]
     fn drop_row(&mut self, place: usize) {
         // z is about to change, so its memory is free.
-        let count = self.count();
-        self.factor.remove(place, count, self.scratch, self.values);
+        self.remove(place);
         self.active.remove(place, self.state.rows_in_play());
         self.state.active -= 1;
         if !self.state.is_entering {
@@ -185,20 +195,12 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         }
     }
 
-    /// `y += inverse(G[W, W]) (z[W] - limits[W])`
-    #[inline]
-    fn refine(&mut self) {
-        let count = self.count();
-        self.factor.solve(self.scratch, count);
-        add_scaled(self.active.multipliers, T::ONE, self.scratch.line(0, count));
-        self.state.is_refined = true;
-    }
-
     #[inline]
     fn restart(&mut self) {
         self.active.forget_members();
         let state = &mut *self.state;
-        (state.active, state.is_entering, state.block) = (0, false, 0);
-        (state.began_cold, state.is_refined) = (true, false);
+        (state.active, state.is_entering, state.turn) = (0, false, 0);
+        (state.began_cold, state.refinements) = (true, 0);
+        self.forget_point();
     }
 }

@@ -9,17 +9,25 @@
 //!
 //! `equipoise codegen` computes the [`Tables`] in `f64` and rounds them once, so the condition of H
 //! never reaches the board. They stay in flash. A [`Solver`] holds the active set and its factor.
+//!
+//! The tables have two forms. The cheaper holds the rows' Gram matrix G. The other holds a square
+//! root of G, and keeps its digits in `f32` where limits resist a far stronger pull.
 
 mod active_set;
 mod certificate;
 mod check;
 mod entering;
 mod estimate;
+mod form;
+mod gram;
+mod input;
 mod method;
 mod solver;
+mod square_root;
 mod start;
 mod tables;
 mod workspace;
 
+pub use input::limit_input;
 pub use solver::Solver;
 pub use tables::{Fixed, Sizes, Tables};

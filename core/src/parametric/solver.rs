@@ -2,10 +2,12 @@
 
 use core::ops::ControlFlow::{Break, Continue};
 
+use super::form::Form;
 use super::tables::{Sizes, Tables};
-use super::workspace::{self, State, Workspace};
+use super::workspace::{self, Carved, Root, State, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
+use crate::kernels::tiled_ldl::Factor;
 use crate::solver::Clock;
 use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
@@ -160,7 +162,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         tables: &Tables<'_, T, S>,
     ) -> Option<T> {
         let is_solved = self.stage == Stage::Solved && self.sizes == tables.sizes();
-        let estimate = is_solved.then(|| self.workspace(*tables).error_estimate());
+        let estimate = is_solved.then(|| match tables.sizes().is_square_root() {
+            true => self.workspace::<_, Root<'_, T>>(*tables).error_estimate(),
+            false => self.workspace::<_, Factor<'_, T>>(*tables).error_estimate(),
+        });
         estimate.filter(|estimate| estimate.is_finite())
     }
 
@@ -188,10 +193,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     }
 
     #[inline]
-    fn workspace<'a, S: Copy + Into<Sizes>>(
+    fn workspace<'a, S: Copy + Into<Sizes>, F: Carved<'a, T>>(
         &'a mut self,
         tables: Tables<'a, T, S>,
-    ) -> Workspace<'a, T, S> {
+    ) -> Workspace<'a, T, S, F> {
         let tolerance = self.chosen_tolerance.get();
         Workspace::new(tables, tolerance, &mut self.state, self.buffer.as_mut())
     }
@@ -201,33 +206,16 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         &mut self,
         tables: Tables<'_, T, S>,
         parameters: Option<&[T]>,
-        mut budget: Budget<impl Clock>,
+        budget: Budget<impl Clock>,
     ) -> Report<T> {
-        let default = ITERATIONS_PER_ROW * tables.sizes().rows() as u32;
-        let allowed = budget.iterations.unwrap_or(default);
-        let mut workspace = self.workspace(tables);
-        if let Some(parameters) = parameters {
-            copy(workspace.parameters, parameters);
-            workspace.begin();
-            workspace.solve_multipliers();
-        }
-        let mut taken = 0;
-        let status = loop {
-            let step = match workspace.next_step() {
-                Continue(step) => step,
-                Break(status) => break status,
-            };
-            if taken == allowed || (taken > 0 && budget.clock.expired()) {
-                break Status::BudgetSpent;
-            }
-            taken += 1;
-            if let Break(status) = workspace.take(step) {
-                break status;
-            }
+        let (status, taken) = match tables.sizes().is_square_root() {
+            true => iterate(self.workspace::<_, Root<'_, T>>(tables), parameters, budget),
+            false => iterate(
+                self.workspace::<_, Factor<'_, T>>(tables),
+                parameters,
+                budget,
+            ),
         };
-        if status != Status::Solved {
-            workspace.publish(status);
-        }
         self.iterations = self.iterations.saturating_add(taken);
         let (stage, residual) = match status {
             Status::Solved => (Stage::Solved, self.state.residual),
@@ -243,4 +231,41 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             residual,
         }
     }
+}
+
+/// How the call ends, and the iterations that it took.
+#[inline(always)]
+fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F>(
+    mut workspace: Workspace<'a, T, S, F>,
+    parameters: Option<&[T]>,
+    mut budget: Budget<impl Clock>,
+) -> (Status, u32)
+where
+    Workspace<'a, T, S, F>: Form<T>,
+{
+    let default = ITERATIONS_PER_ROW * workspace.tables.sizes().rows() as u32;
+    let allowed = budget.iterations.unwrap_or(default);
+    if let Some(parameters) = parameters {
+        copy(workspace.parameters, parameters);
+        workspace.begin();
+        workspace.solve_multipliers();
+    }
+    let mut taken = 0;
+    let status = loop {
+        let step = match workspace.next_step() {
+            Continue(step) => step,
+            Break(status) => break status,
+        };
+        if taken == allowed || (taken > 0 && budget.clock.expired()) {
+            break Status::BudgetSpent;
+        }
+        taken += 1;
+        if let Break(status) = workspace.take(step) {
+            break status;
+        }
+    };
+    if status != Status::Solved {
+        workspace.publish(status);
+    }
+    (status, taken)
 }

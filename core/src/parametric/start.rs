@@ -4,22 +4,23 @@
 //! mostly moved one step earlier, so it is shifted likewise, if it is small enough to factorise
 //! afresh.
 
+use super::form::Form;
 use super::tables::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::Entries;
-use crate::kernels::short::multiply_blocks;
 
 /// Beyond this many rows, a new factor costs more than the iterations that a shift saves.
 const MOST_SHIFTED: usize = 12;
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
+impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
+where
+    Self: Form<T>,
+{
     /// Leaves the multipliers still to be solved for.
     #[inline]
     pub fn begin(&mut self) {
-        // K p
-        let gains = |block| self.tables.gains(block);
-        multiply_blocks(self.unconstrained, gains, self.parameters);
+        self.find_unconstrained();
         self.abandon_entering_row();
 
         let (count, fingerprint) = (self.count(), self.active.fingerprint());
@@ -33,8 +34,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
             self.active.read_limit(place, self.tables);
         }
         let state = &mut *self.state;
-        (state.block, state.residual) = (0, T::ZERO);
-        (state.began_cold, state.is_refined) = (state.active == 0, false);
+        (state.turn, state.residual) = (0, T::ZERO);
+        (state.began_cold, state.refinements) = (state.active == 0, 0);
     }
 
     /// A row that nearly depends on those before it is left for the method to find again.
@@ -44,7 +45,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S> {
         self.active.forget_members();
         for place in 0..self.count() {
             if let Some(row) = self.tables.earlier(self.active.row(place))
-                && self.border(row, kept) > T::ROOT_EPSILON * self.tables.gram(row, row)
+                && self.border(row, kept)
+                    > T::ROOT_EPSILON * self.tables.norms().at(row) * self.tables.norms().at(row)
             {
                 let side = self.active.signed_norms.at(place);
                 self.active.put(kept, row, T::ZERO, side);

@@ -11,7 +11,7 @@ pub(super) const BLOCK: usize = 8;
 pub(super) type Block<T> = [T; BLOCK];
 type Tile<T> = [Block<T>; BLOCK];
 
-/// The sizes of a parametric QP, known at run time.
+/// The sizes of a parametric QP and the form of its tables, known at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Sizes {
@@ -19,9 +19,10 @@ pub struct Sizes {
     variables: u16,
     hard_rows: u16,
     soft_rows: u16,
+    is_square_root: bool,
 }
 
-/// The same [`Sizes`], known at compile time.
+/// The same [`Sizes`], known at compile time. Only the code of their form is linked.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Fixed<
@@ -29,17 +30,23 @@ pub struct Fixed<
     const VARIABLES: u16,
     const HARD_ROWS: u16,
     const SOFT_ROWS: u16,
+    const SQUARE_ROOT: bool = false,
 >;
 
-impl<const P: u16, const N: u16, const H: u16, const S: u16> Fixed<P, N, H, S> {
+impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool> Fixed<P, N, H, S, R> {
     /// The sizes as a value.
-    pub const SIZES: Sizes = Sizes::new(P, N, H, S);
+    pub const SIZES: Sizes = Sizes {
+        is_square_root: R,
+        ..Sizes::new(P, N, H, S)
+    };
 }
 
-impl<const P: u16, const N: u16, const H: u16, const S: u16> From<Fixed<P, N, H, S>> for Sizes {
+impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool>
+    From<Fixed<P, N, H, S, R>> for Sizes
+{
     #[inline]
-    fn from(_: Fixed<P, N, H, S>) -> Self {
-        Fixed::<P, N, H, S>::SIZES
+    fn from(_: Fixed<P, N, H, S, R>) -> Self {
+        Fixed::<P, N, H, S, R>::SIZES
     }
 }
 
@@ -51,7 +58,21 @@ impl Sizes {
             variables,
             hard_rows,
             soft_rows,
+            is_square_root: false,
         }
+    }
+
+    /// The same sizes, for [`Tables`] in the square-root form.
+    #[must_use]
+    pub const fn square_root(self) -> Self {
+        Self {
+            is_square_root: true,
+            ..self
+        }
+    }
+
+    pub(super) const fn is_square_root(self) -> bool {
+        self.is_square_root
     }
 
     pub(super) const fn parameters(self) -> usize {
@@ -79,14 +100,26 @@ impl Sizes {
         self.variables() + self.soft_rows as usize
     }
 
-    /// The lengths of a per-row vector, of K, of G and of the hard rows.
+    /// The lengths of a per-row vector, of K, of G or what replaces it, and of C and D.
     const fn table_lens(self) -> [usize; 4] {
-        let padded = self.blocks() * BLOCK;
+        let (padded, hard, soft) = (
+            self.blocks() * BLOCK,
+            self.hard_rows as usize,
+            self.soft_rows as usize,
+        );
+        let (response, stated) = if self.is_square_root {
+            (
+                padded.saturating_mul(self.variables()).saturating_add(soft),
+                hard + soft,
+            )
+        } else {
+            (triangle(self.blocks()).saturating_mul(BLOCK * BLOCK), hard)
+        };
         [
             padded,
             padded.saturating_mul(self.parameters()),
-            triangle(self.blocks()).saturating_mul(BLOCK * BLOCK),
-            (self.hard_rows as usize).saturating_mul(self.variables() + self.parameters()),
+            response,
+            stated.saturating_mul(self.variables() + self.parameters()),
         ]
     }
 
@@ -113,12 +146,18 @@ impl Sizes {
 /// | K | With no limits the answer has `z = K p`. For each block, for each parameter, eight gains |
 /// | G | `C inverse(H) C'`, plus each soft row's `1 / weight` on the diagonal. The tiles of eight by eight on and below the diagonal, by rows, each tile by columns |
 /// | hard rows | For each, its row of C and then its row of D. They prove infeasibility |
+///
+/// In the [square-root form](Sizes::square_root), each soft row's `1 / sqrt(weight)` and then M
+/// take the place of G. M has a column for each variable, with `M M' = C inverse(H) C'`, and is laid
+/// out like K. The soft rows follow the hard rows, in the same way.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Tables<'a, T, S = Sizes> {
     sizes: S,
     numbers: &'a [T],
     earlier: &'a [u16],
+    order: &'a [[u16; 2]],
+    judged: &'a [(T, u16)],
 }
 
 impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
@@ -130,6 +169,8 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
             sizes,
             numbers,
             earlier: &[],
+            order: &[],
+            judged: &[],
         })
     }
 
@@ -139,6 +180,37 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     #[must_use]
     pub fn receding(self, earlier: &'a [u16]) -> Self {
         Self { earlier, ..self }
+    }
+
+    /// Promises that in a solved point the first few variables are right to within 1e-3 of a range.
+    /// For each it gives that range, or zero for the size of x, and a *twin*. That is a row, such as
+    /// a rate, from whose limit the caller takes the variable when it is active, or else `u16::MAX`.
+    #[inline]
+    #[must_use]
+    pub fn judging(self, judged: &'a [(T, u16)]) -> Self {
+        Self { judged, ..self }
+    }
+
+    #[inline]
+    pub(super) fn judged(self) -> &'a [(T, u16)] {
+        self.judged
+    }
+
+    /// Lists every block once, in the order in which to search them, each with how many of M's
+    /// columns are not zero there. That saves work, and changes no answer but in its last bits.
+    #[inline]
+    #[must_use]
+    pub fn in_order(self, order: &'a [[u16; 2]]) -> Self {
+        Self { order, ..self }
+    }
+
+    #[inline]
+    pub(super) fn block_in_turn(self, turn: usize) -> (usize, usize) {
+        self.order
+            .get(turn)
+            .map_or((turn, usize::MAX), |&[block, width]| {
+                (block.into(), width.into())
+            })
     }
 
     #[inline]
@@ -238,8 +310,42 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         }
     }
 
-    /// A hard row's entries in C and in D, or nothing for a row of another kind.
-    pub(super) fn hard_row(self, row: usize) -> Option<(&'a [T], &'a [T])> {
+    /// The parts that the square-root form has in place of G: the gives, and M.
+    #[inline]
+    fn root_parts(self) -> (&'a [T], &'a [T]) {
+        let [_, gains, both, _] = self.sizes().table_lens();
+        let parts = self.part(3, gains, both);
+        parts
+            .split_at_checked(self.sizes().soft_rows.into())
+            .unwrap_or_default()
+    }
+
+    /// A soft row's own coordinate of v, and its entry of M there.
+    #[inline]
+    pub(super) fn give(self, row: usize) -> Option<(usize, T)> {
+        let index = row.checked_sub(self.sizes().first_soft_row())?;
+        Some((
+            self.sizes().variables() + index,
+            *self.root_parts().0.get(index)?,
+        ))
+    }
+
+    /// A block's rows of M, column by column.
+    #[inline]
+    pub(super) fn root(self, block: usize) -> &'a [Block<T>] {
+        let columns = self.root_parts().1.as_chunks().0;
+        columns.line(block, self.sizes().variables())
+    }
+
+    #[inline]
+    pub(super) fn row_of_root(self, row: usize) -> impl Iterator<Item = T> {
+        self.root(row / BLOCK)
+            .iter()
+            .map(move |column| column.at(row % BLOCK))
+    }
+
+    /// A row's entries in C and in D, if the tables have them.
+    pub(super) fn entries(self, row: usize) -> Option<(&'a [T], &'a [T])> {
         let sizes = self.sizes();
         let [_, gains, gram, hard] = sizes.table_lens();
         let width = sizes.variables() + sizes.parameters();

@@ -3,8 +3,15 @@
 use super::active_set::ActiveSet;
 use super::tables::{BLOCK, Sizes, Tables};
 use crate::Real;
+use crate::kernels::compact::sum_of;
+use crate::kernels::linalg::{Entries, min};
+use crate::kernels::short::multiply_blocks;
+use crate::kernels::thin_qr::{RUN, Run, ThinQr};
 use crate::kernels::tiled_ldl::{Factor, GROUP, triangle};
 use crate::memory::Carver;
+
+/// An active row that is off its limit by more roundings of its size is worth refining.
+const RESIDUAL_ROUNDINGS: f64 = 4.0;
 
 /// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.
 #[derive(Clone, Copy, Debug)]
@@ -16,10 +23,10 @@ pub(super) struct State<T> {
     /// How far that row is past its limit.
     pub violation: T,
     /// Where the search for a violation goes on.
-    pub block: usize,
+    pub turn: usize,
     /// Whether the run began with an empty active set, so that starting again cannot help.
     pub began_cold: bool,
-    pub is_refined: bool,
+    pub refinements: u8,
     /// Of the active set that the last run began from.
     pub fingerprint: u32,
     /// The largest relative violation that the check has let pass.
@@ -31,9 +38,9 @@ impl<T: Real> State<T> {
         active: 0,
         is_entering: false,
         violation: T::ZERO,
-        block: 0,
+        turn: 0,
         began_cold: false,
-        is_refined: false,
+        refinements: 0,
         fingerprint: 0,
         residual: T::ZERO,
     };
@@ -46,7 +53,7 @@ impl<T: Real> State<T> {
 }
 
 /// The tables, with a solver's memory borrowed part by part.
-pub(super) struct Workspace<'a, T, S> {
+pub(super) struct Workspace<'a, T, S, F> {
     pub tables: Tables<'a, T, S>,
     pub tolerance: T,
     pub state: &'a mut State<T>,
@@ -54,11 +61,58 @@ pub(super) struct Workspace<'a, T, S> {
     pub values: &'a mut [T],
     pub parameters: &'a mut [T],
     pub active: ActiveSet<'a, T>,
-    /// `K p`
+    /// `K p`, or what stands in for it.
     pub unconstrained: &'a mut [T],
-    pub factor: Factor<'a, T>,
+    pub factor: F,
     /// A number for each active row.
     pub scratch: &'a mut [T],
+}
+
+/// The factor of the square-root form, and the vectors that go with it.
+pub(super) struct Root<'a, T> {
+    pub qr: ThinQr<'a, T>,
+    pub v: &'a mut [Run<T>],
+    /// What `rebase` has taken out of v.
+    pub base: &'a mut [Run<T>],
+    /// The part of the bordered row of M that is orthogonal to the active ones.
+    pub direction: &'a mut [Run<T>],
+    /// How far each active row may be off its limit, as the check found.
+    pub row_errors: &'a mut [T],
+    /// The same for each coordinate of `v + M[W]' y = 0`.
+    pub imbalances: &'a mut [Run<T>],
+}
+
+/// A factor, as the last part of a solver's buffer.
+pub(super) trait Carved<'a, T> {
+    fn carve(sizes: Sizes, memory: Carver<'a, T>) -> Self;
+}
+
+impl<'a, T> Carved<'a, T> for Factor<'a, T> {
+    #[inline]
+    fn carve(sizes: Sizes, mut memory: Carver<'a, T>) -> Self {
+        let tiles = memory.take(GROUP * GROUP * triangle(sizes.places() / GROUP));
+        Self(tiles.as_chunks_mut().0.as_chunks_mut().0)
+    }
+}
+
+impl<'a, T> Carved<'a, T> for Root<'a, T> {
+    #[inline]
+    fn carve(sizes: Sizes, mut memory: Carver<'a, T>) -> Self {
+        let (length, capacity) = (sizes.coordinates(), sizes.most_active() + 1);
+        let [v, base, direction, imbalances] = memory.take_each(length);
+        Self {
+            v: v.as_chunks_mut().0,
+            base: base.as_chunks_mut().0,
+            direction: direction.as_chunks_mut().0,
+            imbalances: imbalances.as_chunks_mut().0,
+            row_errors: memory.take(capacity),
+            qr: ThinQr {
+                r: memory.take(triangle(capacity)),
+                q: memory.take(length.wrapping_mul(capacity)).as_chunks_mut().0,
+                capacity,
+            },
+        }
+    }
 }
 
 impl Sizes {
@@ -66,11 +120,21 @@ impl Sizes {
     /// the variables and soft rows, and in proportion to the hard rows.
     pub const fn memory_needed(self) -> usize {
         let (padded, places) = (self.blocks() * BLOCK, self.places());
-        let groups = places / GROUP;
-        let factor = (groups * (groups + 1) / 2).saturating_mul(GROUP * GROUP);
+        let (groups, capacity) = (places / GROUP, self.most_active() + 1);
+        let factor = if self.is_square_root() {
+            let q_and_vectors = self.coordinates().saturating_mul(capacity + 4);
+            q_and_vectors.saturating_add(capacity.saturating_mul(capacity + 3) / 2)
+        } else {
+            (groups * (groups + 1) / 2).saturating_mul(GROUP * GROUP)
+        };
         factor.saturating_add(
             2 * padded + self.blocks() + self.parameters() + 4 * places + places / 2,
         )
+    }
+
+    /// The length of v, in whole runs.
+    pub(super) const fn coordinates(self) -> usize {
+        self.most_active().next_multiple_of(RUN)
     }
 
     /// One for each active row, and one for the row on its way in, in whole groups.
@@ -79,14 +143,17 @@ impl Sizes {
     }
 }
 
-impl<'a, T: Real, S: Copy + Into<Sizes>> Workspace<'a, T, S> {
+impl<'a, T: Real, S: Copy + Into<Sizes>, F> Workspace<'a, T, S, F> {
     #[inline]
     pub fn new(
         tables: Tables<'a, T, S>,
         tolerance: T,
         state: &'a mut State<T>,
         buffer: &'a mut [T],
-    ) -> Self {
+    ) -> Self
+    where
+        F: Carved<'a, T>,
+    {
         let sizes = tables.sizes();
         let (padded, places) = (sizes.blocks() * BLOCK, sizes.places());
         let mut memory = Carver(buffer);
@@ -106,14 +173,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Workspace<'a, T, S> {
             },
             unconstrained: memory.take(padded),
             scratch: memory.take(places),
-            factor: Factor(
-                memory
-                    .take(GROUP * GROUP * triangle(places / GROUP))
-                    .as_chunks_mut()
-                    .0
-                    .as_chunks_mut()
-                    .0,
-            ),
+            factor: F::carve(sizes, memory),
         }
     }
 
@@ -121,6 +181,26 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Workspace<'a, T, S> {
     #[inline]
     pub fn count(&self) -> usize {
         self.state.active.min(self.tables.sizes().most_active())
+    }
+
+    /// `K p`
+    #[inline]
+    pub fn find_unconstrained(&mut self) {
+        let gains = |block| self.tables.gains(block);
+        multiply_blocks(self.unconstrained, gains, self.parameters);
+    }
+
+    /// A relative residual that is not worth refining.
+    #[inline]
+    pub fn polished(&self) -> T {
+        min(T::from_f64(RESIDUAL_ROUNDINGS) * T::EPSILON, self.tolerance)
+    }
+
+    /// Of a term in each active row's entry of `scratch`, and in that row.
+    pub fn sum_over_active(&self, term: impl Fn(T, usize) -> T) -> T {
+        sum_of(self.count(), |place| {
+            term(self.scratch.at(place), self.active.row(place))
+        })
     }
 }
 

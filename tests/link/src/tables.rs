@@ -2,7 +2,7 @@
 
 use core::hint::black_box;
 
-use equipoise::parametric::{Fixed, Sizes, Solver, Tables};
+use equipoise::parametric::{Fixed, Sizes, Solver, Tables, limit_input};
 use equipoise::{Budget, Error, Real};
 
 use crate::{any, any_slice};
@@ -17,8 +17,12 @@ pub fn from_tables<T: Real>() -> Result<(), Error> {
         &Tables::new(Small {}, any_slice())?.receding(any_slice()),
     )?;
     let sizes = Sizes::new(any(), any(), any(), any());
+    let sizes = if any() { sizes } else { sizes.square_root() };
+    let tables = Tables::new(sizes, any_slice())?;
+    let tables = tables.judging(any_slice()).in_order(any_slice());
+    limit_input::<T>(any_slice(), any_slice(), any_slice());
     let mut dynamic = Solver::with_memory(any_slice::<T>());
-    drive(black_box(&mut dynamic), &Tables::new(sizes, any_slice())?)
+    drive(black_box(&mut dynamic), &tables)
 }
 
 fn drive<T: Real, S: Copy + Into<Sizes>>(

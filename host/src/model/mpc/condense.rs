@@ -17,7 +17,7 @@ use anyhow::{Context, Result, bail};
 use super::model::Terminal;
 use super::riccati::square_root;
 use super::{Matrix, Model, Row};
-use crate::model::tables::Tables;
+use crate::model::tables::{Form, Tables};
 use crate::syntax::words::quoted;
 
 /// An input is undetermined if a smaller share of its effect on the cost is its own.
@@ -95,11 +95,8 @@ impl Condensed {
             by_choice: Matrix::identity(inputs, inputs),
         };
         let open_loop: Vec<Law> = (0..model.control_horizon).map(open_loop).collect();
-        let hard = system.run(
-            &open_loop,
-            &rows[variables..rows.len() - weights.len()],
-            |_, _| {},
-        );
+        let stated = system.run(&open_loop, &rows[variables..], |_, _| {});
+        let (hard, width) = (stated.nrows() - weights.len(), variables + parameters);
         let earlier = |row: &Row<'_>| {
             let is_earlier =
                 |other: &Row<'_>| ptr::eq(other.limit, row.limit) && other.step + 1 == row.step;
@@ -113,8 +110,12 @@ impl Condensed {
             root,
             lower: rows.iter().map(|row| row.limit.lower).collect(),
             upper: rows.iter().map(|row| row.limit.upper).collect(),
+            hard_rows: stated.view((0, 0), (hard, width)).into(),
+            soft_rows: stated.view((hard, 0), (weights.len(), width)).into(),
             weights,
-            hard_rows: hard.columns(0, variables + parameters).into(),
+            steps: rows.iter().map(|row| row.step).collect(),
+            judged: Vec::new(),
+            form: Form::Gram,
         };
         Ok(Self { tables, anchors })
     }

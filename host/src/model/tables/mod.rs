@@ -3,5 +3,5 @@
 mod numbers;
 mod qp;
 
-pub use numbers::{BLOCK, MAX_ROWS, METHOD, Tables};
+pub use numbers::{BLOCK, Form, MAX_ROWS, METHOD, Tables};
 pub use qp::Qp;

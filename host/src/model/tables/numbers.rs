@@ -15,6 +15,15 @@ pub(super) const LEAST_NORM: f64 = 1e-18;
 /// What `--method` and the reports call this method.
 pub const METHOD: &str = "tables";
 
+/// What the tables hold of the rows' Gram matrix.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// The matrix itself, which is cheaper.
+    Gram,
+    /// Its square root, which keeps more digits.
+    SquareRoot,
+}
+
 /// A parametric QP in least-distance form: minimise `|v|^2 / 2` with limits on
 /// `z = gains p + root v`. The rows are the variables, the hard rows and the soft rows, in turn.
 #[derive(Clone, Debug)]
@@ -31,6 +40,14 @@ pub struct Tables {
     pub weights: Vec<f64>,
     /// The hard rows in terms of the variables, and then of the parameters.
     pub hard_rows: DMatrix<f64>,
+    /// The same for the soft rows.
+    pub soft_rows: DMatrix<f64>,
+    /// The step at which each row holds. Zero without a horizon.
+    pub steps: Vec<usize>,
+    /// The range and the twin of each variable that the core is to judge.
+    pub judged: Vec<(f64, u16)>,
+    /// The layout for the core.
+    pub form: Form,
     /// For a receding horizon, each row's counterpart one step earlier, or `u16::MAX`. Else empty.
     pub earlier: Vec<u16>,
 }
@@ -49,7 +66,24 @@ impl Tables {
     /// The same for the core.
     pub fn sizes(&self) -> Sizes {
         let [parameters, variables, hard, soft] = self.counts().map(|count| count as u16);
-        Sizes::new(parameters, variables, hard, soft)
+        let sizes = Sizes::new(parameters, variables, hard, soft);
+        match self.form {
+            Form::Gram => sizes,
+            Form::SquareRoot => sizes.square_root(),
+        }
+    }
+
+    /// The blocks by their earliest step, each with how many columns of `root` act on it.
+    pub fn order(&self) -> Vec<[u16; 2]> {
+        let steps = self.steps.chunks(BLOCK).enumerate();
+        let mut blocks: Vec<(usize, &[usize])> = steps.collect();
+        blocks.sort_by_key(|(_, steps)| steps.iter().min().copied());
+        let with_width = |(block, steps): (usize, &[usize])| {
+            let rows = self.root.rows(block * BLOCK, steps.len());
+            let last = (0..rows.ncols()).rfind(|&column| rows.column(column).amax() != 0.0);
+            [block, last.map_or(0, |last| last + 1)].map(|index| index as u16)
+        };
+        blocks.into_iter().map(with_width).collect()
     }
 
     /// The most bytes that a solver takes in f32, on any target.
@@ -74,9 +108,13 @@ impl Tables {
         let ranges = (0..self.root.ncols()).map(range);
         let narrowest = ranges.filter(|&range| range > 0.0).fold(largest, f64::min);
 
-        let gains = (0..blocks).flat_map(|block| columns(&self.gains, block, self.gains.ncols()));
-        let tiles = (0..blocks).flat_map(|block| columns(&gram, block, (block + 1) * BLOCK));
-        let parts = [
+        let by_blocks = |matrix: &DMatrix<f64>| -> Vec<f64> {
+            let block = |block| columns(matrix, block, matrix.ncols());
+            (0..blocks).flat_map(block).collect()
+        };
+        let by_rows = |matrix: &DMatrix<f64>| matrix.transpose().as_slice().to_vec();
+        let mut stated = vec![("Hard rows", by_rows(&self.hard_rows))];
+        let mut parts = vec![
             ("The narrowest range", vec![narrowest]),
             (
                 "Lower limits",
@@ -87,9 +125,19 @@ impl Tables {
                 padded(largest, &|row| self.upper[row].min(largest)),
             ),
             ("Norms", padded(1.0, &norm)),
-            ("K", gains.collect()),
-            ("G", tiles.collect()),
+            ("K", by_blocks(&self.gains)),
         ];
+        match self.form {
+            Form::Gram => {
+                let tiles = |block| columns(&gram, block, (block + 1) * BLOCK);
+                parts.push(("G", (0..blocks).flat_map(tiles).collect()));
+            }
+            Form::SquareRoot => {
+                let gives = self.weights.iter().map(|weight| weight.sqrt().recip());
+                parts.extend([("Gives", gives.collect()), ("M", by_blocks(&self.root))]);
+                stated.push(("Soft rows", by_rows(&self.soft_rows)));
+            }
+        }
         let fits = |number: &f64| number.abs() <= largest;
         let has_digits =
             |row| norm(row) > LEAST_NORM || gram[(row, row)] == 0.0 || row >= self.root.ncols();
@@ -98,10 +146,9 @@ impl Tables {
             "the tables are beyond the range of {}: choose units and weights nearer to one",
             std::any::type_name::<T>()
         );
-        // A hard row that overflows only fails to prove infeasibility.
-        let hard = ("Hard rows", self.hard_rows.transpose().as_slice().to_vec());
+        // A stated row may overflow: it then only fails to prove infeasibility, or to refine.
         let round = |numbers: Vec<f64>| numbers.into_iter().map(T::from_f64).collect();
-        let parts = parts.into_iter().chain([hard]);
+        let parts = parts.into_iter().chain(stated);
         Ok(parts
             .map(|(name, numbers)| (name, round(numbers)))
             .collect())

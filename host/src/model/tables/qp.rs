@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use nalgebra::DMatrix;
 
-use super::{MAX_ROWS, Tables};
+use super::{Form, MAX_ROWS, Tables};
 
 /// Minimise `x' hessian x / 2 + (offset_gain p)' x` within the bounds, with limits on
 /// `rows x + row_gain p`. A constant term takes a parameter that is always one.
@@ -48,10 +48,10 @@ impl Qp {
         moving += &self.row_gain;
 
         let hard = rows - self.weights.len();
-        let mut hard_rows = self.rows.clone().resize(hard, variables + parameters, 0.0);
-        hard_rows
+        let mut stated = self.rows.clone().resize(rows, variables + parameters, 0.0);
+        stated
             .columns_mut(variables, parameters)
-            .copy_from(&self.row_gain.rows(0, hard));
+            .copy_from(&self.row_gain);
         let limits = self.bounds.iter().chain(&self.row_limits);
         let (lower, upper) = limits.map(|&[lower, upper]| (lower, upper)).unzip();
         Ok(Tables {
@@ -60,7 +60,11 @@ impl Qp {
             lower,
             upper,
             weights: self.weights.clone(),
-            hard_rows,
+            hard_rows: stated.rows(0, hard).into(),
+            soft_rows: stated.rows(hard, self.weights.len()).into(),
+            steps: vec![0; variables + rows],
+            judged: Vec::new(),
+            form: Form::Gram,
             earlier: Vec::new(),
         })
     }

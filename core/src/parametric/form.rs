@@ -1,0 +1,60 @@
+//! What the two forms of the tables do differently. The method's loop is the same for both.
+
+use super::tables::Block;
+use crate::Status;
+
+/// A factor of `G[W, W]`, and a way from the multipliers to z. A workspace implements it.
+pub(super) trait Form<T> {
+    /// Whether an iteration is so dear that the worst violation of all is worth looking for.
+    const SEARCHES_ALL_BLOCKS: bool;
+
+    /// Gives the factor this row after the first `count` active ones, and returns its pivot. It
+    /// leaves half of the solve for r in `scratch`.
+    fn border(&mut self, row: usize, count: usize) -> T;
+
+    /// Finishes that solve.
+    fn finish_direction(&mut self, count: usize);
+
+    /// The share of a row's squared length below which its pivot may be all rounding.
+    fn least_pivot() -> T;
+
+    /// Follows the bordered row's multiplier, as it moves by `step`.
+    fn advance(&mut self, step: T);
+
+    /// Takes the row in this place out of the factor. It may overwrite `scratch` and `values`.
+    fn remove(&mut self, place: usize);
+
+    /// Finds y from `(K p)[W] - limits[W]`, which stands in its place.
+    fn solve(&mut self);
+
+    /// Goes back to the unconstrained answer, once W is empty.
+    fn forget_point(&mut self);
+
+    /// Corrects the point by its residuals, straight after a check.
+    fn refine(&mut self);
+
+    /// Turns a block of `K p` into z, with the first `count` rows of W in play. Only the first
+    /// `width` variables act on the block.
+    fn respond(&self, values: &mut Block<T>, block: usize, width: usize, count: usize);
+
+    /// The size of the terms that make up a row's value. `force` is the sum of `norm * |y|` over the
+    /// active rows.
+    fn terms(&self, row: usize, force: T) -> T;
+
+    /// Judges the active rows, once `values` holds z and no other row is violated. It puts them
+    /// exactly on their limits.
+    fn check(&mut self, force: T) -> Verdict;
+
+    /// An entry of G.
+    fn gram(&self, row: usize, column: usize) -> T;
+
+    /// How far rounding may have moved this row of a checked point, and the row's pivot. It leaves
+    /// the row's r in `scratch`.
+    fn error_of(&mut self, row: usize) -> (T, T);
+}
+
+pub(super) enum Verdict {
+    Solved,
+    Refine,
+    Failed(Status),
+}

@@ -1,0 +1,159 @@
+//! The form that holds G itself, with `L D L'` of `G[W, W]`.
+//!
+//! Arnstrom, Bemporad and Axehill, "A dual active-set solver for embedded quadratic programming
+//! using recursive LDL' updates".
+//!
+//! ```text
+//! z = K p - G[:, W] y
+//! ```
+//!
+//! That costs a term for each active row, but cancels where limits resist a strong pull, and G has
+//! the square of the rows' condition. A row's terms are at most `norm * force`, and a point is solved
+//! only if their rounding is small beside the range of every variable.
+
+use super::estimate::MOST_ERROR;
+use super::form::{Form, Verdict};
+use super::tables::{Block, Sizes};
+use super::workspace::Workspace;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, at_most, max};
+use crate::kernels::short::{add_scaled, assign};
+use crate::kernels::tiled_ldl::Factor;
+use crate::{Real, Status};
+
+/// The share of a variable's range, or of the data's scale, that one rounding of the multipliers'
+/// terms may reach. That bound is mostly tens of times the true error.
+const MOST_ROUNDING: f64 = 1.0 / 128.0;
+/// Below this share the error stayed under a third of what is allowed, on 26,000 ticks of hard
+/// tunings. That spares most ticks the estimate.
+const HARMLESS_ROUNDING: f64 = 1e-4;
+
+impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, T>> {
+    const SEARCHES_ALL_BLOCKS: bool = false;
+
+    #[inline]
+    fn border(&mut self, row: usize, count: usize) -> T {
+        let entry = |other: usize| self.tables.gram(row, other);
+        let column = self.active.rows.iter().map(|&other| entry(other.into()));
+        assign(self.scratch.line_mut(0, count), column);
+        self.factor.border(self.scratch, count, entry(row))
+    }
+
+    #[inline]
+    fn finish_direction(&mut self, count: usize) {
+        self.factor.finish_solve(self.scratch, count);
+    }
+
+    #[inline]
+    fn least_pivot() -> T {
+        T::EPSILON
+    }
+
+    #[inline]
+    fn advance(&mut self, _: T) {}
+
+    #[inline]
+    fn remove(&mut self, place: usize) {
+        let count = self.count();
+        self.factor.remove(place, count, self.scratch, self.values);
+    }
+
+    #[inline]
+    fn solve(&mut self) {
+        let count = self.count();
+        if count > 0 {
+            self.factor.solve(self.active.multipliers, count);
+        }
+    }
+
+    #[inline]
+    fn forget_point(&mut self) {}
+
+    /// `y += inverse(G[W, W]) (z[W] - limits[W])`, with the residuals that the check left in `scratch`.
+    #[inline]
+    fn refine(&mut self) {
+        let count = self.count();
+        self.factor.solve(self.scratch, count);
+        add_scaled(self.active.multipliers, T::ONE, self.scratch.line(0, count));
+    }
+
+    #[inline(always)]
+    fn respond(&self, values: &mut Block<T>, block: usize, _: usize, count: usize) {
+        if count > 0 {
+            let rows = self.active.rows.line(0, count);
+            self.tables
+                .subtract_columns(values, block, rows, self.active.multipliers);
+        }
+    }
+
+    #[inline]
+    fn terms(&self, row: usize, force: T) -> T {
+        self.tables.norms().at(row) * force
+    }
+
+    #[inline]
+    fn check(&mut self, force: T) -> Verdict {
+        let mut residual = T::ZERO;
+        let active = &self.active;
+        let rows = active.rows.line(0, self.count()).iter();
+        let mut held = rows.zip(active.limits.iter().zip(&*active.signed_norms));
+        for ((&row, (&limit, norm)), off) in held.clone().zip(&mut *self.scratch) {
+            if let Some(value) = self.values.get_mut(row as usize) {
+                (*off, *value) = (*value - limit, limit);
+            }
+            let size = limit.abs() + norm.abs() * force;
+            if !at_most(off.abs(), residual * size) {
+                residual = max(off.abs() / size, residual);
+            }
+        }
+        // The least range, or scale of the data, in which this force leaves enough digits.
+        let needed = force * (T::EPSILON / T::from_f64(MOST_ROUNDING));
+        let is_large_enough = |(&row, (limit, norm)): (&u16, (&T, &T))| {
+            limit.abs() + self.unconstrained.at(row as usize).abs() >= needed * norm.abs()
+        };
+        let keeps_digits =
+            needed <= self.tables.narrowest() && (self.count() == 0 || held.any(is_large_enough));
+        if !(residual + force).is_finite() {
+            Verdict::Failed(Status::NotFinite)
+        } else if residual > self.polished() && self.state.refinements == 0 {
+            Verdict::Refine
+        } else if residual > self.tolerance || !keeps_digits || !self.is_accurate(force) {
+            Verdict::Failed(Status::Stalled)
+        } else {
+            self.state.residual = max(self.state.residual, residual);
+            Verdict::Solved
+        }
+    }
+
+    #[inline]
+    fn gram(&self, row: usize, column: usize) -> T {
+        self.tables.gram(row, column)
+    }
+
+    #[cold]
+    fn error_of(&mut self, row: usize) -> (T, T) {
+        let pivot = self.border(row, self.count());
+        self.finish_direction(self.count());
+        let inherited = self.sum_over_active(|r, other| r.abs() * self.uncertainty(other));
+        (self.uncertainty(row) + inherited, pivot)
+    }
+}
+
+impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Factor<'_, T>> {
+    #[inline]
+    fn is_accurate(&mut self, force: T) -> bool {
+        self.judged_error(force, T::from_f64(HARMLESS_ROUNDING)) <= T::from_f64(MOST_ERROR)
+    }
+
+    /// Half a rounding of the row's terms, and as much as the check moved it to put it on a limit.
+    fn uncertainty(&self, row: usize) -> T {
+        let (mut value, mut magnitude) = self.tables.unconstrained(row, self.parameters);
+        for place in rolled(self.count()) {
+            let term =
+                self.tables.gram(row, self.active.row(place)) * self.active.multipliers.at(place);
+            value -= term;
+            magnitude += term.abs();
+        }
+        T::from_f64(0.5) * T::EPSILON * magnitude + (value - self.values.at(row)).abs()
+    }
+}
