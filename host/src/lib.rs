@@ -20,13 +20,13 @@ pub mod front;
 pub mod model;
 #[cfg(feature = "command")]
 #[doc(hidden)]
-pub mod mpc;
-#[cfg(feature = "command")]
-#[doc(hidden)]
 pub mod output;
 #[cfg(feature = "command")]
 #[doc(hidden)]
 mod papers;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod plan;
 #[doc(hidden)]
 pub mod reference;
 #[cfg(feature = "command")]
@@ -35,6 +35,9 @@ pub mod report;
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod run;
+#[cfg(feature = "command")]
+#[doc(hidden)]
+pub mod study;
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod syntax;

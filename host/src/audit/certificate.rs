@@ -2,19 +2,15 @@
 //! that the rows' bounds allow.
 
 use super::{geometry, largest, transposed_product};
-use crate::front::problem::{ProblemFile, Vectors};
+use crate::model::Instance;
 
 /// Whether `weights` prove that no point meets the constraints. Along a direction in which X is
 /// unbounded, the terms of `A' w` must cancel to within the share `tolerance`.
-pub fn proves_infeasible(
-    file: &ProblemFile,
-    vectors: &Vectors,
-    weights: &[f64],
-    tolerance: f64,
-) -> bool {
-    let (cost, magnitudes) = transposed_product(&file.rows, weights, file.variable_count());
+pub fn proves_infeasible(instance: &Instance<'_>, weights: &[f64], tolerance: f64) -> bool {
+    let vectors = &instance.vectors;
+    let (cost, magnitudes) = transposed_product(&instance.rows, weights, vectors.lower.len());
     let mut terms = Vec::new();
-    for (run, shape) in file.parts() {
+    for (run, shape) in instance.parts() {
         if let Some(shape) = shape {
             let noise = tolerance * largest(magnitudes[run.clone()].iter().copied());
             terms.push(geometry::least(shape, &cost[run], noise));

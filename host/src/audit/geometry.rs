@@ -1,7 +1,7 @@
 //! The least of a linear function over each simple set.
 
 use super::{dot, largest, norm};
-use crate::front::problem::Shape;
+use crate::model::Shape;
 
 fn combination(a: &[f64], factor: f64, b: &[f64]) -> Vec<f64> {
     a.iter().zip(b).map(|(a, b)| a + factor * b).collect()

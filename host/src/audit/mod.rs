@@ -1,20 +1,42 @@
 //! Judges the core's answers in f64, with numerical code that the core does not share.
 
 mod certificate;
+mod estimate;
 mod geometry;
+mod judge;
 mod monotone;
+pub mod mpc;
 mod optimality;
 mod point;
-mod survey;
-pub mod sweep;
 mod tied;
 mod vectors;
 mod verdict;
 
+use anyhow::Result;
+
+pub use estimate::error_estimates;
 use monotone::is_affine_but_not_monotone;
-pub use monotone::{explain_stall, warn_unless_monotone};
+pub use monotone::{doubt, explain_stall};
 pub use optimality::Optimality;
 pub use point::Point;
-pub use survey::survey;
 use vectors::{dot, largest, norm, transposed_product};
-pub use verdict::{Finding, Verdict, judge};
+pub use verdict::{Finding, Verdict};
+
+use crate::model::{Model, Problem};
+use crate::run::Run;
+
+/// Judges every tick of a run against the problem as its file states it.
+pub fn judge(model: &Model, run: &Run) -> Result<Finding> {
+    match &model.problem {
+        Problem::Inequality(problem) => judge::judge(model, problem, run),
+        Problem::Mpc(controller) => mpc::judge(model, controller, run),
+    }
+}
+
+/// What to tell the user if the precision of a run has not delivered its answers.
+pub fn inexactness(model: &Model, run: &Run) -> Result<Option<String>> {
+    match &model.problem {
+        Problem::Inequality(problem) => estimate::inexactness(model, problem, run),
+        Problem::Mpc(controller) => Ok(mpc::inexactness(&controller.mpc, run)),
+    }
+}

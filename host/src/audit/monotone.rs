@@ -1,28 +1,25 @@
 //! Whether an affine F is monotone: whether its matrix's symmetric part is positive semidefinite.
 
 use super::{dot, largest};
-use crate::front::problem::{Map, ProblemFile};
-use crate::output;
+use crate::model::{Map, Model};
 use crate::run::Precision;
 
 /// How far below zero, for each variable, an eigenvalue of the scaled matrix may lie and still count
 /// as rounding. A file's numbers may have been computed in f32.
 const SLACK: f64 = 2.0 * f32::EPSILON as f64;
 
-/// Warns if F is affine and not monotone. `place` names the file.
-pub fn warn_unless_monotone(file: &ProblemFile, place: &str) {
+/// A warning, if F is affine and not monotone.
+pub fn doubt(model: &Model) -> Option<&'static str> {
     // The reader has warned of an objective that is not convex.
-    if !file.has_nonconvex_objective() && is_affine_but_not_monotone(file) {
-        output::warn(format_args!(
-            "{place}: F is not monotone (its matrix's symmetric part has a negative eigenvalue), \
-             so a solver may give up, and an answer need not be the only one or a minimum"
-        ));
-    }
+    (!model.inequality()?.has_nonconvex_objective() && is_affine_but_not_monotone(model)).then_some(
+        "F is not monotone (its matrix's symmetric part has a negative eigenvalue), \
+         so a solver may give up, and an answer need not be the only one or a minimum",
+    )
 }
 
 /// Why a method can get no closer, as far as the file shows.
-pub fn explain_stall(file: &ProblemFile, precision: Precision) -> &'static str {
-    match (is_affine_and_monotone(file), precision) {
+pub fn explain_stall(model: &Model, precision: Precision) -> &'static str {
+    match (is_affine_and_monotone(model), precision) {
         (Some(false), _) => "The method can get no closer, because F is not monotone.",
         (Some(true), Precision::F32) => {
             "The method can get no closer: the condition is too large for f32, or the tolerance too tight. Try f64."
@@ -37,23 +34,24 @@ pub fn explain_stall(file: &ProblemFile, precision: Precision) -> &'static str {
 }
 
 /// Whether F is affine, as a matrix or as formulas, and not monotone.
-pub fn is_affine_but_not_monotone(file: &ProblemFile) -> bool {
-    is_affine_and_monotone(file) == Some(false)
+pub fn is_affine_but_not_monotone(model: &Model) -> bool {
+    is_affine_and_monotone(model) == Some(false)
 }
 
 /// `None` if F is not affine.
-fn is_affine_and_monotone(file: &ProblemFile) -> Option<bool> {
-    let size = file.variable_count();
-    match &file.map {
+fn is_affine_and_monotone(model: &Model) -> Option<bool> {
+    let problem = model.inequality()?;
+    let size = problem.variable_count();
+    match &problem.map {
         Map::Matrix(matrix) => Some(is_monotone(matrix, size)),
         Map::Formulas(formulas) if !formulas.jacobian.reads_x() => {
             let mut matrix = vec![0.0; size * size];
             formulas
                 .jacobian
-                .run(&[], &file.first.vectors.inputs(), &mut matrix);
+                .run(&[], &model.ticks.first.vectors.inputs(), &mut matrix);
             Some(is_monotone(&matrix, size))
         }
-        Map::Formulas(_) | Map::Named(_) => None,
+        _ => None,
     }
 }
 

@@ -4,8 +4,8 @@
 use serde::Serialize;
 
 use super::monotone::is_affine_but_not_monotone;
-use crate::front::problem::{Map, ProblemFile};
 use crate::model::formulation::Convexity;
+use crate::model::{Map, Model};
 
 /// What the solved points of a problem with an objective are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -20,12 +20,13 @@ pub enum Optimality {
 impl Optimality {
     /// Nothing if F is not known to be the gradient of an objective, or if formulas are neither
     /// known to be convex nor known not to be.
-    pub fn of(file: &ProblemFile) -> Option<Self> {
-        let analysis = file.analysis.as_deref();
-        let objective = match &file.map {
+    pub fn of(model: &Model) -> Option<Self> {
+        let problem = model.inequality()?;
+        let analysis = problem.analysis.as_ref();
+        let objective = match &problem.map {
             Map::Formulas(formulas) => formulas.objective.as_ref().and(analysis)?.objectives,
-            _ if !file.has_symmetric_matrix() => return None,
-            _ if is_affine_but_not_monotone(file) => Convexity::Refuted,
+            _ if !problem.has_symmetric_matrix() => return None,
+            _ if is_affine_but_not_monotone(model) => Convexity::Refuted,
             _ => Convexity::Proven,
         };
         match analysis.map_or(objective, |found| found.constraints.max(objective)) {
@@ -36,19 +37,20 @@ impl Optimality {
     }
 
     /// What a report must say of a solved point of the file, if it may not be the optimum.
-    pub fn caveat(file: &ProblemFile) -> Option<String> {
-        let stated = file
-            .formulation()
-            .and_then(|found| found.operator.objectives.first());
-        let maximises = file.qps_objective.is_some_and(|stated| stated.sign < 0.0)
+    pub fn caveat(model: &Model) -> Option<String> {
+        let problem = model.inequality()?;
+        let stated = problem.formulation.operator.objectives.first();
+        let maximises = problem
+            .qps_objective
+            .is_some_and(|stated| stated.sign < 0.0)
             || stated.is_some_and(|objective| objective.maximises);
         let goal = if maximises { "maximum" } else { "minimum" };
         let cause = match maximises {
-            _ if file.has_nonconvex_constraint() => "a constraint is not convex",
+            _ if problem.has_nonconvex_constraint() => "a constraint is not convex",
             true => "the objective is not concave",
             false => "the objective is not convex",
         };
-        (Self::of(file)? == Self::StationaryPoint).then(|| {
+        (Self::of(model)? == Self::StationaryPoint).then(|| {
             format!(
                 "This is only a stationary point: {cause}, so it need not be the {goal}, even \
                  locally."

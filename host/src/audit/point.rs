@@ -9,7 +9,7 @@ use equipoise::Real;
 
 use super::tied::Block;
 use super::{dot, largest, norm, transposed_product};
-use crate::front::problem::{Map, ProblemFile, Shape, Vectors};
+use crate::model::{Instance, Map, Shape, Vectors};
 use crate::run::{Answer, Precision, narrow, widen};
 
 /// The numbers in the definition of "solved".
@@ -38,9 +38,9 @@ impl Definition {
     }
 }
 
-/// One stage's data at one answer.
+/// One tick's data at one answer.
 pub struct Point<'a> {
-    file: &'a ProblemFile,
+    instance: &'a Instance<'a>,
     vectors: &'a Vectors,
     answer: &'a Answer,
     /// `F(x) + A' y`
@@ -54,17 +54,16 @@ pub struct Point<'a> {
 impl<'a> Point<'a> {
     /// Evaluates the data at an answer that was computed in `precision`.
     pub fn new(
-        file: &'a ProblemFile,
-        vectors: &'a Vectors,
+        instance: &'a Instance<'a>,
         answer: &'a Answer,
         precision: Precision,
     ) -> Result<Self> {
-        let (x, count) = (&answer.x, file.variable_count());
+        let (x, count, vectors) = (&answer.x, answer.x.len(), &instance.vectors);
         let definition = Definition::of(precision);
         let shared_size =
             definition.share_of_largest * largest(x.iter().copied()) + definition.least_size;
         let sizes: Vec<f64> = x.iter().map(|x| x.abs() + shared_size).collect();
-        let (value, own_scales) = match &file.map {
+        let (value, own_scales) = match &*instance.map {
             Map::Matrix(matrix) => {
                 let component = |(row, offset): (&[f64], &f64)| {
                     (dot(row, x) + offset, offset.abs() + terms(row, &sizes))
@@ -75,17 +74,17 @@ impl<'a> Point<'a> {
                     .map(component)
                     .unzip()
             }
-            _ => measure(&file.map, vectors, (x, &sizes), precision)?,
+            _ => measure(&instance.map, vectors, (x, &sizes), precision)?,
         };
         let (mut gradient, mut scales) =
-            transposed_product(&file.rows, &answer.row_multipliers, count);
+            transposed_product(&instance.rows, &answer.row_multipliers, count);
         for index in 0..count {
             gradient[index] += value[index];
             scales[index] += own_scales[index] + f64::MIN_POSITIVE;
         }
-        let row_values = file.rows.chunks(count).map(|row| dot(row, x)).collect();
+        let row_values = instance.rows.chunks(count).map(|row| dot(row, x)).collect();
         Ok(Self {
-            file,
+            instance,
             vectors,
             answer,
             gradient,
@@ -101,7 +100,7 @@ impl<'a> Point<'a> {
             return f64::INFINITY;
         }
         let of_parts = self
-            .file
+            .instance
             .parts()
             .into_iter()
             .map(|(run, shape)| match shape {
@@ -115,7 +114,7 @@ impl<'a> Point<'a> {
     /// magnitudes.
     pub fn objective(&self) -> Option<(f64, f64)> {
         let x = &self.answer.x;
-        if let Map::Formulas(formulas) = &self.file.map {
+        if let Map::Formulas(formulas) = &*self.instance.map {
             let mut value = [0.0];
             formulas
                 .objective
@@ -123,12 +122,10 @@ impl<'a> Point<'a> {
                 .run(x, &self.vectors.parameters, &mut value);
             return Some((value[0], value[0].abs() + terms(&self.scales, x)));
         }
-        let rows = self
-            .file
-            .matrix()?
-            .chunks(x.len())
-            .zip(&self.vectors.offset)
-            .zip(x);
+        let Map::Matrix(matrix) = &*self.instance.map else {
+            return None;
+        };
+        let rows = matrix.chunks(x.len()).zip(&self.vectors.offset).zip(x);
         Some(
             rows.fold((0.0, 0.0), |(sum, magnitude), ((row, offset), own)| {
                 (
@@ -191,7 +188,7 @@ impl<'a> Point<'a> {
     }
 
     fn row(&self, row: usize) -> &[f64] {
-        &self.file.rows[row * self.sizes.len()..][..self.sizes.len()]
+        &self.instance.rows[row * self.sizes.len()..][..self.sizes.len()]
     }
 
     /// The largest share that a row's multiplier has in a component of the gradient, with its sign.
@@ -227,8 +224,10 @@ fn evaluate<T: Real>(map: &Map, vectors: &Vectors, x: &[f64]) -> Result<Vec<f64>
                 .values
                 .run(&x, &narrow(&vectors.parameters), &mut value)
         }
-        Map::Named(named) => named.operator()?.evaluate(&x, &mut value),
-        Map::Matrix(_) => {}
+        of_the_core => of_the_core.with_core_operator(|operator| {
+            operator.evaluate(&x, &mut value);
+            Ok(())
+        })?,
     }
     Ok(widen(&value))
 }

@@ -3,7 +3,7 @@
 //! The set's constraint counts as one more row, with the multiplier that suits the point best.
 
 use super::{dot, largest, norm};
-use crate::front::problem::Shape;
+use crate::model::Shape;
 
 /// The tied variables' part of a point.
 pub struct Block<'a> {

@@ -1,9 +1,11 @@
 //! The command line. Each subcommand is a module with its `Arguments` and a `run`.
 
 mod codegen;
+mod common;
 mod reproduce;
 mod simulate;
 mod solve;
+mod stream;
 mod sweep;
 mod traffic;
 mod validate;
@@ -38,9 +40,9 @@ enum Command {
     Validate(validate::Arguments),
     /// Write a no_std crate that solves a problem file, for Rust or C firmware
     Codegen(codegen::Arguments),
-    /// Close the loop around an MPC file's plant, and sum up or plot the response
+    /// Close the loop around an MPC's plant or a file's `next`, and sum up or plot the response
     Simulate(simulate::Arguments),
-    /// Search a controller's ranges for failures, f32's largest error and the longest tick
+    /// Search a file's ranges and its loop for failures, f32's largest error and the longest tick
     Sweep(sweep::Arguments),
     /// Find the traffic equilibrium of a road network, and the tolls that keep its limits
     Traffic(traffic::Arguments),

@@ -3,20 +3,19 @@
 use std::fs;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 
-use crate::front::input::Input;
-use crate::mpc::Scenario;
-use crate::mpc::simulate::summary::Summary;
-use crate::mpc::simulate::{self, export, picture};
-use crate::output;
-use crate::output::Outcome;
+use super::common::{self, Method};
+use crate::front::MAX_STEPS;
+use crate::output::{self, Outcome};
+use crate::plan;
 use crate::report::plot;
+use crate::report::simulation::summary::Summary;
+use crate::report::simulation::{export, picture};
 use crate::run::{Precision, Settings};
-use crate::syntax::document::MAX_VALUES;
+use crate::study::simulate;
 use crate::syntax::text;
 
-const DEFAULT_TICKS: usize = 100;
 const EXAMPLES: &str = "\
 Examples:
   equipoise simulate cart_pole.toml --plot loop.svg
@@ -26,15 +25,17 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// A JSON or TOML file with an `mpc` table, or `-` for standard input
+    /// A JSON or TOML file with an `mpc` table or `next`, or `-` for standard input
     file: PathBuf,
+    #[command(flatten)]
+    method: Method,
     /// The ticks to run [default: `simulation.ticks` in the file, or 100]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=Scenario::MAX_TICKS as i64))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_STEPS as i64))]
     ticks: Option<u32>,
-    /// The controller's number type [default: f64]
+    /// The solver's number type [default: f64]
     #[arg(long, ignore_case = true)]
     precision: Option<Precision>,
-    /// The most iterations in each tick. The input is then applied as it stands
+    /// The most iterations in each tick. The answer is then applied as it stands
     #[arg(long, value_name = "N", visible_alias = "budget")]
     max_iterations: Option<u32>,
     /// Print every tick as JSON, instead of the summary
@@ -43,16 +44,14 @@ pub struct Arguments {
     /// Write every tick as CSV to this file, or with none to standard output
     #[arg(long, value_name = "OUT.csv", num_args = 0..=1, default_missing_value = "-")]
     csv: Option<PathBuf>,
-    /// Draw the states, the inputs and the iterations
+    /// Draw what changes, with its limits, and the iterations
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let place = text::name(&arguments.file);
-    let Input::Mpc(file) = Input::read(&arguments.file)? else {
-        bail!("{place}: the file has no `mpc` table, so there is no plant to simulate");
-    };
+    let model = common::read(&arguments.file)?;
     let prints_csv = arguments
         .csv
         .as_deref()
@@ -66,19 +65,15 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         output::require_replaceable(path, export::CSV_START, "simulate")?;
     }
 
-    let ticks = arguments.ticks.map(|ticks| ticks as usize);
-    let ticks = ticks.or(file.scenario.ticks).unwrap_or(DEFAULT_TICKS);
-    let most = MAX_VALUES / file.stages[0].tick.flat().len();
-    ensure!(
-        ticks <= most,
-        "{place}: every tick is kept, so a plant of this size can run for at most {most}"
-    );
     let settings = Settings {
         precision: arguments.precision.unwrap_or_default(),
         iterations: arguments.max_iterations,
         ..Settings::default()
     };
-    let trace = simulate::run(&file, ticks, &settings).context(place)?;
+    let ticks = arguments.ticks.map(|ticks| ticks as usize);
+    let trace = plan::choose(&model, arguments.method.request(), &settings)
+        .and_then(|choice| simulate::trace(&model, &choice, &settings, ticks))
+        .context(place)?;
 
     if let Some(path) = &arguments.plot {
         plot::save(path, &picture::svg(&trace)?)?;
@@ -88,7 +83,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     if arguments.json {
-        output::print_json(&export::json(&trace))?;
+        output::print_json(&export::Json(&trace))?;
     } else if prints_csv {
         output::print(export::csv(&trace))?;
     } else {

@@ -4,18 +4,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use equipoise::Status;
 use serde::Serialize;
 
-use crate::front::input::Input;
-use crate::front::problem::{Named, ProblemFile};
-use crate::mpc::{self, MpcFile};
-use crate::output::Outcome;
+use super::{common, stream};
+use crate::model::method::{Choice, Kind, Request};
+use crate::model::{Model, Named};
+use crate::output::{self, Outcome};
 use crate::report::plot::{self, Curve};
-use crate::run::serial;
-use crate::run::{self as solve, Choice, Kind, Precision, Request, Run, Settings};
+use crate::run::{Precision, Run, Settings, every_tick, serial};
 use crate::syntax::text;
-use crate::{audit, output, report};
+use crate::{audit, plan, report};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,6 +23,7 @@ Examples:
   equipoise solve five_variable --method all --plot convergence.svg
   equipoise solve five_variable --method idm2:r=3,h=1,gamma=1.5
   equipoise solve model.qps --port /dev/ttyACM0
+  equipoise solve cart_pole.toml --stream --precision f32
   equipoise solve - < problem.json";
 
 fn after_help() -> String {
@@ -43,8 +42,8 @@ pub struct Arguments {
     /// Print JSON instead of tables
     #[arg(long)]
     json: bool,
-    /// NAME or NAME:key=value,...; `all`, or giving this twice, compares methods
-    #[arg(long, value_name = "M", default_value = "default")]
+    /// NAME or NAME:key=value,...; `all`, or giving this twice, compares methods [default: the file's, or the one that suits it]
+    #[arg(long, value_name = "M")]
     method: Vec<Request>,
     /// The number type [default: f64]
     #[arg(long, ignore_case = true)]
@@ -64,6 +63,9 @@ pub struct Arguments {
     /// Have the board on this serial port solve an affine problem, in f32 by pivoting
     #[arg(long, value_name = "DEVICE", conflicts_with_all = ["plot", "time_limit"])]
     port: Option<String>,
+    /// Answer steps of a `sequence` from standard input, one line of JSON for each
+    #[arg(long, conflicts_with_all = ["plot", "port"])]
+    stream: bool,
 }
 
 fn tolerance(text: &str) -> Result<f64> {
@@ -91,66 +93,58 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         time_limit: arguments.time_limit,
         keep_history: arguments.plot.is_some(),
     };
-    let file = match Input::read(&arguments.file)? {
-        Input::Problem(file) => *file,
-        Input::Mpc(file) => return control(&file, arguments, &settings, &place),
-    };
-    audit::warn_unless_monotone(&file, &place);
-    if let Some(device) = &arguments.port {
-        require_what_a_board_does(arguments)?;
-        let run = serial::run(&file, device, &settings).with_context(|| place.clone())?;
-        solve::warn_if_inexact(&file, &run, &place)?;
-        return report::print(&file, &run, arguments.json);
+    let (path, requests) = (&arguments.file, &arguments.method[..]);
+    ensure!(
+        !(arguments.stream && (text::is_standard_input(path) || requests.len() > 1)),
+        "--stream reads its steps from standard input and takes one method, so name a file and at most one --method"
+    );
+    let model = common::read(path)?;
+    common::warn(path, audit::doubt(&model));
+    if arguments.stream {
+        return stream::run(&model, requests.first(), &settings).context(place);
     }
-    let (runs, skipped) =
-        run_each(&file, &arguments.method, &settings).with_context(|| place.clone())?;
-    if let [only] = &runs[..] {
-        solve::warn_if_inexact(&file, only, &place)?;
+    ensure!(
+        arguments.plot.is_none() || model.inequality().is_some(),
+        "{place}: to plot an MPC, use `equipoise simulate --plot`"
+    );
+    let (runs, skipped) = match &arguments.port {
+        Some(device) => {
+            require_what_a_board_does(arguments, &model)?;
+            serial::run(&model, device, &settings, output::note).map(|run| (vec![run], Vec::new()))
+        }
+        None => run_each(&model, requests, &settings),
     }
+    .context(place)?;
     if let Some(path) = &arguments.plot {
-        draw(path, &file, &runs)?;
+        draw(path, &model, &runs)?;
     }
     match (&runs[..], &skipped[..]) {
-        ([only], []) => return report::print(&file, only, arguments.json),
-        _ if arguments.json => print_comparison_as_json(&file, &runs, &skipped)?,
-        _ => output::print(report::comparison(&file, &runs, &skipped))?,
-    }
+        ([only], []) => {
+            common::remark_on(path, &model, requests.first(), only)?;
+            match arguments.json {
+                true => output::print_json(&report::to_json(&model, only, false)?),
+                false => output::print(report::describe(&model, only)?),
+            }
+        }
+        _ if arguments.json => print_comparison_as_json(&model, &runs, &skipped),
+        _ => output::print(report::comparison(&model, &runs, &skipped)),
+    }?;
     Ok(Outcome::success_if(runs.iter().any(Run::is_solved)))
 }
 
-fn control(
-    file: &MpcFile,
-    arguments: &Arguments,
-    settings: &Settings,
-    place: &str,
-) -> Result<Outcome> {
-    let allowed = [Request::Default, Request::One(Kind::Tables.into())];
-    ensure!(
-        matches!(&arguments.method[..], [only] if allowed.contains(only)),
-        "{place}: an MPC is solved from its tables, so it takes no other --method"
-    );
-    ensure!(
-        arguments.plot.is_none(),
-        "{place}: to plot an MPC, use `equipoise simulate --plot`"
-    );
-    ensure!(
-        arguments.port.is_none(),
-        "{place}: an MPC goes to a board through `equipoise codegen`, not through --port"
-    );
-    let run = mpc::run(file, settings).with_context(|| place.to_owned())?;
-    mpc::report::warn_if_inexact(file, &run, place);
-    mpc::report::print(file, &run, arguments.json)?;
-    Ok(Outcome::success_if(run.status() == Status::Solved))
-}
-
-fn require_what_a_board_does(arguments: &Arguments) -> Result<()> {
+fn require_what_a_board_does(arguments: &Arguments, model: &Model) -> Result<()> {
     ensure!(
         arguments.precision != Some(Precision::F64),
         "a board solves in f32, so --port cannot go with --precision f64"
     );
-    let allowed = [Request::Default, Request::One(Kind::Pivoting.into())];
+    let is_pivoting = |choice: &Choice| choice.kind == Kind::Pivoting;
+    let is_allowed = match &arguments.method[..] {
+        [] => model.method.as_ref().is_none_or(is_pivoting),
+        [Request::One(choice)] => is_pivoting(choice),
+        requests => requests == [Request::Default],
+    };
     ensure!(
-        matches!(&arguments.method[..], [only] if allowed.contains(only)),
+        is_allowed,
         "a board solves by pivoting, so --port cannot go with another --method"
     );
     Ok(())
@@ -160,19 +154,25 @@ fn require_what_a_board_does(arguments: &Arguments) -> Result<()> {
 type Skipped = (String, String);
 
 fn run_each(
-    file: &ProblemFile,
+    model: &Model,
     requests: &[Request],
     settings: &Settings,
 ) -> Result<(Vec<Run>, Vec<Skipped>)> {
     let (mut runs, mut skipped) = (Vec::new(), Vec::new());
-    for request in requests {
-        for choice in request.choices(file) {
-            match solve::run(file, &choice, settings) {
+    for request in requests
+        .iter()
+        .map(Some)
+        .chain(requests.is_empty().then_some(None))
+    {
+        if request != Some(&Request::All) {
+            runs.push(plan::solve(model, request, settings)?);
+            continue;
+        }
+        for choice in plan::all(model) {
+            match every_tick(model, &choice, settings) {
                 Ok(run) => runs.push(run),
                 Err(error) => match error.downcast_ref() {
-                    Some(equipoise::Error::Unsupported { condition })
-                        if *request == Request::All =>
-                    {
+                    Some(equipoise::Error::Unsupported { condition }) => {
                         skipped.push((choice.to_string(), format!("it needs {condition}")));
                     }
                     _ => return Err(error),
@@ -183,19 +183,19 @@ fn run_each(
     Ok((runs, skipped))
 }
 
-fn draw(path: &Path, file: &ProblemFile, runs: &[Run]) -> Result<()> {
+fn draw(path: &Path, model: &Model, runs: &[Run]) -> Result<()> {
     let curve = |run: &Run| Curve {
-        label: run.method.clone(),
+        label: run.method.to_string(),
         points: run.history.clone(),
     };
     let curves: Vec<Curve> = runs.iter().map(curve).collect();
     plot::save(
         path,
-        &plot::convergence(&file.name, "iterations", "relative residual", &curves)?,
+        &plot::convergence(&model.name, "iterations", "relative residual", &curves)?,
     )
 }
 
-fn print_comparison_as_json(file: &ProblemFile, runs: &[Run], skipped: &[Skipped]) -> Result<()> {
+fn print_comparison_as_json(model: &Model, runs: &[Run], skipped: &[Skipped]) -> Result<()> {
     #[derive(Serialize)]
     #[serde(untagged)]
     enum Entry<'a> {
@@ -206,9 +206,11 @@ fn print_comparison_as_json(file: &ProblemFile, runs: &[Run], skipped: &[Skipped
             reason: &'a str,
         },
     }
-    let ran = runs
-        .iter()
-        .map(|run| report::to_json(file, run).map(Box::new).map(Entry::Ran));
+    let ran = runs.iter().map(|run| {
+        report::to_json(model, run, false)
+            .map(Box::new)
+            .map(Entry::Ran)
+    });
     let skipped = skipped.iter().map(|(method, reason)| {
         Ok(Entry::Skipped {
             status: "skipped",

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::audit::sweep::{self, Subject, report, worst_file};
-use crate::front::input::Input;
-use crate::front::problem::{self as file, Format};
-use crate::output;
-use crate::output::Outcome;
-use crate::run::Settings;
+use super::common::{self, Method};
+use crate::front::{self, Format, Syntax};
+use crate::output::{self, Outcome};
+use crate::plan;
+use crate::report::{sweep as report, worst_file};
+use crate::run::{Precision, Settings};
+use crate::study::sweep::{self, Space};
 use crate::syntax::text;
 
 const EXAMPLES: &str = "\
@@ -23,9 +24,11 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
-    /// An MPC or formula file with `ranges`, or `-` for standard input
+    /// An MPC or formula file with `ranges` or a `simulation`, or `-` for standard input
     file: PathBuf,
-    /// The ticks to try in all: corners, random points and climbing
+    #[command(flatten)]
+    method: Method,
+    /// The ticks to try in all: the simulation's, corners, random points and climbing
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..))]
     samples: u32,
     /// Another seed tries other ticks
@@ -45,17 +48,20 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let (place, content) = (
         text::name(&arguments.file),
-        file::read_text(&arguments.file)?,
+        front::read_text(&arguments.file)?,
     );
     let Format::Document(syntax) = Format::of(&arguments.file, &content) else {
         bail!("{place}: a QPS or MPS file has no parameters, so there is nothing to sweep");
     };
-    let input = Input::from_text(&arguments.file, &content)?;
+    let model = front::from_text(&arguments.file, &content)?;
+    common::warn(&arguments.file, &model.warnings);
     let settings = Settings {
         iterations: arguments.max_iterations,
-        ..Settings::default()
+        ..Precision::F32.into()
     };
-    let subject = Subject::new(&input, settings).with_context(|| place.clone())?;
+    let space = plan::choose(&model, arguments.method.request(), &settings)
+        .and_then(|choice| Space::new(&model, choice, settings))
+        .with_context(|| place.clone())?;
     arguments
         .out
         .as_deref()
@@ -64,19 +70,19 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
 
     let style = ProgressStyle::with_template("{bar:40} {pos} of {len} ticks, {eta} left")?;
     let bar = ProgressBar::new(arguments.samples.into()).with_style(style);
-    let tally = sweep::search(&subject, arguments.samples.into(), arguments.seed, &|| {
+    let tally = sweep::search(&space, arguments.samples.into(), arguments.seed, &|| {
         bar.inc(1)
     });
     bar.finish_and_clear();
     let tally = tally.context(place)?;
 
     if arguments.json {
-        output::print_json(&report::to_json(&subject, &tally))?;
+        output::print_json(&report::to_json(&space, &tally))?;
     } else {
-        output::print(report::describe(&subject, &tally))?;
+        output::print(report::describe(&space, &tally))?;
     }
     if let Some(path) = &arguments.out {
-        let json = worst_file::json(&content, syntax, &subject, &tally)?;
+        let json = worst_file::json(&content, syntax, &space, &tally)?;
         fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))?;
     }
     Ok(Outcome::success_if(tally.failures().next().is_none()))
@@ -86,7 +92,7 @@ fn require_replaceable(path: &Path) -> Result<()> {
     ensure!(
         matches!(
             Format::of_path(path),
-            None | Some(Format::Document(file::Syntax::Json))
+            None | Some(Format::Document(Syntax::Json))
         ),
         "--out writes JSON, so {} should end in .json",
         path.display()

@@ -14,13 +14,13 @@ use super::solve::seconds;
 use crate::output;
 use crate::output::Outcome;
 use crate::report::plot;
+use crate::report::traffic::{FLOWS_HEADER, LINKS_HEADER, ROUTES_HEADER, Report, map};
 use crate::syntax::text;
 use crate::traffic::assign::{self, Settings};
 use crate::traffic::network::{Network, not_negative, positive};
-use crate::traffic::report::{FLOWS_HEADER, LINKS_HEADER, ROUTES_HEADER, Report};
 use crate::traffic::solution::{Progress, Solution};
 use crate::traffic::stop::Stop;
-use crate::traffic::{map, network_file, tntp};
+use crate::traffic::{network_file, tntp};
 
 const EXAMPLES: &str = "\
 Examples:

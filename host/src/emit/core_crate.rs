@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use toml::{Table, Value};
 
-use super::File;
+use super::folder::File;
+use super::syntax::fill;
 
 /// The core that this command was built with, so that the crate gives the bits that the host does.
 const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/core_files.rs"));
@@ -16,7 +17,7 @@ const FOLDER: &str = "equipoise";
 const COPY_PREFIX: &str = "equipoise-for-";
 
 pub struct CoreCrate {
-    /// The value of `equipoise` in the manifest's dependencies.
+    /// Where the manifest's dependency `equipoise` is found.
     pub dependency: String,
     pub files: Vec<File>,
 }
@@ -85,9 +86,9 @@ pub fn remove_earlier_copy(out: &Path) -> Result<()> {
 fn dependency(package: &str, folder: &str) -> String {
     let folder = Value::from(folder);
     if package == LIBRARY {
-        format!("{{ path = {folder} }}")
+        format!("path = {folder}")
     } else {
-        format!("{{ path = {folder}, package = {} }}", Value::from(package))
+        format!("path = {folder}, package = {}", Value::from(package))
     }
 }
 
@@ -119,7 +120,7 @@ fn real_path(path: &Path) -> Result<PathBuf> {
 fn standalone_manifest(original: &str, package: &str) -> Result<String> {
     let mut needs: Table = original.parse()?;
     needs.retain(|key, _| matches!(key, "features" | "dependencies" | "target"));
-    Ok(super::fill(
+    Ok(fill(
         include_str!("templates/core_manifest.toml.in"),
         &[
             ("package", package),

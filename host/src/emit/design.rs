@@ -1,52 +1,51 @@
-//! What a generated crate holds, whatever kind of file it comes from.
+//! What a generated crate holds, whatever kind of model it comes from.
 
-use equipoise::method::{Kernel, Newton, Pivoting};
-use equipoise::{Fixed, Solver, memory_needed};
+use equipoise::Status;
 
-use super::File;
-use super::syntax::{Identifiers, array, number, vector, wrapped};
-use crate::expr::Extent;
-use crate::run::Answer;
+use super::folder::File;
+use super::syntax::Identifiers;
+use crate::model::Model;
+use crate::run::Precision;
 
-/// One problem as Rust source, with the host's answers to it.
+/// One model as source text, with the host's answers to it.
 pub struct Design {
-    /// The user's name for the problem.
-    pub(super) name: String,
-    /// The user's note.
-    pub(super) note: String,
-    pub(super) method: Method,
-    pub(super) variables: Vec<String>,
-    pub(super) rows: Vec<String>,
-    /// Whatever else a setter takes one number for.
-    pub(super) other_lists: Vec<List>,
-    /// Modules by name. Among them `model` has a type `Model`, which holds what the setters change,
-    /// and `fn prepare(&mut Engine) -> Result<Model, Error>`, which is given a fresh solver.
-    pub(super) modules: Vec<File>,
-    /// A reference to the core's `Problem`, as an expression in `model: &mut Model`.
-    pub(super) problem: &'static str,
-    /// The size of `Model` on this host, which no 32-bit target exceeds.
-    pub(super) model_bytes: usize,
-    pub(super) setters: Vec<Setter>,
-    /// The solves that the crate's test repeats.
-    pub(super) ticks: Vec<Tick>,
+    /// The name of the crate, and the prefix of its C symbols.
+    pub name: String,
+    /// The sizes and the method, in words.
+    pub summary: String,
+    /// The most bytes that the crate's solver takes on any target.
+    pub ram_bytes: usize,
+    /// The first tick of the file's simulation that is not solved, and how it ends.
+    pub unsolved_in_loop: Option<(usize, Status)>,
+    pub(super) precision: Precision,
+    /// The user's name and note.
+    pub(super) remarks: [String; 2],
+    pub(super) face: Face,
 }
 
-/// The core's method.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Method {
-    Pivoting,
-    Newton,
-    /// Any method, behind the type `Engine` of a module `engine`.
-    Wrapped {
-        name: &'static str,
-        bytes: usize,
-    },
-}
-
-/// The most bytes that the core's solver takes in f32 on any target.
-pub(super) fn solver_bytes<K: Kernel<f32>>(method: &K, variables: usize, rows: usize) -> usize {
-    size_of::<Solver<K, Fixed<f32, 0>>>()
-        + memory_needed::<f32, _>(method, variables, rows) * size_of::<f32>()
+/// The crate's one type, as its users see it in Rust and in C.
+pub(super) struct Face {
+    /// The type. It is in the module of the same name in lower case.
+    pub object: &'static str,
+    /// What the docs put before the summary.
+    pub lead: &'static str,
+    /// The sizes and the method, in words.
+    pub summary: String,
+    pub ram_bytes: usize,
+    /// The lines of a doc test.
+    pub example: String,
+    pub lists: Vec<List>,
+    /// The docs, the name and the value of each further constant.
+    pub constants: Vec<(&'static str, &'static str, usize)>,
+    /// By name.
+    pub modules: Vec<File>,
+    /// The features that it needs of the core.
+    pub features: &'static [&'static str],
+    /// The C types that its calls use.
+    pub c_types: String,
+    pub calls: Vec<Call>,
+    /// Repeats the host's solves.
+    pub test: String,
 }
 
 /// Things that are counted and named, such as the variables.
@@ -57,88 +56,32 @@ pub(super) struct List {
     pub names: Vec<String>,
 }
 
-/// A method of the generated solver that changes the problem.
-pub(super) struct Setter {
+/// A function of the C interface, after the pointer to the object. None of it is the user's text.
+pub(super) struct Call {
     pub name: String,
-    /// A sentence for the docs. It must hold none of the user's text.
-    pub summary: String,
-    pub arguments: Vec<&'static str>,
-    /// The type of each.
-    pub argument: Argument,
-    /// Rust that uses the arguments and `model: &mut Model`, and gives `Result<(), Error>`.
-    pub body: String,
+    pub doc: String,
+    pub arguments: Vec<Argument>,
+    pub body: Body,
 }
 
-/// What a setter takes.
-pub(super) enum Argument {
-    /// A number for each item of the list of this name.
-    Each(&'static str),
-    /// A number, a list or a matrix.
-    Array(Extent),
-    /// The struct `Parameters`, by reference.
-    Parameters(Vec<Member>),
+/// A Rust expression in the arguments and the object.
+pub(super) enum Body {
+    /// It changes the object, and gives `Result<i32, Error>`.
+    Changes(String),
+    /// It gives the same, and changes nothing.
+    Reads(String),
+    /// It gives `Option<&[Float]>`.
+    Lends(String),
 }
 
-/// A field of `Parameters`.
-pub(super) struct Member {
-    pub name: String,
-    pub extent: Extent,
-}
-
-impl Argument {
-    pub fn rust_type(&self) -> String {
-        match self {
-            Self::Each(each) => format!("[f32; {}]", count_of(each)),
-            Self::Array(extent) => {
-                let lengths = extent.lengths().into_iter();
-                lengths.rfold("f32".to_owned(), |inner, length| {
-                    format!("[{inner}; {length}]")
-                })
-            }
-            Self::Parameters(_) => "&Parameters".to_owned(),
-        }
-    }
-
-    /// These numbers as Rust, starting `column` characters into a line of a function.
-    pub fn literal(&self, mut values: &[f64], column: usize) -> String {
-        match self {
-            Self::Array(Extent::Scalar) => number(values[0]),
-            Self::Each(_) | Self::Array(Extent::List(_)) => vector(values, 4, column),
-            Self::Array(Extent::Matrix(_, columns)) => {
-                let rows: Vec<String> = values
-                    .chunks(*columns)
-                    .map(|row| vector(row, 8, 8))
-                    .collect();
-                array(&rows, 4, column)
-            }
-            Self::Parameters(members) => {
-                let field = |Member { name, extent }: &Member| {
-                    let own = values.split_off(..extent.count()).unwrap_or_default();
-                    format!(
-                        "{name}: {},",
-                        Self::Array(*extent).literal(own, 10 + name.len())
-                    )
-                };
-                format!(
-                    "&Parameters {{\n{}    }}",
-                    wrapped("       ", members.iter().map(field))
-                )
-            }
-        }
-    }
-}
-
-/// Calls of setters, and then a solve.
-pub(super) struct Tick {
-    /// Whether the solver is first reset.
-    pub is_cold: bool,
-    /// Each setter's position in the design, and its arguments.
-    pub calls: Vec<(usize, Vec<Vec<f64>>)>,
-    pub start: Option<Vec<f64>>,
-    /// What the host gets in f32.
-    pub answer: Answer,
-    /// One for each of the user's constraints.
-    pub prices: Vec<f64>,
+/// What a call takes, in C and in Rust.
+#[derive(Clone)]
+pub(super) struct Argument {
+    pub name: &'static str,
+    pub c: String,
+    pub rust: String,
+    /// A statement that reads it, and gives up on a null pointer.
+    pub read: String,
 }
 
 /// Names that a crate cannot take, beyond those that no identifier can.
@@ -165,69 +108,109 @@ pub(super) fn crate_name(name: &str) -> String {
 }
 
 impl Design {
-    /// The name of the crate, and the prefix of its C symbols.
-    pub fn crate_name(&self) -> String {
-        crate_name(&self.name)
+    pub(super) fn of_face(model: &Model, precision: Precision, face: Face) -> Self {
+        Self {
+            name: crate_name(&model.name),
+            summary: face.summary.clone(),
+            ram_bytes: face.ram_bytes,
+            unsolved_in_loop: None,
+            precision,
+            remarks: [model.name.clone(), model.note.clone()],
+            face,
+        }
     }
 
-    /// The most bytes that the generated `Solver` takes on any target.
-    pub fn ram_bytes(&self) -> usize {
-        let (n, m) = (self.variables.len(), self.rows.len());
-        let engine = match self.method {
-            Method::Pivoting => solver_bytes(&Pivoting, n, m),
-            Method::Newton => solver_bytes(&Newton, n, m),
-            Method::Wrapped { bytes, .. } => bytes,
-        };
-        let word = size_of::<u64>();
-        // One word says whether the model has been made.
-        engine.next_multiple_of(word) + word + self.model_bytes.next_multiple_of(word)
+    /// The name of each call that changes the object, and the names of its arguments.
+    pub fn calls(&self) -> impl Iterator<Item = (&str, Vec<&'static str>)> {
+        let changing = self
+            .face
+            .calls
+            .iter()
+            .filter(|call| matches!(call.body, Body::Changes(_)));
+        changing.map(|call| {
+            (
+                &*call.name,
+                call.arguments
+                    .iter()
+                    .map(|argument| argument.name)
+                    .collect(),
+            )
+        })
+    }
+}
+
+impl Call {
+    pub fn new(
+        name: &str,
+        doc: &str,
+        arguments: impl IntoIterator<Item = Argument>,
+        body: Body,
+    ) -> Self {
+        Self {
+            name: name.to_owned(),
+            doc: doc.to_owned(),
+            arguments: arguments.into_iter().collect(),
+            body,
+        }
+    }
+}
+
+impl Argument {
+    /// Passed by value.
+    pub fn plain(name: &'static str, c: &str, rust: &str) -> Self {
+        Self {
+            name,
+            c: format!("{c} {name}"),
+            rust: format!("{name}: {rust}"),
+            read: String::new(),
+        }
     }
 
-    /// The modules that hold the problem, by name, for the benchmark to compile.
-    pub fn modules(&self) -> &[File] {
-        &self.modules
+    /// A pointer to what is read, as C declares it.
+    pub fn given(name: &'static str, c: String, rust: &str) -> Self {
+        Self {
+            name,
+            c,
+            rust: format!("{name}: *const {rust}"),
+            read: format!("let {name} = *{name}.as_ref()?;\n"),
+        }
     }
 
-    /// The sizes and the method, in words.
-    pub fn summary(&self) -> String {
-        let counted =
-            |count, thing| format!("{count} {thing}{}", if count == 1 { "" } else { "s" });
-        let method = match self.method {
-            Method::Pivoting => "pivoting",
-            Method::Newton => "Newton's method",
-            Method::Wrapped { name, .. } => name,
-        };
-        format!(
-            "{} and {}, solved in f32 by {method}",
-            counted(self.variables.len(), "variable"),
-            counted(self.rows.len(), "row")
+    /// A pointer to what is written, as C declares it.
+    pub fn written(name: &'static str, c: &str, rust: &str) -> Self {
+        Self {
+            name,
+            c: c.to_owned(),
+            rust: format!("{name}: Out<'_, {rust}>"),
+            read: format!("let {name} = {name}?;\n"),
+        }
+    }
+
+    /// A number for each item of a list.
+    pub fn each(name: &'static str, each: &str) -> Self {
+        let count = count_of(each);
+        Self::given(
+            name,
+            format!("const @float@ {name}[@CRATE@_{count}]"),
+            &format!("[Float; {count}]"),
         )
     }
 
-    /// How the first solve ended that the host could not finish in f32, if there is one.
-    pub fn unsolved(&self) -> Option<equipoise::Status> {
-        let mut answers = self.ticks.iter().map(|tick| &tick.answer);
-        answers
-            .find(|answer| !answer.is_solved())
-            .map(|answer| answer.status)
-    }
-
-    /// Whether the solver has the function `prices`.
-    pub(super) fn has_prices(&self) -> bool {
-        self.other_lists
-            .iter()
-            .any(|list| list.each == "constraint")
-    }
-
-    pub(super) fn lists(&self) -> Vec<List> {
-        let own = [("variable", &self.variables), ("row", &self.rows)];
-        let own = own.map(|(each, names)| List {
-            each,
-            names: names.clone(),
-        });
-        [&own, &self.other_lists[..]].concat()
+    /// The iterations and the clock, which a body passes on as [`BUDGET`].
+    pub fn budget() -> Self {
+        Self {
+            name: "budget",
+            c: "uint32_t iterations, bool (*expired)(void *context), void *context".to_owned(),
+            rust: "iterations: u32, clock: Clock, context: *mut c_void".to_owned(),
+            read: String::new(),
+        }
     }
 }
+
+pub(super) const BUDGET: &str = "iterations, expired(clock, context)";
+/// The docs of a call that adds a budget to the one before.
+pub(super) const WITHIN: &str =
+    "The same, but stops after so many iterations, or once `expired`, if not NULL, returns true.";
 
 impl List {
     /// Each item's name as an identifier in capitals.

@@ -7,8 +7,6 @@ use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::output;
-
 /// A path within the crate, and the text that goes there.
 pub type File = (String, String);
 
@@ -50,8 +48,9 @@ fn create(path: &Path, text: &str, force: bool) -> io::Result<()> {
     fs::File::create_new(path)?.write_all(text.as_bytes())
 }
 
-/// Has rustfmt settle the line breaks, by the settings that hold in this folder.
-pub fn format(out: &Path, sources: &[String]) {
+/// Has rustfmt settle the line breaks, by the settings that hold in this folder. Returns a
+/// warning if it cannot.
+pub fn format(out: &Path, sources: &[String]) -> Option<String> {
     let mut rustfmt = Command::new("rustfmt");
     rustfmt.args(["--edition", "2024"]);
     rustfmt.args(
@@ -59,14 +58,15 @@ pub fn format(out: &Path, sources: &[String]) {
             .iter()
             .map(|source| Path::new(".").join(out).join(source)),
     );
-    if !rustfmt.output().is_ok_and(|run| run.status.success()) {
-        output::warn("rustfmt did not run, so `cargo fmt` may still move some line breaks");
-    }
+    let has_run = rustfmt.output().is_ok_and(|run| run.status.success());
+    (!has_run).then(|| {
+        "warning: rustfmt did not run, so `cargo fmt` may still move some line breaks".to_owned()
+    })
 }
 
 /// Cargo builds no crate below a workspace that does not list it, unless the crate is a workspace
-/// itself. And then it cannot be a member, so this is done only where it is needed.
-pub fn detach_from_foreign_workspace(out: &Path) -> Result<()> {
+/// itself. And then it cannot be a member, so this is done only where it is needed, and with a note.
+pub fn detach_from_foreign_workspace(out: &Path) -> Result<Option<String>> {
     let is_workspace = |folder: &&Path| {
         let manifest = fs::read_to_string(folder.join("Cargo.toml")).unwrap_or_default();
         manifest
@@ -75,7 +75,7 @@ pub fn detach_from_foreign_workspace(out: &Path) -> Result<()> {
     };
     let out = fs::canonicalize(out)?;
     let Some(workspace) = out.ancestors().skip(1).find(is_workspace) else {
-        return Ok(());
+        return Ok(None);
     };
     let manifest = out.join("Cargo.toml");
     let mut cargo = Command::new("cargo");
@@ -97,11 +97,11 @@ pub fn detach_from_foreign_workspace(out: &Path) -> Result<()> {
             .append(true)
             .open(&manifest)?
             .write_all(table.as_bytes())?;
-        output::note(format_args!(
+        return Ok(Some(format!(
             "note: the crate is no member of the workspace in {}; to make it one, remove the \
              [workspace] line from its Cargo.toml",
             workspace.display()
-        ));
+        )));
     }
-    Ok(())
+    Ok(None)
 }

@@ -1,17 +1,16 @@
-//! Writes a no_std crate that solves one problem.
+//! Writes a no_std crate that solves one model.
 //!
-//! A problem or a network is first made a [`Design`], and an MPC file an [`MpcDesign`]. The library,
-//! its test and its C interface are all printed from that.
+//! A model is first made a [`Design`], whose face is a `Solver` or, for an MPC, a `Controller`. The
+//! library, its test and its C interface are all printed from that.
 
 mod c;
+mod controller;
 mod core_crate;
 mod design;
 mod folder;
-mod formulas;
-mod mpc;
-mod network;
-mod problem;
+mod printer;
 mod rust;
+mod solver;
 mod syntax;
 mod tables;
 
@@ -19,11 +18,17 @@ use std::path::Path;
 
 use anyhow::Result;
 
+use crate::model::{Model, Problem};
+use crate::run::{Run, Runner};
+use crate::study::simulate;
 use core_crate::CoreCrate;
 pub use design::Design;
 use folder::File;
-pub use mpc::MpcDesign;
+pub use solver::method_names;
 use syntax::fill;
+
+/// The most ticks of a file's simulation that are run for a crate's sake.
+const MOST_SIMULATED: usize = 10_000;
 
 /// Where to write a crate, and what to put in it.
 #[derive(Clone, Copy, Debug)]
@@ -38,21 +43,38 @@ pub struct Options<'a> {
     pub force: bool,
 }
 
-/// Writes the crate. If a file is in the way, nothing is written.
-pub fn write(design: &Design, options: &Options<'_>) -> Result<()> {
-    let mut files = rust::files(design);
+impl Design {
+    /// The crate that repeats this run of the model's ticks: its method, its precision and its bits.
+    pub fn new(model: &Model, run: &Run) -> Result<Self> {
+        let settings = run.precision.into();
+        let bytes = Runner::new(model, &run.method, &settings)?
+            .bytes()
+            .next_multiple_of(size_of::<u64>());
+        let looped = simulate::stated(model, &run.method, &settings, MOST_SIMULATED)?;
+        let face = match &model.problem {
+            Problem::Inequality(problem) => solver::face(model, problem, run, &looped, bytes)?,
+            Problem::Mpc(own) => controller::face(model, own, run, bytes)?,
+        };
+        let unsolved = looped.iter().position(|tick| !tick.1.is_solved());
+        let unsolved_in_loop = unsolved.map(|tick| (tick, looped[tick].1.status));
+        Ok(Self {
+            unsolved_in_loop,
+            ..Self::of_face(model, run.precision, face)
+        })
+    }
+}
+
+/// Writes the crate, and returns what its user should be told. If a file is in the way, nothing is written.
+pub fn write(design: &Design, options: &Options<'_>) -> Result<Vec<String>> {
+    let modules = design.modules().into_iter();
+    let mut files: Vec<File> = modules
+        .map(|(name, text)| (format!("src/{name}.rs"), text))
+        .collect();
+    files.push(("tests/host.rs".to_owned(), design.face.test.clone()));
     if options.c {
         files.extend(c::files(design));
     }
-    write_crate(&design.crate_name(), files, options)
-}
-
-/// The same for a controller.
-pub fn write_mpc(design: &MpcDesign<'_>, options: &Options<'_>) -> Result<()> {
-    write_crate(&design.crate_name(), design.files(options.c)?, options)
-}
-
-fn write_crate(name: &str, mut files: Vec<File>, options: &Options<'_>) -> Result<()> {
+    let name = &design.name;
     let core = match options.core {
         Some(path) => CoreCrate::at(path, options.out)?,
         None => CoreCrate::copied(name)?,
@@ -65,6 +87,7 @@ fn write_crate(name: &str, mut files: Vec<File>, options: &Options<'_>) -> Resul
             ("crate", name),
             ("rust_version", env!("CARGO_PKG_RUST_VERSION")),
             ("core", &core.dependency),
+            ("features", &format!("{:?}", design.face.features)),
             ("workspace", if options.c { c::WORKSPACE } else { "" }),
         ],
     );
@@ -76,9 +99,9 @@ fn write_crate(name: &str, mut files: Vec<File>, options: &Options<'_>) -> Resul
         core_crate::remove_earlier_copy(options.out)?;
     }
     folder::write(options.out, &files, options.force)?;
-    folder::format(options.out, &sources);
+    let mut notes = Vec::from_iter(folder::format(options.out, &sources));
     if !options.c {
-        folder::detach_from_foreign_workspace(options.out)?;
+        notes.extend(folder::detach_from_foreign_workspace(options.out)?);
     }
-    Ok(())
+    Ok(notes)
 }

@@ -1,199 +1,104 @@
 //! The generated crate's library and its test.
 
-use super::File;
-use super::design::{Argument, Design, List, Method, Setter, Tick, count_of};
-use super::syntax::{array, fill, vector};
+use super::design::{Design, List, count_of};
+use super::folder::File;
+use super::syntax::{array, fill};
 
-pub fn files(design: &Design) -> Vec<File> {
-    let modules = design.modules.iter();
-    let mut files: Vec<File> = modules
-        .map(|(name, text)| (format!("src/{name}.rs"), text.clone()))
-        .collect();
-    files.push(("src/lib.rs".to_owned(), library(design)));
-    let names = names(&design.name, &design.note, &design.lists());
-    files.push(("src/names.rs".to_owned(), names));
-    files.push(("tests/host.rs".to_owned(), test(design)));
-    files
-}
-
-fn library(design: &Design) -> String {
-    let modules = design.modules.iter().map(|module| module.0.as_str());
-    let mut modules: Vec<&str> = modules.chain(["names"]).collect();
-    modules.sort_unstable();
-    let modules: String = modules
-        .iter()
-        .map(|name| format!("mod {name};\n"))
-        .collect();
-    let (mut imports, [types, method, end_run], budget) = match design.method {
-        Method::Wrapped { .. } => (
-            "use engine::Engine;\n".to_owned(),
-            ["", "", "end_run()"].map(String::from),
-            "iterations, expired",
-        ),
-        method => (
-            format!("use equipoise::Budget;\nuse equipoise::method::{method:?};\n"),
-            [
-                format!(
-                    "type Shape = equipoise::Fixed<f32, VARIABLES, ROWS>;\ntype Engine = equipoise::Solver<{method:?}, Shape>;\n"
+impl Design {
+    /// The modules of the library by name, `lib` among them.
+    pub fn modules(&self) -> Vec<File> {
+        let (face, mut modules) = (&self.face, self.face.modules.clone());
+        modules.push(("names".to_owned(), self.names()));
+        modules.sort_unstable();
+        let mut exports = format!("pub use {}::{};\n", face.object.to_lowercase(), face.object);
+        if modules.iter().any(|module| module.0 == "parameters") {
+            exports += "pub use parameters::Parameters;\n";
+        }
+        let library = fill(
+            include_str!("templates/lib.rs.in"),
+            &[
+                ("description", &format!("{} {}", face.lead, self.summary)),
+                (
+                    "example",
+                    &face
+                        .example
+                        .lines()
+                        .map(|line| format!("//! {line}\n"))
+                        .collect::<String>(),
                 ),
-                format!("{method:?}"),
-                format!("set_method({method:?})"),
+                ("crate", &self.name),
+                (
+                    "modules",
+                    &modules
+                        .iter()
+                        .map(|module| format!("mod {};\n", module.0))
+                        .collect::<String>(),
+                ),
+                ("exports", &exports),
+                ("precision", &self.precision.to_string()),
             ],
-            "Budget::iterations(iterations).until(expired)",
-        ),
-    };
-    if design.modules.iter().any(|module| module.0 == "parameters") {
-        imports += "pub use parameters::Parameters;\n";
+        );
+        modules.push(("lib".to_owned(), library));
+        modules
     }
-    fill(
-        include_str!("templates/lib.rs.in"),
-        &[
-            ("crate", &design.crate_name()),
-            ("summary", &design.summary()),
-            ("ram", &design.ram_bytes().to_string()),
-            ("modules", &modules),
-            (
-                "counts",
-                &design.lists().iter().map(count).collect::<String>(),
-            ),
-            ("imports", &imports),
-            ("types", &types),
-            ("method", &method),
-            ("budget", budget),
-            ("end_run", &end_run),
-            (
-                "prices",
-                if design.has_prices() {
-                    include_str!("templates/formulas/library.rs.in")
-                } else {
-                    ""
-                },
-            ),
-            ("problem", design.problem),
-            (
-                "setters",
-                &design.setters.iter().map(setter).collect::<String>(),
-            ),
-        ],
-    )
-}
 
-/// The constant that counts a list.
-pub fn count(List { each, names }: &List) -> String {
-    let (constant, count) = (count_of(each), names.len());
-    format!("/// The number of {each}s.\npub const {constant}: usize = {count};\n")
-}
-
-fn setter(setter: &Setter) -> String {
-    let argument = |name| format!(", {name}: {}", setter.argument.rust_type());
-    fill(
-        include_str!("templates/setter.rs.in"),
-        &[
-            ("summary", &setter.summary),
-            ("name", &setter.name),
-            (
-                "arguments",
-                &setter.arguments.iter().map(argument).collect::<String>(),
-            ),
-            ("body", &setter.body),
-        ],
-    )
-}
-
-/// The user's text goes only into string literals: in a doc comment it would be Markdown and HTML.
-pub fn names(name: &str, note: &str, lists: &[List]) -> String {
-    let list = |list: &List| {
-        let quoted: Vec<String> = list.names.iter().map(|name| format!("{name:?}")).collect();
-        let position = |(index, name)| format!("    pub const {name}: usize = {index};\n");
-        let positions: String = list
-            .constants()
-            .into_iter()
-            .enumerate()
-            .map(position)
+    /// The user's text goes only into string literals: in a doc comment it would be Markdown and HTML.
+    fn names(&self) -> String {
+        let constant = |doc: &str, name: &str, value: usize| {
+            format!("/// {doc}\npub const {name}: usize = {value};\n")
+        };
+        let count = |List { each, names }: &List| {
+            constant(
+                &format!("The number of {each}s."),
+                &count_of(each),
+                names.len(),
+            )
+        };
+        let others = self
+            .face
+            .constants
+            .iter()
+            .map(|&(doc, name, value)| constant(doc, name, value));
+        let named = self
+            .face
+            .lists
+            .iter()
+            .filter(|list| !list.names.is_empty())
+            .map(list);
+        let [name, note] = self.remarks.each_ref().map(|text| format!("{text:?}"));
+        let lists: String = self
+            .face
+            .lists
+            .iter()
+            .map(count)
+            .chain(others)
+            .chain(named)
             .collect();
         fill(
-            include_str!("templates/list.rs.in"),
-            &[
-                ("each", list.each),
-                ("EACH", &list.each.to_uppercase()),
-                ("names", &array(&quoted, 0, 60)),
-                ("positions", &positions),
-            ],
+            include_str!("templates/names.rs.in"),
+            &[("name", &name), ("note", &note), ("lists", &lists)],
         )
-    };
-    let lists = lists.iter().filter(|list| !list.names.is_empty());
-    fill(
-        include_str!("templates/names.rs.in"),
-        &[
-            ("name", &format!("{name:?}")),
-            ("note", &format!("{note:?}")),
-            ("lists", &lists.map(list).collect::<String>()),
-        ],
-    )
+    }
 }
 
-fn test(design: &Design) -> String {
-    let ticks: Vec<String> = design.ticks.iter().map(|step| tick(design, step)).collect();
-    let ticks = ticks.join("\n");
+fn list(list: &List) -> String {
+    let quoted: Vec<String> = list.names.iter().map(|name| format!("{name:?}")).collect();
+    let position = |(index, name)| format!("    pub const {name}: usize = {index};\n");
     fill(
-        include_str!("templates/test.rs.in"),
+        include_str!("templates/list.rs.in"),
         &[
+            ("each", list.each),
+            ("EACH", &list.each.to_uppercase()),
+            ("names", &array(&quoted, 0, 60)),
             (
-                "parameters",
-                if ticks.contains("&Parameters {") {
-                    "Parameters, "
-                } else {
-                    ""
-                },
+                "positions",
+                &list
+                    .constants()
+                    .into_iter()
+                    .enumerate()
+                    .map(position)
+                    .collect::<String>(),
             ),
-            ("crate", &design.crate_name()),
-            ("ram", &design.ram_bytes().to_string()),
-            ("ticks", &ticks),
         ],
     )
-}
-
-fn tick(design: &Design, tick: &Tick) -> String {
-    let call = |head: String, arguments: &[Vec<f64>], argument: &Argument| {
-        let mut line = format!("    {head}");
-        for (index, values) in arguments.iter().enumerate() {
-            line += if index == 0 { "" } else { ", " };
-            line += &argument.literal(values, line.lines().last().map_or(0, str::len));
-        }
-        line + ")?;\n"
-    };
-    let (list, answer) = (&Argument::Each("variable"), &tick.answer);
-    let mut lines = String::from(if tick.is_cold {
-        "    solver.reset();\n"
-    } else {
-        ""
-    });
-    for (position, arguments) in &tick.calls {
-        let setter = &design.setters[*position];
-        lines += &call(
-            format!("solver.{}(", setter.name),
-            arguments,
-            &setter.argument,
-        );
-    }
-    if let Some(start) = &tick.start {
-        lines += &call(
-            "solver.set_start(".to_owned(),
-            std::slice::from_ref(start),
-            list,
-        );
-    }
-    let head = format!("expect(solver, Status::{:?}, ", answer.status);
-    lines += &call(
-        head,
-        &[answer.x.clone(), answer.row_multipliers.clone()],
-        list,
-    );
-    if design.has_prices() && tick.prices.iter().all(|price| !price.is_nan()) {
-        lines += &format!(
-            "    assert_eq!(solver.prices(), {});\n",
-            vector(&tick.prices, 4, 32)
-        );
-    }
-    lines
 }

@@ -2,6 +2,8 @@
 
 use std::collections::HashSet;
 
+use crate::run::Precision;
+
 /// rustfmt's line length.
 const WIDTH: usize = 100;
 const LONGEST_IDENTIFIER: usize = 40;
@@ -51,23 +53,59 @@ impl Identifiers {
     }
 }
 
-/// The nearest f32, in the fewest digits that give its bits.
-pub fn number(value: f64) -> String {
-    match value as f32 {
-        f32::INFINITY => "f32::INFINITY".to_owned(),
-        f32::NEG_INFINITY => "f32::NEG_INFINITY".to_owned(),
-        value if value.is_nan() => "f32::NAN".to_owned(),
-        value => format!("{value:?}"),
+/// Numbers as the source of a crate, whose `Float` is of this precision.
+impl Precision {
+    /// The nearest number, in the fewest digits that give its bits.
+    pub(super) fn literal(self, value: f64) -> String {
+        match self.round(value) {
+            f64::INFINITY => format!("{self}::INFINITY"),
+            f64::NEG_INFINITY => format!("{self}::NEG_INFINITY"),
+            value if value.is_nan() => format!("{self}::NAN"),
+            value if self == Self::F32 => format!("{:?}", value as f32),
+            value => format!("{value:?}"),
+        }
+    }
+
+    /// An array that begins `column` characters into a line indented by `indent`.
+    pub(super) fn vector(self, values: &[f64], indent: usize, column: usize) -> String {
+        let items: Vec<String> = values.iter().map(|&value| self.literal(value)).collect();
+        array(&items, indent, column)
+    }
+
+    /// A documented static array.
+    pub(super) fn static_vector(self, doc: &str, name: &str, values: &[f64]) -> String {
+        let head = format!("pub static {name}: [Float; {}] = ", values.len());
+        let values = self.vector(values, 0, head.len());
+        format!("\n/// {doc}\n#[rustfmt::skip]\n{head}{values};\n")
+    }
+
+    /// A documented static matrix.
+    pub(super) fn static_matrix(
+        self,
+        doc: &str,
+        name: &str,
+        width: usize,
+        entries: &[f64],
+    ) -> String {
+        let rows: String = entries
+            .chunks(width)
+            .map(|row| format!("    {},\n", self.vector(row, 4, 4)))
+            .collect();
+        let head = format!(
+            "pub static {name}: [[Float; {width}]; {}]",
+            entries.len() / width
+        );
+        format!("\n/// {doc}\n#[rustfmt::skip]\n{head} = [\n{rows}];\n")
     }
 }
 
-/// An array of numbers that begins `column` characters into a line indented by `indent`.
-pub fn vector(values: &[f64], indent: usize, column: usize) -> String {
-    let items: Vec<String> = values.iter().map(|&value| number(value)).collect();
-    array(&items, indent, column)
+/// As in `1 row` and `2 rows`.
+pub fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Like [`vector`], for any items. Unlike rustfmt, it fills lines with long items too.
+/// An array that begins `column` characters into a line indented by `indent`.
+/// Unlike rustfmt, it fills lines with long items too.
 pub fn array(items: &[String], indent: usize, column: usize) -> String {
     let on_one_line = format!("[{}]", items.join(", "));
     if column + on_one_line.len() + 3 <= WIDTH {
@@ -89,21 +127,6 @@ pub fn wrapped(lead: &str, words: impl IntoIterator<Item = impl AsRef<str>>) -> 
         }
     }
     lines.into_iter().map(|line| line + "\n").collect()
-}
-
-/// A documented static array of `length` numbers, where `length` is source text.
-pub fn static_vector(doc: &str, name: &str, length: &str, values: &[f64]) -> String {
-    let head = format!("pub static {name}: [f32; {length}] = ");
-    let values = vector(values, 0, head.len());
-    format!("\n/// {doc}\n#[rustfmt::skip]\n{head}{values};\n")
-}
-
-/// A documented static matrix with `height` rows and a column for each of the `width` variables.
-pub fn static_matrix(doc: &str, name: &str, height: &str, width: usize, entries: &[f64]) -> String {
-    let row = |row| format!("    {},\n", vector(row, 4, 4));
-    let rows: String = entries.chunks(width).map(row).collect();
-    let head = format!("pub static {name}: [[f32; VARIABLES]; {height}]");
-    format!("\n/// {doc}\n#[rustfmt::skip]\n{head} = [\n{rows}];\n")
 }
 
 #[cfg(test)]

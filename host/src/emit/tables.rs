@@ -2,14 +2,22 @@
 
 use anyhow::Result;
 
-use super::syntax::{array, fill, number, wrapped};
+use super::syntax::{array, fill, wrapped};
 use crate::model::tables::Tables;
+use crate::run::{Precision, widen};
 
 /// A module with the type `Engine`, which is the solver, and the function `tables`.
-pub fn source(tables: &Tables) -> Result<String> {
-    let parts = tables.parts::<f32>()?;
-    let part = |(name, numbers): &(&str, Vec<f32>)| {
-        let numbers = numbers.iter().map(|&value| number(value.into()) + ",");
+pub fn source(tables: &Tables, precision: Precision) -> Result<String> {
+    let parts = match precision {
+        Precision::F32 => tables
+            .parts::<f32>()?
+            .into_iter()
+            .map(|(name, numbers)| (name, widen(&numbers)))
+            .collect(),
+        Precision::F64 => tables.parts::<f64>()?,
+    };
+    let part = |(name, numbers): &(&str, Vec<f64>)| {
+        let numbers = numbers.iter().map(|&value| precision.literal(value) + ",");
         format!("    // {name}\n{}", wrapped("   ", numbers))
     };
     let earlier: Vec<String> = tables.earlier.iter().map(u16::to_string).collect();

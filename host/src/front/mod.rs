@@ -1,4 +1,98 @@
-//! From a user's file to a model.
+//! The front ends, each of which turns one kind of file into a [`Model`].
 
-pub mod input;
-pub mod problem;
+mod format;
+mod keys;
+mod limits;
+mod mpc;
+mod network;
+mod papers;
+mod problem;
+mod qps;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+pub use format::Format;
+pub use limits::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
+
+use crate::model::{Model, Named, Problem, Tick};
+pub use crate::syntax::document::Syntax;
+use crate::syntax::document::{Document, Outline};
+use crate::syntax::text;
+use crate::syntax::words::suggestion;
+
+/// Reads the file at `path` or standard input for `-`, or else finds the papers' problem of that name.
+pub fn read(path: &Path) -> Result<Model> {
+    if !path.is_file()
+        && let Some((name, named)) = path.to_str().and_then(Named::find)
+    {
+        return papers::model(name, named);
+    }
+    if !path.exists() && !text::is_standard_input(path) && path.extension().is_none() {
+        let advice = suggestion(&path.to_string_lossy(), Named::ALL.map(|named| named.0));
+        bail!(
+            "{}: no such file, and no problem of the papers has that name{advice}",
+            path.display()
+        );
+    }
+    from_text(path, &read_text(path)?)
+}
+
+/// The text of a file. JSON and TOML must be Unicode, but MPS has no encoding of its own.
+pub fn read_text(path: &Path) -> Result<String> {
+    text::read_allowing_latin(path, |text| Format::of(path, text) == Format::Qps)
+}
+
+/// Like [`read`], for a caller that has the file's text already.
+pub fn from_text(path: &Path, text: &str) -> Result<Model> {
+    let mut model = parse(text, Format::of(path, text)).with_context(|| text::name(path))?;
+    if model.name.is_empty() {
+        let stem = path.file_stem().filter(|_| !text::is_standard_input(path));
+        model.name = stem.map_or(unnamed(&model).into(), |stem| {
+            stem.to_string_lossy().into_owned()
+        });
+    }
+    Ok(model)
+}
+
+/// A generated crate takes this name too.
+fn unnamed(model: &Model) -> &'static str {
+    match model.inequality().map(|problem| &problem.map) {
+        None => "controller",
+        Some(crate::model::Map::Routes(_)) => "network",
+        Some(_) => "problem",
+    }
+}
+
+/// Parses the text of a file.
+pub fn parse(text: &str, format: Format) -> Result<Model> {
+    ensure!(!text.trim().is_empty(), "the file is empty");
+    let Format::Document(syntax) = format else {
+        return qps::parse(text);
+    };
+    let outline = Outline::of(text, syntax)?;
+    if syntax == Syntax::Toml && (outline.has("links") || outline.has("pairs")) {
+        return network::model(text);
+    }
+    let front_end = match outline.has("mpc") {
+        true => mpc::model,
+        false => limits::check(&outline).map(|()| problem::model)?,
+    };
+    let document = Document::parse(text, syntax)?;
+    keys::check_version(document.root())?;
+    front_end(document.root())
+}
+
+/// The tick that one step of a `sequence`, in JSON, makes of the tick `before`.
+pub fn step(model: &Model, before: &Tick, text: &str) -> Result<Tick> {
+    let document = Document::parse(text, Syntax::Json)?;
+    let mut vectors = before.vectors.clone();
+    let step = match &model.problem {
+        Problem::Inequality(problem) => {
+            problem::step(document.root(), model, problem, &mut vectors)
+        }
+        Problem::Mpc(controller) => mpc::step(document.root(), &controller.mpc, &mut vectors),
+    };
+    Ok(step?.at(&vectors))
+}

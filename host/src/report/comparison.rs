@@ -1,13 +1,13 @@
 //! Several methods' runs on one file, side by side.
 
 use crate::audit::Optimality;
-use crate::front::problem::ProblemFile;
+use crate::model::Model;
 use crate::run::{Answer, Run};
 use crate::syntax::words::cells;
 use crate::syntax::words::table;
 
 /// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.
-pub fn comparison(file: &ProblemFile, runs: &[Run], skipped: &[(String, String)]) -> String {
+pub fn comparison(model: &Model, runs: &[Run], skipped: &[(String, String)]) -> String {
     let best = runs.iter().find(|run| run.is_solved());
     let mut lines = vec![cells([
         "method",
@@ -30,11 +30,11 @@ pub fn comparison(file: &ProblemFile, runs: &[Run], skipped: &[(String, String)]
         let distance = best.map(|best| {
             let pairs = answers()
                 .zip(&best.answers)
-                .flat_map(|(ours, theirs)| ours.x.iter().zip(&theirs.x));
+                .flat_map(|(ours, theirs)| ours.x.iter().zip(&theirs.x).take(model.outputs.len()));
             worst(&mut pairs.map(|(ours, theirs)| (ours - theirs).abs()))
         });
         lines.push(cells([
-            &run.method,
+            &run.method.to_string(),
             run.status().as_str(),
             &total(|answer| answer.iterations),
             &total(|answer| answer.evaluations),
@@ -49,7 +49,7 @@ pub fn comparison(file: &ProblemFile, runs: &[Run], skipped: &[(String, String)]
             best.method
         )
     }));
-    text.extend(best.and_then(|_| Optimality::caveat(file)));
+    text.extend(best.and_then(|_| Optimality::caveat(model)));
     text.extend(
         skipped
             .iter()

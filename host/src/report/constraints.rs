@@ -3,7 +3,7 @@
 use equipoise::Status;
 use serde::Serialize;
 
-use crate::front::problem::Instance;
+use crate::model::Instance;
 use crate::model::formulation::{Constraint, Reading, Role};
 use crate::run::Answer;
 use crate::syntax::words::{cells, number};

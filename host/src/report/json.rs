@@ -5,9 +5,9 @@ use serde::Serialize;
 
 use super::Structure;
 use super::constraints::{self, Entry};
-use crate::audit::{Optimality, Point};
-use crate::front::problem::{ProblemFile, Stage};
-use crate::run::{Answer, Run, error_estimates};
+use crate::audit::{Optimality, Point, error_estimates};
+use crate::model::{Inequality, Model, Tick};
+use crate::run::{Answer, Run};
 
 /// One solve, and for the first of a sequence all the later ones. A number that is not finite is
 /// written as `null`.
@@ -17,7 +17,7 @@ pub struct Solved<'a> {
     x: &'a [f64],
     row_multipliers: &'a [f64],
     residual: f64,
-    /// Present if the stage is solved, and `null` if there is no estimate.
+    /// Present if the tick is solved, and `null` if there is no estimate.
     #[serde(skip_serializing_if = "Option::is_none")]
     error_estimate: Option<Option<f64>>,
     iterations: u32,
@@ -35,25 +35,18 @@ pub struct Solved<'a> {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     constraints_at_fault: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    method: Option<&'a str>,
+    method: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     structure: Option<Structure>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     sequence: Vec<Solved<'a>>,
 }
 
-/// The JSON form of a run.
-pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
-    let optimality = Optimality::of(file);
-    let solved = |((stage, answer), estimate): ((Stage, &'a Answer), Option<f64>)| {
-        let instance = answer.instance(file, &stage, run.precision);
-        let objective = Point::new(
-            &instance.file,
-            &instance.stage.vectors,
-            answer,
-            run.precision,
-        )?
-        .objective();
+pub fn of<'a>(model: &Model, problem: &Inequality, run: &'a Run, bare: bool) -> Result<Solved<'a>> {
+    let optimality = Optimality::of(model);
+    let solved = |((tick, answer), estimate): ((Tick, &'a Answer), Option<f64>)| {
+        let instance = answer.instance(problem, &tick, run.precision);
+        let objective = Point::new(&instance, answer, run.precision)?.objective();
         let objective = objective
             .filter(|_| answer.is_solved())
             .map(|objective| objective.0);
@@ -66,7 +59,7 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
             iterations: answer.iterations,
             evaluations: answer.evaluations,
             objective,
-            qps_objective: file
+            qps_objective: problem
                 .qps_objective
                 .zip(objective)
                 .map(|(stated, ours)| stated.given(ours)),
@@ -79,15 +72,19 @@ pub fn to_json<'a>(file: &ProblemFile, run: &'a Run) -> Result<Solved<'a>> {
             sequence: Vec::new(),
         })
     };
-    let mut solves = file
-        .stages()
+    let mut solves = model
+        .ticks
+        .iter()
         .zip(&run.answers)
-        .zip(error_estimates(file, run)?)
+        .zip(error_estimates(model, problem, run)?)
         .map(solved);
     let first = solves.next().context("the run has no answer")??;
+    if bare {
+        return Ok(first);
+    }
     Ok(Solved {
-        method: Some(&run.method),
-        structure: Structure::of(file),
+        method: Some(run.method.to_string()),
+        structure: Structure::of(problem),
         sequence: solves.collect::<Result<_>>()?,
         ..first
     })

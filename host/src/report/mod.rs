@@ -1,30 +1,49 @@
-//! What `solve` prints, whether the host or a board did the solving.
+//! What the commands print and draw, as text that they are given.
 
 mod comparison;
 mod constraints;
 mod json;
-pub(crate) mod plot;
+mod mpc;
+pub mod plot;
+pub mod simulation;
 mod structure;
-mod tables;
+pub mod survey;
+pub mod sweep;
+mod text;
+pub mod traffic;
+pub mod worst_file;
 
 use anyhow::Result;
+use serde::Serialize;
 
 pub use comparison::comparison;
-pub use json::{Solved, to_json};
-pub use structure::Structure;
-pub use tables::describe;
+use structure::Structure;
 
-use crate::front::problem::ProblemFile;
-use crate::output;
-use crate::output::Outcome;
+use crate::model::{Model, Problem};
 use crate::run::Run;
 
-/// Prints one run as tables or as JSON.
-pub fn print(file: &ProblemFile, run: &Run, as_json: bool) -> Result<Outcome> {
-    if as_json {
-        output::print_json(&to_json(file, run)?)?;
-    } else {
-        output::print(describe(file, run)?)?;
+/// The object that `solve --json` prints.
+#[derive(Serialize)]
+#[serde(untagged)]
+pub enum Solved<'a> {
+    /// Of a variational inequality.
+    Inequality(json::Solved<'a>),
+    /// Of an MPC.
+    Mpc(mpc::Solved<'a>),
+}
+
+/// A run as tables for people.
+pub fn describe(model: &Model, run: &Run) -> Result<String> {
+    match &model.problem {
+        Problem::Inequality(problem) => text::describe(model, problem, run),
+        Problem::Mpc(controller) => Ok(mpc::describe(model, controller, run)),
     }
-    Ok(Outcome::success_if(run.is_solved()))
+}
+
+/// A run as JSON. A `bare` one is just its first tick, as it would stand in a `sequence`.
+pub fn to_json<'a>(model: &Model, run: &'a Run, bare: bool) -> Result<Solved<'a>> {
+    Ok(match &model.problem {
+        Problem::Inequality(problem) => Solved::Inequality(json::of(model, problem, run, bare)?),
+        Problem::Mpc(controller) => Solved::Mpc(mpc::json(model, controller, run, bare)),
+    })
 }

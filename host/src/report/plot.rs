@@ -7,8 +7,6 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
 
-use crate::syntax::text;
-
 /// One run's error, iteration by iteration.
 pub struct Curve {
     /// What the legend calls the run.
@@ -30,6 +28,8 @@ pub const COLOURS: [RGBColor; 10] = [
     RGBColor(102, 51, 153),
     RGBColor(140, 86, 20),
 ];
+/// The end of every picture that [`save`] writes.
+const MARK: &str = "<!-- Drawn by equipoise, which may replace it. -->\n";
 const MOST_POINTS: usize = 2000;
 const LONGEST_TITLE: usize = 70;
 
@@ -93,15 +93,33 @@ pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) 
     Ok(svg)
 }
 
-/// Writes a plot. It replaces an earlier plot, but no other kind of file.
+/// Writes a plot. It replaces an earlier plot, but no other file.
 pub fn save(path: &Path, svg: &str) -> Result<()> {
-    let holds_data = fs::metadata(path).is_ok_and(|file| file.is_file() && file.len() > 0);
+    let held = if path.is_file() {
+        fs::read(path)
+    } else {
+        Ok(Vec::new())
+    };
+    let held =
+        String::from_utf8_lossy(&held.with_context(|| path.display().to_string())?).into_owned();
     ensure!(
-        !holds_data || text::extension(path) == "svg",
-        "{} exists and is not an .svg file, so the plot does not replace it",
+        held.is_empty() || is_ours(&held),
+        "{} exists and was not drawn by this command, so the plot does not replace it",
         path.display()
     );
-    fs::write(path, svg).with_context(|| format!("cannot write {}", path.display()))
+    fs::write(path, format!("{}\n{MARK}", svg.trim_end()))
+        .with_context(|| format!("cannot write {}", path.display()))
+}
+
+/// The plots of the first releases have no mark, but their opening, font and axis are telling enough.
+fn is_ours(text: &str) -> bool {
+    let opening = text.lines().next().unwrap_or_default();
+    let is_unmarked_plot = opening.starts_with("<svg width=\"")
+        && opening.contains("\" viewBox=\"0 0 ")
+        && opening.ends_with("\" xmlns=\"http://www.w3.org/2000/svg\">")
+        && text.contains("font-family=\"sans-serif\"")
+        && text.contains(">\niteration");
+    text.ends_with(MARK) || is_unmarked_plot
 }
 
 /// The axes' ranges. Heights are decades.

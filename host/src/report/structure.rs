@@ -6,7 +6,7 @@ use std::fmt;
 use serde::Serialize;
 
 use crate::expr::Id;
-use crate::front::problem::ProblemFile;
+use crate::model::Inequality;
 use crate::model::formulation::{Formulation, Part};
 use crate::syntax::words::{one_line, table};
 
@@ -25,8 +25,8 @@ pub struct Structure {
 
 impl Structure {
     /// Nothing if the file has no formulas.
-    pub fn of(file: &ProblemFile) -> Option<Self> {
-        let formulation = file.formulation()?;
+    pub fn of(problem: &Inequality) -> Option<Self> {
+        let formulation = problem.analysis.as_ref().and(Some(&problem.formulation))?;
         let named = |kind| {
             let all = formulation.constraints.iter();
             let of_kind = all.filter(|constraint| constraint.role.name() == kind);

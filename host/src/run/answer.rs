@@ -2,9 +2,9 @@
 
 use equipoise::Status;
 
-use super::data::widen;
-use super::settings::Precision;
-use crate::front::problem::{Instance, ProblemFile, Stage};
+use super::settings::{Precision, widen};
+use crate::model::method::Choice;
+use crate::model::{Inequality, Instance, Tick};
 
 /// How one solve ended. Numbers of an f32 run are widened exactly.
 #[derive(Clone, Debug, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Answer {
     pub iterations: u32,
     /// The evaluations of F.
     pub evaluations: u32,
+    /// The solver's own estimate of the largest error in x, if it was asked for and has one.
+    pub error_estimate: Option<f64>,
 }
 
 impl Answer {
@@ -38,19 +40,24 @@ impl Answer {
             residual: report.residual().to_f64(),
             iterations: report.iterations(),
             evaluations: report.evaluations(),
+            error_estimate: None,
         }
     }
 
-    /// The stage as plain numbers, with any nonlinear constraints as their tangents at this answer.
+    /// The tick as plain numbers, with any nonlinear constraints as their tangents at this answer.
     pub fn instance<'a>(
         &self,
-        file: &'a ProblemFile,
-        stage: &'a Stage,
+        problem: &'a Inequality,
+        tick: &Tick,
         precision: Precision,
     ) -> Instance<'a> {
         match precision {
-            Precision::F32 => file.instance::<f32>(stage, &self.x, &self.row_multipliers),
-            Precision::F64 => file.instance::<f64>(stage, &self.x, &self.row_multipliers),
+            Precision::F32 => {
+                problem.instance::<f32>(&tick.vectors, &self.x, &self.row_multipliers)
+            }
+            Precision::F64 => {
+                problem.instance::<f64>(&tick.vectors, &self.x, &self.row_multipliers)
+            }
         }
     }
 
@@ -67,14 +74,14 @@ impl Answer {
     }
 }
 
-/// One method's answers to a file.
+/// One method's answers to a model's ticks.
 #[derive(Clone, Debug)]
 pub struct Run {
-    /// The method, as `--method` would name it.
-    pub method: String,
+    /// The method.
+    pub method: Choice,
     /// The number type.
     pub precision: Precision,
-    /// One answer for each stage.
+    /// One answer for each tick.
     pub answers: Vec<Answer>,
     /// The iterations and residuals of the first solve, if they were asked for.
     pub history: Vec<(f64, f64)>,
@@ -82,7 +89,7 @@ pub struct Run {
 
 impl Run {
     /// A run with no history.
-    pub fn new(method: String, precision: Precision, answers: Vec<Answer>) -> Self {
+    pub fn new(method: Choice, precision: Precision, answers: Vec<Answer>) -> Self {
         Self {
             method,
             precision,
@@ -91,12 +98,12 @@ impl Run {
         }
     }
 
-    /// Whether every stage is solved.
+    /// Whether every tick is solved.
     pub fn is_solved(&self) -> bool {
         self.status() == Status::Solved
     }
 
-    /// The status of the first stage that is not solved, if there is one.
+    /// The status of the first tick that is not solved, if there is one.
     pub fn status(&self) -> Status {
         let unsolved = self.answers.iter().find(|answer| !answer.is_solved());
         unsolved.map_or(Status::Solved, |answer| answer.status)

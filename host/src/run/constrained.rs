@@ -1,108 +1,100 @@
-//! Solves a file that has nonlinear constraints.
+//! Solves a problem that has nonlinear constraints.
 
 use anyhow::Result;
 use equipoise::inspect::constrained_scratch_needed;
 use equipoise::{
-    ConstrainedSolver, Constraints, Dynamic, Iterate, Real, constrained_memory_needed,
+    ConstrainedSolver, Constraints, Dynamic, Fixed, Iterate, Real, constrained_memory_needed,
 };
 
-use super::data::{Tick, narrow};
-use super::driver::{History, budget};
+use super::data::Posed;
+use super::engine::Engine;
+use super::settings::narrow;
 use super::{Answer, Settings};
-use crate::front::problem::{ProblemFile, Stage};
-use crate::model::formulation::{Evaluator, Part};
+use crate::model::Inequality;
+use crate::model::formulation::Part;
 
-/// The core's solver, with its memory on the heap.
-pub struct Constrained<T: Real>(ConstrainedSolver<Dynamic<T, Vec<T>>>);
+/// The core's solver with its memory on the heap, and the bytes that it takes with fixed sizes.
+fn solver<T: Real>(problem: &Inequality) -> (ConstrainedSolver<Dynamic<T, Vec<T>>>, usize) {
+    let lengths = constrained_memory_needed(
+        problem.variable_count(),
+        problem.solver_rows(),
+        problem.curve_count(),
+    );
+    let bytes = size_of::<ConstrainedSolver<Fixed<T, 0>, 0>>()
+        + lengths.iter().sum::<usize>() * size_of::<T>();
+    (
+        ConstrainedSolver::with_memory(lengths.map(|length| vec![T::ZERO; length])),
+        bytes,
+    )
+}
 
-impl<T: Real> Constrained<T> {
-    pub fn new(file: &ProblemFile) -> Self {
-        let lengths = constrained_memory_needed(
-            file.variable_count(),
-            file.solver_rows(),
-            file.curve_count(),
-        );
-        Self(ConstrainedSolver::with_memory(
-            lengths.map(|length| vec![T::ZERO; length]),
-        ))
-    }
-
-    pub fn solve(
-        &mut self,
-        tick: &Tick<'_, T>,
-        evaluator: &Evaluator,
-        stage: &Stage,
-        settings: &Settings,
-        history: History<'_>,
-    ) -> Result<Answer> {
-        let (solver, curves) = (&mut self.0, Curves { evaluator, tick });
-        if stage.is_cold {
+pub fn engine<T: Real>(problem: &Inequality, settings: Settings) -> Engine<'_> {
+    let (mut solver, bytes) = solver::<T>(problem);
+    Engine::posing(problem, bytes, move |posed, tick, extras| {
+        if tick.is_cold {
             solver.reset();
         }
         if let Some(tolerance) = settings.tolerance {
             solver.set_tolerance(T::from_f64(tolerance))?;
         }
-        if let Some(start) = &stage.start {
-            let zeros = |part: Part| vec![T::ZERO; tick.numbers[part].len()];
+        if let Some(start) = &tick.start {
+            let zeros = |part: Part| vec![T::ZERO; posed.numbers[part].len()];
             solver.set_start(
                 &narrow(start),
                 &zeros(Part::RowLower),
                 &zeros(Part::CurveWeights),
             )?;
         }
-        let report = tick.with_problem(|problem| match history {
+        let report = posed.with_problem(|problem| match extras.history {
             Some(history) => {
                 let record = |at: &Iterate<'_, T>| {
                     history.push((at.iteration().into(), at.residual().to_f64()))
                 };
-                solver.solve_within(problem, &curves, budget(settings).observe(record))
+                solver.solve_within(problem, &Curves(posed), settings.budget().observe(record))
             }
-            None => solver.solve_within(problem, &curves, budget(settings)),
+            None => solver.solve_within(problem, &Curves(posed), settings.budget()),
         })?;
         let multipliers = [solver.row_multipliers(), solver.constraint_multipliers()].concat();
         Ok(Answer::of(&report, solver.x(), &multipliers))
-    }
+    })
 }
 
-impl Constrained<f64> {
-    /// The core's estimate for an answer, wherever that came from.
-    pub fn error_estimate(
-        &mut self,
-        tick: &Tick<'_, f64>,
-        evaluator: &Evaluator,
-        answer: &Answer,
-    ) -> Result<Option<f64>> {
-        let (solver, curves) = (&mut self.0, Curves { evaluator, tick });
-        let (y, u) = (answer.row_multipliers).split_at(tick.numbers[Part::RowLower].len());
-        solver.set_start(&answer.x, y, u)?;
-        let mut scratch = vec![0.0; constrained_scratch_needed(answer.x.len(), y.len(), u.len())];
-        tick.with_problem(|problem| solver.error_estimate(problem, &curves, &mut scratch))
-    }
+/// The core's estimate for an answer, wherever that came from.
+pub fn error_estimate(posed: &Posed<'_, f64>, answer: &Answer) -> Result<Option<f64>> {
+    let mut solver = solver(posed.problem).0;
+    let (y, u) = answer.row_multipliers.split_at(posed.problem.solver_rows());
+    solver.set_start(&answer.x, y, u)?;
+    let mut scratch = vec![0.0; constrained_scratch_needed(answer.x.len(), y.len(), u.len())];
+    posed.with_problem(|problem| solver.error_estimate(problem, &Curves(posed), &mut scratch))
 }
 
-struct Curves<'a, T> {
-    evaluator: &'a Evaluator,
-    tick: &'a Tick<'a, T>,
-}
+struct Curves<'a, T>(&'a Posed<'a, T>);
 
 impl<T: Real> Constraints<T> for Curves<'_, T> {
     fn count(&self) -> usize {
-        self.tick.numbers[Part::CurveWeights].len()
+        self.0.numbers[Part::CurveWeights].len()
     }
 
     fn evaluate(&self, x: &[T], values: &mut [T], gradients: &mut [T]) {
         let mut both = vec![T::ZERO; values.len() + gradients.len()];
-        self.evaluator.curves.run(x, &self.tick.inputs, &mut both);
+        self.0
+            .problem
+            .evaluator
+            .curves
+            .run(x, &self.0.inputs, &mut both);
         values.copy_from_slice(&both[..self.count()]);
         gradients.copy_from_slice(&both[self.count()..]);
     }
 
     fn add_curvature(&self, x: &[T], multipliers: &[T], matrix: &mut [T]) -> bool {
-        let (program, mut curvature) = (&self.evaluator.curvature, vec![T::ZERO; matrix.len()]);
-        let of_rows = vec![T::ZERO; self.tick.numbers[Part::RowLower].len()];
+        let (program, mut curvature) = (
+            &self.0.problem.evaluator.curvature,
+            vec![T::ZERO; matrix.len()],
+        );
+        let of_rows = vec![T::ZERO; self.0.numbers[Part::RowLower].len()];
         program.run(
             x,
-            &[&self.tick.inputs, &of_rows, multipliers].concat(),
+            &[&self.0.inputs, &of_rows, multipliers].concat(),
             &mut curvature,
         );
         for &(position, _) in &program.outputs {
@@ -112,6 +104,6 @@ impl<T: Real> Constraints<T> for Curves<'_, T> {
     }
 
     fn weight(&self, index: usize) -> T {
-        self.tick.numbers[Part::CurveWeights][index]
+        self.0.numbers[Part::CurveWeights][index]
     }
 }

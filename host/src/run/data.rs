@@ -1,74 +1,15 @@
-//! A file's problem in the precision of a run, as the core's operator, set and rows.
+//! A problem in the precision of a run, as the core's operator, set and rows.
 
 use std::ops::Range;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use equipoise::set::{Ball, Bounds, HalfSpace, L1, Product, SecondOrderCone, Simplex};
 use equipoise::{AffineProblem, Dynamic, Error, Operator, Problem, Real, Set};
 
-use crate::expr::Program;
-use crate::front::problem::{Map, ProblemFile, Shape, Vectors, with_numbers};
+use super::settings::{Precision, narrow, widen};
+use crate::expr::{Formulas, Program};
 use crate::model::formulation::{Numbers, Part};
-
-/// The nearest numbers of precision `T`. A bound beyond its range becomes infinite.
-pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
-    values.iter().map(|&value| T::from_f64(value)).collect()
-}
-
-/// The same numbers in f64.
-pub fn widen<T: Real>(values: &[T]) -> Vec<f64> {
-    values.iter().map(|value| value.to_f64()).collect()
-}
-
-/// Refuses a file that holds a number beyond the range of `T`, unless that is a bound which then
-/// bounds nothing.
-pub fn check_range<T: Real>(file: &ProblemFile) -> Result<()> {
-    let check = |key: &str, values: &[f64], harmless: f64| {
-        let overflows = |value: &f64| {
-            let narrowed = T::from_f64(*value).to_f64();
-            !narrowed.is_finite() && narrowed != harmless
-        };
-        match values.iter().find(|value| overflows(value)) {
-            Some(value) => bail!(
-                "{key} holds {value:e}, which is beyond the range of {}",
-                std::any::type_name::<T>()
-            ),
-            None => Ok(()),
-        }
-    };
-    for (key, matrix) in [
-        ("matrix", file.matrix().unwrap_or_default()),
-        ("rows", &file.rows),
-    ] {
-        if let Some(index) = matrix
-            .iter()
-            .position(|&entry| !T::from_f64(entry).is_finite())
-        {
-            let (row, column) = (index / file.variable_count(), index % file.variable_count());
-            bail!(
-                "`{key}` holds {:e} in row {row}, column {column}, which is beyond the range of {}",
-                matrix[index],
-                std::any::type_name::<T>()
-            );
-        }
-    }
-    if let Some(analysis) = &file.analysis {
-        let numbers: Vec<f64> = analysis.evaluator.constants().collect();
-        check("a formula or its derivative", &numbers, 0.0)?;
-    }
-    for stage in file.stages() {
-        let vectors = &stage.vectors;
-        check("`offset`", &vectors.offset, 0.0)?;
-        check("`l1`", &vectors.l1, 0.0)?;
-        check("`parameters`", &vectors.parameters, 0.0)?;
-        check("`start`", stage.start.as_deref().unwrap_or_default(), 0.0)?;
-        check("`lower`", &vectors.lower, f64::NEG_INFINITY)?;
-        check("`upper`", &vectors.upper, f64::INFINITY)?;
-        check("`row_lower`", &vectors.row_lower, f64::NEG_INFINITY)?;
-        check("`row_upper`", &vectors.row_upper, f64::INFINITY)?;
-    }
-    Ok(())
-}
+use crate::model::{Inequality, Map, Shape, Vectors, with_numbers};
 
 struct FormulaOperator<'a, T> {
     values: &'a Program,
@@ -87,19 +28,9 @@ impl<T: Real> Operator<T> for FormulaOperator<'_, T> {
     }
 }
 
-/// What stays the same through a file's sequence.
-pub struct Data<'a, T> {
-    pub file: &'a ProblemFile,
-    matrix: Vec<T>,
-    rows: Vec<T>,
-    has_l1: bool,
-    has_soft_rows: bool,
-}
-
-/// One stage's problem.
-pub struct Tick<'a, T> {
-    pub data: &'a Data<'a, T>,
-    /// Without formulas, the matrices are left in `data`.
+/// One tick's problem.
+pub struct Posed<'a, T> {
+    pub problem: &'a Inequality,
     pub numbers: Numbers<T>,
     /// What the formulas read.
     pub inputs: Vec<T>,
@@ -109,46 +40,44 @@ pub struct Tick<'a, T> {
 /// A problem with any operator and any set. Behind `dyn` they cost one copy of a method's code.
 pub type AnyProblem<'a, T> = Problem<'a, Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>;
 
-impl<'a, T: Real> Data<'a, T> {
-    pub fn new(file: &'a ProblemFile) -> Self {
-        Self {
-            file,
-            matrix: narrow(file.matrix().unwrap_or_default()),
-            rows: narrow(&file.rows),
-            has_l1: file.has_l1(),
-            has_soft_rows: file.has_soft_rows(),
-        }
+/// The numbers that a solver is given for these vectors, computed in this precision.
+pub(crate) fn first_numbers(
+    problem: &Inequality,
+    vectors: &Vectors,
+    precision: Precision,
+) -> Numbers<f64> {
+    fn widened<T: Real>(posed: Posed<'_, T>) -> Numbers<f64> {
+        let mut numbers = Numbers::default();
+        Part::ALL
+            .into_iter()
+            .for_each(|part| numbers[part] = widen(&posed.numbers[part]));
+        numbers
     }
+    match precision {
+        Precision::F32 => widened(Posed::<f32>::new(problem, vectors)),
+        Precision::F64 => widened(Posed::<f64>::new(problem, vectors)),
+    }
+}
 
-    pub fn tick(&self, vectors: &Vectors) -> Tick<'_, T> {
-        let (mut numbers, inputs) = (Numbers::default(), vectors.inputs());
-        if let Some(analysis) = &self.file.analysis {
-            numbers = analysis.evaluator.numbers(&inputs, &self.rows);
-        } else {
-            numbers[Part::Offset] = narrow(&vectors.offset);
-            numbers[Part::Lower] = narrow(&vectors.lower);
-            numbers[Part::Upper] = narrow(&vectors.upper);
-            numbers[Part::RowLower] = narrow(&vectors.row_lower);
-            numbers[Part::RowUpper] = narrow(&vectors.row_upper);
-            numbers[Part::RowWeights] = narrow(&vectors.row_weights);
+impl<'a, T: Real> Posed<'a, T> {
+    pub fn new(problem: &'a Inequality, vectors: &Vectors) -> Self {
+        let inputs = vectors.inputs();
+        let mut numbers = problem.evaluator.numbers(&inputs, &narrow(&problem.rows));
+        if let Some(matrix) = problem.matrix() {
+            numbers[Part::Matrix] = narrow(matrix);
         }
-        Tick {
-            data: self,
+        Self {
+            problem,
             numbers,
             inputs,
             l1: narrow(&vectors.l1),
         }
     }
-}
 
-impl<T: Real> Tick<'_, T> {
     /// The problem for a method that needs to see the matrix and the bounds.
     pub fn affine(&self) -> Result<AffineProblem<'_, Dynamic<T>>, Error> {
         let numbers = &self.numbers;
-        let problem = Problem::dynamic_affine(
-            self.matrix(Part::Matrix, &self.data.matrix),
-            &numbers[Part::Offset],
-        )?;
+        let problem = Problem::dynamic_affine(&numbers[Part::Matrix], &numbers[Part::Offset])?;
         self.add_rows(problem.with_bounds(&numbers[Part::Lower], &numbers[Part::Upper])?)
     }
 
@@ -157,21 +86,30 @@ impl<T: Real> Tick<'_, T> {
         &self,
         act: impl FnOnce(&AnyProblem<'_, T>) -> Result<R, Error>,
     ) -> Result<R> {
-        let (operator, sets) = (self.operator()?, self.sets());
+        let sets = self.sets();
         let factors: Vec<_> = sets.iter().map(|(size, set)| (*size, &**set)).collect();
         let product = Product::new(factors.as_slice());
         let set: &dyn Set<T> = match factors[..] {
             [(_, only)] => only,
             _ => &product,
         };
-        let problem = Problem::dynamic(self.l1.len(), &*operator)?.with_set(set)?;
-        Ok(act(&self.add_rows(problem)?)?)
-    }
-
-    fn matrix<'b>(&'b self, part: Part, given: &'b [T]) -> &'b [T] {
-        match self.data.file.analysis {
-            Some(_) => &self.numbers[part],
-            None => given,
+        let pose = |operator: &dyn Operator<T>| {
+            let problem = Problem::dynamic(self.l1.len(), operator)?.with_set(set)?;
+            Ok(act(&self.add_rows(problem)?)?)
+        };
+        match &self.problem.map {
+            Map::Formulas(Formulas {
+                values, jacobian, ..
+            }) => pose(&FormulaOperator {
+                values,
+                jacobian,
+                inputs: &self.inputs,
+            }),
+            Map::Matrix(_) => pose(
+                Problem::dynamic_affine(&self.numbers[Part::Matrix], &self.numbers[Part::Offset])?
+                    .operator(),
+            ),
+            of_the_core => of_the_core.with_core_operator(pose),
         }
     }
 
@@ -179,44 +117,26 @@ impl<T: Real> Tick<'_, T> {
         &'b self,
         problem: Problem<'b, Dynamic<T>, F, X>,
     ) -> Result<Problem<'b, Dynamic<T>, F, X>, Error> {
-        let (numbers, rows) = (&self.numbers, self.matrix(Part::Rows, &self.data.rows));
-        let problem =
-            problem.with_rows(rows, &numbers[Part::RowLower], &numbers[Part::RowUpper])?;
-        match self.data.has_soft_rows {
+        let numbers = &self.numbers;
+        let problem = problem.with_rows(
+            &numbers[Part::Rows],
+            &numbers[Part::RowLower],
+            &numbers[Part::RowUpper],
+        )?;
+        match self.problem.has_soft_rows() {
             true => problem.with_soft_rows(&numbers[Part::RowWeights]),
             false => Ok(problem),
         }
     }
 
-    fn operator(&self) -> Result<Box<dyn Operator<T> + '_>> {
-        let Data { file, matrix, .. } = self.data;
-        Ok(match (&file.analysis, &file.map) {
-            (Some(analysis), _) => Box::new(FormulaOperator {
-                values: &analysis.evaluator.values,
-                jacobian: &analysis.evaluator.jacobian,
-                inputs: &self.inputs,
-            }),
-            (None, Map::Formulas(formulas)) => Box::new(FormulaOperator {
-                values: &formulas.values,
-                jacobian: &formulas.jacobian,
-                inputs: &self.inputs,
-            }),
-            (None, Map::Named(named)) => named.operator()?,
-            (None, Map::Matrix(_)) => {
-                Box::new(*Problem::dynamic_affine(matrix, &self.numbers[Part::Offset])?.operator())
-            }
-        })
-    }
-
     /// The factors of X, each with its number of variables.
     fn sets(&self) -> Vec<(usize, Box<dyn Set<T>>)> {
-        let file = self.data.file;
-        let blocks = with_numbers(&file.sets, widen(&self.numbers[Part::SetNumbers]));
+        let blocks = with_numbers(&self.problem.sets, widen(&self.numbers[Part::SetNumbers]));
         let mut shapes = blocks.iter().map(|block| &block.shape);
         let factor = |(run, shape): (Range<usize>, Option<_>)| {
             (run.len(), self.set(run, shape.and_then(|_| shapes.next())))
         };
-        file.parts().into_iter().map(factor).collect()
+        self.problem.parts().into_iter().map(factor).collect()
     }
 
     fn set(&self, run: Range<usize>, shape: Option<&Shape>) -> Box<dyn Set<T>> {
@@ -228,7 +148,7 @@ impl<T: Real> Tick<'_, T> {
             )
         };
         match shape {
-            None if self.data.has_l1 => Box::new(L1::new(part(&self.l1)).within(bounds())),
+            None if self.problem.has_l1 => Box::new(L1::new(part(&self.l1)).within(bounds())),
             None => Box::new(bounds()),
             Some(Shape::Simplex { total }) => Box::new(Simplex::new(T::from_f64(*total))),
             Some(Shape::Ball { center, radius }) => {

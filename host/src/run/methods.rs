@@ -1,134 +1,96 @@
-//! From a choice on the command line to the core's method with those settings.
+//! From a choice of method to the core's solver with those settings.
 
 use anyhow::Result;
-use equipoise::Real;
 use equipoise::method::{
-    ActiveSet, FirstOrder, Idm, InexactAdm, Metric, Odm, Pivoting, Prsm, Resolvent, ResolventStep,
+    ActiveSet, FirstOrder, Idm, InexactAdm, Newton, Odm, Pivoting, Prsm, Resolvent,
 };
+use equipoise::{Error, Real};
 
-use super::driver::Driver;
-use super::ticks::Engine;
-use super::{Choice, Kind, Run};
+use super::engine::Engine;
+use super::settings::narrow;
+use super::{Settings, constrained, tabulated};
+use crate::model::Model;
+use crate::model::method::{Choice, Kind, Setting};
 
-/// Calls the method's setter of the same name for each of these numbers that is given.
-macro_rules! with_numbers {
-    ($method:expr, $choice:expr, $($key:ident),+) => {{
+/// Calls the method's setter of the same name for each setting that is given.
+macro_rules! configured {
+    ($method:expr, $choice:expr, $($form:pat => $($key:ident($($value:expr)?))|+),+) => {{
         let mut method = $method;
-        $(if let Some(number) = $choice.value(stringify!($key), "a number", number)? {
-            method = method.$key(number);
-        })+
+        for (key, _, setting) in &$choice.settings {
+            $($(if let (stringify!($key), $form) = (*key, setting) {
+                method = method.$key($($value)?);
+            })+)+
+        }
         method
     }};
 }
 
-fn number<T: Real>(text: &str) -> Option<T> {
-    text.parse().ok().map(T::from_f64)
-}
-
-fn with<K, V>(method: K, value: Option<V>, set: impl FnOnce(K, V) -> K) -> K {
-    match value {
-        Some(value) => set(method, value),
-        None => method,
-    }
-}
-
-fn switch(choice: &Choice, key: &str) -> Result<Option<()>> {
-    let is_on = choice.value(key, "true or false", |text| {
-        text.is_empty().then_some(true).or(text.parse().ok())
-    })?;
-    Ok(is_on.filter(|&is_on| is_on).map(drop))
-}
-
-fn entries<T: Real>(choice: &Choice, key: &str) -> Result<Option<Vec<T>>> {
-    choice.value(key, "a number, or several as in 1:2:3", |text| {
-        text.split(':').map(number).collect()
-    })
-}
-
-/// One number is a multiple of the identity, `size` numbers a diagonal, and more a whole matrix.
-fn metric<T: Real>(entries: Option<&[T]>, size: usize) -> Option<Metric<'_, T>> {
-    entries.map(|entries| match entries {
-        &[weight] => Metric::Uniform(weight),
-        _ if entries.len() <= size => Metric::Diagonal(entries),
-        _ => Metric::Full(entries),
-    })
-}
-
-fn resolvent_step(text: &str) -> Option<ResolventStep> {
-    match text {
-        "safeguarded" => Some(ResolventStep::Safeguarded),
-        "printed" => Some(ResolventStep::Printed),
-        "proven" => Some(ResolventStep::Proven),
-        _ => None,
-    }
-}
-
-pub fn run<T: Real>(driver: &Driver<'_, T>, choice: &Choice) -> Result<Run> {
-    let (variables, rows) = driver.sizes();
+pub fn engine<'a, T: Real>(
+    model: &'a Model,
+    choice: &Choice,
+    settings: Settings,
+) -> Result<Engine<'a>> {
+    use Setting::{Count, Metric, Number, Step, Switch};
+    let problem = match (choice.kind, model.inequality()) {
+        (Kind::Tables, _) | (_, None) => {
+            let condition = "a problem that is stated by F; an MPC is solved from its tables";
+            (choice.kind == Kind::Tables)
+                .then_some(())
+                .ok_or(Error::Unsupported { condition })?;
+            return tabulated::engine::<T>(model, settings);
+        }
+        (_, Some(problem)) => problem,
+    };
+    let (sizes, n) = (
+        [problem.variable_count(), problem.solver_rows()],
+        T::from_f64,
+    );
+    // The few bytes are leaked, since the method borrows them for as long as its solver lives.
+    let metric = |key, entries| Setting::metric(key, narrow::<T>(entries).leak(), sizes);
     match choice.kind {
-        Kind::Pivoting => driver.on_box(Pivoting),
-        Kind::ActiveSet => driver.on_box(ActiveSet),
-        Kind::Newton | Kind::Tables => {
-            let mut engine = Engine::new(driver, choice.kind)?;
-            driver.through_stages(|stage, history| engine.step(driver, stage, history))
+        Kind::Pivoting => Engine::on_box::<T>(problem, settings, Pivoting),
+        Kind::ActiveSet => Engine::on_box::<T>(problem, settings, ActiveSet),
+        Kind::Newton if problem.curve_count() > 0 => {
+            Ok(constrained::engine::<T>(problem, settings))
         }
-        Kind::FirstOrder => driver.iterate(FirstOrder),
+        Kind::Newton | Kind::Tables => Engine::general::<T>(problem, settings, Newton),
+        Kind::FirstOrder => Engine::general::<T>(problem, settings, FirstOrder),
         Kind::InexactAdm => {
-            let method = with_numbers!(InexactAdm::new(), choice, beta, r, v, paper_rule);
-            driver.iterate(with(
-                method,
-                switch(choice, "unprojected")?,
-                |method, ()| method.unprojected(),
-            ))
+            let method = configured!(InexactAdm::new(), choice,
+                &Number(v) => beta(n(v)) | r(n(v)) | v(n(v)) | paper_rule(n(v)),
+                Switch(true) => unprojected());
+            Engine::general::<T>(problem, settings, method)
         }
-        Kind::Odm => driver.iterate(with_numbers!(Odm::new(), choice, beta, paper_rule)),
+        Kind::Odm => {
+            let method =
+                configured!(Odm::new(), choice, &Number(v) => beta(n(v)) | paper_rule(n(v)));
+            Engine::general::<T>(problem, settings, method)
+        }
         Kind::Idm1 | Kind::Idm2 => {
-            let (r, h) = (entries(choice, "r")?, entries(choice, "h")?);
             let method = if choice.kind == Kind::Idm1 {
                 Idm::first()
             } else {
                 Idm::second()
             };
-            let method = with_numbers!(method, choice, gamma, paper_rule);
-            let method = with(method, metric(r.as_deref(), variables), Idm::r);
-            driver.iterate(with(method, metric(h.as_deref(), rows), Idm::h))
+            let method = configured!(method, choice,
+                &Number(v) => gamma(n(v)) | paper_rule(n(v)),
+                Metric(v) => r(metric("r", v)) | h(metric("h", v)));
+            Engine::general::<T>(problem, settings, method)
         }
         Kind::Resolvent => {
-            let step = choice.value("step", "safeguarded, printed or proven", resolvent_step)?;
-            let method = with_numbers!(Resolvent::new(), choice, rho, delta, gamma, paper_rule);
-            driver.iterate(with(method, step, Resolvent::step))
+            let method = configured!(Resolvent::new(), choice,
+                &Number(v) => rho(n(v)) | delta(n(v)) | gamma(n(v)) | paper_rule(n(v)),
+                &Step(v) => step(v));
+            Engine::general::<T>(problem, settings, method)
         }
         Kind::Prsm => {
-            let (first, second) = (
-                entries(choice, "first_weights")?,
-                entries(choice, "second_weights")?,
-            );
-            let split = choice.value("split", "a whole number", |text| text.parse().ok())?;
-            let method = with_numbers!(
-                Prsm::new(),
-                choice,
-                alpha,
-                r,
-                beta,
-                mu,
-                inner_tolerance,
-                slack_start,
-                paper_rule
-            );
-            let method = with(method, split, Prsm::split);
-            let method = with(method, switch(choice, "allow_edge")?, |method, ()| {
-                method.allow_edge()
-            });
-            let method = with(
-                method,
-                metric(first.as_deref(), usize::MAX),
-                Prsm::first_weights,
-            );
-            driver.iterate(with(
-                method,
-                metric(second.as_deref(), usize::MAX),
-                Prsm::second_weights,
-            ))
+            let method = configured!(Prsm::new(), choice,
+                &Number(v) => alpha(n(v)) | r(n(v)) | beta(n(v)) | mu(n(v)) | inner_tolerance(n(v))
+                    | slack_start(n(v)) | paper_rule(n(v)),
+                &Count(v) => split(v),
+                Switch(true) => allow_edge(),
+                Metric(v) => first_weights(metric("", v)) | second_weights(metric("", v)));
+            Engine::general::<T>(problem, settings, method)
         }
     }
 }

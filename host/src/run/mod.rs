@@ -1,26 +1,19 @@
-//! Solves a problem file with the core, in either precision and by any method.
+//! Runs the core on a model's ticks, with the arithmetic of the model's generated crate.
 
 mod answer;
-mod choice;
 mod constrained;
 mod data;
-mod driver;
+mod engine;
 mod estimate;
 mod methods;
-mod second_try;
-mod sequence;
+mod runner;
 pub mod serial;
 mod settings;
-pub mod table_runner;
 mod tabulated;
-mod ticks;
-
-pub use choice::{Choice, Kind, Request};
-pub use data::{check_range, narrow, widen};
-pub use estimate::{error_estimates, warn_if_inexact};
-pub(crate) use tabulated::tables_of;
-pub use ticks::Ticks;
 
 pub use answer::{Answer, Run};
-pub use sequence::{factorisation_as_on_board, run, run_as_on_board};
-pub use settings::{Precision, Settings};
+pub(crate) use data::first_numbers;
+pub use engine::factorisation;
+pub use estimate::first_order_estimate;
+pub use runner::{Runner, check_range, every_tick};
+pub use settings::{Precision, Settings, narrow, widen};

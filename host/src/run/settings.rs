@@ -1,7 +1,11 @@
 //! What a run is asked for, besides its method.
 
 use std::fmt;
-use std::time::Duration;
+use std::time::{Duration, Instant};
+
+use equipoise::{Budget, Real};
+
+use crate::expr::{Program, evaluate};
 
 /// The number type of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -22,6 +26,31 @@ impl Precision {
         }
     }
 
+    /// The bytes of a number.
+    pub fn bytes(self) -> usize {
+        match self {
+            Self::F32 => size_of::<f32>(),
+            Self::F64 => size_of::<f64>(),
+        }
+    }
+
+    /// The positions and the values of a program's outputs, computed in this precision.
+    pub(crate) fn outputs(self, program: &Program, x: &[f64], inputs: &[f64]) -> Vec<(usize, f64)> {
+        let values = match self {
+            Self::F32 => widen(&evaluate::<f32>(
+                &program.steps,
+                &narrow(x),
+                &narrow(inputs),
+            )),
+            Self::F64 => evaluate(&program.steps, x, inputs),
+        };
+        program
+            .outputs
+            .iter()
+            .map(|&(position, id)| (position, values[id as usize]))
+            .collect()
+    }
+
     /// The distance from one to the next number.
     pub fn epsilon(self) -> f64 {
         match self {
@@ -37,6 +66,16 @@ impl fmt::Display for Precision {
     }
 }
 
+/// The nearest numbers of precision `T`. A bound beyond its range becomes infinite.
+pub fn narrow<T: Real>(values: &[f64]) -> Vec<T> {
+    values.iter().map(|&value| T::from_f64(value)).collect()
+}
+
+/// The same numbers in f64.
+pub fn widen<T: Real>(values: &[T]) -> Vec<f64> {
+    values.iter().map(|value| value.to_f64()).collect()
+}
+
 /// How to run a method. What is not given is the core's default.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -50,4 +89,22 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     /// Whether to record the first solve's residuals.
     pub keep_history: bool,
+}
+
+impl From<Precision> for Settings {
+    fn from(precision: Precision) -> Self {
+        Self {
+            precision,
+            ..Self::default()
+        }
+    }
+}
+
+impl Settings {
+    /// The budget of a solve that begins now.
+    pub(super) fn budget(&self) -> Budget<impl FnMut() -> bool + use<>> {
+        let (began, time_limit) = (Instant::now(), self.time_limit);
+        let budget = self.iterations.map_or(Budget::new(), Budget::iterations);
+        budget.until(move || time_limit.is_some_and(|limit| began.elapsed() >= limit))
+    }
 }

@@ -1,101 +1,81 @@
-//! Solves a QP with fixed matrices from tables, and puts the answer in the file's own terms.
+//! Solves from tables.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use equipoise::parametric::{Solver, Tables};
 use equipoise::{Error, Real};
-use nalgebra::DMatrix;
 
-use super::data::{Tick, widen};
-use super::table_runner::Runner;
+use super::engine::{Engine, Extras};
+use super::settings::{narrow, widen};
 use super::{Answer, Settings};
-use crate::front::problem::ProblemFile;
-use crate::model::formulation::{MovingRow, Parametric, Part, Target};
-use crate::model::tables::{Qp, Tables};
+use crate::model::{Model, Tick};
 
-/// The tables of a problem.
-pub fn tables_of(problem: &Parametric) -> Result<Tables> {
-    let (variables, terms, rows) = (
-        problem.bounds.len(),
-        problem.terms.outputs.len(),
-        &problem.rows,
-    );
-    let weights = rows.iter().map(|row| row.weight);
-    let qp = Qp {
-        hessian: problem.hessian.clone(),
-        offset_gain: DMatrix::from_fn(variables, terms, |row, term| problem.offset[row][term]),
-        bounds: problem.bounds.clone(),
-        rows: DMatrix::from_fn(rows.len(), variables, |row, column| {
-            rows[row].coefficients[column]
-        }),
-        row_gain: DMatrix::from_fn(rows.len(), terms, |row, term| rows[row].gains[term]),
-        row_limits: rows.iter().map(|row| row.limits).collect(),
-        weights: weights.filter(|weight| weight.is_finite()).collect(),
-    };
-    qp.tables()
-}
-
-/// The solver, and the way to it and back.
-pub struct Tabulated<'a, T> {
-    problem: &'a Parametric,
-    runner: Runner<T>,
-}
-
-impl<'a, T: Real> Tabulated<'a, T> {
-    pub fn new(file: &'a ProblemFile, settings: &Settings) -> Result<Self> {
-        let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
-        let problem = file.parametric().ok_or(Error::Unsupported { condition })?;
-        let runner = Runner::new(&tables_of(problem)?, settings)?;
-        Ok(Self { problem, runner })
+pub fn engine<T: Real>(model: &Model, settings: Settings) -> Result<Engine<'_>> {
+    let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
+    let tabulated = model.tabulated().ok_or(Error::Unsupported { condition })?;
+    let (sizes, earlier) = (tabulated.tables.sizes(), &tabulated.tables.earlier);
+    let numbers: Vec<T> = tabulated
+        .tables
+        .parts()?
+        .into_iter()
+        .flat_map(|part| part.1)
+        .collect();
+    let memory = vec![T::ZERO; sizes.memory_needed()];
+    let bytes = size_of::<Solver<T, [T; 0]>>() + size_of_val(&memory[..]);
+    let mut solver = Solver::with_memory(memory);
+    if let Some(tolerance) = settings.tolerance {
+        solver.set_tolerance(T::from_f64(tolerance))?;
     }
+    let rows = model
+        .inequality()
+        .map_or(tabulated.targets.len(), |problem| problem.solver_rows());
 
-    pub fn reset(&mut self) {
-        self.runner.reset();
-    }
-
-    pub fn solve(&mut self, tick: &Tick<'_, T>) -> Result<Answer> {
-        let mut terms = vec![T::ZERO; self.problem.terms.outputs.len()];
-        self.problem.terms.run(&[], &tick.inputs, &mut terms);
-        let solution = self.runner.solve(&terms)?;
-        let (lower, upper) = (
-            widen(&tick.numbers[Part::Lower]),
-            widen(&tick.numbers[Part::Upper]),
+    let mut solve = move |tick: &Tick, extras: Extras<'_>| {
+        ensure!(
+            tick.vectors.has_limits_of(&model.ticks.first.vectors),
+            "the limits are part of the tables; change them by `parameters`, or give --method pivoting"
         );
-        let mut x = solution.z[..lower.len()].to_vec();
-        let mut multipliers = vec![T::ZERO; tick.numbers[Part::RowLower].len()];
-        let of_rows = || {
-            self.problem
-                .rows
-                .iter()
-                .zip(&solution.multipliers[lower.len()..])
-        };
-        for (MovingRow { target, .. }, &multiplier) in of_rows().filter(|row| *row.1 != 0.0) {
-            match *target {
-                Target::Row(row) => multipliers[row] += T::from_f64(multiplier),
-                // The tables hold a moving bound only to rounding.
-                Target::Variable(index) => {
-                    x[index] = if multiplier > 0.0 {
-                        upper[index]
-                    } else {
-                        lower[index]
-                    }
-                }
+        // The method has no use for a starting point, but forgets its active set at one.
+        if tick.is_cold || tick.start.is_some() {
+            solver.reset();
+        }
+        let (tables, inputs) = (
+            Tables::new(sizes, &numbers)?.receding(earlier),
+            tick.vectors.inputs::<T>(),
+        );
+        let mut terms = vec![T::ZERO; tabulated.terms.outputs.len()];
+        tabulated.terms.run(&[], &inputs, &mut terms);
+        let report = solver.solve_within(&tables, &terms, settings.budget())?;
+
+        let (mut x, mut multipliers) = (widen(solver.x()), vec![T::ZERO; rows]);
+        let given = widen(&[terms, inputs].concat());
+        for (index, value) in
+            settings
+                .precision
+                .outputs(&tabulated.settle, &widen(solver.z()), &given)
+        {
+            x[index] = value;
+        }
+        for (row, multiplier) in solver.multipliers() {
+            if let Some(target) = tabulated.targets[row] {
+                multipliers[target] += multiplier;
             }
         }
-        for (x, (&lower, &upper)) in x.iter_mut().zip(lower.iter().zip(&upper)) {
-            *x = if *x > upper {
-                upper
-            } else if *x < lower {
-                lower
-            } else {
-                *x
-            };
-        }
+        let estimate = extras
+            .estimate
+            .then(|| solver.error_estimate(&tables))
+            .flatten();
         Ok(Answer {
-            status: solution.status,
-            x,
-            row_multipliers: widen(&multipliers),
-            residual: solution.residual,
-            iterations: solution.iterations,
-            evaluations: 0,
+            error_estimate: estimate.map(T::to_f64),
+            ..Answer::of(&report, &narrow(&x), &multipliers)
         })
-    }
+    };
+    Ok(match model.inequality() {
+        Some(problem) => {
+            Engine::posing::<T>(problem, bytes, move |_, tick, extras| solve(tick, extras))
+        }
+        None => Engine {
+            solve: Box::new(solve),
+            bytes,
+        },
+    })
 }

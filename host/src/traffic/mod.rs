@@ -2,11 +2,10 @@
 
 pub mod assign;
 mod graph;
-pub mod map;
 pub mod network;
 pub mod network_file;
-pub mod report;
 pub mod route_list;
+pub mod routes;
 mod shortest;
 pub mod solution;
 pub mod stop;

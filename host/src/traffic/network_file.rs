@@ -5,7 +5,7 @@ use equipoise::traffic::Demand;
 
 use super::graph::find_unreachable;
 use super::network::{Link, Network, Numbering, Pair, Term, as_whole, positive};
-use crate::syntax::document::{Document, Field, Outline, Syntax, Table};
+use crate::syntax::document::{Document, Field, Syntax, Table};
 
 const VERSION: f64 = 1.0;
 const KEYS: [&str; 7] = [
@@ -22,12 +22,6 @@ const LINK_KEYS: [&str; 8] = [
     "limit",
 ];
 const PAIR_KEYS: [&str; 5] = ["from", "to", "demand", "linear", "logarithmic"];
-
-/// Whether a text is a network, and not a problem file.
-pub fn is_network(text: &str) -> bool {
-    let tells = |outline: Outline| outline.get("links").or(outline.get("pairs")).is_some();
-    Outline::of(text, Syntax::Toml).is_ok_and(tells)
-}
 
 fn has_links_or_pairs(root: Field) -> bool {
     let tells = |(key, _): &(&str, Field)| matches!(*key, "links" | "pairs");

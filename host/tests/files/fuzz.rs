@@ -2,8 +2,10 @@
 
 use std::{env, fs, panic};
 
-use equipoise_host::front::problem::{self as file, Format, Map};
-use equipoise_host::run::{self as solve, Choice, Precision, Settings};
+use equipoise_host::front::{self, Format};
+use equipoise_host::model::Map;
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Settings};
 use equipoise_host::syntax::text;
 use equipoise_host::{audit, report};
 use fastrand::Rng;
@@ -62,7 +64,7 @@ pub fn mutate(sample: &str, random: &mut Rng) -> Vec<u8> {
 
 /// A refusal must be one line. Whatever is read must go through a solve and its reports.
 fn is_read(text: &str, format: Format, random: &mut Rng) -> bool {
-    let file = match file::parse(text, format) {
+    let file = match front::parse(text, format) {
         Ok(file) => file,
         Err(error) => {
             assert!(!error.to_string().contains(char::is_control), "{error:?}");
@@ -79,10 +81,10 @@ fn is_read(text: &str, format: Format, random: &mut Rng) -> bool {
         iterations: Some(20),
         ..Settings::default()
     };
-    match solve::run(&file, &Choice::default_for(&file), &settings) {
+    match plan::solve(&file, None, &settings) {
         Ok(run) => {
             report::describe(&file, &run).unwrap();
-            report::to_json(&file, &run).unwrap();
+            report::to_json(&file, &run, false).unwrap();
             audit::judge(&file, &run).unwrap();
         }
         // In f64 the reader has found all that is wrong, where it could still name the line.
@@ -185,8 +187,8 @@ fn formulas() {
         let (source, value, slope) = formula(random.u32(1..6), random);
         let format = Format::of_text("{");
         if value.is_finite() {
-            let Map::Formulas(formulas) = file::parse(&as_file(&source), format).unwrap().map
-            else {
+            let file = front::parse(&as_file(&source), format).unwrap();
+            let Map::Formulas(formulas) = &file.inequality().unwrap().map else {
                 panic!("{source} was not read as a formula");
             };
             let (mut values, mut jacobian) = ([0.0; 2], [0.0; 4]);

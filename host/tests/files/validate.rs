@@ -2,8 +2,9 @@
 
 use equipoise::Status;
 use equipoise_host::audit::{Verdict, judge};
-use equipoise_host::front::problem::{self as file, Format};
-use equipoise_host::run::{self as solve, Answer, Choice, Settings};
+use equipoise_host::front::{self, Format};
+use equipoise_host::plan;
+use equipoise_host::run::{Answer, Settings};
 
 use crate::support::{Scratch, checkout};
 
@@ -77,8 +78,8 @@ fn false_claims_are_caught_without_an_expectation() {
     ] {
         let text =
             format!("operator = ['x1^3 - 9', 'x2 - 9']\nrows = [[1, 1]]\nrow_upper = [3]\n{set}");
-        let file = file::parse(&text, Format::of_text(&text)).unwrap();
-        let run = solve::run(&file, &Choice::default_for(&file), &Settings::default()).unwrap();
+        let file = front::parse(&text, Format::of_text(&text)).unwrap();
+        let run = plan::solve(&file, None, &Settings::default()).unwrap();
         assert_eq!(
             judge(&file, &run).unwrap().verdict,
             Verdict::Agreed,

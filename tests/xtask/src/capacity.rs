@@ -6,9 +6,11 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use equipoise::Status;
 use equipoise::protocol::{Sizes, Solve};
-use equipoise_host::front::problem::{self as file, ProblemFile};
+use equipoise_host::front;
+use equipoise_host::model::Model;
+use equipoise_host::model::method::Kind;
 use equipoise_host::run::serial::{Client, Description, Steps};
-use equipoise_host::run::{Answer, Settings, run_as_on_board};
+use equipoise_host::run::{Answer, Precision, Settings, every_tick};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -22,7 +24,7 @@ pub fn exercise(image: &Image) -> Result<Description> {
     let mut client = emulator.connect()?;
     let capacity = client.description().capacity;
     for (problem, expected) in problems(capacity) {
-        let file = file::from_text(Path::new("full.json"), &problem.to_string())?;
+        let file = front::from_text(Path::new("full.json"), &problem.to_string())?;
         let status = solve_as_host_does(&mut client, &file)?[0].status;
         ensure!(
             status == expected,
@@ -47,11 +49,12 @@ pub fn exercise(image: &Image) -> Result<Description> {
 /// Has the board solve `file`, and fails unless every answer has the bits of the host's f32 run.
 pub fn solve_as_host_does(
     client: &mut Client<impl Read + Write>,
-    file: &ProblemFile,
+    file: &Model,
 ) -> Result<Vec<Answer>> {
     let (board, _) = Steps::new(file, &Settings::default())?.solve_on(client)?;
     // This form tells every two numbers apart, the two zeros included.
-    let [on_board, on_host] = [&board, &run_as_on_board(file)?].map(|run| format!("{run:?}"));
+    let host = every_tick(file, &Kind::Pivoting.into(), &Precision::F32.into())?;
+    let [on_board, on_host] = [&board, &host].map(|run| format!("{run:?}"));
     ensure!(
         on_board == on_host,
         "{}: the board gives {on_board}, and the host {on_host}",

@@ -4,8 +4,9 @@ use std::array;
 
 use anyhow::{Result, bail, ensure};
 use equipoise_firmware::mpc::{Move, Simulation};
-use equipoise_host::mpc::{Controller, MpcFile};
-use equipoise_host::run::{Precision, Settings};
+use equipoise_host::model::Model;
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Runner, widen};
 
 use crate::demo::Absent;
 use crate::mpc_crate::{self, Numbers};
@@ -49,7 +50,7 @@ impl Flight {
 /// Builds the board's program `mpc` and runs it.
 pub fn fly(board: Board) -> Result<Flight> {
     let file = mpc_crate::controller_of(board)?;
-    let model = &file.model;
+    let model = mpc_crate::mpc_of(&file)?;
     let (host, last_state) = match (model.states.len(), model.inputs.len(), model.tracked.len()) {
         (12, 4, 3) => on_host::<12, 4, 3>(&file)?,
         (2, 1, 1) => on_host::<2, 1, 1>(&file)?,
@@ -85,12 +86,12 @@ fn parse(line: &str, board: Board) -> Result<(Tick, u64)> {
 }
 
 fn on_host<const STATES: usize, const INPUTS: usize, const REFERENCES: usize>(
-    file: &MpcFile,
+    file: &Model,
 ) -> Result<(Vec<Tick>, Vec<f32>)> {
     fn fixed<const N: usize>(values: &[f32]) -> [f32; N] {
         array::from_fn(|index| values[index])
     }
-    let numbers = Numbers::of(file);
+    let numbers = Numbers::of(file)?;
     let references: Vec<_> = numbers.references.iter().map(|row| fixed(row)).collect();
     let simulation = Simulation::<STATES, INPUTS, REFERENCES> {
         a: array::from_fn(|row| fixed(&numbers.a[row])),
@@ -99,21 +100,17 @@ fn on_host<const STATES: usize, const INPUTS: usize, const REFERENCES: usize>(
         references: &references,
     };
 
-    let settings = Settings {
-        precision: Precision::F32,
-        ..Settings::default()
-    };
-    let mut controller = Controller::<f32>::new(file, &settings)?;
-    let mut given = file.model.zero_tick();
+    let settings = Precision::F32.into();
+    let mut runner = Runner::new(file, &plan::choose(file, None, &settings)?, &settings)?;
+    let mut input = [0.0; INPUTS];
     let control = |state: &[f32; STATES], reference: &[f32; REFERENCES]| {
-        given.state = state.map(f64::from).into();
-        given.reference = reference.map(f64::from).into();
-        let next = controller.control(&given)?;
-        given.last_input.clone_from(&next.input);
+        let answer = runner
+            .solve(&file.tick_at(&widen(&[&state[..], reference, &input].concat()), false))?;
+        input = array::from_fn(|index| answer.x[index] as f32);
         anyhow::Ok(Move {
-            input: array::from_fn(|index| next.input[index] as f32),
-            is_solved: next.is_solved(),
-            iterations: next.solution.iterations,
+            input,
+            is_solved: answer.is_solved(),
+            iterations: answer.iterations,
         })
     };
     let mut ticks = Vec::new();

@@ -4,9 +4,11 @@ use std::fs::{self, File};
 use std::path::PathBuf;
 
 use anyhow::{Result, bail};
-use equipoise_host::emit::{self as codegen, MpcDesign, Options};
-use equipoise_host::front::input::Input;
-use equipoise_host::mpc::MpcFile;
+use equipoise_host::emit::{self, Design, Options};
+use equipoise_host::model::mpc::Mpc;
+use equipoise_host::model::{Model, Problem};
+use equipoise_host::run::Precision;
+use equipoise_host::{front, plan};
 
 use crate::Board;
 use crate::process::{lock, root, target_folder};
@@ -22,15 +24,19 @@ pub struct MpcCrate {
 }
 
 /// The file of the controller that `board` runs: the quadrotor with an FPU, and else the servo.
-pub fn controller_of(board: Board) -> Result<Box<MpcFile>> {
+pub fn controller_of(board: Board) -> Result<Model> {
     let name = match board {
         Board::Stm32f405 | Board::Pico2 => "quadrotor",
         Board::Microbit | Board::Hifive1 | Board::Pico => "servo",
     };
-    let path = root().join(format!("tests/cases/controllers/{name}.json"));
-    match Input::read(&path)? {
-        Input::Mpc(file) => Ok(file),
-        Input::Problem(_) => bail!("{} has no table `mpc`", path.display()),
+    front::read(&root().join(format!("tests/cases/controllers/{name}.json")))
+}
+
+/// The plant, weights and limits of such a file.
+pub fn mpc_of(file: &Model) -> Result<&Mpc> {
+    match &file.problem {
+        Problem::Mpc(controller) => Ok(&controller.mpc),
+        _ => bail!("{} has no table `mpc`", file.name),
     }
 }
 
@@ -48,19 +54,24 @@ pub struct Numbers {
 
 impl Numbers {
     /// Those of `file`.
-    pub fn of(file: &MpcFile) -> Self {
+    pub fn of(file: &Model) -> Result<Self> {
+        let mpc = mpc_of(file)?;
         let narrow = |values: &[f64]| values.iter().map(|&value| value as f32).collect();
-        let [a, b] = [&file.model.plant.a, &file.model.plant.b].map(|matrix| {
+        let [a, b] = [&mpc.plant.a, &mpc.plant.b].map(|matrix| {
             let rows = matrix.row_iter();
             rows.map(|row| narrow(row.transpose().as_slice())).collect()
         });
-        let ticks = file.stages.iter().map(|stage| &stage.tick);
-        Self {
+        let ticks: Vec<_> = file
+            .ticks
+            .iter()
+            .map(|tick| mpc.given(&tick.vectors.parameters))
+            .collect();
+        Ok(Self {
             a,
             b,
-            start: narrow(&file.stages[0].tick.state),
-            references: ticks.map(|tick| narrow(&tick.reference)).collect(),
-        }
+            start: narrow(&ticks[0].state),
+            references: ticks.iter().map(|tick| narrow(&tick.reference)).collect(),
+        })
     }
 }
 
@@ -70,14 +81,14 @@ impl MpcCrate {
         let _in_use = lock(&format!("mpc-{board}"))?;
         let home = target_folder().join(PROGRAM).join(board.name());
         let file = controller_of(board)?;
-        let design = MpcDesign::new(&file)?;
+        let design = Design::new(&file, &plan::solve(&file, None, &Precision::F32.into())?)?;
         let options = Options {
             out: &home.join("controller"),
             core: Some(&root().join("core")),
             c: false,
             force: true,
         };
-        codegen::write_mpc(&design, &options)?;
+        emit::write(&design, &options)?;
 
         let (folder, boards) = (home.join("firmware"), root().join("firmware/boards"));
         let has_led = !matches!(board, Board::Microbit | Board::Hifive1);
@@ -90,7 +101,7 @@ impl MpcCrate {
             ("@board@", &*board.folder().to_string_lossy()),
             ("@boards@", &boards.to_string_lossy()),
             ("@package@", board.package()),
-            ("@controller@", &design.crate_name()),
+            ("@controller@", &design.name),
             ("@runtime@", runtime),
             ("@features@", if has_led { "'led'" } else { "" }),
         ] {
@@ -101,7 +112,7 @@ impl MpcCrate {
             b,
             start,
             references,
-        } = Numbers::of(&file);
+        } = Numbers::of(&file)?;
         let simulation = format!(
             "Simulation {{ a: {a:?}, b: {b:?}, start: {start:?}, references: &{references:?} }}"
         );

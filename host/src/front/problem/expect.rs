@@ -3,36 +3,8 @@
 use anyhow::Result;
 
 use super::vectors::Layout;
+use crate::model::{Expect, ExpectedStatus};
 use crate::syntax::document::Field;
-
-/// What is true of a problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ExpectedStatus {
-    /// It has a solution.
-    Solved,
-    /// No point meets its constraints.
-    Infeasible,
-    /// Some point meets its constraints, but none solves it.
-    NoSolution,
-}
-
-/// The right answer. A step takes `unique`, `monotone` and `condition` from the first problem
-/// unless it gives its own.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Expect {
-    /// `solved` unless given.
-    pub status: ExpectedStatus,
-    /// A solution.
-    pub x: Option<Vec<f64>>,
-    /// At a solution, the formula that is minimised or maximised, or else x'Mx/2 + offset'x.
-    pub objective: Option<f64>,
-    /// Whether `x` is the only solution.
-    pub unique: bool,
-    /// Whether F is monotone.
-    pub monotone: bool,
-    /// The matrix's condition number.
-    pub condition: Option<f64>,
-}
 
 const KEYS: [&str; 7] = [
     "status",
@@ -43,19 +15,6 @@ const KEYS: [&str; 7] = [
     "monotone",
     "condition",
 ];
-const STATUSES: [(&str, ExpectedStatus); 3] = [
-    ("solved", ExpectedStatus::Solved),
-    ("infeasible", ExpectedStatus::Infeasible),
-    ("no_solution", ExpectedStatus::NoSolution),
-];
-
-impl ExpectedStatus {
-    /// The status as a file spells it.
-    pub fn name(self) -> &'static str {
-        STATUSES[self as usize].0
-    }
-}
-
 impl Expect {
     pub(super) fn read(
         field: Field<'_>,
@@ -72,7 +31,7 @@ impl Expect {
             };
             field.list_of(count, "row", Field::finite)
         })?;
-        let status = table.optional("status", |field| field.choice(&STATUSES))?;
+        let status = table.optional("status", |field| field.choice(&ExpectedStatus::ALL))?;
         let flag = |key, inherited: fn(&Self) -> bool| {
             anyhow::Ok(
                 table

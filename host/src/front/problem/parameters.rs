@@ -1,23 +1,11 @@
 //! `parameters` and their `ranges`. A parameter is a number, a list or a matrix.
 
-use std::ops::Range;
-
 use anyhow::Result;
 
 use crate::expr::Extent;
+use crate::model::Parameter;
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::{quoted, suggestion};
-
-/// One of a file's `parameters`.
-#[derive(Clone, Debug)]
-pub struct Parameter {
-    /// As formulas write it.
-    pub name: String,
-    /// Whether it is a number, a list or a matrix.
-    pub extent: Extent,
-    /// Where its entries lie, by rows, among those of all parameters.
-    pub positions: Range<usize>,
-}
 
 /// Sorted, because the order of a table's keys means nothing in JSON or TOML.
 pub(super) fn sorted_entries<'a>(
@@ -78,7 +66,11 @@ fn entries(field: Field<'_>, lengths: &[usize]) -> Result<Vec<f64>> {
 
 const EACH: &str = "entry that it first has";
 
-fn find<'a>(parameters: &'a [Parameter], name: &str, field: Field<'_>) -> Result<&'a Parameter> {
+pub(super) fn find<'a>(
+    parameters: &'a [Parameter],
+    name: &str,
+    field: Field<'_>,
+) -> Result<&'a Parameter> {
     let found = parameters.binary_search_by(|known| known.name.as_str().cmp(name));
     found.map(|index| &parameters[index]).map_err(|_| {
         let advice = suggestion(name, parameters.iter().map(|known| known.name.as_str()));

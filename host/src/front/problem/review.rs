@@ -1,16 +1,16 @@
 //! Finds the structure of a file's formulas, and tries them on each of its ticks: numbers that no
 //! solver can take are errors, and what is not convex draws a warning.
 
-use std::sync::Arc;
-
 use anyhow::Result;
 
-use super::{Analysis, Map, ProblemFile, Shape, Stage, Vectors, sets};
+use super::statement::holds_formula;
+use super::vectors::BOUNDS;
 use crate::expr::{Formulas, Program};
 use crate::model::formulation::{
     Convexity, Evaluator, Formulation, Numbers, Part, Role, Sample, Statement, has_kink,
     is_positive_definite,
 };
+use crate::model::{Analysis, Inequality, Map, Parameters, Shape, Ticks, Vectors, with_numbers};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
 
@@ -19,11 +19,20 @@ const SAFELY_POSITIVE: f64 = 1e-6;
 /// A list of constraints could otherwise fill the screen.
 const MOST_WARNINGS: usize = 8;
 
-pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) -> Result<()> {
+/// Gives `problem` the structure of the `statement`, and returns the warnings.
+pub fn analyse(
+    problem: &mut Inequality,
+    statement: Statement,
+    ticks: &Ticks,
+    parameters: &Parameters,
+    table: &Table<'_>,
+) -> Result<Vec<String>> {
     let mut warnings = kinks(&statement);
-    let formulation = statement.formulate(&file.rows, &takes_bounds(file))?;
+    let mut formulation = statement.formulate(&problem.rows, &takes_bounds(problem, ticks))?;
     let evaluator = Evaluator::new(&formulation);
-    let numbers = |vectors: &Vectors| evaluator.numbers(&vectors.inputs::<f64>(), &file.rows);
+    let numbers = |vectors: &Vectors| evaluator.numbers(&vectors.inputs::<f64>(), &problem.rows);
+    // The first release had only this kind of formula. Its crates have every setter, which tables
+    // do not, and an F that is not finite is for the solver to report.
     let is_bare_operator = table.get("operator").is_some()
         && ["definitions", "constraints"]
             .iter()
@@ -31,13 +40,15 @@ pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) 
 
     let steps = table.get("sequence").into_iter().flat_map(Field::items);
     let places = std::iter::once(table.get("parameters")).chain(steps.map(Some));
-    for (stage, place) in file.stages().zip(places) {
-        if let Some(fault) = fault(
-            file,
-            &formulation,
-            &numbers(&stage.vectors),
-            is_bare_operator,
-        ) {
+    let mut has_matrix = true;
+    for (tick, place) in ticks.iter().zip(places) {
+        let numbers = numbers(&tick.vectors);
+        has_matrix &= [Part::Matrix, Part::Offset]
+            .iter()
+            .flat_map(|&part| &numbers[part])
+            .all(|entry| entry.is_finite());
+        let of_operator = (!has_matrix && !is_bare_operator).then(|| "F is not finite".to_owned());
+        if let Some(fault) = of_operator.or_else(|| fault(problem, &formulation, &numbers)) {
             return Err(match place {
                 Some(field) => field.error(format_args!("with these parameters, {fault}")),
                 None => anyhow::anyhow!(fault),
@@ -45,9 +56,14 @@ pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) 
         }
     }
 
-    let samples = file
-        .stages()
-        .map(|stage| sample(file, &formulation, &stage.vectors, &numbers(&stage.vectors)));
+    let samples = ticks.iter().map(|tick| {
+        sample(
+            problem,
+            &formulation,
+            &tick.vectors,
+            &numbers(&tick.vectors),
+        )
+    });
     let found = formulation.convexity(samples);
     let (objectives, curves) = found.split_at(formulation.operator.objectives.len());
     warnings.extend(not_convex(&formulation, objectives, curves));
@@ -57,69 +73,56 @@ pub fn analyse(file: &mut ProblemFile, statement: Statement, table: &Table<'_>) 
     }
     let worst = |found: &[Convexity]| found.iter().copied().max().unwrap_or(Convexity::Proven);
 
+    let first = &ticks.first.vectors;
     let is_definite = |vectors: Vectors| {
         is_positive_definite(
             &numbers(&vectors)[Part::Matrix],
-            file.variable_count(),
+            problem.variable_count(),
             SAFELY_POSITIVE,
         )
     };
-    let ticks = if formulation.depends_on_parameters(Part::Matrix) {
+    let tried = if formulation.depends_on_parameters(Part::Matrix) {
         usize::MAX
     } else {
         1
     };
-    let tried = || {
-        file.stages()
-            .map(|stage| stage.vectors)
-            .chain(ends_of_ranges(file))
-            .take(ticks)
-    };
+    let tried = ticks
+        .iter()
+        .map(|tick| tick.vectors)
+        .chain(ends_of_ranges(first, parameters))
+        .take(tried);
     let is_strictly_convex = !is_bare_operator
         && formulation.offset.is_some()
         && formulation.operator.is_symmetric()
-        && tried().all(is_definite);
-
-    let first = &file.first.vectors;
-    let keeps_limits = |stage: Stage| {
-        let (parameters, offset) = (first.parameters.clone(), first.offset.clone());
-        *first
-            == Vectors {
-                parameters,
-                offset,
-                ..stage.vectors
-            }
-    };
+        && { tried }.all(is_definite);
     let is_parametric = is_strictly_convex
         && formulation.curves.is_empty()
         && formulation.has_fixed_matrices()
-        && file.is_on_box()
-        && file.stages().all(keeps_limits);
-    let parametric =
-        is_parametric.then(|| formulation.parametric(&first.inputs(), &numbers(first)));
+        && problem.is_on_box()
+        && ticks.iter().all(|tick| tick.vectors.has_limits_of(first));
+    let tabulated = is_parametric.then(|| formulation.tabulated(&first.inputs(), &numbers(first)));
 
-    file.sets = sets::with_numbers(
-        &file.sets,
-        numbers(&file.first.vectors)[Part::SetNumbers].clone(),
-    );
+    problem.sets = with_numbers(&problem.sets, numbers(first)[Part::SetNumbers].clone());
     if table.get("matrix").is_none() {
-        file.map = Map::Formulas(formulas(&formulation, &evaluator, table));
+        problem.map = Map::Formulas(formulas(&formulation, &evaluator, table));
     }
-    file.warnings.extend(warnings);
     let components = table.get("operator").into_iter().flat_map(Field::items);
-    file.analysis = Some(Arc::new(Analysis {
+    problem.analysis = Some(Analysis {
         sources: components
             .map(|item| item.source().unwrap_or_default().to_owned())
             .collect(),
-        is_bare_operator,
+        formula_bounds: BOUNDS
+            .into_iter()
+            .filter(|key| table.get(key).is_some_and(holds_formula))
+            .collect(),
         objectives: worst(objectives),
         constraints: worst(curves),
         is_strictly_convex,
-        parametric: parametric.flatten(),
-        formulation,
-        evaluator,
-    }));
-    Ok(())
+        tabulated: tabulated.flatten(),
+    });
+    formulation.offset.take_if(|_| !has_matrix);
+    (problem.formulation, problem.evaluator) = (formulation, evaluator);
+    Ok(warnings)
 }
 
 fn formulas(formulation: &Formulation, evaluator: &Evaluator, table: &Table<'_>) -> Formulas {
@@ -135,13 +138,13 @@ fn formulas(formulation: &Formulation, evaluator: &Evaluator, table: &Table<'_>)
     }
 }
 
-fn takes_bounds(file: &ProblemFile) -> Vec<bool> {
-    let mut takes = vec![true; file.variable_count()];
-    for block in &file.sets {
+fn takes_bounds(problem: &Inequality, ticks: &Ticks) -> Vec<bool> {
+    let mut takes = vec![true; problem.variable_count()];
+    for block in &problem.sets {
         takes[block.variables.clone()].fill(false);
     }
-    for stage in file.stages() {
-        for (takes, &weight) in takes.iter_mut().zip(&stage.vectors.l1) {
+    for tick in ticks.iter() {
+        for (takes, &weight) in takes.iter_mut().zip(&tick.vectors.l1) {
             *takes &= weight == 0.0;
         }
     }
@@ -149,25 +152,23 @@ fn takes_bounds(file: &ProblemFile) -> Vec<bool> {
 }
 
 /// The first tick with every range at its low end, and at its high end.
-fn ends_of_ranges(file: &ProblemFile) -> [Vectors; 2] {
+fn ends_of_ranges(first: &Vectors, parameters: &Parameters) -> [Vectors; 2] {
     [0, 1].map(|end| {
-        let mut vectors = file.first.vectors.clone();
-        for (value, range) in vectors.parameters.iter_mut().zip(&file.ranges) {
+        let mut vectors = first.clone();
+        for (value, range) in vectors.parameters.iter_mut().zip(&parameters.ranges) {
             *value = range.map_or(*value, |range| range[end]);
         }
         vectors
     })
 }
 
-/// What is wrong with a tick's numbers. A bare operator that is not finite has always been left
-/// for the solver to report.
+/// What is wrong with a tick's numbers.
 fn fault(
-    file: &ProblemFile,
+    problem: &Inequality,
     formulation: &Formulation,
     numbers: &Numbers<f64>,
-    is_bare_operator: bool,
 ) -> Option<String> {
-    let size = file.variable_count();
+    let size = problem.variable_count();
     let first =
         |part: Part, is_bad: fn(f64) -> bool| numbers[part].iter().position(|&value| is_bad(value));
     let not_finite = |value: f64| !value.is_finite();
@@ -179,19 +180,12 @@ fn fault(
     let row_name = |row: usize| {
         let mut constraints = formulation.constraints.iter();
         let owner = constraints.find(|constraint| constraint.role == Role::Row(row));
-        quoted(owner.map_or_else(|| &file.row_names[row], |owner| &owner.stated.name))
+        quoted(owner.map_or_else(|| &problem.row_names[row], |owner| &owner.stated.name))
     };
-    if !is_bare_operator
-        && first(Part::Matrix, not_finite)
-            .or(first(Part::Offset, not_finite))
-            .is_some()
-    {
-        return Some("F is not finite".to_owned());
-    }
     if let Some(index) = first(Part::Lower, bad_lower).or(first(Part::Upper, bad_upper)) {
         return Some(format!(
             "a bound on {} is not finite",
-            quoted(&file.variables[index])
+            quoted(&problem.variables[index])
         ));
     }
     let in_rows = first(Part::Rows, not_finite).map(|entry| entry / size);
@@ -215,7 +209,7 @@ fn fault(
     {
         return Some(format!("the weight of {name} is not above zero"));
     }
-    let blocks = sets::with_numbers(&file.sets, numbers[Part::SetNumbers].clone());
+    let blocks = with_numbers(&problem.sets, numbers[Part::SetNumbers].clone());
     blocks.into_iter().find_map(|mut block| {
         let is_finite = block
             .shape
@@ -232,20 +226,20 @@ fn fault(
             }
             _ => return None,
         };
-        let name = quoted(&file.variables[block.variables.start]);
+        let name = quoted(&problem.variables[block.variables.start]);
         Some(format!("the set of {name} has {cause}"))
     })
 }
 
 /// A box that lies within each set, as far as the shape of a function is likely to care.
 fn sample(
-    file: &ProblemFile,
+    problem: &Inequality,
     formulation: &Formulation,
     vectors: &Vectors,
     numbers: &Numbers<f64>,
 ) -> Sample {
     let (mut lower, mut upper) = (numbers[Part::Lower].clone(), numbers[Part::Upper].clone());
-    for block in sets::with_numbers(&file.sets, numbers[Part::SetNumbers].clone()) {
+    for block in with_numbers(&problem.sets, numbers[Part::SetNumbers].clone()) {
         let count = block.variables.len() as f64;
         for (within, index) in block.variables.enumerate() {
             (lower[index], upper[index]) = match &block.shape {

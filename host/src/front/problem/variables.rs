@@ -1,12 +1,12 @@
 //! The variables' names, and the lists that they may form.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use anyhow::Result;
 
-use super::MAX_VARIABLES;
 use crate::expr::{Extent, is_name};
+use crate::front::keys::{count, names};
+use crate::front::limits::MAX_VARIABLES;
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::{quoted, suggestion};
 
@@ -108,30 +108,4 @@ fn size(root: Field<'_>, table: &Table<'_>, has_formulas: bool) -> Result<usize>
         0 => Err(sized_by.error("the list is empty, but a problem needs at least one variable")),
         count => Ok(count),
     }
-}
-
-pub fn count(list: Field<'_>, limit: usize, things: &str) -> Result<usize> {
-    match list.list()?.len() {
-        count if count > limit => Err(list.error(format_args!(
-            "{count} {things} are more than the limit of {limit}"
-        ))),
-        count => Ok(count),
-    }
-}
-
-/// The names in `list`, or else `prefix` with a number from 1.
-pub fn names(
-    list: Option<Field<'_>>,
-    count: usize,
-    each: &str,
-    prefix: &str,
-) -> Result<Vec<String>> {
-    let Some(list) = list else {
-        return Ok(super::numbered(prefix, count));
-    };
-    let mut taken = HashSet::new();
-    list.list_of(count, each, |field| match field.text()? {
-        name if taken.insert(name) => Ok(name.to_owned()),
-        name => Err(field.error(format_args!("the name {} stands twice", quoted(name)))),
-    })
 }

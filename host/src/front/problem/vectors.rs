@@ -1,39 +1,12 @@
-//! The vectors of a problem: what a step of a sequence may replace.
+//! Reads the vectors of a problem, which a step of a sequence may replace.
 
 use anyhow::Result;
-use equipoise::Real;
 
-use super::{Block, Parameter, parameters};
+use super::parameters;
+use crate::front::keys::{bound, row_weight};
+use crate::model::{Block, Change, Parameter, Vectors};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
-
-/// A problem's vectors, each at its full length. An absent bound is infinite.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Vectors {
-    /// The offset of an affine F; zeros for formulas.
-    pub offset: Vec<f64>,
-    /// The variables' lower bounds.
-    pub lower: Vec<f64>,
-    /// The variables' upper bounds.
-    pub upper: Vec<f64>,
-    /// The weights of phi.
-    pub l1: Vec<f64>,
-    /// The rows' lower bounds.
-    pub row_lower: Vec<f64>,
-    /// The rows' upper bounds.
-    pub row_upper: Vec<f64>,
-    /// The weights of the soft rows; infinite for a hard one.
-    pub row_weights: Vec<f64>,
-    /// The values of the formulas' parameters.
-    pub parameters: Vec<f64>,
-}
-
-/// The vectors and parameters that one table of a file gives.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Change {
-    vectors: Vec<(usize, Vec<f64>)>,
-    parameters: Vec<(usize, f64)>,
-}
 
 /// The names that a file's vectors are checked against.
 pub(super) struct Layout<'a> {
@@ -42,6 +15,9 @@ pub(super) struct Layout<'a> {
     pub parameters: &'a [Parameter],
     pub sets: &'a [Block],
     pub has_constraints: bool,
+    pub has_matrix: bool,
+    /// Those of [`BOUNDS`] that hold formulas, if the file has any formulas.
+    pub formula_bounds: Option<&'a [&'static str]>,
 }
 
 type Entry = fn(Field<'_>) -> Result<f64>;
@@ -60,89 +36,7 @@ const VECTORS: [(&str, Entry); 7] = [
 /// The keys that may hold formulas, or one entry that stands for all.
 pub(super) const BOUNDS: [&str; 4] = ["lower", "upper", "row_lower", "row_upper"];
 
-/// A formula is read elsewhere, and leaves no number here.
-pub fn bound(field: Field<'_>, absent: f64) -> Result<f64> {
-    let value = if field.is_null() || field.formula().is_some() {
-        absent
-    } else {
-        field.number()?
-    };
-    if value == -absent {
-        return Err(field.error(format_args!(
-            "nothing can meet a bound of {value}; no bound is {absent}"
-        )));
-    }
-    Ok(value)
-}
-
-pub fn row_weight(field: Field<'_>) -> Result<f64> {
-    let weight = if field.is_null() {
-        f64::INFINITY
-    } else {
-        field.number()?
-    };
-    if weight >= f64::MIN_POSITIVE {
-        Ok(weight)
-    } else {
-        Err(field.expected("a weight above zero, or inf for a hard row"))
-    }
-}
-
 impl Vectors {
-    /// No offset, no bounds and only hard rows.
-    pub fn unconstrained(variables: usize, rows: usize, parameters: usize) -> Self {
-        Self {
-            offset: vec![0.0; variables],
-            lower: vec![f64::NEG_INFINITY; variables],
-            upper: vec![f64::INFINITY; variables],
-            l1: vec![0.0; variables],
-            row_lower: vec![f64::NEG_INFINITY; rows],
-            row_upper: vec![f64::INFINITY; rows],
-            row_weights: vec![f64::INFINITY; rows],
-            parameters: vec![0.0; parameters],
-        }
-    }
-
-    /// What the formulas read, in the order of their inputs.
-    pub fn inputs<T: Real>(&self) -> Vec<T> {
-        let all = [
-            &self.parameters,
-            &self.offset,
-            &self.lower,
-            &self.upper,
-            &self.row_lower,
-            &self.row_upper,
-            &self.row_weights,
-        ];
-        all.into_iter()
-            .flatten()
-            .map(|&value| T::from_f64(value))
-            .collect()
-    }
-
-    fn listed(&mut self) -> [&mut Vec<f64>; 7] {
-        let Self {
-            offset,
-            lower,
-            upper,
-            l1,
-            row_lower,
-            row_upper,
-            row_weights,
-            ..
-        } = self;
-        [offset, lower, upper, l1, row_lower, row_upper, row_weights]
-    }
-
-    pub(super) fn apply(&mut self, change: &Change) {
-        for (which, values) in &change.vectors {
-            self.listed()[*which].clone_from(values);
-        }
-        for &(index, value) in &change.parameters {
-            self.parameters[index] = value;
-        }
-    }
-
     /// Replaces the vectors that `table` gives, checks the result, and returns what changed.
     pub(super) fn update(&mut self, table: &Table<'_>, layout: &Layout<'_>) -> Result<Change> {
         let mut change = Change::default();

@@ -23,5 +23,4 @@ pub use inputs::{Input, Inputs};
 pub use layout::Statement;
 pub use numbers::{Evaluator, Numbers, Reading};
 pub use operator::{Objective, Operator};
-pub use parametric::{MovingRow, Parametric, Target};
 pub use structure::{Constraint, Formulation, Part, Role, Sparse};

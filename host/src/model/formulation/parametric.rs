@@ -12,36 +12,23 @@ use super::numbers::Numbers;
 use super::structure::{Formulation, Part};
 use crate::expr::Arithmetic::{Add, Divide, Multiply, Subtract};
 use crate::expr::{Graph, Id, Node, Program};
+use crate::model::tables::Qp;
+use crate::model::tabulated::{Tabulated, clamped, snapped};
 
 /// Whose limit a row of the tables holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Target {
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Target {
     /// A bound that moves, on this variable.
     Variable(usize),
     Row(usize),
 }
 
-/// `lower <= coefficients x + gains terms <= upper`
-#[derive(Clone, Debug)]
-pub struct MovingRow {
-    pub target: Target,
-    pub coefficients: Vec<f64>,
-    pub gains: Vec<f64>,
-    pub limits: [f64; 2],
-    pub weight: f64,
-}
-
-#[derive(Clone, Debug)]
-pub struct Parametric {
-    /// Computes the terms from the inputs. The first is one.
-    pub terms: Program,
-    pub hessian: DMatrix<f64>,
-    /// For each variable, the gain of its offset by each term.
-    pub offset: Vec<Vec<f64>>,
-    /// Those that do not move.
-    pub bounds: Vec<[f64; 2]>,
-    /// The soft ones come last.
-    pub rows: Vec<MovingRow>,
+/// `lower <= coefficients x - gains terms <= upper`
+struct MovingRow {
+    target: Target,
+    gains: BTreeMap<Id, f64>,
+    limits: [f64; 2],
+    weight: f64,
 }
 
 /// A constant, and multiples of terms by their nodes.
@@ -52,90 +39,120 @@ struct Linear {
 }
 
 impl Formulation {
-    /// The form for tables, where `inputs` and their `numbers` are those of any tick, and only the
+    /// The tables, where `inputs` and their `numbers` are those of any tick, and only the
     /// parameters and the offset ever change. Nothing if a constraint can be switched off, since a
-    /// limit is then no linear function, or if tables would lose too many digits.
-    pub fn parametric(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Parametric> {
+    /// limit is then no linear function, or if tables would be too large or lose too many digits.
+    pub fn tabulated(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Tabulated> {
         let size = self.inputs.variables;
-        if !suits_tables(numbers, size) {
-            return None;
-        }
-        let hessian = DMatrix::from_row_slice(size, size, &numbers[Part::Matrix]);
-        let (mut graph, renumbered) = self.with_fixed_vectors(inputs);
-        if self
+        let mut switches = self
             .constraints
             .iter()
-            .any(|constraint| !constraint.stated.switch.is_fixed(&self.nodes))
-        {
+            .map(|constraint| constraint.stated.switch);
+        if !switches.all(|switch| switch.is_fixed(&self.nodes)) || !suits_tables(numbers, size) {
             return None;
         }
+        let (mut graph, renumbered) = self.with_fixed_vectors(inputs);
         let linear = |id: Id| linear(&graph, renumbered[id as usize]);
         let offset: Vec<Linear> = self.offset.as_ref()?.iter().map(|&id| linear(id)).collect();
-        let sides = |limits: &Interval| [linear(limits.lower), linear(limits.upper)];
-
-        let (mut bounds, mut rows) = (Vec::new(), Vec::new());
+        let parts = |target, limits: &Interval, weight| {
+            let parts = rigid_parts([linear(limits.lower), linear(limits.upper)]).into_iter();
+            parts.map(move |(gains, limits)| MovingRow {
+                target,
+                gains,
+                limits,
+                weight,
+            })
+        };
+        let (mut bounds, mut rows) = (vec![[f64::NEG_INFINITY, f64::INFINITY]; size], Vec::new());
         for (variable, limits) in self.bounds.iter().enumerate() {
-            let (mut fixed, mut unit) = ([f64::NEG_INFINITY, f64::INFINITY], vec![0.0; size]);
-            unit[variable] = 1.0;
-            for (gains, limits) in rigid_parts(sides(limits)) {
-                match gains.is_empty() {
-                    true => fixed = limits,
-                    false => rows.push((
-                        Target::Variable(variable),
-                        unit.clone(),
-                        gains,
-                        limits,
-                        f64::INFINITY,
-                    )),
+            for part in parts(Target::Variable(variable), limits, f64::INFINITY) {
+                match part.gains.is_empty() {
+                    true => bounds[variable] = part.limits,
+                    false => rows.push(part),
                 }
             }
-            bounds.push(fixed);
         }
-        for (row, coefficients) in numbers[Part::Rows].chunks(size).enumerate() {
-            let weight = numbers[Part::RowWeights][row];
-            for (gains, limits) in rigid_parts(sides(&self.row_bounds[row])) {
-                rows.push((
-                    Target::Row(row),
-                    coefficients.to_vec(),
-                    gains,
-                    limits,
-                    weight,
-                ));
-            }
+        for (row, limits) in self.row_bounds.iter().enumerate() {
+            rows.extend(parts(
+                Target::Row(row),
+                limits,
+                numbers[Part::RowWeights][row],
+            ));
         }
-        rows.sort_by_key(|row| row.4.is_finite());
+        rows.sort_by_key(|row| row.weight.is_finite());
 
         let all = offset
             .iter()
             .map(|form| &form.gains)
-            .chain(rows.iter().map(|row| &row.2));
+            .chain(rows.iter().map(|row| &row.gains));
         let mut terms: Vec<Id> = all.flat_map(BTreeMap::keys).copied().collect();
         terms.sort_unstable();
         terms.dedup();
-        let dense = |constant: f64, gains: &BTreeMap<Id, f64>, sign: f64| -> Vec<f64> {
-            let gain = |term| sign * gains.get(term).unwrap_or(&0.0);
-            std::iter::once(constant)
-                .chain(terms.iter().map(gain))
-                .collect()
+        // The constants multiply a first term that is always one.
+        terms.insert(0, graph.number(1.0));
+        let gain = |gains: &BTreeMap<Id, f64>, term: usize| {
+            gains.get(&terms[term]).copied().unwrap_or(0.0)
         };
-        let moving = |(target, coefficients, gains, limits, weight)| MovingRow {
-            gains: dense(0.0, &gains, -1.0),
-            target,
-            coefficients,
-            limits,
-            weight,
-        };
-        let one = graph.number(1.0);
-        Some(Parametric {
-            terms: Program::of_list(graph.nodes(), &[&[one], &terms[..]].concat()),
-            hessian,
-            offset: offset
-                .iter()
-                .map(|form| dense(form.constant, &form.gains, 1.0))
-                .collect(),
+        let qp = Qp {
+            hessian: DMatrix::from_row_slice(size, size, &numbers[Part::Matrix]),
+            offset_gain: DMatrix::from_fn(size, terms.len(), |row, term| match term {
+                0 => offset[row].constant,
+                _ => gain(&offset[row].gains, term),
+            }),
             bounds,
-            rows: rows.into_iter().map(moving).collect(),
+            rows: DMatrix::from_fn(rows.len(), size, |row, column| match rows[row].target {
+                Target::Variable(variable) => f64::from(variable == column),
+                Target::Row(row) => numbers[Part::Rows][row * size + column],
+            }),
+            row_gain: DMatrix::from_fn(rows.len(), terms.len(), |row, term| {
+                -gain(&rows[row].gains, term)
+            }),
+            row_limits: rows.iter().map(|row| row.limits).collect(),
+            weights: rows
+                .iter()
+                .map(|row| row.weight)
+                .filter(|weight| weight.is_finite())
+                .collect(),
+        };
+        let targets = rows.iter().map(|row| match row.target {
+            Target::Variable(_) => None,
+            Target::Row(row) => Some(row),
+        });
+        Some(Tabulated {
+            tables: qp.tables().ok()?,
+            terms: Program::of_list(graph.nodes(), &terms),
+            settle: self.settle(&mut graph, &renumbered, &rows, terms.len()),
+            targets: vec![None; size].into_iter().chain(targets).collect(),
         })
+    }
+
+    /// Puts each variable within its moving bounds, and on the one that holds it.
+    fn settle(
+        &self,
+        graph: &mut Graph,
+        renumbered: &[Id],
+        rows: &[MovingRow],
+        terms: usize,
+    ) -> Program {
+        let mut settled = BTreeMap::new();
+        for (position, row) in (self.inputs.variables..).zip(rows) {
+            if let Target::Variable(variable) = row.target {
+                let Interval { lower, upper } = self.bounds[variable];
+                let exact = [lower, upper].map(|id| renumbered[id as usize]);
+                let value = settled
+                    .entry(variable)
+                    .or_insert(graph.insert(Node::Variable(variable as u32)));
+                *value = snapped(graph, *value, position, row.limits, exact);
+                *value = clamped(graph, *value, exact);
+            }
+        }
+        let mut program = Program::extract(graph.nodes(), &Vec::from_iter(settled));
+        for step in &mut program.steps {
+            if let Node::Parameter(input) = step {
+                *input += terms as u32;
+            }
+        }
+        program
     }
 
     /// The graph with numbers for the file's bounds and weights, and where each node went.

@@ -16,7 +16,7 @@ use anyhow::{Context, Result, bail};
 
 use super::model::Terminal;
 use super::riccati::square_root;
-use super::{Matrix, Model, Row};
+use super::{Matrix, Mpc, Row};
 use crate::model::tables::{Form, Tables};
 use crate::syntax::words::quoted;
 
@@ -25,11 +25,11 @@ const LEAST_OWN_SHARE: f64 = 1e-11;
 /// How much an error may grow in a prediction before the state is taken from a table again.
 const MOST_GROWTH: f64 = 8.0;
 
-/// A model as the core solves it. The parameters are a `Tick`'s parts, without a last input that
+/// A model as the core solves it. The parameters are a `Given`'s parts, without a last input that
 /// has no effect.
 #[derive(Clone, Debug)]
 pub struct Condensed {
-    /// The rows are those of `Model::rows`.
+    /// The rows are those of `Mpc::rows`.
     pub tables: Tables,
     /// Predicted states that do not rest on the open loop. A stable plant needs none.
     pub anchors: Vec<Anchor>,
@@ -54,7 +54,7 @@ struct Law {
 
 /// The model in terms of s: `s+ = transition s + drive u`, and the parts of s.
 struct Augmented<'a> {
-    model: &'a Model,
+    model: &'a Mpc,
     transition: Matrix,
     drive: Matrix,
     state: Matrix,
@@ -65,7 +65,7 @@ struct Augmented<'a> {
 
 impl Condensed {
     /// Fails if the weights leave the plan undetermined.
-    pub fn new(model: &Model) -> Result<Self> {
+    pub fn new(model: &Mpc) -> Result<Self> {
         let system = Augmented::new(model);
         let (size, variables, inputs) = (system.size(), model.variables(), model.inputs.len());
         let parameters = size - if model.uses_last_input() { 0 } else { inputs };
@@ -122,7 +122,7 @@ impl Condensed {
 }
 
 impl<'a> Augmented<'a> {
-    fn new(model: &'a Model) -> Self {
+    fn new(model: &'a Mpc) -> Self {
         let lengths = model.tick_names().map(|names| names.len());
         let size = lengths.iter().sum();
         let mut start = 0;

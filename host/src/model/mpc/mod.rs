@@ -1,12 +1,14 @@
 //! Linear model predictive control: a plant with its weights and limits, and its tables.
 
 mod condense;
+mod controller;
 mod dense;
 mod model;
 mod plant;
 pub(crate) mod riccati;
 
 pub use condense::{Anchor, Condensed};
+pub use controller::Controller;
 pub(crate) use dense::{Matrix, Vector};
-pub use model::{Limit, LimitKind, Model, Row, Terminal, Tick};
+pub use model::{Given, Limit, LimitKind, Mpc, Row, Terminal};
 pub use plant::Plant;

@@ -13,7 +13,7 @@ use super::{Matrix, Plant, Vector};
 
 /// A plant with its weights and limits.
 #[derive(Clone, Debug)]
-pub struct Model {
+pub struct Mpc {
     /// The states' names.
     pub states: Vec<String>,
     /// The inputs' names.
@@ -101,21 +101,19 @@ pub struct Row<'a> {
 }
 
 /// What a controller is given in one tick.
-#[derive(Clone, Debug, PartialEq, serde::Serialize)]
-pub struct Tick {
+#[derive(Clone, Debug, PartialEq)]
+pub struct Given {
     /// x_0.
     pub state: Vec<f64>,
     /// A value for each tracked output.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub reference: Vec<f64>,
     /// d.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub disturbance: Vec<f64>,
     /// u_(-1).
     pub last_input: Vec<f64>,
 }
 
-impl Tick {
+impl Given {
     /// The keys of the parts, in the order of [`parts`](Self::parts).
     pub const KEYS: [&str; 4] = ["state", "reference", "disturbance", "last_input"];
 
@@ -126,16 +124,6 @@ impl Tick {
             &self.reference,
             &self.disturbance,
             &self.last_input,
-        ]
-    }
-
-    /// The four vectors, to change.
-    pub fn parts_mut(&mut self) -> [&mut Vec<f64>; 4] {
-        [
-            &mut self.state,
-            &mut self.reference,
-            &mut self.disturbance,
-            &mut self.last_input,
         ]
     }
 
@@ -177,7 +165,7 @@ impl Row<'_> {
     }
 }
 
-impl Model {
+impl Mpc {
     /// The tracked outputs' names.
     pub fn references(&self) -> Vec<String> {
         self.tracked
@@ -186,7 +174,7 @@ impl Model {
             .collect()
     }
 
-    /// The names of the entries of a [`Tick`]'s parts.
+    /// The names of the entries of a [`Given`]'s parts.
     pub fn tick_names(&self) -> [Vec<String>; 4] {
         [
             self.states.clone(),
@@ -196,11 +184,15 @@ impl Model {
         ]
     }
 
-    /// The tick in which everything is zero.
-    pub fn zero_tick(&self) -> Tick {
-        let [state, reference, disturbance, last_input] =
-            self.tick_names().map(|names| vec![0.0; names.len()]);
-        Tick {
+    /// The parts of a tick's parameters.
+    pub fn given(&self, mut parameters: &[f64]) -> Given {
+        let [state, reference, disturbance, last_input] = self.tick_names().map(|names| {
+            parameters
+                .split_off(..names.len())
+                .unwrap_or_default()
+                .to_vec()
+        });
+        Given {
             state,
             reference,
             disturbance,

@@ -50,6 +50,7 @@ impl From<Answer<'_>> for Solution {
             residual: received.residual.into(),
             iterations: received.iterations,
             evaluations: received.evaluations,
+            error_estimate: None,
         };
         let ticks = received.ticks;
         Self { answer, ticks }

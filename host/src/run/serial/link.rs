@@ -6,8 +6,6 @@ use std::time::{Duration, Instant, SystemTime};
 use anyhow::{Context, Error, Result, anyhow, bail};
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply, Request, VERSION};
 
-use crate::output;
-
 /// The line's rate: 8 data bits, no parity, one stop bit.
 pub const BAUD: u32 = 115_200;
 
@@ -26,6 +24,8 @@ pub struct Patience {
     pub solve: Duration,
     /// After a damaged frame. It may be mere noise, with the true reply close behind.
     pub after_damage: Duration,
+    /// Is told why a wait is long.
+    pub note: fn(String),
 }
 
 impl Default for Patience {
@@ -34,6 +34,7 @@ impl Default for Patience {
             hello: Duration::from_secs(1),
             solve: Duration::from_secs(4),
             after_damage: Duration::from_millis(200),
+            note: drop,
         }
     }
 }
@@ -96,7 +97,7 @@ impl<P: Read + Write> Link<P> {
                 return Err(failure(attempts, began.elapsed(), damage));
             }
             if attempts == ATTEMPTS {
-                output::note(format_args!(
+                (self.patience.note)(format!(
                     "no reply yet: this solve may take the board up to {:.0} s",
                     longest_work.as_secs_f64()
                 ));

@@ -8,8 +8,7 @@ mod steps;
 
 use anyhow::{Context, Result};
 
-use crate::front::problem::ProblemFile;
-use crate::output;
+use crate::model::Model;
 use crate::run::{Run, Settings};
 use crate::syntax::words::one_line;
 pub use client::{Client, Description, Solution};
@@ -18,11 +17,17 @@ pub use link::{BAUD, Patience};
 pub use pace::longest_solve;
 pub use steps::Steps;
 
-/// Has the board at `device` solve the file, and notes what that cost on standard error.
-pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run> {
-    let steps = Steps::new(file, settings)?;
-    let mut client =
-        Client::connect(open(device)?, Patience::default()).with_context(|| one_line(device))?;
+/// Has the board at `device` solve the model, and `note`s what that cost.
+pub fn run(model: &Model, device: &str, settings: &Settings, note: fn(String)) -> Result<Run> {
+    let steps = Steps::new(model, settings)?;
+    let mut client = Client::connect(
+        open(device)?,
+        Patience {
+            note,
+            ..Patience::default()
+        },
+    )
+    .with_context(|| one_line(device))?;
     let Description {
         board,
         release,
@@ -31,8 +36,8 @@ pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run>
     } = client.description().clone();
     let ours = env!("CARGO_PKG_VERSION");
     if release != ours {
-        output::warn(format_args!(
-            "the firmware is release {release} and this command {ours}, so their bits may differ"
+        note(format!(
+            "warning: the firmware is release {release} and this command {ours}, so their bits may differ"
         ));
     }
     let (run, ticks) = steps.solve_on(&mut client).with_context(|| board.clone())?;
@@ -44,12 +49,12 @@ pub fn run(file: &ProblemFile, device: &str, settings: &Settings) -> Result<Run>
             let mean = total / later.len() as u64;
             cost += &format!(", then {mean} a step on average and {worst} at worst");
         }
-        output::note(cost);
+        note(cost);
     }
     // The answers are in, so a board that now falls silent costs only this note.
     if let Ok(after) = client.describe_again() {
         let (peak, size) = (after.stack_peak, after.stack_size);
-        output::note(format_args!(
+        note(format!(
             "{board} has used {peak} of {size} bytes of stack since reset"
         ));
     }

@@ -2,12 +2,13 @@
 
 use std::io::{Read, Write};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result};
 use equipoise::protocol::{Numbers, Sizes, Solve};
 
 use super::{Client, Solution};
-use crate::front::problem::ProblemFile;
-use crate::run::{Choice, Kind, Precision, Run, Settings, check_range, narrow};
+use crate::model::method::Kind;
+use crate::model::{Model, Tick};
+use crate::run::{Precision, Run, Settings, check_range, narrow};
 
 /// A file's stages in f32.
 pub struct Steps {
@@ -27,15 +28,17 @@ struct Stage {
 impl Steps {
     /// Refuses a problem that no board can solve. Of the settings, a board takes the tolerance and
     /// the iterations.
-    pub fn new(file: &ProblemFile, settings: &Settings) -> Result<Self> {
-        ensure!(
-            file.analysis.is_none() && Choice::default_for(file).kind == Kind::Pivoting,
+    pub fn new(model: &Model, settings: &Settings) -> Result<Self> {
+        let problem = model
+            .inequality()
+            .filter(|problem| problem.analysis.is_none() && problem.is_affine_on_box());
+        let problem = problem.context(
             "over its serial port a board takes only `matrix` and `offset` with bounds and rows; \
-             `equipoise codegen` builds formulas, sets and l1 into firmware"
-        );
-        check_range::<f32>(file)?;
-        let has_soft_rows = file.has_soft_rows();
-        let stage = |stage: crate::front::problem::Stage| {
+             `equipoise codegen` builds formulas, sets, l1 and an MPC into firmware",
+        )?;
+        check_range(model, Precision::F32)?;
+        let has_soft_rows = problem.has_soft_rows();
+        let stage = |stage: Tick| {
             let given = &stage.vectors;
             let vectors = [
                 Some(&given.offset),
@@ -52,12 +55,12 @@ impl Steps {
         };
         Ok(Self {
             sizes: Sizes {
-                variables: file.variable_count().try_into()?,
-                rows: file.row_count().try_into()?,
+                variables: problem.variable_count().try_into()?,
+                rows: problem.row_count().try_into()?,
             },
-            matrix: narrow(file.matrix().unwrap_or_default()),
-            rows: narrow(&file.rows),
-            stages: file.stages().map(stage).collect(),
+            matrix: narrow(problem.matrix().unwrap_or_default()),
+            rows: narrow(&problem.rows),
+            stages: model.ticks.iter().map(stage).collect(),
             settings: *settings,
         })
     }
@@ -98,7 +101,7 @@ impl Steps {
         let (answers, ticks) = solutions
             .map(|Solution { answer, ticks }| (answer, ticks))
             .unzip();
-        let method = Choice::from(Kind::Pivoting).to_string();
+        let method = Kind::Pivoting.into();
         Ok((Run::new(method, Precision::F32, answers), ticks))
     }
 }

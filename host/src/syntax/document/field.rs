@@ -111,6 +111,11 @@ impl<'a> Field<'a> {
         let number = match self.value {
             Value::Number(number) => Some(*number),
             Value::Text(text) => non_finite_number(text),
+            // An entry of a column, as numpy writes one.
+            Value::List(items) => match items[..] {
+                [Value::Number(number)] => Some(number),
+                _ => None,
+            },
             _ => None,
         };
         match number {
@@ -152,14 +157,25 @@ impl<'a> Field<'a> {
         }
     }
 
-    /// A list with one item for each of `length` things called `each`.
+    /// A list with one item for each of `length` things called `each`. MATLAB writes a list of one
+    /// as its item, and numpy writes a row within a second pair of brackets.
     pub fn list_of<T>(
         self,
         length: usize,
         each: &str,
-        read: impl FnMut(Self) -> Result<T>,
+        mut read: impl FnMut(Self) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let items = self.list()?;
+        let list = match self.value {
+            Value::Number(_) if length == 1 => return Ok(vec![read(self)?]),
+            Value::List(items) => match &items[..] {
+                [value @ Value::List(row)] if length > 1 && row.len() == length => {
+                    Self { value, ..self }
+                }
+                _ => self,
+            },
+            _ => self,
+        };
+        let items = list.list()?;
         if items.len() != length {
             let found = items.len();
             return Err(self.error(format_args!(
@@ -167,6 +183,20 @@ impl<'a> Field<'a> {
             )));
         }
         items.map(read).collect()
+    }
+
+    /// Whether this is a number or a list of them, where a list of rows might stand.
+    pub fn is_flat(self) -> bool {
+        let mut items = self.items();
+        matches!(items.next().unwrap_or(self).value, Value::Number(_))
+    }
+
+    /// The rows of a matrix with so many columns. MATLAB writes a single row or column as one list.
+    pub fn rows(self, width: usize) -> Result<Vec<Self>> {
+        match self.is_flat() && (width > 1 || !self.is_list()) {
+            true => Ok(vec![self]),
+            false => Ok(self.list()?.collect()),
+        }
     }
 
     /// The entries of a table whose keys the user chooses.
@@ -199,6 +229,16 @@ impl<'a> Table<'a> {
     pub fn get(&self, key: &str) -> Option<Field<'a>> {
         let entry = self.entries.iter().find(|entry| entry.0 == key)?;
         Some(entry.1).filter(|field| !field.is_null())
+    }
+
+    /// Leaves out these `keys` where they hold no number, since `[]` is MATLAB's word for absent.
+    pub fn without_empty(mut self, keys: &[&str]) -> Self {
+        fn is_empty(field: Field<'_>) -> bool {
+            field.is_list() && field.items().all(is_empty)
+        }
+        self.entries
+            .retain(|(key, field)| !(keys.contains(key) && is_empty(*field)));
+        self
     }
 
     /// The value of a key that must be there.

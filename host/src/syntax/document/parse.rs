@@ -88,6 +88,8 @@ fn hint(syntax: Syntax, line: &str) -> &'static str {
         " (the line has a no-break or zero-width space; use a plain one)"
     } else if line.contains('\u{2212}') {
         " (the line has a typographic minus sign; use -)"
+    } else if is_pasted_matrix(line) {
+        " (write a matrix as a list of rows, with commas and with digits on both sides of a point: [[0, 1.0], [-0.5, 0]])"
     } else if syntax == Syntax::Toml && line.contains("null") {
         " (TOML has no null; use inf or -inf)"
     } else if syntax == Syntax::Json
@@ -99,6 +101,24 @@ fn hint(syntax: Syntax, line: &str) -> &'static str {
     } else {
         ""
     }
+}
+
+/// Whether a line has numbers as MATLAB or numpy show them: `[0 1; 0 0]`, or `array([1., .5])`.
+fn is_pasted_matrix(line: &str) -> bool {
+    let inside = line.split_once('[').map_or("", |parts| parts.1);
+    let is_number = |word: &str| word.parse::<f64>().is_ok();
+    let items = || inside.split([',', '[', ']']).map(str::trim);
+    !inside.contains('"')
+        && (inside.contains(';')
+            || line.contains("array(")
+            || items().any(|item| {
+                item.split_whitespace()
+                    .filter(|word| is_number(word))
+                    .count()
+                    > 1
+            })
+            || items()
+                .any(|item| is_number(item) && (item.starts_with('.') || item.ends_with('.'))))
 }
 
 /// The value of `inf`, `-Infinity`, `NaN` and the like, in any letter case.

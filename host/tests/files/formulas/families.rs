@@ -1,7 +1,9 @@
 //! Seeded problems in formulas, built around an answer and prices that were chosen first.
 
-use equipoise_host::front::problem::{self as file, Format, ProblemFile, Syntax};
-use equipoise_host::run::{self as solve, Choice, Precision, Settings, Ticks};
+use equipoise_host::front::{self, Format, Syntax};
+use equipoise_host::model::Model;
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Runner, Settings};
 use equipoise_host::{audit, report};
 use fastrand::Rng;
 use serde_json::{Map, Value, json};
@@ -19,7 +21,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// A least-squares problem, its answer and its constraints' prices. Each matrix is a constant or a
 /// parameter by chance, and each constraint is a bound, a row or, if `has_balls`, a ball.
-fn planted(random: &mut Rng, has_balls: bool) -> (ProblemFile, Vec<f64>, Vec<f64>) {
+fn planted(random: &mut Rng, has_balls: bool) -> (Model, Vec<f64>, Vec<f64>) {
     let size = random.usize(2..6);
     let x = numbers(random, size);
     let matrix: Vec<_> = (0..size).map(|_| numbers(random, size)).collect();
@@ -108,7 +110,7 @@ fn planted(random: &mut Rng, has_balls: bool) -> (ProblemFile, Vec<f64>, Vec<f64
         "constraints": constraints,
     });
     (
-        file::parse(&text.to_string(), Format::Document(Syntax::Json)).unwrap(),
+        front::parse(&text.to_string(), Format::Document(Syntax::Json)).unwrap(),
         x,
         prices,
     )
@@ -123,7 +125,7 @@ fn check_family(has_balls: bool) {
                 precision,
                 ..Settings::default()
             };
-            let run = solve::run(&file, &Choice::default_for(&file), &settings).unwrap();
+            let run = plan::solve(&file, None, &settings).unwrap();
             let finding = audit::judge(&file, &run).unwrap();
             assert_eq!(
                 finding.verdict,
@@ -131,7 +133,7 @@ fn check_family(has_balls: bool) {
                 "{}",
                 finding.reason
             );
-            let answer: Value = json!(report::to_json(&file, &run).unwrap());
+            let answer: Value = json!(report::to_json(&file, &run, false).unwrap());
             assert_near(&answer["x"], &x, tolerance);
             assert_near(&prices(&answer), &expected, 20.0 * tolerance);
         }
@@ -148,7 +150,7 @@ fn nonlinear_constraints_get_their_planted_prices() {
     check_family(true);
 }
 
-fn controllers() -> [ProblemFile; 4] {
+fn controllers() -> [Model; 4] {
     [
         "obstacle_filter",
         "tilt_allocation",
@@ -156,22 +158,22 @@ fn controllers() -> [ProblemFile; 4] {
         "charging_game",
     ]
     .map(|name| {
-        file::read(checkout(&format!("tests/cases/controllers/{name}.json")).as_ref()).unwrap()
+        front::read(checkout(&format!("tests/cases/controllers/{name}.json")).as_ref()).unwrap()
     })
 }
 
 #[test]
 fn the_controllers_are_within_a_share_of_their_range() {
     for file in controllers() {
-        let range = file.first.vectors.upper[0] - file.first.vectors.lower[0];
+        let range = file.ticks.first.vectors.upper[0] - file.ticks.first.vectors.lower[0];
         for (precision, share) in [(Precision::F64, 1e-7), (Precision::F32, 1e-4)] {
             let settings = Settings {
                 precision,
                 ..Settings::default()
             };
-            let run = solve::run(&file, &Choice::default_for(&file), &settings).unwrap();
+            let run = plan::solve(&file, None, &settings).unwrap();
             assert!(run.is_solved(), "{}", file.name);
-            for (stage, answer) in file.stages().zip(&run.answers) {
+            for (stage, answer) in file.ticks.iter().zip(&run.answers) {
                 let expected = stage.expect.unwrap().x.unwrap();
                 assert_near(&json!(answer.x), &expected, share * range);
             }
@@ -181,20 +183,21 @@ fn the_controllers_are_within_a_share_of_their_range() {
 
 #[test]
 fn ticks_give_the_bits_of_a_whole_run() {
-    let tables = file::read(checkout("host/tests/formulas/game.toml").as_ref()).unwrap();
+    let tables = front::read(checkout("host/tests/formulas/game.toml").as_ref()).unwrap();
     for file in controllers().into_iter().chain([tables]) {
-        let run = solve::run_as_on_board(&file).unwrap();
-        let mut ticks = Ticks::<f32>::new(&file, &Settings::default()).unwrap();
+        let run = plan::solve(&file, None, &Precision::F32.into()).unwrap();
+        let mut runner = Runner::new(&file, &run.method, &Precision::F32.into()).unwrap();
         for _ in 0..2 {
-            for (stage, answer) in file.stages().zip(&run.answers) {
+            for (index, (tick, answer)) in file.ticks.iter().zip(&run.answers).enumerate() {
                 assert_eq!(
-                    &ticks.solve(&stage.vectors.parameters).unwrap(),
+                    &runner
+                        .solve_and_estimate(&file.tick_at(&tick.vectors.parameters, index == 0))
+                        .unwrap(),
                     answer,
                     "{}",
                     file.name
                 );
             }
-            ticks.reset();
         }
     }
 }
@@ -217,8 +220,8 @@ fn saturated_allocations_are_solved_in_f32_however_cheap_the_effort() {
             "parameters": tick(),
             "sequence": (0..40).map(|_| json!({ "parameters": tick() })).collect::<Vec<_>>(),
         });
-        let file = file::parse(&text.to_string(), Format::Document(Syntax::Json)).unwrap();
-        let run = solve::run_as_on_board(&file).unwrap();
+        let file = front::parse(&text.to_string(), Format::Document(Syntax::Json)).unwrap();
+        let run = plan::solve(&file, None, &Precision::F32.into()).unwrap();
         let finding = audit::judge(&file, &run).unwrap();
         assert_eq!(
             finding.verdict,
@@ -226,7 +229,11 @@ fn saturated_allocations_are_solved_in_f32_however_cheap_the_effort() {
             "seed {seed}: {}",
             finding.reason
         );
-        methods.insert(run.method);
+        methods.insert(run.method.to_string());
     }
-    assert!(methods.into_iter().eq(["active-set", "tables"]));
+    assert!(
+        methods
+            .into_iter()
+            .eq(["active-set", "tables"].map(String::from))
+    );
 }

@@ -1,10 +1,10 @@
 //! Mistakes in formulas, and files that would grow past a limit.
 
-use equipoise_host::front::problem::{self as file, Format, Syntax};
+use equipoise_host::front::{self, Format, Syntax};
 
 #[track_caller]
 fn check(text: &str, message: &str) {
-    let error = file::parse(text, Format::Document(Syntax::Toml)).map(drop);
+    let error = front::parse(text, Format::Document(Syntax::Toml)).map(drop);
     let error = error.expect_err(text).to_string();
     assert!(error.contains(message), "no `{message}` in: {error}");
 }
@@ -172,7 +172,8 @@ fn definitions_that_double_and_chain_cost_only_their_text() {
     let chain: String = (0..20_000).map(link).collect();
     let text =
         format!("variables = ['x']\nminimize = 'd20000^2'\n[definitions]\nd0 = 'x - 3'\n{chain}");
-    let file = file::parse(&text, Format::Document(Syntax::Toml)).unwrap();
-    let run = equipoise_host::run::run_as_on_board(&file).unwrap();
+    let file = front::parse(&text, Format::Document(Syntax::Toml)).unwrap();
+    let run = equipoise_host::plan::solve(&file, None, &equipoise_host::run::Precision::F32.into())
+        .unwrap();
     assert_eq!(run.answers[0].x, [3.0]);
 }

@@ -1,8 +1,9 @@
 //! Safety filters whose rows conflict, stated with slack variables at heavy costs.
 
 use equipoise::Status;
-use equipoise_host::front::problem::{self as file, Format, Syntax};
-use equipoise_host::run::{self as solve, Choice, Precision, Settings};
+use equipoise_host::front::{self, Format, Syntax};
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Settings};
 use fastrand::Rng;
 use serde_json::json;
 
@@ -41,8 +42,8 @@ fn heavy_slacks_are_solved_in_f32_by_the_default_method() {
     let (tried, mut declined) = (3000, 0);
     for seed in 0..tried {
         let (text, answer) = planted(&mut Rng::with_seed(seed));
-        let file = file::parse(&text, Format::Document(Syntax::Json)).unwrap();
-        let run = solve::run(&file, &Choice::default_for(&file), &settings).unwrap();
+        let file = front::parse(&text, Format::Document(Syntax::Json)).unwrap();
+        let run = plan::solve(&file, None, &settings).unwrap();
         if !run.is_solved() {
             println!("{} declined {text}", run.method);
             assert_eq!(run.status(), Status::Stalled, "seed {seed}");
@@ -50,7 +51,10 @@ fn heavy_slacks_are_solved_in_f32_by_the_default_method() {
             continue;
         }
         // Where linear costs cancel, their rounding alone moves x along the rows' normal.
-        let estimate = solve::error_estimates(&file, &run).unwrap()[0].unwrap();
+        let estimate =
+            equipoise_host::audit::error_estimates(&file, file.inequality().unwrap(), &run)
+                .unwrap()[0]
+                .unwrap();
         let misses = run.answers[0].x.iter().zip(answer);
         let error = misses.fold(0.0, |most, (x, answer)| (x - answer).abs().max(most));
         assert!(error <= 3.0 * estimate, "seed {seed}: off by {error:e}");

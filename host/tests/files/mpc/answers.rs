@@ -1,32 +1,24 @@
 //! Right answers, and reports in the user's names.
 
-use equipoise_host::audit::Verdict;
-use equipoise_host::mpc;
-use equipoise_host::run::{Precision, Settings};
+use equipoise_host::audit::{self, Verdict};
+use equipoise_host::run::{Answer, Precision};
 use serde_json::json;
 
-use super::{PLANTS, document, first_tick, path, read};
+use super::{PLANTS, controller, document, first_tick, path, read, solve, unexpected};
 use crate::support::{Scratch, assert_near};
-
-fn settings(precision: Precision) -> Settings {
-    Settings {
-        precision,
-        ..Settings::default()
-    }
-}
 
 #[test]
 fn every_tick_of_the_four_loops_has_its_input() {
     for name in PLANTS {
         let file = read(&document(name));
-        let ranges = file.model.input_ranges(&[]);
+        let ranges = controller(&file).mpc.input_ranges(&[]);
         for (precision, share) in [(Precision::F64, 1e-7), (Precision::F32, 1e-4)] {
-            let run = mpc::run(&file, &settings(precision)).unwrap();
-            for (stage, step) in file.stages.iter().zip(&run.moves) {
+            let run = solve(&file, precision);
+            for (stage, step) in file.ticks.iter().zip(&run.answers) {
                 assert!(step.is_solved(), "{name} in {precision}: {step:?}");
                 assert_near(
-                    &json!(step.input),
-                    &stage.expect.as_ref().unwrap().plan,
+                    &json!(step.x[..file.outputs.len()]),
+                    &stage.expect.unwrap().x.unwrap(),
                     share * ranges[0],
                 );
             }
@@ -43,15 +35,17 @@ fn an_unstable_plant_is_as_accurate_with_a_long_horizon() {
     let errors = [25, 120].map(|horizon| {
         let mut document = document("cart_pole");
         document["mpc"]["horizon"] = json!(horizon);
-        let mut file = read(&document);
-        file.stages.iter_mut().for_each(|stage| stage.expect = None);
-        let run = mpc::run(&file, &settings(Precision::F32)).unwrap();
-        let finding = mpc::audit::judge(&file, &run).unwrap();
+        let file = unexpected(&read(&document));
+        let run = solve(&file, Precision::F32);
+        let finding = audit::judge(&file, &run).unwrap();
         assert_eq!(finding.verdict, Verdict::Agreed, "{finding:?}");
 
         // In open loop the plan's rounding would have grown by 1e13.
-        let states =
-            run.moves[0].predicted_states(&file.model, &file.condensed, &file.stages[0].tick);
+        let states = controller(&file).predicted_states(
+            &file.ticks.first.vectors.parameters,
+            &run.answers[0].x,
+            &run.answers[0].row_multipliers,
+        );
         assert!(
             states.iter().all(|state| state[2].abs() < 0.14),
             "{states:?}"
@@ -64,20 +58,20 @@ fn an_unstable_plant_is_as_accurate_with_a_long_horizon() {
 #[test]
 fn the_audit_catches_a_wrong_plan_a_missed_limit_and_a_false_proof() {
     let file = read(&first_tick("servo"));
-    let right = mpc::run(&file, &settings(Precision::F64)).unwrap();
-    let verdict = |spoil: &dyn Fn(&mut mpc::Move)| {
+    let right = solve(&file, Precision::F64);
+    let verdict = |spoil: &dyn Fn(&mut Answer)| {
         let mut run = right.clone();
-        spoil(&mut run.moves[0]);
-        mpc::audit::judge(&file, &run).unwrap().verdict
+        spoil(&mut run.answers[0]);
+        audit::judge(&file, &run).unwrap().verdict
     };
     assert_eq!(verdict(&|_| {}), Verdict::Agreed);
-    assert_eq!(verdict(&|step| step.solution.z[3] -= 1e-4), Verdict::Wrong);
+    assert_eq!(verdict(&|step| step.x[3] -= 1e-4), Verdict::Wrong);
     assert_eq!(
-        verdict(&|step| step.solution.multipliers.fill(0.0)),
+        verdict(&|step| step.row_multipliers.fill(0.0)),
         Verdict::Wrong
     );
     assert_eq!(
-        verdict(&|step| step.solution.status = equipoise::Status::Infeasible),
+        verdict(&|step| step.status = equipoise::Status::Infeasible),
         Verdict::Wrong
     );
 }
@@ -125,7 +119,7 @@ fn the_terminal_lqr_weight_makes_the_horizon_irrelevant_without_limits() {
                 let mpc = &mut document["mpc"];
                 (mpc["c"], mpc["q"], mpc["tracked"]) = (json!([[2, 0.1]]), json!([100]), json!(["y1"]));
             }
-            mpc::run(&read(&document), &settings(Precision::F64)).unwrap().moves.remove(0).input
+            solve(&read(&document), Precision::F64).answers[0].x[..1].to_vec()
         });
         assert_near(&json!(inputs[0]), &inputs[1], 1e-8 * inputs[1][0].abs());
     }
@@ -164,11 +158,8 @@ fn weights_too_heavy_for_f32_draw_a_warning_and_no_wrong_answer() {
     document["mpc"]["state_weights"][1] = json!(1e9);
     // No input can bring this angle of attack within its limit at once.
     document["state"][1] = json!(3.0);
-    let mut file = read(&document);
-    file.stages.iter_mut().for_each(|stage| stage.expect = None);
-    let verdict = |precision| {
-        mpc::audit::judge(&file, &mpc::run(&file, &settings(precision)).unwrap()).unwrap()
-    };
+    let file = unexpected(&read(&document));
+    let verdict = |precision| audit::judge(&file, &solve(&file, precision)).unwrap();
     assert_eq!(verdict(Precision::F64).verdict, Verdict::Agreed);
     assert_ne!(
         verdict(Precision::F32).verdict,

@@ -1,12 +1,14 @@
 //! Closed loops around seeded plants, against another method on another form of the problem.
 
 use equipoise::Status;
-use equipoise_host::mpc::{self, Controller, Stage};
-use equipoise_host::run::{Precision, Settings};
+use equipoise_host::audit::{self, Verdict};
+use equipoise_host::model::method::Kind;
+use equipoise_host::model::{Model, Tick};
+use equipoise_host::run::{Precision, Run, Runner};
 use fastrand::Rng;
 
 use super::plants::{Plant, between};
-use super::read;
+use super::{controller, read, solve};
 
 const TICKS: usize = 24;
 /// A loop whose state has grown past this has lost its unstable plant.
@@ -31,10 +33,14 @@ struct Tally {
     loose_estimates: usize,
 }
 
-/// Runs the loop in f32, and returns its ticks as a file's stages.
-fn close_loop(plant: &Plant, file: &mpc::MpcFile, rng: &mut Rng) -> Vec<Stage> {
-    let mut controller = Controller::<f32>::new(file, &Settings::default()).unwrap();
-    let (mut tick, mut stages) = (file.model.zero_tick(), Vec::new());
+/// Runs the loop in f32, and returns its ticks.
+fn close_loop(plant: &Plant, file: &Model, rng: &mut Rng) -> Vec<Tick> {
+    let mut runner = Runner::new(file, &Kind::Tables.into(), &Precision::F32.into()).unwrap();
+    let mpc = &controller(file).mpc;
+    let (mut tick, mut ticks) = (
+        mpc.given(&vec![0.0; file.parameters.names.len()]),
+        Vec::new(),
+    );
     for index in 0..TICKS {
         if index % 8 == 0 {
             tick.reference.fill_with(|| between(rng, -1.5, 1.5));
@@ -46,59 +52,52 @@ fn close_loop(plant: &Plant, file: &mpc::MpcFile, rng: &mut Rng) -> Vec<Stage> {
         if tick.state.iter().any(|state| state.abs() > LOST) {
             tick.state.fill(0.0);
         }
-        stages.push(Stage {
-            tick: tick.clone(),
-            is_cold: false,
-            expect: None,
-        });
-        let input = controller.control(&tick).unwrap().input;
+        ticks.push(file.tick_at(&tick.flat(), false));
+        let input = runner.solve(&ticks[index]).unwrap().x[..file.outputs.len()].to_vec();
         assert!(
             input
                 .iter()
                 .all(|input| input.abs() as f32 <= plant.most_input as f32)
         );
-        tick.state = file
-            .model
-            .plant
-            .step(&tick.state, &input, &tick.disturbance);
+        tick.state = mpc.plant.step(&tick.state, &input, &tick.disturbance);
         tick.last_input = input;
     }
-    stages
+    ticks
 }
 
-fn in_both_precisions(file: &mpc::MpcFile) -> [mpc::Run; 2] {
-    [Precision::F32, Precision::F64].map(|precision| {
-        let settings = Settings {
-            precision,
-            ..Settings::default()
-        };
-        mpc::run(file, &settings).unwrap()
-    })
+fn in_both_precisions(file: &Model) -> [Run; 2] {
+    [Precision::F32, Precision::F64].map(|precision| solve(file, precision))
 }
 
 fn compare(seed: u64, tally: &mut Tally) {
     let plant = Plant::draw(seed);
-    let mut file = read(&plant.document());
-    file.stages = close_loop(&plant, &file, &mut Rng::with_seed(!seed));
+    let file = read(&plant.document());
+    let mut ticks = close_loop(&plant, &file, &mut Rng::with_seed(!seed));
+    let file = file.with_ticks(ticks.remove(0), ticks);
+    let own = controller(&file);
     let [single, double] = in_both_precisions(&file);
     for run in [&single, &double] {
-        let finding = mpc::audit::judge(&file, run).unwrap();
-        assert_ne!(
-            finding.verdict,
-            equipoise_host::audit::Verdict::Wrong,
-            "seed {seed}: {finding:?}"
-        );
+        let finding = audit::judge(&file, run).unwrap();
+        assert_ne!(finding.verdict, Verdict::Wrong, "seed {seed}: {finding:?}");
     }
 
     let (mut reference, range) = (plant.reference(), 2.0 * plant.most_input);
-    for (index, stage) in file.stages.iter().enumerate() {
-        let (single, double) = (&single.moves[index], &double.moves[index]);
+    for (index, stage) in file.ticks.iter().enumerate() {
+        let (single, double) = (&single.answers[index], &double.answers[index]);
         let place = format!("seed {seed}, tick {index}: {single:?}");
-        let (status, input, last_state) = reference.solve(&stage.tick);
-        match (status, double.solution.status) {
+        let (status, input, last_state) =
+            reference.solve(&own.mpc.given(&stage.vectors.parameters));
+        match (status, double.status) {
             (Status::Solved, Status::Solved) => {
-                assert!(distance(&double.input, &input) <= 1e-7 * range, "{place}");
-                let predicted = double.predicted_states(&file.model, &file.condensed, &stage.tick);
+                assert!(
+                    distance(&double.x[..input.len()], &input) <= 1e-7 * range,
+                    "{place}"
+                );
+                let predicted = own.predicted_states(
+                    &stage.vectors.parameters,
+                    &double.x,
+                    &double.row_multipliers,
+                );
                 assert!(
                     distance(predicted.last().unwrap(), &last_state) <= 1e-6,
                     "{place}"
@@ -109,23 +108,17 @@ fn compare(seed: u64, tally: &mut Tally) {
             (Status::Stalled, _) | (_, Status::Stalled) => tally.declined += 1,
             statuses => panic!("{statuses:?} at {place}"),
         }
-        match (status, single.solution.status) {
+        match (status, single.status) {
             (Status::Solved, Status::Solved) => {
-                tally.worst = tally.worst.max(distance(&single.input, &input) / range);
-                let error = distance(
-                    &single.plan(&file.model).concat(),
-                    &double.plan(&file.model).concat(),
-                );
+                tally.worst = tally
+                    .worst
+                    .max(distance(&single.x[..input.len()], &input) / range);
+                let error = distance(&single.x, &double.x);
                 let estimate = single.error_estimate.unwrap();
                 assert!(estimate >= error / 3.0, "{place} is off by {error}");
                 tally.solved += 1;
-                tally.limited += usize::from(
-                    single
-                        .solution
-                        .multipliers
-                        .iter()
-                        .any(|&price| price != 0.0),
-                );
+                tally.limited +=
+                    usize::from(single.row_multipliers.iter().any(|&price| price != 0.0));
                 tally.loose_estimates += usize::from(estimate > 100.0 * error.max(1e-7));
             }
             (Status::Solved, Status::Infeasible) => panic!("wrongly infeasible at {place}"),
@@ -173,12 +166,9 @@ fn a_plan_that_f32_blurs_says_so_or_is_declined() {
         );
         let [single, double] = in_both_precisions(&file);
         assert_eq!(double.status(), Status::Solved);
-        for (single, double) in single.moves.iter().zip(&double.moves) {
-            let error = distance(
-                &single.plan(&file.model).concat(),
-                &double.plan(&file.model).concat(),
-            );
-            match single.solution.status {
+        for (single, double) in single.answers.iter().zip(&double.answers) {
+            let error = distance(&single.x, &double.x);
+            match single.status {
                 Status::Solved => assert!(
                     single.error_estimate.unwrap() >= error / 3.0,
                     "r = {r}: {single:?} is off by {error}"

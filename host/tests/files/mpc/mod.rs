@@ -8,8 +8,11 @@ mod runs;
 mod simulate;
 mod sweep;
 
-use equipoise_host::front::problem::Syntax;
-use equipoise_host::mpc::{self, MpcFile};
+use equipoise_host::front::{self, Format, Syntax};
+use equipoise_host::model::mpc::Controller;
+use equipoise_host::model::{Model, Problem, Tick};
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Run};
 use serde_json::Value;
 
 use crate::support::checkout;
@@ -35,6 +38,26 @@ fn first_tick(name: &str) -> Value {
     document
 }
 
-fn read(document: &Value) -> MpcFile {
-    mpc::parse(&document.to_string(), Syntax::Json).unwrap()
+fn read(document: &Value) -> Model {
+    front::parse(&document.to_string(), Format::Document(Syntax::Json)).unwrap()
+}
+
+fn controller(file: &Model) -> &Controller {
+    let Problem::Mpc(controller) = &file.problem else {
+        panic!("{} is no MPC", file.name);
+    };
+    controller
+}
+
+/// The same file with no answers.
+fn unexpected(file: &Model) -> Model {
+    let mut ticks = file.ticks.iter().map(|tick| Tick {
+        expect: None,
+        ..tick
+    });
+    file.with_ticks(ticks.next().unwrap(), ticks)
+}
+
+fn solve(file: &Model, precision: Precision) -> Run {
+    plan::solve(file, None, &precision.into()).unwrap()
 }

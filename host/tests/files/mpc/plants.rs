@@ -2,7 +2,7 @@
 
 use equipoise::method::Pivoting;
 use equipoise::{Dynamic, Problem, Solver, Status, memory_needed};
-use equipoise_host::mpc::Tick;
+use equipoise_host::model::mpc::Given;
 use fastrand::Rng;
 use nalgebra::{DMatrix, DVector};
 use serde_json::{Value, json};
@@ -203,7 +203,7 @@ pub struct Reference<'a> {
 
 impl Reference<'_> {
     /// The status, u_0 and x_N.
-    pub fn solve(&mut self, tick: &Tick) -> (Status, Vec<f64>, Vec<f64>) {
+    pub fn solve(&mut self, tick: &Given) -> (Status, Vec<f64>, Vec<f64>) {
         let (states, inputs) = self.plant.b.shape();
         let offset = &self.by_reference * DVector::from_column_slice(&tick.reference);
         let [lower, upper] = [-1.0, 1.0].map(|side| {

@@ -1,8 +1,8 @@
 //! Each mistake in an MPC file gets an error that names its key.
 
-use equipoise_host::front::problem::Syntax;
-use equipoise_host::mpc;
-use equipoise_host::run::{Precision, Settings};
+use equipoise_host::front::{self, Format, Syntax};
+use equipoise_host::run::Precision;
+use equipoise_host::{audit, plan};
 use fastrand::Rng;
 use serde_json::{Value, json};
 
@@ -174,22 +174,18 @@ fn no_file_makes_the_reader_the_solver_or_the_audit_panic() {
         for _ in 0..rng.usize(1..=2) {
             mutate(&mut document["mpc"], rng);
         }
-        let Ok(file) = mpc::parse(&document.to_string(), Syntax::Json) else {
+        let Ok(file) = front::parse(&document.to_string(), Format::Document(Syntax::Json)) else {
             continue;
         };
         for precision in [Precision::F32, Precision::F64] {
-            if let Ok(run) = mpc::run(
-                &file,
-                &Settings {
-                    precision,
-                    ..Settings::default()
-                },
-            ) {
+            if let Ok(run) = plan::solve(&file, None, &precision.into()) {
                 assert!(
-                    run.moves[0].input.iter().all(|input| input.is_finite()),
+                    run.answers[0].x[..file.outputs.len()]
+                        .iter()
+                        .all(|input| input.is_finite()),
                     "seed {seed}"
                 );
-                accepted += usize::from(mpc::audit::judge(&file, &run).is_ok());
+                accepted += usize::from(audit::judge(&file, &run).is_ok());
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use equipoise::parametric::{Sizes, Solver, Tables};
 use equipoise::{Budget, Error, Status};
-use equipoise_host::mpc::MpcFile;
+use equipoise_host::model::Model;
 use equipoise_host::run::narrow;
 use fastrand::Rng;
 use serde_json::json;
 
-use super::{PLANTS, document, first_tick, read};
+use super::{PLANTS, controller, document, first_tick, read};
 
 struct Rounded {
     sizes: Sizes,
@@ -17,8 +17,8 @@ struct Rounded {
 }
 
 impl Rounded {
-    fn of(file: &MpcFile) -> Self {
-        let tables = &file.condensed.tables;
+    fn of(file: &Model) -> Self {
+        let tables = &controller(file).tabulated.tables;
         Self {
             sizes: tables.sizes(),
             earlier: tables.earlier.clone(),
@@ -29,9 +29,9 @@ impl Rounded {
                 .flat_map(|part| part.1)
                 .collect(),
             ticks: file
-                .stages
+                .ticks
                 .iter()
-                .map(|stage| narrow(&file.model.parameters(&stage.tick)))
+                .map(|tick| narrow(&tick.vectors.parameters[..tables.gains.ncols()]))
                 .collect(),
         }
     }
@@ -51,7 +51,7 @@ impl Rounded {
 fn a_run_that_is_cut_keeps_its_limits_and_ends_on_the_same_bits() {
     for name in PLANTS {
         let file = read(&document(name));
-        let (rounded, limit) = (Rounded::of(&file), &file.model.limits[0]);
+        let (rounded, limit) = (Rounded::of(&file), &controller(&file).mpc.limits[0]);
         let (tables, mut whole, mut cut) = (rounded.tables(), rounded.solver(), rounded.solver());
         for tick in &rounded.ticks {
             let uncut = whole.solve(&tables, tick).unwrap();
@@ -78,10 +78,15 @@ fn a_million_ticks_leave_no_drift() {
     let file = read(&document("servo"));
     let rounded = Rounded::of(&file);
     let (tables, mut solver) = (rounded.tables(), rounded.solver());
+    let inputs: Vec<f64> = file
+        .ticks
+        .iter()
+        .map(|tick| tick.expect.unwrap().x.unwrap()[0])
+        .collect();
     for _ in 0..10_000 {
-        for (tick, stage) in rounded.ticks.iter().zip(&file.stages) {
+        for (tick, input) in rounded.ticks.iter().zip(&inputs) {
             let report = solver.solve(&tables, tick).unwrap();
-            let error = f64::from(solver.x()[0]) - stage.expect.as_ref().unwrap().plan[0];
+            let error = f64::from(solver.x()[0]) - input;
             assert!(
                 report.is_solved() && report.iterations() <= 20 && error.abs() <= 6e-4,
                 "{report:?}"

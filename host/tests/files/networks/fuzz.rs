@@ -1,12 +1,12 @@
 //! Seeded fuzzing of the network readers, and of all that takes what they read.
 
 use anyhow::Result;
+use equipoise_host::report::traffic::{Report, map};
 use equipoise_host::syntax::text;
 use equipoise_host::traffic::assign::{self, Settings};
 use equipoise_host::traffic::network::Network;
-use equipoise_host::traffic::report::Report;
+use equipoise_host::traffic::network_file;
 use equipoise_host::traffic::tntp::{self, Factors, Reader};
-use equipoise_host::traffic::{map, network_file};
 use fastrand::Rng;
 
 use super::{NET, NODES, TOWN, TRIPS, sample};

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Case, Controller, Figure, growth, on_boards};
+use super::{Case, Figure, growth, on_boards};
 use crate::Board;
 use crate::process::root;
 use crate::toolchain::compiler_version;
@@ -41,7 +41,7 @@ pub fn measure() -> Result<Vec<Figure>> {
         growth::board_cases()?,
     ]
     .concat();
-    let mut figures = on_boards(&Controller::plants()?, &[Board::Stm32f405])?;
+    let mut figures = on_boards(&Case::plants()?, &[Board::Stm32f405])?;
     figures.extend(on_boards(&cases, &[Board::Stm32f405])?);
     Ok(figures)
 }

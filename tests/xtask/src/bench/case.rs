@@ -1,13 +1,16 @@
 //! What is measured: a problem with its sequence, a method, and the answers to judge it by.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use equipoise::problems::{ladder, twelve_routes};
-use equipoise_host::front::problem::{self as file, Map, Named, ProblemFile, Stage};
-use equipoise_host::output;
-use equipoise_host::run::{self as solve, Choice, Kind, Request, Settings};
+use equipoise_host::model::method::{Choice, Request};
+use equipoise_host::model::{Inequality, Map, Model, Named, Tick};
+use equipoise_host::run::{self, Precision, Settings};
+use equipoise_host::{front, output, plan};
 
 use crate::process::root;
 
+/// The closed loops that have an `mpc` table.
+const PLANTS: [&str; 4] = ["quadrotor", "cart_pole", "aircraft", "servo"];
 /// The control sequences. All but the last are QPs.
 const CONTROL: [&str; 5] = [
     "allocation",
@@ -29,40 +32,63 @@ const MOST_STEP_NUMBERS: usize = 24_000;
 /// No board holds more variables and rows than this, so the host need not solve such a problem.
 const LARGEST_ORDER: usize = 200;
 
-/// One problem and one method.
+/// One model and one method.
 #[derive(Clone, Debug)]
 pub struct Case {
-    /// The problem.
-    pub file: ProblemFile,
-    /// The method, with its default settings.
-    pub method: Kind,
-    /// Whether the sizes are known only at run time.
-    pub is_dynamic: bool,
+    /// The model.
+    pub model: Model,
+    /// The method.
+    pub method: Choice,
+    /// How the program reaches the core.
+    pub(super) interface: Interface,
     /// Whether the file's own problem is known to be the first tick of its sequence's loop.
     pub(super) is_loop: bool,
     /// Names the program, and holds none of a user's text.
     pub(super) label: String,
     /// The first problem and each step. With no sequence, the one step changes nothing.
-    pub(super) stages: Vec<Stage>,
-    /// The right x for each stage, where it is known.
+    pub(super) stages: Vec<Tick>,
+    /// The right outputs for each stage, where they are known.
     pub(super) answers: Vec<Option<Vec<f64>>>,
 }
 
+/// What is measured.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Interface {
+    /// The crate that `equipoise codegen` writes.
+    Generated,
+    /// The core's own API with fixed sizes, set-up included, as its peers' libraries are measured.
+    Fixed,
+    /// The same with sizes that are known only at run time.
+    Dynamic,
+}
+
 impl Case {
-    /// A user's problem, by its default method.
-    pub fn of_file(file: ProblemFile) -> Result<Self> {
-        solve::check_range::<f32>(&file)?;
-        let mut case = Self::new(file, "file")?;
+    /// A user's model, by the method that is requested or else by its own.
+    pub fn of_file(model: Model, request: Option<&Request>) -> Result<Self> {
+        run::check_range(&model, Precision::F32)?;
+        let method = plan::choose(&model, request, &Precision::F32.into())?;
+        let mut case = Self {
+            method,
+            ..Self::new(model, "file", Interface::Generated)?
+        };
         let varying = super::steps::varying(&case.stages);
         let numbers: usize = varying.iter().map(|field| field.1[0].len()).sum();
-        let most = MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2);
-        if case.file.step_count() > most {
+        let (most, steps) = (
+            MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2),
+            case.model.ticks.steps.len(),
+        );
+        if steps > most {
             output::warn(format_args!(
-                "only the first {most} of the {} steps are measured",
-                case.file.step_count()
+                "only the first {most} of the {steps} steps are measured"
             ));
             case.stages.truncate(most + 1);
         }
+        // A method that cannot take the model is refused here, as bad input.
+        let one_step = Settings {
+            iterations: Some(1),
+            ..Precision::F32.into()
+        };
+        run::Runner::new(&case.model, &case.method, &one_step)?.solve(&case.stages[0])?;
         Ok(case)
     }
 
@@ -70,9 +96,18 @@ impl Case {
     pub fn control() -> Result<Vec<Self>> {
         let read = |name: &str| {
             let path = root().join("tests/cases/control").join(name);
-            Self::new(file::read(&path.with_extension("json"))?, name)
+            Self::new(
+                front::read(&path.with_extension("json"))?,
+                name,
+                Interface::Fixed,
+            )
         };
         CONTROL.into_iter().map(read).collect()
+    }
+
+    /// The four MPCs.
+    pub fn plants() -> Result<Vec<Self>> {
+        PLANTS.into_iter().map(Self::controller).collect()
     }
 
     /// The two controllers whose matrices change in every tick.
@@ -91,7 +126,11 @@ impl Case {
 
     fn controller(name: &str) -> Result<Self> {
         let path = root().join("tests/cases/controllers").join(name);
-        let case = Self::new(file::read(&path.with_extension("json"))?, name)?;
+        let case = Self::new(
+            front::read(&path.with_extension("json"))?,
+            name,
+            Interface::Generated,
+        )?;
         Ok(Self {
             is_loop: true,
             ..case
@@ -107,10 +146,11 @@ impl Case {
                 iterations: Some(1),
                 ..Settings::default()
             };
-            let choices = Request::All.choices(&case.file).into_iter();
-            let takers = choices.filter(|choice| solve::run(&case.file, choice, &one_step).is_ok());
-            cases.extend(takers.map(|choice| Self {
-                method: choice.kind,
+            let takers = plan::all(&case.model).into_iter();
+            let takers =
+                takers.filter(|method| run::every_tick(&case.model, method, &one_step).is_ok());
+            cases.extend(takers.map(|method| Self {
+                method,
                 ..case.clone()
             }));
         }
@@ -119,28 +159,25 @@ impl Case {
 
     /// One of the papers' problems, by the default method.
     pub(super) fn named(name: &str) -> Result<Self> {
-        let (name, named) =
-            Named::find(name).ok_or_else(|| anyhow::anyhow!("no problem {name}"))?;
-        Self::new(named.file(name)?, name)
+        Self::new(front::read(name.as_ref())?, name, Interface::Fixed)
     }
 
-    pub(super) fn new(file: ProblemFile, label: &str) -> Result<Self> {
-        let mut stages: Vec<Stage> = file.stages().take(MOST_STEPS + 1).collect();
-        let mut answers = answers(&file, &stages)?;
+    pub(super) fn new(model: Model, label: &str, interface: Interface) -> Result<Self> {
+        let mut stages: Vec<Tick> = model.ticks.iter().take(MOST_STEPS + 1).collect();
+        let mut answers = answers(&model, &stages)?;
         if stages.len() == 1 {
-            stages.push(Stage {
+            stages.push(Tick {
                 start: None,
                 ..stages[0].clone()
             });
             answers.push(answers[0].clone());
         }
-        let method = Choice::default_for(&file).kind;
         Ok(Self {
-            file,
-            method,
-            is_dynamic: false,
-            is_loop: false,
+            method: plan::choose(&model, None, &Precision::F32.into())?,
+            is_loop: model.inequality().is_none(),
             label: label.into(),
+            model,
+            interface,
             stages,
             answers,
         })
@@ -149,46 +186,50 @@ impl Case {
     /// The same case through the API for run-time sizes.
     pub(super) fn dynamic(&self) -> Self {
         Self {
-            is_dynamic: true,
+            interface: Interface::Dynamic,
             ..self.clone()
         }
     }
 
-    /// The method's name, as `equipoise solve --method` takes it.
-    pub fn method_name(&self) -> String {
-        Choice::from(self.method).to_string()
+    /// The problem, which all but an MPC have.
+    pub(super) fn problem(&self) -> Result<&Inequality> {
+        self.model
+            .inequality()
+            .with_context(|| format!("{} has only tables", self.label))
     }
 
     /// A network's route flows are not unique, but its link flows are.
     pub(super) fn unique_part(&self, x: &[f64]) -> Option<Vec<f64>> {
-        Some(match self.file.map {
-            Map::Named(Named::TwelveRoutes) => {
+        Some(match self.model.inequality().map(|problem| &problem.map) {
+            Some(Map::Named(Named::TwelveRoutes)) => {
                 let problem = twelve_routes().ok()?;
                 (0..11)
                     .map(|link| problem.operator().link_flow(link, x))
                     .collect()
             }
-            Map::Named(Named::Ladder(limit)) => {
+            Some(&Map::Named(Named::Ladder(limit))) => {
                 let problem = ladder(limit).ok()?;
                 (0..problem.rows())
                     .map(|link| problem.operator().link_flow(link, x))
                     .collect()
             }
-            _ => x.to_vec(),
+            _ => x.iter().copied().take(self.model.outputs.len()).collect(),
         })
     }
 }
 
 /// The file's own answers, and for those that it lacks, the host's in f64.
-fn answers(file: &ProblemFile, stages: &[Stage]) -> Result<Vec<Option<Vec<f64>>>> {
-    let given = |stage: &Stage| stage.expect.as_ref().and_then(|expect| expect.x.clone());
+fn answers(model: &Model, stages: &[Tick]) -> Result<Vec<Option<Vec<f64>>>> {
+    let given = |stage: &Tick| stage.expect.as_ref().and_then(|expect| expect.x.clone());
     let mut computed = Vec::new();
-    let may_fit = file.variable_count() + file.row_count() <= LARGEST_ORDER;
+    let may_fit = model
+        .inequality()
+        .is_none_or(|problem| problem.variable_count() + problem.row_count() <= LARGEST_ORDER);
     if may_fit && stages.iter().any(|stage| given(stage).is_none()) {
-        computed = solve::run(file, &Choice::default_for(file), &Settings::default())?.answers;
+        computed = plan::solve(model, Some(&Request::Default), &Settings::default())?.answers;
     }
-    let answer = |(index, stage): (usize, &Stage)| {
-        let expect = stage.expect.as_ref().or(file.first.expect.as_ref());
+    let answer = |(index, stage): (usize, &Tick)| {
+        let expect = stage.expect.as_ref().or(model.ticks.first.expect.as_ref());
         let computed = || {
             Some(
                 computed

@@ -1,10 +1,10 @@
 //! How cost grows with size, on dense problems whose steps change no bound.
 
 use anyhow::Result;
-use equipoise_host::front::problem::Syntax;
-use equipoise_host::front::problem::{self as file, Format};
+use equipoise_host::front::{self, Format, Syntax};
 use serde_json::{Value, json};
 
+use super::case::Interface;
 use super::table::{Table, grouped};
 use super::{Case, Figure, on_boards, on_host};
 use crate::Board;
@@ -101,7 +101,8 @@ fn case(size: usize) -> Result<Case> {
     problem["upper"] = json!(vec![1.0; size]);
     problem["sequence"] = (1..=STEPS).map(stage).collect::<Value>();
     Case::new(
-        file::parse(&problem.to_string(), Format::Document(Syntax::Json))?,
+        front::parse(&problem.to_string(), Format::Document(Syntax::Json))?,
         &name,
+        Interface::Fixed,
     )
 }

@@ -1,18 +1,17 @@
 //! The benchmarks behind `cargo xtask bench`.
 //!
-//! A [`Workload`], which is a [`Case`] or a [`Controller`], becomes a small [`Program`] on the harness
+//! A [`Case`] becomes a small [`Program`] on the harness
 //! in `tests/bench`. Running that gives a [`Record`] of each solve, which is summed up as a [`Figure`].
 
 pub mod baseline;
 pub mod budget;
 mod case;
 mod chart;
-mod controller;
 mod figure;
+mod generated;
 pub mod growth;
 mod measure;
 mod metering;
-mod own;
 pub mod page;
 pub mod peers;
 mod program;
@@ -24,10 +23,8 @@ mod workload;
 pub mod worst;
 
 pub use case::Case;
-pub use controller::Controller;
 pub use figure::Figure;
 pub use measure::{on_boards, on_host, one_on_boards};
-pub use own::workload_of;
 pub use program::{Platform, Program};
 pub use record::Record;
 pub use workload::Workload;

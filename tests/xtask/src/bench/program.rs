@@ -89,10 +89,9 @@ impl Program {
         size
     }
 
-    /// Adds a module.
-    pub fn add_module(&mut self, name: &str, source: &str) {
-        self.add_items(&format!("mod {name};"));
-        self.files.push((format!("{name}.rs"), source.into()));
+    /// Adds a source file.
+    pub fn add_file(&mut self, path: &str, source: &str) {
+        self.files.push((path.to_owned(), source.into()));
     }
 
     /// Finishes the program with the expression that makes its `harness::Subject`.

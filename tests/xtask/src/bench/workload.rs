@@ -1,11 +1,12 @@
 //! What the measuring needs to know of a problem, whatever kind of file it comes from.
 
 use anyhow::Result;
-use equipoise_host::run as solve;
+use equipoise_host::run::{Precision, Runner, every_tick};
 
+use super::case::Interface;
 use super::metering::Metering;
 use super::program::{Platform, Program};
-use super::{Case, source};
+use super::{Case, generated, source};
 
 /// A problem with its ticks, and the answers to judge them by.
 pub trait Workload {
@@ -24,7 +25,7 @@ pub trait Workload {
     /// The largest difference of `x` from the answer to this stage, if that is known.
     fn error(&self, stage: usize, x: &[f64]) -> Option<f64>;
 
-    /// The numbers that the solver keeps.
+    /// The numbers that the solver keeps, or a few more.
     fn numbers_needed(&self) -> usize;
 
     /// The program in which Equipoise solves it.
@@ -48,12 +49,12 @@ pub trait Workload {
 
 impl Workload for Case {
     fn name(&self) -> &str {
-        &self.file.name
+        &self.model.name
     }
 
     fn method(&self) -> String {
-        self.method_name()
-            + if self.is_dynamic {
+        self.method.to_string()
+            + if self.interface == Interface::Dynamic {
                 ", run-time sizes"
             } else {
                 ""
@@ -61,7 +62,7 @@ impl Workload for Case {
     }
 
     fn step_count(&self) -> usize {
-        self.file.step_count()
+        self.model.ticks.steps.len()
     }
 
     fn starts_in_its_loop(&self) -> bool {
@@ -78,19 +79,23 @@ impl Workload for Case {
     }
 
     fn numbers_needed(&self) -> usize {
-        source::numbers_needed(self)
+        let runner = Runner::new(&self.model, &self.method, &Precision::F32.into());
+        runner.map_or(0, |runner| runner.bytes() / size_of::<f32>())
     }
 
     fn program(&self, platform: Platform) -> Result<Program> {
-        source::program(self, platform)
+        match self.interface {
+            Interface::Generated => generated::program(self),
+            _ => source::program(self, platform),
+        }
     }
 
     fn metered_program(&self, metering: Metering) -> Result<Program> {
-        source::metered(self, metering)
+        generated::metered(self, metering)
     }
 
     fn status(&self, stage: usize) -> Result<Option<equipoise::Status>> {
-        let answers = solve::run_as_on_board(&self.file)?.answers;
+        let answers = every_tick(&self.model, &self.method, &Precision::F32.into())?.answers;
         Ok(answers.get(stage).map(|answer| answer.status))
     }
 }

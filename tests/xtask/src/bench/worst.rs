@@ -3,14 +3,15 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
-use equipoise_host::audit::sweep::{self, Subject, worst_file};
-use equipoise_host::front::input::Input;
-use equipoise_host::front::problem::{self as file, Syntax};
-use equipoise_host::run::Settings;
+use equipoise_host::front::{self, Syntax};
+use equipoise_host::plan;
+use equipoise_host::report::worst_file;
+use equipoise_host::run::Precision;
+use equipoise_host::study::sweep::{self, Space};
 
 use super::budget::{self, Metering};
 use super::table::{Table, grouped};
-use super::{Figure, Workload, one_on_boards, workload_of};
+use super::{Case, Figure, one_on_boards};
 use crate::Board;
 use crate::process::root;
 
@@ -18,14 +19,14 @@ use crate::process::root;
 const SAMPLES: u64 = 10_000;
 
 /// A closed loop of `tests/cases/controllers`, with the worst ticks of a sweep as its sequence.
-pub fn swept(name: &str, samples: u64, seed: u64) -> Result<Box<dyn Workload>> {
+pub fn swept(name: &str, samples: u64, seed: u64) -> Result<Case> {
     let path = root().join(format!("tests/cases/controllers/{name}.json"));
-    let text = file::read_text(&path)?;
-    let input = Input::from_text(&path, &text)?;
-    let subject = Subject::new(&input, Settings::default())?;
-    let tally = sweep::search(&subject, samples, seed, &|| {})?;
-    let worst = worst_file::json(&text, Syntax::Json, &subject, &tally)?;
-    workload_of(Input::from_text(Path::new("worst.json"), &worst)?)
+    let text = front::read_text(&path)?;
+    let (model, settings) = (front::from_text(&path, &text)?, Precision::F32.into());
+    let space = Space::new(&model, plan::choose(&model, None, &settings)?, settings)?;
+    let tally = sweep::search(&space, samples, seed, &|| {})?;
+    let worst = worst_file::json(&text, Syntax::Json, &space, &tally)?;
+    Case::of_file(front::from_text(Path::new("worst.json"), &worst)?, None)
 }
 
 /// A row for each of these figures of the recorded loops on the Cortex-M4F.
@@ -42,10 +43,10 @@ pub(super) fn table(recorded: &[&Figure]) -> Result<Table> {
     let mut table = Table::new(&["Controller", "Method"], &numbers);
     for figure in recorded {
         let swept = swept(&figure.problem, SAMPLES, 0)?;
-        let found = one_on_boards(&*swept, &[Board::Stm32f405])?;
+        let found = one_on_boards(&swept, &[Board::Stm32f405])?;
         let found = found.first().context("a controller is too large")?.worst();
         let [fixed, per_iteration] =
-            budget::measure(&*swept, Board::Stm32f405, Metering::default())?;
+            budget::measure(&swept, Board::Stm32f405, Metering::default())?;
         let [flash, ram] = [figure.flash, figure.ram].map(Option::unwrap_or_default);
         let numbers = [
             figure.warm_mean,

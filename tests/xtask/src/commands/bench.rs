@@ -4,13 +4,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use equipoise_host::front::input::Input;
-use equipoise_host::output;
+use equipoise_host::model::method::Request;
+use equipoise_host::{front, output};
 use xtask::bench::budget::{self, Metering};
 use xtask::bench::table::{Table, grouped};
 use xtask::bench::{
-    Case, Controller, Figure, Workload, baseline, growth, on_boards, one_on_boards, page, peers,
-    workload_of,
+    Case, Figure, Workload, baseline, growth, on_boards, one_on_boards, page, peers,
 };
 use xtask::{Board, process};
 
@@ -25,6 +24,9 @@ const AGAIN: &str =
 pub struct Arguments {
     /// A problem of your own. Without one: the controllers, the control sequences and the papers' problems
     file: Option<PathBuf>,
+    /// The method for that file, as `equipoise solve` takes it
+    #[arg(long, value_name = "M", requires = "file")]
+    method: Option<Request>,
     /// Print a list of objects, one for each row
     #[arg(long, conflicts_with_all = ["check", "record", "update"])]
     json: bool,
@@ -63,16 +65,20 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         false => output::print(text),
     };
     let faults = if let Some(path) = &arguments.file {
-        let case = match Input::read(path).and_then(workload_of) {
+        let read = front::read(path).and_then(|model| {
+            model.warnings.iter().for_each(output::warn);
+            Case::of_file(model, arguments.method.as_ref())
+        });
+        let case = match read {
             Ok(case) => case,
             Err(error) => {
                 eprintln!("error: {error:#}");
                 return Ok(ExitCode::from(2));
             }
         };
-        let figures = measure(&*case, &boards)?;
+        let figures = measure(&case, &boards)?;
         print(&figures, own_file(&figures))?;
-        failure(&*case, &figures)?.into_iter().collect()
+        failure(&case, &figures)?.into_iter().collect()
     } else if arguments.peers {
         let figures = peers::measure()?;
         let [board, sequences, nonlinear] =
@@ -96,7 +102,7 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else if arguments.update {
         page::update()?
     } else {
-        let mut figures = on_boards(&Controller::plants()?, &boards)?;
+        let mut figures = on_boards(&Case::plants()?, &boards)?;
         figures.extend(on_boards(
             &[Case::controllers()?, Case::control()?, Case::papers()?].concat(),
             &boards,

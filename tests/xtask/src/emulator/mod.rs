@@ -23,6 +23,7 @@ pub const TIME_LIMIT: Duration = Duration::from_secs(120);
 /// An emulated UART has no baud rate: on a busy machine, a full frame takes many seconds to read.
 /// It loses nothing once the board has booted, so an early retry would only add to the queue.
 pub const PATIENCE: Patience = Patience {
+    note: drop,
     hello: Duration::from_secs(5),
     solve: Duration::from_secs(60),
     after_damage: Duration::from_secs(1),

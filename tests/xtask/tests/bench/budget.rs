@@ -1,11 +1,11 @@
 //! The fixed cost and the cost of an iteration bound a tick under a budget.
 
 use anyhow::Result;
-use equipoise_host::front::input::Input;
+use equipoise_host::front;
 use xtask::Board;
 use xtask::bench::budget::{Metering, measure};
 use xtask::bench::worst::swept;
-use xtask::bench::{Workload, workload_of};
+use xtask::bench::{Case, Workload};
 
 /// The bound comes from one sweep and is tried on another, for each of the default methods.
 #[test]
@@ -17,7 +17,7 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
     ] {
         let [known, unseen] = [swept(name, 600, 0)?, swept(name, 600, 1)?];
         assert_eq!(known.method(), method);
-        holds(&*known, &*unseen)?;
+        holds(&known, &unseen)?;
     }
     // A game's matrix is not symmetric, and a changing one is factorised again in each tick.
     let game = |shift: f64| {
@@ -26,11 +26,11 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
              lower = [0, 0, 0]\nupper = [1, 1, 1]\nconstraints = {{ shared = 'a + b + k*c <= 1.5' }}\n\
              parameters = {{ k = 1, p = {shift}, q = 1 }}\nranges = {{ k = [0.2, 2], p = [-1, 4], q = [-1, 4] }}"
         );
-        workload_of(Input::from_text("game.toml".as_ref(), &text)?)
+        Case::of_file(front::from_text("game.toml".as_ref(), &text)?, None)
     };
     let known = game(0.5)?;
     assert_eq!(known.method(), "pivoting");
-    holds(&*known, &*game(3.0)?)
+    holds(&known, &game(3.0)?)
 }
 
 fn holds(known: &dyn Workload, unseen: &dyn Workload) -> Result<()> {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use equipoise::Status;
 use equipoise::protocol::{Answer, Info, Receiver, Refusal, Reply, Request, Sizes, Solve};
-use equipoise_host::front::problem as file;
+use equipoise_host::front;
 use equipoise_host::run::Settings;
 use equipoise_host::run::serial::{Client, Patience, Steps};
 
@@ -77,6 +77,7 @@ fn error_within(
         replies: VecDeque::new(),
     };
     let patience = Patience {
+        note: drop,
         hello: wait,
         solve: wait,
         after_damage: wait,
@@ -165,7 +166,7 @@ fn a_slow_board_gets_the_time_that_its_clock_and_the_problem_call_for() {
 
 #[test]
 fn later_steps_send_only_what_has_changed() {
-    let file = file::read(&case("control/allocation.json")).unwrap();
+    let file = front::read(&case("control/allocation.json")).unwrap();
     let steps = Steps::new(&file, &Settings::default()).unwrap();
     let requests = steps.requests();
     assert!(requests[0].matrix.is_some() && requests[0].lower.is_some());

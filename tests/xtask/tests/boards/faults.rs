@@ -6,7 +6,7 @@ use std::iter;
 use std::time::{Duration, Instant};
 
 use equipoise::protocol::{FrameError, Receiver, Refusal, Reply};
-use equipoise_host::front::problem as file;
+use equipoise_host::front;
 use equipoise_host::run::serial::{self, Client, Patience};
 use xtask::emulator::{Emulator, PATIENCE, TIME_LIMIT};
 use xtask::{Board, capacity};
@@ -171,7 +171,7 @@ fn every_fault_is_mended_with_the_same_bits(board: Board) {
         solve: Duration::from_secs(2),
         ..PATIENCE
     };
-    let file = file::read(&case("control/cbf_filter.json")).unwrap();
+    let file = front::read(&case("control/cbf_filter.json")).unwrap();
     let mut client = Client::connect(&mut line, patience).unwrap();
     capacity::solve_as_host_does(&mut client, &file).unwrap();
 

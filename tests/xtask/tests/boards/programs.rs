@@ -18,9 +18,10 @@ fn the_generated_controller_reaches_its_reference_with_the_hosts_bits(board: Boa
     assert!(flight.instructions.iter().all(|&cost| cost > 0));
 
     let file = mpc_crate::controller_of(board).unwrap();
-    let [before, last] =
-        [&file.stages[0], file.stages.last().unwrap()].map(|it| &it.tick.reference);
-    for (index, &state) in file.model.tracked.iter().enumerate() {
+    let mpc = mpc_crate::mpc_of(&file).unwrap();
+    let [before, last] = [file.ticks.first.clone(), file.ticks.iter().last().unwrap()]
+        .map(|it| mpc.given(&it.vectors.parameters).reference);
+    for (index, &state) in mpc.tracked.iter().enumerate() {
         let (error, step) = (
             f64::from(flight.last_state[state]) - last[index],
             before[index] - last[index],

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use equipoise_host::front::problem as file;
+use equipoise_host::front;
 use equipoise_host::run::Settings;
 use equipoise_host::run::serial::{Steps, longest_solve};
 use serde_json::json;
@@ -90,7 +90,7 @@ fn with_no_fpu_a_solve_takes_under_half_of_what_the_client_allows_for_its_iterat
         client.description().ticks_per_second,
     );
     for (problem, _) in capacity::problems(sizes) {
-        let file = file::from_text(Path::new("full.json"), &problem.to_string()).unwrap();
+        let file = front::from_text(Path::new("full.json"), &problem.to_string()).unwrap();
         let steps = Steps::new(&file, &Settings::default()).unwrap();
         for solution in client.solve(&steps.requests()).unwrap() {
             let allowed = longest_solve(sizes, Some(solution.answer.iterations), clock);

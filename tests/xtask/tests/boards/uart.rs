@@ -13,7 +13,7 @@ use equipoise::protocol::{Receiver, Reply, Request};
 use equipoise_firmware::port::{Duplex, Either};
 use equipoise_firmware::server::{Platform, Server};
 use equipoise_firmware::{Counter, StackUse, server_for};
-use equipoise_host::front::problem as file;
+use equipoise_host::front;
 use equipoise_host::run::serial::{BAUD, Client, Patience};
 use xtask::capacity;
 
@@ -247,9 +247,10 @@ fn the_firmware_loses_nothing_of_a_greeting_that_follows_noise() {
 
 #[test]
 fn the_client_gets_through_noise_to_a_deaf_board_and_to_a_listening_one() {
-    let file = file::read(&case("hard/restart_at_answer.json")).unwrap();
+    let file = front::read(&case("hard/restart_at_answer.json")).unwrap();
     // The model does its work within a read, so these need only outlast a pause of this thread.
     let patience = Patience {
+        note: drop,
         hello: Duration::from_millis(500),
         solve: Duration::from_millis(500),
         after_damage: Duration::from_millis(50),

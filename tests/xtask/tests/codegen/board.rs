@@ -3,8 +3,9 @@
 use std::fs;
 
 use anyhow::Result;
-use equipoise_host::front::problem as file;
-use equipoise_host::run as solve;
+use equipoise_host::front;
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, narrow};
 use object::{Object, ObjectSection};
 use xtask::process::root;
 use xtask::{Board, Image, emulator};
@@ -39,10 +40,10 @@ fn the_emulated_stm32_gets_the_bits_of_the_host() -> Result<()> {
     ] {
         fs::copy(from, firmware.join(to))?;
     }
-    let [game, market] = [GAME, MARKET].map(|path| file::read(&root().join(path)));
+    let [game, market] = [GAME, MARKET].map(|path| front::read(&root().join(path)));
     let (game, market) = (game?, market?);
-    let steps = game.stages().map(|stage| {
-        [stage.vectors.offset, stage.vectors.row_lower].map(|vector| solve::narrow::<f32>(&vector))
+    let steps = game.ticks.iter().map(|stage| {
+        [stage.vectors.offset, stage.vectors.row_lower].map(|vector| narrow::<f32>(&vector))
     });
     let steps: String = steps
         .map(|[offset, lower]| format!("({offset:?}, {lower:?}),"))
@@ -51,7 +52,7 @@ fn the_emulated_stm32_gets_the_bits_of_the_host() -> Result<()> {
 
     let mut expected = String::new();
     for file in [&game, &market] {
-        for answer in solve::run_as_on_board(file)?.answers {
+        for answer in plan::solve(file, None, &Precision::F32.into())?.answers {
             let bits: Vec<u32> = answer.x.iter().map(|&x| (x as f32).to_bits()).collect();
             expected += &format!("solved {bits:?}\n");
         }

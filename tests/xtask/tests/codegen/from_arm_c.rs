@@ -5,8 +5,8 @@ use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
-use equipoise_host::front::problem as file;
-use equipoise_host::run as solve;
+use equipoise_host::front;
+use equipoise_host::{plan, run::Precision};
 use xtask::process::{output, root, run};
 use xtask::toolchain::{cross_cargo, products_of};
 use xtask::{Board, Image, emulator, install};
@@ -49,7 +49,11 @@ fn two_libraries_export_only_their_headers_and_leave_the_c_library_in_place() ->
         }
         compiler.arg("-I").arg(folder.join("c")).arg(library);
 
-        let run = solve::run_as_on_board(&file::read(&root().join(path))?)?;
+        let run = plan::solve(
+            &front::read(&root().join(path))?,
+            None,
+            &Precision::F32.into(),
+        )?;
         for &x in &run.answers[0].x {
             expected += &format!("{}\n", (x as f32).to_bits());
         }

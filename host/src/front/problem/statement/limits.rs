@@ -6,7 +6,8 @@ use anyhow::Result;
 
 use super::Reader;
 use crate::expr::{Array, Extent, Id, parse};
-use crate::front::problem::{Block, sets};
+use crate::front::problem::sets;
+use crate::model::Block;
 use crate::model::formulation::{Interval, Stated, Switch};
 use crate::syntax::document::Field;
 

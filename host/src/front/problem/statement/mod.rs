@@ -5,12 +5,13 @@ mod operator;
 
 use anyhow::Result;
 
-use super::parameters::sorted_entries;
+use super::definitions;
+use super::parameters::{find, sorted_entries};
 use super::variables::Variables;
 use super::vectors::BOUNDS;
-use super::{Block, Parameter, definitions};
 use crate::expr::{Array, Extent, Graph, Id, Node, Scope, is_name, parse};
-use crate::model::formulation::{Input, Inputs, Interval, Statement};
+use crate::model::formulation::{Input, Inputs, Interval, Sparse, Statement};
+use crate::model::{Block, Parameter};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
 
@@ -172,6 +173,17 @@ impl<'a> Reader<'a> {
             );
         }
         Ok(entries)
+    }
+
+    /// The positions among the parameters that `next` replaces, and their formulas.
+    pub fn next(&mut self, parameters: &[Parameter]) -> Result<Sparse> {
+        let mut next = Sparse::new();
+        for (name, field) in sorted_entries(self.table, "next")? {
+            let parameter = find(parameters, name, field)?;
+            let entries = field.blame(self.value(field)?.spread(parameter.extent))?;
+            next.extend(parameter.positions.clone().zip(entries));
+        }
+        Ok(next)
     }
 
     /// Reads F, the constraints and the formulas among the bounds.

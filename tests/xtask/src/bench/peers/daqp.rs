@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result};
-use equipoise_host::front::problem::Stage;
+use equipoise_host::model::Tick as Stage;
 
 use super::{glue, library};
 use crate::bench::measure::Entry;
@@ -121,7 +121,10 @@ fn fetch(version: &str) -> Result<PathBuf> {
 
 /// The case as this build solves it.
 pub fn entry<'a>(case: &'a Case, platform: Platform, build: &Build) -> Entry<'a> {
-    let mode = if case.file.is_quadratic_program() {
+    let mode = if case
+        .problem()
+        .is_ok_and(|problem| problem.is_quadratic_program())
+    {
         "QP"
     } else {
         "asymmetric"
@@ -138,7 +141,8 @@ fn program(case: &Case, platform: Platform, build: &Build) -> Program {
     let mut program = Program::new(&name, platform.precision());
     program.add_items(&build.link);
 
-    let (file, variables) = (&case.file, case.file.variable_count());
+    let file = case.problem().expect("DAQP is given matrices");
+    let variables = file.variable_count();
     let bounds = if source::has_bounds(case) {
         variables
     } else {

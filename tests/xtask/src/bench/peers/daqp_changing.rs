@@ -4,7 +4,7 @@
 use std::fs;
 
 use anyhow::{Result, bail};
-use equipoise_host::front::problem::{Map, Stage};
+use equipoise_host::model::{Map, Tick as Stage};
 use equipoise_host::run::Precision;
 
 use super::daqp::{NO_BOUND, RELEASES, compile};
@@ -26,18 +26,20 @@ struct Tick {
 
 impl Tick {
     fn of(case: &Case, stage: &Stage) -> Result<Self> {
-        let Map::Formulas(formulas) = &case.file.map else {
+        let Map::Formulas(formulas) = &case.problem()?.map else {
             bail!("{} has no formulas", case.label);
         };
-        let n = case.file.variable_count();
+        let n = case.problem()?.variable_count();
         let (origin, inputs) = (vec![0.0; n], stage.vectors.inputs::<f64>());
         let (mut hessian, mut offset) = (vec![0.0; n * n], vec![0.0; n]);
         formulas.jacobian.run(&origin, &inputs, &mut hessian);
         formulas.values.run(&origin, &inputs, &mut offset);
 
-        let multipliers = vec![0.0; case.file.solver_rows()];
-        let instance = case.file.instance::<f64>(stage, &origin, &multipliers);
-        let all = &instance.stage.vectors;
+        let multipliers = vec![0.0; case.problem()?.solver_rows()];
+        let instance = case
+            .problem()?
+            .instance::<f64>(&stage.vectors, &origin, &multipliers);
+        let all = &instance.vectors;
         let vectors = [
             &offset[..],
             &all.upper,
@@ -48,7 +50,7 @@ impl Tick {
         .concat();
         Ok(Self {
             hessian,
-            rows: instance.file.rows.clone(),
+            rows: instance.rows.to_vec(),
             vectors: vectors
                 .iter()
                 .map(|number| number.clamp(-NO_BOUND, NO_BOUND))
@@ -94,7 +96,7 @@ fn program(
     updates: &str,
     ticks: &[Tick],
 ) -> Result<Program> {
-    let variables = case.file.variable_count();
+    let variables = case.model.outputs.len();
     let rows = ticks[0].rows.len() / variables;
     let header = workshop().join(format!("{name}.h"));
     fs::create_dir_all(workshop())?;

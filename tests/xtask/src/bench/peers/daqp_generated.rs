@@ -4,13 +4,15 @@
 use std::fs;
 
 use anyhow::{Context, Result};
+use equipoise_host::model::tables::Tables;
 use equipoise_host::run::Precision;
 
 use super::daqp::{NO_BOUND, compile};
 use crate::Board;
+use crate::bench::generated::add_ticks;
 use crate::bench::measure::Entry;
 use crate::bench::program::workshop;
-use crate::bench::{Controller, Platform, Program};
+use crate::bench::{Case, Platform, Program};
 
 /// The quicker of the two releases.
 const VERSION: &str = "0.9.1";
@@ -18,7 +20,7 @@ const VERSION: &str = "0.9.1";
 const SOFT: u8 = 8;
 
 /// The controller as DAQP solves it on the Cortex-M4F.
-pub fn entry(controller: &Controller) -> Result<Entry<'_>> {
+pub fn entry(controller: &Case) -> Result<Entry<'_>> {
     let name = format!("{}_daqp", controller.label);
     let header = workshop().join(format!("{name}.h"));
     fs::create_dir_all(workshop())?;
@@ -37,12 +39,14 @@ pub fn entry(controller: &Controller) -> Result<Entry<'_>> {
         "unsafe extern \"C\" { fn peer_control(parameters: *const T, input: *mut T) -> i32; \
          safe fn peer_workspace() -> usize; }",
     );
-    let model = &controller.file.model;
-    controller.add_ticks(&mut program, |stage| model.parameters(&stage.tick));
+    let terms = tables_of(controller)?.gains.ncols();
+    add_ticks(&mut program, &controller.stages, |tick| {
+        tick.vectors.parameters[..terms].to_vec()
+    });
     let program = program.measuring(format!(
         "harness::controller::Replay::new(black_box(&TICKS), peer_workspace(), |tick, input: &mut [T; {}]| \
          unsafe {{ peer_control(tick.as_ptr(), input.as_mut_ptr()) }}.try_into().ok())",
-        model.inputs.len()
+        controller.model.outputs.len()
     ));
     Ok(Entry {
         solver: Some(format!("DAQP {VERSION}")),
@@ -52,8 +56,8 @@ pub fn entry(controller: &Controller) -> Result<Entry<'_>> {
 }
 
 /// The sizes and the tables, in C.
-fn tables(controller: &Controller) -> Result<String> {
-    let tables = &controller.file.condensed.tables;
+fn tables(controller: &Case) -> Result<String> {
+    let tables = tables_of(controller)?;
     let [parameters, variables, hard, soft] = tables.counts();
     let (first_soft, rows) = (variables + hard, tables.lower.len());
 
@@ -103,10 +107,7 @@ fn tables(controller: &Controller) -> Result<String> {
         ),
         ("LOWER", scaled(0..rows, &|row| vec![tables.lower[row]])),
         ("UPPER", scaled(0..rows, &|row| vec![tables.upper[row]])),
-        (
-            "NORMS",
-            norms[..controller.file.model.inputs.len()].to_vec(),
-        ),
+        ("NORMS", norms[..controller.model.outputs.len()].to_vec()),
     ];
     let senses: Vec<String> = (0..rows)
         .map(|row| (u8::from(row >= first_soft) * SOFT).to_string())
@@ -114,7 +115,7 @@ fn tables(controller: &Controller) -> Result<String> {
     let mut text = format!(
         "enum {{ PARAMETERS = {parameters}, VARIABLES = {variables}, ROWS = {rows}, SOFT_ROWS = {soft}, INPUTS = {} }};\n\
          #define SOFTNESS {softness:e}\n#define SENSES {{{}}}\n",
-        controller.file.model.inputs.len(),
+        controller.model.outputs.len(),
         senses.join(", ")
     );
     for (name, numbers) in arrays {
@@ -128,4 +129,8 @@ fn tables(controller: &Controller) -> Result<String> {
         );
     }
     Ok(text)
+}
+
+fn tables_of(controller: &Case) -> Result<&Tables> {
+    Ok(&anyhow::Context::context(controller.model.tabulated(), "a controller has tables")?.tables)
 }

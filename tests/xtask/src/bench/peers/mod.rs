@@ -12,7 +12,7 @@ mod objects;
 use anyhow::{Context, Result};
 
 use super::measure::{Entry, on_board, side_by_side};
-use super::{Case, Controller, Figure, Platform};
+use super::{Case, Figure, Platform};
 use crate::Board;
 pub use contest::Contest;
 use objects::{glue, library};
@@ -20,7 +20,7 @@ use objects::{glue, library};
 /// The controllers on the Cortex-M4F, the control sequences there and on the host, and two nonlinear
 /// problems on the host.
 pub fn measure() -> Result<Vec<Figure>> {
-    let (plants, cases) = (Controller::plants()?, Case::control()?);
+    let (plants, cases) = (Case::plants()?, Case::control()?);
     let filters = Case::with_changing_matrices()?;
     let board = Platform::Board(Board::Stm32f405);
     let (builds, mut entries) = (daqp::builds(board)?, Vec::new());

@@ -9,8 +9,9 @@ use std::process::Command;
 use anyhow::{Result, bail};
 use equipoise::Set;
 use equipoise::set::{NonNegative, Simplex};
-use equipoise_host::front::problem::{Map, Named};
-use equipoise_host::run::{Kind, Precision};
+use equipoise_host::model::method::Kind;
+use equipoise_host::model::{Map, Named};
+use equipoise_host::run::Precision;
 
 use super::{glue, library};
 use crate::bench::measure::{Entry, side_by_side};
@@ -30,6 +31,7 @@ const SICONOS_SOLVERS: [(u32, &str); 5] = [
     (700, "Fischer-Burmeister Newton"),
     (701, "minimum-map Newton"),
 ];
+const AS_ROW: &str = "sum as a row";
 const OUR_METHODS: [Kind; 3] = [Kind::Newton, Kind::FirstOrder, Kind::Resolvent];
 
 pub fn measure() -> Result<Vec<Figure>> {
@@ -37,7 +39,10 @@ pub fn measure() -> Result<Vec<Figure>> {
     let problems = [Case::named("five_variable")?, Case::named("twelve_routes")?];
     let mut cases = Vec::new();
     for problem in &problems {
-        cases.push(OUR_METHODS.map(|method| on_its_set(problem, method)));
+        cases.push(OUR_METHODS.map(|method| Case {
+            method: method.into(),
+            ..problem.clone()
+        }));
     }
 
     let mut entries = Vec::new();
@@ -45,7 +50,7 @@ pub fn measure() -> Result<Vec<Figure>> {
     for (problem, cases) in problems.iter().zip(&cases) {
         let named = named(problem)?;
         if let Some(total) = total(problem) {
-            entries.push(ours(problem, source::named_problem(named), "sum as a row"));
+            entries.push(ours(problem, source::named_problem(named), AS_ROW));
             let operator = format!("*{}.operator()", source::named_problem(named));
             let set_up = format!(
                 "Problem::from_operator({operator})?.with_set(set::Simplex::new({total:?}))?"
@@ -107,36 +112,30 @@ fn compile() -> Result<String> {
 }
 
 fn named(case: &Case) -> Result<Named> {
-    match case.file.map {
+    match case.problem()?.map {
         Map::Named(named) => Ok(named),
-        _ => bail!("{} is not one of the papers' problems", case.file.name),
+        _ => bail!("{} is not one of the papers' problems", case.label),
     }
 }
 
 /// What the variables must sum to, where the problem's one row says so.
 fn total(case: &Case) -> Option<f64> {
-    case.file.first.vectors.row_lower.first().copied()
-}
-
-/// The problem for a solver that has no rows.
-fn on_its_set(problem: &Case, method: Kind) -> Case {
-    let mut case = problem.clone();
-    case.method = method;
-    case.file.row_names.clear();
-    case
+    case.model.ticks.first.vectors.row_lower.first().copied()
 }
 
 fn ours<'a>(case: &'a Case, problem: String, form: &str) -> Entry<'a> {
-    let name = format!("{}_{}_{form}", case.label, case.method_name());
+    let name = format!("{}_{}_{form}", case.label, case.method);
     let mut program = Program::new(&name, Precision::F64);
     program.add_items(
         "static TOLERANCE: std::sync::LazyLock<T> = std::sync::LazyLock::new(|| harness::argument(1));",
     );
-    let model = Model::fixed(format!(
-        "{{ solver.set_tolerance(*TOLERANCE)?; {problem} }}"
-    ));
+    let model = Model {
+        set_up: format!("{{ solver.set_tolerance(*TOLERANCE)?; {problem} }}"),
+        update: String::new(),
+        rows: usize::from(form == AS_ROW),
+    };
     Entry {
-        method: (!form.is_empty()).then(|| format!("{}, {form}", case.method_name())),
+        method: (!form.is_empty()).then(|| format!("{}, {form}", case.method)),
         arguments: vec![String::new()],
         ..Entry::of(case, source::around(model, case, program))
     }
@@ -150,7 +149,7 @@ fn siconos(case: &Case, link: &str) -> Result<Program> {
     let set = total(case).map_or("set::NonNegative, 0.0".into(), |total| {
         format!("set::Simplex::new({total:?}), {total:?}")
     });
-    let start = case.file.first.start.clone().unwrap_or_default();
+    let start = case.model.ticks.first.start.clone().unwrap_or_default();
     Ok(program.measuring(format!(
         "harness::siconos::Siconos::new({problem}.operator().clone(), {set}, &{start:?})"
     )))

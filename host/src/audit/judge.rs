@@ -1,0 +1,219 @@
+//! Compares a run with the file's `expect`, and checks whatever the run claims.
+
+use anyhow::Result;
+use equipoise::Status;
+
+use super::certificate::proves_infeasible;
+use super::point::Definition;
+use super::{Finding, Point, Verdict, error_estimates, is_affine_but_not_monotone, largest};
+use crate::model::method::Kind;
+use crate::model::{Expect, ExpectedStatus, Inequality, Instance, Model, Vectors};
+use crate::run::{Answer, Precision, Run};
+
+/// From this condition number up, the residual alone judges x.
+const ILL_CONDITIONED: f64 = 1e8;
+
+/// A run rounds the data and each sum before it checks them. In f32 that moves the residual of a sum
+/// of 150 terms by up to one tolerance, and a formula's terms are only known over eight.
+const ROUNDING_MARGIN: f64 = 10.0;
+
+/// An error estimate is never under this share of the error.
+const LEAST_SHARE_ESTIMATED: f64 = 1.0 / 3.0;
+
+pub fn judge(model: &Model, problem: &Inequality, run: &Run) -> Result<Finding> {
+    let mut judge = Judge {
+        model,
+        problem,
+        precision: run.precision,
+        finding: Finding::default(),
+        distance: None,
+        is_near: false,
+    };
+    let is_tabulated = run.method.kind == Kind::Tables;
+    let mut estimates = is_tabulated
+        .then(|| error_estimates(model, problem, run))
+        .transpose()?;
+    for (index, (tick, answer)) in model.ticks.iter().zip(&run.answers).enumerate() {
+        let allowed = judge.least_error_limit() * largest(answer.x.iter().copied()).max(1.0);
+        let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
+        judge.is_near = is_tabulated && estimate.is_some_and(|error| error <= allowed);
+        let (mut verdict, mut reason) = judge.tick(
+            &answer.instance(problem, &tick, run.precision),
+            tick.expect.as_ref(),
+            answer,
+        )?;
+        if let Some(distance) = judge.distance.take() {
+            let estimates = match &estimates {
+                Some(estimates) => estimates,
+                None => estimates.insert(error_estimates(model, problem, run)?),
+            };
+            if let Some(estimate) =
+                estimates[index].filter(|&estimate| estimate >= LEAST_SHARE_ESTIMATED * distance)
+            {
+                verdict = Verdict::Inexact;
+                reason += &format!(", as its error estimate of {estimate:.1e} says");
+            }
+        }
+        judge.finding.note(index, verdict, &reason);
+    }
+    Ok(judge.finding)
+}
+
+struct Judge<'a> {
+    model: &'a Model,
+    problem: &'a Inequality,
+    precision: Precision,
+    finding: Finding,
+    /// From the expected x, if that is what the last tick was faulted for.
+    distance: Option<f64>,
+    /// Tables promise an x that is right beside the problem's scale, not a small residual beside
+    /// an x that is nearly zero. So their answer also passes if its error estimate is small.
+    is_near: bool,
+}
+
+fn raise(worst: &mut Option<f64>, value: f64) {
+    *worst = Some(value.max(worst.unwrap_or(0.0)));
+}
+
+impl Judge<'_> {
+    fn residual_limit(&self) -> f64 {
+        ROUNDING_MARGIN * Definition::of(self.precision).tolerance
+    }
+
+    fn least_error_limit(&self) -> f64 {
+        if self.precision == Precision::F32 {
+            5e-5
+        } else {
+            1e-6
+        }
+    }
+
+    /// Merely rounding the data to f32 moves x by up to the condition number times epsilon.
+    fn error_limit(&self, expect: &Expect) -> f64 {
+        self.least_error_limit()
+            .max(expect.condition.unwrap_or(0.0) * self.precision.epsilon())
+    }
+
+    fn tick(
+        &mut self,
+        instance: &Instance<'_>,
+        expect: Option<&Expect>,
+        answer: &Answer,
+    ) -> Result<(Verdict, String)> {
+        let status = answer.status;
+        let claim = match status {
+            Status::Solved => Some(ExpectedStatus::Solved),
+            Status::Infeasible => Some(ExpectedStatus::Infeasible),
+            Status::NoSolution => Some(ExpectedStatus::NoSolution),
+            _ => None,
+        };
+        let fault = match (claim, expect) {
+            _ if !self.is_within_bounds(&instance.vectors, answer) => {
+                Some(format!("{status}, with x outside its bounds"))
+            }
+            (Some(claim), Some(expect)) if claim != expect.status => Some(format!(
+                "{status}, but {} is expected",
+                expect.status.name()
+            )),
+            (Some(ExpectedStatus::Solved), _) => {
+                self.fault_in_solution(instance, expect, answer)?
+            }
+            (Some(ExpectedStatus::Infeasible), _) if instance.limits_cross => None,
+            (Some(ExpectedStatus::Infeasible), None) if self.problem.has_nonconvex_constraint() => {
+                let reason =
+                    format!("{status}, but a constraint is not convex, so that is no proof");
+                return Ok((Verdict::Declined, reason));
+            }
+            (Some(ExpectedStatus::Infeasible), _) => {
+                let holds =
+                    proves_infeasible(instance, &answer.row_multipliers, self.residual_limit());
+                (!holds).then(|| "infeasible, but the certificate does not prove it".to_owned())
+            }
+            (Some(ExpectedStatus::NoSolution), Some(_)) => None,
+            (Some(ExpectedStatus::NoSolution), None) => {
+                return Ok((
+                    Verdict::Declined,
+                    format!("{status}, which only `expect` can confirm"),
+                ));
+            }
+            (None, _) if self.is_monotone(expect) => {
+                return Ok((Verdict::Declined, status.to_string()));
+            }
+            (None, _) => return Ok((Verdict::Excused, format!("{status}, and F is not monotone"))),
+        };
+        Ok(fault.map_or((Verdict::Agreed, String::new()), |fault| {
+            (Verdict::Wrong, fault)
+        }))
+    }
+
+    fn is_monotone(&self, expect: Option<&Expect>) -> bool {
+        let stated = expect.or(self.model.ticks.first.expect.as_ref());
+        let is_not_convex =
+            self.problem.has_nonconvex_objective() || self.problem.has_nonconvex_constraint();
+        stated.map_or_else(
+            || !is_not_convex && !is_affine_but_not_monotone(self.model),
+            |expect| expect.monotone,
+        )
+    }
+
+    fn is_within_bounds(&self, vectors: &Vectors, answer: &Answer) -> bool {
+        let bounds = vectors.lower.iter().zip(&vectors.upper);
+        let round = |bound: &f64| self.precision.round(*bound);
+        bounds
+            .zip(&answer.x)
+            .all(|((lower, upper), x)| (round(lower)..=round(upper)).contains(x))
+    }
+
+    fn fault_in_solution(
+        &mut self,
+        instance: &Instance<'_>,
+        expect: Option<&Expect>,
+        answer: &Answer,
+    ) -> Result<Option<String>> {
+        let point = Point::new(instance, answer, self.precision)?;
+        let residual = point.residual();
+        raise(&mut self.finding.residual, residual);
+        if residual > self.residual_limit() && !self.is_near {
+            return Ok(Some(format!("solved, but the residual is {residual:.1e}")));
+        }
+        let Some(expect) = expect else {
+            return Ok(None);
+        };
+        let limit = self.error_limit(expect);
+        let is_determined = expect.unique
+            && expect
+                .condition
+                .is_none_or(|condition| condition < ILL_CONDITIONED);
+        if let Some(expected) = expect.x.as_ref().filter(|_| is_determined) {
+            let distance = largest(
+                answer
+                    .x
+                    .iter()
+                    .zip(expected)
+                    .map(|(x, expected)| x - expected),
+            );
+            let error = distance / largest(expected.iter().copied()).max(1.0);
+            raise(&mut self.finding.error, error);
+            if error > limit {
+                self.distance = Some(distance);
+                return Ok(Some(format!(
+                    "x is off by {error:.1e}, more than {limit:.1e}"
+                )));
+            }
+        }
+        // A problem that is not convex has solutions with other objectives.
+        let expected = expect
+            .objective
+            .filter(|_| expect.monotone || expect.unique);
+        Ok(expected
+            .zip(point.objective())
+            .and_then(|(expected, (objective, magnitude))| {
+                let allowed =
+                    limit * expected.abs().max(1.0) + 16.0 * self.precision.epsilon() * magnitude;
+                let agrees = (objective - expected).abs() <= allowed;
+                (!agrees).then(|| {
+                    format!("the objective is {objective:?}, but {expected:?} is expected")
+                })
+            }))
+    }
+}

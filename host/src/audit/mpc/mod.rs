@@ -1,0 +1,172 @@
+//! Judges a controller's plans against the plant itself, in f64.
+//!
+//! Nothing here touches the tables. The plant is discretised again by another method, and the states
+//! stay variables, so that no power of A is formed.
+
+mod banded;
+mod certificate;
+mod optimum;
+mod plant;
+
+use anyhow::Result;
+use equipoise::Status;
+
+use crate::audit::verdict::{Finding, Verdict};
+use crate::model::mpc::{Controller, Mpc};
+use crate::model::{ExpectedStatus, Model, Tick};
+use crate::run::{Answer, Precision, Run};
+use crate::syntax::words::one_line;
+pub use optimum::Optimum;
+
+/// An error that is within this many times the solver's own estimate has been owned up to.
+const ESTIMATE_SLACK: f64 = 3.0;
+
+/// The share of its range by which an input may be off, and a limit be breached.
+pub fn accuracy(precision: Precision) -> f64 {
+    match precision {
+        Precision::F32 => 1e-4,
+        Precision::F64 => 1e-7,
+    }
+}
+
+/// The estimate is mostly this many times the error, and is for the whole plan.
+const WARNING_MARGIN: f64 = 10.0;
+/// What to do about a plan that is lost in rounding.
+pub const REMEDY: &str = "Limits that resist a far stronger pull cost digits: lower the soft limits' weights, raise `r` or \
+                      `rate_weight`, or move the reference in smaller steps.";
+
+/// What to say if an f32 run stalled, or may be further off than a controller should be.
+pub(super) fn inexactness(mpc: &Mpc, run: &Run) -> Option<String> {
+    let share = |answer: &Answer| {
+        let narrowest = mpc
+            .input_ranges(&answer.x)
+            .into_iter()
+            .fold(f64::INFINITY, f64::min);
+        Some(answer.error_estimate? / narrowest)
+    };
+    let worst = run.answers.iter().filter_map(share).fold(0.0, f64::max);
+    let trouble = match run
+        .answers
+        .iter()
+        .any(|answer| answer.status == Status::Stalled)
+    {
+        _ if run.precision == Precision::F64 => return None,
+        true => "some plans are lost in rounding".to_owned(),
+        false if worst > WARNING_MARGIN * accuracy(run.precision) => {
+            format!("a plan may be off by {worst:.0e} of an input's range")
+        }
+        false => return None,
+    };
+    Some(format!("in f32 {trouble}. {REMEDY}"))
+}
+
+pub(super) fn judge(model: &Model, controller: &Controller, run: &Run) -> Result<Finding> {
+    let mut judge = Judge {
+        model: plant::rebuilt(&controller.mpc)?,
+        precision: run.precision,
+        finding: Finding::default(),
+    };
+    for (index, (tick, answer)) in model.ticks.iter().zip(&run.answers).enumerate() {
+        let (verdict, reason) = judge.tick(&tick, answer, &controller.plan(&answer.x).concat());
+        judge.finding.note(index, verdict, &reason);
+    }
+    Ok(judge.finding)
+}
+
+struct Judge {
+    model: Mpc,
+    precision: Precision,
+    finding: Finding,
+}
+
+impl Judge {
+    fn tick(&mut self, tick: &Tick, answer: &Answer, plan: &[f64]) -> (Verdict, String) {
+        let status = answer.status;
+        let expected = tick.expect.as_ref().map(|expect| expect.status);
+        let wrong = |reason: &str| (Verdict::Wrong, format!("{status}, but {reason}"));
+        let round = |limit| self.precision.round(limit);
+        let mut inputs = plan[..self.model.inputs.len()]
+            .iter()
+            .zip(&self.model.limits);
+        if !inputs.all(|(input, limit)| (round(limit.lower)..=round(limit.upper)).contains(input)) {
+            return wrong("the input is outside its limits");
+        }
+        match (status, expected) {
+            (Status::Solved, Some(ExpectedStatus::Infeasible)) => wrong("infeasible is expected"),
+            (Status::Infeasible, Some(ExpectedStatus::Solved)) => wrong("solved is expected"),
+            (Status::Solved, _) => self.plan(tick, answer, plan),
+            (Status::Infeasible, _) => {
+                match certificate::holds(
+                    &self.model,
+                    &self.model.given(&tick.vectors.parameters),
+                    &answer.row_multipliers,
+                ) {
+                    true => (Verdict::Agreed, String::new()),
+                    false => wrong("the certificate does not prove it"),
+                }
+            }
+            _ => (Verdict::Declined, status.to_string()),
+        }
+    }
+
+    fn plan(&mut self, tick: &Tick, answer: &Answer, plan: &[f64]) -> (Verdict, String) {
+        let (model, given) = (&self.model, self.model.given(&tick.vectors.parameters));
+        let Some(optimum) = Optimum::holding(model, &given, &answer.row_multipliers) else {
+            return (
+                Verdict::Declined,
+                "solved, but its active limits depend on each other".into(),
+            );
+        };
+        let ranges = model.input_ranges(&optimum.plan);
+        let expected = tick
+            .expect
+            .as_ref()
+            .and_then(|expect| expect.x.as_deref())
+            .unwrap_or_default();
+        let errors = [&optimum.plan[..], expected].into_iter().flat_map(|right| {
+            let differences = plan
+                .iter()
+                .zip(right)
+                .map(|(ours, right)| (ours - right).abs());
+            differences.enumerate()
+        });
+        let relative = |&(index, error): &(usize, f64)| error / ranges[index % ranges.len()];
+        let worst = errors
+            .max_by(|a, b| relative(a).total_cmp(&relative(b)))
+            .unwrap_or_default();
+        let (breached, breach) = optimum.worst_breach(model, &given);
+        let raise = |worst: Option<f64>, value: f64| Some(value.max(worst.unwrap_or(0.0)));
+        self.finding.error = raise(self.finding.error, relative(&worst));
+        self.finding.residual = raise(self.finding.residual, breach);
+
+        let allowed = accuracy(self.precision);
+        let estimate = ESTIMATE_SLACK * answer.error_estimate.unwrap_or(0.0);
+        let estimated_share = ranges
+            .iter()
+            .map(|range| estimate / range)
+            .fold(0.0, f64::max);
+        let (input, at) = (
+            &model.inputs[worst.0 % ranges.len()],
+            worst.0 / ranges.len(),
+        );
+        let (reason, is_owned) = match relative(&worst) {
+            error if error > allowed || error.is_nan() => (
+                format!("{input}[{at}] is off by {error:.1e} of its range"),
+                worst.1 <= estimate,
+            ),
+            _ if breach > allowed => (
+                format!("the plan breaches {breached} by {breach:.1e} of its size"),
+                breach <= estimated_share,
+            ),
+            _ => return (Verdict::Agreed, String::new()),
+        };
+        (
+            if is_owned {
+                Verdict::Inexact
+            } else {
+                Verdict::Wrong
+            },
+            one_line(&reason),
+        )
+    }
+}

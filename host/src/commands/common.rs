@@ -1,0 +1,55 @@
+//! What several subcommands take or do.
+
+use std::path::Path;
+
+use anyhow::Result;
+
+use crate::model::Model;
+use crate::model::method::{Kind, Request};
+use crate::run::Run;
+use crate::syntax::text;
+use crate::{audit, front, output, plan};
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Method {
+    /// NAME or NAME:key=value,...; `solve --help` lists them [default: the file's, or the one that suits it]
+    #[arg(long, value_name = "M")]
+    method: Option<Request>,
+}
+
+impl Method {
+    pub fn request(&self) -> Option<&Request> {
+        self.method.as_ref()
+    }
+}
+
+/// Reads a model, and passes on its front end's warnings.
+pub fn read(path: &Path) -> Result<Model> {
+    let model = front::read(path)?;
+    warn(path, &model.warnings);
+    Ok(model)
+}
+
+pub fn warn(path: &Path, warnings: impl IntoIterator<Item = impl std::fmt::Display>) {
+    for warning in warnings {
+        output::warn(format_args!("{}: {warning}", text::name(path)));
+    }
+}
+
+/// Says what a user should know of a run, beyond its status.
+pub fn remark_on(path: &Path, model: &Model, request: Option<&Request>, run: &Run) -> Result<()> {
+    let is_default = request.map_or(model.method.is_none(), |request| {
+        *request == Request::Default
+    });
+    if is_default && run.method.kind == Kind::Newton && plan::suiting(model) != Kind::Newton {
+        output::note(format_args!(
+            "note: {}: pivoting gave up in {}, and Newton's method took its place. A generated crate makes no second \
+             try: it has the method that solved the file in its precision. `method = \"newton\"` settles that.",
+            text::name(path),
+            run.precision
+        ));
+    }
+    warn(path, audit::inexactness(model, run)?);
+    Ok(())
+}

@@ -1,0 +1,102 @@
+//! Chooses the method. Every command asks here, so all of them run the same one.
+
+use anyhow::{Result, bail};
+use equipoise::Status;
+
+use crate::model::Model;
+use crate::model::method::{Choice, Kind, METHODS, Request};
+use crate::run::{Run, Settings, every_tick};
+
+/// With more variables, factorising in every iteration costs more than a tableau in every tick.
+const MOST_FOR_ACTIVE_SET: usize = 12;
+/// Tables grow with the square of their rows, so few variables with more rows go without.
+const MOST_ROWS_FOR_FEW: usize = 64;
+/// Newton's method factorises at every change of the active set, so beyond this many variables and
+/// rows a second try that fails would take minutes.
+const MOST_FOR_SECOND_TRY: usize = 128;
+/// A matrix that it solves at all seldom takes more iterations.
+const SECOND_TRY_ITERATIONS: u32 = 100;
+
+/// The cheapest method that is sound for the model's structure.
+pub fn suiting(model: &Model) -> Kind {
+    let Some(problem) = model.inequality() else {
+        return Kind::Tables;
+    };
+    let is_small = problem.variable_count() <= MOST_FOR_ACTIVE_SET;
+    match (model.tabulated(), &problem.analysis) {
+        _ if !problem.is_affine_on_box() => Kind::Newton,
+        (Some(tabulated), _) if !is_small || tabulated.targets.len() <= MOST_ROWS_FOR_FEW => {
+            Kind::Tables
+        }
+        (_, Some(analysis)) if analysis.is_strictly_convex && is_small => Kind::ActiveSet,
+        _ => Kind::Pivoting,
+    }
+}
+
+/// The method that is requested, or else the file's, or else the one that suits it.
+pub fn choose(model: &Model, request: Option<&Request>, settings: &Settings) -> Result<Choice> {
+    Ok(match named(model, request)? {
+        Some(choice) => choice,
+        None if may_need_second_try(model) => solve(model, request, settings)?.method,
+        None => suiting(model).into(),
+    })
+}
+
+/// Solves the model's ticks by the method of [`choose`]. Where pivoting gives up on them, Newton's
+/// method takes its place if it solves them all, as it does many matrices that are not monotone.
+pub fn solve(model: &Model, request: Option<&Request>, settings: &Settings) -> Result<Run> {
+    if let Some(choice) = named(model, request)? {
+        return every_tick(model, &choice, settings);
+    }
+    let first = every_tick(model, &suiting(model).into(), settings)?;
+    let gave_up = match first.status() {
+        Status::Stalled | Status::NotFinite => true,
+        Status::BudgetSpent => settings.iterations.is_none() && settings.time_limit.is_none(),
+        _ => false,
+    };
+    if gave_up && may_need_second_try(model) {
+        let iterations = settings.iterations.or(Some(SECOND_TRY_ITERATIONS));
+        let second = every_tick(
+            model,
+            &Kind::Newton.into(),
+            &Settings {
+                iterations,
+                ..*settings
+            },
+        )?;
+        if second.is_solved() {
+            return Ok(second);
+        }
+    }
+    Ok(first)
+}
+
+/// The methods that `all` tries. Tables are left out of a file of numbers, which never has any.
+pub fn all(model: &Model) -> Vec<Choice> {
+    let applies = |&kind: &Kind| match model.inequality() {
+        Some(problem) => kind != Kind::Tables || problem.analysis.is_some(),
+        None => kind == Kind::Tables,
+    };
+    METHODS
+        .iter()
+        .map(|method| method.0)
+        .filter(applies)
+        .map(Choice::from)
+        .collect()
+}
+
+fn named(model: &Model, request: Option<&Request>) -> Result<Option<Choice>> {
+    Ok(match request {
+        None => model.method.clone(),
+        Some(Request::Default) => None,
+        Some(Request::One(choice)) => Some(choice.clone()),
+        Some(Request::All) => bail!("only `solve` compares all the methods; name one"),
+    })
+}
+
+fn may_need_second_try(model: &Model) -> bool {
+    let unknowns = model
+        .inequality()
+        .map(|problem| problem.variable_count() + problem.row_count());
+    suiting(model) == Kind::Pivoting && unknowns <= Some(MOST_FOR_SECOND_TRY)
+}

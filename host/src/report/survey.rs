@@ -1,0 +1,74 @@
+//! What `validate` found in each file.
+
+use serde::Serialize;
+
+use crate::audit::{Finding, Verdict};
+use crate::run::Precision;
+use crate::syntax::words;
+
+/// One file.
+#[derive(Serialize)]
+pub struct Line {
+    /// Its path.
+    pub file: String,
+    /// How its run ended.
+    pub status: &'static str,
+    /// Its ticks.
+    pub solves: usize,
+    /// What the audit made of them.
+    #[serde(flatten)]
+    pub finding: Finding,
+}
+
+/// A line for each file, and the count of each verdict.
+pub fn summary(lines: &[Line], precision: Precision) -> String {
+    let word = |verdict: Verdict| format!("{verdict:?}").to_lowercase();
+    let figure = |value: Option<f64>| {
+        value
+            .map(|value| format!("{value:.1e}"))
+            .unwrap_or_default()
+    };
+    let mut rows = vec![
+        ["file", "verdict", "status", "solves", "residual", "x error"]
+            .map(String::from)
+            .into(),
+    ];
+    rows.extend(lines.iter().map(
+        |Line {
+             file,
+             status,
+             solves,
+             finding,
+         }| {
+            vec![
+                words::one_line(file),
+                word(finding.verdict),
+                (*status).to_owned(),
+                solves.to_string(),
+                figure(finding.residual),
+                figure(finding.error),
+                finding.reason.clone(),
+            ]
+        },
+    ));
+    let count = |verdict| {
+        let count = lines
+            .iter()
+            .filter(|line| line.finding.verdict == verdict)
+            .count();
+        (count > 0 || verdict != Verdict::Inexact).then(|| format!("{count} {}", word(verdict)))
+    };
+    let verdicts = [
+        Verdict::Agreed,
+        Verdict::Inexact,
+        Verdict::Excused,
+        Verdict::Declined,
+        Verdict::Wrong,
+    ];
+    let counts: Vec<String> = verdicts.into_iter().filter_map(count).collect();
+    format!(
+        "{}\n\nIn {precision}: {}.",
+        words::table("<<<>>><", &rows),
+        counts.join(", ")
+    )
+}

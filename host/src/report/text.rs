@@ -1,0 +1,299 @@
+//! Answers as tables for people.
+
+use anyhow::{Context, Result};
+use equipoise::Status;
+
+use super::{Structure, constraints};
+use crate::audit::{Optimality, Point, explain_stall};
+use crate::model::{Inequality, Instance, Map, Model};
+use crate::run::{Answer, Precision, Run};
+use crate::syntax::words::{cells, number};
+use crate::syntax::words::{one_line, table};
+
+/// The most variables that a sequence's table shows for each step.
+const VARIABLES_IN_SEQUENCE: usize = 6;
+
+fn bound(value: f64) -> String {
+    if value.is_finite() {
+        number(value)
+    } else {
+        String::new()
+    }
+}
+
+fn counted(count: u32, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
+fn advice(status: Status) -> Option<&'static str> {
+    Some(match status {
+        Status::BudgetSpent => "The budget ran out; --max-iterations and --time-limit set it.",
+        Status::Infeasible => {
+            "No point meets these rows together; `row_weights` lets rows give way."
+        }
+        Status::NoSolution => {
+            "Some points meet the constraints, but none is a solution: is a bound missing?"
+        }
+        Status::NotFinite => {
+            "F is not finite here; a `start` inside its domain, or bounds, may help."
+        }
+        Status::RuleMet => {
+            "The paper's rule is met, but the point does not pass the stopping check."
+        }
+        _ => return None,
+    })
+}
+
+/// The first answer with its active constraints, then a line for each step of the sequence.
+pub fn describe(model: &Model, problem: &Inequality, run: &Run) -> Result<String> {
+    let answer = run.answers.first().context("the run has no answer")?;
+    let instance = answer.instance(problem, &model.ticks.first, run.precision);
+    let point = Point::new(&instance, answer, run.precision)?;
+    let mut sections = vec![headline(model, problem, run, answer, &point)];
+    sections.extend(Structure::of(problem).map(|structure| structure.to_string()));
+    if answer.status == Status::Infeasible {
+        sections.push(rows_at_fault(problem, &instance, answer));
+    } else {
+        sections.push(variables(model, &instance, answer));
+    }
+    if answer.is_solved() {
+        sections.push(active_constraints(
+            model,
+            problem,
+            &instance,
+            answer,
+            &point,
+            run.precision,
+        ));
+    }
+    if run.answers.len() > 1 {
+        sections.push(sequence(model, problem, run));
+    }
+    Ok(sections.join("\n\n"))
+}
+
+fn headline(
+    model: &Model,
+    problem: &Inequality,
+    run: &Run,
+    answer: &Answer,
+    point: &Point<'_>,
+) -> String {
+    let mut lines = vec![
+        format!(
+            "{}: {} ({}, {})",
+            one_line(&model.name),
+            answer.status,
+            run.method,
+            run.precision
+        ),
+        format!(
+            "{}, {}, residual {:.1e}",
+            counted(answer.iterations, "iteration"),
+            counted(answer.evaluations, "evaluation"),
+            answer.residual
+        ),
+    ];
+    let is_all = matches!(problem.map, Map::Formulas(_)) || problem.is_quadratic_program();
+    if let Some((ours, _)) = point.objective().filter(|_| answer.is_solved() && is_all) {
+        lines.push(
+            match problem.qps_objective.map(|stated| stated.given(ours)) {
+                Some(stated) if stated != ours => {
+                    format!(
+                        "objective {}, or {} with the file's constant and sense",
+                        number(ours),
+                        number(stated)
+                    )
+                }
+                _ => format!("objective {}", number(ours)),
+            },
+        );
+    }
+    if run.answers.iter().any(Answer::is_solved) {
+        lines.extend(Optimality::caveat(model));
+    }
+    let has_constraints = !problem.formulation.constraints.is_empty();
+    let advice = match answer.status {
+        Status::Infeasible if problem.has_nonconvex_constraint() => Some(
+            "No point near here meets these constraints. One is not convex, so another `start` may do.",
+        ),
+        Status::Infeasible if has_constraints => {
+            Some("No point meets these constraints together; a `weight` lets one give way.")
+        }
+        Status::Stalled => Some(explain_stall(model, run.precision)),
+        status => advice(status),
+    };
+    lines.extend(advice.map(String::from));
+    lines.join("\n")
+}
+
+fn variables(model: &Model, instance: &Instance<'_>, answer: &Answer) -> String {
+    let vectors = &instance.vectors;
+    let mut lines = vec![cells(["variable", "value", "lower", "upper"])];
+    for (index, name) in model.outputs.iter().enumerate() {
+        lines.push(cells([
+            name,
+            &number(answer.x[index]),
+            &bound(vectors.lower[index]),
+            &bound(vectors.upper[index]),
+        ]));
+    }
+    table("<>>>", &lines)
+}
+
+fn active_constraints(
+    model: &Model,
+    problem: &Inequality,
+    instance: &Instance<'_>,
+    answer: &Answer,
+    point: &Point<'_>,
+    precision: Precision,
+) -> String {
+    let vectors = &instance.vectors;
+    let negligible = answer.residual.max(precision.epsilon()) * 16.0;
+    let mut lines = vec![cells(["active constraint", "value", "price"])];
+    let mut add = |name: &str,
+                   [lower, upper]: [f64; 2],
+                   at_upper: bool,
+                   value: f64,
+                   price: f64,
+                   remark: &str| {
+        let (relation, limit) = match at_upper {
+            _ if lower == upper => ("=", upper),
+            true => ("<=", upper),
+            false => (">=", lower),
+        };
+        lines.push(cells([
+            &format!("{name} {relation} {}{remark}", number(limit)),
+            &number(value),
+            &number(price),
+        ]));
+    };
+    for (index, (name, &x)) in model.outputs.iter().zip(&answer.x).enumerate() {
+        let bounds = [vectors.lower[index], vectors.upper[index]];
+        if let Some(side) = bounds.iter().position(|&bound| precision.round(bound) == x)
+            && !constraints::holds_variable(instance, index)
+        {
+            add(name, bounds, side == 1, x, point.bound_price(index), "");
+        }
+    }
+    for (row, (name, &price)) in problem
+        .row_names
+        .iter()
+        .zip(&answer.row_multipliers)
+        .enumerate()
+    {
+        let bounds = [vectors.row_lower[row], vectors.row_upper[row]];
+        if bounds[0] == bounds[1] || point.row_has_price(row, negligible) {
+            let remark = if vectors.row_weights[row].is_finite() {
+                " (soft)"
+            } else {
+                ""
+            };
+            add(
+                name,
+                bounds,
+                price > 0.0,
+                point.row_values[row],
+                price,
+                remark,
+            );
+        }
+    }
+    lines.extend(constraints::active(
+        instance,
+        problem.solver_rows(),
+        |row| point.row_has_price(row, negligible),
+    ));
+    for block in &instance.sets {
+        if let Some(price) = point.set_price(block.variables.clone(), &block.shape, negligible) {
+            let names = problem.variables[block.variables.clone()].join(", ");
+            lines.push(cells([
+                &format!("{}({names})", block.shape.kind()),
+                "",
+                &number(price),
+            ]));
+        }
+    }
+    if lines.len() == 1 {
+        "No constraint is active.".to_owned()
+    } else {
+        table("<>>", &lines)
+    }
+}
+
+fn rows_at_fault(problem: &Inequality, instance: &Instance<'_>, answer: &Answer) -> String {
+    let vectors = &instance.vectors;
+    let named = constraints::faults(instance);
+    if instance.limits_cross && named.is_empty() {
+        return "The parameters put a lower bound above its upper bound.".to_owned();
+    }
+    let title = if named.is_empty() {
+        "row at fault"
+    } else {
+        "constraint at fault"
+    };
+    let mut lines = vec![cells([title, "weight"])];
+    lines.extend(named);
+    for row in answer
+        .rows_at_fault()
+        .into_iter()
+        .filter(|&row| row < problem.row_count())
+    {
+        let weight = answer.row_multipliers[row];
+        let (relation, limit) = if weight > 0.0 {
+            ("<=", vectors.row_upper[row])
+        } else {
+            (">=", vectors.row_lower[row])
+        };
+        lines.push(cells([
+            &format!("{} {relation} {}", problem.row_names[row], number(limit)),
+            &number(weight),
+        ]));
+    }
+    table("<>", &lines)
+}
+
+fn sequence(model: &Model, problem: &Inequality, run: &Run) -> String {
+    let shown = model.outputs.len().min(VARIABLES_IN_SEQUENCE);
+    let mut lines = vec![cells(["step", "status", "iterations", "residual"])];
+    lines[0].extend(model.outputs[..shown].iter().map(|name| one_line(name)));
+    for (step, (answer, tick)) in run
+        .answers
+        .iter()
+        .zip(model.ticks.iter())
+        .skip(1)
+        .enumerate()
+    {
+        let residual = format!("{:.1e}", answer.residual);
+        let mut line = cells([
+            &step.to_string(),
+            answer.status.as_str(),
+            &answer.iterations.to_string(),
+            &residual,
+        ]);
+        line.extend(answer.x[..shown].iter().map(|&x| number(x)));
+        if answer.status == Status::Infeasible {
+            let names =
+                constraints::at_fault(&answer.instance(problem, &tick, run.precision), answer);
+            line.extend(
+                (!names.is_empty()).then(|| one_line(&format!("at fault: {}", names.join(", ")))),
+            );
+        }
+        lines.push(line);
+    }
+    let solved = run.answers[1..]
+        .iter()
+        .filter(|answer| answer.is_solved())
+        .count();
+    let rest = if shown < model.outputs.len() {
+        "; --json gives every variable"
+    } else {
+        ""
+    };
+    let steps = table(&format!("><>>{}<", ">".repeat(shown)), &lines);
+    format!(
+        "{steps}\n{solved} of {} steps solved{rest}.",
+        model.ticks.steps.len()
+    )
+}

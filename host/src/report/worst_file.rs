@@ -1,0 +1,52 @@
+//! The swept file again, with its worst ticks as its sequence.
+
+use anyhow::Result;
+use serde::{Serialize, Serializer};
+use serde_json::{Map, Value};
+
+use crate::study::sweep::{Space, Tally};
+use crate::syntax::document::{Document, Field, Syntax};
+
+/// How such a file begins, and so is known when it is to be replaced.
+pub const START: &str = "{\n  \"source\": \"equipoise sweep\",";
+
+/// The order of the user's keys is kept, since that of constraints is the order of the solver's rows.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Entry<'a> {
+    Kept(Field<'a>),
+    New(Value),
+}
+
+/// The JSON for the document `text`. Each worst tick follows the cold one that led to it.
+pub fn json(text: &str, syntax: Syntax, space: &Space<'_>, tally: &Tally) -> Result<String> {
+    let mut steps: Vec<Map<String, Value>> = Vec::new();
+    for (label, case) in tally.worst_cases() {
+        for (index, numbers) in case.before.iter().chain([&case.at]).enumerate() {
+            let is_lead = index == 0 && case.before.is_some();
+            let mut step = space.model.parameters.keys(numbers);
+            step.insert(
+                "name".into(),
+                if is_lead {
+                    format!("before: {label}")
+                } else {
+                    label.into()
+                }
+                .into(),
+            );
+            step.insert("cold".into(), (index == 0).into());
+            steps.push(step);
+        }
+    }
+    let document = Document::parse(text, syntax)?;
+    let kept = document.root().entries()?.into_iter();
+    let kept = kept.filter(|entry| !["source", "sequence", "name"].contains(&entry.0));
+    let entries = [("source", "equipoise sweep"), ("name", &space.model.name)]
+        .map(|(key, text)| (key, Entry::New(text.into())));
+    let entries = entries
+        .into_iter()
+        .chain(kept.map(|(key, field)| (key, Entry::Kept(field))));
+    let mut json = serde_json::Serializer::pretty(Vec::new());
+    json.collect_map(entries.chain([("sequence", Entry::New(steps.into()))]))?;
+    Ok(String::from_utf8(json.into_inner())? + "\n")
+}
