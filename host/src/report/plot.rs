@@ -29,7 +29,7 @@ pub const COLOURS: [RGBColor; 10] = [
     RGBColor(140, 86, 20),
 ];
 /// The end of every picture that [`save`] writes.
-const MARK: &str = "<!-- Drawn by equipoise, which may replace it. -->\n";
+const MARK: &str = "<!-- Drawn by equipoise, which may replace it. -->\n</svg>\n";
 const MOST_POINTS: usize = 2000;
 const LONGEST_TITLE: usize = 70;
 
@@ -107,7 +107,8 @@ pub fn save(path: &Path, svg: &str) -> Result<()> {
         "{} exists and was not drawn by this command, so the plot does not replace it",
         path.display()
     );
-    fs::write(path, format!("{}\n{MARK}", svg.trim_end()))
+    let body = svg.trim_end().trim_end_matches("</svg>");
+    fs::write(path, format!("{body}{MARK}"))
         .with_context(|| format!("cannot write {}", path.display()))
 }
 

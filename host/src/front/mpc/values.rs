@@ -122,7 +122,7 @@ pub fn ranges(list: Field<'_>, (length, each): Extent<'_>) -> Result<Vec<[f64; 2
     };
     match length == 1 && list.is_flat() {
         true => Ok(vec![range(list)?]),
-        false => list.list_of(length, each, range),
+        false => list.items_of(length, each, range),
     }
 }
 

@@ -110,7 +110,7 @@ fn ranges_of(field: Field<'_>, lengths: &[usize]) -> Result<Vec<[f64; 2]>> {
     let items: Vec<_> = field.items().collect();
     match (&items[..], lengths) {
         ([first, ..], [length, inner @ ..]) if first.is_list() => Ok(field
-            .list_of(*length, EACH, |item| ranges_of(item, inner))?
+            .items_of(*length, EACH, |item| ranges_of(item, inner))?
             .concat()),
         ([low, high], _) => match [low.finite()?, high.finite()?] {
             [low, high] if low > high => Err(field.error(format_args!(

@@ -175,7 +175,17 @@ impl<'a> Field<'a> {
             },
             _ => self,
         };
-        let items = list.list()?;
+        list.items_of(length, each, read)
+    }
+
+    /// As [`Self::list_of`], for items that are lists themselves, so that every bracket counts.
+    pub fn items_of<T>(
+        self,
+        length: usize,
+        each: &str,
+        read: impl FnMut(Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let items = self.list()?;
         if items.len() != length {
             let found = items.len();
             return Err(self.error(format_args!(
