@@ -6,6 +6,7 @@ mod formulas;
 mod from_arm_c;
 mod from_c;
 mod generated;
+mod one_path;
 mod release;
 
 use anyhow::Result;
