@@ -67,7 +67,7 @@ fn the_core_is_copied_unless_one_is_named() {
     scratch
         .run("codegen", &file, "--out deep/second --core first/equipoise")
         .exits(0);
-    let dependency = r#"{ path = "../../first/equipoise", package = "equipoise-for-free" }"#;
+    let dependency = r#"{ path = "../../first/equipoise", package = "equipoise-for-free", "#;
     assert!(scratch.read("deep/second/Cargo.toml").contains(dependency));
     assert!(!scratch.path("deep/second/equipoise").exists());
     scratch

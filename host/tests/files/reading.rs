@@ -4,7 +4,7 @@ use std::fs;
 
 use serde_json::Value;
 
-use crate::support::{Scratch, assert_near, checkout, fixture};
+use crate::support::{Scratch, assert_near, fixture, shared};
 
 #[test]
 fn version_1_documents_give_their_expected_answers() {
@@ -43,10 +43,12 @@ fn free_mps_may_maximise() {
 }
 
 #[test]
+#[ignore = "needs ../shared"]
 fn shared_qps_files_give_the_objective_of_their_json_twins() {
-    // Other people's data, which lies beside the checkout or nowhere.
-    let cases = checkout("../shared/cases");
-    for entry in fs::read_dir(format!("{cases}/qps")).into_iter().flatten() {
+    let cases = shared("cases");
+    let entries: Vec<_> = fs::read_dir(format!("{cases}/qps")).unwrap().collect();
+    assert!(!entries.is_empty());
+    for entry in entries {
         let path = entry.unwrap().path();
         let twin = format!(
             "{cases}/affine/mm_{}.json",

@@ -12,6 +12,12 @@ pub fn checkout(path: &str) -> String {
     format!("{}/../{path}", env!("CARGO_MANIFEST_DIR"))
 }
 
+/// Other people's data, which lies beside the checkout or nowhere. A test that reads it is marked
+/// `#[ignore = "needs ../shared"]`, and `cargo xtask test` runs those where it is there.
+pub fn shared(path: &str) -> String {
+    checkout(&format!("../shared/{path}"))
+}
+
 /// A file in version 1 of the format.
 pub fn fixture(name: &str) -> String {
     checkout(&format!("host/tests/version1/{name}"))

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, checkout};
+use crate::support::{Scratch, checkout, shared};
 
 const PRECISIONS: [&str; 2] = ["--precision f32", "--precision f64"];
 
@@ -51,57 +51,50 @@ fn a_point_where_f_only_fades_is_not_solved() {
     }
 }
 
-#[test]
-fn public_problems_with_heavy_weights_or_idle_multipliers_agree() {
-    for name in ["hexacopter", "quadruped_1", "quadruped_4"] {
-        let file = checkout(&format!("../shared/faults/public/{name}.json"));
-        for flags in PRECISIONS
-            .iter()
-            .filter(|_| std::fs::exists(&file).unwrap())
-        {
-            let found = verdict(&file, flags);
-            assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
-        }
+/// `validate` excuses a stall where F is not monotone, so this asks for more than its exit status.
+fn assert_agrees(file: &str) {
+    for flags in PRECISIONS {
+        let found = verdict(file, flags);
+        assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
     }
 }
 
-/// `validate` excuses a stall where F is not monotone, so these ask for more than its exit status.
 #[test]
-fn problems_on_which_newton_once_stalled_agree() {
-    let own = [
+fn problems_that_are_hard_for_newton_agree() {
+    for name in [
         "logit_1",
         "logit_2",
         "ball_and_rows",
         "kojima_shindo_far_start",
         "singular_at_answer",
-    ];
-    let public = [
+    ] {
+        assert_agrees(&fault(name));
+    }
+}
+
+#[test]
+#[ignore = "needs ../shared"]
+fn public_circuits_contacts_and_allocations_agree() {
+    for name in [
+        "hexacopter",
+        "quadruped_1",
+        "quadruped_4",
         "circuit_1",
         "circuit_2",
         "circuit_3",
         "cones_box_stack",
         "cones_rank_deficient",
         "coulomb_rank_deficient",
-    ];
-    let public = public.map(|name| checkout(&format!("../shared/faults/public/{name}.json")));
-    let public = public
-        .into_iter()
-        .filter(|file| std::fs::exists(file).unwrap());
-    for file in own.map(fault).into_iter().chain(public) {
-        for flags in PRECISIONS {
-            let found = verdict(&file, flags);
-            assert_eq!(found["verdict"], "agreed", "{flags}: {found}");
-        }
+    ] {
+        assert_agrees(&shared(&format!("faults/public/{name}.json")));
     }
 }
 
 /// Its entries span sixteen decades, and most of its diagonal is zero.
 #[test]
+#[ignore = "needs ../shared"]
 fn a_converter_is_solved_with_other_component_values() {
-    let file = checkout("../shared/faults/public/circuit_3.json");
-    let Ok(text) = std::fs::read_to_string(file) else {
-        return;
-    };
+    let text = std::fs::read_to_string(shared("faults/public/circuit_3.json")).unwrap();
     let (scratch, mut agreed) = (Scratch::new(), 0);
     for seed in 0..40 {
         let mut random = fastrand::Rng::with_seed(seed);

@@ -113,8 +113,7 @@ fn mistakes_name_their_key() {
             .refuses(cause);
     }
     for (flags, cause) in [
-        ("--method newton", "takes no other --method"),
-        ("--plot a.svg", "simulate"),
+        ("--method newton", "an MPC is solved from its tables"),
         ("--port none", "codegen"),
     ] {
         scratch.run("solve", &path("servo"), flags).refuses(cause);

@@ -169,7 +169,7 @@ fn names_stay_text_and_no_other_file_is_replaced() {
         .refuses("--ticks");
     scratch
         .run("simulate", &checkout("docs/problems/thrusters.toml"), "")
-        .refuses("no `mpc` table");
+        .refuses("neither an `mpc` table nor `next`");
     scratch.write(
         "bad.toml",
         format!("{TANK}[simulation]\nschedule = [{{ tick = 1, push = [1, 2] }}]"),

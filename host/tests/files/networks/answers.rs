@@ -1,14 +1,13 @@
 //! Networks whose answers are known.
 
 use std::fs;
-use std::path::Path;
 
 use equipoise_host::traffic::tntp::{Factors, Reader};
 use serde_json::{Value, json};
 
 use super::check::{assert_equilibrium, climb_to_the_edge, solve};
 use super::{NET, TOWN, TRIPS, column, sample, samples};
-use crate::support::{Scratch, assert_near, checkout};
+use crate::support::{Scratch, assert_near, checkout, shared};
 
 fn example(name: &str, flags: &str) -> Value {
     let path = checkout(&format!("docs/networks/{name}.toml"));
@@ -161,13 +160,10 @@ fn the_ladder_has_the_published_flows_and_tolls() {
     assert_near(&found, &tolls, 1e-3);
 }
 
-/// These are other people's files, so they are tried only where they lie beside the checkout.
 #[test]
-fn the_published_networks_reach_their_objectives_where_they_are_at_hand() {
-    let folder = checkout("../shared/cases/tntp");
-    if !Path::new(&folder).is_dir() {
-        return;
-    }
+#[ignore = "needs ../shared"]
+fn the_published_networks_reach_their_objectives() {
+    let folder = shared("cases/tntp");
     for (name, objective) in [
         ("Braess", 386.00000008),
         ("NguyenDupuis", 1467119.00781958),

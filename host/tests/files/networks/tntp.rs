@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::check::{assert_equilibrium, solve};
 use super::{NET, TRIPS, column, sample, samples};
-use crate::support::{Ran, Scratch, assert_near, checkout};
+use crate::support::{Ran, Scratch, assert_near, shared};
 
 /// Runs a network whose links have these ends, capacities and times, with B = 0.15 and power 4.
 fn run(links: &[(u8, u8, &str, &str)], trips: &str, flags: &str) -> Ran {
@@ -87,18 +87,16 @@ fn other_spellings_of_the_same_files_give_the_same_flows() {
     assert!(warning.contains("line 1: <NUMBER OF ZONES> is 2, but the net file has 3 zones"));
 }
 
-/// These are other people's files, so they are tried only where they lie beside the checkout.
 #[test]
-fn munich_and_chicago_sketch_are_solved_where_they_are_at_hand() {
-    let folder = checkout("../shared/faults/networks");
+#[ignore = "needs ../shared"]
+fn munich_and_chicago_sketch_are_solved() {
+    let folder = shared("faults/networks");
     for (name, warning_count, objective) in [
         ("munich", 5, None),
         ("ChicagoSketch", 0, Some(16_748_438.600)),
     ] {
         let read = |kind| fs::read_to_string(format!("{folder}/{name}_{kind}.tntp"));
-        let (Ok(net), Ok(trips)) = (read("net"), read("trips")) else {
-            continue;
-        };
+        let (net, trips) = (read("net").unwrap(), read("trips").unwrap());
         let mut warnings = Vec::new();
         let mut warn = |warning: String| warnings.push(warning);
         let net = Reader::from_net(&net, Factors::default(), &mut warn).unwrap();

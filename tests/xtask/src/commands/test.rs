@@ -21,6 +21,12 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     let mut test = process::cargo();
     test.args(["test", "--workspace", "--no-fail-fast"])
         .args(&arguments.rest);
+    // The tests that read other people's data are marked as ignored, and so are listed as skipped.
+    if process::root().join("../shared").is_dir() {
+        let has_harness_flags = arguments.rest.iter().any(|flag| flag == "--");
+        test.args((!has_harness_flags).then_some("--"))
+            .arg("--include-ignored");
+    }
     Ok(if test.status()?.success() {
         ExitCode::SUCCESS
     } else {
