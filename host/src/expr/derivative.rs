@@ -3,7 +3,7 @@
 //!
 //! At a kink of `abs`, `min` or `max` the derivative is that of one side, as Newton's method needs.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BinaryHeap};
 use std::f64::consts::LN_10;
 
 use anyhow::{Result, ensure};
@@ -15,23 +15,22 @@ use super::term::{Sum, Term};
 
 /// The derivative of `root` by each variable that it uses, in the variables' order.
 pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
-    let (mut gradient, first_node) = (BTreeMap::new(), graph.nodes().len());
-    // Taking the last node first completes each weight before it is passed on.
-    let mut weights = BTreeMap::from([(root, Sum::from(Term::ONE))]);
-    while let Some((id, weight)) = weights.pop_last() {
+    let (mut gradient, first_node) = (Vec::new(), graph.nodes().len());
+    let mut weights = Weights::default();
+    weights.add(root, Term::ONE);
+    while let Some((id, weight)) = weights.take_last(graph) {
         graph.spend(1)?;
-        let (node, weight) = (graph.node(id), weight.total(graph));
+        let node = graph.node(id);
         if weight.is_zero() {
             continue;
         }
         if let Node::Variable(index) = node {
-            gradient.insert(index as usize, weight.node(graph));
+            gradient.push((index as usize, weight.node(graph)));
         }
         let mut position = 0;
         node.for_each_operand(|operand| {
             if graph.varies(operand) {
-                let share = share(graph, id, position, weight);
-                weights.entry(operand).or_default().add(share);
+                weights.add(operand, share(graph, id, position, weight));
             }
             position += 1;
         });
@@ -42,12 +41,57 @@ pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
         "the formula has no finite derivative: look for a division by zero, an overflow, or a \
          varying power of a number that is not positive"
     );
-    Ok(gradient)
+    Ok(BTreeMap::from_iter(gradient))
+}
+
+/// The shares that have been passed down to nodes. Taking the last node first completes each weight
+/// before it is passed on.
+#[derive(Default)]
+struct Weights {
+    shares: Vec<Term>,
+    /// In the high half of each a node, and in the low half a position in `shares`, inverted so that
+    /// a node's shares come in the order in which they were added.
+    waiting: BinaryHeap<u64>,
+}
+
+impl Weights {
+    fn add(&mut self, id: Id, share: Term) {
+        let position = !(self.shares.len() as u32);
+        self.waiting.push(u64::from(id) << 32 | u64::from(position));
+        self.shares.push(share);
+    }
+
+    fn take_last(&mut self, graph: &mut Graph) -> Option<(Id, Term)> {
+        let id = self.last()?;
+        let first = self.pop()?;
+        if self.last() != Some(id) {
+            return Some((id, first));
+        }
+        let mut sum = Sum::from(first);
+        while self.last() == Some(id) {
+            sum.add(self.pop()?);
+        }
+        Some((id, sum.total(graph)))
+    }
+
+    fn last(&self) -> Option<Id> {
+        Some((self.waiting.peek()? >> 32) as Id)
+    }
+
+    fn pop(&mut self) -> Option<Term> {
+        Some(self.shares[!(self.waiting.pop()? as u32) as usize])
+    }
 }
 
 /// `weight` times the derivative of node `id` by its operand at `position`.
 fn share(graph: &mut Graph, id: Id, position: usize, weight: Term) -> Term {
-    let (zero, one) = (graph.number(0.0), graph.number(1.0));
+    let if_else_zero = |graph: &mut Graph, weight: Term, test, is_negative| {
+        let zero = graph.number(0.0);
+        weight.map(graph, |graph, weight| match is_negative {
+            true => graph.by_sign(test, zero, weight),
+            false => graph.by_sign(test, weight, zero),
+        })
+    };
     match (graph.node(id), position) {
         (Node::Binary(Add, ..), _) | (Node::Binary(Subtract, ..), 0) => weight,
         (Node::Negate(_) | Node::Binary(Subtract, ..), _) => weight.negated(),
@@ -60,6 +104,7 @@ fn share(graph: &mut Graph, id: Id, position: usize, weight: Term) -> Term {
             weight.times(graph, ratio).negated()
         }
         (Node::Binary(Power, a, b), 0) => {
+            let one = graph.number(1.0);
             let lowered = graph.binary(Subtract, b, one);
             let power = graph.binary(Power, a, lowered);
             weight.times(graph, b).times(graph, power)
@@ -68,13 +113,12 @@ fn share(graph: &mut Graph, id: Id, position: usize, weight: Term) -> Term {
             let logarithm = graph.call(Function::Ln, a);
             weight.times(graph, id).times(graph, logarithm)
         }
-        (Node::BySign(test, ..), 1) => weight.map(graph, |graph, w| graph.by_sign(test, w, zero)),
-        (Node::BySign(test, ..), 2) => weight.map(graph, |graph, w| graph.by_sign(test, zero, w)),
+        (Node::BySign(test, ..), 1 | 2) => if_else_zero(graph, weight, test, position == 2),
         // A length has a kink at zero, where a solve often starts, and zero is a slope there.
         (Node::Call(Function::Sqrt, squares), _) if is_sum_of_squares(graph, squares) => {
             let is_zero = graph.negate(squares);
-            through_function(graph, Function::Sqrt, squares, id, weight)
-                .map(graph, |graph, slope| graph.by_sign(is_zero, zero, slope))
+            let slope = through_function(graph, Function::Sqrt, squares, id, weight);
+            if_else_zero(graph, slope, is_zero, true)
         }
         (Node::Call(function, argument), _) => {
             through_function(graph, function, argument, id, weight)

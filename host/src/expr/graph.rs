@@ -1,9 +1,8 @@
 //! The expression graph. It folds what is constant, in f64, and stores equal nodes once.
 
-use std::collections::HashMap;
-
 use anyhow::{Result, ensure};
 use equipoise::Real;
+use rustc_hash::FxHashMap;
 
 use super::Function;
 
@@ -131,14 +130,24 @@ impl Node {
 pub struct Graph {
     nodes: Vec<Node>,
     degrees: Vec<Degree>,
-    /// For each node, the first one whose newest operand it is. That finds most nodes, from memory
-    /// that was just written, and so keeps `ids` small.
-    first_users: Vec<Option<Id>>,
-    /// The nodes that are not found there.
-    ids: HashMap<Node, Id>,
+    /// For each node, the first one whose newest operand it is, or else zero. That finds most nodes,
+    /// from memory that was just written, and so keeps `ids` small.
+    first_users: Vec<Id>,
+    /// The nodes that are not found there, in a table for each [`PAGE`] of newest operands. One table
+    /// of millions would miss the cache at every node.
+    ids: Vec<FxHashMap<Node, Id>>,
     effort: usize,
     allowance: usize,
 }
+
+/// How far a graph had got, for work that may have to be undone.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    nodes: Id,
+    effort: usize,
+}
+
+const PAGE: usize = 1024;
 
 /// Whole powers up to this one become multiplications, which cost a fraction of `powf`.
 const LARGEST_MULTIPLIED_POWER: f64 = 16.0;
@@ -169,6 +178,39 @@ impl Graph {
             "writing out the lists, sums and derivatives passes the limit of {MAX_EFFORT} steps"
         );
         Ok(())
+    }
+
+    /// Fails if the steps since `mark`, taken so many `times` more, would pass the limit.
+    pub(super) fn foresee(&mut self, mark: Mark, times: usize) -> Result<()> {
+        let now = self.mark();
+        self.spend((self.effort - mark.effort).saturating_mul(times))?;
+        self.refund(now);
+        Ok(())
+    }
+
+    pub fn mark(&self) -> Mark {
+        Mark {
+            nodes: self.nodes.len() as Id,
+            effort: self.effort,
+        }
+    }
+
+    /// Forgets the steps that were counted since `mark`.
+    pub fn refund(&mut self, mark: Mark) {
+        self.effort = mark.effort;
+    }
+
+    /// Removes the nodes that were added since `mark`.
+    pub fn truncate(&mut self, mark: Mark) {
+        self.nodes.truncate(mark.nodes as usize);
+        self.degrees.truncate(mark.nodes as usize);
+        self.first_users.truncate(mark.nodes as usize);
+        for user in self.first_users.iter_mut().filter(|at| **at >= mark.nodes) {
+            *user = 0;
+        }
+        for table in &mut self.ids {
+            table.retain(|_, id| *id < mark.nodes);
+        }
     }
 
     pub(super) fn allow_for(&mut self, source: &str) {
@@ -281,16 +323,24 @@ impl Graph {
     }
 
     fn store(&mut self, node: Node) -> Id {
-        let (degree, next) = (self.degree_of(node), self.nodes.len() as Id);
-        let mut newest = None;
-        node.for_each_operand(|operand| newest = newest.max(Some(operand)));
-        let first_user = newest.map(|id| *self.first_users[id as usize].get_or_insert(next));
-        let id = first_user
-            .filter(|&user| user == next || self.node(user) == node)
-            .unwrap_or_else(|| *self.ids.entry(node).or_insert(next));
+        let (next, mut newest) = (self.nodes.len() as Id, None);
+        node.for_each_operand(|operand| newest = newest.max(Some(operand as usize)));
+        let id = match newest.map(|newest| &mut self.first_users[newest]) {
+            Some(user @ 0) => {
+                *user = next;
+                next
+            }
+            Some(&mut user) if self.nodes[user as usize] == node => user,
+            _ => {
+                self.ids
+                    .resize_with(next as usize / PAGE + 1, FxHashMap::default);
+                let table = &mut self.ids[newest.unwrap_or(0) / PAGE];
+                *table.entry(node).or_insert(next)
+            }
+        };
         if id == next {
-            self.first_users.push(None);
-            self.degrees.push(degree);
+            self.first_users.push(0);
+            self.degrees.push(self.degree_of(node));
             self.nodes.push(node);
         }
         id

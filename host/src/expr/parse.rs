@@ -13,7 +13,7 @@
 //! ```
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use anyhow::Result;
@@ -23,7 +23,7 @@ use super::builtin::Builtin;
 use super::cursor::Cursor;
 use super::graph::{Arithmetic, Graph, Id};
 use super::scope::{Scope, built_in_constant};
-use super::words::{loops_in, starts_name, starts_number};
+use super::words::{loops_in, names_in, starts_name, starts_number};
 use crate::syntax::words::{quoted, suggestion};
 
 /// The deepest nesting of brackets, signs and powers.
@@ -98,6 +98,8 @@ struct Parser<'a> {
     loops: HashMap<usize, &'a str>,
     /// The counters of the loops that are running, and their values.
     counters: Vec<(&'a str, Id)>,
+    /// The names that have stood in a range. The turns of any other counter all take the same steps.
+    in_ranges: HashSet<&'a str>,
 }
 
 impl<'a> Parser<'a> {
@@ -110,6 +112,7 @@ impl<'a> Parser<'a> {
             graph,
             loops: loops_in(source, MAX_NESTING),
             counters: Vec::new(),
+            in_ranges: HashSet::new(),
         }
     }
 
@@ -204,11 +207,17 @@ impl<'a> Parser<'a> {
     }
 
     fn pick(&mut self) -> Result<Pick> {
-        let first = self.whole_number()?;
+        let (start, first) = (self.at, self.whole_number()?);
         Ok(match self.at.accept("..") {
-            true => Pick::Run(first..self.whole_number()?),
+            true => Pick::Run(first..self.end_of_range(start)?),
             false => Pick::One(first),
         })
+    }
+
+    fn end_of_range(&mut self, start: Cursor<'a>) -> Result<usize> {
+        let end = self.whole_number()?;
+        self.in_ranges.extend(names_in(start.up_to(self.at)));
+        Ok(end)
     }
 
     fn whole_number(&mut self) -> Result<usize> {
@@ -306,7 +315,8 @@ impl<'a> Parser<'a> {
         let end = self.at;
         self.graph.spend(range.len().saturating_mul(length))?;
         let mut values = Vec::new();
-        for turn in range {
+        let mark = self.graph.mark();
+        for turn in range.clone() {
             self.counters
                 .push((counter, self.graph.number(turn as f64)));
             self.at = body;
@@ -316,6 +326,9 @@ impl<'a> Parser<'a> {
                 return Err(self.at.unexpected("a counter, as in `for i in 0..3`"));
             }
             self.counters.pop();
+            if turn == range.start && !self.in_ranges.contains(counter) {
+                self.graph.foresee(mark, range.len() - 1)?;
+            }
         }
         self.at = end;
         Ok(values)
@@ -329,9 +342,9 @@ impl<'a> Parser<'a> {
             return Err(start.error(format_args!("{} counts an outer loop", quoted(counter))));
         }
         self.at.require("in")?;
-        let first = self.whole_number()?;
+        let (start, first) = (self.at, self.whole_number()?);
         self.at.require("..")?;
-        Ok((counter, first..self.whole_number()?))
+        Ok((counter, first..self.end_of_range(start)?))
     }
 
     /// Checks the part that began at `start` and gave `value`.

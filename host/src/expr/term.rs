@@ -2,8 +2,9 @@
 //! `0.32 * (c * c)` and like terms meet. Derivatives are built of these. The user's own sums are
 //! never multiplied out, since that could lose a small difference of large numbers.
 
-use std::collections::HashMap;
 use std::ops::RangeInclusive;
+
+use rustc_hash::FxHashMap;
 
 use super::graph::Arithmetic::{Add, Divide, Multiply};
 use super::graph::{Graph, Id, Node};
@@ -101,8 +102,13 @@ impl Term {
             // Adding zero turns -0 into 0.
             return graph.number(self.factor + 0.0);
         };
-        let size = graph.number(self.factor.abs());
-        let product = graph.binary(Multiply, size, rest);
+        let product = match self.factor.abs() {
+            1.0 => rest,
+            size => {
+                let size = graph.number(size);
+                graph.binary(Multiply, size, rest)
+            }
+        };
         if self.factor < 0.0 {
             graph.negate(product)
         } else {
@@ -142,7 +148,7 @@ impl Sum {
         if let [only] = self.0[..] {
             return only;
         }
-        let (mut terms, mut places) = (Vec::<Term>::new(), HashMap::new());
+        let (mut terms, mut places) = (Vec::<Term>::new(), FxHashMap::default());
         for term in self.0 {
             let place = *places.entry(term.rest).or_insert(terms.len());
             match terms.get_mut(place) {
@@ -162,7 +168,7 @@ impl Sum {
 
 /// The constant parts of affine nodes: their values at x = 0, as formulas in the parameters.
 #[derive(Default)]
-pub struct Origin(HashMap<Id, Id>);
+pub struct Origin(FxHashMap<Id, Id>);
 
 impl Origin {
     /// The constant part of `root`, which must be affine.
