@@ -2,10 +2,9 @@
 
 use anyhow::{Result, ensure};
 
+pub use crate::model::formulation::MAX_VARIABLES;
 use crate::syntax::document::{MAX_VALUES, Outline};
 
-/// The most variables in a file.
-pub const MAX_VARIABLES: usize = 2000;
 /// The most rows in a file.
 pub const MAX_ROWS: usize = 4000;
 /// The most steps in a file's sequence.

@@ -8,7 +8,7 @@ use equipoise::operator::Operator as CoreOperator;
 use equipoise::{Error, Real};
 
 use super::formulation::{
-    Convexity, Evaluator, Formulation, Input, Inputs, Interval, Operator, Statement,
+    Additions, Convexity, Evaluator, Formulation, Input, Inputs, Interval, Operator, Statement,
 };
 use super::{Block, Named, Shape, Tabulated, Ticks, sets};
 use crate::expr::{Formulas, Graph};
@@ -143,6 +143,7 @@ impl Inequality {
             bounds: vec![none; inputs.variables],
             row_bounds: vec![none; inputs.rows],
             set_numbers,
+            additions: Additions::default(),
         };
         let mut formulation = statement.formulate(&rows, &[])?;
         formulation
@@ -168,9 +169,39 @@ impl Inequality {
         })
     }
 
-    /// The number of variables.
+    /// Gives the matrices zeros for the variables after the user's, up to so many in all.
+    pub(crate) fn widen(&mut self, width: usize) {
+        let size = self.variables.len();
+        let widened = |matrix: &[f64]| -> Vec<f64> {
+            let zeros = vec![0.0; width - size];
+            matrix
+                .chunks(size)
+                .flat_map(|row| [row, &zeros].concat())
+                .collect()
+        };
+        self.rows = widened(&self.rows);
+        if let Map::Matrix(matrix) = &mut self.map
+            && !matrix.is_empty()
+        {
+            *matrix = widened(matrix);
+            matrix.resize(width * width, 0.0);
+        }
+    }
+
+    /// The number of variables that a solver is given: the user's, and then any that were added.
     pub fn variable_count(&self) -> usize {
-        self.variables.len()
+        self.formulation.variable_count()
+    }
+
+    /// Whether there is an l1 term, be it the file's or one that stands for `abs`.
+    pub fn has_l1_term(&self) -> bool {
+        self.has_l1 || !self.formulation.additions.l1.is_empty()
+    }
+
+    /// Whether this set is one of the file's `sets`, and does not stand for a `norm`.
+    pub fn is_given(&self, set: &Block) -> bool {
+        let mut cones = self.formulation.additions.cones.iter();
+        cones.all(|cone| cone.variables != set.variables)
     }
 
     /// The number of rows that the file gives as `rows`.
@@ -243,6 +274,6 @@ impl Inequality {
 
     /// Whether X is a box and phi is zero.
     pub fn is_on_box(&self) -> bool {
-        self.sets.is_empty() && !self.has_l1
+        self.sets.is_empty() && !self.has_l1_term()
     }
 }

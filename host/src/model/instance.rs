@@ -69,6 +69,8 @@ impl Inequality {
         (own.lower, own.upper) = bounds_as_met(&numbers, &rounded);
         (own.row_lower, own.row_upper) = nearer_row_bounds(&numbers, &rounded, x);
         own.row_weights = numbers[Part::RowWeights].clone();
+        own.l1 = numbers[Part::L1].clone();
+        own.offset.resize(x.len(), 0.0);
         own.parameters = inputs.clone();
         let mut rows = numbers[Part::Rows].clone();
         if self.curve_count() > 0 {

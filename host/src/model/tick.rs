@@ -170,6 +170,7 @@ impl Vectors {
             &self.row_lower,
             &self.row_upper,
             &self.row_weights,
+            &self.l1,
         ];
         all.into_iter()
             .flatten()

@@ -3,8 +3,8 @@
 use equipoise::Status;
 use serde::Serialize;
 
-use crate::model::Instance;
 use crate::model::formulation::{Constraint, Reading, Role};
+use crate::model::{Inequality, Instance};
 use crate::run::Answer;
 use crate::syntax::words::{cells, number};
 
@@ -26,6 +26,20 @@ pub fn entries(instance: &Instance<'_>, answer: &Answer) -> Vec<Entry> {
         price: answer.is_solved().then_some(reading.price),
     };
     instance.constraints.iter().map(entry).collect()
+}
+
+/// Those of the user's rows, and then those of the nonlinear constraints, rewritten or not.
+pub fn multipliers(problem: &Inequality, instance: &Instance<'_>, answer: &Answer) -> Vec<f64> {
+    let (of_rows, of_curves) = answer.row_multipliers.split_at(problem.solver_rows());
+    let mut multipliers = of_rows[..problem.formulation.user_rows()].to_vec();
+    for (constraint, reading) in &instance.constraints {
+        match constraint.role {
+            Role::Nonlinear { first, count } => multipliers.extend(&of_curves[first..][..count]),
+            Role::Rewritten => multipliers.push(reading.multiplier(answer.status).abs()),
+            Role::Bound(_) | Role::Row(_) | Role::Own => {}
+        }
+    }
+    multipliers
 }
 
 /// The names of the constraints that cannot all hold, if the problem is infeasible.
@@ -72,7 +86,7 @@ pub fn active(
     let is_active = |(constraint, reading): &&(&Constraint, Reading)| {
         reading.lower == reading.upper
             || match constraint.role {
-                Role::Bound(_) => reading.price != 0.0,
+                Role::Bound(_) | Role::Rewritten | Role::Own => reading.price != 0.0,
                 Role::Row(row) => matters(row),
                 Role::Nonlinear { first, count } => {
                     (first..first + count).any(|curve| matters(rows + curve))

@@ -1,6 +1,7 @@
 //! The object that `solve --json` prints.
 
 use anyhow::{Context, Result};
+use equipoise::Status;
 use serde::Serialize;
 
 use super::Structure;
@@ -15,7 +16,7 @@ use crate::run::{Answer, Run};
 pub struct Solved<'a> {
     status: &'static str,
     x: &'a [f64],
-    row_multipliers: &'a [f64],
+    row_multipliers: Vec<f64>,
     residual: f64,
     /// Present if the tick is solved, and `null` if there is no estimate.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -50,10 +51,14 @@ pub fn of<'a>(model: &Model, problem: &Inequality, run: &'a Run, bare: bool) -> 
         let objective = objective
             .filter(|_| answer.is_solved())
             .map(|objective| objective.0);
+        let row_multipliers = constraints::multipliers(problem, &instance, answer);
+        let is_at_fault =
+            |&row: &usize| answer.status == Status::Infeasible && row_multipliers[row] != 0.0;
+        let rows_at_fault = (0..row_multipliers.len()).filter(is_at_fault).collect();
         anyhow::Ok(Solved {
             status: answer.status.as_str(),
-            x: &answer.x,
-            row_multipliers: &answer.row_multipliers,
+            x: &answer.x[..model.outputs.len()],
+            row_multipliers,
             residual: answer.residual,
             error_estimate: answer.is_solved().then_some(estimate),
             iterations: answer.iterations,
@@ -64,7 +69,7 @@ pub fn of<'a>(model: &Model, problem: &Inequality, run: &'a Run, bare: bool) -> 
                 .zip(objective)
                 .map(|(stated, ours)| stated.given(ours)),
             optimality: optimality.filter(|_| answer.is_solved()),
-            rows_at_fault: answer.rows_at_fault(),
+            rows_at_fault,
             constraints: constraints::entries(&instance, answer),
             constraints_at_fault: constraints::at_fault(&instance, answer),
             method: None,

@@ -1,13 +1,13 @@
 //! What was found in a file's formulas, in words and as JSON.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::Serialize;
 
 use crate::expr::Id;
 use crate::model::Inequality;
-use crate::model::formulation::{Formulation, Part};
+use crate::model::formulation::{Formulation, Part, Source};
 use crate::syntax::words::{one_line, table};
 
 /// The most names that one line lists.
@@ -20,6 +20,10 @@ pub struct Structure {
     bounds: Vec<String>,
     rows: Vec<String>,
     nonlinear: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    own: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    rewritten: Vec<String>,
     depends_on_parameters: Vec<&'static str>,
 }
 
@@ -43,9 +47,32 @@ impl Structure {
             bounds: named("bound"),
             rows: named("row"),
             nonlinear: named("nonlinear"),
+            own: named("own"),
+            rewritten: rewritten(formulation),
             depends_on_parameters: changing(formulation),
         })
     }
+}
+
+/// A line for each kind of rewriting in an objective, and for each kind in the constraints.
+fn rewritten(formulation: &Formulation) -> Vec<String> {
+    let (mut lines, mut constraints) = (Vec::new(), BTreeMap::<_, Vec<String>>::new());
+    for &(source, forms @ [written, given]) in &formulation.additions.rewritten {
+        match source {
+            Source::Constraint(index) => {
+                let name = &formulation.constraints[index].stated.name;
+                constraints.entry(forms).or_default().push(name.clone());
+            }
+            Source::Objective(_) => lines.push(format!(
+                "{written} in {}, as {given}",
+                formulation.describe(source)
+            )),
+        }
+    }
+    for ([written, given], names) in constraints {
+        lines.push(format!("{written} in {}, as {given}", listed(&names)));
+    }
+    lines
 }
 
 fn changing(formulation: &Formulation) -> Vec<&'static str> {
@@ -68,6 +95,7 @@ fn changing(formulation: &Formulation) -> Vec<&'static str> {
         ("matrix", of_parts(&[Part::Matrix])),
         ("offset", of_parts(&[Part::Offset])),
         ("bounds", of_parts(&[Part::Lower, Part::Upper])),
+        ("l1", of_parts(&[Part::L1])),
         ("sets", of_parts(&[Part::SetNumbers])),
         ("rows", of_parts(&[Part::Rows])),
         ("row_bounds", of_parts(&[Part::RowLower, Part::RowUpper])),
@@ -108,12 +136,20 @@ impl fmt::Display for Structure {
             ("constraints that are bounds", listed(&self.bounds)),
             ("constraints that are rows", listed(&self.rows)),
             ("nonlinear constraints", listed(&self.nonlinear)),
+            ("players' own constraints", listed(&self.own)),
             (
                 "parameters change",
                 self.depends_on_parameters.join(", ").replace('_', " "),
             ),
         ];
-        let lines = lines.into_iter().filter(|line| !line.1.is_empty());
+        let rewritten = self
+            .rewritten
+            .iter()
+            .map(|line| ("rewritten", line.clone()));
+        let lines = lines
+            .into_iter()
+            .chain(rewritten)
+            .filter(|line| !line.1.is_empty());
         let lines: Vec<_> = lines
             .map(|(title, text)| vec![format!("{title}:"), text])
             .collect();

@@ -205,7 +205,7 @@ fn active_constraints(
         problem.solver_rows(),
         |row| point.row_has_price(row, negligible),
     ));
-    for block in &instance.sets {
+    for block in instance.sets.iter().filter(|set| problem.is_given(set)) {
         if let Some(price) = point.set_price(block.variables.clone(), &block.shape, negligible) {
             let names = problem.variables[block.variables.clone()].join(", ");
             lines.push(cells([

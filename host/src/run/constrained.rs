@@ -39,11 +39,9 @@ pub fn engine<T: Real>(problem: &Inequality, settings: Settings) -> Engine<'_> {
         }
         if let Some(start) = &tick.start {
             let zeros = |part: Part| vec![T::ZERO; posed.numbers[part].len()];
-            solver.set_start(
-                &narrow(start),
-                &zeros(Part::RowLower),
-                &zeros(Part::CurveWeights),
-            )?;
+            let mut start = narrow(start);
+            start.resize(posed.problem.variable_count(), T::ZERO);
+            solver.set_start(&start, &zeros(Part::RowLower), &zeros(Part::CurveWeights))?;
         }
         let report = posed.with_problem(|problem| match extras.history {
             Some(history) => {

@@ -34,7 +34,6 @@ pub struct Posed<'a, T> {
     pub numbers: Numbers<T>,
     /// What the formulas read.
     pub inputs: Vec<T>,
-    l1: Vec<T>,
 }
 
 /// A problem with any operator and any set. Behind `dyn` they cost one copy of a method's code.
@@ -70,7 +69,6 @@ impl<'a, T: Real> Posed<'a, T> {
             problem,
             numbers,
             inputs,
-            l1: narrow(&vectors.l1),
         }
     }
 
@@ -94,7 +92,8 @@ impl<'a, T: Real> Posed<'a, T> {
             _ => &product,
         };
         let pose = |operator: &dyn Operator<T>| {
-            let problem = Problem::dynamic(self.l1.len(), operator)?.with_set(set)?;
+            let problem =
+                Problem::dynamic(self.problem.variable_count(), operator)?.with_set(set)?;
             Ok(act(&self.add_rows(problem)?)?)
         };
         match &self.problem.map {
@@ -148,7 +147,9 @@ impl<'a, T: Real> Posed<'a, T> {
             )
         };
         match shape {
-            None if self.problem.has_l1 => Box::new(L1::new(part(&self.l1)).within(bounds())),
+            None if self.problem.has_l1_term() => {
+                Box::new(L1::new(part(&self.numbers[Part::L1])).within(bounds()))
+            }
             None => Box::new(bounds()),
             Some(Shape::Simplex { total }) => Box::new(Simplex::new(T::from_f64(*total))),
             Some(Shape::Ball { center, radius }) => {

@@ -147,9 +147,10 @@ fn solve<T: Real, K: Method<Dynamic<T>, F, X>, F, X>(
         solver.set_tolerance(T::from_f64(tolerance))?;
     }
     if let Some(start) = &tick.start {
-        let mut multipliers = narrow(multipliers);
+        let (mut start, mut multipliers) = (narrow(start), narrow(multipliers));
+        start.resize(problem.variables(), T::ZERO);
         multipliers.resize(problem.rows(), T::ZERO);
-        solver.set_start(&narrow(start), &multipliers)?;
+        solver.set_start(&start, &multipliers)?;
     }
     let report = if let Some(history) = extras.history {
         let record =

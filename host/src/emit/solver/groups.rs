@@ -58,7 +58,11 @@ impl Group {
     pub fn all_in(problem: &Inequality) -> Vec<Self> {
         let groups = [
             (OFFSET, problem.matrix().is_some()),
-            (BOUNDS, problem.parts().iter().any(|part| part.1.is_none())),
+            (
+                BOUNDS,
+                problem.parts().iter().any(|part| part.1.is_none())
+                    || !problem.formulation.additions.cones.is_empty(),
+            ),
             (L1, problem.has_l1),
             (ROW_BOUNDS, problem.row_count() > 0),
             (ROW_WEIGHTS, problem.has_row_weights),
@@ -70,12 +74,14 @@ impl Group {
             .collect()
     }
 
-    /// Those and, where constraints are soft, the infinite weights of the file's hard `rows`.
+    /// Those and, where constraints are soft, the infinite weights of the file's hard `rows`. Where `abs`
+    /// is an l1 term, they read the file's l1 weights too, though these are zeros.
     pub fn read_by_formulas(problem: &Inequality) -> Vec<Self> {
         let needs_weights =
             problem.row_count() > 0 && problem.has_soft_rows() && !problem.has_row_weights;
         Self::all_in(problem)
             .into_iter()
+            .chain((problem.has_l1_term() && !problem.has_l1).then_some(L1))
             .chain(needs_weights.then_some(ROW_WEIGHTS))
             .collect()
     }

@@ -126,6 +126,7 @@ impl<'a> Layout<'a> {
             _ if self.tabulated.is_some() => false,
             Part::Lower | Part::Upper => self.problem.parts().iter().any(|part| part.1.is_none()),
             Part::Matrix | Part::Offset => self.keeps_problem() || self.problem.matrix().is_some(),
+            Part::L1 => self.problem.has_l1_term(),
             Part::RowWeights => self.problem.has_soft_rows(),
             _ => true,
         };
@@ -168,7 +169,7 @@ impl<'a> Layout<'a> {
 
     /// What one of the file's `rows` is called, where constraints may add others.
     pub fn each_given_row(&self) -> &'static str {
-        if self.problem.row_count() == self.problem.solver_rows() {
+        if self.problem.row_count() == self.formulation.user_rows() {
             "row"
         } else {
             "given_row"
@@ -202,7 +203,8 @@ impl<'a> Layout<'a> {
                 ),
             },
             Node::Variable(index) => (
-                self.problem.variables[index as usize].clone(),
+                (self.problem.variables.get(index as usize).cloned())
+                    .unwrap_or_else(|| format!("added{index}")),
                 format!("point[{index}]"),
             ),
             _ => unreachable!("only variables and inputs are read"),

@@ -19,7 +19,7 @@ const DATA_HEAD: &str = "\
 //! The numbers of the file's first tick. They stay in flash.
 #![allow(clippy::approx_constant, clippy::excessive_precision, dead_code, unused_imports)]
 
-use crate::{Float, ROWS, VARIABLES};
+use crate::Float;
 ";
 
 pub struct Modules {
@@ -130,9 +130,15 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
             ("curves", &curves),
         ],
     );
+    let sizes = format!(
+        "\n/// The core's sizes. They count the crate's variables and rows, and after those any that state a kink.\n\
+         pub const VARIABLES: usize = {};\npub const ROWS: usize = {};\n",
+        file.variable_count(),
+        file.solver_rows()
+    );
     Modules {
         source,
-        data: [DATA_HEAD, &inputs.data, &own.data].concat(),
+        data: [DATA_HEAD, &sizes, &inputs.data, &own.data].concat(),
         // One word holds the flags, with their padding.
         bytes: bytes + (inputs.numbers + own.numbers) * precision.bytes() + size_of::<u64>(),
     }
@@ -293,7 +299,7 @@ fn rebuilt_problem(layout: &Layout<'_>) -> String {
     let places = sets::Places {
         lower: &place(Part::Lower),
         upper: &place(Part::Upper),
-        l1: "self.inputs.l1",
+        l1: &place(Part::L1),
         numbers: &place(Part::SetNumbers),
     };
     fill(
@@ -311,13 +317,16 @@ fn rebuilt_problem(layout: &Layout<'_>) -> String {
 
 /// The setter of some vectors, which lets the core check them.
 pub fn setter(layout: &Layout<'_>, group: &Group) -> Setter {
-    let plain_runs = layout
-        .problem
+    let (problem, size) = (layout.problem, layout.problem.variables.len());
+    let parts = problem
         .parts()
         .into_iter()
-        .filter(|part| part.1.is_none());
+        .filter(|part| part.0.start < size);
+    let plain_runs = parts
+        .filter(|part| part.1.is_none())
+        .map(|part| part.0.start..part.0.end.min(size));
     let on_runs = |set: &dyn Fn(String) -> String| -> Vec<String> {
-        let check = |(run, _): (Range<usize>, _)| {
+        let check = |run: Range<usize>| {
             format!(
                 "equipoise::Set::<Float>::validate(&equipoise::set::{}, {})",
                 set(format!("{run:?}")),
@@ -326,20 +335,32 @@ pub fn setter(layout: &Layout<'_>, group: &Group) -> Setter {
         };
         plain_runs.clone().map(check).collect()
     };
-    let checks = match group.name {
+    let mut checks = match group.name {
         "offset" => vec!["model::require_finite(\"offset\", 0, &offset)".to_owned()],
         "bounds" => on_runs(&|run| format!("Bounds::new(&lower[{run}], &upper[{run}])")),
         "l1" => on_runs(&|run| format!("L1::new(&l1[{run}])")),
         "row_bounds" => vec!["model::require_rows(row_lower, row_upper, None)".to_owned()],
         _ => vec!["model::require_rows(model.inputs.row_lower, model.inputs.row_upper, Some(row_weights))".to_owned()],
     };
+    let cones = problem
+        .formulation
+        .additions
+        .cones
+        .iter()
+        .map(|cone| &cone.variables);
+    for run in cones.filter(|run| group.name == "bounds" && run.start < size) {
+        checks.push(format!(
+            "model::require_unbounded(&lower[{run:?}], &upper[{run:?}])"
+        ));
+    }
     let checks: String = checks.iter().map(|check| format!("{check}?;\n")).collect();
     let arguments: Vec<&str> = group.members.iter().map(|member| member.0).collect();
     let stores: String = arguments
         .iter()
         .map(|name| format!("model.inputs.{name} = {name};\n"))
         .collect();
-    let has_gaps = !layout.problem.sets.is_empty() && ["bounds", "l1"].contains(&group.name);
+    let has_gaps = problem.sets.iter().any(|set| problem.is_given(set))
+        && ["bounds", "l1"].contains(&group.name);
     let group = *group;
     Setter {
         name: format!("set_{}", group.name),

@@ -155,8 +155,8 @@ impl Replay<'_> {
     fn solve(&self, tick: &Tick, answer: &Answer) -> String {
         let (problem, precision) = (self.layout.problem, self.layout.precision);
         let found = [
-            answer.x.clone(),
-            answer.row_multipliers[..problem.solver_rows()].to_vec(),
+            answer.x[..problem.variables.len()].to_vec(),
+            answer.row_multipliers[..problem.formulation.user_rows()].to_vec(),
         ];
         let mut lines = self.call(
             &format!("expect(solver, Status::{:?}, ", answer.status),

@@ -37,7 +37,9 @@ pub fn expression(problem: &Inequality, places: &Places<'_>) -> String {
             )
         };
         let set = match shape {
-            None if problem.has_l1 => format!("set::L1::new({}).within({bounds})", part(places.l1)),
+            None if problem.has_l1_term() => {
+                format!("set::L1::new({}).within({bounds})", part(places.l1))
+            }
             None => bounds,
             Some(Shape::Simplex { .. }) => format!("set::Simplex::new({numbers}[{first}])"),
             Some(Shape::Ball { .. }) => with_vector("Ball"),

@@ -8,7 +8,7 @@ use super::vectors::{BOUNDS, Layout};
 use super::{closed_loop, parameters, review};
 use crate::front::keys::{COMMON, REMARKS, count, labelled, names};
 use crate::front::limits::{MAX_ROWS, MAX_STEPS};
-use crate::model::{Expect, Inequality, Map, Model, Parameters, Step, Tick, Ticks, Vectors};
+use crate::model::{Block, Expect, Inequality, Map, Model, Parameters, Step, Tick, Ticks, Vectors};
 use crate::syntax::document::{Field, MAX_VALUES, Table};
 
 /// The keys that a step of the sequence may have too.
@@ -82,7 +82,10 @@ pub fn model(root: Field<'_>) -> Result<Model> {
         rows: &row_names,
         parameters: &parameters.list,
         sets: &sets,
-        has_constraints: table.get("constraints").is_some(),
+        has_constraints: table.get("constraints").is_some()
+            || statement
+                .as_ref()
+                .is_some_and(|found| !found.constraints.is_empty()),
         has_matrix: matrix.is_some(),
         formula_bounds: has_formulas.then_some(&formula_bounds),
     };
@@ -149,11 +152,12 @@ pub fn step(
     problem: &Inequality,
     vectors: &mut Vectors,
 ) -> Result<Step> {
+    let is_users = |set: &Block| set.variables.start < model.outputs.len();
     let layout = Layout {
         variables: &model.outputs,
         rows: &problem.row_names,
         parameters: &model.parameters.list,
-        sets: &problem.sets,
+        sets: &problem.sets[..problem.sets.partition_point(is_users)],
         has_constraints: !problem.formulation.constraints.is_empty(),
         has_matrix: problem.matrix().is_some(),
         formula_bounds: problem

@@ -5,6 +5,7 @@ mod definitions;
 mod expect;
 mod file;
 mod parameters;
+mod restate;
 mod review;
 mod sets;
 mod statement;

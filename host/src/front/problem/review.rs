@@ -3,11 +3,12 @@
 
 use anyhow::Result;
 
+use super::restate;
 use super::statement::holds_formula;
 use super::vectors::BOUNDS;
 use crate::expr::{Formulas, Program};
 use crate::model::formulation::{
-    Convexity, Evaluator, Formulation, Numbers, Part, Role, Sample, Statement, has_kink,
+    Convexity, Evaluator, Formulation, Numbers, Part, Role, Sample, Source, Statement,
     is_positive_definite,
 };
 use crate::model::{Analysis, Inequality, Map, Parameters, Shape, Ticks, Vectors, with_numbers};
@@ -27,8 +28,14 @@ pub fn analyse(
     parameters: &Parameters,
     table: &Table<'_>,
 ) -> Result<Vec<String>> {
-    let mut warnings = kinks(&statement);
-    let mut formulation = statement.formulate(&problem.rows, &takes_bounds(problem, ticks))?;
+    let ends = ends_of_ranges(&ticks.first.vectors, parameters);
+    let mut formulation = restate::formulate(problem, statement, ticks, ends)?;
+    let (size, kinked) = (formulation.variable_count(), &formulation.additions.kinked);
+    let warning = |&source| {
+        let name = formulation.describe(source);
+        format!("{name} has a kink that could not be rewritten, where a solver may stall")
+    };
+    let mut warnings: Vec<String> = kinked.iter().map(warning).collect();
     let evaluator = Evaluator::new(&formulation);
     let numbers = |vectors: &Vectors| evaluator.numbers(&vectors.inputs::<f64>(), &problem.rows);
     // The first release had only this kind of formula. Its crates have every setter, which tables
@@ -75,11 +82,7 @@ pub fn analyse(
 
     let first = &ticks.first.vectors;
     let is_definite = |vectors: Vectors| {
-        is_positive_definite(
-            &numbers(&vectors)[Part::Matrix],
-            problem.variable_count(),
-            SAFELY_POSITIVE,
-        )
+        is_positive_definite(&numbers(&vectors)[Part::Matrix], size, SAFELY_POSITIVE)
     };
     let tried = if formulation.depends_on_parameters(Part::Matrix) {
         usize::MAX
@@ -99,6 +102,8 @@ pub fn analyse(
         && formulation.curves.is_empty()
         && formulation.has_fixed_matrices()
         && problem.is_on_box()
+        && formulation.additions.l1.is_empty()
+        && size == problem.variables.len()
         && ticks.iter().all(|tick| tick.vectors.has_limits_of(first));
     let tabulated = is_parametric.then(|| formulation.tabulated(&first.inputs(), &numbers(first)));
 
@@ -138,19 +143,6 @@ fn formulas(formulation: &Formulation, evaluator: &Evaluator, table: &Table<'_>)
     }
 }
 
-fn takes_bounds(problem: &Inequality, ticks: &Ticks) -> Vec<bool> {
-    let mut takes = vec![true; problem.variable_count()];
-    for block in &problem.sets {
-        takes[block.variables.clone()].fill(false);
-    }
-    for tick in ticks.iter() {
-        for (takes, &weight) in takes.iter_mut().zip(&tick.vectors.l1) {
-            *takes &= weight == 0.0;
-        }
-    }
-    takes
-}
-
 /// The first tick with every range at its low end, and at its high end.
 fn ends_of_ranges(first: &Vectors, parameters: &Parameters) -> [Vectors; 2] {
     [0, 1].map(|end| {
@@ -168,7 +160,7 @@ fn fault(
     formulation: &Formulation,
     numbers: &Numbers<f64>,
 ) -> Option<String> {
-    let size = problem.variable_count();
+    let size = formulation.variable_count();
     let first =
         |part: Part, is_bad: fn(f64) -> bool| numbers[part].iter().position(|&value| is_bad(value));
     let not_finite = |value: f64| !value.is_finite();
@@ -178,15 +170,18 @@ fn fault(
         |weight| weight.is_nan() || weight < f64::MIN_POSITIVE,
     ];
     let row_name = |row: usize| {
-        let mut constraints = formulation.constraints.iter();
+        let mut constraints = formulation.constraints.iter().chain(&formulation.added);
         let owner = constraints.find(|constraint| constraint.role == Role::Row(row));
         quoted(owner.map_or_else(|| &problem.row_names[row], |owner| &owner.stated.name))
     };
+    let name = |index: usize| {
+        problem
+            .variables
+            .get(index)
+            .map_or("an added variable".to_owned(), |name| quoted(name))
+    };
     if let Some(index) = first(Part::Lower, bad_lower).or(first(Part::Upper, bad_upper)) {
-        return Some(format!(
-            "a bound on {} is not finite",
-            quoted(&problem.variables[index])
-        ));
+        return Some(format!("a bound on {} is not finite", name(index)));
     }
     let in_rows = first(Part::Rows, not_finite).map(|entry| entry / size);
     if let Some(row) = in_rows
@@ -198,7 +193,8 @@ fn fault(
     let of_curve =
         first(Part::CurveWeights, |weight| weight.is_nan() || weight < 0.0).map(|curve| {
             quoted(
-                &formulation.constraints[formulation.curves[curve].constraint]
+                &formulation
+                    .constraint(formulation.curves[curve].constraint)
                     .stated
                     .name,
             )
@@ -226,7 +222,7 @@ fn fault(
             }
             _ => return None,
         };
-        let name = quoted(&problem.variables[block.variables.start]);
+        let name = name(block.variables.start);
         Some(format!("the set of {name} has {cause}"))
     })
 }
@@ -263,37 +259,6 @@ fn sample(
     }
 }
 
-fn objective_name(index: usize, count: usize) -> String {
-    match count {
-        1 => "the objective".to_owned(),
-        _ => format!("the objective of players[{index}]"),
-    }
-}
-
-fn kinks(statement: &Statement) -> Vec<String> {
-    let objectives = &statement.operator.objectives;
-    let of_objectives = objectives.iter().enumerate().map(|(index, objective)| {
-        (
-            objective_name(index, objectives.len()),
-            objective.value,
-            "`l1` weights, or a new variable with constraints, state it exactly",
-        )
-    });
-    let of_constraints = statement.constraints.iter().map(|stated| {
-        (
-            format!("the constraint {}", quoted(&stated.name)),
-            stated.formula,
-            "a constraint for each piece states it exactly",
-        )
-    });
-    let kinked = of_objectives
-        .chain(of_constraints)
-        .filter(|found| has_kink(&statement.graph, found.1));
-    let warning =
-        |(name, _, advice)| format!("{name} has a kink, where a solver may stall; {advice}");
-    kinked.map(warning).collect()
-}
-
 fn not_convex(
     formulation: &Formulation,
     objectives: &[Convexity],
@@ -309,7 +274,7 @@ fn not_convex(
             };
             warnings.push(format!(
                 "{} is not {shape}, so a solver may give up, and an answer need not be the best",
-                objective_name(index, objectives.len())
+                formulation.describe(Source::Objective(index))
             ));
         }
     }
@@ -320,8 +285,8 @@ fn not_convex(
         .filter(|pair| *pair.1 == Convexity::Refuted)
     {
         warnings.push(format!(
-            "the constraint {} is not convex, so a solver may give up, and an answer need not be the best",
-            quoted(&formulation.constraints[curve.constraint].stated.name)
+            "{} is not convex, so a solver may give up, and an answer need not be the best",
+            formulation.describe(formulation.source(curve.constraint))
         ));
     }
     warnings.dedup();

@@ -8,7 +8,7 @@ use crate::expr::parse::{Comparison, Relation};
 use crate::expr::{Arithmetic, Array, Degree, Extent, Function, Graph, Id, Node, gradient};
 
 /// The most rows and entries of constraints together.
-const MAX_CONSTRAINTS: usize = 4000;
+pub const MAX_CONSTRAINTS: usize = 4000;
 
 /// Two limits. An absent one is an infinite number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,7 +48,7 @@ pub fn is_absent(graph: &Graph, limit: Id) -> bool {
 }
 
 /// When a constraint holds: where `test` is above zero, or perhaps at it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Switch {
     test: Id,
     is_on_at_zero: bool,
@@ -59,6 +59,14 @@ impl Switch {
         Self {
             test: graph.number(1.0),
             is_on_at_zero: true,
+        }
+    }
+
+    /// On where `test` is above zero.
+    pub fn above_zero(test: Id) -> Self {
+        Self {
+            test,
+            is_on_at_zero: false,
         }
     }
 
@@ -133,6 +141,21 @@ pub struct Stated {
     /// Infinite if it is hard.
     pub weight: Id,
     pub switch: Switch,
+    /// The player who alone answers for it, if it is not shared.
+    pub owner: Option<usize>,
+    /// What the solver is given in its place, if anything.
+    pub stand_in: Option<StandIn>,
+}
+
+/// What takes the place of a constraint, and so where its price comes from.
+#[derive(Clone, Debug)]
+pub enum StandIn {
+    /// The constraints at these later positions. Each is an upper limit.
+    Pieces(Vec<usize>),
+    /// A cone. The formula changes by `slope` for each unit of its first variable, `axis`.
+    Cone { axis: usize, slope: Id },
+    /// Variables that are its multipliers, and of which this is its price.
+    Multipliers(Id),
 }
 
 impl Stated {
@@ -166,7 +189,14 @@ impl Stated {
         Ok((entries.collect::<Result<_>>()?, extent))
     }
 
-    fn new(graph: &mut Graph, name: String, formula: Id, limits: Interval) -> Result<Self> {
+    /// The variable and the slope of a hard constraint on a fixed multiple of one variable.
+    pub fn as_bound(&self, graph: &Graph) -> Option<(usize, f64)> {
+        let (&variable, &slope) = self.gradient.first_key_value()?;
+        let is_bound = self.gradient.len() == 1 && is_absent(graph, self.weight);
+        Some((variable, graph.constant(slope).filter(|_| is_bound)?))
+    }
+
+    pub fn new(graph: &mut Graph, name: String, formula: Id, limits: Interval) -> Result<Self> {
         let (formula, limits) = match graph.node(formula) {
             // Two limits on what is inside have no kink.
             Node::Call(Function::Abs, inside)
@@ -191,6 +221,8 @@ impl Stated {
             hessian,
             weight: graph.number(f64::INFINITY),
             switch: Switch::always(graph),
+            owner: None,
+            stand_in: None,
         })
     }
 }

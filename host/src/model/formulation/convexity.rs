@@ -1,12 +1,12 @@
 //! Looks for a witness that an objective or a constraint is not convex: a point where its Hessian
 //! has a negative eigenvalue, or two points between which its slope falls.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use nalgebra::DMatrix;
 
 use super::structure::{Formulation, Role};
-use crate::expr::{Arithmetic, Degree, Function, Graph, Id, Node, evaluate};
+use crate::expr::{Degree, Id, evaluate};
 
 /// How far below zero a scaled eigenvalue, or a relative change of slope, counts as rounding.
 const SLACK: f64 = 1e-9;
@@ -148,7 +148,7 @@ impl Formulation {
             }
         });
         let curves = self.curves.iter().map(|curve| {
-            let stated = &self.constraints[curve.constraint].stated;
+            let stated = &self.constraint(curve.constraint).stated;
             let second = |row| {
                 let entries = stated.hessian.range((row, 0)..(row + 1, 0));
                 entries.map(|(&(_, column), &id)| (column, id)).collect()
@@ -226,23 +226,4 @@ pub fn is_positive_definite(matrix: &[f64], size: usize, margin: f64) -> bool {
             - margin * f64::from(row == column)
     };
     DMatrix::from_fn(size, size, shifted).cholesky().is_some()
-}
-
-/// Whether a term of the sum `root` is `abs`, `min` or `max` of the variables.
-pub fn has_kink(graph: &Graph, root: Id) -> bool {
-    use Arithmetic::{Add, Divide, Multiply, Subtract};
-    let mut pending = BTreeSet::from([root]);
-    while let Some(id) = pending.pop_last() {
-        match graph.node(id) {
-            _ if !graph.varies(id) => {}
-            Node::Call(Function::Abs, _) => return true,
-            Node::BySign(test, ..) if graph.varies(test) => return true,
-            Node::Binary(Multiply | Divide, a, b) if graph.varies(a) && graph.varies(b) => {}
-            node @ (Node::Negate(_) | Node::Binary(Add | Subtract | Multiply | Divide, ..)) => {
-                node.for_each_operand(|operand| pending.extend([operand]));
-            }
-            _ => {}
-        }
-    }
-    false
 }

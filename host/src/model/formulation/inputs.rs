@@ -7,20 +7,21 @@ use crate::expr::{Graph, Id, Node};
 pub enum Input {
     /// The entries of the file's `parameters`.
     Parameters,
-    /// The file's vector of this name, and so for the next five.
+    /// The file's vector of this name, and so for the next six.
     Offset,
     Lower,
     Upper,
     RowLower,
     RowUpper,
     RowWeights,
+    L1,
     /// Those of all rows, and then those of the nonlinear constraints.
     Multipliers,
 }
 
 impl Input {
     /// In the order of their nodes.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::Parameters,
         Self::Offset,
         Self::Lower,
@@ -28,6 +29,7 @@ impl Input {
         Self::RowLower,
         Self::RowUpper,
         Self::RowWeights,
+        Self::L1,
         Self::Multipliers,
     ];
 
@@ -41,6 +43,7 @@ impl Input {
             Self::RowLower => "row_lower",
             Self::RowUpper => "row_upper",
             Self::RowWeights => "row_weights",
+            Self::L1 => "l1",
             Self::Multipliers => "multipliers",
         }
     }
@@ -50,6 +53,7 @@ impl Input {
 #[derive(Clone, Copy, Debug)]
 pub struct Inputs {
     pub parameters: usize,
+    /// The user's, which may be fewer than the solver's.
     pub variables: usize,
     /// Those that the file gives as `rows`.
     pub rows: usize,
@@ -60,7 +64,7 @@ impl Inputs {
     pub fn start(self, input: Input) -> usize {
         let length = |earlier: &Input| match earlier {
             Input::Parameters => self.parameters,
-            Input::Offset | Input::Lower | Input::Upper => self.variables,
+            Input::Offset | Input::Lower | Input::Upper | Input::L1 => self.variables,
             _ => self.rows,
         };
         Input::ALL[..input as usize].iter().map(length).sum()

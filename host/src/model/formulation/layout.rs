@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use super::constraint::{Interval, Stated, is_absent};
+use super::additions::Additions;
+use super::constraint::{Interval, StandIn, Stated, is_absent};
 use super::inputs::{Input, Inputs};
 use super::intervals::{Limits, largest_overlap};
 use super::operator::Operator;
 use super::prices::{Market, Side};
 use super::structure::{Constraint, Curve, Formulation, Role, Sparse};
-use crate::expr::Arithmetic::{Divide, Subtract};
+use crate::expr::Arithmetic::{Add, Divide, Subtract};
 use crate::expr::{Degree, Graph, Id, Origin, Sum, Term};
 
 /// What a file's formulas say, before any structure is found in them.
@@ -24,6 +25,8 @@ pub struct Statement {
     /// The formulas among `row_lower` and `row_upper`, for each of the file's `rows`.
     pub row_bounds: Vec<Interval>,
     pub set_numbers: Vec<Id>,
+    /// Nothing, until it is rewritten.
+    pub additions: Additions,
 }
 
 /// A row that comes from a constraint.
@@ -53,20 +56,28 @@ impl Statement {
             operator,
             ..
         } = self;
-        let mut limits = |formulas: &[Interval], [lower, upper]: [Input; 2]| -> Vec<Limits> {
-            let each = |(index, &formulas)| {
-                let mut limits = Limits::new(Interval {
-                    lower: inputs.node(&mut graph, lower, index),
-                    upper: inputs.node(&mut graph, upper, index),
-                });
-                limits.tighten(&mut graph, formulas);
-                limits
+        let mut limits =
+            |formulas: &[Interval], [lower, upper]: [Input; 2], given: usize| -> Vec<Limits> {
+                let each = |(index, &formulas)| {
+                    if index >= given {
+                        return Limits::new(formulas);
+                    }
+                    let mut limits = Limits::new(Interval {
+                        lower: inputs.node(&mut graph, lower, index),
+                        upper: inputs.node(&mut graph, upper, index),
+                    });
+                    limits.tighten(&mut graph, formulas);
+                    limits
+                };
+                formulas.iter().enumerate().map(each).collect()
             };
-            formulas.iter().enumerate().map(each).collect()
-        };
         let mut layout = Layout {
-            bounds: limits(&self.bounds, [Input::Lower, Input::Upper]),
-            row_bounds: limits(&self.row_bounds, [Input::RowLower, Input::RowUpper]),
+            bounds: limits(&self.bounds, [Input::Lower, Input::Upper], inputs.variables),
+            row_bounds: limits(
+                &self.row_bounds,
+                [Input::RowLower, Input::RowUpper],
+                inputs.rows,
+            ),
             graph,
             inputs,
             origin: Origin::default(),
@@ -82,19 +93,27 @@ impl Statement {
             .map(place)
             .collect();
         layout.price(&mut constraints, &operator, file_rows)?;
-        Ok(layout.finish(operator, constraints, self.set_numbers))
+        Ok(layout.finish(operator, constraints, self.set_numbers, self.additions))
     }
 }
 
 impl Layout {
     fn place(&mut self, index: usize, stated: Stated, takes_bounds: &[bool]) -> Constraint {
-        let role = if self.graph.degree(stated.formula) == Degree::Nonlinear {
+        let role = if let Some(stand_in) = &stated.stand_in {
+            match stand_in {
+                StandIn::Multipliers(_) => Role::Own,
+                StandIn::Pieces(_) | StandIn::Cone { .. } => Role::Rewritten,
+            }
+        } else if self.graph.degree(stated.formula) == Degree::Nonlinear {
             self.add_curves(index, &stated)
         } else {
             let constant = self.origin.value(&mut self.graph, stated.formula);
             let shift = |graph: &mut Graph, limit| graph.binary(Subtract, limit, constant);
             let limits = stated.limits.map(&mut self.graph, shift);
-            match self.as_bound(&stated).filter(|bound| takes_bounds[bound.0]) {
+            match stated
+                .as_bound(&self.graph)
+                .filter(|bound| takes_bounds[bound.0])
+            {
                 Some((variable, slope)) => self.add_bound(index, &stated, limits, variable, slope),
                 None => self.add_row(&stated, limits),
             }
@@ -107,13 +126,6 @@ impl Layout {
             price: zero,
             blame: zero,
         }
-    }
-
-    /// The variable and the slope of a hard affine constraint on a fixed multiple of one variable.
-    fn as_bound(&self, stated: &Stated) -> Option<(usize, f64)> {
-        let (&variable, &slope) = stated.gradient.first_key_value()?;
-        let is_bound = stated.gradient.len() == 1 && is_absent(&self.graph, stated.weight);
-        Some((variable, self.graph.constant(slope).filter(|_| is_bound)?))
     }
 
     fn add_bound(
@@ -223,9 +235,7 @@ impl Layout {
             let stated = &constraints[curve.constraint].stated;
             for (&(row, column), &entry) in &stated.hessian {
                 let entry = signed(graph, stated, curve.is_lower, entry);
-                let sum = sums
-                    .entry(row * self.inputs.variables + column)
-                    .or_default();
+                let sum = sums.entry(row * self.bounds.len() + column).or_default();
                 sum.add(Term::of(graph, multiplier).times(graph, entry));
             }
         }
@@ -236,8 +246,9 @@ impl Layout {
     fn finish(
         mut self,
         operator: Operator,
-        constraints: Vec<Constraint>,
+        mut constraints: Vec<Constraint>,
         set_numbers: Vec<Id>,
+        additions: Additions,
     ) -> Formulation {
         let curvature = self.curvature(&constraints);
         let (graph, inputs) = (&mut self.graph, self.inputs);
@@ -250,9 +261,15 @@ impl Layout {
         let row_weights = given_weights
             .chain(self.rows.iter().map(|row| row.weight))
             .collect();
+        let mut l1 =
+            Vec::from_iter((0..inputs.variables).map(|at| inputs.node(graph, Input::L1, at)));
+        l1.resize(self.bounds.len(), graph.number(0.0));
+        for &(variable, weight) in &additions.l1 {
+            l1[variable] = graph.binary(Add, l1[variable], weight);
+        }
         let mut rows = Sparse::new();
         for (index, row) in (inputs.rows..).zip(&self.rows) {
-            let placed = |(column, &id): (&usize, &Id)| (index * inputs.variables + column, id);
+            let placed = |(column, &id): (&usize, &Id)| (index * self.bounds.len() + column, id);
             rows.extend(row.coefficients.iter().map(placed));
         }
         let [bounds, row_bounds] = [self.bounds, self.row_bounds].map(|all| {
@@ -275,7 +292,10 @@ impl Layout {
             curvature,
             set_numbers,
             overlap,
+            l1,
+            added: constraints.split_off(constraints.len() - additions.sources.len()),
             constraints,
+            additions,
         }
     }
 }

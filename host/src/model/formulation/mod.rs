@@ -5,6 +5,7 @@
 //! formula in the [inputs](Input) of the first, and the way back from multipliers to the prices of
 //! the user's constraints. The host evaluates these formulas and `codegen` prints them.
 
+mod additions;
 mod constraint;
 mod convexity;
 mod digits;
@@ -14,13 +15,17 @@ mod layout;
 mod numbers;
 mod operator;
 mod parametric;
+mod players;
 mod prices;
+mod rewrite;
 mod structure;
 
+pub use additions::{Additions, Source};
 pub use constraint::{Interval, Stated, Switch};
-pub use convexity::{Convexity, Sample, has_kink, is_positive_definite};
+pub use convexity::{Convexity, Sample, is_positive_definite};
 pub use inputs::{Input, Inputs};
 pub use layout::Statement;
 pub use numbers::{Evaluator, Numbers, Reading};
-pub use operator::{Objective, Operator};
+pub use operator::{MAX_VARIABLES, Objective, Operator};
+pub use rewrite::Freedom;
 pub use structure::{Constraint, Formulation, Part, Role, Sparse};

@@ -7,6 +7,9 @@ use anyhow::Result;
 use super::inputs::{Input, Inputs};
 use crate::expr::{Arithmetic, Degree, Graph, Id, Node, gradient};
 
+/// The most variables, since a solver's matrices are dense.
+pub const MAX_VARIABLES: usize = 2000;
+
 /// What the file or one player minimises or maximises.
 #[derive(Clone, Debug)]
 pub struct Objective {
@@ -15,6 +18,16 @@ pub struct Objective {
     pub maximises: bool,
     /// The variables that are chosen to that end.
     pub variables: Vec<usize>,
+}
+
+impl Objective {
+    /// What is minimised.
+    pub fn cost(&self, graph: &mut Graph) -> Id {
+        match self.maximises {
+            true => graph.negate(self.value),
+            false => self.value,
+        }
+    }
 }
 
 /// The components of F.
@@ -59,26 +72,47 @@ impl Operator {
 
     /// Makes the components of an objective's own variables its gradient.
     pub fn add_objective(&mut self, graph: &mut Graph, objective: Objective) -> Result<()> {
-        let cost = match objective.maximises {
-            true => graph.negate(objective.value),
-            false => objective.value,
-        };
-        let first = gradient(graph, cost)?;
-        for &own in &objective.variables {
-            if let Some(&value) = first.get(&own) {
-                self.set_component(graph, own, value)?;
+        let cost = objective.cost(graph);
+        self.set_gradient(graph, cost, &objective.variables)?;
+        self.objectives.push(objective);
+        Ok(())
+    }
+
+    /// The same with more variables, whose `owners` are objectives, and with other `costs` for some
+    /// of those.
+    pub fn restated(
+        &self,
+        graph: &mut Graph,
+        owners: &[Option<usize>],
+        costs: &[Option<Id>],
+    ) -> Result<Self> {
+        let mut new = self.clone();
+        new.values.resize(owners.len(), graph.number(0.0));
+        new.slopes.resize(owners.len(), BTreeMap::new());
+        for (index, cost) in costs.iter().enumerate() {
+            let own = Vec::from_iter((0..owners.len()).filter(|&at| owners[at] == Some(index)));
+            if let Some(cost) = *cost {
+                new.set_gradient(graph, cost, &own)?;
             }
+            new.objectives[index].variables = own;
+        }
+        Ok(new)
+    }
+
+    fn set_gradient(&mut self, graph: &mut Graph, cost: Id, variables: &[usize]) -> Result<()> {
+        let (first, zero) = (gradient(graph, cost)?, graph.number(0.0));
+        for own in variables {
+            self.set_component(graph, *own, *first.get(own).unwrap_or(&zero))?;
         }
         // Both halves of a Hessian are one node, so that it is symmetric to the last bit.
-        for (position, &row) in objective.variables.iter().enumerate() {
-            for &column in &objective.variables[..position] {
+        for (position, &row) in variables.iter().enumerate() {
+            for &column in &variables[..position] {
                 match self.slopes[column].get(&row).copied() {
                     Some(mirror) => self.slopes[row].insert(column, mirror),
                     None => self.slopes[row].remove(&column),
                 };
             }
         }
-        self.objectives.push(objective);
         Ok(())
     }
 

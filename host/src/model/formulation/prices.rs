@@ -8,13 +8,13 @@ use std::collections::btree_map::Entry;
 
 use anyhow::Result;
 
-use super::constraint::{Interval, is_absent};
+use super::constraint::{Interval, StandIn, is_absent};
 use super::intervals::{Limits, largest_overlap};
 use super::structure::{Constraint, Curve, Role};
 use crate::expr::Arithmetic::{Add, Divide, Greatest, Least, Multiply, Subtract};
 use crate::expr::{Function, Graph, Id, Node};
 
-/// A certificate's terms that cancel to within this share leave only rounding, and blame no bound.
+/// Terms that cancel to within this share leave only rounding.
 const CANCELLED: f64 = 1e-4;
 
 /// A constraint that is a bound.
@@ -79,7 +79,53 @@ impl Market<'_> {
             constraint.price = side.claim(graph, &mut forces.at_solution, at_x);
             constraint.blame = side.claim(graph, &mut forces.in_certificate, tightest);
         }
+        for constraint in constraints.iter_mut() {
+            match constraint.stated.stand_in {
+                Some(StandIn::Multipliers(price)) => constraint.price = price,
+                Some(StandIn::Cone { axis, slope }) => {
+                    self.price_cone(graph, constraint, axis, slope)?
+                }
+                _ => {}
+            }
+        }
         self.blame_crossings(graph, constraints);
+        add_up_pieces(graph, constraints);
+        Ok(())
+    }
+
+    /// A cone has no multiplier either, but the force along its axis is its price times `slope`.
+    fn price_cone(
+        &self,
+        graph: &mut Graph,
+        constraint: &mut Constraint,
+        axis: usize,
+        slope: Id,
+    ) -> Result<()> {
+        let Forces {
+            at_solution,
+            in_certificate,
+        } = self.forces_on(graph, axis)?;
+        let Interval { lower, upper } = constraint.stated.limits;
+        let limit = if is_absent(graph, upper) {
+            lower
+        } else {
+            upper
+        };
+        let [zero, share] = [0.0, CANCELLED].map(|value| graph.number(value));
+        let x = graph.insert(Node::Variable(axis as u32));
+        let [room, radius] = [
+            (Subtract, limit, constraint.stated.formula),
+            (Multiply, slope, x),
+        ]
+        .map(|(operation, a, b)| {
+            let signed = graph.binary(operation, a, b);
+            graph.call(Function::Abs, signed)
+        });
+        let noise = graph.binary(Multiply, share, radius);
+        let touches = graph.binary(Subtract, noise, room);
+        let force = graph.by_sign(touches, at_solution, zero);
+        constraint.price = graph.binary(Divide, force, slope);
+        constraint.blame = graph.binary(Divide, in_certificate, slope);
         Ok(())
     }
 
@@ -151,6 +197,22 @@ impl Market<'_> {
         let gap = graph.negate(overlap);
         for (constraint, weight) in constraints.iter_mut().zip(weights) {
             constraint.blame = graph.by_sign(gap, constraint.blame, weight);
+        }
+    }
+}
+
+fn add_up_pieces(graph: &mut Graph, constraints: &mut [Constraint]) {
+    for index in 0..constraints.len() {
+        let (earlier, later) = constraints.split_at_mut(index + 1);
+        let whole = &mut earlier[index];
+        let Some(StandIn::Pieces(pieces)) = &whole.stated.stand_in else {
+            continue;
+        };
+        let is_lower = is_absent(graph, whole.stated.limits.upper);
+        let operation = if is_lower { Subtract } else { Add };
+        for piece in pieces.iter().map(|position| &later[position - index - 1]) {
+            whole.price = graph.binary(operation, whole.price, piece.price);
+            whole.blame = graph.binary(operation, whole.blame, piece.blame);
         }
     }
 }

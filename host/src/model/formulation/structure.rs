@@ -2,10 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use super::additions::{Additions, Source};
 use super::constraint::{Interval, Stated};
 use super::inputs::{Input, Inputs};
 use super::operator::Operator;
 use crate::expr::{Degree, Id, Node, Program};
+use crate::syntax::words::quoted;
 
 /// Positions in a vector or in a matrix by rows, and what stands there.
 pub type Sparse = Vec<(usize, Id)>;
@@ -34,13 +36,19 @@ pub struct Formulation {
     pub set_numbers: Vec<Id>,
     /// Above zero where some lower limit lies above its upper limit. Nothing if none ever can.
     pub overlap: Option<Id>,
+    /// The weights of phi.
+    pub l1: Vec<Id>,
+    /// The user's.
     pub constraints: Vec<Constraint>,
+    /// Those that state what was rewritten. Their rows and curves follow the user's.
+    pub added: Vec<Constraint>,
+    pub additions: Additions,
 }
 
 /// One side of a nonlinear constraint, as `excess <= 0`.
 #[derive(Clone, Debug)]
 pub struct Curve {
-    /// Its position among the user's constraints.
+    /// Its position among the user's constraints and the added ones.
     pub constraint: usize,
     /// Whether it is a lower limit, so that the excess is the limit less the formula.
     pub is_lower: bool,
@@ -59,6 +67,10 @@ pub enum Role {
     Row(usize),
     /// One or two curves.
     Nonlinear { first: usize, count: usize },
+    /// Other constraints or a cone, since it has a kink.
+    Rewritten,
+    /// Variables for its multipliers, since it is one player's own and has the others' variables.
+    Own,
 }
 
 impl Role {
@@ -66,7 +78,8 @@ impl Role {
         match self {
             Self::Bound(_) => "bound",
             Self::Row(_) => "row",
-            Self::Nonlinear { .. } => "nonlinear",
+            Self::Nonlinear { .. } | Self::Rewritten => "nonlinear",
+            Self::Own => "own",
         }
     }
 }
@@ -92,6 +105,7 @@ pub enum Part {
     Offset,
     Lower,
     Upper,
+    L1,
     Rows,
     RowLower,
     RowUpper,
@@ -109,6 +123,7 @@ impl Part {
             Self::Offset => "offset",
             Self::Lower => "lower",
             Self::Upper => "upper",
+            Self::L1 => "l1",
             Self::Rows => "row_matrix",
             Self::RowLower => "row_lower",
             Self::RowUpper => "row_upper",
@@ -124,11 +139,12 @@ impl Part {
     }
 
     /// In the order of their values.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Matrix,
         Self::Offset,
         Self::Lower,
         Self::Upper,
+        Self::L1,
         Self::Rows,
         Self::RowLower,
         Self::RowUpper,
@@ -140,12 +156,50 @@ impl Part {
 }
 
 impl Formulation {
+    /// The user's variables and the added ones.
+    pub fn variable_count(&self) -> usize {
+        self.bounds.len()
+    }
+
+    /// By its position among the user's and the added ones.
+    pub fn constraint(&self, position: usize) -> &Constraint {
+        let added = position.checked_sub(self.constraints.len());
+        added.map_or_else(|| &self.constraints[position], |added| &self.added[added])
+    }
+
+    /// The user's formula that the constraint at this position is, or helps to state.
+    pub fn source(&self, position: usize) -> Source {
+        let added = position.checked_sub(self.constraints.len());
+        added.map_or(Source::Constraint(position), |added| {
+            self.additions.sources[added]
+        })
+    }
+
+    /// One of the user's formulas, in words.
+    pub fn describe(&self, source: Source) -> String {
+        match source {
+            Source::Objective(_) if self.operator.objectives.len() == 1 => {
+                "the objective".to_owned()
+            }
+            Source::Objective(player) => format!("the objective of players[{player}]"),
+            Source::Constraint(index) => format!(
+                "the constraint {}",
+                quoted(&self.constraints[index].stated.name)
+            ),
+        }
+    }
+
+    /// The number of rows but for the added ones.
+    pub fn user_rows(&self) -> usize {
+        self.inputs.rows + self.row_names().len()
+    }
+
     /// The file's `rows` and the constraints that are rows.
     pub fn row_count(&self) -> usize {
         self.row_bounds.len()
     }
 
-    /// The names of the constraints that are rows.
+    /// The names of the user's constraints that are rows.
     pub fn row_names(&self) -> Vec<String> {
         let rows = self
             .constraints
@@ -166,13 +220,13 @@ impl Formulation {
 
     /// The Jacobian of F.
     pub fn jacobian(&self) -> Sparse {
-        by_rows(&self.operator.slopes, self.inputs.variables)
+        by_rows(&self.operator.slopes, self.variable_count())
     }
 
     /// The Jacobian of the curves.
     pub fn curve_gradients(&self) -> Sparse {
         let gradients = self.curves.iter().map(|curve| &curve.gradient);
-        by_rows(gradients, self.inputs.variables)
+        by_rows(gradients, self.variable_count())
     }
 
     /// The entries of a part, but for zeros in a matrix and the file's own `rows`.
@@ -186,6 +240,7 @@ impl Formulation {
             Part::Offset => self.offset.clone().unwrap_or_default(),
             Part::Lower => lower(&self.bounds),
             Part::Upper => upper(&self.bounds),
+            Part::L1 => self.l1.clone(),
             Part::RowLower => lower(&self.row_bounds),
             Part::RowUpper => upper(&self.row_bounds),
             Part::RowWeights => self.row_weights.clone(),
@@ -198,7 +253,7 @@ impl Formulation {
 
     /// The number of entries in a part.
     pub fn length(&self, part: Part) -> usize {
-        let variables = self.inputs.variables;
+        let variables = self.variable_count();
         match part {
             Part::Matrix if self.offset.is_some() => variables * variables,
             Part::Rows => self.row_count() * variables,

@@ -144,7 +144,15 @@ fn only_what_is_not_convex_draws_a_warning() {
         ("minimize = 'x^3 + y^2'\nlower = 0", ""),
         ("maximize = 'ln(x) + sqrt(y) - x - y'\nlower = 0.1", ""),
         ("minimize = '(x + y - 1)^2'", ""),
-        ("minimize = 'x^2 + abs(y)'", "the objective has a kink"),
+        ("minimize = 'x^2 + abs(y)'", ""),
+        (
+            "minimize = 'x^2 + abs(y^2 - 1)'",
+            "the objective has a kink",
+        ),
+        (
+            "minimize = 'x^2 + y^2 - norm([x, y])'",
+            "the objective has a kink",
+        ),
         ("minimize = 'x^2 + max(y, 0)^2'", ""),
         (
             "minimize = 'x^2 + y^2'\nconstraints.c = 'x^2 + y^2 >= 1'",

@@ -5,20 +5,82 @@ use std::collections::VecDeque;
 use anyhow::Result;
 
 use super::Reader;
+use super::operator::PLAYER_KEYS;
 use crate::expr::{Array, Extent, Id, parse};
+use crate::front::problem::parameters::sorted_entries;
 use crate::front::problem::sets;
 use crate::model::Block;
-use crate::model::formulation::{Interval, Stated, Switch};
+use crate::model::formulation::{Interval, Operator, Stated, Switch};
 use crate::syntax::document::Field;
+use crate::syntax::words::quoted;
 
-impl Reader<'_> {
-    /// A relation, or a table of one with its `weight` and `when`.
-    pub(super) fn constraint(
+impl<'a> Reader<'a> {
+    /// The shared constraints and the players' own, in alphabetical order.
+    pub(super) fn constraints(
         &mut self,
-        name: &str,
-        field: Field<'_>,
-        earlier: usize,
+        operator: &Operator,
+        row_names: &[String],
     ) -> Result<Vec<Stated>> {
+        let mut constraints = Vec::new();
+        for (name, field, owner) in self.named_constraints()? {
+            if row_names.contains(&name) {
+                return Err(field.error(format_args!("a row is called {} too", quoted(&name))));
+            }
+            let entries = self.constraint(&name, field, self.inputs.rows + constraints.len())?;
+            if let Some(owner) = owner {
+                let mut used = entries.iter().flat_map(|entry| entry.gradient.keys());
+                if !used.any(|variable| operator.objectives[owner].variables.contains(variable)) {
+                    return Err(field.error("this has none of the player's own variables"));
+                }
+            }
+            constraints.extend(entries.into_iter().map(|entry| Stated { owner, ..entry }));
+        }
+        Ok(constraints)
+    }
+
+    /// Each with its player, whose name goes before its own where that is used more than once.
+    fn named_constraints(&self) -> Result<Vec<(String, Field<'a>, Option<usize>)>> {
+        let (mut all, mut players) = (Vec::new(), Vec::new());
+        for (name, field) in sorted_entries(self.table, "constraints")? {
+            all.push((name.to_owned(), field, None));
+        }
+        for (index, player) in self
+            .table
+            .get("players")
+            .into_iter()
+            .flat_map(Field::items)
+            .enumerate()
+        {
+            let table = player.table(PLAYER_KEYS)?;
+            let name = table.optional("name", Field::text)?;
+            players.push(name.map_or_else(|| format!("players[{index}]"), str::to_owned));
+            for (name, field) in sorted_entries(&table, "constraints")? {
+                all.push((name.to_owned(), field, Some(index)));
+            }
+        }
+        all.sort_by(|a, b| a.0.cmp(&b.0));
+        for namesakes in all
+            .chunk_by_mut(|a, b| a.0 == b.0)
+            .filter(|run| run.len() > 1)
+        {
+            for (name, _, owner) in namesakes {
+                if let Some(owner) = *owner {
+                    *name = format!("{}.{name}", players[owner]);
+                }
+            }
+        }
+        all.sort_by(|a, b| a.0.cmp(&b.0));
+        match all.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some([_, (name, field, _)]) => Err(field.error(format_args!(
+                "another constraint is called {} too",
+                quoted(name)
+            ))),
+            _ => Ok(all),
+        }
+    }
+
+    /// A relation, or a table of one with its `weight` and `when`.
+    fn constraint(&mut self, name: &str, field: Field<'_>, earlier: usize) -> Result<Vec<Stated>> {
         let options = field
             .is_table()
             .then(|| field.table(&["relation", "weight", "when"]))

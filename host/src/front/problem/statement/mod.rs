@@ -10,7 +10,7 @@ use super::parameters::{find, sorted_entries};
 use super::variables::Variables;
 use super::vectors::BOUNDS;
 use crate::expr::{Array, Extent, Graph, Id, Node, Scope, is_name, parse};
-use crate::model::formulation::{Input, Inputs, Interval, Sparse, Statement};
+use crate::model::formulation::{Additions, Input, Inputs, Interval, Sparse, Statement};
 use crate::model::{Block, Parameter};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
@@ -194,17 +194,7 @@ impl<'a> Reader<'a> {
         row_names: &[String],
     ) -> Result<Statement> {
         let operator = self.operator(matrix)?;
-        let mut constraints = Vec::new();
-        for (name, field) in sorted_entries(self.table, "constraints")? {
-            if row_names.iter().any(|row| row == name) {
-                return Err(field.error(format_args!("a row is called {} too", quoted(name))));
-            }
-            constraints.extend(self.constraint(
-                name,
-                field,
-                self.inputs.rows + constraints.len(),
-            )?);
-        }
+        let constraints = self.constraints(&operator, row_names)?;
         let bounds = self.limits(["lower", "upper"], self.inputs.variables)?;
         let none = Interval::everything(&mut self.graph);
         let mut in_sets = sets.iter().flat_map(|block| block.variables.clone());
@@ -227,6 +217,7 @@ impl<'a> Reader<'a> {
             constraints,
             bounds,
             set_numbers: self.set_numbers,
+            additions: Additions::default(),
         })
     }
 }

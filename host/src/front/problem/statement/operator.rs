@@ -8,6 +8,8 @@ use crate::model::formulation::{Objective, Operator};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
 
+pub const PLAYER_KEYS: &[&str] = &["name", "variables", "minimize", "maximize", "constraints"];
+
 impl Reader<'_> {
     pub(super) fn operator(&mut self, matrix: Option<&[f64]>) -> Result<Operator> {
         let size = self.inputs.variables;
@@ -60,7 +62,7 @@ impl Reader<'_> {
         let names = &self.variables.names;
         let mut owners = vec![None; names.len()];
         for (player, field) in list.list()?.enumerate() {
-            let table = field.table(&["name", "variables", "minimize", "maximize"])?;
+            let table = field.table(PLAYER_KEYS)?;
             table.optional("name", Field::text)?;
             let (chosen, mut own) = (table.require("variables")?, Vec::new());
             for item in chosen.list()? {
