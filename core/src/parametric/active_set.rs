@@ -2,7 +2,8 @@
 
 use core::iter;
 
-use super::tables::{BLOCK, Sizes, Tables};
+use super::sizes::{BLOCK, Sizes};
+use super::tables::Tables;
 use crate::Real;
 use crate::kernels::linalg::Entries;
 use crate::kernels::short::{assign, most_negative, ratio_test, sum_unless_negative};
@@ -88,6 +89,11 @@ impl<T: Real> ActiveSet<'_, T> {
     #[inline]
     pub fn force(&self, count: usize) -> Option<T> {
         sum_unless_negative(self.forces(count))
+    }
+
+    #[inline]
+    pub fn has_wrong_sign(&self, place: usize) -> bool {
+        self.multipliers.at(place) * self.signed_norms.at(place) < T::ZERO
     }
 
     /// The place of the multiplier that has the wrong sign by the most.

@@ -6,7 +6,7 @@
 //! w' (C x + D p - limits) > 0   for every x within the variables' limits
 //! ```
 
-use super::tables::Sizes;
+use super::sizes::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::Entries;

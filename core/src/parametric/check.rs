@@ -9,7 +9,8 @@
 //! This file judges the inactive rows. Each form judges the active ones.
 
 use super::form::Form;
-use super::tables::{BLOCK, Block, Sizes};
+use super::sizes::{BLOCK, Sizes};
+use super::tables::Block;
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::{Entries, at_most, max, min};
@@ -55,7 +56,9 @@ where
             if at_most(excess, furthest * norm) {
                 continue;
             }
-            if excess <= rounding * (limit.abs() + self.terms(row, force)) && excess.is_finite() {
+            if excess <= rounding * (limit.abs() + self.least_terms(row, force))
+                && excess.is_finite()
+            {
                 self.values.put(row, limit);
             } else {
                 furthest = excess / norm;
@@ -69,26 +72,29 @@ where
         }
     }
 
-    /// Moves the entering row's `K p` so that its violation goes, if that is at most `rounding` of the
+    /// The entering row's relative violation, if that is at most `rounding` of the
     /// row's terms. It must also be within the tolerance of the data, but for a few roundings of
     /// the multipliers' terms, which can be far larger.
     #[inline]
-    pub fn tolerate_violation(&mut self, rounding: T) -> bool {
+    pub fn tolerable_residual(&self, rounding: T) -> Option<T> {
         let place = self.count();
-        let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
+        let row = self.active.row(place);
         let data =
             self.active.limits.at(place).abs() + self.tables.unconstrained(row, self.parameters).1;
         let terms = self.terms(row, self.active.force(place).unwrap_or(T::ZERO));
         let residual = self.state.violation / (data + terms);
-        if !(residual <= rounding
-            && self.state.violation <= self.tolerance * data + self.polished() * terms)
-        {
-            return false;
-        }
+        let allowed = self.tolerance * data + self.polished() * terms;
+        (residual <= rounding && self.state.violation <= allowed).then_some(residual)
+    }
+
+    /// Moves the entering row's `K p` so that its violation goes.
+    #[inline]
+    pub fn tolerate_violation(&mut self, residual: T) {
+        let place = self.count();
+        let (row, signed_norm) = (self.active.row(place), self.active.signed_norms.at(place));
         let shift = self.state.violation * (signed_norm.abs() / signed_norm);
         self.unconstrained
             .put(row, self.unconstrained.at(row) - shift);
         self.state.residual = max(self.state.residual, residual);
-        true
     }
 }

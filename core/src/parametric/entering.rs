@@ -1,7 +1,10 @@
 //! One step of the method's inner loop, on which a violated row e moves towards its limit.
 
+use core::ops::ControlFlow::{self, Continue};
+
 use super::form::Form;
-use super::tables::Sizes;
+use super::sizes::Sizes;
+use super::work::{Piece, Purse};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, max};
 use crate::kernels::short::{add_scaled, combine, dot_and_magnitude};
@@ -35,19 +38,29 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
 where
     Self: Form<T>,
 {
+    /// It pays for what must follow, too. If it cannot, it changes nothing.
     #[inline]
-    pub fn enter(&mut self) -> Entry {
+    pub fn enter(&mut self, purse: &mut impl Purse) -> ControlFlow<Status, Entry> {
+        self.pay(purse, [Piece::Step, Piece::Border])?;
         let (direction, side) = (self.find_direction(), self.entering_side());
         let r = self.scratch.line(0, self.count());
         let blocker = self.active.first_to_block(r, side);
         if let Some(rounding) = direction.inherited_rounding {
-            if blocker.is_none() && self.proves_infeasible(side) {
-                return Entry::Infeasible;
+            if blocker.is_none() {
+                self.pay(purse, [Piece::Certificate])?;
+                if self.proves_infeasible(side) {
+                    return Continue(Entry::Infeasible);
+                }
             }
             // Swapping the row in for a violation that is only rounding could cycle. With nothing to
             // swap, any violation is rounding.
-            if self.tolerate_violation(blocker.map_or(T::INFINITY, |_| rounding)) {
-                return Entry::Tolerated;
+            self.pay(purse, [Piece::Tolerance])?;
+            if let Some(residual) =
+                self.tolerable_residual(blocker.map_or(T::INFINITY, |_| rounding))
+            {
+                self.pay(purse, [Piece::Solve])?;
+                self.tolerate_violation(residual);
+                return Continue(Entry::Tolerated);
             }
         }
 
@@ -61,10 +74,13 @@ where
             _ => (full_step, Entry::Added),
         };
         if !step.is_finite() {
-            return Entry::Failed(match self.state.violation.is_finite() {
+            return Continue(Entry::Failed(match self.state.violation.is_finite() {
                 true => Status::Stalled,
                 false => Status::NotFinite,
-            });
+            }));
+        }
+        if let Entry::Blocked(place) = entry {
+            self.pay(purse, [Piece::Removal(place)])?;
         }
 
         // y -= s t r,   violation -= t pivot
@@ -76,7 +92,7 @@ where
         if let Entry::Added = entry {
             (self.state.active, self.state.is_entering) = (count, false);
         }
-        entry
+        Continue(entry)
     }
 
     #[inline]

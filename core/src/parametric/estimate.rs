@@ -10,14 +10,17 @@
 //! An inactive row that is nearer to a limit than its error may really be past it. Adding it would
 //! move x by `violation (G[:, e] - G[:, W] r) / pivot`, which counts too.
 
+use core::ops::ControlFlow::{self, Continue};
+
 use super::form::Form;
-use super::tables::Sizes;
+use super::sizes::Sizes;
+use super::work::{Piece, Purse};
 use super::workspace::Workspace;
-use crate::Real;
 use crate::kernels::compact::peak_of;
 use crate::kernels::flow::seldom;
 use crate::kernels::linalg::{Entries, at_most, max, min};
 use crate::kernels::short::each;
+use crate::{Real, Status};
 
 /// The share of its range by which a judged variable may be off, by its estimate. The promise is
 /// 1e-3, and errors of 1.05 times the estimate have been seen.
@@ -36,17 +39,31 @@ where
     /// The largest estimated error of a judged variable, as a share of its range. It passes over
     /// those for which a rounding of their terms is at most the `harmless` share.
     #[inline]
-    pub fn judged_error(&mut self, force: T, harmless: T) -> T {
+    pub fn judged_error(
+        &mut self,
+        force: T,
+        harmless: T,
+        purse: &mut impl Purse,
+    ) -> ControlFlow<Status, T> {
         let mut worst = T::ZERO;
         if force > T::ZERO {
             for (variable, &(range, twin)) in each(self.tables.judged().iter().enumerate()) {
+                self.pay(
+                    purse,
+                    [Piece::Judgement {
+                        has_range: range > T::ZERO,
+                    }],
+                )?;
                 let rounding = T::EPSILON * self.terms(variable, force);
                 if seldom(rounding >= harmless * range) {
                     let range = self.range_of(variable, range);
                     let is_held = self.active.holds(variable) || self.active.holds(twin.into());
                     let error = match is_held || rounding < harmless * range {
                         true => T::from_f64(WRONGLY_HELD) * rounding,
-                        false => self.error_of(variable).0,
+                        false => {
+                            self.pay(purse, [Piece::Estimate, Piece::Border])?;
+                            self.error_of(variable).0
+                        }
                     };
                     if !at_most(error, worst * range) {
                         worst = max(error / range, worst);
@@ -54,7 +71,7 @@ where
                 }
             }
         }
-        worst
+        Continue(worst)
     }
 
     /// The `given` range, or for zero the size of the plan.

@@ -1,6 +1,9 @@
 //! What the two forms of the tables do differently. The method's loop is the same for both.
 
+use core::ops::ControlFlow;
+
 use super::tables::Block;
+use super::work::Purse;
 use crate::Status;
 
 /// A factor of `G[W, W]`, and a way from the multipliers to z. A workspace implements it.
@@ -41,9 +44,15 @@ pub(super) trait Form<T> {
     /// active rows.
     fn terms(&self, row: usize, force: T) -> T;
 
+    /// The same, or less if that is far quicker to find.
+    #[inline]
+    fn least_terms(&self, row: usize, force: T) -> T {
+        self.terms(row, force)
+    }
+
     /// Judges the active rows, once `values` holds z and no other row is violated. It puts them
     /// exactly on their limits.
-    fn check(&mut self, force: T) -> Verdict;
+    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict>;
 
     /// An entry of G.
     fn gram(&self, row: usize, column: usize) -> T;

@@ -11,9 +11,13 @@
 //! the square of the rows' condition. A row's terms are at most `norm * force`, and a point is solved
 //! only if their rounding is small beside the range of every variable.
 
+use core::ops::ControlFlow::{self, Continue};
+
 use super::estimate::MOST_ERROR;
 use super::form::{Form, Verdict};
-use super::tables::{Block, Sizes};
+use super::sizes::Sizes;
+use super::tables::Block;
+use super::work::Purse;
 use super::workspace::Workspace;
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, at_most, max};
@@ -92,7 +96,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
     }
 
     #[inline]
-    fn check(&mut self, force: T) -> Verdict {
+    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict> {
         let mut residual = T::ZERO;
         let active = &self.active;
         let rows = active.rows.line(0, self.count()).iter();
@@ -113,16 +117,22 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
         };
         let keeps_digits =
             needed <= self.tables.narrowest() && (self.count() == 0 || held.any(is_large_enough));
-        if !(residual + force).is_finite() {
+        Continue(if !(residual + force).is_finite() {
             Verdict::Failed(Status::NotFinite)
         } else if residual > self.polished() && self.state.refinements == 0 {
             Verdict::Refine
-        } else if residual > self.tolerance || !keeps_digits || !self.is_accurate(force) {
+        } else if residual > self.tolerance
+            || !keeps_digits
+            || !at_most(
+                self.judged_error(force, T::from_f64(HARMLESS_ROUNDING), purse)?,
+                T::from_f64(MOST_ERROR),
+            )
+        {
             Verdict::Failed(Status::Stalled)
         } else {
             self.state.residual = max(self.state.residual, residual);
             Verdict::Solved
-        }
+        })
     }
 
     #[inline]
@@ -140,11 +150,6 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
 }
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Factor<'_, T>> {
-    #[inline]
-    fn is_accurate(&mut self, force: T) -> bool {
-        self.judged_error(force, T::from_f64(HARMLESS_ROUNDING)) <= T::from_f64(MOST_ERROR)
-    }
-
     /// Half a rounding of the row's terms, and as much as the check moved it to put it on a limit.
     fn uncertainty(&self, row: usize) -> T {
         let (mut value, mut magnitude) = self.tables.unconstrained(row, self.parameters);

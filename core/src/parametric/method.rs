@@ -24,16 +24,22 @@
 //! Each step raises the dual objective, so no active set comes twice. A tick starts from a guess
 //! of W. Where iterations are cheap, the search for a violation stops at the first block that has one
 //! (partial pricing).
+//!
+//! Under a budget of work the run may end after any piece, so it settles the earliest rows first.
+//! Each search begins at the first block, and all rows with a wrong sign go at once.
 
+use core::iter::repeat;
 use core::ops::ControlFlow::{self, Break, Continue};
 
 use super::check::Violation;
 use super::entering::Entry;
 use super::form::{Form, Verdict};
-use super::tables::{Block, Sizes};
+use super::sizes::{BLOCK, Sizes};
+use super::tables::Block;
+use super::work::{Piece, Purse};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, clamp};
-use crate::kernels::short::{assign, combine};
+use crate::kernels::short::{assign, combine, each};
 use crate::{Real, Status};
 
 /// One iteration.
@@ -41,6 +47,8 @@ use crate::{Real, Status};
 pub(super) enum Step {
     /// Drop the row in this place, whose multiplier has the wrong sign.
     Drop(usize),
+    /// Drop every such row.
+    DropAll,
     /// Move towards the limit of the entering row.
     Enter,
     /// Correct the point by its residuals.
@@ -55,17 +63,22 @@ where
 {
     /// What to do next, or how the run ends. Asking twice gives the same answer.
     #[inline]
-    pub fn next_step(&mut self) -> ControlFlow<Status, Step> {
+    pub fn next_step<P: Purse>(&mut self, purse: &mut P) -> ControlFlow<Status, Step> {
         if self.state.is_entering {
             return Continue(Step::Enter);
         }
+        self.pay(purse, [Piece::Signs])?;
         let Some(force) = self.active.force(self.count()) else {
-            return Continue(Step::Drop(self.active.most_wrong(self.count())));
+            return Continue(match P::IS_BOUNDED {
+                true => Step::DropAll,
+                false => Step::Drop(self.active.most_wrong(self.count())),
+            });
         };
-        if self.find_entering_row(force) {
+        if self.find_entering_row(force, purse)? {
             return Continue(Step::Enter);
         }
-        match self.check(force) {
+        self.pay(purse, [Piece::Check])?;
+        match self.check(force, purse)? {
             Verdict::Solved => Break(Status::Solved),
             Verdict::Refine => Continue(Step::Refine),
             Verdict::Failed(status) => self.restart_or(status),
@@ -73,9 +86,9 @@ where
     }
 
     #[inline]
-    pub fn take(&mut self, mut step: Step) -> ControlFlow<Status> {
+    pub fn take(&mut self, mut step: Step, purse: &mut impl Purse) -> ControlFlow<Status> {
         if let Step::Enter = step {
-            step = match self.enter() {
+            step = match self.enter(purse)? {
                 Entry::Added => return Continue(()),
                 Entry::Blocked(place) => Step::Drop(place),
                 Entry::Tolerated => {
@@ -89,11 +102,16 @@ where
         }
         match step {
             Step::Drop(place) => self.drop_row(place),
+            Step::DropAll => self.drop_wrong_signs(purse)?,
             Step::Refine => {
+                self.pay(purse, [Piece::Refinement])?;
                 self.refine();
                 self.state.refinements += 1;
             }
-            Step::Restart => self.restart(),
+            Step::Restart => {
+                self.pay(purse, [Piece::Opening])?;
+                self.restart();
+            }
             Step::Enter => {}
         }
         Continue(())
@@ -110,11 +128,14 @@ where
     }
 
     /// Leaves the point of a run that is not solved in `values`, within the variables' limits.
+    /// Past so many `blocks`, z is NaN.
     #[inline]
-    pub fn publish(&mut self, status: Status) {
-        for block in 0..self.tables.sizes().blocks() {
+    pub fn publish(&mut self, status: Status, blocks: usize) {
+        for block in 0..blocks {
             self.evaluate(block, usize::MAX, self.state.rows_in_play());
         }
+        let rest = self.values.as_chunks_mut::<BLOCK>().0.get_mut(blocks..);
+        assign(rest.unwrap_or_default(), repeat([T::NAN; BLOCK]));
         let limits = self.tables.lower().iter().zip(self.tables.upper());
         let x = self.values.line_mut(0, self.tables.sizes().variables());
         combine(x, limits, |value, (&lower, &upper)| {
@@ -154,16 +175,21 @@ where
     /// Goes round the blocks, and makes the worst violation of the first that has one the entering
     /// row, or the worst of all. If none has, `values` holds all of z.
     #[inline]
-    fn find_entering_row(&mut self, force: T) -> bool {
+    fn find_entering_row<P: Purse>(
+        &mut self,
+        force: T,
+        purse: &mut P,
+    ) -> ControlFlow<Status, bool> {
         let blocks = self.tables.sizes().blocks();
-        let (mut turn, count) = (self.state.turn, self.count());
-        let mut worst = None;
+        let mut turn = if P::IS_BOUNDED { 0 } else { self.state.turn };
+        let (mut worst, count) = (None, self.count());
         for _ in 0..blocks {
             turn = if turn < blocks { turn } else { 0 };
             let (block, width) = self.tables.block_in_turn(turn);
+            self.pay(purse, [Piece::Block(width)])?;
             let values = self.evaluate(block, width, count);
             self.find_worse_violation(block, &values, force, &mut worst);
-            if worst.is_some() && !Self::SEARCHES_ALL_BLOCKS {
+            if worst.is_some() && (P::IS_BOUNDED || !Self::SEARCHES_ALL_BLOCKS) {
                 break;
             }
             turn += 1;
@@ -175,24 +201,44 @@ where
             excess,
         }) = worst
         else {
-            return false;
+            return Continue(false);
         };
         self.active.put(count, row, limit, signed_norm);
         let state = &mut *self.state;
         (state.is_entering, state.violation, state.turn) = (true, excess, turn);
-        true
+        Continue(true)
     }
 
     /// While a row is entering, the step has already set the other multipliers.
     #[inline]
     fn drop_row(&mut self, place: usize) {
+        self.release(place);
+        if !self.state.is_entering {
+            self.solve_multipliers();
+        }
+    }
+
+    /// The last go first, since they cost least and make the others cheaper.
+    #[inline]
+    fn drop_wrong_signs(&mut self, purse: &mut impl Purse) -> ControlFlow<Status> {
+        self.pay(purse, [Piece::Signs, Piece::Solve])?;
+        let outcome = each((0..self.count()).rev()).try_for_each(|place| {
+            if self.active.has_wrong_sign(place) {
+                self.pay(purse, [Piece::Removal(place)])?;
+                self.release(place);
+            }
+            Continue(())
+        });
+        self.solve_multipliers();
+        outcome
+    }
+
+    #[inline]
+    fn release(&mut self, place: usize) {
         // z is about to change, so its memory is free.
         self.remove(place);
         self.active.remove(place, self.state.rows_in_play());
         self.state.active -= 1;
-        if !self.state.is_entering {
-            self.solve_multipliers();
-        }
     }
 
     #[inline]

@@ -22,12 +22,15 @@ mod form;
 mod gram;
 mod input;
 mod method;
+mod sizes;
 mod solver;
 mod square_root;
 mod start;
 mod tables;
+mod work;
 mod workspace;
 
 pub use input::limit_input;
+pub use sizes::{Fixed, Sizes};
 pub use solver::Solver;
-pub use tables::{Fixed, Sizes, Tables};
+pub use tables::Tables;

@@ -3,7 +3,9 @@
 use core::ops::ControlFlow::{Break, Continue};
 
 use super::form::Form;
-use super::tables::{Sizes, Tables};
+use super::sizes::Sizes;
+use super::tables::Tables;
+use super::work::{self, Purse};
 use super::workspace::{self, Carved, Root, State, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
@@ -97,13 +99,53 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         parameters: &[T],
         budget: Budget<impl Clock>,
     ) -> Result<Report<T>, Error> {
+        self.begin(*tables, parameters, budget, ())
+    }
+
+    /// Like [`solve_within`](Self::solve_within), but also stops before its work would pass
+    /// `max_work`. A unit is about one instruction of a Cortex-M4F, for `f32` and
+    /// [`Fixed`](super::Fixed) sizes. No clock is read, so every target stops at the same point.
+    ///
+    /// It searches the blocks [in order](Tables::in_order), and the next solve goes on from the rows
+    /// that it has found. If it is not solved, only the blocks of the [judged](Tables::judging)
+    /// variables are computed. The rest of x is as near to zero as it may be, and the rest of z is NaN.
+    /// Less than [`Tables::least_work`] is an error.
+    #[inline]
+    pub fn solve_within_work<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: &Tables<'_, T, S>,
+        parameters: &[T],
+        budget: Budget<impl Clock>,
+        max_work: u32,
+    ) -> Result<Report<T>, Error> {
+        if max_work < tables.least_work() {
+            return Err(Error::Unsupported {
+                condition: "a `max_work` of at least `Tables::least_work`",
+            });
+        }
+        let sizes = tables.sizes();
+        let carried = self
+            .is_warm_for(sizes)
+            .then(|| self.state.active.min(sizes.most_active()));
+        let spare = max_work as usize - work::fixed(*tables, carried);
+        self.begin(*tables, parameters, budget, spare)
+    }
+
+    #[inline]
+    fn begin<S: Copy + Into<Sizes>>(
+        &mut self,
+        tables: Tables<'_, T, S>,
+        parameters: &[T],
+        budget: Budget<impl Clock>,
+        purse: impl Purse,
+    ) -> Result<Report<T>, Error> {
         let sizes = tables.sizes();
         require_finite("parameters", parameters, sizes.parameters())?;
-        if self.stage == Stage::Fresh || self.sizes != sizes {
+        if !self.is_warm_for(sizes) {
             self.clear(sizes)?;
         }
         self.iterations = 0;
-        Ok(self.run(*tables, Some(parameters), budget))
+        Ok(self.run(tables, Some(parameters), budget, purse))
     }
 
     /// Continues a run whose budget was spent, on the same tables. It ends on the same bits as an
@@ -118,7 +160,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
                 condition: "a run whose budget was spent, to resume",
             });
         }
-        Ok(self.run(*tables, None, budget))
+        Ok(self.run(*tables, None, budget, ()))
     }
 
     /// The last run's point. It is within the variables' limits whatever the status.
@@ -181,6 +223,11 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         (self.state, self.stage) = (State::EMPTY, Stage::Fresh);
     }
 
+    #[inline]
+    fn is_warm_for(&self, sizes: Sizes) -> bool {
+        self.stage != Stage::Fresh && self.sizes == sizes
+    }
+
     #[cold]
     fn clear(&mut self, sizes: Sizes) -> Result<(), Error> {
         let (needed, available) = (sizes.memory_needed(), self.buffer.as_ref().len());
@@ -207,13 +254,20 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         tables: Tables<'_, T, S>,
         parameters: Option<&[T]>,
         budget: Budget<impl Clock>,
+        purse: impl Purse,
     ) -> Report<T> {
         let (status, taken) = match tables.sizes().is_square_root() {
-            true => iterate(self.workspace::<_, Root<'_, T>>(tables), parameters, budget),
+            true => iterate(
+                self.workspace::<_, Root<'_, T>>(tables),
+                parameters,
+                budget,
+                purse,
+            ),
             false => iterate(
                 self.workspace::<_, Factor<'_, T>>(tables),
                 parameters,
                 budget,
+                purse,
             ),
         };
         self.iterations = self.iterations.saturating_add(taken);
@@ -235,10 +289,11 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
 /// How the call ends, and the iterations that it took.
 #[inline(always)]
-fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F>(
+fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F, P: Purse>(
     mut workspace: Workspace<'a, T, S, F>,
     parameters: Option<&[T]>,
     mut budget: Budget<impl Clock>,
+    mut purse: P,
 ) -> (Status, u32)
 where
     Workspace<'a, T, S, F>: Form<T>,
@@ -247,12 +302,12 @@ where
     let allowed = budget.iterations.unwrap_or(default);
     if let Some(parameters) = parameters {
         copy(workspace.parameters, parameters);
-        workspace.begin();
+        workspace.begin(&mut purse);
         workspace.solve_multipliers();
     }
     let mut taken = 0;
     let status = loop {
-        let step = match workspace.next_step() {
+        let step = match workspace.next_step(&mut purse) {
             Continue(step) => step,
             Break(status) => break status,
         };
@@ -260,12 +315,16 @@ where
             break Status::BudgetSpent;
         }
         taken += 1;
-        if let Break(status) = workspace.take(step) {
+        if let Break(status) = workspace.take(step, &mut purse) {
             break status;
         }
     };
     if status != Status::Solved {
-        workspace.publish(status);
+        let blocks = match P::IS_BOUNDED {
+            true => workspace.tables.judged_blocks(),
+            false => workspace.tables.sizes().blocks(),
+        };
+        workspace.publish(status, blocks);
     }
     (status, taken)
 }

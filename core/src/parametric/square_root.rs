@@ -12,10 +12,13 @@
 //! pull, which the limits resist, and no longer the limits themselves.
 
 use core::iter::repeat;
+use core::ops::ControlFlow::{self, Continue};
 
 use super::estimate::MOST_ERROR;
 use super::form::{Form, Verdict};
-use super::tables::{BLOCK, Block, Sizes};
+use super::sizes::{BLOCK, Sizes};
+use super::tables::Block;
+use super::work::Purse;
 use super::workspace::{Root, Workspace};
 use crate::kernels::linalg::{self, Entries, at_most, max};
 use crate::kernels::short::{assign, combine, dot_and_magnitude, each, sum_and_magnitude};
@@ -132,8 +135,13 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
         self.value(row).1
     }
 
+    #[inline]
+    fn least_terms(&self, row: usize, _: T) -> T {
+        self.unconstrained.at(row).abs()
+    }
+
     /// Both equations must hold on the tables, and the errors that they leave must be small.
-    fn check(&mut self, force: T) -> Verdict {
+    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict> {
         let mut residual = self.imbalance();
         if residual != T::ZERO {
             residual /= force;
@@ -149,19 +157,24 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
             self.values.put(row, limit);
         }
         if !(residual + force).is_finite() {
-            return Verdict::Failed(Status::NotFinite);
+            return Continue(Verdict::Failed(Status::NotFinite));
         }
-        let (error, refinements) = (self.judged_error(force, T::ZERO), self.state.refinements);
+        let (error, refinements) = (
+            self.judged_error(force, T::ZERO, purse)?,
+            self.state.refinements,
+        );
         let is_rough = residual > self.polished() && refinements == 0;
         let passes = |most| residual <= self.tolerance && error <= T::from_f64(most);
-        if (is_rough || !passes(WANTED_ERROR)) && refinements < MOST_REFINEMENTS {
-            Verdict::Refine
-        } else if passes(MOST_ERROR) {
-            self.state.residual = max(self.state.residual, residual);
-            Verdict::Solved
-        } else {
-            Verdict::Failed(Status::Stalled)
-        }
+        Continue(
+            if (is_rough || !passes(WANTED_ERROR)) && refinements < MOST_REFINEMENTS {
+                Verdict::Refine
+            } else if passes(MOST_ERROR) {
+                self.state.residual = max(self.state.residual, residual);
+                Verdict::Solved
+            } else {
+                Verdict::Failed(Status::Stalled)
+            },
+        )
     }
 
     fn gram(&self, row: usize, column: usize) -> T {

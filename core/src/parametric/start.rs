@@ -5,7 +5,8 @@
 //! afresh.
 
 use super::form::Form;
-use super::tables::Sizes;
+use super::sizes::Sizes;
+use super::work::{Piece, Purse};
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::Entries;
@@ -17,17 +18,23 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
 where
     Self: Form<T>,
 {
-    /// Leaves the multipliers still to be solved for.
+    /// Leaves the multipliers still to be solved for, but pays for that.
     #[inline]
-    pub fn begin(&mut self) {
+    pub fn begin(&mut self, purse: &mut impl Purse) {
         self.find_unconstrained();
+        self.state.refinements = 0;
         self.abandon_entering_row();
+        // The last rows can leave the factor as it is.
+        while self.count() > 0 && self.pay(purse, [Piece::Solve]).is_break() {
+            self.state.active = self.count() - 1;
+            self.active.remove(self.state.active, 0);
+        }
 
         let (count, fingerprint) = (self.count(), self.active.fingerprint());
         let has_changed =
             core::mem::replace(&mut self.state.fingerprint, fingerprint) != fingerprint;
         if has_changed && count <= MOST_SHIFTED && self.tables.is_receding() {
-            self.shift();
+            self.shift(purse);
         }
         // Only the rows and their sides are carried over: the tables may be others.
         for place in 0..self.count() {
@@ -35,16 +42,17 @@ where
         }
         let state = &mut *self.state;
         (state.turn, state.residual) = (0, T::ZERO);
-        (state.began_cold, state.refinements) = (state.active == 0, 0);
+        state.began_cold = state.active == 0;
     }
 
-    /// A row that nearly depends on those before it is left for the method to find again.
+    /// A row that nearly depends on those before it, or cannot be paid for, is left for the method to find again.
     #[inline]
-    fn shift(&mut self) {
+    fn shift(&mut self, purse: &mut impl Purse) {
         let mut kept = 0;
         self.active.forget_members();
         for place in 0..self.count() {
             if let Some(row) = self.tables.earlier(self.active.row(place))
+                && purse.pays(Piece::Border.price(self.tables.sizes(), kept, 0))
                 && self.border(row, kept)
                     > T::ROOT_EPSILON * self.tables.norms().at(row) * self.tables.norms().at(row)
             {

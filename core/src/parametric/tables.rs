@@ -1,138 +1,16 @@
-//! The tables, and their sizes.
+//! The tables, and their layout.
 
+use super::sizes::{BLOCK, Sizes};
 use crate::error::require_len;
 use crate::kernels::linalg::{Entries, add_scaled};
 use crate::kernels::short::sum_and_magnitude;
 use crate::kernels::tiled_ldl::triangle;
 use crate::{Error, Real};
 
-/// Rows are evaluated this many at a time, which an FPU holds in its registers.
-pub(super) const BLOCK: usize = 8;
 pub(super) type Block<T> = [T; BLOCK];
 type Tile<T> = [Block<T>; BLOCK];
 
-/// The sizes of a parametric QP and the form of its tables, known at run time.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Sizes {
-    parameters: u16,
-    variables: u16,
-    hard_rows: u16,
-    soft_rows: u16,
-    is_square_root: bool,
-}
-
-/// The same [`Sizes`], known at compile time. Only the code of their form is linked.
-#[derive(Clone, Copy, Debug)]
-#[cfg_attr(feature = "defmt", derive(defmt::Format))]
-pub struct Fixed<
-    const PARAMETERS: u16,
-    const VARIABLES: u16,
-    const HARD_ROWS: u16,
-    const SOFT_ROWS: u16,
-    const SQUARE_ROOT: bool = false,
->;
-
-impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool> Fixed<P, N, H, S, R> {
-    /// The sizes as a value.
-    pub const SIZES: Sizes = Sizes {
-        is_square_root: R,
-        ..Sizes::new(P, N, H, S)
-    };
-}
-
-impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool>
-    From<Fixed<P, N, H, S, R>> for Sizes
-{
-    #[inline]
-    fn from(_: Fixed<P, N, H, S, R>) -> Self {
-        Fixed::<P, N, H, S, R>::SIZES
-    }
-}
-
-impl Sizes {
-    /// z has a row for each variable, then the hard rows, and then the soft rows.
-    pub const fn new(parameters: u16, variables: u16, hard_rows: u16, soft_rows: u16) -> Self {
-        Self {
-            parameters,
-            variables,
-            hard_rows,
-            soft_rows,
-            is_square_root: false,
-        }
-    }
-
-    /// The same sizes, for [`Tables`] in the square-root form.
-    #[must_use]
-    pub const fn square_root(self) -> Self {
-        Self {
-            is_square_root: true,
-            ..self
-        }
-    }
-
-    pub(super) const fn is_square_root(self) -> bool {
-        self.is_square_root
-    }
-
-    pub(super) const fn parameters(self) -> usize {
-        self.parameters as usize
-    }
-
-    pub(super) const fn variables(self) -> usize {
-        self.variables as usize
-    }
-
-    pub(super) const fn first_soft_row(self) -> usize {
-        self.variables() + self.hard_rows as usize
-    }
-
-    pub(super) const fn rows(self) -> usize {
-        self.first_soft_row() + self.soft_rows as usize
-    }
-
-    pub(super) const fn blocks(self) -> usize {
-        self.rows().div_ceil(BLOCK)
-    }
-
-    /// Active rows are independent, and a soft row brings a dimension of its own.
-    pub(super) const fn most_active(self) -> usize {
-        self.variables() + self.soft_rows as usize
-    }
-
-    /// The lengths of a per-row vector, of K, of G or what replaces it, and of C and D.
-    const fn table_lens(self) -> [usize; 4] {
-        let (padded, hard, soft) = (
-            self.blocks() * BLOCK,
-            self.hard_rows as usize,
-            self.soft_rows as usize,
-        );
-        let (response, stated) = if self.is_square_root {
-            (
-                padded.saturating_mul(self.variables()).saturating_add(soft),
-                hard + soft,
-            )
-        } else {
-            (triangle(self.blocks()).saturating_mul(BLOCK * BLOCK), hard)
-        };
-        [
-            padded,
-            padded.saturating_mul(self.parameters()),
-            response,
-            stated.saturating_mul(self.variables() + self.parameters()),
-        ]
-    }
-
-    const fn table_len(self) -> usize {
-        let [vector, gains, gram, hard] = self.table_lens();
-        (1 + 3 * vector)
-            .saturating_add(gains)
-            .saturating_add(gram)
-            .saturating_add(hard)
-    }
-}
-
-/// All that does not depend on the parameters. `S` is [`Fixed`] or [`Sizes`].
+/// All that does not depend on the parameters. `S` is [`Fixed`](super::Fixed) or [`Sizes`].
 ///
 /// Rows come in blocks of eight, and the last block is padded with rows of zeros that have no
 /// limits.
@@ -194,6 +72,15 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     #[inline]
     pub(super) fn judged(self) -> &'a [(T, u16)] {
         self.judged
+    }
+
+    /// How many blocks hold the judged variables, or all of x if none is judged.
+    #[inline]
+    pub(super) fn judged_blocks(self) -> usize {
+        match self.judged.len() {
+            0 => self.sizes().variables().div_ceil(BLOCK),
+            count => count.div_ceil(BLOCK),
+        }
     }
 
     /// Lists every block once, in the order in which to search them, each with how many of M's
@@ -316,7 +203,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         let [_, gains, both, _] = self.sizes().table_lens();
         let parts = self.part(3, gains, both);
         parts
-            .split_at_checked(self.sizes().soft_rows.into())
+            .split_at_checked(self.sizes().soft_rows())
             .unwrap_or_default()
     }
 

@@ -1,14 +1,18 @@
 //! What a solver remembers, and how its buffer is divided.
 
+use core::ops::ControlFlow::{self, Break, Continue};
+
 use super::active_set::ActiveSet;
-use super::tables::{BLOCK, Sizes, Tables};
-use crate::Real;
+use super::sizes::{BLOCK, Sizes};
+use super::tables::Tables;
+use super::work::{Piece, Purse};
 use crate::kernels::compact::sum_of;
 use crate::kernels::linalg::{Entries, min};
 use crate::kernels::short::multiply_blocks;
 use crate::kernels::thin_qr::{RUN, Run, ThinQr};
 use crate::kernels::tiled_ldl::{Factor, GROUP, triangle};
 use crate::memory::Carver;
+use crate::{Real, Status};
 
 /// An active row that is off its limit by more roundings of its size is worth refining.
 const RESIDUAL_ROUNDINGS: f64 = 4.0;
@@ -181,6 +185,24 @@ impl<'a, T: Real, S: Copy + Into<Sizes>, F> Workspace<'a, T, S, F> {
     #[inline]
     pub fn count(&self) -> usize {
         self.state.active.min(self.tables.sizes().most_active())
+    }
+
+    /// Pays for these pieces at the active set's present size, or ends the run.
+    #[inline(always)]
+    pub fn pay<const COUNT: usize>(
+        &self,
+        purse: &mut impl Purse,
+        pieces: [Piece; COUNT],
+    ) -> ControlFlow<Status> {
+        let (sizes, count) = (self.tables.sizes(), self.count());
+        let mut price = 0;
+        for piece in pieces {
+            price += piece.price(sizes, count, self.state.refinements);
+        }
+        match purse.pays(price) {
+            true => Continue(()),
+            false => Break(Status::BudgetSpent),
+        }
     }
 
     /// `K p`

@@ -33,6 +33,7 @@ fn drive<T: Real, S: Copy + Into<Sizes>>(
     let _ = black_box(solver.solve(tables, any_slice())?);
     let budget = || Budget::iterations(any()).until(any::<bool>);
     let _ = black_box(solver.solve_within(tables, any_slice(), budget())?);
+    let _ = black_box(solver.solve_within_work(tables, any_slice(), budget(), any())?);
     let _ = black_box(solver.resume(tables, budget())?);
     black_box(solver.error_estimate(tables));
     black_box((solver.x(), solver.z(), solver.parameters()));
