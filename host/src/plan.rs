@@ -1,11 +1,12 @@
 //! Chooses the method. Every command asks here, so all of them run the same one.
 
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use equipoise::Status;
 
 use crate::model::Model;
-use crate::model::method::{Choice, Kind, METHODS, Request};
+use crate::model::method::{Choice, Kind, METHODS, Request, Setting};
 use crate::run::{Run, Settings, every_tick};
+use crate::study::form;
 
 /// With more variables, factorising in every iteration costs more than a tableau in every tick.
 const MOST_FOR_ACTIVE_SET: usize = 12;
@@ -25,7 +26,11 @@ pub fn suiting(model: &Model) -> Kind {
     let is_small = problem.variable_count() <= MOST_FOR_ACTIVE_SET;
     match (model.tabulated(), &problem.analysis) {
         _ if !problem.is_affine_on_box() => Kind::Newton,
-        (Some(tabulated), _) if !is_small || tabulated.targets.len() <= MOST_ROWS_FOR_FEW => {
+        (Some(tabulated), _)
+            if !is_small
+                || model.max_work.is_some()
+                || tabulated.targets.len() <= MOST_ROWS_FOR_FEW =>
+        {
             Kind::Tables
         }
         (_, Some(analysis)) if analysis.is_strictly_convex && is_small => Kind::ActiveSet,
@@ -38,7 +43,7 @@ pub fn choose(model: &Model, request: Option<&Request>, settings: &Settings) -> 
     Ok(match named(model, request)? {
         Some(choice) => choice,
         None if may_need_second_try(model) => solve(model, request, settings)?.method,
-        None => suiting(model).into(),
+        None => completed(model, suiting(model).into())?,
     })
 }
 
@@ -48,7 +53,7 @@ pub fn solve(model: &Model, request: Option<&Request>, settings: &Settings) -> R
     if let Some(choice) = named(model, request)? {
         return every_tick(model, &choice, settings);
     }
-    let first = every_tick(model, &suiting(model).into(), settings)?;
+    let first = every_tick(model, &completed(model, suiting(model).into())?, settings)?;
     let gave_up = match first.status() {
         Status::Stalled | Status::NotFinite => true,
         Status::BudgetSpent => settings.iterations.is_none() && settings.time_limit.is_none(),
@@ -81,16 +86,37 @@ pub fn all(model: &Model) -> Vec<Choice> {
         .iter()
         .map(|method| method.0)
         .filter(applies)
-        .map(Choice::from)
+        .filter_map(|kind| completed(model, kind.into()).ok())
         .collect()
 }
 
 fn named(model: &Model, request: Option<&Request>) -> Result<Option<Choice>> {
-    Ok(match request {
+    let named = match request {
         None => model.method.clone(),
         Some(Request::Default) => None,
         Some(Request::One(choice)) => Some(choice.clone()),
         Some(Request::All) => bail!("only `solve` compares all the methods; name one"),
+    };
+    named.map(|choice| completed(model, choice)).transpose()
+}
+
+/// The choice with the form of its tables, and the model's budget of work.
+fn completed(model: &Model, choice: Choice) -> Result<Choice> {
+    let Some(tabulated) = model.tabulated().filter(|_| choice.kind == Kind::Tables) else {
+        ensure!(
+            model.max_work.is_none(),
+            "`max_work` is for the method `tables`, which takes a linear MPC or a strictly convex QP with fixed matrices"
+        );
+        return Ok(choice);
+    };
+    let form = match choice.settings.first() {
+        Some(&(_, _, Setting::Form(form))) => (form, "it was asked for".to_owned()),
+        _ => form::choose(model, tabulated),
+    };
+    Ok(Choice {
+        form: Some(form),
+        max_work: model.max_work,
+        ..choice
     })
 }
 

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use super::common::{self, Method};
+use super::common::{self, Method, Work};
 use crate::emit::{self, Design, Options};
 use crate::output::{self, Outcome};
-use crate::run::Precision;
+use crate::run::{Answer, Precision};
 use crate::syntax::text;
 use crate::{audit, plan};
 
@@ -26,6 +26,8 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     method: Method,
+    #[command(flatten)]
+    work: Work,
     /// The crate's number type
     #[arg(long, ignore_case = true, default_value = "f32")]
     precision: Precision,
@@ -49,7 +51,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         arguments.method.request(),
         arguments.precision,
     );
-    let (model, place) = (common::read(path)?, || text::name(path));
+    let (model, place) = (arguments.work.given_to(common::read(path)?), || {
+        text::name(path)
+    });
     common::warn(path, audit::doubt(&model));
     let run = plan::solve(&model, request, &precision.into()).with_context(place)?;
     let design = Design::new(&model, &run).with_context(place)?;
@@ -74,6 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         "Wrote the crate `{name}` to {}: {summary}.\nRAM: {ram_bytes} bytes at most for a solver, besides the stack.",
         options.out.display()
     ))?;
+    common::print_form(&run)?;
     if options.c {
         output::print(format_args!(
             "C header: c/{name}.h\nC library: target/TARGET/release/lib{name}_c.a, after \
@@ -90,5 +95,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             "in {precision} tick {tick} of the simulation ends as {status}, and so it will on a board"
         ));
     }
-    Ok(Outcome::success_if(status == Status::Solved))
+    // A budget of work is meant to cut the dearest ticks short.
+    let is_intended = |answer: &Answer| {
+        answer.is_solved() || (answer.status == Status::BudgetSpent && model.max_work.is_some())
+    };
+    Ok(Outcome::success_if(run.answers.iter().all(is_intended)))
 }

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use crate::model::Model;
 use crate::model::method::{Kind, Request};
+use crate::model::tables::Form;
 use crate::run::Run;
 use crate::syntax::text;
 use crate::{audit, front, output, plan};
@@ -16,6 +17,23 @@ pub struct Method {
     /// NAME or NAME:key=value,...; `solve --help` lists them [default: the file's, or the one that suits it]
     #[arg(long, value_name = "M")]
     method: Option<Request>,
+}
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Work {
+    /// A budget for each tick from tables, in units of about one Cortex-M4F instruction [default: the file's, or none]
+    #[arg(long, value_name = "N")]
+    max_work: Option<u32>,
+}
+
+impl Work {
+    pub fn given_to(&self, model: Model) -> Model {
+        Model {
+            max_work: self.max_work.or(model.max_work),
+            ..model
+        }
+    }
 }
 
 impl Method {
@@ -35,6 +53,17 @@ pub fn warn(path: &Path, warnings: impl IntoIterator<Item = impl std::fmt::Displ
     for warning in warnings {
         output::warn(format_args!("{}: {warning}", text::name(path)));
     }
+}
+
+/// Which form of tables a run had, and why.
+pub fn print_form(run: &Run) -> Result<()> {
+    let line = |(form, reason): &(Form, String)| {
+        output::print(format_args!(
+            "Tables: the {} form, since {reason}.",
+            form.name()
+        ))
+    };
+    run.method.form.as_ref().map_or(Ok(()), line)
 }
 
 /// Says what a user should know of a run, beyond its status.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use super::common::{self, Method};
+use super::common::{self, Method, Work};
 use crate::front::MAX_STEPS;
 use crate::output::{self, Outcome};
 use crate::plan;
@@ -13,7 +13,7 @@ use crate::report::plot;
 use crate::report::simulation::summary::Summary;
 use crate::report::simulation::{export, picture};
 use crate::run::{Precision, Settings};
-use crate::study::simulate;
+use crate::study::{budget, simulate};
 use crate::syntax::text;
 
 const EXAMPLES: &str = "\
@@ -29,6 +29,8 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     method: Method,
+    #[command(flatten)]
+    work: Work,
     /// The ticks to run [default: `simulation.ticks` in the file, or 100]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=MAX_STEPS as i64))]
     ticks: Option<u32>,
@@ -51,7 +53,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let place = text::name(&arguments.file);
-    let model = common::read(&arguments.file)?;
+    let model = arguments.work.given_to(common::read(&arguments.file)?);
     let prints_csv = arguments
         .csv
         .as_deref()
@@ -71,9 +73,14 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         ..Settings::default()
     };
     let ticks = arguments.ticks.map(|ticks| ticks as usize);
-    let trace = plan::choose(&model, arguments.method.request(), &settings)
-        .and_then(|choice| simulate::trace(&model, &choice, &settings, ticks))
-        .context(place)?;
+    let choice = plan::choose(&model, arguments.method.request(), &settings)
+        .with_context(|| place.clone())?;
+    let trace =
+        simulate::trace(&model, &choice, &settings, ticks).with_context(|| place.clone())?;
+    let summary = Summary::of(
+        &trace,
+        budget::loss(&model, &choice, &settings, ticks).context(place)?,
+    );
 
     if let Some(path) = &arguments.plot {
         plot::save(path, &picture::svg(&trace)?)?;
@@ -83,11 +90,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             .with_context(|| format!("cannot write {}", path.display()))?;
     }
     if arguments.json {
-        output::print_json(&export::Json(&trace))?;
+        output::print_json(&export::Json(&trace, &summary))?;
     } else if prints_csv {
         output::print(export::csv(&trace))?;
     } else {
-        output::print(Summary::of(&trace))?;
+        output::print(summary)?;
     }
     Ok(Outcome::success_if(trace.is_success()))
 }

@@ -54,6 +54,8 @@ pub struct Arguments {
     /// The most iterations for each solve [default: the method's own]
     #[arg(long, value_name = "N", visible_alias = "budget")]
     max_iterations: Option<u32>,
+    #[command(flatten)]
+    work: common::Work,
     /// The longest time for each solve
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     time_limit: Option<Duration>,
@@ -98,7 +100,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         !(arguments.stream && (text::is_standard_input(path) || requests.len() > 1)),
         "--stream reads its steps from standard input and takes one method, so name a file and at most one --method"
     );
-    let model = common::read(path)?;
+    let model = arguments.work.given_to(common::read(path)?);
     common::warn(path, audit::doubt(&model));
     if arguments.stream {
         return stream::run(&model, requests.first(), &settings).context(place);
@@ -123,7 +125,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             common::remark_on(path, &model, requests.first(), only)?;
             match arguments.json {
                 true => output::print_json(&report::to_json(&model, only, false)?),
-                false => output::print(report::describe(&model, only)?),
+                false => output::print(report::describe(&model, only)?)
+                    .and_then(|()| common::print_form(only)),
             }
         }
         _ if arguments.json => print_comparison_as_json(&model, &runs, &skipped),

@@ -6,13 +6,15 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::common::{self, Method};
+use super::common::{self, Method, Work};
 use crate::front::{self, Format, Syntax};
 use crate::output::{self, Outcome};
 use crate::plan;
+use crate::report::simulation::summary::Summary;
 use crate::report::{sweep as report, worst_file};
 use crate::run::{Precision, Settings};
 use crate::study::sweep::{self, Space};
+use crate::study::{budget, simulate};
 use crate::syntax::text;
 
 const EXAMPLES: &str = "\
@@ -28,6 +30,8 @@ pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
     method: Method,
+    #[command(flatten)]
+    work: Work,
     /// The ticks to try in all: the simulation's, corners, random points and climbing
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..))]
     samples: u32,
@@ -53,15 +57,17 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let Format::Document(syntax) = Format::of(&arguments.file, &content) else {
         bail!("{place}: a QPS or MPS file has no parameters, so there is nothing to sweep");
     };
-    let model = front::from_text(&arguments.file, &content)?;
+    let model = arguments
+        .work
+        .given_to(front::from_text(&arguments.file, &content)?);
     common::warn(&arguments.file, &model.warnings);
     let settings = Settings {
         iterations: arguments.max_iterations,
         ..Precision::F32.into()
     };
-    let space = plan::choose(&model, arguments.method.request(), &settings)
-        .and_then(|choice| Space::new(&model, choice, settings))
+    let choice = plan::choose(&model, arguments.method.request(), &settings)
         .with_context(|| place.clone())?;
+    let space = Space::new(&model, choice.clone(), settings).with_context(|| place.clone())?;
     arguments
         .out
         .as_deref()
@@ -76,10 +82,24 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     bar.finish_and_clear();
     let tally = tally.context(place)?;
 
+    let budgeted_loop = match budget::loss(&model, &choice, &settings, None)? {
+        None => None,
+        loss => Some(Summary::of(
+            &simulate::trace(&model, &choice, &settings, None)?,
+            loss,
+        )),
+    };
     if arguments.json {
-        output::print_json(&report::to_json(&space, &tally))?;
+        let mut json = report::to_json(&space, &tally);
+        if let Some(summary) = budgeted_loop {
+            json["loop"] = serde_json::to_value(summary)?;
+        }
+        output::print_json(&json)?;
     } else {
         output::print(report::describe(&space, &tally))?;
+        if let Some(summary) = budgeted_loop {
+            output::print(format_args!("\n{summary}"))?;
+        }
     }
     if let Some(path) = &arguments.out {
         let json = worst_file::json(&content, syntax, &space, &tally)?;

@@ -46,7 +46,23 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
     let ticks: Vec<String> = ticks
         .map(|(tick, answer)| tested(model, &tick, answer, precision))
         .collect();
+    let limit = controller.tabulated.input_limits.as_ref().map(|limits| {
+        let last_input = limits
+            .last_input
+            .map_or("&[0.0; INPUTS]".to_owned(), |start| {
+                format!("self.engine.parameters().get({start}..).unwrap_or_default()")
+            });
+        let numbers = precision.vector(&limits.numbers, 12, 40);
+        fill(
+            include_str!("templates/controller/limit.rs.in"),
+            &[("numbers", &numbers), ("last_input", &last_input)],
+        )
+    });
+    // A resumed run has no budget of work, so only a run without one ends on the same bits.
+    let first_iterations = run.method.max_work.map_or("0", |_| "u32::MAX");
     let values = [
+        ("limit", limit.as_deref().unwrap_or_default()),
+        ("first_iterations", first_iterations),
         ("crate", name.as_str()),
         ("precision", &precision.to_string()),
         ("ram", &ram_bytes.to_string()),
@@ -70,10 +86,7 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
             "model",
             plant(model, controller, precision, [&counts, &arguments]),
         ),
-        (
-            "tables",
-            tables::source(&controller.tabulated.tables, precision)?,
-        ),
+        ("tables", tables::source(&controller.tabulated, run)?),
     ];
     let hidden: String = given
         .iter()

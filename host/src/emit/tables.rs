@@ -3,11 +3,23 @@
 use anyhow::Result;
 
 use super::syntax::{array, fill, wrapped};
-use crate::model::tables::Tables;
-use crate::run::{Precision, widen};
+use crate::model::Tabulated;
+use crate::model::tables::Form;
+use crate::run::{Precision, Run, widen};
 
-/// A module with the type `Engine`, which is the solver, and the function `tables`.
-pub fn source(tables: &Tables, precision: Precision) -> Result<String> {
+/// A module with the type `Engine`, which is the solver, and the functions that run it.
+pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
+    let (tables, precision) = (tabulated.tables_for(&run.method), run.precision);
+    let (solve, work) = match tabulated.solver_work(&run.method)? {
+        Some(work) => ("solve_within_work", format!(", {work}")),
+        None => ("solve_within", String::new()),
+    };
+    let judged = tables.judged.iter();
+    let judged: Vec<String> = judged
+        .map(|&(range, twin)| format!("({}, {twin})", precision.literal(range)))
+        .collect();
+    let order = tables.order(run.method.max_work.is_some());
+    let order: Vec<String> = order.iter().map(|block| format!("{block:?}")).collect();
     let parts = match precision {
         Precision::F32 => tables
             .parts::<f32>()?
@@ -29,6 +41,16 @@ pub fn source(tables: &Tables, precision: Precision) -> Result<String> {
                 "sizes",
                 &tables.counts().map(|count| count.to_string()).join(", "),
             ),
+            (
+                "square_root",
+                &(tables.form == Form::SquareRoot).to_string(),
+            ),
+            ("solve", solve),
+            ("work", &work),
+            ("judged_count", &judged.len().to_string()),
+            ("judged", &array(&judged, 0, 40)),
+            ("order_count", &order.len().to_string()),
+            ("order", &array(&order, 0, 40)),
             ("earlier_count", &earlier.len().to_string()),
             ("earlier", &array(&earlier, 0, 30)),
             ("count", &count.to_string()),

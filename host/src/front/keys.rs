@@ -14,7 +14,14 @@ use crate::syntax::words::quoted;
 const VERSION: f64 = 1.0;
 
 /// The keys of every document.
-pub const COMMON: [&str; 5] = ["version", "method", "sequence", "ranges", "simulation"];
+pub const COMMON: [&str; 6] = [
+    "version",
+    "method",
+    "max_work",
+    "sequence",
+    "ranges",
+    "simulation",
+];
 /// The keys of every document, and of every step of its sequence.
 pub const REMARKS: [&str; 3] = ["name", "source", "note"];
 
@@ -35,7 +42,7 @@ pub fn check_version(root: Field<'_>) -> Result<()> {
     }
 }
 
-/// Gives the model the name, the note and the method in its file.
+/// Gives the model the name, the note, the method and the budget in its file.
 pub fn labelled(model: Model, table: &Table<'_>) -> Result<Model> {
     let method = table.optional("method", |field| {
         match field.blame(field.text()?.parse())? {
@@ -50,6 +57,9 @@ pub fn labelled(model: Model, table: &Table<'_>) -> Result<Model> {
         name: table.text_or_empty("name")?,
         note: table.text_or_empty("note")?,
         method: method.flatten(),
+        max_work: table.optional("max_work", |field| {
+            Ok(whole(field, 1, u32::MAX as usize)? as u32)
+        })?,
         ..model
     })
 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use equipoise::method::{Metric, ResolventStep};
 
+use super::tables;
 use crate::syntax::words::{quoted, suggestion};
 
 /// The core's methods.
@@ -48,6 +49,8 @@ pub enum Setting {
     Metric(Vec<f64>),
     /// The resolvent method's step.
     Step(ResolventStep),
+    /// The form of the tables.
+    Form(tables::Form),
 }
 
 /// What a value should look like, and its reader.
@@ -73,6 +76,11 @@ const STEP: Form = ("safeguarded, printed or proven", |text| match text {
     "printed" => Some(Setting::Step(ResolventStep::Printed)),
     "proven" => Some(Setting::Step(ResolventStep::Proven)),
     _ => None,
+});
+
+const TABLES: Form = ("gram or square-root", |text| {
+    let mut forms = [tables::Form::Gram, tables::Form::SquareRoot].into_iter();
+    forms.find(|form| form.name() == text).map(Setting::Form)
 });
 
 const RULE: (&str, Form) = ("paper_rule", NUMBER);
@@ -117,7 +125,7 @@ pub const METHODS: [(Kind, &str, Keys); 11] = [
     (Kind::Resolvent, "resolvent", RESOLVENT),
     (Kind::Prsm, "prsm", PRSM),
     (Kind::ActiveSet, "active-set", &[]),
-    (Kind::Tables, "tables", &[]),
+    (Kind::Tables, "tables", &[("form", TABLES)]),
 ];
 
 /// A method and the settings given for it.
@@ -127,6 +135,10 @@ pub struct Choice {
     pub kind: Kind,
     /// Each key, its text and its value.
     pub settings: Vec<(&'static str, String, Setting)>,
+    /// The form of the tables and the reason for it, once that is planned.
+    pub form: Option<(tables::Form, String)>,
+    /// The budget of work for each tick, likewise.
+    pub max_work: Option<u32>,
 }
 
 /// What one `--method` asks for.
@@ -162,6 +174,8 @@ impl From<Kind> for Choice {
         Self {
             kind,
             settings: Vec::new(),
+            form: None,
+            max_work: None,
         }
     }
 }
@@ -216,6 +230,14 @@ impl FromStr for Request {
 }
 
 impl Choice {
+    /// The same with no budget of work.
+    pub fn unbudgeted(&self) -> Self {
+        Self {
+            max_work: None,
+            ..self.clone()
+        }
+    }
+
     /// The methods and their settings, for `--help`.
     pub fn catalogue() -> String {
         let line = |(_, name, keys): &(Kind, &str, Keys)| {

@@ -37,6 +37,8 @@ pub struct Model {
     pub warnings: Vec<String>,
     /// The method that the file asks for.
     pub method: Option<Choice>,
+    /// The budget of work for each tick.
+    pub max_work: Option<u32>,
     /// The numbers that a tick gives by name.
     pub parameters: Parameters,
     /// What is solved in each tick.
@@ -66,6 +68,7 @@ impl Model {
             note: String::new(),
             warnings: Vec::new(),
             method: None,
+            max_work: None,
             parameters: Parameters::default(),
             problem,
             outputs,

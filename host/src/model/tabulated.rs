@@ -1,8 +1,11 @@
 //! A problem as tables, with the way from a tick to their parameters and from their rows to x.
 
-use super::tables::Tables;
-use crate::expr::Arithmetic::{Greatest, Least, Or, Subtract};
-use crate::expr::{Graph, Id, Node, Program};
+use anyhow::{Result, ensure};
+
+use super::method::Choice;
+use super::tables::{Form, Tables};
+use crate::expr::Arithmetic::{Greatest, Least, Or, Power, Subtract};
+use crate::expr::{Function, Graph, Id, Node, Program};
 
 /// The host runs these programs and `codegen` prints them, so both end on the same bits.
 #[derive(Clone, Debug)]
@@ -16,6 +19,66 @@ pub struct Tabulated {
     pub settle: Program,
     /// For each row of z, the problem's multiplier to which its own is added.
     pub targets: Vec<Option<usize>>,
+    /// For an unsolved tick's outputs, if they have limits that `settle` does not keep.
+    pub input_limits: Option<InputLimits>,
+}
+
+/// The arguments of the core's `limit_input`.
+#[derive(Clone, Debug)]
+pub struct InputLimits {
+    /// The limits.
+    pub numbers: Vec<f64>,
+    /// Where the last input stands among the terms, if it matters.
+    pub last_input: Option<usize>,
+}
+
+impl Tabulated {
+    /// The tables that this choice runs on.
+    pub fn tables_for(&self, choice: &Choice) -> Tables {
+        self.tables
+            .in_form(choice.form.as_ref().map_or(Form::Gram, |form| form.0))
+    }
+
+    /// What the choice's `max_work` leaves for the core's solver, after the work of a generated crate
+    /// around it. Fails if that is less than a tick's fixed cost.
+    pub fn solver_work(&self, choice: &Choice) -> Result<Option<u32>> {
+        let Some(max_work) = choice.max_work else {
+            return Ok(None);
+        };
+        let limiting = self
+            .input_limits
+            .as_ref()
+            .map_or(0, |limits| 100 + 40 * limits.numbers.len());
+        // A problem in formulas computes its limits as well as its terms, and writes its multipliers.
+        let own = 150
+            + 2 * work_of(&self.terms)
+            + work_of(&self.settle)
+            + 12 * self.targets.len()
+            + limiting;
+        let own = u32::try_from(own).unwrap_or(u32::MAX);
+        let least = self
+            .tables_for(choice)
+            .rounded::<f64>(true)?
+            .borrow()
+            .least_work()
+            .saturating_add(own);
+        ensure!(
+            max_work >= least,
+            "`max_work` is {max_work}, but the fixed cost of a tick is {least}"
+        );
+        Ok(Some(max_work - own))
+    }
+}
+
+/// At most so many instructions of a Cortex-M4F, in f32.
+fn work_of(program: &Program) -> usize {
+    let work = |node: &Node| match node {
+        Node::Call(Function::Abs | Function::Sqrt, _) => 8,
+        Node::Call(..) | Node::Binary(Power, ..) => 400,
+        Node::BySign(..) | Node::Binary(Greatest | Least | Or, ..) => 10,
+        _ => 4,
+    };
+    program.steps.iter().map(work).sum()
 }
 
 /// `value`, or the exact limit if this `row` of z is held at the matching end of its own `limits`.

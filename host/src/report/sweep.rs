@@ -60,6 +60,9 @@ pub fn describe(space: &Space<'_>, tally: &Tally) -> String {
     let [least, median, nine_tenths, most_of_all, most] =
         [0.0, 0.5, 0.9, 0.99, 1.0].map(|share| tally.iterations_for(share));
     let error = match &tally.least_accurate {
+        Some((error, _)) if space.model.max_work.is_some() => {
+            format!("{error:.1e} in the answer, with the ticks that were cut short")
+        }
         Some((error, _)) => format!("{error:.1e} in the answer"),
         None => "unknown, since no tick was solved in both".into(),
     };

@@ -37,7 +37,7 @@ pub fn engine<'a, T: Real>(
             (choice.kind == Kind::Tables)
                 .then_some(())
                 .ok_or(Error::Unsupported { condition })?;
-            return tabulated::engine::<T>(model, settings);
+            return tabulated::engine::<T>(model, choice, settings);
         }
         (_, Some(problem)) => problem,
     };

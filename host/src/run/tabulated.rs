@@ -1,27 +1,29 @@
 //! Solves from tables.
 
 use anyhow::{Result, ensure};
-use equipoise::parametric::{Solver, Tables};
+use equipoise::parametric::{Solver, limit_input};
 use equipoise::{Error, Real};
 
 use super::engine::{Engine, Extras};
 use super::settings::{narrow, widen};
 use super::{Answer, Settings};
+use crate::model::method::Choice;
 use crate::model::{Model, Tick};
 
-pub fn engine<T: Real>(model: &Model, settings: Settings) -> Result<Engine<'_>> {
+pub fn engine<'a, T: Real>(
+    model: &'a Model,
+    choice: &Choice,
+    settings: Settings,
+) -> Result<Engine<'a>> {
     let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
     let tabulated = model.tabulated().ok_or(Error::Unsupported { condition })?;
-    let (sizes, earlier) = (tabulated.tables.sizes(), &tabulated.tables.earlier);
-    let numbers: Vec<T> = tabulated
-        .tables
-        .parts()?
-        .into_iter()
-        .flat_map(|part| part.1)
-        .collect();
-    let memory = vec![T::ZERO; sizes.memory_needed()];
-    let bytes = size_of::<Solver<T, [T; 0]>>() + size_of_val(&memory[..]);
-    let mut solver = Solver::with_memory(memory);
+    let tables = tabulated.tables_for(choice);
+    let bytes = size_of::<Solver<T, [T; 0]>>() + tables.sizes().memory_needed() * size_of::<T>();
+    let (rounded, work) = (
+        tables.rounded::<T>(choice.max_work.is_some())?,
+        tabulated.solver_work(choice)?,
+    );
+    let mut solver = rounded.solver();
     if let Some(tolerance) = settings.tolerance {
         solver.set_tolerance(T::from_f64(tolerance))?;
     }
@@ -38,22 +40,36 @@ pub fn engine<T: Real>(model: &Model, settings: Settings) -> Result<Engine<'_>> 
         if tick.is_cold || tick.start.is_some() {
             solver.reset();
         }
-        let (tables, inputs) = (
-            Tables::new(sizes, &numbers)?.receding(earlier),
-            tick.vectors.inputs::<T>(),
-        );
+        let (tables, inputs) = (rounded.borrow(), tick.vectors.inputs::<T>());
         let mut terms = vec![T::ZERO; tabulated.terms.outputs.len()];
         tabulated.terms.run(&[], &inputs, &mut terms);
-        let report = solver.solve_within(&tables, &terms, settings.budget())?;
+        let report = match work {
+            Some(work) => solver.solve_within_work(&tables, &terms, settings.budget(), work),
+            None => solver.solve_within(&tables, &terms, settings.budget()),
+        }?;
 
-        let (mut x, mut multipliers) = (widen(solver.x()), vec![T::ZERO; rows]);
+        let (mut x, mut multipliers) = (solver.x().to_vec(), vec![T::ZERO; rows]);
         let given = widen(&[terms, inputs].concat());
         for (index, value) in
             settings
                 .precision
                 .outputs(&tabulated.settle, &widen(solver.z()), &given)
         {
-            x[index] = value;
+            x[index] = T::from_f64(value);
+        }
+        if let Some(limits) = tabulated
+            .input_limits
+            .as_ref()
+            .filter(|_| !report.is_solved())
+        {
+            let (input, zeros) = (
+                &mut x[..model.outputs.len()],
+                vec![T::ZERO; model.outputs.len()],
+            );
+            let last_input = limits
+                .last_input
+                .map_or(&zeros[..], |start| &solver.parameters()[start..]);
+            limit_input(&narrow(&limits.numbers), last_input, input);
         }
         for (row, multiplier) in solver.multipliers() {
             if let Some(target) = tabulated.targets[row] {
@@ -66,7 +82,7 @@ pub fn engine<T: Real>(model: &Model, settings: Settings) -> Result<Engine<'_>> 
             .flatten();
         Ok(Answer {
             error_estimate: estimate.map(T::to_f64),
-            ..Answer::of(&report, &narrow(&x), &multipliers)
+            ..Answer::of(&report, &x, &multipliers)
         })
     };
     Ok(match model.inequality() {

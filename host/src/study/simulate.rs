@@ -127,7 +127,7 @@ fn loop_of(model: &Model) -> Result<&Loop> {
         .context("the file has neither an `mpc` table nor `next`, so there is no loop to simulate")
 }
 
-fn length(closed_loop: &Loop) -> usize {
+pub(super) fn length(closed_loop: &Loop) -> usize {
     closed_loop
         .scenario
         .as_ref()
@@ -137,7 +137,7 @@ fn length(closed_loop: &Loop) -> usize {
 
 /// Shows `visit` each true tick, the tick as the solver was given it, and the answer, which is applied
 /// whatever its status. Returns why the loop ended early, if it did.
-fn run(
+pub(super) fn run(
     model: &Model,
     choice: &Choice,
     settings: &Settings,

@@ -12,14 +12,19 @@ use anyhow::Result;
 use equipoise::Status;
 
 use crate::audit::verdict::{Finding, Verdict};
-use crate::model::mpc::{Controller, Mpc};
-use crate::model::{ExpectedStatus, Model, Tick};
+use crate::model::mpc::{Controller, Limit, Mpc, Vector};
+use crate::model::{ExpectedStatus, Model, Tabulated, Tick};
 use crate::run::{Answer, Precision, Run};
 use crate::syntax::words::one_line;
 pub use optimum::Optimum;
 
 /// An error that is within this many times the solver's own estimate has been owned up to.
 const ESTIMATE_SLACK: f64 = 3.0;
+
+/// Beyond this share of its range a solved first input is wrong, whatever was said of it.
+const FIRST_INPUT_ACCURACY: f64 = 1e-3;
+/// A plan counts as no smaller than this share of the terms of the unconstrained first input.
+const LEAST_PLAN: f64 = 1e-3;
 
 /// The share of its range by which an input may be off, and a limit be breached.
 pub fn accuracy(precision: Precision) -> f64 {
@@ -63,6 +68,7 @@ pub(super) fn inexactness(mpc: &Mpc, run: &Run) -> Option<String> {
 pub(super) fn judge(model: &Model, controller: &Controller, run: &Run) -> Result<Finding> {
     let mut judge = Judge {
         model: plant::rebuilt(&controller.mpc)?,
+        tabulated: &controller.tabulated,
         precision: run.precision,
         finding: Finding::default(),
     };
@@ -73,13 +79,15 @@ pub(super) fn judge(model: &Model, controller: &Controller, run: &Run) -> Result
     Ok(judge.finding)
 }
 
-struct Judge {
+struct Judge<'a> {
     model: Mpc,
+    /// Only for the scale of an input that nothing limits.
+    tabulated: &'a Tabulated,
     precision: Precision,
     finding: Finding,
 }
 
-impl Judge {
+impl Judge<'_> {
     fn tick(&mut self, tick: &Tick, answer: &Answer, plan: &[f64]) -> (Verdict, String) {
         let status = answer.status;
         let expected = tick.expect.as_ref().map(|expect| expect.status);
@@ -90,6 +98,21 @@ impl Judge {
             .zip(&self.model.limits);
         if !inputs.all(|(input, limit)| (round(limit.lower)..=round(limit.upper)).contains(input)) {
             return wrong("the input is outside its limits");
+        }
+        let is_breached = |limit: &&Limit| {
+            let terms = limit
+                .on_input
+                .iter()
+                .zip(plan)
+                .map(|(factor, input)| factor * input);
+            let (value, size) = (terms.clone().sum::<f64>(), terms.map(f64::abs).sum::<f64>());
+            (value - limit.upper).max(limit.lower - value) > accuracy(self.precision) * size
+        };
+        if status != Status::Solved
+            && status != Status::Infeasible
+            && let Some(limit) = self.model.limits_on_sums().into_iter().find(is_breached)
+        {
+            return wrong(&one_line(&format!("the input breaches {}", limit.name)));
         }
         match (status, expected) {
             (Status::Solved, Some(ExpectedStatus::Infeasible)) => wrong("infeasible is expected"),
@@ -107,6 +130,24 @@ impl Judge {
             }
             _ => (Verdict::Declined, status.to_string()),
         }
+    }
+
+    /// Each input's width, or where nothing limits it the size of the `plan`.
+    fn first_ranges(&self, tick: &Tick, plan: &[f64]) -> Vec<f64> {
+        let gains = &self.tabulated.tables.gains;
+        let mut terms = Vector::zeros(gains.ncols());
+        self.tabulated
+            .terms
+            .run(&[], &tick.vectors.parameters, terms.as_mut_slice());
+        let least = LEAST_PLAN * gains.rows(0, self.model.inputs.len()).abs() * terms.abs();
+        let size = |least: &f64| {
+            plan.iter()
+                .fold(*least, |size, input| input.abs().max(size))
+        };
+        let widths = self.model.input_widths().into_iter().zip(&least);
+        widths
+            .map(|(width, least)| width.unwrap_or_else(|| size(least)))
+            .collect()
     }
 
     fn plan(&mut self, tick: &Tick, answer: &Answer, plan: &[f64]) -> (Verdict, String) {
@@ -138,6 +179,21 @@ impl Judge {
         let raise = |worst: Option<f64>, value: f64| Some(value.max(worst.unwrap_or(0.0)));
         self.finding.error = raise(self.finding.error, relative(&worst));
         self.finding.residual = raise(self.finding.residual, breach);
+
+        let first_ranges = self.first_ranges(tick, &optimum.plan);
+        for right in [&optimum.plan[..], expected] {
+            for (((ours, right), range), name) in
+                plan.iter().zip(right).zip(&first_ranges).zip(&model.inputs)
+            {
+                if (ours - right).abs() > FIRST_INPUT_ACCURACY * range {
+                    let reason = format!(
+                        "{name}[0] is off by {:.1e} of its range",
+                        (ours - right).abs() / range
+                    );
+                    return (Verdict::Wrong, one_line(&reason));
+                }
+            }
+        }
 
         let allowed = accuracy(self.precision);
         let estimate = ESTIMATE_SLACK * answer.error_estimate.unwrap_or(0.0);

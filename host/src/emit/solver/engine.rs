@@ -108,6 +108,8 @@ fn setting(layout: &Layout<'_>, key: &str, value: &Setting) -> String {
         ],
     );
     let argument = match value {
+        // The form is in the tables' type.
+        Setting::Form(_) => return String::new(),
         Setting::Switch(false) => return String::new(),
         Setting::Switch(true) => String::new(),
         Setting::Number(number) => precision.literal(*number),

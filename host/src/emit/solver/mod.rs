@@ -96,7 +96,7 @@ pub fn face(
         modules.push(("parameters", parameters::module(layout)));
     }
     if let Some(tabulated) = layout.tabulated {
-        modules.push(("tables", tables::source(&tabulated.tables, run.precision)?));
+        modules.push(("tables", tables::source(tabulated, run)?));
     }
     let (tested, ticks) = eased
         .as_ref()

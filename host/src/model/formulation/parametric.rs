@@ -119,6 +119,7 @@ impl Formulation {
             Target::Row(row) => Some(row),
         });
         Some(Tabulated {
+            input_limits: None,
             tables: qp.tables().ok()?,
             terms: Program::of_list(graph.nodes(), &terms),
             settle: self.settle(&mut graph, &renumbered, &rows, terms.len()),

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{Anchor, Condensed, LimitKind, Mpc, Vector};
 use crate::expr::Arithmetic::Add;
 use crate::expr::{Graph, Id, Node, Program};
-use crate::model::tabulated::{Tabulated, clamped, snapped};
+use crate::model::tabulated::{InputLimits, Tabulated, clamped, snapped};
 
 /// Its x is the inputs of the control horizon, and its multipliers are those of [`Mpc::rows`].
 #[derive(Clone, Debug)]
@@ -21,7 +21,11 @@ pub struct Controller {
 impl Controller {
     /// Fails if the weights leave the plan undetermined.
     pub fn new(mpc: Mpc) -> Result<Self> {
-        let Condensed { tables, anchors } = Condensed::new(&mpc)?;
+        let Condensed {
+            mut tables,
+            anchors,
+        } = Condensed::new(&mpc)?;
+        tables.judged = mpc.judged();
         let (mut graph, count) = (Graph::default(), tables.gains.ncols());
         let terms: Vec<Id> = (0..count as u32)
             .map(|index| graph.insert(Node::Parameter(index)))
@@ -46,7 +50,12 @@ impl Controller {
                 first_inputs.push((input, clamped(&mut graph, within_reach, bounds)));
             }
         }
+        let input_limits = (!mpc.limits_on_sums().is_empty()).then(|| InputLimits {
+            numbers: mpc.input_limits(),
+            last_input: mpc.uses_last_input().then(|| count - mpc.inputs.len()),
+        });
         let tabulated = Tabulated {
+            input_limits,
             terms: Program::of_list(graph.nodes(), &terms),
             settle: Program::extract(graph.nodes(), &first_inputs),
             targets: (0..tables.lower.len()).map(Some).collect(),

@@ -3,8 +3,10 @@
 mod condense;
 mod controller;
 mod dense;
+mod first_input;
 mod model;
 mod plant;
+mod reach;
 pub(crate) mod riccati;
 
 pub use condense::{Anchor, Condensed};

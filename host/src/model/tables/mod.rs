@@ -2,6 +2,8 @@
 
 mod numbers;
 mod qp;
+mod rounded;
 
 pub use numbers::{BLOCK, Form, MAX_ROWS, METHOD, Tables};
 pub use qp::Qp;
+pub use rounded::Rounded;

@@ -24,6 +24,16 @@ pub enum Form {
     SquareRoot,
 }
 
+impl Form {
+    /// As the setting `form` takes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gram => "gram",
+            Self::SquareRoot => "square-root",
+        }
+    }
+}
+
 /// A parametric QP in least-distance form: minimise `|v|^2 / 2` with limits on
 /// `z = gains p + root v`. The rows are the variables, the hard rows and the soft rows, in turn.
 #[derive(Clone, Debug)]
@@ -73,8 +83,20 @@ impl Tables {
         }
     }
 
-    /// The blocks by their earliest step, each with how many columns of `root` act on it.
-    pub fn order(&self) -> Vec<[u16; 2]> {
+    /// The same tables in this form.
+    pub fn in_form(&self, form: Form) -> Self {
+        Self {
+            form,
+            ..self.clone()
+        }
+    }
+
+    /// The blocks by their earliest step, each with how many columns of `root` act on it. The Gram
+    /// form has no use for that unless it `is_budgeted`.
+    pub fn order(&self, is_budgeted: bool) -> Vec<[u16; 2]> {
+        if self.form == Form::Gram && !is_budgeted {
+            return Vec::new();
+        }
         let steps = self.steps.chunks(BLOCK).enumerate();
         let mut blocks: Vec<(usize, &[usize])> = steps.collect();
         blocks.sort_by_key(|(_, steps)| steps.iter().min().copied());

@@ -52,6 +52,10 @@ impl Qp {
         stated
             .columns_mut(variables, parameters)
             .copy_from(&self.row_gain);
+        let judged = |[lower, upper]: &[f64; 2]| {
+            let width = Some(upper - lower).filter(|width| width.is_normal());
+            (width.unwrap_or(0.0), u16::MAX)
+        };
         let limits = self.bounds.iter().chain(&self.row_limits);
         let (lower, upper) = limits.map(|&[lower, upper]| (lower, upper)).unzip();
         Ok(Tables {
@@ -63,7 +67,7 @@ impl Qp {
             hard_rows: stated.rows(0, hard).into(),
             soft_rows: stated.rows(hard, self.weights.len()).into(),
             steps: vec![0; variables + rows],
-            judged: Vec::new(),
+            judged: self.bounds.iter().map(judged).collect(),
             form: Form::Gram,
             earlier: Vec::new(),
         })

@@ -12,7 +12,7 @@ use crate::syntax::words::one_line;
 pub const CSV_START: &str = "tick,status,iterations,";
 
 /// The object that `simulate --json` prints. Each list but those of names has an entry for each tick.
-pub struct Json<'a>(pub &'a Trace<'a>);
+pub struct Json<'a>(pub &'a Trace<'a>, pub &'a Summary);
 
 impl Serialize for Json<'_> {
     fn serialize<S: Serializer>(&self, writer: S) -> Result<S::Ok, S::Error> {
@@ -50,7 +50,7 @@ impl Serialize for Json<'_> {
             "iterations",
             &Vec::from_iter(samples.iter().map(|sample| sample.iterations)),
         )?;
-        object.serialize_entry("summary", &Summary::of(self.0))?;
+        object.serialize_entry("summary", self.1)?;
         object.end()
     }
 }

@@ -8,6 +8,7 @@ use equipoise::Status;
 use serde::Serialize;
 
 use crate::model::closed_loop::{Limited, Series};
+use crate::study::budget::Loss;
 use crate::study::simulate::Trace;
 use crate::syntax::words::{one_line, table};
 
@@ -37,6 +38,8 @@ pub struct Summary {
     failures: BTreeMap<&'static str, (usize, usize)>,
     most_iterations: u32,
     most_iterations_tick: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    budget: Option<Loss>,
 }
 
 /// How far a tracked state or output was from its reference.
@@ -68,8 +71,8 @@ struct Use {
 }
 
 impl Summary {
-    /// Sums up a run.
-    pub fn of(trace: &Trace<'_>) -> Self {
+    /// Sums up a run, and what its `budget` of work lost.
+    pub fn of(trace: &Trace<'_>, budget: Option<Loss>) -> Self {
         let (view, samples) = (&trace.closed_loop.view, &trace.samples);
         let tracking = |(series, reference): &(Series, usize)| {
             let pairs = trace.column(series.column).zip(trace.column(*reference));
@@ -139,6 +142,7 @@ impl Summary {
             failures,
             most_iterations,
             most_iterations_tick,
+            budget,
         }
     }
 }
@@ -227,6 +231,20 @@ impl fmt::Display for Summary {
         }
         if let Some(cause) = &self.divergence {
             writeln!(formatter, "The loop diverged: after these ticks, {cause}.")?;
+        }
+        if let Some(loss) = &self.budget {
+            writeln!(
+                formatter,
+                "A `max_work` of {} cut {} ticks short, with an error of up to {}.\n\
+                 The loop's cost is {}, against {} with no budget: {:+.2}%.",
+                loss.max_work,
+                loss.ticks_cut_short,
+                short(loss.largest_error),
+                short(loss.cost),
+                short(loss.unbudgeted_cost),
+                100.0 * (loss.cost - loss.unbudgeted_cost)
+                    / loss.unbudgeted_cost.abs().max(f64::MIN_POSITIVE)
+            )?;
         }
         let failures = self
             .failures

@@ -61,7 +61,11 @@ pub fn search(
                 ranges: &space.ranges,
                 model: space.model,
                 single: Runner::new(space.model, &space.choice, &space.settings)?,
-                double: Runner::new(space.model, &space.choice, &Settings::default())?,
+                double: Runner::new(
+                    space.model,
+                    &space.choice.unbudgeted(),
+                    &Settings::default(),
+                )?,
                 rng: Rng::with_seed(seeds[index]),
                 left: (ticks + index as u64) / count,
                 tally: Tally::default(),
@@ -254,11 +258,12 @@ impl Job<'_> {
             [&mut self.single, &mut self.double].map(|runner| runner.solve(&tick).ok());
         let [status, status_in_f64] =
             [&single, &double].map(|outcome| outcome.as_ref().map(|outcome| outcome.status));
-        let solved = [&single, &double].map(|outcome| {
-            outcome
-                .as_ref()
-                .filter(|outcome| outcome.status == Status::Solved)
-        });
+        // What a budget of work cuts short is meant to be used, so its error counts.
+        let is_budgeted = self.model.max_work.is_some();
+        let is_usable =
+            |status| status == Status::Solved || (is_budgeted && status == Status::BudgetSpent);
+        let solved = [&single, &double]
+            .map(|outcome| outcome.as_ref().filter(|outcome| is_usable(outcome.status)));
         let measure = Measure {
             status: status.map_or(REFUSED, Status::as_str),
             agrees: status == status_in_f64,

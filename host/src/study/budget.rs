@@ -1,0 +1,81 @@
+//! What a budget of work costs a closed loop.
+
+use anyhow::Result;
+use equipoise::Status;
+use serde::Serialize;
+
+use super::simulate;
+use crate::model::method::Choice;
+use crate::model::{Model, Problem, Tick};
+use crate::run::{Runner, Settings};
+
+/// A loop under its budget, beside the same loop without one.
+#[derive(Clone, Debug, Serialize)]
+pub struct Loss {
+    /// The budget.
+    pub max_work: u32,
+    /// The ticks that it stopped.
+    pub ticks_cut_short: usize,
+    /// Of any output on those ticks, against a whole solve of the same tick.
+    pub largest_error: f64,
+    /// The sum of every tick's cost.
+    pub cost: f64,
+    /// The same for the loop without a budget.
+    pub unbudgeted_cost: f64,
+}
+
+/// Runs both loops for so many `ticks`, or else as many as the file says. Nothing if there is no budget
+/// or no loop.
+pub fn loss(
+    model: &Model,
+    choice: &Choice,
+    settings: &Settings,
+    ticks: Option<usize>,
+) -> Result<Option<Loss>> {
+    let (Some(max_work), Some(closed_loop)) = (choice.max_work, &model.closed_loop) else {
+        return Ok(None);
+    };
+    let ticks = ticks.unwrap_or(simulate::length(closed_loop));
+    let cost_of = |truth: &Tick, x: &[f64]| match &model.problem {
+        Problem::Mpc(own) => own
+            .mpc
+            .stage_cost(&truth.vectors.parameters, &x[..model.outputs.len()]),
+        Problem::Inequality(_) => {
+            let mut readings = vec![0.0; closed_loop.readings.outputs.len()];
+            closed_loop
+                .readings
+                .run(x, &truth.vectors.inputs(), &mut readings);
+            closed_loop
+                .view
+                .costs
+                .iter()
+                .map(|cost| readings[cost.column])
+                .sum()
+        }
+    };
+    let mut loss = Loss {
+        max_work,
+        ticks_cut_short: 0,
+        largest_error: 0.0,
+        cost: 0.0,
+        unbudgeted_cost: 0.0,
+    };
+    let (unbudgeted, whole) = (choice.unbudgeted(), settings.precision.into());
+    let mut runner = Runner::new(model, &unbudgeted, &whole)?;
+    simulate::run(model, choice, settings, ticks, |truth, given, answer| {
+        loss.cost += cost_of(truth, &answer.x);
+        if answer.status == Status::BudgetSpent {
+            loss.ticks_cut_short += 1;
+            if let Some(right) = runner.solve(given).ok().filter(|right| right.is_solved()) {
+                let outputs = answer.x.iter().zip(&right.x).take(model.outputs.len());
+                loss.largest_error = outputs
+                    .map(|(a, b)| (a - b).abs())
+                    .fold(loss.largest_error, f64::max);
+            }
+        }
+    })?;
+    simulate::run(model, &unbudgeted, &whole, ticks, |truth, _, answer| {
+        loss.unbudgeted_cost += cost_of(truth, &answer.x);
+    })?;
+    Ok(Some(loss))
+}
