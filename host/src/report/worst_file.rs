@@ -40,11 +40,20 @@ pub fn json(text: &str, syntax: Syntax, space: &Space<'_>, tally: &Tally) -> Res
     }
     let document = Document::parse(text, syntax)?;
     let kept = document.root().entries()?.into_iter();
-    let kept = kept.filter(|entry| !["source", "sequence", "name"].contains(&entry.0));
-    let entries = [("source", "equipoise sweep"), ("name", &space.model.name)]
-        .map(|(key, text)| (key, Entry::New(text.into())));
-    let entries = entries
-        .into_iter()
+    let mut new: Vec<(&str, Value)> = vec![
+        ("source", "equipoise sweep".into()),
+        ("name", space.model.name.as_str().into()),
+    ];
+    // Other ticks could lead to another form, which would not repeat these.
+    if let Some((form, _)) = space.choice.form {
+        new.push(("method", format!("tables:form={}", form.name()).into()));
+    }
+    new.extend(space.choice.max_work.map(|work| ("max_work", work.into())));
+    let is_replaced = |key| key == "sequence" || new.iter().any(|entry| entry.0 == key);
+    let kept = kept.filter(|entry| !is_replaced(entry.0));
+    let entries = new
+        .iter()
+        .map(|(key, value)| (*key, Entry::New(value.clone())))
         .chain(kept.map(|(key, field)| (key, Entry::Kept(field))));
     let mut json = serde_json::Serializer::pretty(Vec::new());
     json.collect_map(entries.chain([("sequence", Entry::New(steps.into()))]))?;

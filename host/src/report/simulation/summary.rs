@@ -157,15 +157,15 @@ impl Use {
             ticks_at_upper: 0,
             largest_breach: 0.0,
         };
+        let peak = largest(trace.column(limit.series.column));
         for sample in &trace.samples {
             let (value, [lower, upper]) = (
                 sample.readings[limit.series.column],
                 limit.limits.map(|end| sample.readings[end]),
             );
-            let sizes = [lower, upper, upper - lower]
-                .into_iter()
-                .filter(|size| size.is_finite());
-            let margin = AT_LIMIT * sizes.fold(0.0, |most, size| size.abs().max(most));
+            // A limit of zero has no size of its own.
+            let size = largest([lower, upper, upper - lower]);
+            let margin = AT_LIMIT * if size > 0.0 { size } else { peak };
             used.ticks_at_lower += usize::from(value <= lower + margin);
             used.ticks_at_upper += usize::from(value >= upper - margin);
             let breach = (value - upper).max(lower - value);
@@ -175,6 +175,12 @@ impl Use {
         }
         used
     }
+}
+
+/// The largest finite magnitude.
+fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    let finite = values.into_iter().filter(|value| value.is_finite());
+    finite.fold(0.0, |most, value| value.abs().max(most))
 }
 
 impl fmt::Display for Summary {

@@ -12,7 +12,7 @@ use crate::syntax::words::quoted;
 pub struct Space<'a> {
     /// What is swept.
     pub model: &'a Model,
-    pub(super) choice: Choice,
+    pub(crate) choice: Choice,
     /// Those of the run in f32. The run in f64 has no budget.
     pub(super) settings: Settings,
     /// The low and high end of each entry of the parameters.

@@ -11,7 +11,7 @@ use xtask::bench::{Case, Workload};
 #[test]
 fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
     for (name, method) in [
-        ("aircraft", "tables"),
+        ("aircraft", "tables:form=gram"),
         ("obstacle_filter", "active-set"),
         ("charging_game", "newton"),
     ] {
