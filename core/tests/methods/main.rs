@@ -4,6 +4,7 @@
 mod common;
 
 mod answers;
+mod bare;
 mod contraction;
 mod harness;
 mod hostile;
@@ -13,4 +14,5 @@ mod networks;
 mod planted;
 mod runs;
 mod settings;
+mod units;
 mod verdicts;

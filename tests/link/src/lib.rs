@@ -5,6 +5,7 @@
 
 #![no_std]
 
+mod bare;
 mod constrained;
 mod hidden;
 mod methods;
@@ -25,6 +26,7 @@ pub use tables::from_tables;
 /// Everything that is not a method.
 pub fn sets_and_models<T: Real>() {
     sets::all::<T>();
+    bare::all::<T>();
     // Each is one more copy of Newton to compile, so the two precisions share them out.
     if const { size_of::<T>() == size_of::<f32>() } {
         black_box(constrained::with_fixed_sizes::<T>().is_ok());

@@ -2,20 +2,22 @@
 //!
 //! Each is a `Scheme`: it checks its settings, prepares a run and does one piece of an iteration.
 //! The start, the stopping check and the evaluations of F belong to the `Context` around it.
+//! The arithmetic of an iteration needs only a `Space`, so the functions of `bare` run it too.
 
-mod adm;
+pub(crate) mod adm;
 mod context;
-mod idm;
+pub(crate) mod idm;
 mod metric;
-mod odm;
+pub(crate) mod odm;
 #[cfg(feature = "problems")]
 pub mod problems;
-mod prsm;
-mod resolvent;
+pub(crate) mod prsm;
+pub(crate) mod resolvent;
 mod rows;
 mod scheme;
 mod settings;
-mod subproblem;
+pub(crate) mod space;
+pub(crate) mod subproblem;
 
 pub use adm::InexactAdm;
 pub use idm::Idm;

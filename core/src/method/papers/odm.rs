@@ -74,16 +74,17 @@ pub struct OdmState<T> {
     proximal_weight: T,
 }
 
-struct Augmented<'a, T, X> {
-    set: &'a X,
-    rows: Rows<'a, T>,
-    proximal_weight: T,
+/// The subproblem (4).
+pub struct Augmented<'a, T, X> {
+    pub set: &'a X,
+    pub rows: Rows<'a, T>,
+    pub proximal_weight: T,
 }
 
 impl<T: Real, X: Set<T>> Subproblem<T> for Augmented<'_, T, X> {
     #[inline(always)]
-    fn prox(&self, _: Anchor<T>, point: &mut [T], step: T) {
-        self.set.prox(point, step);
+    fn prox(&self, anchor: Anchor<T>, point: &mut [T], step: T) {
+        anchor.units.prox(self.set, point, step);
     }
 
     #[inline(always)]
@@ -92,8 +93,8 @@ impl<T: Real, X: Set<T>> Subproblem<T> for Augmented<'_, T, X> {
             let row = self.rows.row(i);
             add_scaled(sum, self.rows.ascend(i, y, penalty, dot(row, point)), row);
         }
-        for (sum, (&z, &x)) in sum.iter_mut().zip(point.iter().zip(anchor.x)) {
-            *sum += self.proximal_weight * (z - x);
+        for (j, (sum, (&z, &x))) in sum.iter_mut().zip(point.iter().zip(anchor.x)).enumerate() {
+            *sum += self.proximal_weight * (z - x) / anchor.units.step(j, T::ONE);
         }
     }
 }
@@ -113,6 +114,10 @@ impl<T: Real> Scheme<T> for Odm<T> {
         require_rule(self.paper_rule)
     }
 
+    fn is_scaled(&self) -> bool {
+        self.beta.is_none() && self.paper_rule.is_none()
+    }
+
     #[inline(always)]
     fn prepare(
         &self,
@@ -120,18 +125,18 @@ impl<T: Real> Scheme<T> for Odm<T> {
         state: &mut OdmState<T>,
         mut work: Carver<T>,
     ) {
-        let (rows, slope, (n, _)) = (context.problem.rows(), context.slope(), context.sizes());
+        let (slope, (n, _)) = (context.slope(), context.sizes());
         match self.beta {
             Some(beta) => context.penalties.fill(beta),
-            None => rows.balance(context.penalties, T::from_f64(PENALTY) * slope),
+            None => context.balance(T::from_f64(PENALTY) * slope),
         }
-        let stiffness = slope + rows.stiffness(context.penalties);
+        let stiffness = slope + context.row_stiffness();
         if state.proximal_weight > T::ZERO {
             state.proximal_weight *= stiffness / state.stiffness;
         }
         state.stiffness = stiffness;
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
-        inner.restart(context.current.point, state.stiffness);
+        inner.restart(context.current.point, context.units, state.stiffness);
     }
 
     #[inline(always)]
@@ -165,6 +170,7 @@ impl<T: Real> Scheme<T> for Odm<T> {
                 context.predicted.assign(&context.current);
                 inner.restart(
                     context.current.point,
+                    context.units,
                     state.stiffness + state.proximal_weight,
                 );
                 return context.retry();

@@ -1,4 +1,4 @@
-//! The multiplier's step, and penalties that even out the rows' lengths.
+//! The multiplier's step.
 
 use crate::Real;
 use crate::kernels::linalg::{Entries, dot, max, min};
@@ -26,7 +26,7 @@ impl<T: Real> Rows<'_, T> {
 
     /// Every multiplier after a step at the point `x`.
     #[inline(always)]
-    pub(super) fn ascend_all(&self, next: &mut [T], y: &[T], penalties: &[T], x: &[T]) {
+    pub(crate) fn ascend_all(&self, next: &mut [T], y: &[T], penalties: &[T], x: &[T]) {
         for (i, (next, (&y, &penalty))) in next.iter_mut().zip(y.iter().zip(penalties)).enumerate()
         {
             *next = self.ascend(i, y, penalty, dot(self.row(i), x));
@@ -55,40 +55,5 @@ impl<T: Real> Rows<'_, T> {
 
     pub(super) fn are_equalities(&self) -> bool {
         self.are_hard() && self.lower == self.upper
-    }
-
-    /// Sets each penalty inversely to its row's squared length, so that the norm of
-    /// `A' diag(penalties) A` is at most `stiffness`.
-    #[inline(never)]
-    pub(super) fn balance(&self, penalties: &mut [T], stiffness: T) {
-        for (i, penalty) in penalties.iter_mut().enumerate() {
-            let inverse = T::ONE / dot(self.row(i), self.row(i));
-            *penalty = if T::ZERO < inverse && inverse < T::MAX {
-                inverse
-            } else {
-                T::ONE
-            };
-        }
-        let factor = stiffness / max(self.stiffness(penalties), T::ONE);
-        penalties.iter_mut().for_each(|penalty| *penalty *= factor);
-    }
-
-    /// An upper bound on the norm of `A' diag(penalties) A`: the lesser of its trace and the
-    /// largest column sum of the same product of absolute values.
-    #[inline(never)]
-    pub(super) fn stiffness(&self, penalties: &[T]) -> T {
-        let (mut trace, mut widest) = (T::ZERO, T::ZERO);
-        for j in 0..self.variables {
-            let mut column = T::ZERO;
-            for (i, &penalty) in penalties.iter().enumerate() {
-                let (row, entry) = (self.row(i), self.row(i).at(j).abs());
-                if entry != T::ZERO {
-                    trace += penalty * entry * entry;
-                    column += penalty * entry * row.iter().fold(T::ZERO, |sum, a| sum + a.abs());
-                }
-            }
-            widest = max(widest, column);
-        }
-        min(trace, widest)
     }
 }

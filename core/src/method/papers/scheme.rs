@@ -18,8 +18,11 @@ pub(super) trait Scheme<T: Real> {
     /// Refuses settings outside the proven range, and problems outside the method's class.
     fn validate(&self, problem: &impl Posed<T>, work: Carver<'_, T>) -> Result<(), Error>;
 
+    /// Whether no setting with a unit is given, so that the run may choose its own units.
+    fn is_scaled(&self) -> bool;
+
     /// Sets up a run from the context's current point, which is not a solution. It is called again,
-    /// between iterations, if the context's slope changes.
+    /// between iterations, if the context's units or slope change.
     fn prepare(
         &self,
         context: &mut Context<'_, T, impl Posed<T>>,
@@ -46,7 +49,7 @@ pub(super) fn begin<T: Real, K: Scheme<T>>(
 ) -> Result<(), Error> {
     let (mut context, own, work) = carve(parts, problem);
     scheme.validate(problem, work)?;
-    context.begin(start);
+    context.begin(start, scheme.is_scaled());
     *own = K::NEW;
     Ok(())
 }
@@ -67,6 +70,10 @@ pub(super) fn advance<T: Real, K: Scheme<T>>(
                 context.publish();
             }
             return progress;
+        }
+        Stage::Surveying | Stage::Placing(_) => {
+            context.take_measure();
+            return Progress::Working;
         }
         Stage::Reviewing if !context.slope_has_changed() => {}
         Stage::Reviewing | Stage::Unprepared => {

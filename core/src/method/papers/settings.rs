@@ -4,13 +4,21 @@ use crate::{Error, Real};
 
 /// Setters for the optional settings of a method.
 macro_rules! settings {
-    ($($(#[$doc:meta])+ $name:ident: $kind:ty),+ $(,)?) => {$(
-        $(#[$doc])+
-        pub const fn $name(mut self, $name: $kind) -> Self {
-            self.$name = Some($name);
-            self
+    ($($(#[$doc:meta])+ $name:ident: $kind:ty),+ $(,)?) => {
+        $(
+            $(#[$doc])+
+            pub const fn $name(mut self, $name: $kind) -> Self {
+                self.$name = Some($name);
+                self
+            }
+        )+
+
+        /// These settings, in order. Not an API: the host gives them to its reference.
+        #[doc(hidden)]
+        pub const fn given(&self) -> ($(Option<$kind>,)+) {
+            ($(self.$name,)+)
         }
-    )+};
+    };
 }
 pub(super) use settings;
 

@@ -1,5 +1,6 @@
 //! Points at which F is known, so that it need not be evaluated there again.
 
+use super::super::space::Point;
 use super::posed::Posed;
 use crate::Real;
 use crate::kernels::compact::{first_of, for_each};
@@ -17,6 +18,15 @@ impl<T: Real> Known<'_, T> {
     pub fn reborrow(&mut self) -> Known<'_, T> {
         Known {
             point: self.point,
+            value: self.value,
+        }
+    }
+
+    #[inline(always)]
+    pub fn with<'a>(&'a self, y: &'a [T]) -> Point<'a, T> {
+        Point {
+            x: self.point,
+            y,
             value: self.value,
         }
     }

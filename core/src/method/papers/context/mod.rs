@@ -3,21 +3,25 @@
 //! F is reached only through `Context::visit`, which looks among those three points first.
 
 mod known;
+mod multipliers;
 mod posed;
 mod slope;
+mod units;
 mod verdict;
 
 pub use known::Known;
 pub(super) use posed::Posed;
 
+use super::space::Units;
 use crate::check::{Check, CheckState};
-use crate::kernels::linalg::{all_finite, largest};
+use crate::kernels::linalg::all_finite;
 use crate::memory::Carver;
 use crate::method::{Info, Parts, Progress, Start};
 use crate::{Real, Set, Status};
+use units::Survey;
 
 /// The context's vectors of n numbers, the check's six included.
-pub const VECTORS: usize = 12;
+pub const VECTORS: usize = 13;
 /// Its vectors of m numbers.
 pub const ROW_VECTORS: usize = 3;
 
@@ -37,6 +41,10 @@ const ROUNDINGS: f64 = 8.0;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     Unchecked,
+    /// Measuring the variables' units.
+    Surveying,
+    /// Placing the multipliers, after this many sweeps.
+    Placing(u8),
     Unprepared,
     /// About to see whether F's slope is still what the settings were taken from.
     Reviewing,
@@ -49,6 +57,7 @@ struct Record<T> {
     stage: Stage,
     retries: u8,
     idle: u8,
+    reviews: u8,
     /// Whether F has been NaN or infinite since x last moved.
     blocked: bool,
     /// Whether the last iteration moved x by only a small part of its size.
@@ -59,6 +68,11 @@ struct Record<T> {
     unchecked: bool,
     /// An estimate of F's Lipschitz constant, or zero before it is asked for.
     slope: T,
+    /// Whether the units are the run's to choose. Otherwise all are one.
+    is_scaled: bool,
+    /// Whether they have been measured, in this run or in the one that it goes on from.
+    has_units: bool,
+    survey: Survey<T>,
 }
 
 #[derive(Clone)]
@@ -74,11 +88,15 @@ impl<T: Real> RunState<T> {
             stage: Stage::Unchecked,
             retries: 0,
             idle: 0,
+            reviews: 0,
             blocked: false,
             settled: false,
             has_stopped: false,
             unchecked: false,
             slope: T::ZERO,
+            is_scaled: false,
+            has_units: false,
+            survey: Survey::NEW,
         },
     };
 }
@@ -98,6 +116,7 @@ pub(super) struct Context<'a, T, P> {
     pub next_y: &'a mut [T],
     /// Each row's penalty or weight.
     pub penalties: &'a mut [T],
+    pub units: &'a mut [T],
     check: Check<'a, T>,
     info: &'a mut Info<T>,
     record: &'a mut Record<T>,
@@ -124,6 +143,7 @@ pub(super) fn carve<'a, T: Real, P, Own>(
         trial_value,
         candidate,
     ] = work.take_each(x.len());
+    let units = work.take(x.len());
     let [next_y, penalties] = work.take_each(y.len());
     let context = Context {
         problem,
@@ -140,6 +160,7 @@ pub(super) fn carve<'a, T: Real, P, Own>(
         candidate,
         next_y,
         penalties,
+        units,
         check,
         info,
         record: &mut run.record,
@@ -166,18 +187,49 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             candidate: self.candidate,
             next_y: self.next_y,
             penalties: self.penalties,
+            units: self.units,
             check: self.check.reborrow(),
             info: self.info,
             record: self.record,
         }
     }
 
-    /// Forgets the last run.
+    /// Forgets the last run, but for the units of one that it goes on from.
     #[inline(always)]
-    pub fn begin(&mut self, start: Start) {
+    pub fn begin(&mut self, start: Start, is_scaled: bool) {
         self.check
             .begin(self.problem.set(), self.current.point, start);
-        *self.record = RunState::NEW.record;
+        let has_units = is_scaled && self.record.has_units && start == Start::Warm;
+        if !has_units {
+            self.units.fill(T::ONE);
+        }
+        *self.record = Record {
+            is_scaled,
+            has_units,
+            ..RunState::NEW.record
+        };
+    }
+
+    /// Does one piece of the work that comes before a scheme's settings are taken.
+    #[inline(always)]
+    pub fn take_measure(&mut self) {
+        match self.record.stage {
+            Stage::Placing(sweeps) => self.reborrow().place_multipliers(sweeps),
+            _ => self.reborrow().survey(),
+        }
+        self.record.slope = T::ZERO;
+    }
+
+    /// Sets the penalties, so that the rows are as stiff as this.
+    #[inline(always)]
+    pub fn balance(&mut self, stiffness: T) {
+        Units(self.units).balance(self.problem.rows(), self.penalties, stiffness);
+    }
+
+    /// How stiff the penalties make the rows.
+    #[inline(always)]
+    pub fn row_stiffness(&self) -> T {
+        Units(self.units).stiffness(self.problem.rows(), self.penalties)
     }
 
     #[inline(always)]
@@ -242,8 +294,9 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     /// of zero has no size of its own, so the stopping check would never pass it.
     #[inline(always)]
     fn drop_rounding(&mut self) {
-        let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * largest(self.current.value);
-        let size = self.record.slope * largest(self.candidate);
+        let units = Units(self.units);
+        let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * units.strongest(self.current.value);
+        let size = self.record.slope * units.peak(self.candidate);
         if T::ZERO < size && size <= rounding {
             self.candidate.fill(T::ZERO);
             self.problem.set().prox(self.candidate, T::ZERO);

@@ -1,5 +1,6 @@
 //! A problem with its type parameters out of sight.
 
+use super::super::space::{Space, Units};
 use crate::check::{Candidate, Check};
 use crate::method::Info;
 use crate::problem::Rows;
@@ -14,6 +15,16 @@ pub(crate) trait Posed<T: Real> {
     fn poll(&self, check: &mut Check<T>, info: &mut Info<T>, at: Candidate<T>) -> bool;
     /// The point's residual, which changes no later check.
     fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T;
+
+    #[inline(always)]
+    fn space<'a>(&'a self, penalties: &'a [T], units: &'a [T]) -> Space<'a, T, impl Set<T>> {
+        Space {
+            set: self.set(),
+            rows: self.rows(),
+            penalties,
+            units: Units(units),
+        }
+    }
 }
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Problem<'_, S, F, X> {

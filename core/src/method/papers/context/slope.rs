@@ -1,15 +1,19 @@
 //! The scale of F, from which the settings that are not given are taken.
 
+use super::super::space::Units;
+use super::units::REACH;
 use super::{Context, Posed};
-use crate::kernels::compact::{peak_of, sum_of, update};
-use crate::kernels::linalg::{Entries, max, quasi_random};
+use crate::kernels::compact::{for_each, sum_of, update};
+use crate::kernels::linalg::{Entries, add_scaled, copy, max, min, quasi_random};
 use crate::kernels::short::both_signs;
 use crate::{Real, Set};
 
-/// A secant spans this share of the largest variable.
-const REACH: f64 = 1.0 / 16.0;
 /// The settings are taken again if the slope has changed by more than this factor.
 const FAR: f64 = 3.0;
+/// A long run may be held up by F's rounding. So each review takes this many times more care of it,
+const CAUTION: f64 = 4.0;
+/// and this one is the first to keep it within the tolerance.
+const CAREFUL_REVIEW: i32 = 2;
 
 impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     /// How steep F is near the iterate. Default settings are multiples of it, so that they do not
@@ -42,32 +46,74 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     fn measure_slope(&mut self) -> T {
         let usable = |slope: &T| T::MIN_POSITIVE.sqrt() < *slope && *slope < T::MAX.sqrt();
         let n = self.problem.rows().variables;
-        let squares = |a: &[T], b: &[T]| sum_of(n, |j| (a.at(j) - b.at(j)) * (a.at(j) - b.at(j)));
-        let reach = T::from_f64(REACH) * max(T::ONE, peak_of(self.current.point));
+        let size = self.size();
+        let reach = T::from_f64(REACH) * size;
         let mut secant = T::ZERO;
         for even_reach in both_signs(reach) {
             let Some(candidate) = self.candidate.get_mut(..n) else {
                 break;
             };
             update(candidate, |j, _| {
-                let length = if j % 2 == 0 { even_reach } else { reach };
-                self.current.point.at(j) + quasi_random::<T>(j) * length
+                let span = if j % 2 == 0 { even_reach } else { reach };
+                self.current.point.at(j) + quasi_random::<T>(j) * span * self.units.at(j)
             });
             self.problem.set().prox(candidate, T::ZERO);
             if self.visit() {
-                let rise = squares(self.trial.value, self.current.value);
-                let run = squares(self.trial.point, self.current.point);
-                secant = max(secant, (rise / run).sqrt());
+                let change = |j| self.trial.value.at(j) - self.current.value.at(j);
+                let rise = length(n, |j| change(j) * self.units.at(j));
+                let run = Units(self.units).distance(self.trial.point, self.current.point);
+                secant = max(secant, rise / run);
             }
         }
         self.record.blocked = false;
         // A constant F has no slope, but its size and the point's still give a unit.
-        let norm = |values: &[T]| squares(values, &[]).sqrt();
-        let unit = norm(self.current.value) / max(norm(self.current.point), T::ONE);
+        let unit = self.force()
+            / max(
+                length(n, |j| self.current.point.at(j) / self.units.at(j)),
+                size,
+            );
         // It is the better one for a nearly constant F too, once x has found its size.
-        if self.record.slope > T::ZERO && usable(&unit) {
+        if self.record.reviews > 0 && usable(&unit) {
             secant = max(secant, unit);
         }
         [secant, unit].into_iter().find(usable).unwrap_or(T::ONE)
     }
+
+    /// The largest scaled variable, of the iterate or of an estimate of the answer.
+    #[inline(always)]
+    fn size(&mut self) -> T {
+        let mut least = T::ONE;
+        if self.record.is_scaled && self.record.reviews == 0 {
+            self.find_gradient();
+            self.estimate_answer(&[], T::ZERO);
+            self.predicted.assign(&self.current);
+            least = Units(self.units).peak(self.candidate);
+        } else if self.record.is_scaled {
+            least = T::ZERO;
+        }
+        let size = max(least, Units(self.units).peak(self.current.point));
+        if size > T::ZERO { size } else { T::ONE }
+    }
+
+    /// The scaled size of F, less the pull of the equalities, which any constant in F may have
+    /// moved. But F's rounding must not move x by more than the tolerance.
+    #[inline(always)]
+    fn force(&mut self) -> T {
+        let rows = self.problem.rows();
+        copy(self.candidate, self.current.value);
+        for_each(rows.len(), |r| {
+            if rows.lower.at(r) == rows.upper.at(r) {
+                add_scaled(self.candidate, self.y.at(r), rows.row(r));
+            }
+        });
+        let norm = |force: &[T]| length(rows.variables, |j| force.at(j) * self.units.at(j));
+        let caution = T::from_f64(CAUTION).powi(i32::from(self.record.reviews) - CAREFUL_REVIEW);
+        let share = min(T::ONE, caution * T::EPSILON / T::TOLERANCE);
+        max(norm(self.candidate), share * norm(self.current.value))
+    }
+}
+
+#[inline(always)]
+fn length<T: Real>(len: usize, entry: impl Fn(usize) -> T) -> T {
+    sum_of(len, |j| entry(j) * entry(j)).sqrt()
 }

@@ -2,7 +2,7 @@
 
 use super::{Context, Known, Posed, Stage};
 use crate::check::{Candidate, Check};
-use crate::kernels::linalg::{all_finite, copy, largest, max};
+use crate::kernels::linalg::{all_finite, copy, max};
 use crate::method::{Info, Progress};
 use crate::{Real, Status};
 
@@ -18,9 +18,11 @@ const STOPPED: f64 = 8.0;
 /// observer sees rests on recent measurements.
 const FIRST_ROUTINE_CHECK: u32 = 64;
 
-/// The iterations after which F's slope is measured again. They are few, so that the settings
+/// The iterations after which the units and F's slope are measured again. They are few, so that the settings
 /// come to rest, as the proofs need.
-const REVIEWS: [u32; 4] = [4, 16, 64, 256];
+const REVIEWS: [u32; 6] = [4, 16, 64, 256, 1024, 4096];
+/// After this many, a run that is stuck gets no more.
+const MOST_REVIEWS: u8 = 6;
 
 impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     #[inline(always)]
@@ -30,7 +32,12 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             return Progress::Finished(Status::NotFinite);
         }
         self.trial.assign(&self.current);
-        self.record.stage = Stage::Unprepared;
+        self.predicted.assign(&self.current);
+        self.record.stage = match (self.record.is_scaled, self.record.has_units) {
+            (true, false) => Stage::Surveying,
+            (true, true) => Stage::Placing(0),
+            (false, _) => Stage::Unprepared,
+        };
         self.verdict(None)
     }
 
@@ -39,30 +46,44 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     pub fn accept(&mut self, step: T) {
         let rows = self.problem.rows();
         rows.drop_rounding(self.next_y, self.penalties, step, self.trial.point);
+        let (mut change, mut size, mut floor) = (T::ZERO, T::ZERO, T::ZERO);
         let points = self.trial.point.iter().zip(&*self.current.point);
-        let change = points.fold(T::ZERO, |most, (&new, &old)| max(most, (new - old).abs()));
+        for ((&new, &old), &unit) in points.zip(&*self.units) {
+            let scale = T::ONE / unit;
+            change = max(change, (new - old).abs() * scale);
+            (size, floor) = (max(size, new.abs() * scale), max(floor, scale));
+        }
         let moved = change > T::ZERO;
-        let size = largest(self.trial.point);
         let settled = change <= T::from_f64(SETTLED) * size;
         self.record.has_stopped =
-            change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + T::LEAST_SIZE);
+            change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + floor * T::LEAST_SIZE);
         if !moved || (settled && !self.record.settled) {
             self.check.make_due();
         }
         self.record.settled = settled;
-        if REVIEWS.contains(&self.info.iterations) && self.record.slope > T::ZERO {
-            self.record.stage = Stage::Reviewing;
-        }
         let idle = !moved && *self.next_y == *self.y;
         self.record.idle = if idle {
             self.record.idle.saturating_add(1)
         } else {
             0
         };
+        // Rounding may swallow the multipliers' steps, which a review makes longer.
+        let is_stuck = self.record.idle == MOST_IDLE / 2 && self.record.reviews < MOST_REVIEWS;
+        let is_due = REVIEWS.contains(&self.info.iterations);
+        if self.record.is_scaled && (is_due || is_stuck) {
+            self.review(Stage::Surveying);
+        } else if is_due && self.record.slope > T::ZERO {
+            self.review(Stage::Reviewing);
+        }
         self.record.blocked &= !moved;
         self.record.retries = 0;
         self.current.assign(&self.trial);
         copy(self.y, self.next_y);
+    }
+
+    #[inline(always)]
+    fn review(&mut self, stage: Stage) {
+        (self.record.stage, self.record.reviews) = (stage, self.record.reviews.saturating_add(1));
     }
 
     /// Ends an explicit iteration, which costs less than a check: as `verdict`, if it could pass.
@@ -99,7 +120,7 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             x: self.current.point,
             y: self.y,
             value: self.current.value,
-            units: None,
+            units: self.record.has_units.then_some(&*self.units),
         };
         judge(self.problem, &mut self.check.reborrow(), self.info, at)
     }

@@ -15,8 +15,9 @@
 //! `P_R` projects in the norm of R. The paper's IDM-II omits it and `inverse(R)`, and with them H
 //! in y's step, which is sound only for `R = I` and `H = I`.
 
-mod projection;
+pub(crate) mod projection;
 mod run;
+pub(crate) mod step;
 
 use super::Metric;
 use super::context::Posed;
@@ -91,6 +92,17 @@ impl<'a, T: Real> Idm<'a, T> {
         /// Stops by the paper's rule instead of the stopping check: when the prediction is nearer
         /// than this to `(x, y)`.
         paper_rule: T,
+    }
+
+    /// Not an API, like `given`.
+    #[doc(hidden)]
+    pub const fn is_second(&self) -> bool {
+        self.second
+    }
+
+    /// Whether R and H are both left to the run.
+    fn is_automatic(&self) -> bool {
+        self.r.is_none() && self.h.is_none()
     }
 
     /// The scratch matrices are n by n and m by m.

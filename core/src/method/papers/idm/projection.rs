@@ -5,9 +5,10 @@
 //! ```
 //!
 //! It is found by accelerated proximal gradients with restarts, whose first step is the answer
-//! when R is a multiple of the identity.
+//! when R is a multiple of the identity. Only such an R comes with units other than one.
 
 use super::super::Metric;
+use super::super::space::Space;
 use crate::kernels::linalg::{Entries, copy, largest, max};
 use crate::{Real, Set};
 
@@ -51,7 +52,7 @@ pub struct Projection<'a, T> {
 impl<T: Real> Projection<'_, T> {
     /// Takes one step into `z`, and says whether that is the answer.
     #[inline(always)]
-    pub fn advance(&mut self, set: &impl Set<T>, length: T, z: &mut [T]) -> bool {
+    pub fn advance(&mut self, space: &Space<T, impl Set<T>>, length: T, z: &mut [T]) -> bool {
         let rate = self.state.rate;
         if self.state.steps == 0 {
             copy(self.last, self.x);
@@ -63,10 +64,11 @@ impl<T: Real> Projection<'_, T> {
             .zip(self.x)
             .map(|(&ahead, &x)| ahead - x);
         self.r.multiply(z, moves, |i, z, pull| {
-            *z = self.lookahead.at(i) - rate * (pull + length * self.direction.at(i));
+            *z = self.lookahead.at(i)
+                - rate * (pull + space.units.step(i, length) * self.direction.at(i));
         });
         let rounding = T::from_f64(STEP_ROUNDINGS) * T::EPSILON * max(largest(z), largest(self.x));
-        set.prox(z, rate * length);
+        space.units.prox(space.set, z, rate * length);
 
         let (mut change, mut overshoot) = (T::ZERO, T::ZERO);
         for (&z, (&last, &ahead)) in z.iter().zip(self.last.iter().zip(&*self.lookahead)) {

@@ -3,17 +3,14 @@
 use super::super::Metric;
 use super::super::context::{Context, Posed};
 use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
-use super::super::subproblem::{
-    self, Accuracy, Anchor, Failures, Inner, InnerState, Outcome, Subproblem,
-};
+use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome};
 use super::Idm;
 use super::projection::{Projection, ProjectionState};
-use crate::kernels::linalg::{
-    Entries, add_scaled, add_transposed, at_most, clear, copy, dot, max, squared_distance,
-};
+use super::step::{Proximal, Step};
+use crate::kernels::linalg::{add_scaled, copy, dot, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
-use crate::{Error, Real, Set};
+use crate::{Error, Real};
 
 /// The default gamma, in the middle of its range.
 const GAMMA: f64 = 1.5;
@@ -44,107 +41,6 @@ pub struct IdmState<T> {
     length: T,
 }
 
-struct Proximal<'a, T, X> {
-    set: &'a X,
-    r: Metric<'a, T>,
-    g: &'a [T],
-}
-
-impl<T: Real, X: Set<T>> Subproblem<T> for Proximal<'_, T, X> {
-    #[inline(always)]
-    fn prox(&self, _: Anchor<T>, block: &mut [T], step: T) {
-        self.set.prox(block, step);
-    }
-
-    #[inline(always)]
-    fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
-        let moves = point.iter().zip(anchor.x).map(|(&z, &x)| z - x);
-        self.r
-            .multiply(sum, moves, |i, sum, pull| *sum += self.g.at(i) + pull);
-    }
-}
-
-struct Work<'a, T> {
-    /// g while predicting, and then the correction's direction in x.
-    direction: &'a mut [T],
-    last: &'a mut [T],
-    lookahead: &'a mut [T],
-    violation: &'a mut [T],
-    /// H times the violation, and then the correction's direction in y.
-    ascent: &'a mut [T],
-}
-
-impl<T: Real> Idm<'_, T> {
-    /// Finds `A point - b`, and H times it.
-    #[inline(always)]
-    fn weigh(&self, context: &Context<T, impl Posed<T>>, point: &[T], work: &mut Work<T>) {
-        let (rows, h) = (
-            context.problem.rows(),
-            self.h.unwrap_or(Metric::Diagonal(context.penalties)),
-        );
-        for (i, (violation, &b)) in work.violation.iter_mut().zip(rows.lower).enumerate() {
-            *violation = dot(rows.row(i), point) - b;
-        }
-        h.multiply(
-            work.ascent,
-            work.violation.iter().copied(),
-            |_, ascent, weighted| *ascent = weighted,
-        );
-    }
-
-    /// Turns the prediction into the correction's two directions, and returns its length.
-    #[inline(always)]
-    fn aim(
-        &self,
-        context: &Context<T, impl Posed<T>>,
-        r: Metric<T>,
-        weight: T,
-        work: &mut Work<T>,
-    ) -> T {
-        let rows = context.problem.rows();
-        for (d, (&x, &p)) in work
-            .last
-            .iter_mut()
-            .zip(context.current.point.iter().zip(&*context.predicted.point))
-        {
-            *d = x - p;
-        }
-        let d = &*work.last;
-        r.multiply(work.lookahead, d.iter().copied(), |_, entry, weighted| {
-            *entry = weighted
-        });
-        let m_norm = dot(d, work.lookahead) + dot(work.violation, work.ascent);
-        let cross = work
-            .ascent
-            .iter()
-            .enumerate()
-            .map(|(i, &ascent)| ascent * dot(rows.row(i), d));
-        let phi = cross.fold(m_norm, |sum, term| sum + term);
-        let divisor = if self.second {
-            add_scaled(work.direction, T::ONE, context.predicted.value);
-            m_norm
-        } else {
-            copy(work.direction, work.lookahead);
-            // The automatic settings stand for rows rescaled until R = inverse(H).
-            let automatic = self.r.is_none() && self.h.is_none();
-            for (ascent, &violation) in work.ascent.iter_mut().zip(&*work.violation) {
-                *ascent = if automatic {
-                    weight * *ascent
-                } else {
-                    violation
-                };
-            }
-            dot(work.direction, work.direction) + dot(work.violation, work.ascent)
-        };
-        let gamma = self.gamma.unwrap_or(T::from_f64(GAMMA));
-        if at_most(T::MIN_POSITIVE, divisor) {
-            gamma * (phi / divisor)
-        } else {
-            T::ZERO
-        }
-    }
-}
-
 method!(Idm<'_, T>, IdmState<T>, IMPLICIT_ITERATIONS, squares: (1, 1), vectors: (subproblem::VECTORS + 3, 2));
 
 impl<T: Real> Scheme<T> for Idm<'_, T> {
@@ -167,6 +63,10 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         )
     }
 
+    fn is_scaled(&self) -> bool {
+        self.is_automatic() && self.paper_rule.is_none()
+    }
+
     #[inline(always)]
     fn prepare(
         &self,
@@ -176,16 +76,13 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
     ) {
         let (rows, slope, (n, _)) = (context.problem.rows(), context.slope(), context.sizes());
         state.weight = T::from_f64(PROXIMAL_WEIGHT) * slope;
-        if self.r.is_none() && self.h.is_none() {
-            rows.balance(
-                context.penalties,
-                T::from_f64(PENALTY_OVER_R) * state.weight,
-            );
+        if self.is_automatic() {
+            context.balance(T::from_f64(PENALTY_OVER_R) * state.weight);
         } else {
             context.penalties.fill(T::ONE);
             state.weight = max(
                 state.weight,
-                T::from_f64(R_OVER_ROWS) * rows.stiffness(context.penalties),
+                T::from_f64(R_OVER_ROWS) * context.row_stiffness(),
             );
             let h = self.h.unwrap_or(Metric::Uniform(T::ONE));
             for (i, penalty) in context.penalties.iter_mut().enumerate() {
@@ -195,7 +92,7 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         let r = self.r.unwrap_or(Metric::Uniform(state.weight));
         state.projection = ProjectionState::new(r, n);
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
-        inner.restart(context.current.point, slope + r.bound(n));
+        inner.restart(context.current.point, context.units, slope + r.bound(n));
     }
 
     #[inline(always)]
@@ -213,71 +110,74 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         let mut inner = Inner::carve(&mut work, &mut state.inner, n, (0, n));
         let [direction, last, lookahead] = work.take_each(n);
         let [violation, ascent] = work.take_each(m);
-        let mut work = Work {
+        let mut step = Step {
             direction,
-            last,
-            lookahead,
+            spare: [last, lookahead],
             violation,
             ascent,
         };
 
         if state.phase == Phase::Posing {
-            self.weigh(context, context.current.point, &mut work);
-            add_scaled(work.ascent, T::ONE, context.y);
-            clear(work.direction);
-            add_transposed(work.direction, problem.rows().matrix, work.ascent);
+            let h = self.h.unwrap_or(Metric::Diagonal(context.penalties));
+            step.pose(problem.rows(), h, context.current.point, context.y);
             state.phase = Phase::Predicting;
         }
         if state.phase == Phase::Predicting {
             let subproblem = Proximal {
                 set,
                 r,
-                g: work.direction,
+                g: step.direction,
             };
             match inner.advance(context, &subproblem, Accuracy::EXACT) {
                 Outcome::Working => return Progress::Working,
                 outcome if !state.failures.tolerates(outcome) => return context.give_up(),
-                _ => self.weigh(context, context.predicted.point, &mut work),
+                _ => {}
             }
+            let h = self.h.unwrap_or(Metric::Diagonal(context.penalties));
+            step.weigh(problem.rows(), h, context.predicted.point);
             if let Some(epsilon) = self.paper_rule {
                 let x_move = squared_distance(context.current.point, context.predicted.point);
-                if (x_move + dot(work.ascent, work.ascent)).sqrt() < epsilon {
+                if (x_move + dot(step.ascent, step.ascent)).sqrt() < epsilon {
                     return context.verdict(Some(true));
                 }
             }
-            state.length = self.aim(context, r, state.weight, &mut work);
+            let space = problem.space(context.penalties, context.units);
+            let (x, p) = (&*context.current.point, &*context.predicted.point);
+            let alpha = if self.second {
+                step.aim_second(&space, r, x, (p, context.predicted.value))
+            } else {
+                step.aim_first(
+                    &space,
+                    (r, self.is_automatic().then_some(state.weight)),
+                    x,
+                    p,
+                )
+            };
+            state.length = self.gamma.unwrap_or(T::from_f64(GAMMA)) * alpha;
             state.phase = Phase::Correcting;
             return Progress::Working;
         }
 
-        let Work {
-            direction,
-            last,
-            lookahead,
-            ascent,
-            ..
-        } = work;
+        let space = problem.space(context.penalties, context.units);
+        let (x, length) = (&*context.current.point, state.length);
         if self.second {
-            let (x, length) = (&*context.current.point, state.length);
-            let state = &mut state.projection;
+            let [last, lookahead] = &mut step.spare;
             let mut projection = Projection {
-                state,
+                state: &mut state.projection,
                 r,
                 x,
-                direction,
+                direction: step.direction,
                 last,
                 lookahead,
             };
-            if !projection.advance(set, length, context.candidate) {
+            if !projection.advance(&space, length, context.candidate) {
                 return Progress::Working;
             }
         } else {
-            copy(context.candidate, context.current.point);
-            add_scaled(context.candidate, -state.length, direction);
-            set.prox(context.candidate, T::ZERO);
+            step.correct_first(&space, x, length, context.candidate);
         }
         copy(context.next_y, context.y);
-        add_scaled(context.next_y, state.length, ascent);
+        add_scaled(context.next_y, length, step.ascent);
         if !context.visit_next() {
             state.length *= T::from_f64(0.5);
             return context.retry();

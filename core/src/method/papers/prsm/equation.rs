@@ -3,7 +3,7 @@
 use super::super::Metric;
 use super::super::subproblem::{Anchor, Subproblem, block};
 use super::lqp::Lqp;
-use crate::kernels::linalg::{add_scaled, dot};
+use crate::kernels::linalg::{Entries, add_scaled, dot};
 use crate::problem::Rows;
 use crate::{Real, Set};
 
@@ -12,12 +12,27 @@ pub struct Equation<'a, T, X> {
     pub rows: Rows<'a, T>,
     /// The block's first variable.
     pub first: usize,
+    /// In the scaled variables, so the LQP step needs no units.
     pub weights: Metric<'a, T>,
     pub mu: T,
     /// The value that each row is held to.
     pub targets: &'a [T],
     /// The multipliers before this block's step.
     pub base: &'a [T],
+}
+
+/// Moves the multipliers by `share` of their step at `point`, where the rows are held to `targets`.
+#[inline(always)]
+pub fn ascend<T: Real>(
+    y: &mut [T],
+    share: T,
+    (rows, targets): (Rows<T>, &[T]),
+    penalties: &[T],
+    point: &[T],
+) {
+    for (i, y) in y.iter_mut().enumerate() {
+        *y += share * (penalties.at(i) * (dot(rows.row(i), point) - targets.at(i)));
+    }
 }
 
 impl<T: Real, X: Set<T>> Subproblem<T> for Equation<'_, T, X> {

@@ -25,9 +25,8 @@ use crate::kernels::linalg::{clamp, max};
 pub struct Lqp<T> {
     /// `1 / (1 + weight)`
     target_share: T,
-    /// `weight / (1 + weight)`
+    /// `(1 - mu) weight / (1 + weight)`
     old_share: T,
-    mu: T,
     /// `q / old`
     barrier: T,
 }
@@ -39,15 +38,26 @@ impl<T: Real> Lqp<T> {
         let old_share = weight * target_share;
         Self {
             target_share,
-            old_share,
-            mu,
+            old_share: old_share * (T::ONE - mu),
             barrier: (mu * old_share).sqrt(),
+        }
+    }
+
+    /// The step for a map of this slope, which may be zero, in the place of `z - target`.
+    /// Its target is where the step would end if mu were zero.
+    #[inline(always)]
+    pub fn with_slope(slope: T, weight: T, mu: T) -> Self {
+        let log_share = mu * (weight / (slope + weight));
+        Self {
+            target_share: T::ONE,
+            old_share: -log_share,
+            barrier: log_share.sqrt(),
         }
     }
 
     #[inline(always)]
     fn root(&self, target: T, old: T) -> T {
-        let pull = self.old_share * (T::ONE - self.mu) * old;
+        let pull = self.old_share * old;
         let p = T::from_f64(0.5) * (self.target_share * target + pull);
         let q = self.barrier * old;
         if p.abs() < q {

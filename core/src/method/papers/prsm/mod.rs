@@ -15,8 +15,8 @@
 //! Iteration k may miss each block by `inner_tolerance / k^2`, a summable sequence. Without a
 //! split, u is the slacks of the inequality rows, which have a closed form, and v is all of x.
 
-mod equation;
-mod lqp;
+pub(crate) mod equation;
+pub(crate) mod lqp;
 mod rule;
 mod run;
 

@@ -1,8 +1,8 @@
 //! The paper's own stopping rule, from its section 4.
 
 use super::super::context::{Context, Posed};
-use crate::kernels::linalg::{Entries, add_transposed, clamp, copy, dot, max};
-use crate::{Real, Set};
+use crate::Real;
+use crate::kernels::linalg::{Entries, clamp, dot, largest, max};
 
 /// `start` is the natural residual at which the run began.
 #[inline(always)]
@@ -19,21 +19,9 @@ pub(super) fn is_met<T: Real>(
 /// The largest component of `x - P[x - (F + A' y)]`.
 #[inline(always)]
 pub(super) fn natural_residual<T: Real>(context: &mut Context<T, impl Posed<T>>) -> T {
-    copy(context.candidate, context.current.value);
-    add_transposed(context.candidate, context.problem.rows().matrix, context.y);
-    let x = &*context.current.point;
-    context
-        .candidate
-        .iter_mut()
-        .zip(x)
-        .for_each(|(entry, &x)| *entry = x - *entry);
-    context.problem.set().prox(context.candidate, T::ZERO);
-    context
-        .candidate
-        .iter()
-        .zip(x)
-        .map(|(&stepped, &x)| (x - stepped).abs())
-        .fold(T::ZERO, max)
+    let space = context.problem.space(context.penalties, context.units);
+    space.natural_residual(context.candidate, context.current.with(context.y));
+    largest(context.candidate)
 }
 
 /// The same for the slacks and the multipliers.

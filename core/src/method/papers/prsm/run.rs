@@ -4,7 +4,7 @@ use super::super::Metric;
 use super::super::context::{self, Context, Posed};
 use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
 use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome, block};
-use super::equation::Equation;
+use super::equation::{Equation, ascend};
 use super::lqp::Lqp;
 use super::{Prsm, rule};
 use crate::kernels::linalg::{Entries, clamp, copy, dot, min};
@@ -124,11 +124,16 @@ impl<T: Real> Prsm<'_, T> {
     #[inline(always)]
     fn half_step(&self, context: &Context<T, impl Posed<T>>, work: &mut Work<T>) {
         let (rows, (alpha, r)) = (context.problem.rows(), self.relaxations());
-        for (i, (base, auxiliary)) in work.base.iter_mut().zip(&mut *work.auxiliary).enumerate() {
-            let violation = dot(rows.row(i), context.predicted.point) - work.targets.at(i);
-            let step = context.penalties.at(i) * violation;
-            (*auxiliary, *base) = (*base + step, *base + (r + alpha - T::ONE) * step);
-        }
+        let (held, point) = ((rows, &*work.targets), &*context.predicted.point);
+        copy(work.auxiliary, work.base);
+        ascend(work.auxiliary, T::ONE, held, context.penalties, point);
+        ascend(
+            work.base,
+            r + alpha - T::ONE,
+            held,
+            context.penalties,
+            point,
+        );
     }
 
     /// How well the block must be solved. Its modulus is at least its least weight.
@@ -167,6 +172,14 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         self.check_settings(problem)
     }
 
+    fn is_scaled(&self) -> bool {
+        let has_weights = self.first_weights.is_some() || self.second_weights.is_some();
+        let has_distance = self
+            .inner_tolerance
+            .is_some_and(|distance| distance > T::ZERO);
+        !(self.beta.is_some() || has_weights || has_distance || self.paper_rule.is_some())
+    }
+
     #[inline(always)]
     fn prepare(
         &self,
@@ -177,12 +190,10 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         let (rows, slope, (n, m)) = (context.problem.rows(), context.slope(), context.sizes());
         match self.beta {
             Some(beta) => context.penalties.fill(beta),
-            None if rows.are_equalities() => {
-                rows.balance(context.penalties, T::from_f64(EQUALITY_PENALTY) * slope)
-            }
-            None => rows.balance(context.penalties, T::from_f64(INEQUALITY_PENALTY) * slope),
+            None if rows.are_equalities() => context.balance(T::from_f64(EQUALITY_PENALTY) * slope),
+            None => context.balance(T::from_f64(INEQUALITY_PENALTY) * slope),
         }
-        let stiffness = slope + rows.stiffness(context.penalties);
+        let stiffness = slope + context.row_stiffness();
         state.weight = T::from_f64(VARIABLE_WEIGHT) * slope;
         let work = Work::carve(&mut rest, (n, m));
         if state.averaged == 0 {
@@ -194,7 +205,11 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         for (second, inner) in [false, true].into_iter().zip(&mut state.inner) {
             let (range, weights) = self.layout(second, n, state.weight);
             let mut inner = Inner::carve(&mut Carver(rest.0), inner, n, range);
-            inner.restart(context.current.point, stiffness + weights.bound(range.1));
+            inner.restart(
+                context.current.point,
+                context.units,
+                stiffness + weights.bound(range.1),
+            );
         }
     }
 
@@ -251,10 +266,15 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         }
 
         copy(context.candidate, context.predicted.point);
-        for (i, (next, &base)) in context.next_y.iter_mut().zip(&*work.base).enumerate() {
-            let violation = dot(rows.row(i), context.candidate) - work.targets.at(i);
-            *next = base + context.penalties.at(i) * violation;
-        }
+        copy(context.next_y, work.base);
+        let held = (rows, &*work.targets);
+        ascend(
+            context.next_y,
+            T::ONE,
+            held,
+            context.penalties,
+            context.candidate,
+        );
         if !context.visit_next() {
             return context.give_up();
         }

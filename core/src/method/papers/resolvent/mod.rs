@@ -18,6 +18,7 @@
 //! that goes to zero, or every step from some point on is a proven one.
 
 mod run;
+pub(crate) mod step;
 
 use super::settings::settings;
 use crate::Real;
@@ -41,7 +42,7 @@ use crate::Real;
 #[non_exhaustive]
 pub enum ResolventStep {
     /// The printed step while it makes progress, and the proven one otherwise. Rows are weighted
-    /// to suit F's scale.
+    /// to suit F's scale, and unless rho is given so are the variables.
     #[default]
     Safeguarded,
     /// The paper's step, for reproduction. It diverges on some monotone problems.
@@ -89,7 +90,8 @@ impl<T: Real> Resolvent<T> {
     settings! {
         /// Which correction to take.
         step: ResolventStep,
-        /// The first step, `rho > 0`: 1 by default. It adapts from there.
+        /// The first step, `rho > 0`, which then adapts. By default it suits F's scale if the step is
+        /// safeguarded, and is otherwise 1.
         rho: T,
         /// The bound of the step's test, `0 < delta < 1`: 0.95 by default.
         delta: T,

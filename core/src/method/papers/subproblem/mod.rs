@@ -11,12 +11,15 @@
 //! so F is evaluated only in X. `N / t` lies in `G + d psi` at z, so for a subproblem of modulus s
 //! the error in z is at most `|N| / (t s)`. N's Jacobian is taken by differences, and its
 //! factorisation is kept, from one subproblem to the next, for as long as it converges fast.
+//! w and N are in the scaled variables.
 
 mod newton;
 mod qr;
 
+use super::space::Units;
 use crate::Real;
-use crate::kernels::linalg::copy;
+use crate::kernels::compact::update;
+use crate::kernels::linalg::Entries;
 use crate::memory::Carver;
 use qr::Qr;
 
@@ -29,10 +32,11 @@ pub struct Anchor<'a, T> {
     pub x: &'a [T],
     pub y: &'a [T],
     pub penalties: &'a [T],
+    pub units: Units<'a, T>,
 }
 
 pub trait Subproblem<T: Real> {
-    /// The prox of psi, on the block's entries.
+    /// The prox of psi, on the block's entries, for a step in the anchor's units.
     fn prox(&self, anchor: Anchor<'_, T>, block: &mut [T], step: T);
     /// Adds the block's entries of `G - F` at `point`, which holds every variable.
     fn add_terms(&self, anchor: Anchor<'_, T>, point: &[T], sum: &mut [T]);
@@ -161,10 +165,17 @@ impl<'a, T: Real> Inner<'a, T> {
         }
     }
 
+    #[inline(always)]
+    fn move_to(&mut self, point: &[T], units: &[T]) {
+        let (first, len) = (self.first, self.w.len());
+        let (point, units) = (block(point, first, len), block(units, first, len));
+        update(self.w, |j, _| point.at(j) / units.at(j));
+    }
+
     /// Starts afresh from `point`, for subproblems whose G has about this Lipschitz constant.
     #[inline(always)]
-    pub fn restart(&mut self, point: &[T], stiffness: T) {
-        copy(self.w, block(point, self.first, self.w.len()));
+    pub fn restart(&mut self, point: &[T], units: &[T], stiffness: T) {
+        self.move_to(point, units);
         *self.state = InnerState {
             scale: T::ONE / stiffness,
             ..InnerState::NEW

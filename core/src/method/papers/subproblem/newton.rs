@@ -1,11 +1,10 @@
 //! Newton's method on a subproblem's normal map, one evaluation of F at a time.
 
 use super::super::context::{Context, Posed};
+use super::super::space::Units;
 use super::{Accuracy, Anchor, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut};
 use crate::Real;
-use crate::kernels::linalg::{
-    Entries, add_scaled, at_most, copy, largest, max, min, norm, squared_distance,
-};
+use crate::kernels::linalg::{Entries, add_scaled, at_most, copy, largest, max, min, norm};
 
 /// Newton takes a handful of steps. One that takes this many is crawling from kink to kink.
 const MOST_STEPS: u8 = 200;
@@ -82,18 +81,20 @@ impl<T: Real> Inner<'_, T> {
         let (first, len, scale) = (self.first, self.w.len(), self.state.scale);
         copy(context.candidate, context.predicted.point);
         let z = block_mut(context.candidate, first, len);
-        copy(z, self.probe);
-        subproblem.prox(
-            Anchor {
-                x: context.current.point,
-                y: context.y,
-                penalties: context.penalties,
-            },
-            z,
-            scale,
-        );
+        let units = Units(block(context.units, first, len));
+        for (j, (z, w)) in z.iter_mut().zip(&mut *self.probe).enumerate() {
+            *w *= units.of(j);
+            *z = *w;
+        }
+        let anchor = Anchor {
+            x: context.current.point,
+            y: context.y,
+            penalties: context.penalties,
+            units: Units(context.units),
+        };
+        subproblem.prox(anchor, z, scale);
         if self.state.phase == Phase::Differencing {
-            let moved = squared_distance(z, block(context.predicted.point, first, len)).sqrt();
+            let moved = units.distance(z, block(context.predicted.point, first, len));
             if moved <= T::EPSILON * shift.abs() {
                 // The variable rests on a bound, so G is not needed.
                 copy(self.probe, self.normal);
@@ -112,9 +113,13 @@ impl<T: Real> Inner<'_, T> {
             x: context.current.point,
             y: context.y,
             penalties: context.penalties,
+            units: Units(context.units),
         };
         subproblem.add_terms(anchor, context.trial.point, sum);
-        add_scaled(self.probe, scale, sum);
+        let terms = sum.iter().zip(block(context.units, first, len));
+        for (entry, (&sum, &unit)) in self.probe.iter_mut().zip(terms) {
+            *entry = *entry / unit + scale * (sum * unit);
+        }
         norm(self.probe)
     }
 
@@ -122,7 +127,8 @@ impl<T: Real> Inner<'_, T> {
     #[inline(always)]
     fn magnitude(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
         let value = block(context.predicted.value, self.first, self.w.len());
-        largest(self.w) + self.state.scale * largest(value)
+        let units = Units(block(context.units, self.first, self.w.len()));
+        largest(self.w) + self.state.scale * units.strongest(value)
     }
 
     /// A difference's step: away from the kink if w is outside X, and the other way on a retry.
@@ -130,7 +136,8 @@ impl<T: Real> Inner<'_, T> {
     fn shift(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
         let column = self.state.column;
         let size = T::ROOT_EPSILON * max(self.magnitude(context), self.state.residual);
-        let below = self.w.at(column) < context.predicted.point.at(self.first.wrapping_add(column));
+        let j = self.first.wrapping_add(column);
+        let below = self.w.at(column) * context.units.at(j) < context.predicted.point.at(j);
         if below == (self.state.halvings == 0) {
             -size
         } else {
@@ -142,9 +149,9 @@ impl<T: Real> Inner<'_, T> {
     fn open(&mut self, context: &mut Context<'_, T, impl Posed<T>>, residual: T) -> Outcome {
         if !residual.is_finite() {
             // The prox has changed since w was found. The last good z is the next best guess.
-            let z = block(context.predicted.point, self.first, self.w.len());
-            let tried = *self.w == *z;
-            copy(self.w, z);
+            copy(self.probe, self.w);
+            self.move_to(context.predicted.point, context.units);
+            let tried = *self.w == *self.probe;
             return if tried {
                 Outcome::Failed
             } else {

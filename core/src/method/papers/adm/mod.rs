@@ -15,25 +15,22 @@
 //! The point checked and reported is p. The corrected x strays from the bounds on which the answer
 //! rests, and so would pass the stopping check much later, if at all.
 
+pub(crate) mod step;
+
 use super::context::{Context, Known, Posed};
 use super::scheme::{EXPLICIT_ITERATIONS, Scheme, method};
 use super::settings::{require_below, require_beta, require_rule, settings};
-use crate::kernels::linalg::{
-    add_scaled, add_transposed, at_most, copy, max, norm, squared_distance,
-};
+use super::space::Units;
+use crate::kernels::linalg::{at_most, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::{Error, Real, Set};
+use step::{LENIENT_V, Step, USUAL_V, needed_factor, raising_factor};
 
 /// An automatic r falls only this often, so that it settles as the proof needs.
 const MOST_REDUCTIONS: u16 = 1000;
-/// The default v. Nearer to one, the correction can undo the prediction.
-const USUAL_V: f64 = 0.9;
-/// With beta given, r is raised only where the proof demands, so that the paper's runs are
-/// repeated.
-const LENIENT_V: f64 = 0.99;
-/// A raised r aims at this share of v, so that it passes though the slope varies.
-const AIMED_SHARE: f64 = 0.8;
+/// xi may hold this many roundings of the terms of F.
+const ROUNDINGS: f64 = 32.0;
 /// r is lowered if this share of it would do,
 const SPARE_SHARE: f64 = 0.5;
 /// to what would do times this margin,
@@ -109,9 +106,7 @@ pub struct AdmState<T> {
 struct Work<'a, T> {
     /// The paper's x.
     base: Known<'a, T>,
-    xi: &'a mut [T],
-    /// `y(x)`
-    pull: &'a mut [T],
+    step: Step<'a, T>,
 }
 
 impl<'a, T: Real> Work<'a, T> {
@@ -120,43 +115,37 @@ impl<'a, T: Real> Work<'a, T> {
         let [point, value, xi] = work.take_each(n);
         Self {
             base: Known { point, value },
-            xi,
-            pull: work.take(m),
+            step: Step {
+                xi,
+                pull: work.take(m),
+            },
         }
     }
 
     /// Makes p the candidate, and `y(p)` the next multipliers.
     #[inline(always)]
     fn predict(&mut self, context: &mut Context<'_, T, impl Posed<T>>, r: T) {
-        let (rows, step) = (context.problem.rows(), T::ONE / r);
-        rows.ascend_all(self.pull, context.y, context.penalties, self.base.point);
-        copy(context.candidate, self.base.value);
-        add_transposed(context.candidate, rows.matrix, self.pull);
-        for (candidate, &x) in context.candidate.iter_mut().zip(&*self.base.point) {
-            *candidate = x - step * *candidate;
-        }
-        context.problem.set().prox(context.candidate, step);
-        rows.ascend_all(
-            context.next_y,
-            context.y,
-            context.penalties,
-            context.candidate,
-        );
+        let space = context.problem.space(context.penalties, context.units);
+        let next = (&mut *context.candidate, &mut *context.next_y);
+        self.step
+            .predict(&space, self.base.with(context.y), r, next);
     }
 
-    /// Finds xi, and returns `|xi| / (r |x - p|)`.
     #[inline(always)]
     fn inexactness(&mut self, context: &Context<'_, T, impl Posed<T>>, r: T) -> T {
-        copy(self.xi, self.base.value);
-        add_scaled(self.xi, -T::ONE, context.predicted.value);
-        add_scaled(self.pull, -T::ONE, context.next_y);
-        add_transposed(self.xi, context.problem.rows().matrix, self.pull);
-        let distance = squared_distance(self.base.point, context.predicted.point).sqrt();
-        if distance == T::ZERO {
-            T::ZERO
-        } else {
-            norm(self.xi) / (r * distance)
-        }
+        let space = context.problem.space(context.penalties, context.units);
+        let predicted = context.predicted.with(context.next_y);
+        self.step
+            .inexactness(&space, self.base.with(context.y), predicted, r)
+    }
+
+    /// Whether xi is only rounding, as where x rests at a vertex while y moves. It then says nothing
+    /// of r.
+    #[inline(always)]
+    fn is_noise(&self, context: &Context<'_, T, impl Posed<T>>, r: T) -> bool {
+        let units = Units(context.units);
+        let terms = units.strongest(self.base.value) + r * units.peak(self.base.point);
+        units.strongest(self.step.xi) <= T::from_f64(ROUNDINGS) * T::EPSILON * terms
     }
 
     /// Makes the corrected point the base, and the point to report the trial. If F is not finite
@@ -168,8 +157,9 @@ impl<'a, T: Real> Work<'a, T> {
         r: T,
         unprojected: bool,
     ) -> bool {
-        copy(context.candidate, context.predicted.point);
-        add_scaled(context.candidate, T::ONE / r, self.xi);
+        let space = context.problem.space(context.penalties, context.units);
+        self.step
+            .correct(&space, context.predicted.point, r, context.candidate);
         if !unprojected {
             context.problem.set().prox(context.candidate, T::ZERO);
         }
@@ -206,6 +196,10 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
         require_rule(self.paper_rule)
     }
 
+    fn is_scaled(&self) -> bool {
+        self.beta.is_none() && self.r.is_none() && self.paper_rule.is_none()
+    }
+
     #[inline(always)]
     fn prepare(
         &self,
@@ -221,7 +215,7 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
             state.r = self.r.unwrap_or(T::ONE / beta);
         } else {
             let slope = context.slope();
-            context.problem.rows().balance(context.penalties, slope);
+            context.balance(slope);
             state.r = self.r.unwrap_or(slope + slope);
             state.reductions_left = if self.r.is_none() { MOST_REDUCTIONS } else { 0 };
         }
@@ -244,17 +238,16 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
         if context.visit_next() {
             context.predicted.assign(&context.trial);
             ratio = work.inexactness(context, state.r);
+            if v < ratio && work.is_noise(context, state.r) {
+                ratio = v;
+            }
         }
-        let needed = ratio / (T::from_f64(AIMED_SHARE) * v);
         if !(at_most(ratio, v) && work.correct(context, state.r, self.unprojected)) {
-            state.r *= if v < ratio && needed.is_finite() {
-                needed
-            } else {
-                T::from_f64(2.0)
-            };
+            state.r *= raising_factor(ratio, v);
             return context.retry();
         }
         context.accept(T::ONE);
+        let needed = needed_factor(ratio, v);
         if state.reductions_left > 0 && needed < T::from_f64(SPARE_SHARE) {
             state.reductions_left -= 1;
             state.r *= max(T::from_f64(MARGIN) * needed, T::from_f64(LEAST_FACTOR));
