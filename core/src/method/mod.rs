@@ -3,6 +3,7 @@
 mod active_set;
 mod evaluate;
 mod first_order;
+mod hint;
 mod interface;
 mod newton;
 pub(crate) mod papers;
@@ -30,11 +31,20 @@ use crate::Shape;
 /// let problem = Problem::affine(&[[1.0]], [0.0]).unwrap().with_set(Simplex::new(1.0)).unwrap();
 /// let _ = Solver::new(Pivoting).solve(&problem);
 /// ```
+///
+/// It refuses an operator that is no matrix too:
+///
+/// ```compile_fail,E0277
+/// use equipoise::{Problem, Solver, method::Pivoting};
+///
+/// let _ = Solver::new(Pivoting).solve(&Problem::new(|x: &[f32; 1]| *x));
+/// ```
 #[diagnostic::on_unimplemented(
-    message = "`{Self}` cannot solve this problem: use `Newton`",
+    message = "`{Self}` cannot solve this problem",
     label = "its operator is `{F}`, and its set `{X}`",
-    note = "`Newton` takes any operator and any set. The methods for affine problems need \
-            `Problem::affine`, and a set that is only bounds"
+    note = "`Pivoting` and `ActiveSet` need `Problem::affine`, and a set that is only bounds",
+    note = "the other methods, such as `Newton`, take any `Operator` and any `Set` of the solver's \
+            number type"
 )]
 pub trait Method<S: Shape, F, X>: Run<S, F, X> {}
 
