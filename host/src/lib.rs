@@ -1,4 +1,4 @@
-//! The host side of Equipoise.
+//! The host side of Equipoise: the `equipoise` command, and the [`reference`](mod@reference) for the papers' methods.
 
 #[cfg(feature = "command")]
 #[doc(hidden)]
@@ -27,7 +27,6 @@ mod papers;
 #[cfg(feature = "command")]
 #[doc(hidden)]
 pub mod plan;
-#[doc(hidden)]
 pub mod reference;
 #[cfg(feature = "command")]
 #[doc(hidden)]

@@ -125,6 +125,8 @@ fn fingerprint<S: Shape>(kept: u32, matrix: &[S::Scalar]) -> u32 {
     }
 }
 
+type Parts<'a, X, T> = (&'a X, [&'a [T]; 4]);
+
 impl<S: Shape, F, X> Problem<'_, S, F, X> {
     /// The number of variables.
     #[inline(always)]
@@ -141,6 +143,16 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     /// The operator F.
     pub fn operator(&self) -> &F {
         &self.operator
+    }
+
+    /// The set, and the rows' matrix, bounds and weights. Not an API: the host gives them to its
+    /// reference.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Result<Parts<'_, X, S::Scalar>, Error> {
+        let rows = self.row_view();
+        self.require_sound()?;
+        let weights = rows.weights.unwrap_or_default();
+        Ok((&self.set, [rows.matrix, rows.lower, rows.upper, weights]))
     }
 
     #[inline(always)]

@@ -1,16 +1,18 @@
 //! The decomposition methods of Sui and Liu's paper, whose equation numbers are used here.
 
-use super::{Constrained, Iterate, Matrix, Vector, complementarity, positive_part};
+use super::inequality::{Constrained, Iterate, Matrix, TRIES, Vector, is_finite};
+use super::subproblem::solve;
 
 /// Gabay and Mercier's method, equation (4).
 pub fn odm(problem: Constrained, start: &Vector, beta: f64) -> impl Iterator<Item = Iterate> {
     problem.iterates(start, move |Iterate { x, lambda }| {
-        let updated = |z: &Vector| lambda - beta * problem.violation(z);
-        let x = solve(&|z| (problem.f)(z) - problem.a.tr_mul(&updated(z)), x);
-        Iterate {
+        let updated = |z: &Vector| problem.updated(lambda, beta, z);
+        let g = |z: &Vector| (problem.f)(z) - problem.a.tr_mul(&updated(z));
+        let x = solve(&g, problem.prox, x, problem.rounding);
+        Some(Iterate {
             lambda: updated(&x),
             x,
-        }
+        })
     })
 }
 
@@ -40,39 +42,50 @@ pub fn idm<'a>(
         direction,
     }: Parameters<'a>,
 ) -> impl Iterator<Item = Iterate> {
-    let Constrained { f, a, .. } = problem;
-    let h_inverse = h.clone().try_inverse().expect("H is positive definite");
+    let Constrained {
+        f,
+        prox,
+        a,
+        rounding,
+        ..
+    } = problem;
     problem.iterates(start, move |Iterate { x, lambda }| {
         // (5) and (6)
         let pull = a.tr_mul(&(lambda - h * problem.violation(x)));
-        let x_tilde = solve(&|z| f(z) - &pull + r * (z - x), x);
+        let x_tilde = solve(&|z| f(z) - &pull + r * (z - x), prox, x, rounding);
         let lambda_tilde = lambda - h * problem.violation(&x_tilde);
         // (9) and (18)
         let (dx, dlambda) = (x - &x_tilde, lambda - &lambda_tilde);
-        let (d1_x, d1_lambda) = (r * &dx, &h_inverse * &dlambda);
+        let (d1_x, d1_lambda) = (r * &dx, problem.violation(&x_tilde));
         let m_norm_squared = dx.dot(&d1_x) + dlambda.dot(&d1_lambda);
         let phi = m_norm_squared + dlambda.dot(&(a * &dx));
-        match direction {
-            Direction::First => {
-                let step = gamma * phi / (d1_x.norm_squared() + d1_lambda.norm_squared());
-                Iterate {
-                    x: positive_part(&(x - step * d1_x)),
-                    lambda: lambda - step * d1_lambda,
-                }
-            }
+        let divisor = match direction {
+            Direction::First => d1_x.norm_squared() + d1_lambda.norm_squared(),
+            Direction::Second => m_norm_squared,
+        };
+        // (10)
+        let d2_x = f(&x_tilde) - a.tr_mul(&lambda_tilde) + a.tr_mul(&(h * (a * &dx)));
+        let corrected = |step: f64| match direction {
+            Direction::First => Iterate {
+                x: prox(&(x - step * &d1_x), 0.0),
+                lambda: lambda - step * &d1_lambda,
+            },
             Direction::Second => {
-                let step = gamma * phi / m_norm_squared;
-                // (10)
-                let d2_x = f(&x_tilde) - a.tr_mul(&lambda_tilde) + a.tr_mul(&(h * (a * &dx)));
+                let g = |z: &Vector| r * (z - x) + step * &d2_x;
                 Iterate {
-                    x: solve(&|z| r * (z - x) + step * &d2_x, x),
-                    lambda: lambda - step * (h * problem.violation(&x_tilde)),
+                    x: solve(&g, &|z, t| prox(z, t * step), x, rounding),
+                    lambda: lambda - step * &dlambda,
                 }
             }
-        }
+        };
+        let step = if divisor > 0.0 {
+            gamma * phi / divisor
+        } else {
+            0.0
+        };
+        let tries = (0..TRIES as i32).map(|halvings| corrected(step * 0.5_f64.powi(halvings)));
+        tries
+            .take_while(|u| is_finite(&u.x))
+            .find(|u| is_finite(&f(&u.x)))
     })
-}
-
-fn solve(map: super::Map, start: &Vector) -> Vector {
-    complementarity::solve(map, &Vector::zeros(start.len()), start)
 }

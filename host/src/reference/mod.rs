@@ -1,58 +1,35 @@
-//! The papers' methods in `f64` on nalgebra, written straight from their formulas.
+//! The papers' methods a second time, to hold the core against on a problem of your own.
 //!
-//! They exist to check the core, so they share no numerical code with it, keep the papers' own
-//! notation (`lambda` is minus the core's multiplier), and favour plainness over speed. Each is an
-//! endless iterator over the iterates that follow the start.
+//! The references are in `f64` on nalgebra, written straight from the papers' formulas. They share
+//! no numerical code with the core, beyond the operator and the set that your problem brings.
+//!
+//! ```
+//! use equipoise::{Problem, method::InexactAdm, set::NonNegative};
+//! use equipoise_host::reference::compare;
+//!
+//! let problem = Problem::new(|x: &[f32; 2]| [2.0 * x[0] + x[1], x[1].powi(3) - x[0]])
+//!     .with_set(NonNegative)?
+//!     .with_rows(&[[1.0, 1.0]], [4.0], [4.0])?;
+//! let comparison = compare(&problem, InexactAdm::new().beta(0.5), &[0.0; 2])?;
+//! assert!(comparison.agrees(), "{comparison}");
+//! # Ok::<(), equipoise::Error>(())
+//! ```
+//!
+//! With `default-features = false` this module is all that the package builds.
 
-pub mod adm;
-mod complementarity;
-pub mod decomposition;
-pub mod problems;
-pub mod prsm;
-pub mod resolvent;
+pub(crate) mod adm;
+mod comparison;
+pub(crate) mod decomposition;
+pub(crate) mod inequality;
+mod pairing;
+#[cfg(feature = "command")]
+pub(crate) mod problems;
+pub(crate) mod prsm;
+pub(crate) mod resolvent;
+mod subject;
+mod subproblem;
+#[cfg(all(test, feature = "command"))]
+mod tests;
 
-pub type Vector = nalgebra::DVector<f64>;
-pub type Matrix = nalgebra::DMatrix<f64>;
-pub type Map<'a> = &'a dyn Fn(&Vector) -> Vector;
-
-/// A variational inequality of `f` on `{x >= 0 : a x = b}`.
-#[derive(Clone, Copy)]
-pub struct Constrained<'a> {
-    pub f: Map<'a>,
-    pub a: &'a Matrix,
-    pub b: &'a Vector,
-}
-
-#[derive(Clone)]
-pub struct Iterate {
-    pub x: Vector,
-    pub lambda: Vector,
-}
-
-impl Constrained<'_> {
-    fn violation(&self, x: &Vector) -> Vector {
-        self.a * x - self.b
-    }
-
-    /// Applies `step` again and again, from `start` with zero multipliers.
-    fn iterates(
-        self,
-        start: &Vector,
-        mut step: impl FnMut(&Iterate) -> Iterate,
-    ) -> impl Iterator<Item = Iterate> {
-        let first = Iterate {
-            x: start.clone(),
-            lambda: Vector::zeros(self.b.len()),
-        };
-        std::iter::successors(Some(first), move |u| Some(step(u))).skip(1)
-    }
-}
-
-pub fn positive_part(x: &Vector) -> Vector {
-    x.map(|value| value.max(0.0))
-}
-
-/// `top` above `bottom`.
-pub fn stack(top: &Vector, bottom: &Vector) -> Vector {
-    Vector::from_iterator(top.len() + bottom.len(), top.iter().chain(bottom).copied())
-}
+pub use comparison::Comparison;
+pub use pairing::{Paper, compare};

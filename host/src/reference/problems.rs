@@ -1,7 +1,7 @@
 //! The test problems, entered from the papers' tables a second time. So a comparison checks the
 //! core's data and traffic model along with its methods.
 
-use super::{Matrix, Vector};
+use super::inequality::{Matrix, Vector};
 
 /// `M x + rho atan(x - 2) + q`
 pub fn five_variable(rho: f64) -> impl Fn(&Vector) -> Vector {

@@ -3,7 +3,7 @@
 use equipoise::Status;
 
 use crate::papers::experiment::{Point, Record};
-use crate::reference::{Iterate, Matrix, Vector, positive_part};
+use crate::reference::inequality::{Iterate, Matrix, Vector};
 
 /// The most that an f64 iterate may differ by, relative to its size. The two sides round
 /// differently, and over a run the resolvent method's printed step magnifies that about 1e7 times.
@@ -106,10 +106,10 @@ pub(super) fn difference(ours: &Point, theirs: &Point) -> f64 {
     part(&ours.x, &theirs.x).max(part(&ours.y, &theirs.y))
 }
 
-/// A reference's iterate as the core reports it: in the orthant, and with the other sign.
+/// A reference's iterate as the core reports it: with the other sign.
 pub(super) fn reported(iterate: Iterate) -> Point {
     Point {
-        x: positive_part(&iterate.x).as_slice().to_vec(),
+        x: iterate.x.as_slice().to_vec(),
         y: (-iterate.lambda).as_slice().to_vec(),
     }
 }

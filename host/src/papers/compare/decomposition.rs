@@ -7,7 +7,7 @@ use equipoise::method::{Idm, InexactAdm, Metric, Odm};
 use super::problems::{Equalities, five_variable, two_blocks};
 use super::{Case, core_runs, reported};
 use crate::reference::decomposition::{self, Direction};
-use crate::reference::{Matrix, adm};
+use crate::reference::{adm, inequality::Matrix};
 use crate::run::narrow;
 
 pub fn inexact_adm() -> Result<Vec<Case>> {

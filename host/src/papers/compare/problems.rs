@@ -5,7 +5,8 @@ use anyhow::Result;
 use equipoise::{Operator, Real};
 
 use crate::papers::experiment::Experiment;
-use crate::reference::{Constrained, Matrix, Vector, problems};
+use crate::reference::inequality::{Constrained, Matrix, Vector};
+use crate::reference::problems;
 
 const FAR_START: [f64; 5] = [25.0, 0.0, 0.0, 0.0, 0.0];
 
@@ -114,11 +115,7 @@ impl Equalities {
     }
 
     pub fn problem(&self) -> Constrained<'_> {
-        Constrained {
-            f: &*self.f,
-            a: &self.a,
-            b: &self.b,
-        }
+        Constrained::on_orthant(&*self.f, &self.a, &self.b)
     }
 }
 

@@ -8,10 +8,12 @@ use equipoise::problems::five_variable_two_block;
 use super::problems::{Equalities, two_blocks};
 use super::{Case, core_runs, reported};
 use crate::papers::experiment::Experiment;
-use crate::reference::{Constrained, Iterate, Matrix, Vector, problems, prsm, stack};
+use crate::reference::inequality::{Constrained, Vector};
+use crate::reference::{problems, prsm};
 
 const CAPACITY: f64 = 40.0;
 
+/// Each block's weights must be alike.
 fn exact_prsm<T: Real>(parameters: prsm::Parameters) -> Prsm<'static, T> {
     let prsm::Parameters {
         alpha,
@@ -25,8 +27,8 @@ fn exact_prsm<T: Real>(parameters: prsm::Parameters) -> Prsm<'static, T> {
         .r(T::from_f64(r))
         .beta(T::from_f64(beta))
         .mu(T::from_f64(mu))
-        .first_weights(Metric::Uniform(T::from_f64(weights.0)))
-        .second_weights(Metric::Uniform(T::from_f64(weights.1)))
+        .first_weights(Metric::Uniform(T::from_f64(weights[0])))
+        .second_weights(Metric::Uniform(T::from_f64(weights[weights.len() - 1])))
         .inner_tolerance(T::ZERO)
 }
 
@@ -36,7 +38,7 @@ pub fn with_split() -> Result<Vec<Case>> {
         r: 0.5,
         beta: 2.0,
         mu: 0.3,
-        weights: (0.5, 1.5),
+        weights: &[0.5, 0.5, 0.5, 1.5, 1.5, 1.5],
     };
     let variants = [
         ("PRSM", general),
@@ -71,6 +73,10 @@ pub fn with_split() -> Result<Vec<Case>> {
         &[10.0],
         &start,
     );
+    let general = prsm::Parameters {
+        weights: &[0.5, 0.5, 0.5, 0.5, 0.5, 1.5],
+        ..general
+    };
     cases.push(Case::new(
         "PRSM, five-variable in two blocks",
         core_runs!(
@@ -87,40 +93,28 @@ pub fn with_split() -> Result<Vec<Case>> {
 pub fn with_slacks() -> Result<Vec<Case>> {
     let network = problems::ladder();
     let (links, routes) = network.links.shape();
-    let f = |u: &Vector| {
-        stack(
-            &Vector::zeros(links),
-            &network.costs(&u.rows(links, routes).into_owned()),
-        )
-    };
-    let mut a = Matrix::identity(links, links + routes);
-    a.columns_mut(links, routes).copy_from(&network.links);
+    let (f, capacities) = (
+        |x: &Vector| network.costs(x),
+        Vector::repeat(links, CAPACITY),
+    );
     let problem = Constrained {
-        f: &f,
-        a: &a,
-        b: &Vector::repeat(links, CAPACITY),
+        lower: &Vector::repeat(links, f64::NEG_INFINITY),
+        ..Constrained::on_orthant(&f, &network.links, &capacities)
     };
     let parameters = prsm::Parameters {
         alpha: 0.9,
         r: 0.8,
         beta: 10.0,
         mu: 0.01,
-        weights: (0.9, 10.0),
+        weights: &[vec![0.9; links], vec![10.0; routes]].concat(),
     };
-    let start = Vector::repeat(links + routes, 1.0);
-    let iterates = prsm::iterates(problem, links, &start, parameters);
-    let case = Case::new(
-        "PRSM with closed-form slacks, ladder",
-        core_runs!(
-            Experiment::ladder(CAPACITY)?,
-            exact_prsm(parameters).slack_start(1.0)
-        ),
-        iterates.map(|u| {
-            reported(Iterate {
-                x: u.x.remove_rows(0, links),
-                ..u
-            })
-        }),
+    let runs = core_runs!(
+        Experiment::ladder(CAPACITY)?,
+        exact_prsm(parameters).slack_start(1.0)
     );
+    let start = (&Vector::repeat(routes, 1.0), Some(1.0));
+    let iterates = prsm::with_slacks(problem, start, parameters, runs.0.iterates.len());
+    let name = "PRSM with closed-form slacks, ladder";
+    let case = Case::new(name, runs, iterates.into_iter().map(reported));
     Ok(vec![case.judged_by(&network.links)])
 }

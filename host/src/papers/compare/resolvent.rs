@@ -7,8 +7,9 @@ use equipoise::set::{Free, L1};
 use super::problems::{Equalities, ROTATION, SPARSE, two_blocks};
 use super::{Case, core_runs};
 use crate::papers::experiment::{Experiment, Point};
+use crate::reference::inequality::{Map, Prox, Vector, stack};
+use crate::reference::problems;
 use crate::reference::resolvent::{self, Step};
-use crate::reference::{Map, Vector, positive_part, problems, stack};
 
 const STEPS: [(&str, ResolventStep, Step); 3] = [
     ("safeguarded", ResolventStep::Safeguarded, Step::Safeguarded),
@@ -19,12 +20,19 @@ const STEPS: [(&str, ResolventStep, Step); 3] = [
 /// The reference's iterates from a start of ones. The first `size` entries are x.
 fn resolvent_iterates<'a>(
     t: Map<'a>,
-    j: resolvent::Resolvent<'a>,
+    j: Prox<'a>,
     (size, rows): (usize, usize),
     step: Step,
 ) -> impl Iterator<Item = Point> {
     let start = stack(&Vector::repeat(size, 1.0), &Vector::zeros(rows));
-    resolvent::iterates(t, j, start, step).map(move |u| {
+    let parameters = resolvent::Parameters {
+        step,
+        rho: 1.0,
+        delta: 0.95,
+        gamma: None,
+    };
+    let iterates = std::iter::successors(Some(start), resolvent::stepper(t, j, parameters));
+    iterates.skip(1).map(move |u| {
         let (x, y) = u.as_slice().split_at(size);
         Point {
             x: x.to_vec(),
@@ -41,15 +49,18 @@ pub fn without_rows() -> Result<Vec<Case>> {
     for (name, ours, theirs) in STEPS {
         let routes = Case::new(
             format!("resolvent, {name} step, 12-route"),
-            core_runs!(Experiment::twelve_routes()?, Resolvent::new().step(ours)),
-            resolvent_iterates(&costs, &|u, _| positive_part(u), (12, 0), theirs),
+            core_runs!(
+                Experiment::twelve_routes()?,
+                Resolvent::new().step(ours).rho(1.0)
+            ),
+            resolvent_iterates(&costs, &|u, _| u.map(|u| u.max(0.0)), (12, 0), theirs),
         );
         cases.push(routes.judged_by(&network.links));
         cases.push(Case::new(
             format!("resolvent, {name} step, l1 term"),
             core_runs!(
                 Experiment::new(SPARSE, &[1.0; 3]).with_set(L1::new([1.0; 3])),
-                Resolvent::new().step(ours)
+                Resolvent::new().step(ours).rho(1.0)
             ),
             resolvent_iterates(&sparse, &shrink, (3, 0), theirs),
         ));
@@ -59,7 +70,7 @@ pub fn without_rows() -> Result<Vec<Case>> {
                 format!("resolvent, {name} step, rotation"),
                 core_runs!(
                     Experiment::new(ROTATION, &[1.0; 2]).with_set(Free),
-                    Resolvent::new().step(ours)
+                    Resolvent::new().step(ours).rho(1.0)
                 ),
                 resolvent_iterates(&rotation, &|u, _| u.clone(), (2, 0), theirs),
             ));
