@@ -14,12 +14,11 @@ use crate::model::Inequality;
 use crate::model::formulation::Part;
 
 /// The core's solver with its memory on the heap, and the bytes that it takes with fixed sizes.
-fn solver<T: Real>(problem: &Inequality) -> (ConstrainedSolver<Dynamic<T, Vec<T>>>, usize) {
-    let lengths = constrained_memory_needed(
-        problem.variable_count(),
-        problem.solver_rows(),
-        problem.curve_count(),
-    );
+fn solver<T: Real>(
+    problem: &Inequality,
+    rows: usize,
+) -> (ConstrainedSolver<Dynamic<T, Vec<T>>>, usize) {
+    let lengths = constrained_memory_needed(problem.variable_count(), rows, problem.curve_count());
     let bytes = size_of::<ConstrainedSolver<Fixed<T, 0>, 0>>()
         + lengths.iter().sum::<usize>() * size_of::<T>();
     (
@@ -29,7 +28,7 @@ fn solver<T: Real>(problem: &Inequality) -> (ConstrainedSolver<Dynamic<T, Vec<T>
 }
 
 pub fn engine<T: Real>(problem: &Inequality, settings: Settings) -> Engine<'_> {
-    let (mut solver, bytes) = solver::<T>(problem);
+    let (mut solver, bytes) = solver::<T>(problem, problem.solver_rows());
     Engine::posing(problem, bytes, move |posed, tick, extras| {
         if tick.is_cold {
             solver.reset();
@@ -59,8 +58,9 @@ pub fn engine<T: Real>(problem: &Inequality, settings: Settings) -> Engine<'_> {
 
 /// The core's estimate for an answer, wherever that came from.
 pub fn error_estimate(posed: &Posed<'_, f64>, answer: &Answer) -> Result<Option<f64>> {
-    let mut solver = solver(posed.problem).0;
-    let (y, u) = answer.row_multipliers.split_at(posed.problem.solver_rows());
+    let rows = posed.numbers[Part::RowLower].len();
+    let mut solver = solver(posed.problem, rows).0;
+    let (y, u) = answer.row_multipliers.split_at(rows);
     solver.set_start(&answer.x, y, u)?;
     let mut scratch = vec![0.0; constrained_scratch_needed(answer.x.len(), y.len(), u.len())];
     posed.with_problem(|problem| solver.error_estimate(problem, &Curves(posed), &mut scratch))
