@@ -1,7 +1,7 @@
 //! Whether an affine F is monotone: whether its matrix's symmetric part is positive semidefinite.
 
 use super::{dot, largest};
-use crate::model::{Map, Model};
+use crate::model::{Inequality, Map, Model};
 use crate::run::Precision;
 
 /// How far below zero, for each variable, an eigenvalue of the scaled matrix may lie and still count
@@ -10,8 +10,11 @@ const SLACK: f64 = 2.0 * f32::EPSILON as f64;
 
 /// A warning, if F is affine and not monotone.
 pub fn doubt(model: &Model) -> Option<&'static str> {
-    // The reader has warned of an objective that is not convex.
-    (!model.inequality()?.has_nonconvex_objective() && is_affine_but_not_monotone(model)).then_some(
+    // The reader has warned of an objective that is not convex. The prices of players' own
+    // constraints are variables that always spoil the symmetry, and no part of the user's F.
+    let problem = model.inequality()?;
+    let is_users_monotone = || is_monotone_in(model, problem, problem.variables.len());
+    (!problem.has_nonconvex_objective() && is_users_monotone() == Some(false)).then_some(
         "F is not monotone (its matrix's symmetric part has a negative eigenvalue), \
          so a solver may give up, and an answer need not be the only one or a minimum",
     )
@@ -41,23 +44,28 @@ pub fn is_affine_but_not_monotone(model: &Model) -> bool {
 /// `None` if F is not affine.
 fn is_affine_and_monotone(model: &Model) -> Option<bool> {
     let problem = model.inequality()?;
+    is_monotone_in(model, problem, problem.variable_count())
+}
+
+/// The same for the first `count` variables alone.
+fn is_monotone_in(model: &Model, problem: &Inequality, count: usize) -> Option<bool> {
     let size = problem.variable_count();
     match &problem.map {
-        Map::Matrix(matrix) => Some(is_monotone(matrix, size)),
+        Map::Matrix(matrix) => Some(is_monotone(matrix, size, count)),
         Map::Formulas(formulas) if !formulas.jacobian.reads_x() => {
             let mut matrix = vec![0.0; size * size];
             formulas
                 .jacobian
                 .run(&[], &model.ticks.first.vectors.inputs(), &mut matrix);
-            Some(is_monotone(&matrix, size))
+            Some(is_monotone(&matrix, size, count))
         }
         _ => None,
     }
 }
 
 /// Tries Cholesky's factorisation. Scaling first lets a small block show beside a large one.
-fn is_monotone(matrix: &[f64], size: usize) -> bool {
-    let entry = |row: usize, column: usize| matrix[row * size + column];
+fn is_monotone(matrix: &[f64], width: usize, size: usize) -> bool {
+    let entry = |row: usize, column: usize| matrix[row * width + column];
     let scale = |index| {
         let line = (0..size).flat_map(|other| [entry(index, other), entry(other, index)]);
         largest(line).max(f64::MIN_POSITIVE).sqrt()

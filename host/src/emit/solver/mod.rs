@@ -106,8 +106,8 @@ pub fn face(
         lead: "A problem of",
         summary: format!(
             "{} and {}, solved in {} by {}",
-            counted(problem.variable_count(), "variable"),
-            counted(problem.solver_rows(), "row"),
+            counted(problem.variables.len(), "variable"),
+            counted(problem.formulation.user_rows(), "row"),
             run.precision,
             method_names(run.method.kind)[0]
         ),

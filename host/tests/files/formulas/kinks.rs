@@ -7,8 +7,8 @@ use fastrand::Rng;
 use serde_json::{Value, json};
 
 use super::planted_kinks::{self, Planted};
-use super::reports::prices;
-use crate::support::{Scratch, checkout};
+use super::reports::{prices, solve};
+use crate::support::{Scratch, assert_near, checkout};
 
 fn distance(found: &Value, expected: &[f64]) -> f64 {
     let found: Vec<f64> = serde_json::from_value(found.clone()).unwrap();
@@ -38,6 +38,8 @@ fn check_family(plant: fn(&mut Rng) -> Planted) {
             let all = json!(report::to_json(&model, &run, false).unwrap());
             let last = all["sequence"].get(0).unwrap_or(&all);
             let mut error = distance(&last["x"], &planted.x);
+            let estimate = last["error_estimate"].as_f64().expect(&text);
+            assert!(error <= 3.0 * estimate + 1e-12, "{estimate:e}: {text}");
             if !planted.prices.is_empty() {
                 error = error.max(distance(&prices(last), &planted.prices) / 10.0);
             }
@@ -94,6 +96,16 @@ fn a_players_own_constraint_gets_its_price() {
 }
 
 #[test]
+fn dead_zones_are_solved() {
+    check_family(planted_kinks::dead_zone);
+}
+
+#[test]
+fn players_may_have_the_same_penalty() {
+    check_family(planted_kinks::common_penalty);
+}
+
+#[test]
 fn files_with_kinks_give_their_known_answers() {
     for precision in ["f64", "f32"] {
         let flags = format!("--json --precision {precision}");
@@ -102,5 +114,36 @@ fn files_with_kinks_give_their_known_answers() {
         for found in ran.exits(0).json().as_array().unwrap() {
             assert_eq!(found["verdict"], "agreed", "{precision}: {found}");
         }
+    }
+}
+
+#[test]
+fn reports_have_the_users_terms_and_say_what_was_rewritten() {
+    let file = checkout("host/tests/kinks/sum_of_abs_limit.toml");
+    let answer = Scratch::new().run("solve", &file, "--json").exits(0).json();
+    assert_near(&answer["x"], &[3.0, -2.0, 0.0], 1e-9);
+    assert_near(&answer["row_multipliers"], &[2.0], 1e-9);
+    assert_near(&prices(&answer), &[2.0], 1e-9);
+    let rewritten = json!(["abs in supply, as added variables"]);
+    assert_eq!(answer["structure"]["rewritten"], rewritten);
+
+    let lines = "minimize = 'x^2'\nconstraints = { a = 'abs(x) + abs(y) <= 1', b = 'x + y >= 3' }";
+    let answer = solve(lines, "--json").exits(1).json();
+    assert_eq!(answer["constraints_at_fault"], json!(["a", "b"]));
+}
+
+#[test]
+fn nested_kinks_are_rewritten() {
+    for (penalty, x) in [
+        ("4 * abs(abs(x) + abs(y))", [1.0, 0.0]),
+        ("(abs(x) + abs(y))^3 * 4 / 3", [1.0, 0.0]),
+        ("9 * norm([norm([x, y]), abs(x)])", [0.0, 0.0]),
+        ("7 * exp(abs(x) + max(-y, 0))", [0.0, 0.0]),
+        ("4 * x - 32 * min(x, 2)^0.25 / 2^0.25", [2.0, -1.0]),
+    ] {
+        let lines = format!("minimize = '(x - 3)^2 + (y + 1)^2 + {penalty}'\nlower = [0, -9]");
+        let ran = solve(&lines, "--json").exits(0);
+        assert_eq!(ran.stderr, "");
+        assert_near(&ran.json()["x"], &x, 1e-7);
     }
 }

@@ -306,3 +306,48 @@ pub fn game(random: &mut Rng) -> Planted {
         ..planted(random, file, named, &x)
     }
 }
+
+/// A squared hinge around another kink: the distance from a box or a ball.
+pub fn dead_zone(random: &mut Rng) -> Planted {
+    let (size, w) = (random.usize(2..5), 10_f64.powf(between(random, 0.0, 9.0)));
+    let (center, along) = (vector(random, size), vector(random, size));
+    // How far out a point lies that would lie `free` with no penalty.
+    let held = |free: f64| free.min(1.0) + (free - 1.0).max(0.0) / (1.0 + w);
+    let (penalty, offset) = match random.bool() {
+        true => (
+            "sum_squares(max(abs(x - m) - 1, 0))",
+            along.map(|at| held(at.abs()).copysign(at)),
+        ),
+        false => (
+            "max(norm(x - m) - 1, 0)^2",
+            along.normalize() * held(along.norm()),
+        ),
+    };
+    let file = json!({ "minimize": format!("sum_squares(x - c) + w * {penalty}") });
+    let named = json!({ "m": list(&center), "c": list(&(&center + along)), "w": w });
+    planted(random, file, named, &(center + offset))
+}
+
+/// Each player has one variable, and all pay the same penalty on their total. With `abs` there are
+/// many equilibria, and this is the one at which all meet the same price.
+pub fn common_penalty(random: &mut Rng) -> Planted {
+    let (size, w) = (random.usize(2..6), 10_f64.powf(between(random, 0.0, 9.0)));
+    let (x, force) = (vector(random, size), between(random, 0.1, 2.0));
+    let a = Vector::from_fn(size, |_, _| between(random, 0.5, 2.0));
+    let (mut c, mut lower) = (&x + &a * force, Vector::repeat(size, -3.0));
+    for at in (1..size).filter(|_| random.bool()) {
+        (c[at], lower[at]) = (c[at] - 1.0, x[at]);
+    }
+    let (penalty, excess) = [
+        ("w * (a @ x - b)^2", force / w),
+        ("w * max(a @ x - b, 0)^2", force / w),
+        ("(w + 4) * abs(a @ x - b)", 0.0),
+    ][random.usize(..3)];
+    let player = |at| {
+        let cost = format!("(x[{at}] - c[{at}])^2 + {penalty}");
+        json!({ "variables": [format!("x[{at}]")], "minimize": cost })
+    };
+    let file = json!({ "players": Vec::from_iter((0..size).map(player)), "lower": list(&lower) });
+    let named = json!({ "a": list(&a), "b": a.dot(&x) - excess, "c": list(&c), "w": w });
+    planted(random, file, named, &x)
+}

@@ -72,7 +72,7 @@ fn the_method_follows_the_structure() {
             "newton",
         ),
         ("minimize = 'exp(x) - x + y^2'", "newton"),
-        ("operator = ['x - p', 'y']", "newton"),
+        ("operator = ['x - p', 'y']", "pivoting"),
         (
             "operator = ['x + y', 'y - x']\nconstraints.c = 'x >= p'",
             "pivoting",
@@ -120,12 +120,12 @@ fn bounds_and_rows_at_fault_are_named() {
 }
 
 #[test]
-fn affine_formulas_keep_their_method_and_get_proofs() {
+fn affine_formulas_get_proofs() {
     let file = checkout("tests/cases/hard/affine_formulas_no_solution.json");
     let answer = Scratch::new().run("solve", &file, "--json").exits(1).json();
     assert_eq!(
         [&answer["status"], &answer["method"]],
-        ["no_solution", "newton"]
+        ["no_solution", "pivoting"]
     );
 }
 
@@ -153,7 +153,10 @@ fn only_what_is_not_convex_draws_a_warning() {
             "minimize = 'x^2 + y^2 - norm([x, y])'",
             "the objective has a kink",
         ),
-        ("minimize = 'x^2 + max(y, 0)^2'", ""),
+        ("minimize = 'x^2 + x * abs(y)'", "the objective has a kink"),
+        ("minimize = 'norm([x, sin(y)])'", "the objective has a kink"),
+        ("minimize = 'x^2 + max(y, 0)^2 + abs(x)^3'", ""),
+        ("minimize = 'x * abs(x) + y^2'\nlower = 0", ""),
         (
             "minimize = 'x^2 + y^2'\nconstraints.c = 'x^2 + y^2 >= 1'",
             "the constraint `c` is not convex",

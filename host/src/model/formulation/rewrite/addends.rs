@@ -8,10 +8,10 @@ use crate::expr::Arithmetic::{Add, Divide, Multiply, Subtract};
 use crate::expr::{Degree, Function, Graph, Id, Node};
 
 /// `weight * node`
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Addend {
-    pub weight: Id,
     pub node: Id,
+    pub weight: Id,
 }
 
 /// Takes sums and factors apart, but leaves what is affine whole. Every square comes out as `a * a`,

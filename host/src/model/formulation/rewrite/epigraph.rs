@@ -16,7 +16,7 @@ impl Rewriter<'_> {
     /// What stands for `addend`, in which `kink` was found. Inequalities may be left pending.
     pub fn smooth(&mut self, addend: Addend, kink: Option<Kink>) -> Result<Addend> {
         let Some(Kink { size, shape }) = kink else {
-            if self.forms.is_kinked(addend.node)? {
+            if self.forms.is_kinked(addend.node) {
                 self.additions.kinked.insert(self.subject.source);
             }
             return Ok(addend);
@@ -25,9 +25,13 @@ impl Rewriter<'_> {
             Shape::Abs(_) => self.note("abs", "added variables"),
             Shape::Max(_) => self.note("max or min", "added variables"),
             Shape::Norm(_) => self.note("norm", "a cone of added variables"),
-            Shape::Power { .. } | Shape::Exp(_) | Shape::Falling(..) => {}
+            Shape::Power { .. } | Shape::Exp(_) | Shape::Falling { .. } => {}
         }
-        let key = (shape, self.subject.owner, self.subject.switch);
+        let key = (
+            shape,
+            [self.subject.owner, self.subject.chooser],
+            self.subject.switch,
+        );
         let node = match self.known.get(&key) {
             Some(&node) => node,
             None => self.stand_in(&key.0)?,
@@ -72,11 +76,13 @@ impl Rewriter<'_> {
                 let argument = self.above(&[inner], FREE)?;
                 self.forms.graph.call(Function::Exp, argument)
             }
-            Shape::Falling(function, inner) => {
+            Shape::Falling { whole, inner } => {
                 let argument = self.variable(0.0)?;
                 self.order(argument, inner);
-                let value = self.forms.graph.call(function, argument);
-                self.forms.graph.negate(value)
+                let graph = &mut *self.forms.graph;
+                let replaced = |id| if id == inner { argument } else { id };
+                let value = graph.insert(graph.node(whole).map_operands(replaced));
+                graph.negate(value)
             }
         })
     }

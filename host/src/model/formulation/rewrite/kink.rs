@@ -1,15 +1,14 @@
 //! Recognises the kinks that are convex by the rules of Grant, Boyd and Ye, "Disciplined convex
 //! programming". The formula that holds them is minimised, or limited from above.
 
-use std::collections::BTreeSet;
-
 use anyhow::Result;
 
 use super::addends::{Addend, addends};
+use super::smoothness::Smoothness;
 use super::ticks::Ticks;
 use crate::expr::Arithmetic::{Multiply, Power, Subtract};
 use crate::expr::Function::{Abs, Exp, Ln, Log10, Sqrt};
-use crate::expr::{Degree, Function, Graph, Id, Node};
+use crate::expr::{Degree, Graph, Id, Node};
 
 /// How many smooth functions may lie around a kink. This bounds the recursion.
 const DEEPEST: usize = 6;
@@ -32,8 +31,11 @@ pub enum Shape {
         exponent: Id,
     },
     Exp(Id),
-    /// Minus this logarithm or root, whose argument is concave.
-    Falling(Function, Id),
+    /// Minus a logarithm or a root, whose argument `inner` is concave.
+    Falling {
+        whole: Id,
+        inner: Id,
+    },
 }
 
 /// An entry of a norm.
@@ -48,6 +50,7 @@ pub enum Entry {
 pub struct Forms<'a> {
     pub graph: &'a mut Graph,
     pub ticks: Ticks<'a>,
+    pub smoothness: Smoothness,
 }
 
 impl Forms<'_> {
@@ -61,6 +64,9 @@ impl Forms<'_> {
         }
         let (is_concave, shape) = match self.graph.node(addend.node) {
             Node::Call(Abs, a) if self.graph.degree(a) == Degree::Affine => (false, Shape::Abs(a)),
+            Node::Call(Abs, a) if let Some(inner) = self.magnitude(a)? => {
+                (false, Shape::Max([inner, self.graph.number(0.0)]))
+            }
             Node::BySign(..) => match extreme(self.graph, addend.node) {
                 Some((is_min, pieces)) => (is_min, Shape::Max(pieces)),
                 None => return Ok(None),
@@ -68,8 +74,16 @@ impl Forms<'_> {
             Node::Call(Sqrt, squares) if let Some(entries) = self.entries(squares)? => {
                 (false, Shape::Norm(entries))
             }
-            Node::Call(function @ (Sqrt | Ln | Log10), a) if self.holds_kink(a, -1.0, depth)? => {
-                (true, Shape::Falling(function, a))
+            _ if let Some(inner) = concave_argument(self.graph, addend.node)
+                && self.holds_kink(inner, -1.0, depth)? =>
+            {
+                (
+                    true,
+                    Shape::Falling {
+                        whole: addend.node,
+                        inner,
+                    },
+                )
             }
             Node::Call(Exp, a) if self.holds_kink(a, 1.0, depth)? => (false, Shape::Exp(a)),
             _ if let Some((base, exponent)) = self.convex_power(addend)
@@ -99,12 +113,21 @@ impl Forms<'_> {
         Ok(false)
     }
 
+    /// The base and the exponent of a power above one. A whole power is a product, in which a
+    /// square multiplies its base once more if the exponent is odd.
     fn convex_power(&mut self, addend: Addend) -> Option<(Id, Id)> {
         match self.graph.node(addend.node) {
             Node::Binary(Power, base, exponent) => {
                 (self.graph.constant(exponent)? > 1.0).then_some((base, exponent))
             }
-            _ => Some((addend.base(self.graph)?, self.graph.number(2.0))),
+            Node::Binary(Multiply, a, b) if a == b => Some((a, self.graph.number(2.0))),
+            Node::Binary(Multiply, _, base) if self.is_kinked(addend.node) => {
+                let is_min = matches!(extreme(self.graph, base), Some((true, _)));
+                let odd = [3.0, 5.0, 7.0].map(|exponent| self.graph.number(exponent));
+                let fits = |&exponent: &Id| self.graph.binary(Power, base, exponent) == addend.node;
+                Some((base, odd.into_iter().find(fits).filter(|_| !is_min)?))
+            }
+            _ => None,
         }
     }
 
@@ -151,23 +174,19 @@ impl Forms<'_> {
         Ok(all.into_iter().all(is_never_negative).then_some(base))
     }
 
-    /// Whether a term of this formula has a kink of any kind, perhaps within functions of one argument.
-    pub fn is_kinked(&mut self, formula: Id) -> Result<bool> {
-        let mut pending = BTreeSet::from([formula]);
-        while let Some(formula) = pending.pop_last() {
-            for Addend { node, .. } in addends(self.graph, formula)? {
-                match self.graph.node(node) {
-                    _ if self.graph.degree(node) <= Degree::Affine => {}
-                    Node::Call(Abs, _) | Node::BySign(..) => return Ok(true),
-                    Node::Call(Sqrt, squares) if self.entries(squares)?.is_some() => {
-                        return Ok(true);
-                    }
-                    Node::Call(_, argument) => pending.extend([argument]),
-                    _ => {}
-                }
-            }
-        }
-        Ok(false)
+    pub fn is_kinked(&mut self, formula: Id) -> bool {
+        self.smoothness.is_kinked(self.graph, formula)
+    }
+}
+
+/// The argument of a logarithm, or the base of a power between zero and one.
+fn concave_argument(graph: &Graph, id: Id) -> Option<Id> {
+    match graph.node(id) {
+        Node::Call(Sqrt | Ln | Log10, argument) => Some(argument),
+        Node::Binary(Power, base, exponent) => (0.0..1.0)
+            .contains(&graph.constant(exponent)?)
+            .then_some(base),
+        _ => None,
     }
 }
 

@@ -25,6 +25,7 @@ impl Rewriter<'_> {
         self.subject = Subject {
             source: Source::Constraint(index),
             owner: stated.owner,
+            chooser: stated.owner,
             switch: stated.switch,
         };
         let is_lower = is_absent(graph, stated.limits.upper);
@@ -41,7 +42,7 @@ impl Rewriter<'_> {
         let is_one_sided = is_absent(graph, limits.lower) && !is_absent(graph, limits.upper);
         let sorted = self.sort(formula)?;
         if !is_one_sided || sorted.kinks.is_empty() {
-            if self.forms.is_kinked(formula)? {
+            if self.forms.is_kinked(formula) {
                 self.additions.kinked.insert(self.subject.source);
             }
             Ok(None)
@@ -100,11 +101,21 @@ impl Rewriter<'_> {
         Ok(Sorted { kinks, others })
     }
 
-    /// States a hard inequality once for each piece of its only kink. False if it has no pieces.
-    fn split(&mut self, kink: &Kink, others: &[Addend], whole: Inequality) -> bool {
+    /// States an inequality once for each piece of its only kink. False if it has no pieces, or if it
+    /// is soft and two pieces could give way together, which would charge for both.
+    fn split(&mut self, kink: &Kink, mut others: &[Addend], mut whole: Inequality) -> bool {
+        if !is_absent(self.forms.graph, whole.weight) {
+            let radius = self
+                .radius(others, whole)
+                .filter(|_| matches!(kink.shape, Shape::Abs(_)));
+            match radius.and_then(|radius| self.forms.ticks.not_negative(self.forms.graph, radius))
+            {
+                Some(radius) => (others, whole.limit) = (&[], radius),
+                None => return false,
+            }
+        }
         let (graph, weight) = (&mut *self.forms.graph, kink.size);
         let (written, pieces) = match kink.shape {
-            _ if !is_absent(graph, whole.weight) => return false,
             Shape::Abs(inside) => ("abs", [inside, graph.negate(inside)]),
             Shape::Max(pieces) => ("max or min", pieces),
             _ => return false,
@@ -116,18 +127,26 @@ impl Rewriter<'_> {
             );
             self.pending.push(Inequality { formula, ..whole });
         }
-        self.note(written, "a constraint for each piece");
+        if whole.is_piece {
+            self.note(written, "a constraint for each piece");
+        }
         true
+    }
+
+    /// The limit on the kinks, given the `others`, unless it depends on x.
+    fn radius(&mut self, others: &[Addend], inequality: Inequality) -> Option<Id> {
+        let graph = &mut *self.forms.graph;
+        let rest = total(graph, others.iter().copied());
+        let radius = graph.binary(Subtract, inequality.limit, rest);
+        (!graph.varies(radius)).then_some(radius)
     }
 
     /// A norm that is limited to a radius above zero has no kink where the limit holds it back.
     fn is_ball(&mut self, sorted: &Sorted, inequality: Inequality) -> bool {
-        let graph = &mut *self.forms.graph;
-        let rest = total(graph, sorted.others.iter().copied());
-        let radius = graph.binary(Subtract, inequality.limit, rest);
-        sorted.plain_norm().is_some()
-            && !graph.varies(radius)
-            && self.forms.ticks.span(graph, radius)[0] > 0.0
+        let radius = sorted
+            .plain_norm()
+            .and_then(|_| self.radius(&sorted.others, inequality));
+        radius.is_some_and(|radius| self.forms.ticks.span(self.forms.graph, radius)[0] > 0.0)
     }
 
     /// Makes a set of `norm(x[k + 1..]) <= slope * x[k]`, if those variables are free to be in one.

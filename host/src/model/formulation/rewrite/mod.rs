@@ -21,6 +21,7 @@ mod epigraph;
 mod kink;
 mod limits;
 mod rewriter;
+mod smoothness;
 mod squares;
 mod ticks;
 
@@ -30,9 +31,9 @@ use anyhow::Result;
 
 use super::additions::Source;
 use super::layout::Statement;
-use kink::Forms;
 pub use rewriter::Freedom;
 use rewriter::Rewriter;
+use smoothness::Smoothness;
 use ticks::Ticks;
 
 impl Statement {
@@ -46,24 +47,19 @@ impl Statement {
             Ok(additions) => self.additions = additions,
             Err(_) => {
                 self.graph.truncate(mark);
-                self.additions.kinked = self.kinked(ticks)?;
+                self.additions.kinked = self.kinked();
             }
         }
         self.give_players_their_multipliers()
     }
 
-    fn kinked(&mut self, ticks: &[Vec<f64>]) -> Result<BTreeSet<Source>> {
-        let (graph, ticks) = (&mut self.graph, Ticks::new(ticks));
-        let (mut forms, mut kinked) = (Forms { graph, ticks }, BTreeSet::new());
+    fn kinked(&self) -> BTreeSet<Source> {
         let objectives = self.operator.objectives.iter().enumerate();
         let objectives = objectives.map(|(at, each)| (Source::Objective(at), each.value));
         let constraints = self.constraints.iter().enumerate();
         let constraints = constraints.map(|(at, each)| (Source::Constraint(at), each.formula));
-        for (source, formula) in objectives.chain(constraints) {
-            if forms.is_kinked(formula)? {
-                kinked.insert(source);
-            }
-        }
-        Ok(kinked)
+        let (all, mut smoothness) = (objectives.chain(constraints), Smoothness::default());
+        let kinked = all.filter(|each| smoothness.is_kinked(&self.graph, each.1));
+        kinked.map(|each| each.0).collect()
     }
 }

@@ -27,7 +27,10 @@ pub enum Freedom {
 #[derive(Clone, Copy)]
 pub struct Subject {
     pub source: Source,
+    /// The player who alone answers for the new constraints, if they are not shared.
     pub owner: Option<usize>,
+    /// The player to whom the new variables belong.
+    pub chooser: Option<usize>,
     pub switch: Switch,
 }
 
@@ -57,7 +60,7 @@ pub struct Rewriter<'a> {
     pub subject: Subject,
     pub pending: Vec<Inequality>,
     /// What stands for each kink that has had variables made for it.
-    pub known: HashMap<(Shape, Option<usize>, Switch), Id>,
+    pub known: HashMap<(Shape, [Option<usize>; 2], Switch), Id>,
 }
 
 impl<'a> Rewriter<'a> {
@@ -83,10 +86,15 @@ impl<'a> Rewriter<'a> {
             subject: Subject {
                 source: Source::Objective(0),
                 owner: None,
+                chooser: None,
                 switch: Switch::always(graph),
             },
             additions: Additions::default(),
-            forms: Forms { graph, ticks },
+            forms: Forms {
+                graph,
+                ticks,
+                smoothness: Default::default(),
+            },
             operator: &mut statement.operator,
             constraints: &mut statement.constraints,
             bounds: &mut statement.bounds,
@@ -103,8 +111,7 @@ impl<'a> Rewriter<'a> {
     pub fn run(mut self) -> Result<Additions> {
         let stand_ins = (0..self.constraints.len()).map(|index| self.constraint(index));
         let stand_ins = stand_ins.collect::<Result<Vec<_>>>()?;
-        let costs = (0..self.operator.objectives.len()).map(|index| self.cost(index));
-        let costs = costs.collect::<Result<Vec<_>>>()?;
+        let costs = self.costs()?;
         if !self.new_bounds.is_empty() || costs.iter().any(Option::is_some) {
             *self.operator = (self.operator).restated(self.forms.graph, &self.owners, &costs)?;
         }
@@ -126,7 +133,7 @@ impl<'a> Rewriter<'a> {
         ensure!(index < MAX_VARIABLES, "too many variables");
         let [lower, upper] = [lower, f64::INFINITY].map(|bound| graph.number(bound));
         self.new_bounds.push(Interval { lower, upper });
-        self.owners.push(self.subject.owner);
+        self.owners.push(self.subject.chooser);
         Ok(graph.insert(Node::Variable(index as u32)))
     }
 
