@@ -8,6 +8,7 @@ mod monotone;
 pub mod mpc;
 mod optimality;
 mod point;
+mod reference;
 mod tied;
 mod vectors;
 mod verdict;
@@ -19,6 +20,7 @@ use monotone::is_affine_but_not_monotone;
 pub use monotone::{doubt, explain_stall};
 pub use optimality::Optimality;
 pub use point::Point;
+pub use reference::Agreement;
 use vectors::{dot, largest, norm, transposed_product};
 pub use verdict::{Finding, Verdict};
 

@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 
-use crate::output::Outcome;
+use crate::output::{self, Outcome};
+use crate::papers::reproduce::{self, figure::Table};
+use crate::report::papers::{lay_out, summary};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,5 +14,21 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    crate::papers::reproduce::run(arguments.json)
+    let tables = reproduce::tables()?;
+    if arguments.json {
+        output::print_json(&tables.iter().flat_map(Table::entries).collect::<Vec<_>>())?;
+        output::note(summary(&tables));
+    } else {
+        let pages: Vec<_> = tables
+            .iter()
+            .map(lay_out)
+            .chain([summary(&tables)])
+            .collect();
+        output::print(pages.join(
+            "
+
+",
+        ))?;
+    }
+    Ok(Outcome::success_if(tables.iter().all(Table::holds)))
 }

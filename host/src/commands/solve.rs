@@ -94,6 +94,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         iterations: arguments.max_iterations,
         time_limit: arguments.time_limit,
         keep_history: arguments.plot.is_some(),
+        compare: false,
     };
     let (path, requests) = (&arguments.file, &arguments.method[..]);
     ensure!(

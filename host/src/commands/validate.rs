@@ -6,19 +6,22 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use super::common::{self, Method};
-use crate::audit::{self, Verdict};
+use crate::audit::{self, Agreement, Verdict};
 use crate::front::Format;
 use crate::output::{self, Outcome};
-use crate::plan;
 use crate::report::survey::{self, Line};
-use crate::run::Precision;
+use crate::run::{Precision, Settings};
 use crate::syntax::text;
+use crate::{papers, plan, report};
 
 const EXAMPLES: &str = "\
 Examples:
   equipoise validate
   equipoise validate tests/cases
-  equipoise validate thrusters.toml --precision f32";
+  equipoise validate thrusters.toml --precision f32
+  equipoise validate five_variable --method prsm
+
+A paper's method is also compared with its reference, iterate by iterate.";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, mut_arg("method", |method| method.requires("paths")))]
@@ -38,7 +41,9 @@ pub struct Arguments {
 /// A file that cannot be read is an error, but only after the others have had their turn.
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if arguments.paths.is_empty() {
-        return crate::papers::compare::run();
+        let cases = papers::compare::cases()?;
+        output::print(report::papers::comparisons(&cases))?;
+        return Ok(Outcome::success_if(cases.iter().all(|case| case.agrees())));
     }
     let (precision, mut files, mut lines) = (
         arguments.precision.unwrap_or_default(),
@@ -100,11 +105,27 @@ fn collect(path: &Path, is_folder: bool, files: &mut Vec<PathBuf>) -> Result<()>
 
 fn examine(path: &Path, method: &Method, precision: Precision) -> Result<Line> {
     let (model, place) = (common::read(path)?, || text::name(path));
-    let run = plan::solve(&model, method.request(), &precision.into()).with_context(place)?;
+    let settings = Settings {
+        compare: true,
+        ..precision.into()
+    };
+    let run = plan::solve(&model, method.request(), &settings).with_context(place)?;
+    let mut finding = audit::judge(&model, &run).with_context(place)?;
+    let reference = Agreement::of(&run);
+    if let Some(Agreement {
+        step,
+        parts_at: Some(iteration),
+        ..
+    }) = reference
+    {
+        let reason = format!("it parts from the reference in iteration {iteration}");
+        finding.note(step.map_or(0, |step| step + 1), Verdict::Wrong, &reason);
+    }
     Ok(Line {
         file: place(),
         status: run.status().as_str(),
         solves: run.answers.len(),
-        finding: audit::judge(&model, &run).with_context(place)?,
+        finding,
+        reference,
     })
 }

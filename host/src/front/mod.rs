@@ -5,7 +5,7 @@ mod keys;
 mod limits;
 mod mpc;
 mod network;
-mod papers;
+pub(crate) mod papers;
 mod problem;
 mod qps;
 

@@ -7,7 +7,7 @@ use equipoise::Status;
 use super::inequality::Vector;
 
 /// How a run of the core compares with its reference. `Display` tells it in a sentence or two.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[must_use]
 pub struct Comparison {
     settings: String,

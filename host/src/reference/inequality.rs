@@ -27,21 +27,7 @@ pub struct Iterate {
     pub lambda: Vector,
 }
 
-impl<'a> Constrained<'a> {
-    /// The papers' own problem, on `{x >= 0 : a x = b}`.
-    #[cfg(feature = "command")]
-    pub fn on_orthant(f: Map<'a>, a: &'a Matrix, b: &'a Vector) -> Self {
-        Self {
-            f,
-            prox: &|x, _| x.map(|value| value.max(0.0)),
-            a,
-            lower: b,
-            upper: b,
-            weights: &[],
-            rounding: f64::EPSILON,
-        }
-    }
-
+impl Constrained<'_> {
     /// `a x - b`, where the rows are equalities.
     pub fn violation(&self, x: &Vector) -> Vector {
         self.a * x - self.lower

@@ -17,15 +17,13 @@
 //!
 //! With `default-features = false` this module is all that the package builds.
 
-pub(crate) mod adm;
+mod adm;
 mod comparison;
-pub(crate) mod decomposition;
-pub(crate) mod inequality;
+mod decomposition;
+mod inequality;
 mod pairing;
-#[cfg(feature = "command")]
-pub(crate) mod problems;
-pub(crate) mod prsm;
-pub(crate) mod resolvent;
+mod prsm;
+mod resolvent;
 mod subject;
 mod subproblem;
 #[cfg(all(test, feature = "command"))]

@@ -17,6 +17,8 @@ pub struct Solved<'a> {
     status: &'static str,
     x: &'a [f64],
     row_multipliers: Vec<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ergodic_average: Option<Average<'a>>,
     residual: f64,
     /// Present if the tick is solved, and `null` if there is no estimate.
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -43,6 +45,12 @@ pub struct Solved<'a> {
     sequence: Vec<Solved<'a>>,
 }
 
+#[derive(Serialize)]
+struct Average<'a> {
+    x: &'a [f64],
+    row_multipliers: &'a [f64],
+}
+
 pub fn of<'a>(model: &Model, problem: &Inequality, run: &'a Run, bare: bool) -> Result<Solved<'a>> {
     let optimality = Optimality::of(model);
     let solved = |((tick, answer), estimate): ((Tick, &'a Answer), Option<f64>)| {
@@ -59,6 +67,10 @@ pub fn of<'a>(model: &Model, problem: &Inequality, run: &'a Run, bare: bool) -> 
             status: answer.status.as_str(),
             x: &answer.x[..model.outputs.len()],
             row_multipliers,
+            ergodic_average: answer.ergodic_average.as_ref().map(|[x, y]| Average {
+                x: &x[..model.outputs.len()],
+                row_multipliers: &y[..problem.formulation.user_rows()],
+            }),
             residual: answer.residual,
             error_estimate: answer.is_solved().then_some(estimate),
             iterations: answer.iterations,

@@ -4,6 +4,7 @@ mod comparison;
 mod constraints;
 mod json;
 mod mpc;
+pub(crate) mod papers;
 pub mod plot;
 pub mod simulation;
 mod structure;

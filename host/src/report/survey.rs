@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::audit::{Finding, Verdict};
+use crate::audit::{Agreement, Finding, Verdict};
 use crate::run::Precision;
 use crate::syntax::words;
 
@@ -18,6 +18,9 @@ pub struct Line {
     /// What the audit made of them.
     #[serde(flatten)]
     pub finding: Finding,
+    /// How a paper's method compares with its reference.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reference: Option<Agreement>,
 }
 
 /// A line for each file, and the count of each verdict.
@@ -39,6 +42,7 @@ pub fn summary(lines: &[Line], precision: Precision) -> String {
              status,
              solves,
              finding,
+             ..
          }| {
             vec![
                 words::one_line(file),
@@ -66,8 +70,17 @@ pub fn summary(lines: &[Line], precision: Precision) -> String {
         Verdict::Wrong,
     ];
     let counts: Vec<String> = verdicts.into_iter().filter_map(count).collect();
+    let sentence = |line: &Line| {
+        let Agreement { step, summary, .. } = line.reference.as_ref()?;
+        let place = step.map_or(String::new(), |step| format!(", sequence[{step}]"));
+        Some(format!(
+            "\n\n{}{place}: {summary}.",
+            words::one_line(&line.file)
+        ))
+    };
+    let compared: String = lines.iter().filter_map(sentence).collect();
     format!(
-        "{}\n\nIn {precision}: {}.",
+        "{}{compared}\n\nIn {precision}: {}.",
         words::table("<<<>>><", &rows),
         counts.join(", ")
     )

@@ -129,16 +129,20 @@ fn headline(
 
 fn variables(model: &Model, instance: &Instance<'_>, answer: &Answer) -> String {
     let vectors = &instance.vectors;
+    let average = answer.ergodic_average.as_ref().map(|[x, _]| x);
     let mut lines = vec![cells(["variable", "value", "lower", "upper"])];
+    lines[0].extend(average.map(|_| "ergodic average".into()));
     for (index, name) in model.outputs.iter().enumerate() {
-        lines.push(cells([
+        let mut line = cells([
             name,
             &number(answer.x[index]),
             &bound(vectors.lower[index]),
             &bound(vectors.upper[index]),
-        ]));
+        ]);
+        line.extend(average.map(|x| number(x[index])));
+        lines.push(line);
     }
-    table("<>>>", &lines)
+    table("<>>>>", &lines)
 }
 
 fn active_constraints(

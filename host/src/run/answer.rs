@@ -5,6 +5,7 @@ use equipoise::Status;
 use super::settings::{Precision, widen};
 use crate::model::method::Choice;
 use crate::model::{Inequality, Instance, Tick};
+use crate::reference::Comparison;
 
 /// How one solve ended. Numbers of an f32 run are widened exactly.
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +25,10 @@ pub struct Answer {
     pub evaluations: u32,
     /// The solver's own estimate of the largest error in x, if it was asked for and has one.
     pub error_estimate: Option<f64>,
+    /// The PRSM's mean of its points, and of its multipliers.
+    pub ergodic_average: Option<[Vec<f64>; 2]>,
+    /// How the method compares with its reference, if that was asked for and it has one.
+    pub comparison: Option<Comparison>,
 }
 
 impl Answer {
@@ -41,6 +46,8 @@ impl Answer {
             iterations: report.iterations(),
             evaluations: report.evaluations(),
             error_estimate: None,
+            ergodic_average: None,
+            comparison: None,
         }
     }
 

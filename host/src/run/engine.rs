@@ -9,10 +9,11 @@ use equipoise::{
     memory_needed,
 };
 
-use super::data::Posed;
+use super::data::{AnyProblem, Posed};
 use super::settings::{narrow, widen};
 use super::{Answer, Precision, Settings};
 use crate::model::{Inequality, Map, Tick, Vectors};
+use crate::reference::{self, Paper};
 
 type HostSolver<K, T> = Solver<K, Dynamic<T, Vec<T>>>;
 
@@ -85,6 +86,49 @@ impl<'a> Engine<'a> {
         settings: Settings,
         method: impl General<T> + 'a,
     ) -> Result<Self> {
+        Self::general_then(problem, settings, method, |_, _, _, answer| Ok(answer))
+    }
+
+    /// For a paper's method, which has a reference and may keep an `average`.
+    pub fn paper<T: Real, K: General<T> + Paper<T> + 'a>(
+        problem: &'a Inequality,
+        settings: Settings,
+        method: K,
+        average: fn(&HostSolver<K, T>) -> Option<(&[T], &[T])>,
+    ) -> Result<Self> {
+        // A warm start would leave little to compare, so each comparison takes the last start given.
+        let (twin, mut start) = (method.clone(), Vec::new());
+        Self::general_then(
+            problem,
+            settings,
+            method,
+            move |solver, problem, tick, mut answer| {
+                answer.ergodic_average = average(solver).map(|(x, y)| [x, y].map(widen));
+                if settings.compare {
+                    if let Some(given) = &tick.start {
+                        start = narrow(given);
+                    }
+                    start.resize(problem.variables(), T::ZERO);
+                    answer.comparison = Some(reference::compare(problem, twin.clone(), &start)?);
+                }
+                Ok(answer)
+            },
+        )
+    }
+
+    /// Each answer passes through `finish`.
+    fn general_then<T: Real, K: General<T> + 'a>(
+        problem: &'a Inequality,
+        settings: Settings,
+        method: K,
+        mut finish: impl FnMut(
+            &HostSolver<K, T>,
+            &AnyProblem<T>,
+            &Tick,
+            Answer,
+        ) -> Result<Answer, Error>
+        + 'a,
+    ) -> Result<Self> {
         require(problem.curve_count() == 0, "constraints that are linear")?;
         let (mut solver, bytes) = solver(problem, method);
         let multipliers = match &problem.map {
@@ -93,7 +137,8 @@ impl<'a> Engine<'a> {
         };
         Ok(Self::posing(problem, bytes, move |posed, tick, extras| {
             posed.with_problem(|problem| {
-                solve(&mut solver, problem, tick, multipliers, &settings, extras)
+                let answer = solve(&mut solver, problem, tick, multipliers, &settings, extras)?;
+                finish(&solver, problem, tick, answer)
             })
         }))
     }

@@ -59,12 +59,12 @@ pub fn engine<'a, T: Real>(
             let method = configured!(InexactAdm::new(), choice,
                 &Number(v) => beta(n(v)) | r(n(v)) | v(n(v)) | paper_rule(n(v)),
                 Switch(true) => unprojected());
-            Engine::general::<T>(problem, settings, method)
+            Engine::paper::<T, _>(problem, settings, method, |_| None)
         }
         Kind::Odm => {
             let method =
                 configured!(Odm::new(), choice, &Number(v) => beta(n(v)) | paper_rule(n(v)));
-            Engine::general::<T>(problem, settings, method)
+            Engine::paper::<T, _>(problem, settings, method, |_| None)
         }
         Kind::Idm1 | Kind::Idm2 => {
             let method = if choice.kind == Kind::Idm1 {
@@ -75,13 +75,13 @@ pub fn engine<'a, T: Real>(
             let method = configured!(method, choice,
                 &Number(v) => gamma(n(v)) | paper_rule(n(v)),
                 Metric(v) => r(metric("r", v)) | h(metric("h", v)));
-            Engine::general::<T>(problem, settings, method)
+            Engine::paper::<T, _>(problem, settings, method, |_| None)
         }
         Kind::Resolvent => {
             let method = configured!(Resolvent::new(), choice,
                 &Number(v) => rho(n(v)) | delta(n(v)) | gamma(n(v)) | paper_rule(n(v)),
                 &Step(v) => step(v));
-            Engine::general::<T>(problem, settings, method)
+            Engine::paper::<T, _>(problem, settings, method, |_| None)
         }
         Kind::Prsm => {
             let method = configured!(Prsm::new(), choice,
@@ -90,7 +90,9 @@ pub fn engine<'a, T: Real>(
                 &Count(v) => split(v),
                 Switch(true) => allow_edge(),
                 Metric(v) => first_weights(metric("", v)) | second_weights(metric("", v)));
-            Engine::general::<T>(problem, settings, method)
+            Engine::paper::<T, _>(problem, settings, method, |solver| {
+                Some(solver.ergodic_average())
+            })
         }
     }
 }

@@ -89,6 +89,8 @@ pub struct Settings {
     pub time_limit: Option<Duration>,
     /// Whether to record the first solve's residuals.
     pub keep_history: bool,
+    /// Whether each solve by a paper's method is also compared with its reference.
+    pub compare: bool,
 }
 
 impl From<Precision> for Settings {

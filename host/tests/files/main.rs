@@ -9,6 +9,7 @@ mod mpc;
 mod mps;
 mod networks;
 mod one_path;
+mod papers;
 mod reading;
 mod refusals;
 mod solve;

@@ -1,11 +1,10 @@
 //! Sun and Liu's inexact ADM, Tables I and II.
 
 use anyhow::Result;
-use equipoise::method::InexactAdm;
 
 use super::figure::{Digits, Figure, Rule, Table};
 use super::{five_variable_error, iterations, name_start};
-use crate::papers::experiment::Experiment;
+use crate::papers::experiment::{five_variable, run};
 
 const STARTS: [[f64; 5]; 5] = [
     [25.0, 0.0, 0.0, 0.0, 0.0],
@@ -40,21 +39,21 @@ pub fn tables() -> Result<Vec<Table>> {
 }
 
 fn table(number: &'static str, rho: f64, beta: f64, published: [(u8, f64); 5]) -> Result<Table> {
-    let method = InexactAdm::new().beta(beta).unprojected().paper_rule(1e-6);
+    let method = format!("inexact-adm:beta={beta},unprojected,paper_rule=1e-6");
     let mut figures = Vec::new();
     for (start, (count, error)) in STARTS.iter().zip(published) {
-        let record = Experiment::five_variable(rho, ROW_SCALE, start)?.run(method)?;
+        let answer = run(&five_variable(rho, ROW_SCALE, start)?, &method)?;
         let columns = [
             (
                 "iterations",
                 count.into(),
-                iterations(&record),
+                iterations(&answer),
                 Digits::Count,
             ),
             (
                 "error",
                 error,
-                five_variable_error(&record),
+                five_variable_error(&answer),
                 Digits::Scientific,
             ),
         ];

@@ -1,11 +1,10 @@
 //! Sui and Liu's improved decomposition methods, Tables 1 and 2.
 
 use anyhow::Result;
-use equipoise::method::{Idm, Metric, Odm};
 
 use super::figure::{Digits, Figure, Rule, Table};
 use super::{five_variable_error, iterations, name_start};
-use crate::papers::experiment::Experiment;
+use crate::papers::experiment::{five_variable, run};
 
 const STARTS: [[f64; 5]; 4] = [
     [0.0, 2.5, 2.5, 2.5, 2.5],
@@ -43,28 +42,24 @@ pub fn tables() -> Result<Vec<Table>> {
 }
 
 fn table(number: &'static str, rho: f64, published: Published) -> Result<Table> {
-    let odm = Odm::new().beta(0.3).paper_rule(1e-6);
-    let [first, second] = [Idm::first(), Idm::second()].map(|method| {
-        let (r, h) = (Metric::Uniform(3.0), Metric::Uniform(1.0));
-        method.r(r).h(h).gamma(1.5).paper_rule(1e-6)
-    });
+    let idm = "r=3,h=1,gamma=1.5";
+    let methods = [
+        ("ODM", "odm:beta=0.3".into(), Rule::Free, NO_BETA),
+        ("IDM-I", format!("idm1:{idm}"), Rule::Under, NO_PARAMETERS),
+        ("IDM-II", format!("idm2:{idm}"), Rule::Under, SOUND_FORM),
+    ];
     let mut figures = Vec::new();
     for (start, published) in STARTS.iter().zip(published) {
-        let experiment = Experiment::five_variable(rho, 1.0, start)?;
-        let mut original = experiment.run(odm)?;
-        // As for IDM, the subproblem that meets the rule is not counted.
-        original.iterates.pop();
-        let runs = [
-            ("ODM", original, Rule::Free, NO_BETA),
-            ("IDM-I", experiment.run(first)?, Rule::Under, NO_PARAMETERS),
-            ("IDM-II", experiment.run(second)?, Rule::Under, SOUND_FORM),
-        ];
-        for ((method, record, rule, reason), (count, error)) in runs.into_iter().zip(published) {
+        let model = five_variable(rho, 1.0, start)?;
+        for (&(method, ref settings, rule, reason), (count, error)) in methods.iter().zip(published)
+        {
+            let answer = run(&model, &format!("{settings},paper_rule=1e-6"))?;
             let case = format!("{}, {method}", name_start(start));
             figures.push(Figure {
                 case: format!("{case}: iterations"),
                 published: count.into(),
-                measured: iterations(&record),
+                // The subproblem that meets the rule is not counted.
+                measured: iterations(&answer) - 1.0,
                 digits: Digits::Count,
                 rule,
                 reason,
@@ -72,7 +67,7 @@ fn table(number: &'static str, rho: f64, published: Published) -> Result<Table> 
             figures.push(Figure {
                 case: format!("{case}: error"),
                 published: error,
-                measured: five_variable_error(&record),
+                measured: five_variable_error(&answer),
                 digits: Digits::Scientific,
                 rule: Rule::Free,
                 reason: UNDEFINED_ERROR,

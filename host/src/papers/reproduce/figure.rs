@@ -118,6 +118,10 @@ impl Serialize for Number {
 }
 
 impl Table {
+    pub fn holds(&self) -> bool {
+        self.figures.iter().all(Figure::holds)
+    }
+
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         self.figures.iter().map(|figure| Entry {
             paper: self.paper,

@@ -1,17 +1,26 @@
 //! Sun and Liu's generalised PRSM with LQP regularisation, Tables 2 to 4.
 
 use anyhow::Result;
-use equipoise::method::{Metric, Prsm};
 use equipoise::problems::ladder;
 
 use super::figure::{Digits, Figure, Rule, Table};
 use super::{column, iterations, measure};
-use crate::papers::experiment::Experiment;
-use crate::reference::problems;
+use crate::model::Named;
+use crate::papers::experiment::{named, run};
 
 const PAPER: &str = "prsm-lqp";
 
-const ROUTE_COUNTS: [u8; 8] = [10, 9, 6, 7, 4, 9, 2, 2];
+/// The origin, the destination and the routes of each pair.
+const ROUTE_COUNTS: [[u8; 3]; 8] = [
+    [1, 20, 10],
+    [1, 19, 9],
+    [2, 17, 6],
+    [4, 20, 7],
+    [6, 19, 4],
+    [2, 20, 9],
+    [2, 13, 2],
+    [3, 14, 2],
+];
 const ALPHAS: [f64; 4] = [0.3, 0.6, 0.9, 1.2];
 /// The capacity, the tolerance, and the iterations at each alpha.
 const COUNTS: [(f64, f64, [u8; 4]); 6] = [
@@ -53,61 +62,67 @@ const RETUNED: Tuning = Tuning {
 };
 
 impl Tuning {
-    fn method(self, alpha: f64, epsilon: f64) -> Prsm<'static, f64> {
-        Prsm::new()
-            .alpha(alpha)
-            .r(0.8)
-            .allow_edge()
-            .beta(self.beta)
-            .mu(0.01)
-            .first_weights(Metric::Uniform(0.9))
-            .second_weights(Metric::Uniform(self.weight))
-            .inner_tolerance(0.0)
-            .slack_start(1.0)
-            .paper_rule(epsilon)
+    fn method(self, alpha: f64, epsilon: f64) -> String {
+        let Self { beta, weight, .. } = self;
+        format!(
+            "prsm:alpha={alpha},r=0.8,allow_edge,beta={beta},mu=0.01,first_weights=0.9,\
+             second_weights={weight},inner_tolerance=0,slack_start=1,paper_rule={epsilon}"
+        )
     }
 }
 
 pub fn tables() -> Result<Vec<Table>> {
     Ok(vec![
-        route_counts(),
+        route_counts()?,
         counts(PRINTED)?,
         counts(RETUNED)?,
         flows_and_tolls()?,
     ])
 }
 
-fn route_counts() -> Table {
-    let network = problems::ladder();
-    let pairs = problems::LADDER_PAIRS.iter().zip(network.pairs.row_iter());
-    let figures = pairs
-        .zip(ROUTE_COUNTS)
-        .map(|(((origin, destination, ..), routes), count)| Figure {
-            case: format!("pair ({origin}, {destination}): routes"),
-            published: count.into(),
-            measured: routes.sum(),
-            digits: Digits::Count,
-            rule: Rule::Digits,
-            reason: "",
-        });
-    Table {
+fn route_counts() -> Result<Table> {
+    let network = ladder(40.0)?;
+    // A route runs along the top, down one rung, and on, so its links come in their own order.
+    let ends = |route| {
+        let mut trip = vec![0.0; network.variables()];
+        trip[route] = 1.0;
+        let is_used = |link: &u8| network.operator().link_flow(usize::from(link - 1), &trip) > 0.0;
+        let (first, last) = ((1..=28).find(is_used)?, (1..=28).rfind(is_used)?);
+        Some([
+            if first < 10 { first } else { first - 9 },
+            if last < 20 { last + 1 } else { last - 8 },
+        ])
+    };
+    let routes: Vec<_> = (0..network.variables()).filter_map(ends).collect();
+    let figures = ROUTE_COUNTS.map(|[origin, destination, count]| Figure {
+        case: format!("pair ({origin}, {destination}): routes"),
+        published: count.into(),
+        measured: routes
+            .iter()
+            .filter(|&&ends| ends == [origin, destination])
+            .count() as f64,
+        digits: Digits::Count,
+        rule: Rule::Digits,
+        reason: "",
+    });
+    Ok(Table {
         paper: PAPER,
         number: "2",
         caption: "routes of the ladder that stands for the missing figure".into(),
-        figures: figures.collect(),
-    }
+        figures: figures.into(),
+    })
 }
 
 fn counts(tuning: Tuning) -> Result<Table> {
     let parameters = format!("beta = {}, R = {}I", tuning.beta, tuning.weight);
     let mut figures = Vec::new();
     for (capacity, epsilon, published) in COUNTS {
-        let experiment = Experiment::ladder(capacity)?;
+        let model = named(Named::Ladder(capacity))?;
         for (alpha, count) in ALPHAS.into_iter().zip(published) {
             figures.push(Figure {
                 case: format!("{parameters}, capacity {capacity}, tolerance {epsilon:e}, alpha = {alpha}: iterations"),
                 published: count.into(),
-                measured: iterations(&experiment.run(tuning.method(alpha, epsilon))?),
+                measured: iterations(&run(&model, &tuning.method(alpha, epsilon))?),
                 digits: Digits::Count,
                 rule: tuning.rule,
                 reason: tuning.reason,
@@ -123,9 +138,9 @@ fn counts(tuning: Tuning) -> Result<Table> {
 }
 
 fn flows_and_tolls() -> Result<Table> {
-    let record = Experiment::ladder(40.0)?.run(RETUNED.method(0.9, 1e-8))?;
-    let (network, answer) = (ladder(40.0)?, &record.answer);
-    let flow = |link| measure(&record, network.operator().link_flow(link, &answer.x));
+    let answer = run(&named(Named::Ladder(40.0))?, &RETUNED.method(0.9, 1e-8))?;
+    let network = ladder(40.0)?;
+    let flow = |link| measure(&answer, network.operator().link_flow(link, &answer.x));
     let mut figures = column(|link| format!("link {link}: flow"), &FLOWS, flow, 2);
     for link in MISPRINTED_LINKS {
         figures[link - 1].rule = Rule::Zero(0.01);
@@ -135,7 +150,7 @@ fn flows_and_tolls() -> Result<Table> {
     for (link, toll) in TOLLS {
         tolls[link - 1] = toll;
     }
-    let toll = |link: usize| measure(&record, answer.y[link]);
+    let toll = |link: usize| measure(&answer, answer.row_multipliers[link]);
     figures.extend(column(|link| format!("link {link}: toll"), &tolls, toll, 1));
     Ok(Table {
         paper: PAPER,

@@ -3,24 +3,24 @@
 use equipoise::Status;
 
 use super::figure::Figure;
-use crate::papers::experiment::Record;
+use crate::run::Answer;
 
 /// A number read off a run, or NaN if the run did not end by its stopping rule.
-pub(super) fn measure(record: &Record, value: f64) -> f64 {
-    match record.status {
+pub(super) fn measure(answer: &Answer, value: f64) -> f64 {
+    match answer.status {
         Status::Solved | Status::RuleMet => value,
         _ => f64::NAN,
     }
 }
 
-pub(super) fn iterations(record: &Record) -> f64 {
-    measure(record, record.iterates.len() as f64)
+pub(super) fn iterations(answer: &Answer) -> f64 {
+    measure(answer, answer.iterations.into())
 }
 
 /// The distance from the five-variable problem's answer.
-pub(super) fn five_variable_error(record: &Record) -> f64 {
-    let squares = record.answer.x.iter().map(|x| (x - 2.0) * (x - 2.0));
-    measure(record, squares.sum::<f64>().sqrt())
+pub(super) fn five_variable_error(answer: &Answer) -> f64 {
+    let squares = answer.x.iter().map(|x| (x - 2.0) * (x - 2.0));
+    measure(answer, squares.sum::<f64>().sqrt())
 }
 
 pub(super) fn name_start(start: &[f64]) -> String {

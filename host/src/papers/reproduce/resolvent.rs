@@ -1,12 +1,13 @@
 //! The resolvent method of Bnouhachem, Noor, Khalfaoui and Sheng, Tables 3 to 5.
 
 use anyhow::Result;
-use equipoise::method::{Resolvent, ResolventStep};
 use equipoise::problems::twelve_routes;
 
 use super::figure::{Digits, Figure, Rule, Table};
 use super::{column, iterations, measure};
-use crate::papers::experiment::{Experiment, Record};
+use crate::model::Named;
+use crate::papers::experiment::{self, named};
+use crate::run::Answer;
 
 const PAPER: &str = "resolvent";
 
@@ -30,16 +31,16 @@ const UNSTATED: &str =
 const CHECK_INCLUDED: &str =
     "Ours include the evaluations of the stopping check, and follow our own count of iterations.";
 
-fn run(epsilon: f64) -> Result<Record> {
-    let method = Resolvent::new().step(ResolventStep::Printed);
-    Experiment::twelve_routes()?.run(method.paper_rule(epsilon))
+fn run(epsilon: f64) -> Result<Answer> {
+    let method = format!("resolvent:step=printed,paper_rule={epsilon}");
+    experiment::run(&named(Named::TwelveRoutes)?, &method)
 }
 
 pub fn tables() -> Result<Vec<Table>> {
-    let (record, network) = (run(1e-8)?, twelve_routes::<f64>()?);
-    let x = &record.answer.x;
-    let route_flow = |route: usize| measure(&record, x[route]);
-    let link_flow = |link| measure(&record, network.operator().link_flow(link, x));
+    let (answer, network) = (run(1e-8)?, twelve_routes::<f64>()?);
+    let x = &answer.x;
+    let route_flow = |route: usize| measure(&answer, x[route]);
+    let link_flow = |link| measure(&answer, network.operator().link_flow(link, x));
     let routes = column(
         |route| format!("route {route}: flow"),
         &ROUTE_FLOWS,
@@ -72,13 +73,13 @@ pub fn tables() -> Result<Vec<Table>> {
 fn counts() -> Result<Vec<Figure>> {
     let mut figures = Vec::new();
     for (epsilon, steps, evaluations) in COUNTS {
-        let record = run(epsilon)?;
+        let answer = run(epsilon)?;
         let columns = [
-            ("iterations", steps, iterations(&record), UNSTATED),
+            ("iterations", steps, iterations(&answer), UNSTATED),
             (
                 "evaluations",
                 evaluations,
-                measure(&record, record.evaluations.into()),
+                measure(&answer, answer.evaluations.into()),
                 CHECK_INCLUDED,
             ),
         ];

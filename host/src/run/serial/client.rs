@@ -51,6 +51,8 @@ impl From<Answer<'_>> for Solution {
             iterations: received.iterations,
             evaluations: received.evaluations,
             error_estimate: None,
+            ergodic_average: None,
+            comparison: None,
         };
         let ticks = received.ticks;
         Self { answer, ticks }
