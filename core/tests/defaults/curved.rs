@@ -4,11 +4,11 @@ use crate::common::definition::{Claim, Estimates, Within};
 use crate::common::family::run_family;
 use crate::common::numbers::{distance, dot, narrow, peak, uniform, widen};
 use crate::common::sets::{SETS, some_set};
-use crate::dense::solver_for;
+use crate::dense::{any_problem, solver_for};
 use equipoise::inspect::scratch_needed;
 use equipoise::method::{FirstOrder, Newton};
 use equipoise::set::Free;
-use equipoise::{Operator, Problem, Real, Set, Status};
+use equipoise::{Operator, Real, Set, Status};
 use fastrand::Rng;
 
 /// `M x + bend(x) + offset`, which is strongly monotone.
@@ -145,10 +145,7 @@ macro_rules! try_sets {
                 operator.offset[j] = answer[j] - outside[j] - value[j] - pull;
             }
 
-            let problem = Problem::dynamic(n, &operator)
-                .unwrap()
-                .with_set(&*set)
-                .unwrap();
+            let problem = any_problem(n, &operator, &*set);
             let problem = problem.with_rows(&rows, &row_lower, &row_upper).unwrap();
             let mut solver = solver_for($method, &problem);
             solver

@@ -3,7 +3,9 @@
 use crate::common::definition::{Claim, Within};
 use crate::common::numbers::{dot, narrow, peak, widen};
 use equipoise::set::Bounds;
-use equipoise::{AffineProblem, Dynamic, Method, Problem, Real, Solver, memory_needed};
+use equipoise::{
+    AffineProblem, Dynamic, Method, Operator, Problem, Real, Set, Solver, memory_needed,
+};
 
 #[derive(Clone, Debug, Default)]
 pub struct Dense<T = f64> {
@@ -25,6 +27,16 @@ pub fn solver_for<T: Real, K: Method<Dynamic<T>, F, X>, F, X>(
 ) -> Heaped<K, T> {
     let memory = vec![T::NAN; memory_needed(&method, problem.variables(), problem.rows())];
     Solver::with_memory(method, memory)
+}
+
+/// Each type of problem is one more copy of a method to compile, so most tests share this one.
+pub fn any_problem<'a, T: Real>(
+    variables: usize,
+    operator: &'a dyn Operator<T>,
+    set: &'a dyn Set<T>,
+) -> Problem<'a, Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>> {
+    let problem = Problem::dynamic(variables, operator).unwrap();
+    problem.with_set(set).unwrap()
 }
 
 pub fn bits<T: Real>(values: &[T]) -> Vec<u64> {

@@ -1,9 +1,10 @@
 //! Known nonlinear problems, as closures.
 
 use crate::common::numbers::{distance, widen};
+use crate::dense::{any_problem, solver_for};
 use equipoise::method::{FirstOrder, Newton};
-use equipoise::set::{Ball, L1, NonNegative, Simplex};
-use equipoise::{Problem, Real, Solver, Status};
+use equipoise::set::{Ball, Free, L1, NonNegative, Simplex};
+use equipoise::{Problem, Real, Set, Solver, Status};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -26,17 +27,12 @@ const COURNOT: [f64; 5] = [
     39.17895251663,
 ];
 
-/// Solves from `start` with both methods, then again from the answer.
+/// Solves from `start`, then again from the answer.
 macro_rules! assert_solves {
-    ($problem:expr, $start:expr, $answer:expr, $error:expr) => {
-        assert_solves!(Newton, $problem, $start, $answer, $error);
-        assert_solves!(FirstOrder, $problem, $start, $answer, $error);
-    };
-    ($method:expr, $problem:expr, $start:expr, $answer:expr, $error:expr) => {{
-        let mut solver = Solver::new($method);
-        solver.set_start(&$start, &Default::default()).unwrap();
+    ($solver:expr, $problem:expr, $start:expr, $answer:expr, $error:expr) => {{
+        let mut solver = $solver;
+        solver.set_start(&$start, &[]).unwrap();
         let report = solver.solve(&$problem).unwrap();
-        println!("{:?} from {:?}: {report:?}", $method, $start);
         assert!(report.is_solved(), "{report:?} {solver:?}");
         assert!(
             distance(&widen(solver.x()), &$answer) <= $error,
@@ -47,30 +43,49 @@ macro_rules! assert_solves {
     }};
 }
 
+#[track_caller]
+fn assert_both_solve<T: Real, const N: usize>(
+    function: impl Fn(&[T; N]) -> [T; N],
+    set: &dyn Set<T>,
+    start: [T; N],
+    answer: [f64; N],
+    error: f64,
+) {
+    let closure = Problem::new(function);
+    let problem = any_problem(N, closure.operator(), set);
+    assert_solves!(solver_for(Newton, &problem), problem, start, answer, error);
+    assert_solves!(
+        solver_for(FirstOrder, &problem),
+        problem,
+        start,
+        answer,
+        error
+    );
+}
+
 #[test]
 fn a_market_whose_operator_is_undefined_at_zero() {
     let problem = Problem::new(cournot::<f64>).with_set(NonNegative).unwrap();
     for start in [[10.0; 5], [0.0; 5], [1e4, 0.0, 0.0, 0.0, 0.0], [1e-6; 5]] {
-        assert_solves!(problem, start, COURNOT, 1e-7);
+        assert_solves!(Solver::new(Newton), problem, start, COURNOT, 1e-7);
+        assert_solves!(Solver::new(FirstOrder), problem, start, COURNOT, 1e-7);
     }
-    let problem = Problem::new(cournot::<f32>).with_set(NonNegative).unwrap();
-    assert_solves!(problem, [10.0; 5], COURNOT, 5e-3);
+    assert_both_solve(cournot::<f32>, &NonNegative, [10.0; 5], COURNOT, 5e-3);
 }
 
 #[test]
 fn a_rotation() {
-    let problem = Problem::new(|x: &[f64; 2]| [x[1], -x[0]]);
-    assert_solves!(problem, [1.0, 1.0], [0.0, 0.0], 1e-10);
-    let problem = Problem::new(|x: &[f32; 2]| [x[1], 1.0 - x[0]]);
-    assert_solves!(problem, [5.0, 1.0], [1.0, 0.0], 1e-5);
+    let about_zero = |x: &[f64; 2]| [x[1], -x[0]];
+    assert_both_solve(about_zero, &Free, [1.0, 1.0], [0.0, 0.0], 1e-10);
+    let about_one = |x: &[f32; 2]| [x[1], 1.0 - x[0]];
+    assert_both_solve(about_one, &Free, [5.0, 1.0], [1.0, 0.0], 1e-5);
 }
 
 #[test]
 fn an_l1_term() {
-    let problem = Problem::new(|x: &[f64; 2]| [2.0 * x[0] + x[1] - 5.0, -x[0] + 2.0 * x[1] - 0.3]);
-    let problem = problem.with_set(L1::new([1.0, 1.0])).unwrap();
+    let function = |x: &[f64; 2]| [2.0 * x[0] + x[1] - 5.0, -x[0] + 2.0 * x[1] - 0.3];
     for start in [[0.0, 0.0], [-4.0, -9.0]] {
-        assert_solves!(problem, start, [1.74, 0.52], 1e-8);
+        assert_both_solve(function, &L1::new([1.0, 1.0]), start, [1.74, 0.52], 1e-8);
     }
 }
 
@@ -84,8 +99,8 @@ fn kojima_and_shindo_s_problem_which_is_not_monotone() {
             a * a + 3.0 * b * b + 2.0 * c + 3.0 * d - 3.0,
         ]
     });
-    let problem = problem.with_set(NonNegative).unwrap();
-    let mut solver = Solver::new(Newton);
+    let problem = any_problem(4, problem.operator(), &NonNegative);
+    let mut solver = solver_for(Newton, &problem);
     solver.set_start(&[1.0; 4], &[]).unwrap();
     assert!(solver.solve(&problem).unwrap().is_solved());
     let answers = [[1.5_f64.sqrt(), 0.0, 0.0, 0.5], [1.0, 0.0, 3.0, 0.0]];
@@ -111,8 +126,7 @@ fn awkward_functions_of_one_variable() {
         (|x| x.max(0.0) - 1.0, -30.0, 1.0),
     ];
     for (function, start, answer) in cases {
-        let problem = Problem::new(|x: &[f64; 1]| [function(x[0])]);
-        assert_solves!(problem, [start], [answer], 1e-8);
+        assert_both_solve(|&[x]| [function(x)], &Free, [start], [answer], 1e-8);
     }
 }
 
@@ -120,7 +134,8 @@ fn awkward_functions_of_one_variable() {
 fn newton_lengthens_steps_that_fall_short() {
     // Plain steps take off one each, and so would need 50 iterations.
     let problem = Problem::new(|x: &[f64; 1]| [x[0].exp() - 2.0]);
-    let mut solver = Solver::new(Newton);
+    let problem = any_problem(1, problem.operator(), &Free);
+    let mut solver = solver_for(Newton, &problem);
     solver.set_start(&[50.0], &[]).unwrap();
     let report = solver.solve(&problem).unwrap();
     assert!(
@@ -139,21 +154,21 @@ fn units_change_neither_status_nor_answer() {
         let scale = |values: [f64; 5], factor: f64| -> [f64; 5] {
             std::array::from_fn(|i| values[i] * units[i] * factor)
         };
-        let row = [scale([1.0; 5], of_row)];
+        let row = scale([1.0; 5], of_row);
         let problem = Problem::new(|x: &[f64; 5]| scale(cournot(&scale(*x, 1.0)), of_operator));
         let total: f64 = COURNOT.iter().sum();
-        let problem = problem.with_set(NonNegative).unwrap();
-        let problem = problem
-            .with_rows(&row, [total * of_row], [INFINITY])
+        let least = [total * of_row];
+        let problem = any_problem(5, problem.operator(), &NonNegative)
+            .with_rows(&row, &least, &[INFINITY])
             .unwrap();
-        let mut solver = Solver::new(Newton);
+        let mut solver = solver_for(Newton, &problem);
         solver
             .set_start(&units.map(|unit| 10.0 / unit), &[0.0])
             .unwrap();
         let report = solver.solve(&problem).unwrap();
         assert!(report.is_solved(), "{report:?} in {units:?}");
         assert!(
-            distance(&scale(*solver.x(), 1.0), &COURNOT) < 1e-6,
+            distance(&scale(solver.x().try_into().unwrap(), 1.0), &COURNOT) < 1e-6,
             "{units:?}"
         );
     }
@@ -161,15 +176,15 @@ fn units_change_neither_status_nor_answer() {
 
 #[test]
 fn rows_that_miss_a_curved_set_are_named() {
-    let rows = [[1.0, 0.0], [1.0, 1.0]];
-    let problem = Problem::new(|x: &[f64; 2]| [x[0].exp(), x[1].atan()]);
-    let problem = problem
-        .with_rows(&rows, [-9.0, 2.0], [9.0, INFINITY])
-        .unwrap();
+    let (rows, lower, upper) = ([1.0, 0.0, 1.0, 1.0], [-9.0, 2.0], [9.0, INFINITY]);
+    let closure = Problem::new(|x: &[f64; 2]| [x[0].exp(), x[1].atan()]);
     macro_rules! assert_infeasible {
         ($method:expr, $set:expr) => {{
-            let mut solver = Solver::new($method);
-            let report = solver.solve(&problem.with_set($set).unwrap()).unwrap();
+            let set = $set;
+            let problem = any_problem(2, closure.operator(), &set);
+            let problem = problem.with_rows(&rows, &lower, &upper).unwrap();
+            let mut solver = solver_for($method, &problem);
+            let report = solver.solve(&problem).unwrap();
             assert_eq!(report.status(), Status::Infeasible);
             assert_eq!(solver.rows_at_fault().collect::<Vec<_>>(), [1]);
         }};

@@ -2,10 +2,10 @@
 
 use crate::common::family::{Tally, run_family};
 use crate::common::numbers::widen;
-use crate::dense::solver_for;
+use crate::dense::{any_problem, solver_for};
 use equipoise::method::Newton;
 use equipoise::set::NonNegative;
-use equipoise::{Operator, Problem, Real};
+use equipoise::{Operator, Real};
 use fastrand::Rng;
 
 struct Roads<T> {
@@ -76,9 +76,7 @@ fn try_network<T: Real>(seed: u64, tally: &mut Tally) {
         let demands: Vec<T> = (0..pairs)
             .map(|_| T::from_f64(level * (0.1 + rng.f64())))
             .collect();
-        let problem = Problem::dynamic(n, &roads).and_then(|problem| problem.with_set(NonNegative));
-        let problem = problem
-            .unwrap()
+        let problem = any_problem(n, &roads, &NonNegative)
             .with_rows(&rows, &demands, &demands)
             .unwrap();
         let solver = solver.get_or_insert_with(|| solver_for(Newton, &problem));

@@ -4,7 +4,7 @@ use super::convex::{Convex, list, solver_for};
 use crate::common::numbers::distance;
 use crate::dense::bits;
 use equipoise::set::{Ball, L1, Simplex};
-use equipoise::{Budget, ConstrainedSolver, Error, Fixed, Iterate, Problem, Status};
+use equipoise::{Budget, ConstrainedSolver, Error, Fixed, Iterate, Problem, Set, Status};
 
 const INFINITY: f64 = f64::INFINITY;
 
@@ -107,7 +107,13 @@ fn constraints_go_with_any_set() {
     );
     let mut solver = ConstrainedSolver::<Fixed<f64, 2>, 1>::new();
 
-    let simplex = free.with_set(Simplex::new(1.0)).unwrap();
+    let sets: [&dyn Set<f64>; 3] = [
+        &Simplex::new(1.0),
+        &Ball::new([0.0; 2], 1.0),
+        &L1::new([1e3; 2]),
+    ];
+    let [simplex, ball, sparse] = sets.map(|set| free.with_set(set).unwrap());
+
     assert!(solver.solve(&simplex, &near).unwrap().is_solved());
     assert!((solver.x()[0] - 0.5_f64.sqrt()).abs() < 1e-8);
     assert_eq!(
@@ -115,7 +121,6 @@ fn constraints_go_with_any_set() {
         Status::Infeasible
     );
 
-    let ball = free.with_set(Ball::new([0.0; 2], 1.0)).unwrap();
     assert!(solver.solve(&ball, &near).unwrap().is_solved());
     assert!(distance(solver.x(), &[0.75_f64.sqrt(), 0.5]) < 1e-8);
     assert_eq!(
@@ -124,7 +129,6 @@ fn constraints_go_with_any_set() {
     );
 
     // However heavy, a term of the cost makes nothing infeasible.
-    let sparse = free.with_set(L1::new([1e3; 2])).unwrap();
     assert!(solver.solve(&sparse, &far).unwrap().is_solved());
     assert!(distance(solver.x(), &[0.0, 2.0]) < 1e-8);
 }
@@ -133,13 +137,13 @@ fn constraints_go_with_any_set() {
 fn bad_input_is_named() {
     let problem = Problem::affine(&IDENTITY, [0.0; 2]).unwrap();
     let mut disc = list(&[Convex::disc(&[0.0, 0.0], 1.0)]);
-    let error = ConstrainedSolver::<Fixed<f64, 2>, 2>::new().solve(&problem, &disc);
+    let error = ConstrainedSolver::<Fixed<f64, 2>, 1>::new().solve(&problem, &list(&[]));
     assert_eq!(
         error,
         Err(Error::Length {
             field: "constraints",
-            expected: 2,
-            found: 1
+            expected: 1,
+            found: 0
         })
     );
 
