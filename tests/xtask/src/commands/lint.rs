@@ -21,6 +21,14 @@ pub fn run() -> Result<ExitCode> {
     }
     lint(cargo().current_dir(harness).arg("check"))?;
 
+    let fuzz = root().join("tests/fuzz");
+    check_format(&fuzz)?;
+    lint(
+        cargo()
+            .current_dir(fuzz)
+            .args(["check", "--no-default-features"]),
+    )?;
+
     let picos = root().join("tests/pico");
     check_format(&picos)?;
     lint(cargo().current_dir(picos).arg("build"))?;
