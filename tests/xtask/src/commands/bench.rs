@@ -204,8 +204,9 @@ fn check(record: bool) -> Result<Vec<String>> {
         }
         faults.extend(regressions);
     } else {
-        output::warn(
-            "this compiler has no baseline to compare with: `cargo xtask bench --record` makes one",
+        faults.push(
+            "this compiler has no baseline to compare with: `cargo xtask bench --record` makes one"
+                .into(),
         );
     }
     Ok(faults)
