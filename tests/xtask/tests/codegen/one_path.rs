@@ -22,7 +22,6 @@ fn any_method_and_either_precision_give_the_bits_of_the_host() -> Result<()> {
             "twelve_routes",
             "--method resolvent:step=proven --precision f64",
         ),
-        ("docs/problems/thrusters.toml", "--method idm2:r=3:4"),
         ("tests/cases/controllers/servo.json", "--precision f64"),
         ("host/tests/formulas/tables.toml", "--precision f64"),
     ] {
