@@ -200,6 +200,10 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
         if self.is_rebased() {
             let variables = 0..self.tables.sizes().variables();
             error += length(variables.map(|variable| self.error_from_base(row, variable)));
+        } else {
+            let inherited = self.scratch.line(0, count).iter().enumerate();
+            let inherited = inherited.map(|(place, &r)| r * self.cancelled(self.active.row(place)));
+            error += half_rounding(self.cancelled(row) + length(inherited));
         }
         (error, pivot)
     }
@@ -222,6 +226,12 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Root<'_, T>> {
             terms += self.value_from_x(row).map_or(T::ZERO, |(_, terms)| terms);
         }
         (start + (sum + own), terms)
+    }
+
+    /// How much larger the terms of a row's `K p` are than their sum.
+    fn cancelled(&self, row: usize) -> T {
+        let (value, terms) = self.tables.unconstrained(row, self.parameters);
+        terms - value.abs()
     }
 
     /// A row of `C x + D p` for the x in `unconstrained`, and its terms likewise.

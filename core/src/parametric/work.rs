@@ -141,7 +141,10 @@ impl Piece {
                     + 64 * runs
                     + 8 * k
                     + substitution
-                    + if_rebased(n * (stated_row + 30 * k))
+                    + match refinements > 1 {
+                        true => n * (stated_row + 30 * k),
+                        false => (k + 1) * (40 + 8 * sizes.parameters()),
+                    }
             }
             Self::Refinement => {
                 let rebase = if refinements > 0 {

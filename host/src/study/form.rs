@@ -7,7 +7,7 @@ use super::simulate;
 use crate::model::method::{Choice, Kind};
 use crate::model::tables::Form;
 use crate::model::{Model, Problem, Tabulated, Tick};
-use crate::run::Precision;
+use crate::run::{Answer, Precision};
 
 /// Half of them are corners of the ranges.
 const SAMPLES: usize = 256;
@@ -55,13 +55,16 @@ pub fn choose(model: &Model, tabulated: &Tabulated) -> (Form, String) {
     if !delivers(tabulated, (0..SAMPLES).map(&mut sample)) {
         return sturdy(place);
     }
-    let choice = Choice::from(Kind::Tables);
-    let simulated =
-        simulate::stated(model, &choice, &Precision::F32.into(), MOST_TICKS).unwrap_or_default();
-    if !delivers(
-        tabulated,
-        simulated.iter().map(|tick| model.tick_at(&tick.0, false)),
-    ) {
+    let simulated = |precision: Precision| {
+        let gram = Choice::from(Kind::Tables);
+        simulate::stated(model, &gram, &precision.into(), MOST_TICKS).unwrap_or_default()
+    };
+    let failures = |ticks: &[(_, Answer)]| ticks.iter().filter(|tick| !tick.1.is_solved()).count();
+    let single = simulated(Precision::F32);
+    // Small errors can push a plant past a hard limit, and the loop then turns infeasible.
+    let strays = failures(&single) > 0 && failures(&single) > failures(&simulated(Precision::F64));
+    let ticks = single.iter().map(|tick| model.tick_at(&tick.0, false));
+    if strays || !delivers(tabulated, ticks) {
         return sturdy("in the `simulation`");
     }
     (
