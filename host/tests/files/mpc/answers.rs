@@ -172,7 +172,7 @@ fn weights_too_heavy_for_f32_draw_a_warning_and_no_wrong_answer() {
     let ran = scratch.write("heavy.json", document.to_string()).run(
         "solve",
         "heavy.json",
-        "--precision f32",
+        "--precision f32 --method tables:form=gram",
     );
     assert!(
         ran.stderr.contains("lower the soft limits' weights"),

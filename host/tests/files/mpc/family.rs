@@ -4,7 +4,8 @@ use equipoise::Status;
 use equipoise_host::audit::{self, Verdict};
 use equipoise_host::model::method::Kind;
 use equipoise_host::model::{Model, Tick};
-use equipoise_host::run::{Precision, Run, Runner};
+use equipoise_host::plan;
+use equipoise_host::run::{Precision, Runner};
 use fastrand::Rng;
 
 use super::plants::{Plant, between};
@@ -65,17 +66,14 @@ fn close_loop(plant: &Plant, file: &Model, rng: &mut Rng) -> Vec<Tick> {
     ticks
 }
 
-fn in_both_precisions(file: &Model) -> [Run; 2] {
-    [Precision::F32, Precision::F64].map(|precision| solve(file, precision))
-}
-
 fn compare(seed: u64, tally: &mut Tally) {
     let plant = Plant::draw(seed);
     let file = read(&plant.document());
     let mut ticks = close_loop(&plant, &file, &mut Rng::with_seed(!seed));
     let file = file.with_ticks(ticks.remove(0), ticks);
     let own = controller(&file);
-    let [single, double] = in_both_precisions(&file);
+    let [single, double] =
+        [Precision::F32, Precision::F64].map(|precision| solve(&file, precision));
     for run in [&single, &double] {
         let finding = audit::judge(&file, run).unwrap();
         assert_ne!(finding.verdict, Verdict::Wrong, "seed {seed}: {finding:?}");
@@ -145,7 +143,7 @@ fn closed_loops_in_f32_agree_with_pivoting_in_f64() {
 
 /// A light input, a far reference and a limit on the speed: the multipliers dwarf the input's range.
 #[test]
-fn a_plan_that_f32_blurs_says_so_or_is_declined() {
+fn a_plan_that_the_gram_form_blurs_says_so_or_is_declined() {
     let rng = &mut Rng::with_seed(1);
     let (mut inexact, mut declined) = (0, 0);
     for (r, weight) in [
@@ -164,7 +162,9 @@ fn a_plan_that_f32_blurs_says_so_or_is_declined() {
                 "state_lower": [null, -1], "state_upper": [null, 1], "state_weights": [null, weight],
             }}),
         );
-        let [single, double] = in_both_precisions(&file);
+        let gram = "tables:form=gram".parse().unwrap();
+        let single = plan::solve(&file, Some(&gram), &Precision::F32.into()).unwrap();
+        let double = solve(&file, Precision::F64);
         assert_eq!(double.status(), Status::Solved);
         for (single, double) in single.answers.iter().zip(&double.answers) {
             let error = distance(&single.x, &double.x);

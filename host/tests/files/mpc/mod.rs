@@ -6,7 +6,9 @@ mod plants;
 mod refusals;
 mod runs;
 mod simulate;
+mod sturdy;
 mod sweep;
+mod work;
 
 use equipoise_host::front::{self, Format, Syntax};
 use equipoise_host::model::mpc::Controller;
