@@ -10,7 +10,9 @@ use equipoise_host::{front, output, plan};
 use crate::process::root;
 
 /// The closed loops that have an `mpc` table.
-const PLANTS: [&str; 4] = ["quadrotor", "cart_pole", "aircraft", "servo"];
+const PLANTS: [&str; 5] = ["quadrotor", "cart_pole", "aircraft", "servo", STURDY];
+/// The one of them that needs the square-root form.
+pub(super) const STURDY: &str = "dc_motor";
 /// The control sequences. All but the last are QPs.
 const CONTROL: [&str; 5] = [
     "allocation",
@@ -105,7 +107,7 @@ impl Case {
         CONTROL.into_iter().map(read).collect()
     }
 
-    /// The four MPCs.
+    /// The linear MPCs.
     pub fn plants() -> Result<Vec<Self>> {
         PLANTS.into_iter().map(Self::controller).collect()
     }

@@ -5,6 +5,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use super::case::STURDY;
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
 use super::{Figure, baseline, chart, worst};
@@ -13,10 +14,12 @@ use crate::toolchain::{compiler_version, has_debian_compiler};
 use crate::{Board, install};
 
 /// The names of the page's generated parts.
-pub const PARTS: [&str; 7] = [
+pub const PARTS: [&str; 9] = [
     "tools",
     "shares",
     "controllers",
+    "sturdy",
+    "budgets",
     "control",
     "papers",
     "host",
@@ -35,12 +38,17 @@ pub fn update() -> Result<Vec<String>> {
     let [board, sequences, nonlinear] = peers::groups(&rivals);
     let (controllers, control): (Vec<&Figure>, Vec<&Figure>) =
         board.into_iter().partition(is_controller);
+    let (sturdy, controllers): (Vec<&Figure>, Vec<&Figure>) = controllers
+        .into_iter()
+        .partition(|figure| figure.problem == STURDY);
     let contests = Contest::all_in(&controllers);
     let on_host = Contest::all_in(&[sequences, nonlinear].concat());
     let parts = [
         tools()?,
         Contest::ticks(&contests).markdown(),
         worst::table(&recorded.iter().filter(is_controller).collect::<Vec<_>>())?.markdown(),
+        Table::of(sturdy).markdown(),
+        worst::budgets()?.markdown(),
         Contest::side_by_side(&Contest::all_in(&control)).markdown(),
         papers(&recorded).markdown(),
         Contest::ranges(&on_host).markdown(),

@@ -1,10 +1,10 @@
-//! The fixed cost and the cost of an iteration bound a tick under a budget.
+//! A budget of iterations, or of work, bounds a tick.
 
 use anyhow::Result;
 use equipoise_host::front;
 use xtask::Board;
 use xtask::bench::budget::{Metering, measure};
-use xtask::bench::worst::swept;
+use xtask::bench::worst::{dearest, swept};
 use xtask::bench::{Case, Workload};
 
 /// The bound comes from one sweep and is tried on another, for each of the default methods.
@@ -15,7 +15,7 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
         ("obstacle_filter", "active-set"),
         ("charging_game", "newton"),
     ] {
-        let [known, unseen] = [swept(name, 600, 0)?, swept(name, 600, 1)?];
+        let [known, unseen] = [swept(name, None, 600, 0)?, swept(name, None, 600, 1)?];
         assert_eq!(known.method(), method);
         holds(&known, &unseen)?;
     }
@@ -31,6 +31,16 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
     let known = game(0.5)?;
     assert_eq!(known.method(), "pivoting");
     holds(&known, &game(3.0)?)
+}
+
+#[test]
+fn no_swept_tick_exceeds_its_max_work_in_either_form() -> Result<()> {
+    for (name, max_work) in [("aircraft", 30_000), ("dc_motor", 60_000)] {
+        let most = dearest(&swept(name, Some(max_work), 600, 0)?)?;
+        let max_work = u64::from(max_work);
+        assert!(most <= max_work && most > max_work / 2, "{name}: {most}");
+    }
+    Ok(())
 }
 
 fn holds(known: &dyn Workload, unseen: &dyn Workload) -> Result<()> {
