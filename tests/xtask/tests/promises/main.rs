@@ -3,6 +3,7 @@
 mod api;
 mod circles;
 mod features;
+mod licences;
 mod link;
 mod readme;
 mod targets;
