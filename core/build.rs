@@ -15,6 +15,8 @@ const PROBE: &str = "#![no_std]
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
+    // `PACKAGE_FOLDER` must follow a checkout that is moved. Its `.cargo/config.toml` sets this.
+    println!("cargo::rerun-if-env-changed=EQUIPOISE_CHECKOUT");
     println!("cargo::rustc-check-cfg=cfg(hardware_f32, hardware_f64)");
     // RISC-V's Zfinx has the same mnemonics on integer registers, so the register's letter counts.
     let [single, double] = match variable("CARGO_CFG_TARGET_ARCH").as_str() {

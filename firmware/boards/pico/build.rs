@@ -1,13 +1,21 @@
 //! Tells the chip from the target, and hands the linker its scripts.
 
-fn main() {
-    let is_m0 = std::env::var("TARGET").is_ok_and(|target| target.starts_with("thumbv6m"));
-    let chip = if is_m0 { "rp2040" } else { "rp2350" };
+use std::{env, fs, io};
+
+fn main() -> io::Result<()> {
+    let (chip, map) = if env::var("TARGET").is_ok_and(|target| target.starts_with("thumbv6m")) {
+        ("rp2040", include_str!("rp2040/memory.x"))
+    } else {
+        ("rp2350", include_str!("rp2350/memory.x"))
+    };
     println!("cargo::rustc-check-cfg=cfg(rp2040, rp2350)");
     println!("cargo::rustc-cfg={chip}");
-    let folder = env!("CARGO_MANIFEST_DIR");
-    println!("cargo::rustc-link-search={folder}/{chip}");
+    // Cargo follows this folder when a built checkout is moved.
+    let folder = env::var("OUT_DIR").map_err(io::Error::other)?;
+    fs::write(format!("{folder}/memory.x"), map)?;
+    println!("cargo::rustc-link-search={folder}");
     println!("cargo::rustc-link-arg=-Tlink.x");
     println!("cargo::rustc-link-arg=-Tdefmt.x");
-    println!("cargo::rerun-if-changed={chip}/memory.x");
+    println!("cargo::rerun-if-changed=build.rs");
+    Ok(())
 }
