@@ -7,7 +7,6 @@ use usb_device::bus::UsbBusAllocator;
 use usb_device::prelude::*;
 use usbd_serial::{SerialPort, USB_CLASS_CDC};
 
-use crate::chip::NAME;
 use crate::chip::hal::usb::UsbBus;
 
 /// The pair that pid.codes keeps for private testing. A product needs its own.
@@ -28,10 +27,11 @@ impl Usb {
         static BUS: TakeOnce<Option<UsbBusAllocator<UsbBus>>> = TakeOnce::new(None);
         let bus = BUS.take()?.insert(UsbBusAllocator::new(self.0));
         let port = SerialPort::new(bus);
-        let names = StringDescriptors::default()
-            .product("Equipoise solver")
-            .serial_number(NAME);
+        // With no serial number, a host tells two boards apart by the sockets that they are in.
+        let names = StringDescriptors::default().product("Equipoise solver");
         let device = UsbDeviceBuilder::new(bus, IDS).strings(&[names]).ok()?;
+        // Windows may fail to enumerate these chips if their descriptor takes more than one packet.
+        let device = device.max_packet_size_0(64).ok()?;
         let device = device.device_class(USB_CLASS_CDC).build();
         Some(UsbSerial { device, port })
     }
