@@ -57,7 +57,7 @@ pub fn cases() -> Result<Vec<Case>> {
     let full = format!("r={},h=1:0.4:0.4:0.7", r.collect::<Vec<_>>().join(":"));
     let split = "prsm:split=3,beta=2,mu=0.3,first_weights=0.5,second_weights=1.5";
     let slacks = "prsm:alpha=0.9,r=0.8,beta=10,first_weights=0.9,second_weights=10,slack_start=1";
-    let runs: [(&str, &str, &[_]); 15] = [
+    let runs: [(&str, &str, &[_]); 16] = [
         (
             "inexact ADM as printed",
             "inexact-adm:beta=1.25,r=20,unprojected",
@@ -69,6 +69,7 @@ pub fn cases() -> Result<Vec<Case>> {
             &[&two],
         ),
         ("ODM", "odm:beta=0.3", &[&five, &two]),
+        ("ODM with its proximal term", "odm", &[&twelve]),
         ("IDM-I", "idm1:r=3,h=1", &[&five]),
         ("IDM-I with full R and H", &format!("idm1:{full}"), &[&two]),
         ("IDM-II", "idm2:r=3,h=1", &[&five]),
@@ -85,7 +86,7 @@ pub fn cases() -> Result<Vec<Case>> {
         ),
         (
             "resolvent, printed step",
-            "resolvent:step=printed",
+            "resolvent:step=printed,rho=1",
             &[&twelve, &sparse],
         ),
         ("PRSM", &format!("{split},alpha=1.3,r=0.5"), &[&two]),

@@ -96,8 +96,14 @@ impl<T: Real> Paper<T> for InexactAdm<T> {
 impl<T: Real> Paper<T> for Odm<T> {
     fn pair(self, subject: &Subject<T>, at: &Widened) -> Result<Comparison, Error> {
         let beta = setting(self.given().0, 4.0 * at.slope / at.row_stiffness);
-        let run = subject.run(self.beta(beta.0))?;
-        let reference = decomposition::odm(at.problem, &at.start, beta.1);
+        let mut weights = Vec::new();
+        let run = subject.watch(self.beta(beta.0), |solver| {
+            weights.push(solver.proximal_weight().to_f64())
+        })?;
+        let steps = at.before(&run.0).zip(&run.0).zip(weights);
+        let reference = steps.map(|((u, next), weight)| {
+            decomposition::odm(at.problem, &u, [beta.1, weight], &next.x)
+        });
         Ok(at.judge(format!("ODM with beta {:.3e}", beta.1), &run, reference))
     }
 }
@@ -125,11 +131,10 @@ impl<T: Real> Paper<T> for Idm<'_, T> {
             direction,
         };
         let name = format!("{name} with R {} and H {}", shown(r), shown(h));
-        Ok(at.judge(
-            name,
-            &run,
-            decomposition::idm(at.problem, &at.start, parameters),
-        ))
+        let reference = at
+            .before(&run.0)
+            .map_while(|u| decomposition::idm(at.problem, &u, parameters));
+        Ok(at.judge(name, &run, reference))
     }
 }
 
@@ -144,7 +149,7 @@ impl<T: Real> Paper<T> for Resolvent<T> {
             }
             _ => ("proven", ResolventStep::Proven, Step::Proven),
         };
-        let (rho, delta) = (setting(rho, 1.0), setting(delta, 0.95));
+        let (rho, delta) = (setting(rho, 0.7 / at.slope), setting(delta, 0.95));
         let run = subject.run(self.step(ours).rho(rho.0).delta(delta.0))?;
 
         // The paper knows no rows, so it is given the problem in x and y together.
@@ -162,17 +167,14 @@ impl<T: Real> Paper<T> for Resolvent<T> {
             delta: delta.1,
             gamma: gamma.map(Real::to_f64),
         };
-        // A run magnifies rounding ten million times, so each step starts from the core's iterate.
         let mut advance = resolvent::stepper(&t, &j, parameters);
-        let start = stack(&at.start, &Vector::zeros(m));
-        let points = run.0.iter().map(|u| stack(&u.x, &-&u.lambda));
-        let reference = std::iter::once(start).chain(points).map_while(|u| {
-            let (x, y) = unstack(&advance(&u)?, n);
+        let reference = at.before(&run.0).map_while(|u| {
+            let (x, y) = unstack(&advance(&stack(&u.x, &-u.lambda))?, n);
             Some(Iterate { x, lambda: -y })
         });
         let name = format!(
-            "The resolvent method with the {name} step and rho {}",
-            rho.0
+            "The resolvent method with the {name} step and rho {:.3e}",
+            rho.1
         );
         Ok(at.judge(name, &run, reference))
     }

@@ -80,6 +80,18 @@ impl<'a, T: Real> Subject<'a, T> {
     where
         K: Method<Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>,
     {
+        self.watch(method, |_| {})
+    }
+
+    /// The same, and `see` is shown the solver at each iterate.
+    pub fn watch<K>(
+        &self,
+        method: K,
+        mut see: impl FnMut(&Solver<K, Dynamic<T, Vec<T>>>),
+    ) -> Result<(Vec<Iterate>, Status), Error>
+    where
+        K: Method<Dynamic<T>, &'a dyn Operator<T>, &'a dyn Set<T>>,
+    {
         let [matrix, lower, upper, weights] = self.rows;
         let problem = Problem::dynamic(self.start.len(), self.operator)?.with_set(self.set)?;
         let mut problem = problem.with_rows(matrix, lower, upper)?;
@@ -93,6 +105,7 @@ impl<'a, T: Real> Subject<'a, T> {
         loop {
             let report = solver.step(&problem)?;
             if report.iterations() > 0 {
+                see(&solver);
                 iterates.push(Iterate {
                     x: widen(solver.x()),
                     lambda: -widen(solver.row_multipliers()),
@@ -106,6 +119,16 @@ impl<'a, T: Real> Subject<'a, T> {
 }
 
 impl Widened<'_> {
+    /// The point before each of the core's iterates. A reference that steps from these leaves out the
+    /// rounding that a run piles up, which some methods magnify ten million times.
+    pub fn before(&self, iterates: &[Iterate]) -> impl Iterator<Item = Iterate> {
+        let start = Iterate {
+            x: self.start.clone(),
+            lambda: Vector::zeros(self.problem.lower.len()),
+        };
+        std::iter::once(start).chain(iterates.iter().cloned())
+    }
+
     /// Holds the core's run against the reference, up to the first iterate in which they part.
     pub fn judge(
         &self,

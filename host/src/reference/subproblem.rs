@@ -34,7 +34,10 @@ pub fn solve(g: Map, prox: Prox, start: &Vector, rounding: f64) -> Vector {
         }
         let shift = rounding.sqrt() * w.amax().max(value.amax());
         let mut jacobian = Matrix::zeros(w.len(), w.len());
+        let z = prox(&w, t);
         for j in 0..w.len() {
+            // Away from a bound that w has just crossed, or the difference would cross it again.
+            let shift = shift.copysign(w[j] - z[j]);
             let mut shifted = w.clone();
             shifted[j] += shift;
             jacobian.set_column(j, &((normal(&shifted) - &value) / shift));
@@ -59,19 +62,20 @@ pub fn solve(g: Map, prox: Prox, start: &Vector, rounding: f64) -> Vector {
 
 /// How steep g is near x, or one if that does not show.
 pub fn slope(g: Map, prox: Prox, x: &Vector) -> f64 {
-    let reach = if x.amax() > 0.0 {
-        x.amax() / 16.0
+    let over = |reach: f64| {
+        let secant = |sign: f64| {
+            let moved = Vector::from_fn(x.len(), |j, _| x[j] + reach * sign.powi(j as i32));
+            let moved = prox(&moved, 0.0);
+            (g(&moved) - g(x)).norm() / (moved - x).norm()
+        };
+        let slopes = [1.0, -1.0].map(secant).into_iter();
+        slopes.filter(|slope| slope.is_normal()).reduce(f64::max)
+    };
+    let slope = if x.amax() > 0.0 {
+        over(x.amax() / 16.0)
     } else {
-        1.0 / 16.0
+        // Zero has no size, so a first secant tells how far the answer may be.
+        over(1.0 / 16.0).map(|rough| over(g(x).amax() / rough / 16.0).unwrap_or(rough))
     };
-    let secant = |sign: f64| {
-        let moved = Vector::from_fn(x.len(), |j, _| x[j] + reach * sign.powi(j as i32));
-        let moved = prox(&moved, 0.0);
-        (g(&moved) - g(x)).norm() / (moved - x).norm()
-    };
-    let slopes = [1.0, -1.0]
-        .map(secant)
-        .into_iter()
-        .filter(|slope| slope.is_normal());
-    slopes.reduce(f64::max).unwrap_or(1.0)
+    slope.unwrap_or(1.0)
 }

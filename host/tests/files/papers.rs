@@ -38,7 +38,7 @@ fn other_units_and_a_moved_multiplier_take_about_the_same_work() {
 fn validate_compares_a_papers_method_with_its_reference() {
     let validate = |flags: &str| {
         Scratch::new()
-            .run("validate", &fault("cubic"), flags)
+            .run("validate", &fault("cubic_small_units"), flags)
             .exits(0)
     };
     for method in METHODS {
@@ -50,17 +50,17 @@ fn validate_compares_a_papers_method_with_its_reference() {
             assert!(reference["agrees"] == true && is_compared, "{reference}");
         }
     }
-    validate("--method odm:beta=2").prints("ODM with beta 2.000e0 agrees with its reference in");
+    validate("--method odm:beta=2000").prints("ODM with beta 2.000e3 agrees with its reference in");
     assert!(validate("--json").json()[0].get("reference").is_none());
 }
 
-/// Beyond 1e-7, rounding sends two runs on an F that is far from monotone their own ways.
+/// This F is so rough that a difference in the last bit sends the two runs their own ways.
 #[test]
 fn validate_says_where_the_two_part() {
     let scratch = Scratch::new();
     scratch.write(
         "a.toml",
-        "operator = ['x1 - 1 + k*sin(1e9*x1)']\nparameters = { k = 0 }\nmethod = 'inexact-adm'\n\
+        "operator = ['x1 - 1 + k*sin(1e9*x1)']\nparameters = { k = 0 }\nmethod = 'inexact-adm:beta=1,r=3'\n\
          sequence = [{ parameters = { k = 0.1 } }]",
     );
     let ran = scratch.run("validate", "a.toml", "").exits(1);

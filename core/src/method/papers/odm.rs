@@ -18,7 +18,7 @@ use crate::kernels::linalg::{add_scaled, copy, dot, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
 use crate::problem::Rows;
-use crate::{Error, Real, Set};
+use crate::{Error, Memory, Real, Set, Solver};
 
 /// The default penalty, in slopes of F. Stiffer rows take fewer iterations, but harder subproblems.
 const PENALTY: f64 = 16.0;
@@ -63,6 +63,14 @@ impl<T: Real> Odm<T> {
         /// Stops by Sui and Liu's rule instead of the stopping check: when an iteration moves
         /// `(x, y)` by less than this.
         paper_rule: T,
+    }
+}
+
+impl<T: Real, M: Memory<Scalar = T>> Solver<Odm<T>, M> {
+    /// That of the last subproblem. Not an API: the host gives it to its reference.
+    #[doc(hidden)]
+    pub fn proximal_weight(&self) -> T {
+        self.workspace.state.1.proximal_weight
     }
 }
 
