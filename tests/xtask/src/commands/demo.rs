@@ -44,10 +44,10 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         }
         "micro:bit (Cortex-M0)"
     } else {
-        tally.add_flight(&closed_loop::fly(Board::Stm32f405)?);
         for pair in demo::methods()? {
             tally.add_solve(&pair, "");
         }
+        tally.add_flight(&closed_loop::fly(Board::Stm32f405)?);
         "STM32F405 (Cortex-M4F)"
     };
 
