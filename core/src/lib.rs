@@ -72,6 +72,7 @@ pub mod bare;
 mod check;
 mod constraints;
 mod error;
+pub mod explicit;
 pub mod inspect;
 mod kernels;
 pub mod maths;

@@ -1,10 +1,12 @@
 //! Chooses the method. Every command asks here, so all of them run the same one.
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use equipoise::Status;
 
 use crate::model::Model;
+use crate::model::explicit::Tree;
 use crate::model::method::{Choice, Kind, METHODS, Request, Setting};
+use crate::model::tables::Form;
 use crate::run::{Run, Settings, every_tick};
 use crate::study::form;
 
@@ -27,9 +29,9 @@ pub fn suiting(model: &Model) -> Kind {
     match (model.tabulated(), &problem.analysis) {
         _ if !problem.is_affine_on_box() => Kind::Newton,
         (Some(tabulated), _)
-            if !is_small
-                || model.max_work.is_some()
-                || tabulated.targets.len() <= MOST_ROWS_FOR_FEW =>
+            if model.max_work.is_some()
+                || (tabulated.keeps_digits
+                    && (!is_small || tabulated.targets.len() <= MOST_ROWS_FOR_FEW)) =>
         {
             Kind::Tables
         }
@@ -40,7 +42,7 @@ pub fn suiting(model: &Model) -> Kind {
 
 /// The method that is requested, or else the file's, or else the one that suits it.
 pub fn choose(model: &Model, request: Option<&Request>, settings: &Settings) -> Result<Choice> {
-    Ok(match named(model, request)? {
+    Ok(match named(model, request, settings)? {
         Some(choice) => choice,
         None if may_need_second_try(model) => solve(model, request, settings)?.method,
         None => completed(model, suiting(model).into())?,
@@ -50,7 +52,7 @@ pub fn choose(model: &Model, request: Option<&Request>, settings: &Settings) -> 
 /// Solves the model's ticks by the method of [`choose`]. Where pivoting gives up on them, Newton's
 /// method takes its place if it solves them all, as it does many matrices that are not monotone.
 pub fn solve(model: &Model, request: Option<&Request>, settings: &Settings) -> Result<Run> {
-    if let Some(choice) = named(model, request)? {
+    if let Some(choice) = named(model, request, settings)? {
         return every_tick(model, &choice, settings);
     }
     let first = every_tick(model, &completed(model, suiting(model).into())?, settings)?;
@@ -76,7 +78,7 @@ pub fn solve(model: &Model, request: Option<&Request>, settings: &Settings) -> R
     Ok(first)
 }
 
-/// The methods that `all` tries. Tables are left out of a file of numbers, which never has any.
+/// The online methods, which `all` tries. Tables are left out of a file of numbers, which never has any.
 pub fn all(model: &Model) -> Vec<Choice> {
     let applies = |&kind: &Kind| match model.inequality() {
         Some(problem) => kind != Kind::Tables || problem.analysis.is_some(),
@@ -85,19 +87,53 @@ pub fn all(model: &Model) -> Vec<Choice> {
     METHODS
         .iter()
         .map(|method| method.0)
+        .filter(|&kind| kind != Kind::Explicit)
         .filter(applies)
         .filter_map(|kind| completed(model, kind.into()).ok())
         .collect()
 }
 
-fn named(model: &Model, request: Option<&Request>) -> Result<Option<Choice>> {
+fn named(model: &Model, request: Option<&Request>, settings: &Settings) -> Result<Option<Choice>> {
     let named = match request {
         None => model.method.clone(),
         Some(Request::Default) => None,
         Some(Request::One(choice)) => Some(choice.clone()),
         Some(Request::All) => bail!("only `solve` compares all the methods; name one"),
     };
-    named.map(|choice| completed(model, choice)).transpose()
+    let planned = |choice: Choice| match choice.kind {
+        Kind::Explicit => with_tree(model, choice, settings).context("explicit"),
+        _ => completed(model, choice),
+    };
+    named.map(planned).transpose()
+}
+
+fn with_tree(model: &Model, choice: Choice, settings: &Settings) -> Result<Choice> {
+    let has_budget =
+        model.max_work.is_some() || settings.iterations.is_some() || settings.time_limit.is_some();
+    ensure!(
+        !has_budget && settings.tolerance.is_none(),
+        "a tick is one walk down a tree, so it takes no tolerance, no `max_work` and no other budget"
+    );
+    let max_flash = match choice.settings.first() {
+        Some(&(_, _, Setting::Count(bytes))) => Some(bytes),
+        _ => None,
+    };
+    Ok(Choice {
+        tree: Some(Tree::new(model, max_flash, settings.progress)?.into()),
+        ..choice
+    })
+}
+
+/// The method whose answers in f64 this one's are held against: itself with no budget, or for a
+/// tree the online solver.
+pub fn reference(model: &Model, choice: &Choice) -> Choice {
+    if choice.tree.is_none() {
+        return choice.unbudgeted();
+    }
+    Choice {
+        form: Some((Form::SquareRoot, "it keeps more digits".to_owned())),
+        ..suiting(model).into()
+    }
 }
 
 /// The choice with the form of its tables, and the model's budget of work.

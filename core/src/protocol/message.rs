@@ -171,6 +171,7 @@ enum WireStatus {
     NotFinite,
     Stalled,
     RuleMet,
+    OutsideRanges,
 }
 
 /// Why a board solved nothing.

@@ -22,6 +22,9 @@ pub enum Status {
     Stalled,
     /// A paper's own stopping rule was asked for and met, at a point that fails the stopping check.
     RuleMet,
+    /// The parameters lie outside the ranges for which an [explicit](crate::explicit) controller was
+    /// built. Its answer is that for the nearest point within them.
+    OutsideRanges,
 }
 
 impl Status {
@@ -35,6 +38,7 @@ impl Status {
             Self::NotFinite => "not_finite",
             Self::Stalled => "stalled",
             Self::RuleMet => "rule_met",
+            Self::OutsideRanges => "outside_ranges",
         }
     }
 }

@@ -2,6 +2,7 @@
 
 mod certificate;
 mod estimate;
+mod explicit;
 mod geometry;
 mod judge;
 mod monotone;
@@ -29,6 +30,9 @@ use crate::run::Run;
 
 /// Judges every tick of a run against the problem as its file states it.
 pub fn judge(model: &Model, run: &Run) -> Result<Finding> {
+    if let Some(tree) = &run.method.tree {
+        return explicit::judge(model, tree, run);
+    }
     match &model.problem {
         Problem::Inequality(problem) => judge::judge(model, problem, run),
         Problem::Mpc(controller) => mpc::judge(model, controller, run),
@@ -37,6 +41,11 @@ pub fn judge(model: &Model, run: &Run) -> Result<Finding> {
 
 /// What to tell the user if the precision of a run has not delivered its answers.
 pub fn inexactness(model: &Model, run: &Run) -> Result<Option<String>> {
+    if run.method.tree.is_some() {
+        let finding = judge(model, run)?;
+        let warning = format!("in {} the tree is wrong: {}", run.precision, finding.reason);
+        return Ok((finding.verdict == Verdict::Wrong).then_some(warning));
+    }
     match &model.problem {
         Problem::Inequality(problem) => estimate::inexactness(model, problem, run),
         Problem::Mpc(controller) => Ok(mpc::inexactness(&controller.mpc, run)),

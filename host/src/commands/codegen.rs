@@ -55,7 +55,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         text::name(path)
     });
     common::warn(path, audit::doubt(&model));
-    let run = plan::solve(&model, request, &precision.into()).with_context(place)?;
+    let run = plan::solve(&model, request, &common::settings(precision)).with_context(place)?;
     let design = Design::new(&model, &run).with_context(place)?;
     common::remark_on(path, &model, request, &run)?;
     let options = Options {
@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         "Wrote the crate `{name}` to {}: {summary}.\nRAM: {ram_bytes} bytes at most for a solver, besides the stack.",
         options.out.display()
     ))?;
-    common::print_form(&run)?;
+    common::print_plan(&run.method)?;
     if options.c {
         output::print(format_args!(
             "C header: c/{name}.h\nC library: target/TARGET/release/lib{name}_c.a, after \

@@ -5,9 +5,8 @@ use std::path::Path;
 use anyhow::Result;
 
 use crate::model::Model;
-use crate::model::method::{Kind, Request};
-use crate::model::tables::Form;
-use crate::run::Run;
+use crate::model::method::{Choice, Kind, Request};
+use crate::run::{Precision, Run, Settings};
 use crate::syntax::text;
 use crate::{audit, front, output, plan};
 
@@ -55,15 +54,24 @@ pub fn warn(path: &Path, warnings: impl IntoIterator<Item = impl std::fmt::Displ
     }
 }
 
-/// Which form of tables a run had, and why.
-pub fn print_form(run: &Run) -> Result<()> {
-    let line = |(form, reason): &(Form, String)| {
-        output::print(format_args!(
+/// The settings of a command that gives no others.
+pub fn settings(precision: Precision) -> Settings {
+    Settings {
+        progress: Some(output::note),
+        ..precision.into()
+    }
+}
+
+/// What was planned for a method: the form of its tables and why, or its tree.
+pub fn print_plan(choice: &Choice) -> Result<()> {
+    match (&choice.form, &choice.tree) {
+        (Some((form, reason)), _) => output::print(format_args!(
             "Tables: the {} form, since {reason}.",
             form.name()
-        ))
-    };
-    run.method.form.as_ref().map_or(Ok(()), line)
+        )),
+        (_, Some(tree)) => output::print(format_args!("Explicit: {tree}.")),
+        _ => Ok(()),
+    }
 }
 
 /// Says what a user should know of a run, beyond its status.

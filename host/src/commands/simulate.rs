@@ -68,9 +68,8 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     }
 
     let settings = Settings {
-        precision: arguments.precision.unwrap_or_default(),
         iterations: arguments.max_iterations,
-        ..Settings::default()
+        ..common::settings(arguments.precision.unwrap_or_default())
     };
     let ticks = arguments.ticks.map(|ticks| ticks as usize);
     let choice = plan::choose(&model, arguments.method.request(), &settings)
@@ -95,6 +94,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         output::print(export::csv(&trace))?;
     } else {
         output::print(summary)?;
+        if choice.tree.is_some() {
+            common::print_plan(&choice)?;
+        }
     }
     Ok(Outcome::success_if(trace.is_success()))
 }

@@ -89,12 +89,11 @@ pub(super) fn seconds(text: &str) -> Result<Duration> {
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let place = text::name(&arguments.file);
     let settings = Settings {
-        precision: arguments.precision.unwrap_or_default(),
         tolerance: arguments.tolerance,
         iterations: arguments.max_iterations,
         time_limit: arguments.time_limit,
         keep_history: arguments.plot.is_some(),
-        compare: false,
+        ..common::settings(arguments.precision.unwrap_or_default())
     };
     let (path, requests) = (&arguments.file, &arguments.method[..]);
     ensure!(
@@ -127,7 +126,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             match arguments.json {
                 true => output::print_json(&report::to_json(&model, only, false)?),
                 false => output::print(report::describe(&model, only)?)
-                    .and_then(|()| common::print_form(only)),
+                    .and_then(|()| common::print_plan(&only.method)),
             }
         }
         _ if arguments.json => print_comparison_as_json(&model, &runs, &skipped),

@@ -9,13 +9,13 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::common::{self, Method, Work};
 use crate::front::{self, Format, Syntax};
 use crate::output::{self, Outcome};
-use crate::plan;
 use crate::report::simulation::summary::Summary;
 use crate::report::{sweep as report, worst_file};
-use crate::run::{Precision, Settings};
-use crate::study::sweep::{self, Space};
+use crate::run::{Precision, Settings, every_tick};
+use crate::study::sweep::{self, Space, Tally};
 use crate::study::{budget, simulate};
 use crate::syntax::text;
+use crate::{audit, plan};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -63,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     common::warn(&arguments.file, &model.warnings);
     let settings = Settings {
         iterations: arguments.max_iterations,
-        ..Precision::F32.into()
+        ..common::settings(Precision::F32)
     };
     let choice = plan::choose(&model, arguments.method.request(), &settings)
         .with_context(|| place.clone())?;
@@ -97,6 +97,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         output::print_json(&json)?;
     } else {
         output::print(report::describe(&space, &tally))?;
+        if choice.tree.is_some() {
+            common::print_plan(&choice)?;
+        }
         if let Some(summary) = budgeted_loop {
             output::print(format_args!("\n{summary}"))?;
         }
@@ -105,7 +108,26 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         let json = worst_file::json(&content, syntax, &space, &tally)?;
         fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))?;
     }
-    Ok(Outcome::success_if(tally.failures().next().is_none()))
+    let fault = fault_of_tree(&space, &tally)?;
+    common::warn(&arguments.file, &fault);
+    Ok(Outcome::success_if(
+        fault.is_none() && tally.failures().next().is_none(),
+    ))
+}
+
+/// An explicit controller has no check of its own, so its worst cases and its leaves are audited.
+fn fault_of_tree(space: &Space<'_>, tally: &Tally) -> Result<Option<String>> {
+    let (model, cases) = (space.model, tally.worst_cases());
+    let solvable = cases.iter().filter(|case| case.0 != sweep::REFUSED);
+    let mut ticks = solvable.map(|case| model.tick_at(&case.1.at, true));
+    let Some(first) = ticks.next_back().filter(|_| space.choice.tree.is_some()) else {
+        return Ok(None);
+    };
+    let worst = model.with_ticks(first, ticks);
+    audit::inexactness(
+        &worst,
+        &every_tick(&worst, &space.choice, &Precision::F32.into())?,
+    )
 }
 
 fn require_replaceable(path: &Path) -> Result<()> {

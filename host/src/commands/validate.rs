@@ -107,7 +107,7 @@ fn examine(path: &Path, method: &Method, precision: Precision) -> Result<Line> {
     let (model, place) = (common::read(path)?, || text::name(path));
     let settings = Settings {
         compare: true,
-        ..precision.into()
+        ..common::settings(precision)
     };
     let run = plan::solve(&model, method.request(), &settings).with_context(place)?;
     let mut finding = audit::judge(&model, &run).with_context(place)?;

@@ -96,10 +96,11 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         object: "Controller",
         lead: "A model predictive controller with",
         summary: format!(
-            "{}, {} and a horizon of {}, solved in {precision} from tables",
+            "{}, {} and a horizon of {}, solved in {precision} from {}",
             counted(mpc.states.len(), "state"),
             counted(mpc.inputs.len(), "input"),
-            mpc.horizon
+            mpc.horizon,
+            run.method.tree.as_ref().map_or("tables", |_| "a tree")
         ),
         ram_bytes,
         example: format!(

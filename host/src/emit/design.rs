@@ -107,6 +107,41 @@ pub(super) fn crate_name(name: &str) -> String {
     Identifiers::avoiding(&TAKEN_CRATE_NAMES).make(name, "problem")
 }
 
+/// The calls that an explicit controller lacks, since it has no iterations, no plan and no prices.
+const ONLINE_CALLS: [&str; 10] = [
+    "control_within",
+    "solve_within",
+    "resume",
+    "set_start",
+    "set_tolerance",
+    "plan",
+    "predicted_states",
+    "limit_at_fault",
+    "row_multipliers",
+    "prices",
+];
+
+impl Face {
+    /// Keeps or drops those calls, and the lines between `#if online` and `#endif`.
+    pub fn for_method(mut self, is_online: bool) -> Self {
+        let modules = self.modules.iter_mut().map(|module| &mut module.1);
+        for source in modules.chain([&mut self.test]) {
+            let mut is_kept = true;
+            let keeps = |line: &&str| {
+                match *line {
+                    "#if online\n" => is_kept = is_online,
+                    "#endif\n" => is_kept = true,
+                    _ => return is_kept,
+                }
+                false
+            };
+            *source = source.split_inclusive('\n').filter(keeps).collect();
+        }
+        (self.calls).retain(|call| is_online || !ONLINE_CALLS.contains(&call.name.as_str()));
+        self
+    }
+}
+
 impl Design {
     pub(super) fn of_face(model: &Model, precision: Precision, face: Face) -> Self {
         Self {

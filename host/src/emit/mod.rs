@@ -55,6 +55,7 @@ impl Design {
             Problem::Inequality(problem) => solver::face(model, problem, run, &looped, bytes)?,
             Problem::Mpc(own) => controller::face(model, own, run, bytes)?,
         };
+        let face = face.for_method(run.method.tree.is_none());
         let unsolved = looped.iter().position(|tick| !tick.1.is_solved());
         let unsolved_in_loop = unsolved.map(|tick| (tick, looped[tick].1.status));
         Ok(Self {

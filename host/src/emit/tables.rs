@@ -1,14 +1,18 @@
-//! The tables of the `parametric` solver, as a module of a generated crate.
+//! The tables of the `parametric` solver, or an explicit controller's tree, as a module of a generated crate.
 
 use anyhow::Result;
 
 use super::syntax::{array, fill, wrapped};
 use crate::model::Tabulated;
+use crate::model::explicit::Tree;
 use crate::model::tables::Form;
 use crate::run::{Precision, Run, widen};
 
 /// A module with the type `Engine`, which is the solver, and the functions that run it.
 pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
+    if let Some(tree) = &run.method.tree {
+        return of_tree(tabulated, tree, run.precision);
+    }
     let (tables, precision) = (tabulated.tables_for(&run.method), run.precision);
     let (solve, work) = match tabulated.solver_work(&run.method)? {
         Some(work) => ("solve_within_work", format!(", {work}")),
@@ -62,6 +66,24 @@ pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
                     .map(part)
                     .collect::<String>(),
             ),
+        ],
+    ))
+}
+
+fn of_tree(tabulated: &Tabulated, tree: &Tree, precision: Precision) -> Result<String> {
+    let numbers = tree.numbers::<f64>()?;
+    let nodes: Vec<String> = tree.nodes.iter().map(|node| format!("{node:?}")).collect();
+    Ok(fill(
+        include_str!("templates/tree.rs.in"),
+        &[
+            ("size", &tree.to_string()),
+            ("terms", &tabulated.terms.outputs.len().to_string()),
+            ("outputs", &tree.widths.len().to_string()),
+            ("rows", &tabulated.targets.len().to_string()),
+            ("node_count", &nodes.len().to_string()),
+            ("nodes", &array(&nodes, 0, 40)),
+            ("count", &numbers.len().to_string()),
+            ("numbers", &precision.vector(&numbers, 0, 40)),
         ],
     ))
 }

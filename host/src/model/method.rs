@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use equipoise::method::{Metric, ResolventStep};
 
+use super::explicit::Tree;
 use super::tables;
 use crate::syntax::words::{quoted, suggestion};
 
@@ -34,6 +36,8 @@ pub enum Kind {
     ActiveSet,
     /// The dual active-set method on tables that are computed beforehand.
     Tables,
+    /// A tree of affine laws that is computed beforehand, for all of the ranges.
+    Explicit,
 }
 
 /// The value of one of a method's settings. Each is given to the core's setter of its name.
@@ -114,7 +118,7 @@ const PRSM: Keys = &[
 ];
 
 /// Each method's name and settings, in the order of [`Kind`].
-pub const METHODS: [(Kind, &str, Keys); 11] = [
+pub const METHODS: [(Kind, &str, Keys); 12] = [
     (Kind::Pivoting, "pivoting", &[]),
     (Kind::Newton, "newton", &[]),
     (Kind::FirstOrder, "first-order", &[]),
@@ -126,6 +130,7 @@ pub const METHODS: [(Kind, &str, Keys); 11] = [
     (Kind::Prsm, "prsm", PRSM),
     (Kind::ActiveSet, "active-set", &[]),
     (Kind::Tables, "tables", &[("form", TABLES)]),
+    (Kind::Explicit, "explicit", &[("max_flash", COUNT)]),
 ];
 
 /// A method and the settings given for it.
@@ -139,6 +144,8 @@ pub struct Choice {
     pub form: Option<(tables::Form, String)>,
     /// The budget of work for each tick, likewise.
     pub max_work: Option<u32>,
+    /// An explicit controller's tree, likewise.
+    pub tree: Option<Arc<Tree>>,
 }
 
 /// What one `--method` asks for.
@@ -176,6 +183,7 @@ impl From<Kind> for Choice {
             settings: Vec::new(),
             form: None,
             max_work: None,
+            tree: None,
         }
     }
 }

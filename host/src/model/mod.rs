@@ -2,6 +2,7 @@
 //! the file.
 
 pub mod closed_loop;
+pub mod explicit;
 pub(crate) mod formulation;
 mod inequality;
 mod instance;

@@ -12,6 +12,8 @@ use crate::expr::{Function, Graph, Id, Node, Program};
 pub struct Tabulated {
     /// The tables.
     pub tables: Tables,
+    /// Whether they are sure to serve an online solve in f32. If not, another method is the default.
+    pub keeps_digits: bool,
     /// Computes the tables' parameters from the tick's inputs.
     pub terms: Program,
     /// Replaces the entries of x whose limits move, since the tables hold those only to rounding.

@@ -2,6 +2,7 @@
 
 mod comparison;
 mod constraints;
+mod explicit;
 mod json;
 mod mpc;
 pub(crate) mod papers;
@@ -31,10 +32,15 @@ pub enum Solved<'a> {
     Inequality(json::Solved<'a>),
     /// Of an MPC.
     Mpc(mpc::Solved<'a>),
+    /// Of an explicit controller.
+    Explicit(explicit::Solved<'a>),
 }
 
 /// A run as tables for people.
 pub fn describe(model: &Model, run: &Run) -> Result<String> {
+    if run.method.tree.is_some() {
+        return Ok(explicit::describe(model, run));
+    }
     match &model.problem {
         Problem::Inequality(problem) => text::describe(model, problem, run),
         Problem::Mpc(controller) => Ok(mpc::describe(model, controller, run)),
@@ -43,6 +49,9 @@ pub fn describe(model: &Model, run: &Run) -> Result<String> {
 
 /// A run as JSON. A `bare` one is just its first tick, as it would stand in a `sequence`.
 pub fn to_json<'a>(model: &Model, run: &'a Run, bare: bool) -> Result<Solved<'a>> {
+    if let Some(tree) = &run.method.tree {
+        return Ok(Solved::Explicit(explicit::json(model, tree, run, bare)));
+    }
     Ok(match &model.problem {
         Problem::Inequality(problem) => Solved::Inequality(json::of(model, problem, run, bare)?),
         Problem::Mpc(controller) => Solved::Mpc(mpc::json(model, controller, run, bare)),

@@ -214,7 +214,7 @@ fn plan(controller: &Controller, tick: &Tick, answer: &Answer) -> String {
     table(&">".repeat(lines[0].len()), &lines)
 }
 
-fn sequence(model: &Model, answers: &[Answer]) -> String {
+pub fn sequence(model: &Model, answers: &[Answer]) -> String {
     let mut lines = vec![["step", "status", "iterations"].map(String::from).to_vec()];
     lines[0].extend(model.outputs.iter().map(|name| one_line(name)));
     for (index, answer) in answers.iter().enumerate() {

@@ -63,6 +63,9 @@ pub fn describe(space: &Space<'_>, tally: &Tally) -> String {
         Some((error, _)) if space.model.max_work.is_some() => {
             format!("{error:.1e} in the answer, with the ticks that were cut short")
         }
+        Some((error, _)) if space.choice.tree.is_some() => {
+            format!("{error:.1e} in the answer, against the online solver")
+        }
         Some((error, _)) => format!("{error:.1e} in the answer"),
         None => "unknown, since no tick was solved in both".into(),
     };

@@ -8,7 +8,7 @@ use equipoise::{Error, Real};
 
 use super::engine::Engine;
 use super::settings::narrow;
-use super::{Settings, constrained, tabulated};
+use super::{Settings, constrained, explicit, tabulated};
 use crate::model::Model;
 use crate::model::method::{Choice, Kind, Setting};
 
@@ -32,6 +32,7 @@ pub fn engine<'a, T: Real>(
 ) -> Result<Engine<'a>> {
     use Setting::{Count, Metric, Number, Step, Switch};
     let problem = match (choice.kind, model.inequality()) {
+        (Kind::Explicit, _) => return explicit::engine::<T>(model, choice),
         (Kind::Tables, _) | (_, None) => {
             let condition = "a problem that is stated by F; an MPC is solved from its tables";
             (choice.kind == Kind::Tables)
@@ -53,7 +54,9 @@ pub fn engine<'a, T: Real>(
         Kind::Newton if problem.curve_count() > 0 => {
             Ok(constrained::engine::<T>(problem, settings))
         }
-        Kind::Newton | Kind::Tables => Engine::general::<T>(problem, settings, Newton),
+        Kind::Newton | Kind::Tables | Kind::Explicit => {
+            Engine::general::<T>(problem, settings, Newton)
+        }
         Kind::FirstOrder => Engine::general::<T>(problem, settings, FirstOrder),
         Kind::InexactAdm => {
             let method = configured!(InexactAdm::new(), choice,

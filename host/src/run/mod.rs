@@ -5,6 +5,7 @@ mod constrained;
 mod data;
 mod engine;
 mod estimate;
+mod explicit;
 mod methods;
 mod runner;
 pub mod serial;

@@ -91,6 +91,8 @@ pub struct Settings {
     pub keep_history: bool,
     /// Whether each solve by a paper's method is also compared with its reference.
     pub compare: bool,
+    /// Hears how far planning has come, where that takes long.
+    pub progress: Option<fn(String)>,
 }
 
 impl From<Precision> for Settings {

@@ -2,20 +2,21 @@
 
 use anyhow::{Result, ensure};
 use equipoise::parametric::{Solver, limit_input};
-use equipoise::{Error, Real};
+use equipoise::{Error, Real, Report};
 
 use super::engine::{Engine, Extras};
-use super::settings::{narrow, widen};
+use super::settings::narrow;
 use super::{Answer, Settings};
+use crate::expr::evaluate;
 use crate::model::method::Choice;
-use crate::model::{Model, Tick};
+use crate::model::{Model, Tabulated, Tick};
 
 pub fn engine<'a, T: Real>(
     model: &'a Model,
     choice: &Choice,
     settings: Settings,
 ) -> Result<Engine<'a>> {
-    let condition = "formulas of a well-conditioned QP with fixed matrices, and no `when`";
+    let condition = "formulas of a strictly convex QP with fixed matrices, and no `when`";
     let tabulated = model.tabulated().ok_or(Error::Unsupported { condition })?;
     let tables = tabulated.tables_for(choice);
     let bytes = size_of::<Solver<T, [T; 0]>>() + tables.sizes().memory_needed() * size_of::<T>();
@@ -31,11 +32,7 @@ pub fn engine<'a, T: Real>(
         .inequality()
         .map_or(tabulated.targets.len(), |problem| problem.solver_rows());
 
-    let mut solve = move |tick: &Tick, extras: Extras<'_>| {
-        ensure!(
-            tick.vectors.has_limits_of(&model.ticks.first.vectors),
-            "the limits are part of the tables; change them by `parameters`, or give --method pivoting"
-        );
+    let solve = move |tick: &Tick, extras: Extras<'_>| {
         // The method has no use for a starting point, but forgets its active set at one.
         if tick.is_cold || tick.start.is_some() {
             solver.reset();
@@ -49,28 +46,8 @@ pub fn engine<'a, T: Real>(
         }?;
 
         let (mut x, mut multipliers) = (solver.x().to_vec(), vec![T::ZERO; rows]);
-        let given = widen(&[terms, inputs].concat());
-        for (index, value) in
-            settings
-                .precision
-                .outputs(&tabulated.settle, &widen(solver.z()), &given)
-        {
-            x[index] = T::from_f64(value);
-        }
-        if let Some(limits) = tabulated
-            .input_limits
-            .as_ref()
-            .filter(|_| !report.is_solved())
-        {
-            let (input, zeros) = (
-                &mut x[..model.outputs.len()],
-                vec![T::ZERO; model.outputs.len()],
-            );
-            let last_input = limits
-                .last_input
-                .map_or(&zeros[..], |start| &solver.parameters()[start..]);
-            limit_input(&narrow(&limits.numbers), last_input, input);
-        }
+        let given = [terms, inputs].concat();
+        keep_limits(model, tabulated, &report, [solver.z(), &given], &mut x);
         for (row, multiplier) in solver.multipliers() {
             if let Some(target) = tabulated.targets[row] {
                 multipliers[target] += multiplier;
@@ -85,7 +62,23 @@ pub fn engine<'a, T: Real>(
             ..Answer::of(&report, &x, &multipliers)
         })
     };
-    Ok(match model.inequality() {
+    Ok(with_fixed_limits::<T>(model, bytes, solve))
+}
+
+/// The engine for a `solve` that has the file's limits built in.
+pub fn with_fixed_limits<'a, T: Real>(
+    model: &'a Model,
+    bytes: usize,
+    mut solve: impl FnMut(&Tick, Extras<'_>) -> Result<Answer> + 'a,
+) -> Engine<'a> {
+    let mut solve = move |tick: &Tick, extras: Extras<'_>| {
+        ensure!(
+            tick.vectors.has_limits_of(&model.ticks.first.vectors),
+            "the limits are part of the tables; change them by `parameters`, or give --method pivoting"
+        );
+        solve(tick, extras)
+    };
+    match model.inequality() {
         Some(problem) => {
             Engine::posing::<T>(problem, bytes, move |_, tick, extras| solve(tick, extras))
         }
@@ -93,5 +86,31 @@ pub fn engine<'a, T: Real>(
             solve: Box::new(solve),
             bytes,
         },
-    })
+    }
+}
+
+/// Puts x within the limits that move, and if unsolved within those on its sums. `given` are the
+/// terms and then the tick's inputs.
+pub fn keep_limits<T: Real>(
+    model: &Model,
+    tabulated: &Tabulated,
+    report: &Report<T>,
+    [z, given]: [&[T]; 2],
+    x: &mut [T],
+) {
+    let values = evaluate(&tabulated.settle.steps, z, given);
+    for &(index, id) in &tabulated.settle.outputs {
+        x[index] = values[id as usize];
+    }
+    if let Some(limits) = tabulated
+        .input_limits
+        .as_ref()
+        .filter(|_| !report.is_solved())
+    {
+        let zeros = vec![T::ZERO; model.outputs.len()];
+        let last_input = limits
+            .last_input
+            .map_or(&zeros[..], |start| &given[start..]);
+        limit_input(&narrow(&limits.numbers), last_input, &mut x[..zeros.len()]);
+    }
 }

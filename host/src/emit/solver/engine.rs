@@ -53,6 +53,7 @@ pub fn method_names(kind: Kind) -> [&'static str; 3] {
         Kind::Pivoting => ["pivoting", "Pivoting", "Pivoting"],
         Kind::ActiveSet => ["an active-set method", "ActiveSet", "ActiveSet"],
         Kind::Tables => ["an active-set method on tables", "", ""],
+        Kind::Explicit => ["a walk down a tree", "", ""],
         Kind::Newton => ["Newton's method", "Newton", "Newton"],
         Kind::FirstOrder => ["a first-order method", "FirstOrder", "FirstOrder"],
         Kind::InexactAdm => ["the inexact ADM", "InexactAdm<Float>", "InexactAdm::new()"],

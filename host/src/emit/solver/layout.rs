@@ -36,7 +36,7 @@ pub struct Layout<'a> {
     pub formulation: &'a Formulation,
     pub method: &'a Choice,
     pub precision: Precision,
-    /// If the method is that of the tables.
+    /// If the method is that of the tables, or a tree that is built from them.
     pub tabulated: Option<&'a Tabulated>,
     /// The vectors that have setters.
     pub groups: Vec<Group>,
@@ -54,7 +54,7 @@ impl<'a> Layout<'a> {
     pub fn new(model: &'a Model, problem: &'a Inequality, run: &'a Run) -> Self {
         let tabulated = model
             .tabulated()
-            .filter(|_| run.method.kind == Kind::Tables);
+            .filter(|_| matches!(run.method.kind, Kind::Tables | Kind::Explicit));
         let mut layout = Self {
             model,
             problem,

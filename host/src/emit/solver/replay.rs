@@ -45,7 +45,11 @@ impl Replay<'_> {
             }
             lines += &self.changes(if tick.is_cold { first } else { &last }, &tick.vectors);
             // The first start is part of the crate.
-            if let Some(start) = tick.start.as_ref().filter(|_| index > 0) {
+            if let Some(start) = tick
+                .start
+                .as_ref()
+                .filter(|_| index > 0 && self.is_online())
+            {
                 lines += &self.call(
                     "solver.set_start(",
                     std::slice::from_ref(start),
@@ -160,7 +164,7 @@ impl Replay<'_> {
         ];
         let mut lines = self.call(
             &format!("expect(solver, Status::{:?}, ", answer.status),
-            &found,
+            &found[..if self.is_online() { 2 } else { 1 }],
             &Takes::Each("variable"),
         );
         let readings = answer
@@ -170,13 +174,18 @@ impl Replay<'_> {
         let prices: Vec<f64> = readings
             .map(|(_, reading)| reading.multiplier(answer.status))
             .collect();
-        if !prices.is_empty() && !prices.iter().any(|price| price.is_nan()) {
+        if self.is_online() && !prices.is_empty() && !prices.iter().any(|price| price.is_nan()) {
             lines += &format!(
                 "    assert_eq!(solver.prices(), {});\n",
                 precision.vector(&prices, 4, 32)
             );
         }
         lines
+    }
+
+    /// An explicit controller takes no start, and has no multipliers.
+    fn is_online(&self) -> bool {
+        self.layout.method.tree.is_none()
     }
 
     fn call(&self, head: &str, arguments: &[Vec<f64>], takes: &Takes) -> String {

@@ -41,14 +41,14 @@ struct Linear {
 impl Formulation {
     /// The tables, where `inputs` and their `numbers` are those of any tick, and only the
     /// parameters and the offset ever change. Nothing if a constraint can be switched off, since a
-    /// limit is then no linear function, or if tables would be too large or lose too many digits.
+    /// limit is then no linear function, or if tables would be too large.
     pub fn tabulated(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Tabulated> {
         let size = self.inputs.variables;
         let mut switches = self
             .constraints
             .iter()
             .map(|constraint| constraint.stated.switch);
-        if !switches.all(|switch| switch.is_fixed(&self.nodes)) || !suits_tables(numbers, size) {
+        if !switches.all(|switch| switch.is_fixed(&self.nodes)) {
             return None;
         }
         let (mut graph, renumbered) = self.with_fixed_vectors(inputs);
@@ -119,6 +119,7 @@ impl Formulation {
             Target::Row(row) => Some(row),
         });
         Some(Tabulated {
+            keeps_digits: suits_tables(numbers, size),
             input_limits: None,
             tables: qp.tables().ok()?,
             terms: Program::of_list(graph.nodes(), &terms),

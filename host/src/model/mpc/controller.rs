@@ -55,6 +55,7 @@ impl Controller {
             last_input: mpc.uses_last_input().then(|| count - mpc.inputs.len()),
         });
         let tabulated = Tabulated {
+            keeps_digits: true,
             input_limits,
             terms: Program::of_list(graph.nodes(), &terms),
             settle: Program::extract(graph.nodes(), &first_inputs),

@@ -8,6 +8,7 @@ use equipoise::Status;
 use serde::Serialize;
 
 use crate::model::closed_loop::{Limited, Series};
+use crate::report::explicit::beyond_ranges;
 use crate::study::budget::Loss;
 use crate::study::simulate::Trace;
 use crate::syntax::words::{one_line, table};
@@ -36,6 +37,8 @@ pub struct Summary {
     failed_ticks: usize,
     #[serde(skip)]
     failures: BTreeMap<&'static str, (usize, usize)>,
+    #[serde(skip)]
+    beyond_ranges: Option<String>,
     most_iterations: u32,
     most_iterations_tick: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -140,6 +143,9 @@ impl Summary {
             limits,
             failed_ticks: failures.values().map(|failure| failure.0).sum(),
             failures,
+            beyond_ranges: (samples.iter())
+                .filter(|sample| sample.status == Status::OutsideRanges)
+                .find_map(|sample| beyond_ranges(trace.model, &sample.parameters)),
             most_iterations,
             most_iterations_tick,
             budget,
@@ -262,6 +268,9 @@ impl fmt::Display for Summary {
             failures.collect::<Vec<_>>().join("; ")
         };
         writeln!(formatter, "Failed ticks: {failures}.")?;
+        if let Some(line) = &self.beyond_ranges {
+            writeln!(formatter, "{line}")?;
+        }
         write!(
             formatter,
             "Most iterations: {}, at tick {}.",

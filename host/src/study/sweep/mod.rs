@@ -7,4 +7,4 @@ mod tally;
 
 pub use search::search;
 pub use space::Space;
-pub use tally::{Case, Tally};
+pub use tally::{Case, REFUSED, Tally};

@@ -14,10 +14,12 @@ use fastrand::Rng;
 use super::space::Space;
 use super::tally::{Case, Measure, REFUSED, Tally};
 use crate::model::Model;
+use crate::plan;
 use crate::run::{Runner, Settings};
 
-/// The samples that go to the simulation and to corners, at most, and to climbing: one in so many.
+/// The samples that go to the simulation, a tree's leaves and corners, at most, and to climbing: one in so many.
 const LOOP_SHARE: u64 = 2;
+const LEAF_SHARE: u64 = 4;
 const CORNER_SHARE: u64 = 5;
 const CLIMB_SHARE: u64 = 4;
 /// Exploring is cut into so many jobs, whose worst cases are the starts to climb from.
@@ -63,7 +65,7 @@ pub fn search(
                 single: Runner::new(space.model, &space.choice, &space.settings)?,
                 double: Runner::new(
                     space.model,
-                    &space.choice.unbudgeted(),
+                    &plan::reference(space.model, &space.choice),
                     &Settings::default(),
                 )?,
                 rng: Rng::with_seed(seeds[index]),
@@ -85,6 +87,9 @@ pub fn search(
     } else {
         0
     };
+    let leaves = (space.choice.tree.as_ref()).map_or(&[][..], |tree| &tree.probes);
+    let of_leaves = (leaves.len() as u64).min(samples.div_ceil(LEAF_SHARE));
+    let samples = samples - of_leaves;
     let (climbing, corners) = (samples / CLIMB_SHARE, samples / CORNER_SHARE);
     let explored = run_jobs(JOBS, samples - climbing, &|job, index| {
         job.explore(index, corners)
@@ -98,12 +103,14 @@ pub fn search(
     })?;
 
     let followed = run_jobs(1, of_loop, &|job, _| job.follow(&space.simulated))?;
+    let probed = run_jobs(1, of_leaves, &|job, _| job.follow(leaves))?;
 
     let mut total = Tally::default();
     explored
         .iter()
         .chain(&climbed)
         .chain(&followed)
+        .chain(&probed)
         .for_each(|tally| total.merge(tally));
     Ok(total)
 }

@@ -24,7 +24,7 @@ pub(super) struct Measure {
 }
 
 /// What stands for a status where the numbers make no problem, such as a row that is NaN.
-pub(super) const REFUSED: &str = "refused";
+pub const REFUSED: &str = "refused";
 
 /// The ticks that ended one way.
 #[derive(Clone, Debug)]

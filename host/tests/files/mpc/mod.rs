@@ -1,6 +1,7 @@
 //! MPC files: their answers, their reports and their refusals.
 
 mod answers;
+mod explicit;
 mod family;
 mod plants;
 mod refusals;

@@ -68,7 +68,16 @@ impl Case {
     /// A user's model, by the method that is requested or else by its own.
     pub fn of_file(model: Model, request: Option<&Request>) -> Result<Self> {
         run::check_range(&model, Precision::F32)?;
-        let method = plan::choose(&model, request, &Precision::F32.into())?;
+        let settings = Settings {
+            progress: Some(output::note),
+            ..Precision::F32.into()
+        };
+        let method = plan::choose(&model, request, &settings)?;
+        // The file's own method is not planned a second time.
+        let model = Model {
+            method: None,
+            ..model
+        };
         let mut case = Self {
             method,
             ..Self::new(model, "file", Interface::Generated)?

@@ -38,22 +38,32 @@ pub(super) fn program(case: &Case) -> Result<Program> {
 pub(super) fn metered(case: &Case, metering: Metering) -> Result<Program> {
     let probes = metering.probes(&case.model.ranges()).into_iter();
     let probes = probes.map(|(parameters, is_cold)| case.model.tick_at(&parameters, is_cold));
-    let ticks: Vec<Tick> = case.stages.iter().cloned().chain(probes).collect();
+    let mut ticks: Vec<Tick> = case.stages.iter().cloned().chain(probes).collect();
+    // A tree takes no budget, so each of its ticks is whole as soon as it is opened.
+    let (suffix, budget, resume) = match &case.method.tree {
+        Some(tree) => {
+            ticks.extend(super::explicit::deepest_ticks(case, tree)?);
+            ("", "", Some("unreachable!()"))
+        }
+        None => ("_within", "budget, || false", None),
+    };
     let (mut program, design) = with_crate(case, "_metered")?;
     let (made, arms) = if let Some((read_tick, arguments)) =
         of_controller(case, &design, &ticks, &mut program)
     {
         let arms = format!(
             "Call::Open(index, budget) => {{ let tick = &TICKS[index]; {read_tick}\n\
-             Ok(black_box(controller.control_within({arguments}, budget, || false)?).1) }}\n\
-             Call::Resume => Ok(black_box(controller.resume(1, || false)?).1)"
+             Ok(black_box(controller.control{suffix}({arguments}, {budget})?).1) }}\n\
+             Call::Resume => {}",
+            resume.unwrap_or("Ok(black_box(controller.resume(1, || false)?).1)")
         );
         (format!("let controller = {CONTROLLER};"), arms)
     } else {
         let [_, update] = of_solver(&design, &ticks, &mut program);
         let arms = format!(
             "Call::Open(index, budget) => {{ if let Some(step) = black_box(&STEPS).get(index.wrapping_sub(1)) {{ {update} }}\n\
-             solver.solve_within(budget, || false) }}\nCall::Resume => solver.resume(1, || false)"
+             solver.solve{suffix}({budget}) }}\nCall::Resume => {}",
+            resume.unwrap_or("solver.resume(1, || false)")
         );
         (
             "let solver = harness::in_static!(generated::Solver = generated::Solver::new());"

@@ -7,6 +7,7 @@ pub mod baseline;
 pub mod budget;
 mod case;
 mod chart;
+pub mod explicit;
 mod figure;
 mod generated;
 pub mod growth;

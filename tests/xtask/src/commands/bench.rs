@@ -157,6 +157,10 @@ fn own_file(figures: &[Figure]) -> String {
         None => "Cold is the file's own problem, and warm is the steps of its sequence.".into(),
     };
     let bound = first.fixed.zip(first.per_iteration).map(|(fixed, per_iteration)| {
+        if first.method.starts_with("explicit") {
+            let (board, worst) = (first.board, grouped(fixed));
+            return format!("\n\nOn the {board}, the dearest tick in the tree's deepest leaves costs {worst}.");
+        }
         format!(
             "\n\nOn the {}, a tick with a budget of k iterations costs at most {} + {} k.\n\
              That is the most in the file's ticks and in samples of its `ranges`: a search, and no proof.",

@@ -2,5 +2,6 @@
 
 mod budget;
 mod checks;
+mod explicit;
 mod meter;
 mod own_file;

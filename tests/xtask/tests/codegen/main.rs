@@ -2,6 +2,7 @@
 
 mod board;
 mod controllers;
+mod explicit;
 mod formulas;
 mod from_arm_c;
 mod from_c;
