@@ -10,6 +10,7 @@ mod curved;
 mod dense;
 mod diagnosis;
 mod editing;
+mod friction;
 mod hard;
 mod heavy;
 mod nonlinear;

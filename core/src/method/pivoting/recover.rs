@@ -1,20 +1,13 @@
-//! What follows a failed check: the cheapest remedy that has not been tried.
-//!
-//! ```text
-//! 1. refine the point
-//! 2. search with a fresh factorisation for each basis, if there are rows
-//! 3. by turns, rebuild the tableau, or refine and put no violation down to rounding
-//! 4. stall, on the best point that has been checked
-//! ```
+//! What follows a failed check: the cheapest remedy that has not been tried. `next_remedy` has the order.
 
-use super::workspace::{Pivoting, Task};
+use super::workspace::{Attempt, Pivoting, Remedy, Task};
 use crate::check::{AffineModel, find_sizes, part};
 use crate::kernels::compact::for_each;
 use crate::kernels::indices::Indices;
 use crate::method::{Progress, Workspace};
 use crate::{Memory, Real, Status};
 
-/// The checks that may fail before a run stalls. Twice as many rescue hardly any more runs.
+/// The checks that may fail before an attempt is given up. Twice as many rescue hardly any more runs.
 const MOST_FAILURES: u8 = 12;
 
 /// The pivots for each index after which a run is taken to have lost its precision. A sound search
@@ -23,6 +16,8 @@ const PATIENCE_IN_F32: usize = 7;
 /// A long search in `f64` is mostly on a degenerate problem, and gets there. With more than this the
 /// default budget would end the run first.
 const PATIENCE_IN_F64: usize = 40;
+/// What a cold attempt gets more, after a warm one.
+const PATIENCE_OF_SECOND: usize = PATIENCE_IN_F32;
 /// The indices that a small problem is allowed besides its own.
 const SPARE_INDICES: usize = 4;
 
@@ -38,50 +33,79 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         } else {
             PATIENCE_IN_F64
         };
-        self.info.iterations as usize > patience * (problem.sizes().order() + SPARE_INDICES)
+        let is_past = |patience: usize| {
+            self.info.iterations as usize > patience * (problem.sizes().order() + SPARE_INDICES)
+        };
+        is_past(patience)
+            && (self.state.attempt != Attempt::Second || is_past(patience + PATIENCE_OF_SECOND))
+    }
+
+    #[inline(always)]
+    fn next_remedy(&self, problem: &impl AffineModel<T>) -> Remedy {
+        let state = &self.state;
+        let is_spent = state.failures > MOST_FAILURES || self.is_overdue(problem);
+        let is_finite = self.info.residual.is_finite();
+        // A run that asks only whether any point is feasible has already begun again from zero.
+        let seeks_answer = !self.seeks_feasibility(problem);
+        match state.remedy {
+            _ if state.failures == 1 && is_finite && !is_spent => Remedy::Refine,
+            _ if seeks_answer && problem.has_rows() && !state.fresh.has_begun() => {
+                Remedy::SearchAfresh
+            }
+            _ if seeks_answer && is_spent && state.attempt == Attempt::Warm => Remedy::StartCold,
+            _ if is_spent => Remedy::Stall,
+            Remedy::SearchAfresh | Remedy::Rebuild if is_finite => Remedy::SearchStrictly,
+            _ => Remedy::Rebuild,
+        }
     }
 
     #[cold]
     #[inline(never)]
     pub(super) fn recover(&mut self, problem: &impl AffineModel<T>) -> Progress {
         self.state.failures += 1;
-        let (failures, has_overflowed) = (self.state.failures, !self.info.residual.is_finite());
-        let is_spent = failures > MOST_FAILURES || self.is_overdue(problem);
-        let may_refine = failures % 2 == 1 && !has_overflowed && !is_spent;
+        let (remedy, has_overflowed) = (self.next_remedy(problem), !self.info.residual.is_finite());
+        self.state.remedy = remedy;
         self.state
             .search
-            .forget_rounding(may_refine && failures > 1);
-        if may_refine && failures == 1 {
-            return self.refine_again();
-        }
-        if self.seeks_feasibility(problem) {
-            return if is_spent {
-                self.stall(problem)
-            } else {
-                self.rebuild(problem)
-            };
-        }
-        if self.passes(problem) || self.passes_without_rounding(problem) {
+            .forget_rounding(remedy == Remedy::SearchStrictly);
+        let seeks_answer = !self.seeks_feasibility(problem);
+        if remedy != Remedy::Refine
+            && seeks_answer
+            && (self.passes(problem) || self.passes_without_rounding(problem))
+        {
             return Progress::Finished(Status::Solved);
         }
-        if problem.has_rows() && !self.state.fresh.has_begun() {
-            self.fresh(problem).0.begin();
-            (self.state.task, self.state.has_tableau) = (Task::SearchAfresh, false);
-            return Progress::Unsolved;
-        }
-        if is_spent {
-            return self.stall(problem);
-        }
-        // A point that has overflowed, or has a small residual only for being far out, is no start.
-        let residual = self.info.residual;
-        if has_overflowed || !residual.is_finite() || residual <= self.info.tolerance() {
-            self.parts(problem).point.clear();
-            self.state.has_tableau = false;
-        }
-        if may_refine && self.state.has_tableau {
-            self.refine_again()
-        } else {
-            self.rebuild(problem)
+        match remedy {
+            Remedy::Refine => self.refine_again(),
+            Remedy::SearchAfresh => {
+                self.fresh(problem).0.begin();
+                (self.state.task, self.state.has_tableau) = (Task::SearchAfresh, false);
+                Progress::Unsolved
+            }
+            Remedy::Rebuild | Remedy::SearchStrictly => {
+                // A point that has overflowed, or has a small residual only for being far out, is no start.
+                let residual = self.info.residual;
+                if seeks_answer
+                    && (has_overflowed
+                        || !residual.is_finite()
+                        || residual <= self.info.tolerance())
+                {
+                    self.parts(problem).point.clear();
+                    self.state.has_tableau = false;
+                }
+                if remedy == Remedy::SearchStrictly && self.state.has_tableau {
+                    self.refine_again()
+                } else {
+                    self.rebuild(problem)
+                }
+            }
+            Remedy::StartCold => {
+                (self.state.failures, self.state.has_tableau) = (0, false);
+                self.state.search.open();
+                self.start_cold(problem, Attempt::Second);
+                Progress::Unsolved
+            }
+            Remedy::Stall => self.stall(problem),
         }
     }
 

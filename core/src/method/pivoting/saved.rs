@@ -3,7 +3,7 @@
 //! The saved numbers are T by columns, the units, and the sides. That is fixed from release to release.
 
 use super::parts::basis::Side;
-use super::workspace::{Pivoting, Task};
+use super::workspace::{Attempt, Pivoting, Task};
 use crate::error::{require_finite, require_len};
 use crate::kernels::linalg::{Entries, clear, copy};
 use crate::method::{Run, Start};
@@ -107,5 +107,6 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     /// The next run takes the tableau as it is, and has no earlier answer to try.
     fn start_warm(&mut self) {
         (self.start, self.workspace.state.offset_digest) = (Start::Warm, T::NAN);
+        self.workspace.state.attempt = Attempt::Prepared;
     }
 }

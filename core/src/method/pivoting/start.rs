@@ -4,7 +4,7 @@ use super::parts::basis::Change;
 use super::parts::factorise::{Instead, Stage};
 use super::parts::guess::{guess_cold, hold_active};
 use super::parts::scaling::choose_units;
-use super::workspace::{Pivoting, Task};
+use super::workspace::{Attempt, Pivoting, Task};
 use crate::check::AffineModel;
 use crate::kernels::linalg::clear;
 use crate::method::{Progress, Start, Workspace};
@@ -35,15 +35,16 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         if self.state.has_tableau || matches!(start, Start::Given | Start::Warm) {
             self.rebuild(problem);
         } else {
-            self.start_cold(problem);
+            self.start_cold(problem, Attempt::Cold);
         }
         if start == Start::Given || is_repeated {
             self.state.task = Task::CheckStart;
         }
     }
 
-    #[inline(always)]
-    fn start_cold(&mut self, problem: &impl AffineModel<T>) {
+    #[inline(never)]
+    pub(super) fn start_cold(&mut self, problem: &impl AffineModel<T>, attempt: Attempt) {
+        self.state.attempt = attempt;
         let mut point = self.parts(problem).point;
         point.clear();
         if point.box_holds_origin() {

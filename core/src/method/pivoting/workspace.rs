@@ -75,12 +75,41 @@ pub(super) enum Task {
     SearchAfresh,
 }
 
+/// What is done after a failed check. `recover.rs` gives their order.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Remedy {
+    Refine = 0,
+    /// Search with a fresh factorisation for each basis.
+    SearchAfresh,
+    Rebuild,
+    /// Refine, and put no violation down to rounding.
+    SearchStrictly,
+    StartCold,
+    Stall,
+}
+
+/// Where the run's present attempt began.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Attempt {
+    /// At a basis or a point that it was given or had kept.
+    Warm = 0,
+    Cold,
+    /// Cold, after a warm attempt.
+    Second,
+    /// None has begun, and the tableau is a cold start's.
+    Prepared,
+}
+
 /// Generated crates assert the size of a solver, so this must not grow.
 #[derive(Clone)]
 pub struct State<T> {
     pub(super) task: Task,
-    /// The checks that have failed in this run.
+    /// The checks that have failed in this attempt, and the remedy for the last.
     pub(super) failures: u8,
+    pub(super) remedy: Remedy,
+    pub(super) attempt: Attempt,
     /// Whether the tableau is complete, and of the matrices with this fingerprint.
     pub(super) has_tableau: bool,
     pub(super) fingerprint: u32,
@@ -99,6 +128,8 @@ impl<T: Real> State<T> {
     pub(super) const NEW: Self = Self {
         task: Task::Load,
         failures: 0,
+        remedy: Remedy::Refine,
+        attempt: Attempt::Warm,
         has_tableau: false,
         fingerprint: 0,
         offset_digest: T::ZERO,
@@ -114,6 +145,10 @@ impl<T: Real> State<T> {
     #[inline(always)]
     pub(super) fn open(&mut self, offset_digest: T) -> bool {
         (self.task, self.failures) = (Task::Refine, 0);
+        self.attempt = match self.attempt {
+            Attempt::Prepared => Attempt::Cold,
+            _ => Attempt::Warm,
+        };
         (self.fresh, self.best_residual) = (Cursor::NEW, T::INFINITY);
         self.search.open();
         core::mem::replace(&mut self.offset_digest, offset_digest) != offset_digest

@@ -43,9 +43,9 @@ const MOST_WORK: usize = 4096;
 #[derive(Clone)]
 pub(crate) struct Cursor {
     /// The bases begun in this run.
-    bases: u32,
+    bases: u16,
     /// The columns of the last that are eliminated.
-    eliminated: u32,
+    eliminated: u16,
 }
 
 impl Cursor {
@@ -203,7 +203,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
         let order = self.row_swaps.len();
         let most = LEAST_BASES + (2 * order).min(MOST_WORK / order.max(1));
         self.basis.apply(change);
-        (self.cursor.bases, self.cursor.eliminated) = (self.cursor.bases + 1, 0);
+        (self.cursor.bases, self.cursor.eliminated) = (self.cursor.bases.saturating_add(1), 0);
         self.cursor.bases as usize <= most
     }
 
