@@ -4,7 +4,7 @@
 use super::candidate::{Examination, Vectors};
 use super::parts::is_significant;
 use crate::kernels::compact::{first_of, for_each, greatest_of, update};
-use crate::kernels::linalg::{Entries, all_finite, max};
+use crate::kernels::linalg::{Entries, all_finite, max, min};
 use crate::method::Info;
 use crate::{Operator, Real, Set, Shape};
 
@@ -32,22 +32,45 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         }
         // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.
         let (mut reach, mut terms, mut data_scale) = (T::ZERO, T::ZERO, T::ZERO);
+        let (mut largest, mut is_linear_program) = (T::ZERO, true);
         for_each(n, |j| {
+            is_linear_program &=
+                at.value.at(j) == at.start_value.at(j) && set.coordinate(j).is_some();
             let (x, weight) = (at.x.at(j), at.sizes.at(j) / peak);
-            terms += weight * at.terms.at(j);
+            // Terms hide a miss by cancelling another component's, so the largest is left out, unless
+            // its variable has borrowed its size from the peak.
+            let own = weight * at.terms.at(j);
+            if x.abs() + x.abs() < at.sizes.at(j) {
+                terms += own;
+            } else {
+                (terms, largest) = (terms + min(own, largest), max(own, largest));
+            }
             data_scale += weight * at.start_value.at(j).abs();
             if (set.coordinate(j)).is_some_and(|within| x == within.lower || x == within.upper) {
                 reach = max(reach, x.abs());
             }
         });
+        let mut furthest_row = T::ZERO;
         for_each(rows.len(), |r| {
             let from_origin = max(rows.lower.at(r), -rows.upper.at(r));
             let entry = |j| rows.entry(r, j).abs();
-            reach = max(reach, from_origin / greatest_of(n, entry));
+            let (y, steepest) = (at.y.at(r), greatest_of(n, entry));
+            reach = max(reach, from_origin / steepest);
+            if y != T::ZERO {
+                let bound = if y > T::ZERO { rows.upper } else { rows.lower }.at(r);
+                furthest_row = max(
+                    furthest_row,
+                    (bound + rows.softness(r) * y).abs() / steepest,
+                );
+            }
             // Multipliers that cancel each other hide a miss as F's own terms do.
-            terms += greatest_of(n, |j| entry(j) * at.sizes.at(j)) / peak * at.y.at(r).abs();
+            terms += greatest_of(n, |j| entry(j) * at.sizes.at(j)) / peak * y.abs();
         });
-        Some(reaches(reach) || is_significant(residual, terms, data_scale))
+        // A constant F puts x nowhere. Far along a ray, rounding would hide a conflict of the rows.
+        let is_adrift = is_linear_program
+            && rows.len() > 0
+            && !is_significant(T::ZERO, peak, reach + furthest_row + T::LEAST_SIZE);
+        Some(reaches(reach) || is_significant(residual, terms, data_scale) && !is_adrift)
     }
 
     /// A component of F that is zero at x and flat there, though not at the start, may have met zero,

@@ -27,6 +27,7 @@ mod parts;
 mod probe;
 mod refute;
 mod residual;
+mod rounding;
 mod tied;
 
 pub(crate) use affine::{
@@ -34,6 +35,7 @@ pub(crate) use affine::{
     part, settle,
 };
 pub(crate) use candidate::Candidate;
-pub(crate) use nonlinear::{Check, CheckState, numbers_needed};
+pub(crate) use nonlinear::{Check, CheckState, Look, numbers_needed};
 pub(crate) use parts::{row_values, size};
 pub(crate) use refute::refutes;
+pub(crate) use rounding::measure_rounding;

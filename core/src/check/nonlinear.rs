@@ -1,12 +1,14 @@
 //! The stopping check for an operator that is known only by its values.
 //!
-//! The terms of such an F cannot be seen, so they are measured, by one to three evaluations beside
+//! The terms of such an F cannot be seen, so they are measured, by a few evaluations beside
 //! the point. Old measurements serve to report progress, but a point passes only on its own. A
 //! Jacobian would spare the evaluations, but a wrong one would then pass a wrong point.
 
-use super::candidate::{Candidate, Examination, VECTORS};
-use super::probe::Probe;
-use crate::kernels::linalg::{all_finite, clear, copy};
+use super::candidate::{Candidate, Examination, VECTORS, Vectors};
+use super::probe::{PROBE_LENGTH, Probe};
+use super::rounding::measure_rounding;
+use crate::kernels::compact::update;
+use crate::kernels::linalg::{Entries, all_finite, clear, copy, max};
 use crate::memory::Carver;
 use crate::method::{Info, Start};
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -14,19 +16,51 @@ use crate::{Operator, Problem, Real, Set, Shape};
 /// How many polls may go by before F's terms are measured again. The probes then add under a fifth
 /// to a method that evaluates F once an iteration.
 const POLLS_BETWEEN_MEASUREMENTS: u8 = 16;
+/// One probe goes each way. A closer look adds two of one tolerance.
+const PROBES: u8 = 4;
+const SHORT_PROBES: u8 = 2;
+/// A residual within this many tolerances is a near miss.
+const NEAR_MISS: f64 = 16.0;
+/// A miss may be this many times the rounding that was measured, which is the least of several samples.
+const ROUNDING_MARGIN: f64 = 2.0;
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
     /// The residual by terms that are measured now. `None` if anything is not finite.
     #[inline(never)]
-    fn verdict(&mut self, info: &mut Info<T>) -> Option<T> {
+    fn verdict(&mut self, info: &mut Info<T>, look: &mut impl Scrutiny<T>) -> Option<T> {
         let (tolerance, peak) = (self.tolerance, self.find_sizes()?);
         clear(self.vectors()?.terms);
+        let probes = if look.room().is_some() {
+            PROBES + SHORT_PROBES
+        } else {
+            PROBES
+        };
+        let mut probe = if self.knows_sides {
+            Probe::Up
+        } else {
+            Probe::Downhill
+        };
         // Each probe can only raise the terms, so the first by which the point passes is enough.
-        let (mut residual, mut next) = (T::INFINITY, Some(Probe::Mixed));
-        while let Some(probe) = next.filter(|_| residual > tolerance) {
-            self.probe(info, probe)?;
-            next = probe.next();
-            residual = self.residual(next.map_or(T::INFINITY, |_| tolerance));
+        let (mut residual, mut done) = (T::INFINITY, 0);
+        while done < probes && residual > tolerance {
+            self.probe(
+                info,
+                probe,
+                T::from_f64(if done < PROBES { PROBE_LENGTH } else { 1.0 }),
+                look.heeds_progress(),
+            )?;
+            (probe, done) = (probe.next(), done + 1);
+            if done > PROBES && done == probes {
+                self.count_rounding(info, look)?;
+            }
+            residual = self.residual(if done < probes {
+                tolerance
+            } else {
+                T::INFINITY
+            });
+            if look.is_brief() && residual < tolerance * T::from_f64(NEAR_MISS) {
+                break;
+            }
         }
         if residual > tolerance && self.problem.rows() > 0 {
             residual = self.residual_without_weak_multipliers().unwrap_or(residual);
@@ -40,18 +74,97 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             Some(T::ONE)
         }
     }
+
+    /// Raises the terms so that a miss within F's own rounding passes.
+    #[cold]
+    #[inline(never)]
+    fn count_rounding(&mut self, info: &mut Info<T>, look: &mut impl Scrutiny<T>) -> Option<()> {
+        let (problem, [rounding, a, b, c, d, e]) = (self.problem, look.room()?);
+        let Vectors {
+            x,
+            value,
+            terms,
+            spare: [point, there],
+            ..
+        } = self.vectors()?;
+        let evaluate = |point: &[T], there: &mut [T]| _ = problem.evaluate(info, point, there);
+        measure_rounding(
+            &problem.set,
+            evaluate,
+            (x, value),
+            rounding,
+            [point, there, a, b, c, d, e],
+        )?;
+        let factor = T::from_f64(ROUNDING_MARGIN) / T::TOLERANCE;
+        update(terms, |i, term| max(term, factor * rounding.at(i)));
+        Some(())
+    }
+}
+
+/// How hard a method wants the check to look.
+pub(crate) enum Look<'a, T> {
+    /// It gains fast, so after a near miss another iteration is cheaper than more probes.
+    Brief,
+    Usual,
+    /// It can get no closer, and lends six vectors. The check then also looks at what F does on the
+    /// finest scales: it may leap past zero within one tolerance, or its rounding may exceed the miss.
+    Close([&'a mut [T]; 6]),
+}
+
+/// A [`Look`], or `()` for the usual one, so that a method which asks for no other links no other.
+pub(crate) trait Scrutiny<T> {
+    /// Whether the verdict may depend on the way that the run came. An answer that only just passes so
+    /// might not pass as a start, so this is for a method that overshoots the tolerance.
+    fn heeds_progress(&self) -> bool {
+        false
+    }
+    fn is_brief(&self) -> bool {
+        false
+    }
+    fn room(&mut self) -> Option<[&mut [T]; 6]> {
+        None
+    }
+}
+
+impl<T> Scrutiny<T> for () {}
+
+impl<T> Scrutiny<T> for Look<'_, T> {
+    fn heeds_progress(&self) -> bool {
+        true
+    }
+    fn is_brief(&self) -> bool {
+        matches!(self, Self::Brief)
+    }
+    fn room(&mut self) -> Option<[&mut [T]; 6]> {
+        match self {
+            Self::Close(room) => Some(room.each_mut().map(|vector| &mut **vector)),
+            _ => None,
+        }
+    }
+}
+
+/// What the check holds as `start` and `start_value`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Noted {
+    Nothing = 0,
+    /// The run's start, and F there.
+    Start,
+    /// F at the point that has passed.
+    Answer,
+    /// The run's start, which is that point with the same F. No other has been checked.
+    SameAnswer,
 }
 
 #[derive(Clone, Copy)]
 pub struct CheckState {
-    /// Whether F at the start is noted, and no point has passed since.
-    knows_start: bool,
+    noted: Noted,
     polls_until_due: u8,
 }
 
 impl CheckState {
     pub(crate) const NEW: Self = Self {
-        knows_start: false,
+        noted: Noted::Nothing,
         polls_until_due: 0,
     };
 }
@@ -93,8 +206,10 @@ impl<'a, T: Real> Check<'a, T> {
         }
         set.prox(x, T::ZERO);
         // A run that was cut short and is begun again must not take its far point for a start.
-        self.state.knows_start &= from == Start::Warm;
-        if !self.state.knows_start {
+        if from != Start::Warm {
+            self.state.noted = Noted::Nothing;
+        }
+        if matches!(self.state.noted, Noted::Nothing | Noted::Answer) {
             copy(start, x);
         }
         clear(terms);
@@ -104,9 +219,14 @@ impl<'a, T: Real> Check<'a, T> {
     /// Notes F at the start. Only the first call of a run counts.
     #[inline]
     pub fn note_start(&mut self, value: &[T]) {
-        if !core::mem::replace(&mut self.state.knows_start, true) {
+        if matches!(self.state.noted, Noted::Nothing | Noted::Answer) {
             let [_, start_value] = Carver(self.memory).take_each(value.len());
-            copy(start_value, value);
+            if self.state.noted == Noted::Answer && are_same(start_value, value) {
+                self.state.noted = Noted::SameAnswer;
+            } else {
+                copy(start_value, value);
+                self.state.noted = Noted::Start;
+            }
         }
     }
 
@@ -133,7 +253,7 @@ impl<'a, T: Real> Check<'a, T> {
                 return false;
             }
         }
-        self.passes(problem, info, at)
+        self.passes(problem, info, at, &mut ())
     }
 
     /// The residual by the terms last measured. It changes no later check.
@@ -147,6 +267,7 @@ impl<'a, T: Real> Check<'a, T> {
             problem,
             at,
             tolerance: T::TOLERANCE,
+            knows_sides: false,
             memory: self.memory,
         };
         let sizes = examination.find_sizes();
@@ -160,18 +281,32 @@ impl<'a, T: Real> Check<'a, T> {
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         info: &mut Info<T>,
         at: Candidate<'_, T>,
+        look: &mut impl Scrutiny<T>,
     ) -> bool {
-        let tolerance = info.tolerance();
+        let (tolerance, value) = (info.tolerance(), at.value);
+        let knows_sides = self.state.noted == Noted::SameAnswer && info.iterations == 0;
         let mut examination = Examination {
             problem,
-            at,
+            at: Candidate { y: at.y, ..at },
             tolerance,
+            knows_sides,
             memory: self.memory,
         };
-        info.residual = examination.verdict(info).unwrap_or(T::INFINITY);
+        info.residual = examination.verdict(info, look).unwrap_or(T::INFINITY);
         let passes = info.residual <= tolerance;
         self.state.polls_until_due = POLLS_BETWEEN_MEASUREMENTS;
-        self.state.knows_start &= !passes;
+        if passes {
+            let [_, start_value] = Carver(self.memory).take_each(value.len());
+            copy(start_value, value);
+            self.state.noted = Noted::Answer;
+        } else if self.state.noted == Noted::SameAnswer {
+            self.state.noted = Noted::Start;
+        }
         passes
     }
+}
+
+#[inline(always)]
+fn are_same<T: Real>(a: &[T], b: &[T]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a.digest() == b.digest())
 }

@@ -40,29 +40,27 @@ pub(crate) fn is_significant<T: Real>(residual: T, size: T, data_scale: T) -> bo
     data_scale == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= data_scale
 }
 
-/// How hard the gradient and phi push a variable, and how far it can go that way before a bound
-/// or the kink of phi.
+/// The gradient with the slope of phi, which at its kink is the one that leaves least.
 #[inline(always)]
-fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T) {
-    let Coordinate {
-        lower,
-        upper,
-        weight,
-    } = coordinate;
-    let slope = match weight {
+pub(super) fn slope<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> T {
+    match coordinate.weight {
         None => gradient,
         Some(weight) if x > T::ZERO => gradient + weight,
         Some(weight) if x < T::ZERO => gradient - weight,
         Some(weight) => gradient - clamp(gradient, -weight, weight),
+    }
+}
+
+/// How hard the gradient and phi push a variable, and how far it can go that way before a bound.
+#[inline(always)]
+fn push_and_room<T: Real>(coordinate: Coordinate<T>, x: T, gradient: T) -> (T, T) {
+    let slope = slope(coordinate, x, gradient);
+    let room = if slope > T::ZERO {
+        x - coordinate.lower
+    } else {
+        coordinate.upper - x
     };
-    (
-        slope.abs(),
-        if slope > T::ZERO {
-            x - lower
-        } else {
-            upper - x
-        },
-    )
+    (slope.abs(), room)
 }
 
 /// One variable's part of the residual: infinite, never NaN, if anything is not finite.

@@ -6,12 +6,15 @@
 //! ```
 //!
 //! The first term is the way to the answer of the data as they are, and the second how far
-//! rounding them moves that. It takes F to be close to its tangent over the error.
+//! rounding them moves that. F may leave its tangent on that way, as beside a hinge, so the error is doubled
+//! until F has changed over it as the step needs.
 
-use super::basis::Basis;
+use super::basis::{Basis, role};
 use super::tangent::{Tangent, half_epsilon};
-use crate::check::size;
-use crate::kernels::linalg::{Entries, all_finite, clamp, copy, largest, max};
+use crate::check::{measure_rounding, size};
+use crate::kernels::linalg::{
+    Entries, add_scaled, all_finite, clamp, copy, dot, largest, max, min,
+};
 use crate::kernels::lu::Lu;
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -22,6 +25,11 @@ const MARGIN: f64 = 2.0;
 
 /// The matrix counts as singular once its condition magnifies its own errors to this.
 const SINGULAR: f64 = 1.0 / 64.0;
+
+/// F must make this share of the change that the step needs: at a double root it only just makes all.
+const ENOUGH_CHANGE: f64 = 15.0 / 16.0;
+/// An error that F does not bear out after this many doublings is unknown.
+const DOUBLINGS: usize = 64;
 
 /// How well a problem determines an answer.
 pub(super) struct Accuracy<T> {
@@ -56,6 +64,19 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
         *slope = clamp(*slope, -T::MAX.sqrt(), T::MAX.sqrt());
     }
     tangent.measure_rounding(problem, x, rounding.line_mut(0, n));
+    let mut room = Carver(&mut *scratch.0);
+    let coarse = room.take(n);
+    let evaluate = |point: &[T], value: &mut [T]| problem.operator.evaluate(point, value);
+    measure_rounding(
+        &problem.set,
+        evaluate,
+        (x, tangent.value),
+        coarse,
+        core::array::from_fn(|_| room.take(n)),
+    )?;
+    for (rounding, &coarse) in rounding.iter_mut().zip(&*coarse) {
+        *rounding = max(*rounding, coarse * T::from_f64(0.5));
+    }
     for (r, rounding) in rounding.iter_mut().skip(n).enumerate() {
         *rounding = of_rows.at(r);
     }
@@ -83,7 +104,11 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
         worst.from_rounding = max(worst.from_rounding, system.largest_in_x(&basis, n));
         is_reached |= system.add_newton_step(&mut basis);
         all_finite(system.errors.line(0, n)).then_some(())?;
-        worst.error = max(worst.error, system.largest_in_x(&basis, n));
+        let error = system.largest_in_x(&basis, n);
+        worst.error = max(
+            worst.error,
+            system.bear_out(problem, &tangent, &mut basis, error)?,
+        );
         copy(system.spare, system.errors);
         if is_holding && basis.hold_nearly_active(system.spare) {
             continue;
@@ -181,6 +206,52 @@ impl<'a, T: Real> System<'a, T> {
     fn largest_in_x(&self, basis: &Basis<'_, T, impl Set<T>>, n: usize) -> T {
         let errors = (0..n).map(|i| basis.error_in_x(i, self.errors.at(i)));
         errors.fold(T::ZERO, max)
+    }
+
+    /// The distance along the step, from `error` up, over which F changes as the step needs, or else at
+    /// half the rate of its tangent. The step is in `spare`.
+    fn bear_out<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        tangent: &Tangent<'_, T>,
+        basis: &mut Basis<'_, T, impl Set<T>>,
+        error: T,
+    ) -> Option<T> {
+        let (x, n) = (basis.x, basis.x.len());
+        let (step, value) = (self.spare.line_mut(0, n), self.column.line_mut(0, n));
+        for (j, step) in step.iter_mut().enumerate() {
+            *step = if basis.moves_x(j) { -*step } else { T::ZERO };
+        }
+        let (length, mut distance) = (largest(step), error);
+        if length == T::ZERO {
+            return Some(error);
+        }
+        for _ in 0..DOUBLINGS {
+            let point = &mut *basis.spare;
+            copy(point, x);
+            add_scaled(point, distance / length, step);
+            problem.set.prox(point, T::ZERO);
+            all_finite(point).then_some(())?;
+            problem.operator.evaluate(point, value);
+            add_scaled(point, -T::ONE, x);
+            let [mut needed, mut expected, mut found] = [T::ZERO; 3];
+            for i in (0..n).filter(|&i| basis.roles.at(i) != role::HELD) {
+                let (slopes, weight) = (tangent.jacobian.line(i, n), self.weights.at(i));
+                let need = weight * dot(slopes, step);
+                needed += need * need;
+                expected += need * weight * dot(slopes, point);
+                found += need * weight * (value.at(i) - tangent.value.at(i));
+            }
+            let least = min(
+                T::from_f64(ENOUGH_CHANGE) * needed,
+                T::from_f64(0.5) * expected,
+            );
+            if !(found < least && least > T::ZERO) {
+                return Some(distance);
+            }
+            distance += distance;
+        }
+        None
     }
 
     /// Adds the step to the errors, and says whether it leads to a point within all rows.

@@ -32,11 +32,23 @@ pub(super) struct Nudges<'a, T> {
     x: &'a [T],
     value: &'a [T],
     units: Option<&'a [T]>,
+    /// The sign of a move, where X leaves the choice.
+    sign: T,
 }
 
 impl<'a, T: Real> Nudges<'a, T> {
     pub fn new(x: &'a [T], value: &'a [T], units: Option<&'a [T]>) -> Self {
-        Self { x, value, units }
+        Self {
+            x,
+            value,
+            units,
+            sign: T::ONE,
+        }
+    }
+
+    pub fn downwards(self, goes_down: bool) -> Self {
+        let sign = if goes_down { -T::ONE } else { T::ONE };
+        Self { sign, ..self }
     }
 
     /// How far to move variable `j`, which is `room` from its nearest bound. One near zero must still
@@ -111,7 +123,7 @@ impl<'a, T: Real> Nudges<'a, T> {
             None => from.map_or(T::INFINITY, |_| x),
         };
         let nudge = |length: T, point: &mut [T]| self.nudge(&problem.set, (j, from), length, point);
-        let mut length = self.length(j, room);
+        let mut length = self.sign * self.length(j, room);
         if nudge(-length, point).abs() > nudge(length, point).abs() * T::from_f64(LONGER) {
             length = -length;
         }

@@ -6,6 +6,8 @@ mod common;
 mod bending;
 mod convex;
 mod family;
+mod hinges;
 mod nonmonotone;
 mod simplices;
 mod ticks;
+mod tracking;

@@ -1,4 +1,4 @@
-//! Concluding an iteration: keeping its point or rejecting its model, and ending the run.
+//! Concluding an iteration: keeping its point or rejecting its model, and asking for the check.
 //!
 //! A *setback* is an iteration that gains little. A good one halves their count, so a run stalls
 //! only if they go on.
@@ -6,23 +6,20 @@
 use super::iteration::{CHECK_MARGIN, Iteration};
 use super::mu;
 use super::proximal::Accuracy;
-use super::state::{Arrival, Task, Vectors};
+use super::state::{Arrival, Vectors};
 use super::weights::LAST_WEIGHING;
 use crate::kernels::compact::peak_of;
 use crate::kernels::linalg::{Entries, clear, copy, min};
 use crate::memory::Cells;
-use crate::method::Progress;
-use crate::{Operator, Real, Set, Shape, Status};
+use crate::{Operator, Real, Set, Shape};
 
 /// Armijo's rule: a step must remove this share of the squared record for each unit of its length.
 const SUFFICIENT_GAIN: f64 = 0.25;
 /// mu holds the run back if accurate steps are under this share of the size. On a problem with no
 /// solution they are longer, and a lower mu would only hasten its flight.
 const CREEPING: f64 = 1.0 / 4096.0;
-/// The setbacks at which a run has stalled. Leaving a local minimum of the residual can take dozens.
-const MOST_SETBACKS: u32 = 100;
 /// A step within rounding counts as this many, since a few more of them are all that can help.
-const ROUNDING_SETBACKS: u32 = 8;
+const ROUNDING_SETBACKS: u16 = 8;
 /// A failed run does not return a point whose squared size has grown by more than this.
 const RUNAWAY: f64 = 1e6;
 
@@ -72,38 +69,11 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         }
     }
 
-    /// Has another model solved at the same x: without the multipliers, which a far start can leave
-    /// many decades too large, or else with a larger mu. The weights may be such a leftover too.
-    pub fn reject_model(&mut self, is_finite: bool) -> Progress {
-        // At an answer too, no step gains.
-        if !self.state.is_checked && self.passes() {
-            return self.finish();
+    /// Zeroes y, and says whether that changed it. The weights may be such a leftover too.
+    pub fn forget_multipliers(&mut self) -> bool {
+        if self.state.arrival != Arrival::Newton || self.age() >= LAST_WEIGHING {
+            return false;
         }
-        self.state.setbacks += 1;
-        if self.state.arrival == Arrival::Newton && self.info.iterations < LAST_WEIGHING {
-            let has_forgotten = self.forget_multipliers();
-            self.reweigh();
-            if has_forgotten {
-                return self.end_iteration(Task::OpenModel);
-            }
-        }
-        if !is_finite {
-            // The centre may lie beyond F's domain.
-            self.recentre();
-        }
-        let Some(raised) = mu::raised(self.state.mu, self.state.has_solved_model) else {
-            return self.give_up(if is_finite {
-                Status::Stalled
-            } else {
-                Status::NotFinite
-            });
-        };
-        self.set_mu(raised);
-        self.end_iteration(Task::OpenModel)
-    }
-
-    /// Zeroes y, and says whether that changed it.
-    fn forget_multipliers(&mut self) -> bool {
         let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
         clear(trial.point);
         copy(trial.point, x);
@@ -112,11 +82,22 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             self.move_to_trial();
             self.recentre();
         }
+        self.reweigh();
         has_changed
     }
 
+    /// Says whether mu could rise, after a step to where F was finite or not.
+    pub fn raise_mu(&mut self, is_finite: bool) -> bool {
+        if !is_finite {
+            // The centre may lie beyond F's domain.
+            self.recentre();
+        }
+        let raised = mu::raised(self.state.mu, self.state.has_solved_model);
+        raised.map(|raised| self.set_mu(raised)).is_some()
+    }
+
     /// `c = u`, which is also the best point so far unless it has run far out.
-    pub fn end_newton_step(&mut self, arrival: Arrival) -> Progress {
+    pub fn keep_point(&mut self) {
         let Vectors {
             here,
             best,
@@ -127,49 +108,30 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         let size = (0..best.len()).fold(T::ZERO, |sum, i| {
             sum + weights.at(i) * here.point.at(i) * here.point.at(i)
         });
-        if size <= self.state.start_size * T::from_f64(RUNAWAY) {
+        if size <= self.state.start_size * T::from_f64(RUNAWAY) && self.state.attempt.is_first() {
             copy(best, here.point);
         }
         copy(centre, here.point);
-        self.state.arrival = arrival;
-        self.end_iteration(if arrival == Arrival::Chord {
-            Task::OpenModel
-        } else {
-            Task::Linearise
-        })
     }
 
     /// Puts the point to the check if it is near an answer, or if the run is in trouble.
-    #[inline(never)]
-    pub fn end_iteration(&mut self, next: Task) -> Progress {
-        self.state.task = next;
+    pub fn is_answer(&mut self) -> bool {
         let is_due = self.state.setbacks > 0 || self.is_near(self.state.residual, CHECK_MARGIN);
-        if is_due && !self.state.is_checked && self.passes() {
-            self.finish()
-        } else if self.state.setbacks >= MOST_SETBACKS {
-            self.give_up(Status::Stalled)
-        } else {
-            Progress::Unsolved
-        }
+        is_due && !self.state.is_checked && self.passes()
     }
 
-    /// Ends a run whose point has passed.
-    pub fn finish(&mut self) -> Progress {
-        self.state.arrival = Arrival::Answer;
-        Progress::Finished(Status::Solved)
+    pub fn is_answer_after_setback(&mut self) -> bool {
+        // The first setback allows a closer look.
+        self.state.is_checked &= self.state.setbacks > 0;
+        self.state.setbacks += 1;
+        self.is_answer()
     }
 
-    /// Ends a run that has failed, at the best point that it met.
-    fn give_up(&mut self, status: Status) -> Progress {
+    pub fn move_to_best(&mut self) {
         let Vectors { trial, best, .. } = Vectors::of(self.cells);
         copy(trial.point, best);
         if self.evaluate_trial() {
             self.move_to_trial();
         }
-        Progress::Finished(if self.passes() {
-            Status::Solved
-        } else {
-            status
-        })
     }
 }

@@ -5,10 +5,11 @@ use super::geometry::Geometry;
 use super::sample::Sample;
 use super::state::{State, Task, Vectors};
 use super::weights;
-use crate::check::{Candidate, Check};
+use crate::check::{Candidate, Check, Look};
+use crate::kernels::compact::sum_of;
 use crate::kernels::linalg::{Entries, all_finite, copy};
 use crate::memory::Cells;
-use crate::method::{Info, Progress};
+use crate::method::Info;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A residual within this many machine epsilons of the size is only rounding.
@@ -28,10 +29,10 @@ pub(super) struct Iteration<'a, 'p, T, C, S: Shape, F, X> {
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iteration<'_, '_, T, C, S, F, X>
 {
-    /// Goes on with `task` in the same iteration.
-    pub fn then(&mut self, task: Task) -> Progress {
-        self.state.task = task;
-        Progress::Working
+    /// The iterations of this attempt.
+    #[inline(always)]
+    pub fn age(&self) -> u32 {
+        self.info.iterations.wrapping_sub(self.state.earlier.into())
     }
 
     /// Evaluates F and G at the trial, and says whether all is finite.
@@ -108,7 +109,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             geometry: self.problem,
             jacobian,
         };
-        weights::choose(weights, derivative, here.point, here.operator);
+        weights::choose(weights, derivative, &here);
         self.state.prox_step = weights::prox_step(weights, self.problem);
         self.state.is_factored = false;
         self.measure();
@@ -145,28 +146,47 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         residual <= share * share * self.state.size
     }
 
-    /// Puts the present point to the stopping check.
+    /// Puts the present point to the stopping check. That looks closer after a setback, if the way to
+    /// the answer is short enough for F's own rounding to be in it.
     #[inline(never)]
     pub fn passes(&mut self) -> bool {
         let Vectors {
             x,
             y,
             here,
+            trial,
             weights,
-            spare: [units, ..],
+            residual: third,
+            spare: [units, first, second],
             mut check,
             ..
         } = Vectors::of(self.cells);
-        let units = weights::write_units(units.line_mut(0, x.len()), weights);
-        let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
+        let (n, state) = (x.len(), &mut *self.state);
+        let is_stuck = state.setbacks > 0
+            && state.residual <= T::EPSILON * (state.size + sum_of(n, |i| weights.at(i)));
+        let mut look = if is_stuck {
+            Look::Close([
+                trial.point,
+                trial.operator,
+                trial.values,
+                first,
+                second,
+                third,
+            ])
+        } else if state.setbacks == 0 && self.info.iterations > 0 {
+            Look::Brief
+        } else {
+            Look::Usual
+        };
+        let mut check = Check::carve(&mut check, &mut state.check, n, y.len());
         let at = Candidate {
             x,
             y,
             value: here.operator,
-            units: Some(units),
+            units: Some(weights::write_units(units.line_mut(0, n), weights)),
         };
-        self.state.is_checked = true;
-        check.passes(self.problem, self.info, at)
+        state.is_checked = true;
+        check.passes(self.problem, self.info, at, &mut look)
     }
 
     /// Brings the reported residual up to date, which changes nothing in the run.

@@ -3,33 +3,28 @@
 use super::derivative::Derivative;
 use super::geometry::Geometry;
 use super::iteration::Iteration;
-use super::state::{Arrival, Task, Vectors};
+use super::state::{Arrival, Vectors};
 use super::weights::{self, Fit, LAST_WEIGHING};
-use crate::kernels::compact::for_each;
+use crate::kernels::compact::{first_of, for_each};
 use crate::kernels::linalg::{Entries, all_finite, lines};
 use crate::memory::Cells;
-use crate::method::Progress;
 use crate::method::slopes::Nudges;
 use crate::{Operator, Real, Set, Shape};
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iteration<'_, '_, T, C, S, F, X>
 {
-    /// Takes the operator's Jacobian, or begins to difference F.
-    pub fn linearise(&mut self) -> Progress {
+    /// Takes the operator's Jacobian, and says whether it has a finite one.
+    pub fn take_jacobian(&mut self) -> bool {
         let Vectors { x, jacobian, .. } = Vectors::of(self.cells);
         (self.state.is_factored, self.state.count) = (false, 0);
-        if self.problem.operator.jacobian(x, jacobian)
+        self.problem.operator.jacobian(x, jacobian)
             && lines(jacobian, x.len().max(1)).all(all_finite)
-        {
-            self.weigh()
-        } else {
-            self.then(Task::Difference)
-        }
     }
 
-    /// Differences one column. A share moves against its key, so the key's column is zero.
-    pub fn difference(&mut self) -> Progress {
+    /// Differences one column, or says that all are done. A share moves against its key, so the key's
+    /// column is zero.
+    pub fn difference(&mut self) -> bool {
         let Vectors {
             x,
             here,
@@ -41,23 +36,31 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         } = Vectors::of(self.cells);
         let (j, n) = (self.state.count, x.len());
         if j >= n {
-            return self.weigh();
+            return true;
         }
         let units = self
             .state
             .has_weights
             .then(|| weights::write_units(units, weights));
         let key = self.problem.key_of(j, x);
-        let room = (trial.point.line_mut(0, n), &mut *trial.operator);
-        Nudges::new(x, here.operator, units).column(self.problem, self.info, j, key, room);
+        let (point, miss) = (trial.point.line_mut(0, n), here.values.at(j));
+        // A hinge may be why the first attempt failed, and only the slope towards the answer leads there.
+        // But a nudge that passes the answer may cross the hinge too, so then the other side serves.
+        let is_wary = !self.state.attempt.is_first();
+        first_of(2, |turn| {
+            let goes_down = is_wary && (miss > T::ZERO) == (turn == 0);
+            let nudges = Nudges::new(x, here.operator, units).downwards(goes_down);
+            nudges.column(self.problem, self.info, j, key, (point, trial.operator));
+            !(is_wary && (trial.operator.at(j) * (point.at(j) - x.at(j))).abs() > miss.abs())
+        });
         for_each(n, |i| jacobian.put(i * n + j, trial.operator.at(i)));
         self.state.count += 1;
-        Progress::Working
+        false
     }
 
     /// Chooses weights that suit the new Jacobian. A series of proximal steps needs fixed weights, but
     /// it crawls in ones that no longer fit, so then it ends.
-    fn weigh(&mut self) -> Progress {
+    pub fn weigh(&mut self) {
         let Vectors {
             weights, jacobian, ..
         } = Vectors::of(self.cells);
@@ -75,7 +78,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             Fit::Unknown => is_series,
             Fit::Poor => false,
         };
-        if !keeps_weights && self.info.iterations < LAST_WEIGHING {
+        if !keeps_weights && self.age() < LAST_WEIGHING {
             if is_series {
                 self.recentre();
                 self.state.arrival = Arrival::Newton;
@@ -83,9 +86,5 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             self.reweigh();
         }
         self.state.has_weights = true;
-        match self.state.arrival {
-            Arrival::Start => self.judge_new_start(),
-            _ => self.then(Task::OpenModel),
-        }
     }
 }

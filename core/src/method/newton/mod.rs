@@ -27,11 +27,11 @@
 //! Billups and Ferris, "QPCOMP: a quadratic programming based solver for mixed complementarity
 //! problems".
 //!
-//! `advance` below is the loop's body. A warm tick goes `Start`, then `OpenModel`, `Step`, `Search` with
-//! the last tick's factors, then `Linearise` and those three again, and `conclude` calls the check.
+//! `order` has the loop's body: start there.
 //!
 //! | Layer, calling only downwards | Files |
 //! |---|---|
+//! | The order of work, and of remedies | `order` |
 //! | The pieces of an iteration | `linearise`, `solve_model`, `search`, `start` |
 //! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iteration` in the memory of `state` |
 //! | The linear model | `path`, `corner`, `model`, `system`, `guess` |
@@ -47,6 +47,7 @@ mod iteration;
 mod linearise;
 mod model;
 mod mu;
+mod order;
 mod path;
 mod prox_derivative;
 mod proximal;
@@ -60,10 +61,10 @@ mod system;
 mod weights;
 
 use super::{Kernel, Progress, Run, Start, Workspace};
-use crate::memory::Cells;
+use crate::memory::{Carver, Cells};
 use crate::{Error, Memory, Operator, Problem, Real, Set, Shape};
 use iteration::Iteration;
-use state::{State, Task};
+use state::State;
 
 /// Most runs take under ten. This leaves a hard one 200 with its last weights.
 const MOST_ITERATIONS: u32 = weights::LAST_WEIGHING + 200;
@@ -88,6 +89,15 @@ const MOST_ITERATIONS: u32 = weights::LAST_WEIGHING + 200;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Newton;
+
+impl Newton {
+    /// Room for a point, in the work memory of a run that has ended.
+    #[inline(always)]
+    pub(crate) fn spare<'a, T>(mut work: Carver<'a, T>, variables: usize) -> &'a mut [T] {
+        // `here` comes first, and each run begins by writing it.
+        work.take(variables)
+    }
+}
 
 impl<T: Real> Kernel<T> for Newton {
     type Layout = state::Layout;
@@ -115,17 +125,7 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for Newto
         workspace: &mut Workspace<Self, M>,
         problem: &Problem<'_, S, F, X>,
     ) -> Progress {
-        let mut iteration = iteration(workspace, problem);
-        match iteration.state.task {
-            Task::Start => iteration.start(),
-            Task::Linearise => iteration.linearise(),
-            Task::Difference => iteration.difference(),
-            Task::OpenModel => iteration.open_model(),
-            Task::Step => iteration.step(),
-            Task::Pivot => iteration.pivot(),
-            Task::JudgeStart => iteration.judge_start_with_model(),
-            Task::Search => iteration.search(),
-        }
+        iteration(workspace, problem).advance()
     }
 
     fn publish<M: Memory<Scalar = S::Scalar>>(

@@ -5,12 +5,11 @@
 use super::geometry::Geometry;
 use super::iteration::Iteration;
 use super::proximal::Accuracy;
-use super::state::{Arrival, Task, Vectors};
+use super::state::{Arrival, Vectors};
 use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, copy, max, min};
 use crate::memory::Cells;
-use crate::method::Progress;
-use crate::{Operator, Real, Set, Shape, Status};
+use crate::{Operator, Real, Set, Shape};
 
 /// A full step that leaves more than this is slow. A double root leaves 1/16, and `exp` 1/7.
 const SLOW: f64 = 1.0 / 20.0;
@@ -30,11 +29,24 @@ const CUT: (f64, f64) = (0.2, 0.5);
 /// Where F is not finite at the target, that is often just the edge of X, as for a logarithm.
 const NEAR_EDGE: f64 = 0.9;
 
+/// What has come of trying one length of the step.
+pub(super) enum Searched {
+    /// Another length is to be tried.
+    NotYet,
+    Moved,
+    /// No length will do. F was finite at the last one, or not.
+    Nowhere {
+        is_finite: bool,
+    },
+    /// The step proves that the rows cannot hold.
+    Infeasible,
+}
+
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iteration<'_, '_, T, C, S, F, X>
 {
     /// Tries the present length of the step.
-    pub fn search(&mut self) -> Progress {
+    pub fn search(&mut self) -> Searched {
         self.place_trial();
         let residual = self.try_trial();
         if self.state.length == T::ONE {
@@ -68,17 +80,21 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         }
     }
 
-    fn judge_full_step(&mut self, residual: T) -> Progress {
+    fn judge_full_step(&mut self, residual: T) -> Searched {
         let left = residual / self.state.record;
         if left < T::from_f64(SLOW) {
             return self.take_fast_step(residual, left);
         } else if self.problem.rows() > 0 && self.proves_infeasible(residual) {
-            return Progress::Finished(Status::Infeasible);
+            return Searched::Infeasible;
         } else if !residual.is_finite() {
             return self.shorten(residual);
         }
         let accuracy = self.proximal_accuracy();
-        if self.gains(residual, T::ONE) || residual <= self.rounding() {
+        if self.state.leaps > 0 && !self.gains(residual, T::ONE) {
+            self.state.leaps -= 1;
+            self.lower_mu(T::ZERO);
+            self.take_relaxed_step(residual)
+        } else if self.gains(residual, T::ONE) || residual <= self.rounding() {
             self.take_slow_step(residual, accuracy)
         } else if accuracy.is_enough() {
             self.take_proximal_step(residual, accuracy)
@@ -90,7 +106,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// `u = c = v`, where that leaves little of the record.
-    fn take_fast_step(&mut self, residual: T, left: T) -> Progress {
+    fn take_fast_step(&mut self, residual: T, left: T) -> Searched {
         self.accept(residual);
         self.lower_mu(left.sqrt());
         self.end_newton_step(if left < T::from_f64(CHORD) {
@@ -101,7 +117,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// `u = c = v`, and on from there if it was F's curvature that made the step too short.
-    fn take_slow_step(&mut self, residual: T, accuracy: Accuracy<T>) -> Progress {
+    fn take_slow_step(&mut self, residual: T, accuracy: Accuracy<T>) -> Searched {
         let gains = self.gains(residual, T::ONE);
         self.accept(residual);
         self.lower_mu_for(accuracy);
@@ -115,32 +131,33 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// `u = v`, `c = v - e / (mu W)`
-    fn take_proximal_step(&mut self, residual: T, accuracy: Accuracy<T>) -> Progress {
+    fn take_proximal_step(&mut self, residual: T, accuracy: Accuracy<T>) -> Searched {
         self.accept(residual);
         self.extrapolate_centre();
         if accuracy.needed_mu() < T::ONE {
             self.lower_mu_for(accuracy);
         }
         self.state.arrival = Arrival::Proximal;
-        self.end_iteration(Task::Linearise)
+        Searched::Moved
     }
 
     /// `size / 2^k` in iteration k, and nothing from the sixteenth on: the proof needs an end, and a
     /// `u16` puts it in the same place on every target.
     fn allowance(&self) -> T {
-        let halvings = 1_u16.checked_shl(self.info.iterations);
+        let halvings = 1_u16.checked_shl(self.age());
         halvings.map_or(T::ZERO, |by| self.state.size / T::from_usize(by.into()))
     }
 
     /// `u = c = v`, although that is no gain. A damped step would creep along a curved valley.
-    fn take_relaxed_step(&mut self, residual: T) -> Progress {
+    fn take_relaxed_step(&mut self, residual: T) -> Searched {
         self.accept(residual);
         self.recentre();
-        self.end_iteration(Task::Linearise)
+        self.state.arrival = Arrival::Newton;
+        Searched::Moved
     }
 
     /// Judges a step that has been doubled or cut.
-    fn judge_multiple(&mut self, residual: T) -> Progress {
+    fn judge_multiple(&mut self, residual: T) -> Searched {
         let length = self.state.length;
         if self.gains(residual, min(length, T::ONE)) {
             self.accept(residual);
@@ -155,13 +172,19 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         self.end_newton_step(Arrival::Newton)
     }
 
-    fn scale_length(&mut self, factor: T) -> Progress {
-        self.state.length *= factor;
-        Progress::Working
+    fn end_newton_step(&mut self, arrival: Arrival) -> Searched {
+        self.keep_point();
+        self.state.arrival = arrival;
+        Searched::Moved
     }
 
-    /// Cuts a step that led to `residual`, or gives up its Jacobian or its model.
-    fn shorten(&mut self, residual: T) -> Progress {
+    fn scale_length(&mut self, factor: T) -> Searched {
+        self.state.length *= factor;
+        Searched::NotYet
+    }
+
+    /// Cuts a step that led to `residual`, or gives it up.
+    fn shorten(&mut self, residual: T) -> Searched {
         let (length, record) = (self.state.length, self.state.record);
         let (least, most) = (T::from_f64(CUT.0), T::from_f64(CUT.1));
         let (cut, shortest) = if residual.is_finite() {
@@ -174,12 +197,10 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             (least, T::ROOT_EPSILON)
         };
         match self.state.arrival {
-            Arrival::Chord => {
-                self.state.arrival = Arrival::Newton;
-                self.end_iteration(Task::Linearise)
-            }
             Arrival::Newton if length > shortest => self.scale_length(cut),
-            _ => self.reject_model(residual.is_finite()),
+            _ => Searched::Nowhere {
+                is_finite: residual.is_finite(),
+            },
         }
     }
 }

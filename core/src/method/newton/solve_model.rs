@@ -5,50 +5,45 @@ use super::guess::Guess;
 use super::iteration::Iteration;
 use super::model::Model;
 use super::path::Pivoted;
-use super::state::{Arrival, Task, Vectors};
+use super::state::Vectors;
 use super::system::System;
 use crate::memory::Cells;
-use crate::method::Progress;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 impl<'p, T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iteration<'_, 'p, T, C, S, F, X>
 {
-    pub fn open_model(&mut self) -> Progress {
+    pub fn open_model(&mut self) {
         self.model().open();
         self.state.path.restart();
-        self.then(Task::Step)
     }
 
-    /// Solves the model on the guess's active set.
-    pub fn step(&mut self) -> Progress {
+    /// Solves the model on the guess's active set, and says whether that is its answer.
+    pub fn step(&mut self) -> bool {
         let (path, mut model) = (self.state.path, self.model());
         if model.find_step() && !path.turns_back(model.step) {
             model.take_whole_step();
             self.end_model(true)
         } else {
-            self.then(Task::Pivot)
+            false
         }
     }
 
-    /// Changes the active set. The search begins from wherever the pivots end.
-    pub fn pivot(&mut self) -> Progress {
+    /// Changes the active set, and says whether the pivots have ended. The search begins from there.
+    pub fn pivot(&mut self) -> bool {
         let near = self.state.size * self.info.tolerance() * self.info.tolerance();
         let mut path = self.state.path;
         let pivoted = path.pivot(&mut self.model(), near);
         self.state.path = path;
         match pivoted {
-            Pivoted::Onward => self.then(Task::Step),
+            Pivoted::Onward => false,
             _ => self.end_model(pivoted == Pivoted::Solved),
         }
     }
 
-    fn end_model(&mut self, is_solved: bool) -> Progress {
+    fn end_model(&mut self, is_solved: bool) -> bool {
         (self.state.has_solved_model, self.state.length) = (is_solved, T::ONE);
-        self.then(match self.state.arrival {
-            Arrival::Start => Task::JudgeStart,
-            _ => Task::Search,
-        })
+        true
     }
 
     #[inline(always)]

@@ -5,18 +5,32 @@ use super::guess::HELD;
 use super::iteration::{CHECK_MARGIN, Iteration};
 use super::mu;
 use super::staircase::Staircase;
-use super::state::{Arrival, State, Task, Vectors};
+use super::state::{Arrival, Attempt, State, Vectors};
 use crate::check::Check;
-use crate::kernels::compact::{for_each, sum_of};
+use crate::kernels::compact::{for_each, sum_of, update};
 use crate::kernels::linalg::{Entries, clamp, clear, copy};
 use crate::memory::Cells;
+use crate::method::Start;
 use crate::method::slopes::{SCATTERINGS, scatter};
-use crate::method::{Progress, Start};
-use crate::{Operator, Real, Set, Shape, Status};
+use crate::{Operator, Real, Set, Shape};
 
 /// A new start is checked from this many tolerances away, since an answer must pass at once whatever
 /// its weights.
 const START_MARGIN: f64 = 256.0;
+/// Each leap can cross every hinge, so a few find the right side of them all.
+const LEAPS: u8 = 12;
+
+/// What has come of trying a start.
+pub(super) enum Opened {
+    /// F is not finite there, and another is to be tried.
+    NotYet,
+    /// F is finite at none.
+    Nowhere,
+    /// It cannot be measured before there is a Jacobian.
+    Unweighed,
+    /// The last run's weights have measured it, and it may be worth a check.
+    Weighed { is_near: bool },
+}
 
 impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     Iteration<'_, '_, T, C, S, F, X>
@@ -28,6 +42,10 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         let (last, is_warm) = (&*self.state, start == Start::Warm);
         let has_answered = is_warm && last.arrival == Arrival::Answer;
         *self.state = State {
+            attempt: match start {
+                Start::Warm | Start::AfterFailure => Attempt::Warm,
+                Start::Cold | Start::Given => Attempt::New,
+            },
             has_weights: is_warm && last.has_weights,
             is_factored: has_answered && last.is_factored && last.mu == mu::usual(),
             may_lack_multipliers: start == Start::Given && !y.is_empty(),
@@ -41,16 +59,35 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         check.begin(&self.problem.set, x, start);
     }
 
+    /// Goes on with the same run as if from a new start.
+    #[inline(always)]
+    pub fn start_again(&mut self, attempt: Attempt) {
+        if attempt == Attempt::Cold {
+            let Vectors { x, y, .. } = Vectors::of(self.cells);
+            update(x, |_, _| T::ZERO);
+            update(y, |_, _| T::ZERO);
+            self.problem.set.prox(x, T::ZERO);
+        }
+        *self.state = State {
+            attempt,
+            earlier: self.info.iterations.try_into().unwrap_or(u16::MAX),
+            leaps: if attempt == Attempt::Bold { LEAPS } else { 0 },
+            mu: mu::usual(),
+            check: self.state.check,
+            ..State::NEW
+        };
+    }
+
     /// Tries the start, and if F is not finite there, the next of the points around it.
-    pub fn start(&mut self) -> Progress {
+    pub fn start(&mut self) -> Opened {
         match self.state.count.checked_sub(1) {
             None => self.place_start(),
-            Some(SCATTERINGS..) => return Progress::Finished(Status::NotFinite),
+            Some(SCATTERINGS..) => return Opened::Nowhere,
             Some(attempt) => self.place_around_start(attempt),
         }
         self.state.count += 1;
         if !self.evaluate_trial() {
-            return Progress::Working;
+            return Opened::NotYet;
         }
         self.move_to_trial();
         self.recentre();
@@ -63,21 +100,19 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             mut check,
             ..
         } = Vectors::of(self.cells);
-        copy(best, here.point);
+        if self.state.attempt.is_first() {
+            copy(best, here.point);
+        }
         Check::carve(&mut check, &mut self.state.check, x.len(), y.len()).note_start(here.operator);
         if !self.state.has_weights {
-            return self.then(Task::Linearise);
+            return Opened::Unweighed;
         }
         // The last answer stands if nothing has moved it further out.
         let last_residual = self.state.residual;
         self.measure();
         let is_near = self.state.residual <= last_residual + self.rounding()
             || self.is_near(self.state.residual, CHECK_MARGIN);
-        if self.state.is_factored {
-            self.judge_start(is_near, Arrival::Chord, Task::OpenModel)
-        } else {
-            self.judge_start(is_near, Arrival::Newton, Task::Linearise)
-        }
+        Opened::Weighed { is_near }
     }
 
     /// Makes x and y the trial. The check has put x in X, but a row may have lost a bound.
@@ -126,9 +161,9 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         self.state.is_factored = false;
     }
 
-    /// Checks a start that has just got its weights. One that meets the rows may be an answer that
-    /// lacks its multipliers, so its verdict waits for those of the first model.
-    pub fn judge_new_start(&mut self) -> Progress {
+    /// Whether a start that has just got its weights is worth a check. One that meets the rows may be an
+    /// answer that lacks its multipliers, so its verdict waits for those of the first model.
+    pub fn measure_new_start(&mut self) -> bool {
         let Vectors {
             x, here, weights, ..
         } = Vectors::of(self.cells);
@@ -142,37 +177,20 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         if !self.state.may_lack_multipliers {
             self.state.mu = mu::at_start(self.state.residual / self.state.size);
         }
-        let is_near = self.is_near(self.state.residual, START_MARGIN);
-        self.judge_start(is_near, Arrival::Newton, Task::OpenModel)
-    }
-
-    /// Ends the run if the start passes. Otherwise the first iteration begins with `task`.
-    fn judge_start(&mut self, is_near: bool, arrival: Arrival, task: Task) -> Progress {
-        self.state.start_size = self.state.size;
-        if is_near && self.passes() {
-            return self.finish();
-        } else if self.state.may_lack_multipliers {
-            return self.then(Task::OpenModel);
-        }
-        (self.state.arrival, self.state.task) = (arrival, task);
-        Progress::Unsolved
+        self.is_near(self.state.residual, START_MARGIN)
     }
 
     /// Checks the start with the first model's multipliers.
-    pub fn judge_start_with_model(&mut self) -> Progress {
-        (self.state.arrival, self.state.task) = (Arrival::Newton, Task::Search);
+    pub fn start_passes_with_model(&mut self) -> bool {
         let Vectors {
             x, trial, target, ..
         } = Vectors::of(self.cells);
         copy(trial.point, target);
         copy(trial.point.line_mut(0, x.len()), x);
         let residual = self.try_trial();
-        if residual.is_finite() && self.is_near(residual, START_MARGIN) {
+        residual.is_finite() && self.is_near(residual, START_MARGIN) && {
             self.move_to_trial();
-            if self.passes() {
-                return self.finish();
-            }
+            self.passes()
         }
-        Progress::Unsolved
     }
 }

@@ -35,11 +35,33 @@ pub(super) enum Arrival {
     Answer,
 }
 
+/// A run's attempts. `order` says which follows which.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Attempt {
+    /// From zero, or from the caller's start.
+    New = 0,
+    /// From a point that an earlier run left.
+    Warm,
+    /// From zero, after that.
+    Cold,
+    /// From the best point, with some whole steps whatever they lead to.
+    Bold,
+}
+
+impl Attempt {
+    /// A failed run returns the best point of its first attempt.
+    pub fn is_first(self) -> bool {
+        matches!(self, Self::New | Self::Warm)
+    }
+}
+
 /// Residuals and sizes are squares, in the norm of the weights.
 #[derive(Clone)]
 pub struct State<T> {
     pub(super) task: Task,
     pub(super) arrival: Arrival,
+    pub(super) attempt: Attempt,
     /// Whether the weights are those of some Jacobian, perhaps the last run's.
     pub(super) has_weights: bool,
     /// Whether the caller gave the start, and so may have left out its multipliers.
@@ -48,8 +70,12 @@ pub struct State<T> {
     pub(super) is_checked: bool,
     /// Starts tried, or columns differenced.
     pub(super) count: usize,
+    /// The steps that may still be taken whole, whatever they lead to.
+    pub(super) leaps: u8,
     /// See `conclude`.
-    pub(super) setbacks: u32,
+    pub(super) setbacks: u16,
+    /// The iterations of the earlier attempts.
+    pub(super) earlier: u16,
     pub(super) mu: T,
     /// The step of the prox of the curved variables. It is chosen with the weights.
     pub(super) prox_step: T,
@@ -73,11 +99,14 @@ impl<T: Real> State<T> {
     pub(super) const NEW: Self = Self {
         task: Task::Start,
         arrival: Arrival::Start,
+        attempt: Attempt::New,
         has_weights: false,
         may_lack_multipliers: false,
         is_checked: false,
         count: 0,
+        leaps: 0,
         setbacks: 0,
+        earlier: 0,
         mu: T::ZERO,
         prox_step: T::ZERO,
         length: T::ZERO,

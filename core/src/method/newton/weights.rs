@@ -5,6 +5,7 @@
 
 use super::derivative::Derivative;
 use super::geometry::Geometry;
+use super::sample::Sample;
 use crate::Real;
 use crate::kernels::compact::{first_of, for_each, peak_of, sum_of};
 use crate::kernels::linalg::{Entries, clear, max, min};
@@ -43,14 +44,13 @@ pub(super) fn fit<T: Real>(weights: &[T], derivative: &Derivative<'_, T, impl Ge
     misfit.map_or(fit, |_| Fit::Poor)
 }
 
-/// Weighs the unknowns at `point`, where F is `value`.
+/// Weighs the unknowns at a point.
 pub(super) fn choose<T: Real>(
     weights: &mut [T],
     derivative: &Derivative<'_, T, impl Geometry<T>>,
-    point: &[T],
-    value: &[T],
+    at: &Sample<'_, T>,
 ) {
-    let geometry = derivative.geometry;
+    let (geometry, point, value) = (derivative.geometry, &*at.point, &*at.operator);
     let (x, mut energy) = (point.line(0, value.len()), T::ZERO);
     clear(weights);
     for_each(x.len(), |i| {
@@ -61,7 +61,21 @@ pub(super) fn choose<T: Real>(
     for shares in geometry.simplices() {
         weigh_shares(weights, derivative, shares, shares.key(x));
     }
-    let limited = |i: usize, weight: T| within_energy(weight, energy, point.at(i), value.get(i));
+    let limited = |i: usize, weight: T| {
+        // A variable that the rows press against its bound does not yield to them, however soft it is.
+        let (position, pressure) = (point.at(i), at.values.at(i));
+        let is_held = geometry
+            .staircase(i)
+            .is_some_and(|stairs| stairs.balance(position, pressure).1);
+        let force = value.get(i).map(|&own| {
+            if is_held {
+                max(own.abs(), pressure.abs())
+            } else {
+                own
+            }
+        });
+        within_energy(weight, energy, position, force)
+    };
     let mut unweighed = 0;
     for_each(weights.len(), |i| match weights.at(i) {
         weight if weight.is_plus_zero() => unweighed += 1,
@@ -150,10 +164,10 @@ fn least_known<T: Real>(weights: &[T]) -> Option<T> {
 }
 
 /// The nearest weight that the point's energy allows, for a variable with its `value` or a multiplier.
-fn within_energy<T: Real>(weight: T, energy: T, position: T, value: Option<&T>) -> T {
+fn within_energy<T: Real>(weight: T, energy: T, position: T, value: Option<T>) -> T {
     let weight = match value {
         _ if energy == T::ZERO => weight,
-        Some(&value) => max(weight, value / (T::from_f64(MOST_ENERGY) * energy) * value),
+        Some(value) => max(weight, value / (T::from_f64(MOST_ENERGY) * energy) * value),
         None => min(
             weight,
             T::from_f64(MOST_MULTIPLIER_ENERGY) * energy / position / position,
