@@ -5,7 +5,7 @@ use crate::Real;
 /// Convex constraints `g(x) <= 0`, for a [`ConstrainedSolver`](crate::ConstrainedSolver).
 ///
 /// They are evaluated only at points of X. If one is not convex, a point that is solved still meets
-/// the optimality conditions, but "infeasible" says only that no point nearby does better.
+/// the optimality conditions, and [`is_convex`](Self::is_convex) keeps it from being called infeasible.
 ///
 /// ```
 /// use equipoise::Constraints;
@@ -43,5 +43,13 @@ pub trait Constraints<T: Real> {
     fn weight(&self, index: usize) -> T {
         let _ = index;
         T::INFINITY
+    }
+
+    /// Return false for a constraint that is not known to be convex. That no point nearby meets it
+    /// then proves nothing, so the run tries other starts, and at worst stalls. The solver also looks
+    /// for itself, but only at a few points.
+    fn is_convex(&self, index: usize) -> bool {
+        let _ = index;
+        true
     }
 }

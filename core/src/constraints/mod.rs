@@ -3,9 +3,11 @@
 mod interface;
 mod kkt;
 mod lifted;
+mod trust;
 mod violation;
 
 pub use interface::Constraints;
 pub(crate) use kkt::{Kkt, LiftedSet};
 pub(crate) use lifted::{Lift, LiftedCells, Spare, spare_needed};
-pub(crate) use violation::measure_violation;
+pub(crate) use trust::Surroundings;
+pub(crate) use violation::{Violation, measure_violation, project};

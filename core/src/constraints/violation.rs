@@ -1,10 +1,10 @@
 //! How far a point is from meeting the hard constraints.
 
 use super::Constraints;
-use crate::Real;
-use crate::kernels::compact::for_each;
-use crate::kernels::linalg::{Entries, largest, max};
+use crate::kernels::compact::{for_each, peak_of};
+use crate::kernels::linalg::{Entries, max};
 use crate::memory::Carver;
+use crate::{Real, Set};
 
 /// A violation counts if mending it takes a move of this many tolerances, relative to x.
 const MARGIN: f64 = 16.0;
@@ -16,6 +16,30 @@ pub(crate) struct Violation {
     pub is_broken: bool,
     /// Whether the scale of a broken one is far from what it was.
     pub has_drifted: bool,
+}
+
+impl Violation {
+    pub const NONE: Self = Self {
+        is_broken: false,
+        has_drifted: false,
+    };
+}
+
+/// One copy of the user's code, for all that is seldom run.
+#[inline(never)]
+pub(super) fn evaluate<T: Real>(
+    constraints: &impl Constraints<T>,
+    x: &[T],
+    values: &mut [T],
+    gradients: &mut [T],
+) {
+    constraints.evaluate(x, values, gradients);
+}
+
+/// The same for the set's.
+#[inline(never)]
+pub(crate) fn project<T: Real>(set: &impl Set<T>, x: &mut [T]) {
+    set.prox(x, T::ZERO);
 }
 
 /// Measures the hard constraints at x, and renews their scales. Their scaled violations are left at the
@@ -34,16 +58,13 @@ pub(crate) fn measure_violation<T: Real>(
         scratch.take(scales.len()),
         scratch.take(scales.len() * x.len()),
     );
-    constraints.evaluate(x, values, gradients);
-    let size = largest(x) + T::LEAST_SIZE;
-    let mut found = Violation {
-        is_broken: false,
-        has_drifted: false,
-    };
+    evaluate(constraints, x, values, gradients);
+    let size = peak_of(x) + T::LEAST_SIZE;
+    let mut found = Violation::NONE;
     for_each(scales.len(), |k| {
         // The second term keeps a scale where the gradient vanishes.
         let (value, old) = (values.at(k), scales.at(k));
-        let scale = largest(gradients.line(k, x.len())) + value.abs() / size + T::MIN_POSITIVE;
+        let scale = peak_of(gradients.line(k, x.len())) + value.abs() / size + T::MIN_POSITIVE;
         let is_broken =
             constraints.weight(k) == T::INFINITY && value > T::ZERO && scale.is_finite();
         if is_broken {

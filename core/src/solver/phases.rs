@@ -10,12 +10,19 @@
 //! The scale s_k makes each term a distance in x. That problem is convex and has no nonlinear
 //! constraint. If its checked answer still breaks a constraint, no point meets them all. Otherwise the
 //! run begins again from that answer, and does not ask twice.
+//!
+//! Two endings prove nothing: a conflict among constraints that may not be convex, and any point at which
+//! a constraint's gradient vanishes. The run then steps off the point and begins again, and at last stalls.
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Iterate, Report, Solver, Stage, Status};
-use crate::constraints::{Kkt, Lift, LiftedSet, measure_violation};
+use crate::constraints::{
+    Kkt, Lift, LiftedSet, Surroundings, Violation, measure_violation, project,
+};
 use crate::error::require_len;
-use crate::kernels::linalg::{at_most, copy};
+use crate::kernels::compact::update;
+use crate::kernels::linalg::{Entries, at_most, copy};
+use crate::memory::Carver;
 use crate::method::{Kernel, Newton, Start};
 use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
 use core::cell::RefCell;
@@ -26,6 +33,10 @@ const USUAL_ITERATIONS: u32 = 20;
 const LEAST_VIOLATION_ITERATIONS: u32 = 60;
 /// How often the least violation is sought again, with the scales found at its answer.
 const RESCALINGS: u8 = 3;
+/// How often a run steps off: each way along one direction, and then along another.
+const STEPS_OFF: u8 = 3;
+/// A multiplier that runs off about doubles in each iteration, so from an answer it takes more than these.
+const FEW_ITERATIONS: u32 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
@@ -42,10 +53,32 @@ pub(super) enum Phase {
     Retrying,
 }
 
+/// What follows a phase.
+enum Next {
+    Begin(Phase),
+    StepOff,
+    StartCold,
+    End(Status),
+}
+
+/// What a run began from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Origin {
+    /// Zero, or the caller's start.
+    New = 0,
+    /// The last run's answer.
+    Answer,
+    /// Whatever else the last run left.
+    Leftover,
+}
+
 #[derive(Clone, Copy)]
 pub(super) struct Run {
     pub phase: Phase,
+    origin: Origin,
     rescalings: u8,
+    steps_off: u8,
     /// Of the user's problem.
     pub variables: usize,
     /// Those of the run's earlier phases.
@@ -59,7 +92,9 @@ impl Run {
     pub const fn with_variables(variables: usize) -> Self {
         Self {
             phase: Phase::Closed,
+            origin: Origin::New,
             rescalings: 0,
+            steps_off: 0,
             variables,
             iterations: 0,
             evaluations: 0,
@@ -93,6 +128,7 @@ impl Run {
             Phase::Solving | Phase::LeastViolation | Phase::Retrying
         );
         if !is_open && self.open(newton, [n, m, p])? {
+            // What was infeasible a tick ago most likely still is.
             let (_, mut rest) = M::lift(spare, problem, p, true)?;
             self.test_first(newton, &problem.set, constraints, rest.take(p), rest.0);
         }
@@ -131,11 +167,14 @@ impl Run {
             allowed = allowed.saturating_sub(report.iterations.wrapping_sub(done));
 
             let mut whole = self.whole_report(report);
-            if report.is_solved() && !seeks_least_violation {
+            let is_routine = self.origin == Origin::Answer && whole.iterations <= FEW_ITERATIONS;
+            if report.is_solved() && !seeks_least_violation && is_routine {
                 self.phase = Phase::Closed;
                 return Ok(whole);
             }
-            if let Some(status) = self.decide(newton, report, constraints, scales, scratch) {
+            if let Some(status) =
+                self.decide(newton, report, (&problem.set, constraints), scales, scratch)
+            {
                 whole.status = status;
                 return Ok(whole);
             }
@@ -164,16 +203,24 @@ impl Run {
         if self.variables != n {
             newton.reset();
         }
+        let origin = match newton.start {
+            Start::Cold | Start::Given => Origin::New,
+            Start::Warm if newton.stage == Stage::Closed && self.phase == Phase::Closed => {
+                Origin::Answer
+            }
+            _ => Origin::Leftover,
+        };
         newton.stage = Stage::Closed;
         let may_be_infeasible = self.phase != Phase::Closed && newton.start != Start::Cold;
         *self = Self {
             phase: Phase::Solving,
+            origin,
             ..Self::with_variables(n)
         };
         Ok(may_be_infeasible)
     }
 
-    /// What was infeasible a tick ago most likely still is, unless x now meets the constraints.
+    /// Seeks the least violation first, unless x meets the constraints.
     #[cold]
     #[inline(never)]
     fn test_first<T: Real, M: Memory<Scalar = T>>(
@@ -186,7 +233,7 @@ impl Run {
     ) {
         let parts = newton.workspace.split();
         let x = parts.x.get_mut(..self.variables).unwrap_or_default();
-        set.prox(x, T::ZERO);
+        project(set, x);
         let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
         let phase = if found.is_broken {
             Phase::LeastViolation
@@ -225,14 +272,14 @@ impl Run {
         }
     }
 
-    /// After Newton has stopped short of an answer: the status to report, or `None` to go on.
+    /// After Newton has stopped: the status to report, or `None` to go on.
     #[cold]
     #[inline(never)]
     fn decide<T: Real, M: Memory<Scalar = T>>(
         &mut self,
         newton: &mut Solver<Newton, M>,
         report: Report<T>,
-        constraints: &impl Constraints<T>,
+        (set, constraints): (&impl Set<T>, &impl Constraints<T>),
         scales: &mut [T],
         scratch: &mut [T],
     ) -> Option<Status> {
@@ -244,6 +291,7 @@ impl Run {
             .split_at_mut_checked(self.variables)
             .unwrap_or_default();
         let (status, phase) = (report.status, self.phase);
+        let point = Newton::spare(parts.work, x.len());
         if status == Status::Infeasible {
             // The rows are at fault by themselves.
             multipliers.fill(T::ZERO);
@@ -253,43 +301,91 @@ impl Run {
         if status == Status::BudgetSpent && !is_slow {
             return Some(status);
         }
-        if phase == Phase::Retrying {
-            self.phase = Phase::Closed;
-            return Some(status);
-        }
 
-        if phase == Phase::LeastViolation {
-            // As weights of the constraints themselves, should they prove a conflict.
-            multipliers
-                .iter_mut()
-                .zip(&*scales)
-                .for_each(|(weight, &scale)| *weight /= scale);
-        }
-        let found = measure_violation(constraints, x, parts.info.tolerance(), scales, scratch);
+        let is_solved = status == Status::Solved;
+        let found = if phase == Phase::LeastViolation || phase == Phase::Solving && !is_solved {
+            if phase == Phase::LeastViolation {
+                // As weights of the constraints themselves, should they prove a conflict.
+                update(multipliers, |k, weight| weight / scales.at(k));
+            }
+            measure_violation(constraints, x, parts.info.tolerance(), scales, scratch)
+        } else {
+            Violation::NONE
+        };
+        let mut room = Carver(&mut *scratch);
+        // The scales are measured again before they are next used.
+        let mut around = Surroundings {
+            set,
+            constraints,
+            x,
+            multipliers,
+            point: &mut *point,
+            values: room.take(scales.len()),
+            gradients: room.take(scales.len() * x.len()),
+            at_x: scales,
+        };
         let next = match phase {
-            Phase::Solving if found.is_broken => Phase::LeastViolation,
+            Phase::LeastViolation if !found.is_broken => Next::Begin(Phase::Retrying),
+            Phase::LeastViolation if is_solved && !found.has_drifted => {
+                if around.is_convex() {
+                    Next::End(Status::Infeasible)
+                } else {
+                    Next::StepOff
+                }
+            }
+            Phase::LeastViolation if self.rescalings < RESCALINGS => {
+                self.rescalings += 1;
+                Next::Begin(Phase::LeastViolation)
+            }
+            Phase::LeastViolation => Next::Begin(Phase::Retrying),
+            _ if !found.is_broken && around.has_vanishing_gradient() => Next::StepOff,
+            _ if is_solved => Next::End(status),
+            Phase::Solving if found.is_broken => Next::Begin(Phase::LeastViolation),
             Phase::Solving if is_slow => {
                 self.phase = Phase::Retrying;
                 return None;
             }
-            Phase::Solving => {
-                self.phase = Phase::Closed;
+            // Newton has tried a cold start itself, unless an earlier phase gave it its start.
+            _ if self.origin != Origin::New && self.iterations > 0 => Next::StartCold,
+            _ => Next::End(status),
+        };
+        let phase = match next {
+            Next::End(status) => {
+                self.phase = if status == Status::Infeasible {
+                    Phase::Infeasible
+                } else {
+                    Phase::Closed
+                };
                 return Some(status);
             }
-            _ if !found.is_broken => Phase::Retrying,
-            _ if status == Status::Solved && !found.has_drifted => {
-                self.phase = Phase::Infeasible;
-                return Some(Status::Infeasible);
+            Next::StepOff if self.steps_off == STEPS_OFF => {
+                self.switch(newton, Phase::Closed, scratch);
+                return Some(Status::Stalled);
             }
-            _ if self.rescalings < RESCALINGS => {
-                self.rescalings += 1;
-                Phase::LeastViolation
+            Next::StepOff => {
+                let share = if self.steps_off.is_multiple_of(2) {
+                    T::ONE
+                } else {
+                    -T::ONE
+                };
+                around.place((self.steps_off / 2).into(), share, T::ONE);
+                copy(x, point);
+                self.steps_off += 1;
+                None
             }
-            _ => Phase::Retrying,
+            Next::StartCold => {
+                update(x, |_, _| T::ZERO);
+                self.origin = Origin::New;
+                Some(Phase::Retrying)
+            }
+            Next::Begin(phase) => Some(phase),
         };
         self.iterations = self.iterations.wrapping_add(report.iterations);
         self.evaluations = self.evaluations.wrapping_add(report.evaluations);
-        self.switch(newton, next, scratch);
+        match phase {
+            Some(phase) => self.switch(newton, phase, scratch),
+            None => self.test_first(newton, set, constraints, scales, scratch),
+        }
         None
     }
 

@@ -29,7 +29,8 @@ impl Optimality {
             _ if is_affine_but_not_monotone(model) => Convexity::Refuted,
             _ => Convexity::Proven,
         };
-        match analysis.map_or(objective, |found| found.constraints.max(objective)) {
+        let curves = analysis.iter().flat_map(|found| &found.curves);
+        match curves.copied().fold(objective, Convexity::max) {
             Convexity::Proven => Some(Self::Optimum),
             Convexity::Unrefuted => None,
             Convexity::Refuted => Some(Self::StationaryPoint),

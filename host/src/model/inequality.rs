@@ -62,8 +62,8 @@ pub struct Analysis {
     pub(crate) formula_bounds: Vec<&'static str>,
     /// The worst among the objectives.
     pub(crate) objectives: Convexity,
-    /// The worst among the nonlinear constraints.
-    pub(crate) constraints: Convexity,
+    /// Of each nonlinear constraint that the solver is given.
+    pub(crate) curves: Vec<Convexity>,
     /// Whether F is affine with a symmetric matrix that is safely positive definite in every tick
     /// of the file, and at both ends of its `ranges`.
     pub(crate) is_strictly_convex: bool,
@@ -262,9 +262,13 @@ impl Inequality {
 
     /// Whether a constraint was found not to be convex.
     pub fn has_nonconvex_constraint(&self) -> bool {
-        self.analysis
-            .as_ref()
-            .is_some_and(|found| found.constraints == Convexity::Refuted)
+        (0..self.curve_count()).any(|index| !self.may_be_convex(index))
+    }
+
+    /// What the solver is told of a nonlinear constraint. It looks for itself too.
+    pub fn may_be_convex(&self, curve: usize) -> bool {
+        let found = self.analysis.as_ref();
+        found.is_none_or(|found| found.curves[curve] != Convexity::Refuted)
     }
 
     /// Whether F is affine, and there are only bounds and rows.

@@ -114,8 +114,8 @@ fn headline(
     }
     let has_constraints = !problem.formulation.constraints.is_empty();
     let advice = match answer.status {
-        Status::Infeasible if problem.has_nonconvex_constraint() => Some(
-            "No point near here meets these constraints. One is not convex, so another `start` may do.",
+        Status::Stalled if problem.has_nonconvex_constraint() => Some(
+            "The method can get no closer. A constraint is not convex, so another `start` may do.",
         ),
         Status::Infeasible if has_constraints => {
             Some("No point meets these constraints together; a `weight` lets one give way.")

@@ -104,4 +104,8 @@ impl<T: Real> Constraints<T> for Curves<'_, T> {
     fn weight(&self, index: usize) -> T {
         self.0.numbers[Part::CurveWeights][index]
     }
+
+    fn is_convex(&self, index: usize) -> bool {
+        self.0.problem.may_be_convex(index)
+    }
 }

@@ -41,6 +41,65 @@ fn zero_components_heavy_weights_and_answers_at_zero_agree() {
     }
 }
 
+fn formulas(name: &str) -> String {
+    checkout(&format!("host/tests/faults/{name}.toml"))
+}
+
+#[test]
+fn flat_starts_friction_and_good_tracking_agree() {
+    for name in [
+        "water_filling",
+        "flat_start",
+        "on_reference",
+        "car_on_reference",
+        "friction_warm_start",
+    ] {
+        let method = if name.starts_with("friction") {
+            "pivoting"
+        } else {
+            "newton"
+        };
+        for precision in PRECISIONS {
+            let found = verdict(&formulas(name), &format!("{precision} --method {method}"));
+            assert_eq!(found["verdict"], "agreed", "{precision}: {found}");
+        }
+    }
+}
+
+#[test]
+fn a_gradient_that_vanishes_proves_nothing() {
+    for name in ["product", "squared_cone", "obstacle_dead_ahead"] {
+        for flags in PRECISIONS {
+            let ran = Scratch::new().run("solve", &formulas(name), &format!("--json {flags}"));
+            assert_ne!(ran.json()["status"], "infeasible", "{name} {flags}");
+            assert_ne!(
+                verdict(&formulas(name), flags)["verdict"],
+                "wrong",
+                "{name} {flags}"
+            );
+        }
+    }
+}
+
+#[test]
+fn only_a_conflict_of_convex_constraints_is_infeasible() {
+    let scratch = Scratch::new();
+    for (constraints, status, words) in [
+        ("a = 'x^2 >= 4'", "stalled", "another `start` may do"),
+        (
+            "a = 'x^2 <= 0.25', b = 'x >= 0.75', c = 'x^2 >= 0.01'",
+            "infeasible",
+            "No point meets",
+        ),
+    ] {
+        let text = format!(
+            "variables = ['x']\nminimize = 'x^2'\nlower = -1\nupper = 1\nconstraints = {{ {constraints} }}"
+        );
+        let ran = scratch.write("a.toml", text).run("solve", "a.toml", "");
+        ran.exits(1).prints(status).prints(words);
+    }
+}
+
 #[test]
 fn a_point_where_f_only_fades_is_not_solved() {
     for name in ["flat_tail", "runaway_1", "runaway_2"] {

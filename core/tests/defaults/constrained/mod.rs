@@ -4,3 +4,4 @@ mod cases;
 mod convex;
 mod diagnosis;
 mod family;
+mod flat;

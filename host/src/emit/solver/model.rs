@@ -99,6 +99,10 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
             &[
                 ("count", &count.to_string()),
                 ("weights", &layout.place(Part::CurveWeights, "self")),
+                ("convex", &{
+                    let each = (0..count).map(|index| file.may_be_convex(index));
+                    format!("{:?}", each.collect::<Vec<_>>())
+                }),
             ],
         ),
     };

@@ -121,7 +121,7 @@ pub fn analyse(
             .filter(|key| table.get(key).is_some_and(holds_formula))
             .collect(),
         objectives: worst(objectives),
-        constraints: worst(curves),
+        curves: curves.to_vec(),
         is_strictly_convex,
         tabulated: tabulated.flatten(),
     });
