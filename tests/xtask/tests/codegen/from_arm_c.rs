@@ -73,3 +73,19 @@ fn two_libraries_export_only_their_headers_and_leave_the_c_library_in_place() ->
     assert_eq!(String::from_utf8(printed)?, expected);
     Ok(())
 }
+
+#[test]
+fn no_function_of_the_language_links_software_doubles() -> Result<()> {
+    install::arm_compiler()?;
+    let path = "host/tests/formulas/functions.toml";
+    let folder = Generated::from(path, "arm", &["--c", "--core", "core"])?.folder;
+    let mut build = cross_cargo(BOARD, "build", &folder)?;
+    run(&mut build)?;
+    let library = products_of(&build).join(format!("{}/release/libfunctions_c.a", BOARD.target()));
+    let symbols = output(Command::new("arm-none-eabi-nm").arg(library))?;
+    assert!(symbols.contains("expf"), "{symbols}");
+    for mark in ["__aeabi_d", "__aeabi_f2d", "df3"] {
+        assert!(!symbols.contains(mark), "{symbols}");
+    }
+    Ok(())
+}
