@@ -19,6 +19,8 @@ const POLLS_BETWEEN_MEASUREMENTS: u8 = 16;
 /// One probe goes each way. A closer look adds two of one tolerance.
 const PROBES: u8 = 4;
 const SHORT_PROBES: u8 = 2;
+/// A little more, so that F must pass zero. A faded tail only touches it.
+const SHORT_LENGTH: f64 = 1.125;
 /// A residual within this many tolerances is a near miss.
 const NEAR_MISS: f64 = 16.0;
 /// A miss may be this many times the rounding that was measured, which is the least of several samples.
@@ -46,7 +48,11 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             self.probe(
                 info,
                 probe,
-                T::from_f64(if done < PROBES { PROBE_LENGTH } else { 1.0 }),
+                T::from_f64(if done < PROBES {
+                    PROBE_LENGTH
+                } else {
+                    SHORT_LENGTH
+                }),
                 look.heeds_progress(),
             )?;
             (probe, done) = (probe.next(), done + 1);

@@ -20,6 +20,8 @@ use crate::{Real, Set};
 const STEPS: [f64; 4] = [0.25, -0.25, 1.0, -1.0];
 /// The steps along each ray.
 const SAMPLES: usize = 8;
+/// F must change by this many roundings along the last ray. A tail that has faded only flickers.
+const LEAST_RISE: f64 = 4.0;
 
 /// Writes the rounding in each component of F, which is `value` at x. It is zero if none shows.
 #[inline(always)]
@@ -76,6 +78,10 @@ pub(crate) fn measure_rounding<T: Real>(
                 rounding.put(i, min(least, min(up, down)));
             }
         });
+    });
+    update(rounding, |i, rounding| {
+        let has_slope = (last.at(i) - value.at(i)).abs() > T::from_f64(LEAST_RISE) * rounding;
+        if has_slope { rounding } else { T::ZERO }
     });
     Some(())
 }
