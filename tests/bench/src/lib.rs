@@ -14,6 +14,8 @@
 #![cfg_attr(target_os = "none", no_std)]
 
 #[cfg(target_os = "none")]
+pub mod bare;
+#[cfg(target_os = "none")]
 mod board;
 #[cfg(target_os = "none")]
 pub mod budget;

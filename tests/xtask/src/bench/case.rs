@@ -62,6 +62,8 @@ pub(super) enum Interface {
     Fixed,
     /// The same with sizes that are known only at run time.
     Dynamic,
+    /// The kernels alone, in the function of this name in the harness's module `bare`.
+    Bare(&'static str),
 }
 
 impl Case {
@@ -148,7 +150,7 @@ impl Case {
         })
     }
 
-    /// The papers' three problems, each with every method that takes it.
+    /// The papers' three problems, each with every method that takes it, and one by the kernels alone.
     pub fn papers() -> Result<Vec<Self>> {
         let mut cases = Vec::new();
         for name in PAPERS {
@@ -165,6 +167,11 @@ impl Case {
                 ..case.clone()
             }));
         }
+        let five_variable = Self::named("five_variable")?;
+        cases.extend(["adm", "resolvent", "prsm"].map(|name| Self {
+            interface: Interface::Bare(name),
+            ..five_variable.clone()
+        }));
         Ok(cases)
     }
 

@@ -53,6 +53,9 @@ impl Workload for Case {
     }
 
     fn method(&self) -> String {
+        if let Interface::Bare(name) = self.interface {
+            return format!("bare-{name}");
+        }
         self.method.to_string()
             + if self.interface == Interface::Dynamic {
                 ", run-time sizes"
@@ -86,6 +89,8 @@ impl Workload for Case {
     fn program(&self, platform: Platform) -> Result<Program> {
         match self.interface {
             Interface::Generated => generated::program(self),
+            Interface::Bare(name) => Ok(Program::new(&self.method(), platform.precision())
+                .measuring(format!("harness::bare::{name}()"))),
             _ => source::program(self, platform),
         }
     }
