@@ -5,6 +5,7 @@ mod formulas;
 mod fuzz;
 mod limits;
 mod loops;
+mod manual;
 mod mpc;
 mod mps;
 mod networks;

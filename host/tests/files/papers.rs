@@ -87,3 +87,9 @@ fn solve_prints_the_mean_of_the_prsms_points() {
             .is_none()
     );
 }
+
+#[test]
+fn the_manuals_test_against_the_reference_is_the_one_that_runs() {
+    let (_, code) = include_str!("manual.rs").split_once("\n\n").unwrap();
+    assert!(include_str!("../../../docs/linking.md").contains(&format!("{code}```")));
+}

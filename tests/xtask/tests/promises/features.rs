@@ -57,3 +57,20 @@ fn nalgebra_needs_no_std_and_no_atomics() -> Result<()> {
     let mut check = cross_cargo(Board::Microbit, "check", &root().join("core"))?;
     xtask::process::run(check.args(["--quiet", "--features", SLOW_TO_BUILD]))
 }
+
+#[test]
+fn the_reference_needs_nothing_of_the_command() -> Result<()> {
+    let tree = [
+        "tree",
+        "--package=equipoise-host",
+        "--no-default-features",
+        "--edges=normal",
+    ];
+    let needs = output(cargo().args(tree).args(["--depth=1", "--prefix=none"]))?;
+    let names: Vec<_> = needs
+        .lines()
+        .flat_map(|line| line.split(' ').next())
+        .collect();
+    assert_eq!(names, ["equipoise-host", "equipoise", "nalgebra"]);
+    Ok(())
+}
