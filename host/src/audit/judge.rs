@@ -37,11 +37,18 @@ pub fn judge(model: &Model, problem: &Inequality, run: &Run) -> Result<Finding> 
         let allowed = judge.least_error_limit() * largest(answer.x.iter().copied()).max(1.0);
         let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
         judge.is_near = is_tabulated && estimate.is_some_and(|error| error <= allowed);
-        let (mut verdict, mut reason) = judge.tick(
-            &answer.instance(problem, &tick, run.precision),
-            tick.expect.as_ref(),
-            answer,
-        )?;
+        let instance = answer.instance(problem, &tick, run.precision);
+        let (mut verdict, mut reason) = judge.tick(&instance, tick.expect.as_ref(), answer)?;
+        if verdict == Verdict::Wrong && run.method.kind == Kind::Newton {
+            // The residual may be all F's own rounding, which the estimate measures.
+            if estimates.is_none() {
+                estimates = Some(error_estimates(model, problem, run)?);
+            }
+            let allowed = judge.residual_limit() * largest(answer.x.iter().copied()).max(1.0);
+            let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
+            judge.is_near = estimate.is_some_and(|error| error <= allowed);
+            (verdict, reason) = judge.tick(&instance, tick.expect.as_ref(), answer)?;
+        }
         if let Some(distance) = judge.distance.take() {
             let estimates = match &estimates {
                 Some(estimates) => estimates,
