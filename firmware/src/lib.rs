@@ -10,5 +10,6 @@ pub mod mpc;
 mod platform;
 pub mod port;
 pub mod server;
+pub mod ticks;
 
 pub use platform::{Counter, StackUse};

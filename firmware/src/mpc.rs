@@ -1,6 +1,4 @@
-//! A generated MPC controller in a closed loop with a simulated plant.
-//!
-//! The host runs this very loop around its own f32 controller, to compare the bits.
+//! A controller in a closed loop with a linear plant in f32. [`ticks`](crate::ticks) takes any plant.
 
 use core::array;
 
@@ -31,7 +29,7 @@ pub struct Move<const INPUTS: usize> {
 }
 
 impl<const INPUTS: usize> Move<INPUTS> {
-    /// Logs one line, which `cargo xtask demo` reads. defmt sends each number's bits.
+    /// Logs one line. defmt sends each number's bits.
     pub fn log(&self, ticks: u32) {
         log!(
             info,

@@ -5,3 +5,4 @@ mod demo;
 mod fuzz;
 mod mocks;
 mod server;
+mod ticks;

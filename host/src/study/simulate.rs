@@ -127,7 +127,8 @@ fn loop_of(model: &Model) -> Result<&Loop> {
         .context("the file has neither an `mpc` table nor `next`, so there is no loop to simulate")
 }
 
-pub(super) fn length(closed_loop: &Loop) -> usize {
+/// The ticks that the file asks for, or else the default.
+pub fn length(closed_loop: &Loop) -> usize {
     closed_loop
         .scenario
         .as_ref()
@@ -137,7 +138,7 @@ pub(super) fn length(closed_loop: &Loop) -> usize {
 
 /// Shows `visit` each true tick, the tick as the solver was given it, and the answer, which is applied
 /// whatever its status. Returns why the loop ended early, if it did.
-pub(super) fn run(
+pub fn run(
     model: &Model,
     choice: &Choice,
     settings: &Settings,

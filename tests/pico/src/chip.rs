@@ -12,6 +12,6 @@ pub trait Chip: Sized {
     fn boot(flash: &[u8]) -> Result<Self>;
     /// Executes one instruction.
     fn step(&mut self);
-    /// The core's sixteen registers, and the memory.
-    fn state(&mut self) -> (&mut [u32; 16], &mut Memory);
+    /// The memory, with the UART.
+    fn memory(&mut self) -> &mut Memory;
 }

@@ -71,11 +71,6 @@ impl Memory {
     }
 
     #[inline]
-    pub fn halfword(&self, address: u32) -> Option<u16> {
-        Some(u16::from_le_bytes(*self.bytes(address, 2)?.first_chunk()?))
-    }
-
-    #[inline]
     pub fn word(&self, address: u32) -> Option<u32> {
         Some(u32::from_le_bytes(*self.bytes(address, 4)?.first_chunk()?))
     }

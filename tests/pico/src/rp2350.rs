@@ -50,8 +50,8 @@ impl Chip for Rp2350 {
         self.core.step(&mut self.bus);
     }
 
-    fn state(&mut self) -> (&mut [u32; 16], &mut Memory) {
-        (&mut self.core.regs.r, &mut self.bus.memory)
+    fn memory(&mut self) -> &mut Memory {
+        &mut self.bus.memory
     }
 }
 

@@ -32,7 +32,7 @@ pub fn serve<C: Chip>(flash: &[u8]) -> Result<()> {
 
     loop {
         (0..SLICE).for_each(|_| chip.step());
-        let (_, memory) = chip.state();
+        let memory = chip.memory();
         // As on a wire, bytes that nobody takes are lost.
         let _ = line.write_all(&std::mem::take(&mut memory.transmitted));
         let is_idle = memory.polls_in_vain > IDLE_POLLS && memory.received.is_empty();
@@ -50,7 +50,7 @@ fn obey<C: Chip>(command: &str, chip: &mut C, flash: &[u8]) -> Result<()> {
     match command.split(' ').collect::<Vec<_>>()[..] {
         ["reset"] => *chip = C::boot(flash)?,
         ["memory", address, length] => {
-            let bytes = chip.state().1.bytes(address.parse()?, length.parse()?);
+            let bytes = chip.memory().bytes(address.parse()?, length.parse()?);
             reply.extend(bytes.unwrap_or_default().iter().map(|b| format!("{b} ")));
         }
         _ => bail!("there is no command `{command}`"),

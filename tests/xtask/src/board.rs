@@ -86,6 +86,14 @@ impl Board {
         }
     }
 
+    /// The most variables and rows that its serial solver takes.
+    pub fn capacity(self) -> (usize, usize) {
+        match self {
+            Self::Stm32f405 | Self::Pico | Self::Pico2 => (48, 48),
+            Self::Microbit | Self::Hifive1 => (20, 12),
+        }
+    }
+
     /// The chip's name in probe-rs.
     pub fn chip(self) -> &'static str {
         match self {

@@ -9,7 +9,6 @@ use object::read::elf::{ElfFile32, ProgramHeader};
 use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, SectionKind};
 
 use crate::Board;
-use crate::mpc_crate::{self, MpcCrate};
 use crate::process::{build_binary, lock, replace_file, target_folder};
 use crate::toolchain::cross_cargo;
 
@@ -23,24 +22,27 @@ pub struct Image {
 impl Image {
     /// One of the board's own programs, as it is flashed: it logs over RTT.
     pub fn for_flashing(board: Board, program: &str) -> Result<Self> {
-        Self::of_program(board, program, &[])
+        Self::build(board, &board.folder(), program, &[])
     }
 
     /// One of the board's own programs, logging and exiting through semihosting.
     pub fn for_emulator(board: Board, program: &str) -> Result<Self> {
-        Self::of_program(board, program, &["emulator"])
-    }
-
-    fn of_program(board: Board, program: &str, features: &[&str]) -> Result<Self> {
-        if program == mpc_crate::PROGRAM {
-            let generated = MpcCrate::write(board)?;
-            return Self::build(board, &generated.folder, program, features);
-        }
-        Self::build(board, &board.folder(), program, features)
+        Self::build(board, &board.folder(), program, &["emulator"])
     }
 
     /// Builds the binary `program` of the crate in `folder`.
     pub fn build(board: Board, folder: &Path, program: &str, features: &[&str]) -> Result<Self> {
+        Self::build_as(board, folder, program, features, program)
+    }
+
+    /// The same, with this `name` in the image's file name.
+    pub(crate) fn build_as(
+        board: Board,
+        folder: &Path,
+        program: &str,
+        features: &[&str],
+        name: &str,
+    ) -> Result<Self> {
         let mut build = cross_cargo(board, "build", folder)?;
         build.args(["--bin", program, "--features", &features.join(",")]);
 
@@ -48,7 +50,7 @@ impl Image {
         let _one_at_a_time = lock("image")?;
         let elf = fs::read(build_binary(&mut build)?)?;
         let images = target_folder().join("images");
-        let name = [&[board.name(), program], features].concat().join("-");
+        let name = [&[board.name(), name], features].concat().join("-");
         let path = images.join(name).with_extension("elf");
         fs::create_dir_all(images)?;
         replace_file(&path, &elf)?;

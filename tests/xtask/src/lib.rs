@@ -3,17 +3,17 @@
 pub mod bench;
 pub mod board;
 pub mod capacity;
-pub mod closed_loop;
 pub mod control;
 pub mod demo;
 pub mod emulator;
+pub mod file_firmware;
 pub mod image;
 pub mod install;
 pub mod loader;
-pub mod mpc_crate;
 pub mod probe;
 pub mod process;
 pub mod toolchain;
+pub mod transcript;
 mod unpack;
 
 pub use board::Board;

@@ -12,9 +12,9 @@ use clap::Parser;
 enum Task {
     /// Have the emulated STM32F405 fly an MPC and solve with every method, and check its bits
     Demo(commands::demo::Arguments),
-    /// Emulate a board and print its serial device, or have it solve a file
+    /// Run a file on an emulated or a real board, or emulate a board and print its serial device
     Run(commands::run::Arguments),
-    /// Write the file that a board's own loader takes, and flash it if there is a probe
+    /// Build a file or a program into an image for a board's own loader, and flash it if there is a probe
     Flash(commands::flash::Arguments),
     /// Measure the emulated boards, and print the tables of docs/boards.md
     Figures,

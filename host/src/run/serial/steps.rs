@@ -34,7 +34,7 @@ impl Steps {
             .filter(|problem| problem.analysis.is_none() && problem.is_affine_on_box());
         let problem = problem.context(
             "over its serial port a board takes only `matrix` and `offset` with bounds and rows; \
-             `equipoise codegen` builds formulas, sets, l1 and an MPC into firmware",
+             `cargo xtask flash BOARD FILE` and `equipoise codegen` build formulas, sets, l1 and an MPC into firmware",
         )?;
         check_range(model, Precision::F32)?;
         let has_soft_rows = problem.has_soft_rows();

@@ -4,8 +4,9 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use xtask::Board;
-use xtask::closed_loop::{self, Flight};
 use xtask::demo::{self, Pair};
+use xtask::file_firmware::FileFirmware;
+use xtask::transcript::Transcript;
 
 use super::table::{aligned, grouped};
 
@@ -47,7 +48,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
         for pair in demo::methods()? {
             tally.add_solve(&pair, "");
         }
-        tally.add_flight(&closed_loop::fly(Board::Stm32f405)?);
+        let firmware = FileFirmware::mpc(Board::Stm32f405)?;
+        tally.add_flight(&firmware, &Transcript::emulated(&firmware)?);
         "STM32F405 (Cortex-M4F)"
     };
 
@@ -85,28 +87,26 @@ impl Tally {
         ]);
     }
 
-    fn add_flight(&mut self, flight: &Flight) {
-        let ticks = || flight.board.iter().zip(&flight.host);
-        ticks().for_each(|(board, host)| self.count(board.is_solved, board == host));
-        if let Some((index, (board, host))) = ticks().enumerate().find(|(_, (a, b))| a != b) {
-            eprintln!("in tick {index} the board gives {board:?}\nand the host {host:?}");
-        }
-        let count = flight.board.len();
-        let iterations = || flight.board.iter().map(|tick| tick.iterations);
+    fn add_flight(&mut self, firmware: &FileFirmware, flight: &Transcript) {
+        super::ticks::show_first_difference(firmware, flight);
+        let ticks = || flight.ticks.iter();
+        ticks().for_each(|tick| self.count(tick.is_solved(), tick.agrees));
+        let count = flight.ticks.len();
+        let iterations = || ticks().map(|tick| tick.iterations);
         let mean_iterations = f64::from(iterations().sum::<u32>()) / count as f64;
-        let is_solved = flight.board.iter().all(|tick| tick.is_solved);
+        let is_solved = ticks().all(|tick| tick.is_solved());
         let [mean, worst] = flight.mean_and_worst();
         for (which, iterations, instructions) in [
             ("mean", format!("{mean_iterations:.1}"), mean),
             ("worst", iterations().max().unwrap_or(0).to_string(), worst),
         ] {
             self.rows.push([
-                format!("{} MPC, {which} of {count} ticks", flight.name),
+                format!("{} MPC, {which} of {count} ticks", firmware.name()),
                 "generated".into(),
                 if is_solved { "solved" } else { "NOT solved" }.into(),
                 iterations,
                 grouped(instructions),
-                verdict(flight.board == flight.host),
+                verdict(ticks().all(|tick| tick.agrees)),
             ]);
         }
     }

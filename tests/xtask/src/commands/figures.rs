@@ -3,7 +3,9 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
-use xtask::{Board, Image, capacity, closed_loop, control, demo, toolchain};
+use xtask::file_firmware::FileFirmware;
+use xtask::transcript::Transcript;
+use xtask::{Board, Image, capacity, control, demo, toolchain};
 
 use super::table::{grouped, markdown};
 
@@ -50,9 +52,11 @@ fn memory() -> Result<String> {
 fn mpc() -> Result<String> {
     let mut rows = Vec::new();
     for board in Board::ALL {
-        let flight = closed_loop::fly(board)?;
-        let [mean, worst] = flight.mean_and_worst().map(grouped);
-        rows.push([format!("`{board}`"), flight.name, mean, worst]);
+        let firmware = FileFirmware::mpc(board)?;
+        let [mean, worst] = Transcript::emulated(&firmware)?
+            .mean_and_worst()
+            .map(grouped);
+        rows.push([format!("`{board}`"), firmware.name().into(), mean, worst]);
     }
     Ok(markdown(
         ["Board", "Controller", "Mean tick", "Worst tick"],

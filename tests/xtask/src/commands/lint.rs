@@ -4,7 +4,7 @@ use std::path::Path;
 use std::process::{Command, ExitCode};
 
 use anyhow::Result;
-use xtask::mpc_crate::MpcCrate;
+use xtask::file_firmware::FileFirmware;
 use xtask::process::{self, cargo, root};
 use xtask::{Board, toolchain};
 
@@ -12,7 +12,11 @@ pub fn run() -> Result<ExitCode> {
     for board in Board::ALL {
         lint_firmware(board, &board.folder(), &["", "emulator"])?;
     }
-    lint_firmware(Board::Pico2, &MpcCrate::write(Board::Pico2)?.folder, &[""])?;
+    lint_firmware(
+        Board::Pico2,
+        &FileFirmware::mpc(Board::Pico2)?.write()?.folder,
+        &[""],
+    )?;
     check_format(&root().join("firmware/boards/support"))?;
     lint_firmware(Board::Stm32f405, &root().join("tests/link"), &[""])?;
     let harness = root().join("tests/bench");

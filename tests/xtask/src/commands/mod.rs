@@ -3,11 +3,13 @@
 pub mod bench;
 pub mod demo;
 pub mod figures;
+mod file;
 pub mod flash;
 pub mod lint;
 pub mod run;
 mod table;
 pub mod test;
+mod ticks;
 
 use clap::ValueEnum;
 use clap::builder::{PossibleValuesParser, TypedValueParser};

@@ -73,11 +73,10 @@ pub fn unmodelled_accesses(image: &Image) -> Result<String> {
 }
 
 fn run_to_exit(image: &Image) -> Result<(bool, Vec<u8>)> {
-    let mut command = match image.board().machine() {
-        Some(_) => qemu::with_semihosting(image.board(), image.path())?,
-        None => pico::with_semihosting(image.board(), image.path())?,
-    };
-    finish(&mut command, image)
+    finish(
+        &mut qemu::with_semihosting(image.board(), image.path())?,
+        image,
+    )
 }
 
 fn finish(command: &mut Command, image: &Image) -> Result<(bool, Vec<u8>)> {

@@ -9,14 +9,9 @@ use super::process::Process;
 use crate::process::tool;
 use crate::{Board, Image, loader};
 
-/// Runs `file` with semihosting on standard output.
-pub fn with_semihosting(board: Board, file: &Path) -> Result<Command> {
-    command(board, file, "semihosting")
-}
-
 /// Boots `file` with its UART on a pseudo-terminal, and returns that terminal's path too.
 pub fn with_terminal(board: Board, file: &Path) -> Result<(Process, String)> {
-    let mut emulator = Process::start(&mut command(board, file, "serial")?)?;
+    let mut emulator = Process::start(&mut command(board, file)?)?;
     let device = emulator.read_line()?;
     Ok((emulator, device))
 }
@@ -34,12 +29,12 @@ pub fn memory(emulator: &mut Process, address: u32, length: u32) -> Result<Vec<u
 }
 
 /// The emulator takes only the UF2 file, so every run tests what a user copies to the board.
-fn command(board: Board, file: &Path, mode: &str) -> Result<Command> {
+fn command(board: Board, file: &Path) -> Result<Command> {
     let uf2 = match file.extension() {
         Some(extension) if extension == "uf2" => file.to_owned(),
         _ => loader::write_file(&Image::open(board, file)?)?,
     };
     let mut command = Command::new(tool("tests/pico")?);
-    command.arg(board.name()).arg(uf2).arg(mode);
+    command.arg(board.name()).arg(uf2);
     Ok(command)
 }

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use xtask::emulator::{self, Emulator};
+use xtask::file_firmware::MPC;
 use xtask::{Board, Image, loader, probe, process};
 
 use crate::{EQUIPOISE, assert_refused, case, on_each_board, solve, solver_image};
@@ -15,7 +16,7 @@ on_each_board!(
     the_loaders_file_boots,
 );
 
-fn holds(file: &Path, name: &str) -> bool {
+pub fn holds(file: &Path, name: &str) -> bool {
     String::from_utf8_lossy(&fs::read(file).unwrap()).contains(name)
 }
 
@@ -41,7 +42,8 @@ fn await_log(image: &Image, emulator: &mut Emulator, words: &str) {
 
 /// The emulator has semihosting off, so a call to it would fault before the log got this far.
 fn each_program_logs_over_rtt_with_no_allocator_or_semihosting(board: Board) {
-    for &program in board.programs() {
+    // That one prints on the serial port, and has the tests of a file.
+    for &program in board.programs().iter().filter(|&&program| program != MPC) {
         let image = Image::for_flashing(board, program).unwrap();
         assert!(!holds(image.path(), "__rust_alloc") && !holds(image.path(), "semihosting"));
         let words = match program {

@@ -2,6 +2,7 @@
 
 mod client;
 mod faults;
+mod files;
 mod images;
 mod programs;
 mod solver;

@@ -1,35 +1,12 @@
-//! The demo, the approximate start and the control loops, through their logs.
+//! The demo, the approximate start and the control loop, through their logs.
 
 use std::process::Command;
 
 use equipoise_firmware::control::simulation::SENSOR_DROPOUT;
+use xtask::control;
 use xtask::demo::{self, Pair};
 
-use xtask::{Board, closed_loop, control, mpc_crate};
-
-use crate::{case, on_each_board, solve};
-
-on_each_board!(the_generated_controller_reaches_its_reference_with_the_hosts_bits);
-
-fn the_generated_controller_reaches_its_reference_with_the_hosts_bits(board: Board) {
-    let flight = closed_loop::fly(board).unwrap();
-    assert_eq!(flight.board, flight.host);
-    assert!(flight.board.iter().all(|tick| tick.is_solved));
-    assert!(flight.instructions.iter().all(|&cost| cost > 0));
-
-    let file = mpc_crate::controller_of(board).unwrap();
-    let mpc = mpc_crate::mpc_of(&file).unwrap();
-    let [before, last] = [file.ticks.first.clone(), file.ticks.iter().last().unwrap()]
-        .map(|it| mpc.given(&it.vectors.parameters).reference);
-    for (index, &state) in mpc.tracked.iter().enumerate() {
-        let (error, step) = (
-            f64::from(flight.last_state[state]) - last[index],
-            before[index] - last[index],
-        );
-        // The quadrotor has had one second, and is still closing in.
-        assert!(error.abs() < step.abs() / 4.0, "{:?}", flight.last_state);
-    }
-}
+use crate::{case, solve};
 
 fn assert_solved_with_the_hosts_bits(pairs: &[Pair]) {
     for pair in pairs {

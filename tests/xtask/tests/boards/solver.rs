@@ -58,6 +58,10 @@ fn refuses_a_problem_over_capacity(board: Board) {
     let capacity = emulator.connect().unwrap().description().capacity;
     let promised = if board == Board::Stm32f405 { 24 } else { 12 };
     assert!(capacity.variables >= promised && capacity.rows >= promised);
+    assert_eq!(
+        board.capacity(),
+        (capacity.variables as usize, capacity.rows as usize)
+    );
 
     let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("too-large-for-{board}.json"));
     for (n, m) in [

@@ -47,6 +47,13 @@ fn two_libraries_export_only_their_headers_and_leave_the_c_library_in_place() ->
                 "{name} has {symbol}"
             );
         }
+        // Beside the usual start files, this note fails a link under `--fatal-warnings`.
+        let sections = output(
+            Command::new("arm-none-eabi-readelf")
+                .arg("-S")
+                .arg(&library),
+        )?;
+        assert!(sections.contains(".text") && !sections.contains("GNU-stack"));
         compiler.arg("-I").arg(folder.join("c")).arg(library);
 
         let run = plan::solve(

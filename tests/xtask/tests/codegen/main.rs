@@ -1,6 +1,5 @@
 //! Crates from `equipoise codegen`: built, linted, tested, linked from C and run under QEMU.
 
-mod board;
 mod controllers;
 mod explicit;
 mod formulas;
