@@ -1,12 +1,12 @@
 //! Checks a proof of infeasibility by running the plant's adjoint backwards.
 
-use crate::model::mpc::{Given, LimitKind, Mpc, Row, Vector};
+use crate::model::mpc::{Given, Limit, LimitKind, Mpc, Row, Vector};
 
 /// An input with no limit must drop out of the weighted sum, to this share of its terms.
 const CANCELLATION: f64 = 1e-3;
 
 /// Whether the weighted sum of the hard rows' excesses is positive for every plan within the inputs'
-/// own limits.
+/// own limits, and the reach of their rates.
 pub fn holds(model: &Mpc, tick: &Given, weights: &[f64]) -> bool {
     let rows = model.rows().into_iter().zip(weights.iter().copied());
     let is_used = |(row, weight): &(Row<'_>, f64)| {
@@ -47,15 +47,27 @@ pub fn holds(model: &Mpc, tick: &Given, weights: &[f64]) -> bool {
     }
     least += costate.dot(&Vector::from_column_slice(&tick.state))
         + slopes[0][0].dot(&Vector::from_column_slice(&tick.last_input));
-    for [sums, magnitudes] in &slopes[1..] {
-        for ((&slope, magnitude), limit) in sums.iter().zip(magnitudes).zip(&model.limits) {
-            let end = if slope > 0.0 {
-                limit.lower
-            } else {
-                limit.upper
+    for input in 0..inputs {
+        let own = &model.limits[input];
+        let mut rates = model.limits.iter();
+        let rate = rates.find(|limit| limit.kind == LimitKind::Rate(input));
+        // The weights' rounding is a share of the largest of them, at every step.
+        let magnitudes = slopes[1..].iter().map(|slope| slope[1][input]);
+        let negligible = CANCELLATION * magnitudes.fold(0.0, f64::max);
+        for (steps, [sums, _]) in slopes.iter().enumerate().skip(1) {
+            let slope = sums[input];
+            let end_of = |limit: &Limit| {
+                if slope > 0.0 {
+                    limit.lower
+                } else {
+                    limit.upper
+                }
             };
-            if end.is_finite() || slope.abs() > CANCELLATION * magnitude {
-                least += slope * end;
+            if end_of(own).is_finite() {
+                least += slope * end_of(own);
+            } else if slope.abs() > negligible {
+                let reach = |rate| tick.last_input[input] + steps as f64 * end_of(rate);
+                least += slope * rate.map_or(end_of(own), reach);
             }
         }
     }
