@@ -18,7 +18,7 @@ use super::work::{Piece, Purse};
 use super::workspace::Workspace;
 use crate::kernels::compact::peak_of;
 use crate::kernels::flow::seldom;
-use crate::kernels::linalg::{Entries, at_most, max, min};
+use crate::kernels::linalg::{Entries, at_most, dot, max, min};
 use crate::kernels::short::each;
 use crate::{Real, Status};
 
@@ -31,6 +31,8 @@ const LEAST_PLAN: f64 = 1e-3;
 /// A variable on a limit is exact, unless rounding has put it there. That is seldom, and by less than
 /// this share of a rounding of its terms.
 const WRONGLY_HELD: f64 = 0.25;
+/// The share of a range up to which a bound on the rounding of `K p` needs no closer look.
+const HARMLESS_DATA: f64 = 2.5e-4;
 
 impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
 where
@@ -45,25 +47,28 @@ where
         harmless: T,
         purse: &mut impl Purse,
     ) -> ControlFlow<Status, T> {
-        let mut worst = T::ZERO;
-        if force > T::ZERO {
+        let (mut worst, may_cancel) = (T::ZERO, self.may_cancel());
+        if force > T::ZERO || may_cancel {
             for (variable, &(range, twin)) in each(self.tables.judged().iter().enumerate()) {
-                self.pay(
-                    purse,
-                    [Piece::Judgement {
-                        has_range: range > T::ZERO,
-                    }],
-                )?;
+                let is_plain = range > T::ZERO && !may_cancel;
+                self.pay(purse, [Piece::Judgement { is_plain }])?;
                 let rounding = T::EPSILON * self.terms(variable, force);
-                if seldom(rounding >= harmless * range) {
+                if seldom(rounding >= harmless * range || may_cancel) {
                     let range = self.range_of(variable, range);
+                    let of_data = match may_cancel {
+                        true => T::EPSILON * self.tables.unconstrained(variable, self.parameters).1,
+                        false => T::ZERO,
+                    };
                     let is_held = self.active.holds(variable) || self.active.holds(twin.into());
-                    let error = match is_held || rounding < harmless * range {
-                        true => T::from_f64(WRONGLY_HELD) * rounding,
-                        false => {
-                            self.pay(purse, [Piece::Estimate, Piece::Border])?;
-                            self.error_of(variable).0
-                        }
+                    let error = if is_held || force == T::ZERO {
+                        // The rounding of `K p` moves it only as far as no limit holds it back.
+                        let hold = self.tables.norms().at(variable) * force;
+                        max(T::from_f64(WRONGLY_HELD) * rounding, of_data - hold)
+                    } else if rounding + of_data < harmless * range {
+                        rounding + of_data
+                    } else {
+                        self.pay(purse, [Piece::Estimate, Piece::Border])?;
+                        self.error_of(variable).0
                     };
                     if !at_most(error, worst * range) {
                         worst = max(error / range, worst);
@@ -72,6 +77,14 @@ where
             }
         }
         Continue(worst)
+    }
+
+    /// Whether the terms of `K p` may be so large that their rounding matters, as when a state and its
+    /// reference are both far from zero.
+    #[inline]
+    fn may_cancel(&self) -> bool {
+        let factor = self.tables.sensitivity() * (T::EPSILON / T::from_f64(HARMLESS_DATA));
+        dot(self.parameters, self.parameters) > T::ONE / (factor * factor)
     }
 
     /// The `given` range, or for zero the size of the plan.

@@ -36,6 +36,7 @@ pub struct Tables<'a, T, S = Sizes> {
     earlier: &'a [u16],
     order: &'a [[u16; 2]],
     judged: &'a [(T, u16)],
+    sensitivity: T,
 }
 
 impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
@@ -49,6 +50,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
             earlier: &[],
             order: &[],
             judged: &[],
+            sensitivity: T::ZERO,
         })
     }
 
@@ -67,6 +69,22 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     #[must_use]
     pub fn judging(self, judged: &'a [(T, u16)]) -> Self {
         Self { judged, ..self }
+    }
+
+    /// Extends that promise to the rounding of the parameters themselves. `sensitivity` is the
+    /// greatest length of a judged variable's row of K, divided by its range.
+    #[inline]
+    #[must_use]
+    pub fn with_sensitivity(self, sensitivity: T) -> Self {
+        Self {
+            sensitivity,
+            ..self
+        }
+    }
+
+    #[inline]
+    pub(super) fn sensitivity(self) -> T {
+        self.sensitivity
     }
 
     #[inline]

@@ -57,9 +57,9 @@ pub(super) enum Piece {
     Removal(usize),
     Solve,
     Check,
-    /// Deciding whether to estimate a variable's error.
+    /// Deciding whether to estimate a variable's error, which is plain if that needs no terms of `K p`.
     Judgement {
-        has_range: bool,
+        is_plain: bool,
     },
     /// Estimating one variable's error.
     Estimate,
@@ -87,8 +87,9 @@ impl Piece {
             Self::Certificate => (k + 1) * (80 + 8 * p + 40 * n) + 50 * n,
             Self::Tolerance => 100 + 12 * (p + k),
             Self::Removal(place) => 140 + 8 * k + k.saturating_sub(place) * (130 + 8 * k),
-            Self::Judgement { has_range: true } => 70,
-            Self::Judgement { has_range: false } => 140 + 10 * (n + p),
+            Self::Judgement { is_plain: true } => 90,
+            Self::Judgement { is_plain: false } => 160 + 10 * n + 18 * p,
+            Self::Check => 10 + 3 * p,
             Self::Closing => 100 + 20 * n + 8 * k + 14 * sizes.blocks(),
             _ => 0,
         }

@@ -51,6 +51,7 @@ pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
             ),
             ("solve", solve),
             ("work", &work),
+            ("sensitivity", &precision.literal(tables.sensitivity())),
             ("judged_count", &judged.len().to_string()),
             ("judged", &array(&judged, 0, 40)),
             ("order_count", &order.len().to_string()),

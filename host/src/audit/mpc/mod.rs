@@ -38,7 +38,8 @@ pub fn accuracy(precision: Precision) -> f64 {
 const WARNING_MARGIN: f64 = 10.0;
 /// What to do about a plan that is lost in rounding.
 pub const REMEDY: &str = "Limits that resist a far stronger pull cost digits: lower the soft limits' weights, raise `r` or \
-                      `rate_weight`, or move the reference in smaller steps.";
+                      `rate_weight`, or move the reference in smaller steps. So do states far from zero: measure them \
+                      from an operating point. Otherwise use f64.";
 
 /// What to say if an f32 run stalled, or may be further off than a controller should be.
 pub(super) fn inexactness(mpc: &Mpc, run: &Run) -> Option<String> {

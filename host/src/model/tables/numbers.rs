@@ -83,6 +83,17 @@ impl Tables {
         }
     }
 
+    /// For the core's `Tables::with_sensitivity`. Only a controller's input has that promise.
+    pub fn sensitivity(&self) -> f64 {
+        if self.earlier.is_empty() {
+            return 0.0;
+        }
+        let judged = self.judged.iter().zip(self.gains.row_iter());
+        let shares = judged.map(|(&(range, _), gains)| gains.norm() / range);
+        let most = shares.filter(|share| share.is_finite()).fold(0.0, f64::max);
+        most.min(f32::MAX.into())
+    }
+
     /// The same tables in this form.
     pub fn in_form(&self, form: Form) -> Self {
         Self {

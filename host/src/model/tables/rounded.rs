@@ -13,6 +13,7 @@ pub struct Rounded<T> {
     numbers: Vec<T>,
     earlier: Vec<u16>,
     judged: Vec<(T, u16)>,
+    sensitivity: T,
     order: Vec<[u16; 2]>,
 }
 
@@ -27,6 +28,7 @@ impl Tables {
             judged: judged
                 .map(|&(range, twin)| (T::from_f64(range), twin))
                 .collect(),
+            sensitivity: T::from_f64(self.sensitivity()),
             order: self.order(is_budgeted),
         })
     }
@@ -40,6 +42,7 @@ impl<T: Real> Rounded<T> {
         tables
             .receding(&self.earlier)
             .judging(&self.judged)
+            .with_sensitivity(self.sensitivity)
             .in_order(&self.order)
     }
 
@@ -52,6 +55,7 @@ impl<T: Real> Rounded<T> {
     pub fn stricter(mut self, times: T) -> Self {
         // The first number is the narrowest range.
         self.numbers[0] /= times;
+        self.sensitivity *= times;
         self.judged.iter_mut().for_each(|judged| judged.0 /= times);
         self
     }

@@ -268,6 +268,16 @@ impl fmt::Display for Summary {
             failures.collect::<Vec<_>>().join("; ")
         };
         writeln!(formatter, "Failed ticks: {failures}.")?;
+        let is_passed = |limit: &&Use| !limit.soft && limit.largest_breach > 0.0;
+        if self.failures.contains_key(Status::Infeasible.as_str())
+            && let Some(limit) = self.limits.iter().find(is_passed)
+        {
+            let name = one_line(&limit.name);
+            writeln!(
+                formatter,
+                "The hard limit on {name} was breached: soften it with a weight."
+            )?;
+        }
         if let Some(line) = &self.beyond_ranges {
             writeln!(formatter, "{line}")?;
         }

@@ -127,6 +127,18 @@ fn loops_that_defeat_the_gram_form_run_in_f32() {
 }
 
 #[test]
+fn a_loop_that_rounding_makes_infeasible_names_the_limit() {
+    let file = checkout("tests/cases/hard_mpc/lane_change.json");
+    let ran = Scratch::new().run(
+        "simulate",
+        &file,
+        "--precision f32 --method tables:form=gram",
+    );
+    ran.exits(1)
+        .prints("The hard limit on x3 was breached: soften it");
+}
+
+#[test]
 fn the_form_follows_the_ranges_unless_it_is_asked_for() {
     for name in PLANTS {
         assert_eq!(form_of(&read(&document(name))), Form::Gram, "{name}");
@@ -150,6 +162,31 @@ fn the_gram_form_declines_what_it_cannot_hold() {
     let flags = "--precision f32 --method tables:form=gram --json";
     let json = Scratch::new().run("solve", &file, flags).exits(1).json();
     assert_eq!(json["status"], "stalled");
+}
+
+/// With a high gain, f32 cannot tell a temperature in kelvin from its reference.
+#[test]
+fn a_state_far_from_zero_is_solved_rightly_or_declined() {
+    let (rng, mut verdicts) = (&mut Rng::with_seed(1), Vec::new());
+    for q in [1e0, 1e1, 1e2, 1e3, 1e4, 1e6_f64] {
+        let mut tick = |_| {
+            let goal = between(rng, 250.0, 350.0);
+            json!({ "state": [goal + between(rng, -1.5, 1.5) / q.sqrt()], "reference": [goal] })
+        };
+        let file = read(
+            &json!({ "sequence": Vec::from_iter((0..100).map(&mut tick)), "mpc": {
+                "a": [[1]], "b": [[1e-4]], "horizon": 3, "q": [q], "r": [1], "terminal": "lqr",
+                "input_lower": [-1], "input_upper": [1],
+            }}),
+        );
+        let finding = audit::judge(&file, &solve(&file, Precision::F32)).unwrap();
+        assert_ne!(finding.verdict, Verdict::Wrong, "q = {q}: {finding:?}");
+        verdicts.push(finding.verdict);
+    }
+    assert_eq!(
+        (verdicts[0], verdicts[5]),
+        (Verdict::Agreed, Verdict::Declined)
+    );
 }
 
 #[test]
