@@ -3,8 +3,8 @@
 //! A method runs as printed on the variables `x[j] / unit[j]`. In the user's variables, a step of
 //! length t so moves `x[j]` by `t unit[j]^2` times its component of F.
 
-use crate::kernels::compact::{first_of, sum_of};
-use crate::kernels::linalg::{add_transposed, copy, max, min};
+use crate::kernels::compact::{first_of, greatest_of, sum_of};
+use crate::kernels::linalg::{Entries, add_transposed, copy, max, min};
 use crate::problem::Rows;
 use crate::{Real, Set};
 
@@ -48,8 +48,7 @@ impl<T: Real> Units<'_, T> {
     /// The largest scaled component of a point.
     #[inline(always)]
     pub fn peak(self, point: &[T]) -> T {
-        let sizes = point.iter().enumerate().map(|(j, x)| x.abs() / self.of(j));
-        sizes.fold(T::ZERO, max)
+        greatest_of(point.len(), |j| point.at(j).abs() / self.of(j))
     }
 
     /// The largest scaled component of a force, such as F.
@@ -59,11 +58,18 @@ impl<T: Real> Units<'_, T> {
         sizes.fold(T::ZERO, max)
     }
 
-    /// The squared, scaled length of a force or of a row.
+    /// The squared, scaled length of a force.
     #[inline(always)]
     pub fn squared_force(self, force: &[T]) -> T {
         let sizes = force.iter().enumerate().map(|(j, &f)| f * self.of(j));
         sizes.fold(T::ZERO, |sum, size| sum + size * size)
+    }
+
+    /// The same of a row, which is seldom needed.
+    #[inline(always)]
+    pub fn squared_row(self, row: &[T]) -> T {
+        let size = |j| row.at(j) * self.of(j);
+        sum_of(row.len(), |j| size(j) * size(j))
     }
 
     /// Sets each penalty inversely to its row's squared length, so that the scaled norm of
@@ -71,7 +77,7 @@ impl<T: Real> Units<'_, T> {
     #[inline(never)]
     pub fn balance(self, rows: Rows<T>, penalties: &mut [T], stiffness: T) {
         for (i, penalty) in penalties.iter_mut().enumerate() {
-            let inverse = T::ONE / self.squared_force(rows.row(i));
+            let inverse = T::ONE / self.squared_row(rows.row(i));
             *penalty = if T::ZERO < inverse && inverse < T::MAX {
                 inverse
             } else {

@@ -13,8 +13,8 @@
 use super::super::space::Units;
 use super::{Context, Posed, Stage};
 use crate::Real;
-use crate::kernels::compact::{first_of, for_each, update};
-use crate::kernels::linalg::{Entries, dot, magnitudes};
+use crate::kernels::compact::{first_of, for_each, sum_of, update};
+use crate::kernels::linalg::Entries;
 
 /// A row that misses by less than this share of its terms is left to the method.
 const NEAR: f64 = 0.125;
@@ -30,7 +30,7 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         let mut has_moved = false;
         self.find_gradient();
         for_each(self.y.len(), |r| has_moved |= self.place(r));
-        self.predicted.assign(&self.current);
+        self.drop_gradient();
         self.record.stage = if has_moved && sweeps < MOST_SWEEPS {
             Stage::Placing(sweeps.wrapping_add(1))
         } else {
@@ -40,16 +40,26 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
 
     /// Puts `F + A' y` in the place of the predicted value.
     pub(super) fn find_gradient(&mut self) {
-        let space = self.problem.space(self.penalties, self.units);
-        space.gradient(self.predicted.value, self.current.value, self.y);
+        let rows = self.problem.rows();
+        update(self.predicted.value, |j, _| {
+            self.current.value.at(j) + sum_of(rows.len(), |r| rows.entry(r, j) * self.y.at(r))
+        });
+    }
+
+    /// Makes the predicted point one at which F is known again.
+    pub(super) fn drop_gradient(&mut self) {
+        update(self.predicted.point, |j, _| self.current.point.at(j));
+        update(self.predicted.value, |j, _| self.current.value.at(j));
     }
 
     /// Makes z the candidate, with `change` added to the multiplier of `row`.
+    #[inline(never)]
     pub(super) fn estimate_answer(&mut self, row: &[T], change: T) {
-        let gradient = &*self.predicted.value;
-        update(self.candidate, |j, _| gradient.at(j) + change * row.at(j));
-        let space = self.problem.space(self.penalties, self.units);
-        space.descend(self.candidate, self.current.point, T::ONE);
+        let (gradient, units) = (&*self.predicted.value, Units(self.units));
+        update(self.candidate, |j, _| {
+            self.current.point.at(j) - units.step(j, T::ONE) * (gradient.at(j) + change * row.at(j))
+        });
+        units.prox(self.problem.set(), self.candidate, T::ONE);
     }
 
     /// Says whether the multiplier moved.
@@ -58,13 +68,16 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         let (rows, y) = (self.problem.rows(), self.y.at(r));
         let row = rows.row(r);
         // A step of this penalty cannot pass the answer.
-        let penalty = T::ONE / Units(self.units).squared_force(row);
+        let penalty = T::ONE / Units(self.units).squared_row(row);
         let step_from = |context: &mut Self, change: T| {
             context.estimate_answer(row, change);
-            rows.ascend(r, y + change, penalty, dot(row, context.candidate)) - (y + change)
+            let value = sum_of(row.len(), |j| row.at(j) * context.candidate.at(j));
+            rows.ascend(r, y + change, penalty, value) - (y + change)
         };
         let mut change = step_from(self, T::ZERO);
-        let terms = magnitudes(row, self.candidate) + magnitudes(row, self.current.point);
+        let terms = sum_of(row.len(), |j| {
+            row.at(j).abs() * (self.candidate.at(j).abs() + self.current.point.at(j).abs())
+        });
         let is_far = change.abs() > T::from_f64(NEAR) * penalty * terms;
         let passed = first_of(if is_far { MOST_DOUBLINGS } else { 0 }, |_| {
             let falls_short = step_from(self, change + change) / change > T::ZERO;

@@ -3,10 +3,10 @@
 use super::super::space::Units;
 use super::units::REACH;
 use super::{Context, Posed};
+use crate::Real;
 use crate::kernels::compact::{for_each, sum_of, update};
-use crate::kernels::linalg::{Entries, add_scaled, copy, max, min, quasi_random};
+use crate::kernels::linalg::{Entries, max, min, quasi_random};
 use crate::kernels::short::both_signs;
-use crate::{Real, Set};
 
 /// The settings are taken again if the slope has changed by more than this factor.
 const FAR: f64 = 3.0;
@@ -50,18 +50,17 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         let reach = T::from_f64(REACH) * size;
         let mut secant = T::ZERO;
         for even_reach in both_signs(reach) {
-            let Some(candidate) = self.candidate.get_mut(..n) else {
-                break;
-            };
-            update(candidate, |j, _| {
+            update(self.candidate, |j, _| {
                 let span = if j % 2 == 0 { even_reach } else { reach };
                 self.current.point.at(j) + quasi_random::<T>(j) * span * self.units.at(j)
             });
-            self.problem.set().prox(candidate, T::ZERO);
+            self.project_candidate();
             if self.visit() {
                 let change = |j| self.trial.value.at(j) - self.current.value.at(j);
                 let rise = length(n, |j| change(j) * self.units.at(j));
-                let run = Units(self.units).distance(self.trial.point, self.current.point);
+                let run = length(n, |j| {
+                    (self.trial.point.at(j) - self.current.point.at(j)) / self.units.at(j)
+                });
                 secant = max(secant, rise / run);
             }
         }
@@ -86,7 +85,7 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         if self.record.is_scaled && self.record.reviews == 0 {
             self.find_gradient();
             self.estimate_answer(&[], T::ZERO);
-            self.predicted.assign(&self.current);
+            self.drop_gradient();
             least = Units(self.units).peak(self.candidate);
         } else if self.record.is_scaled {
             least = T::ZERO;
@@ -100,10 +99,12 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     #[inline(always)]
     fn force(&mut self) -> T {
         let rows = self.problem.rows();
-        copy(self.candidate, self.current.value);
+        update(self.candidate, |j, _| self.current.value.at(j));
         for_each(rows.len(), |r| {
             if rows.lower.at(r) == rows.upper.at(r) {
-                add_scaled(self.candidate, self.y.at(r), rows.row(r));
+                update(self.candidate, |j, sum| {
+                    sum + self.y.at(r) * rows.entry(r, j)
+                });
             }
         });
         let norm = |force: &[T]| length(rows.variables, |j| force.at(j) * self.units.at(j));

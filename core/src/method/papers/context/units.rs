@@ -7,7 +7,7 @@
 use super::super::space::{Units, shares_its_unit};
 use super::{Context, Posed, Stage};
 use crate::kernels::compact::{first_of, for_each, sum_of, update};
-use crate::kernels::linalg::{Entries, copy, length, magnitudes, max, min, quasi_random};
+use crate::kernels::linalg::{Entries, length, max, min, quasi_random};
 use crate::{Real, Set};
 
 /// A secant spans this share of a variable's size.
@@ -123,11 +123,11 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     fn least_stiffness(&self, j: usize, own: T, by_slopes: T) -> T {
         let peak = self.record.survey.last_peak;
         let root = match (is_usable(by_slopes), peak > T::ZERO) {
-            (true, true) if own == T::ZERO || self.rests(j, by_slopes) => peak / self.range(j),
-            (true, _) => T::ZERO,
-            (false, true) => peak / self.range(j),
-            (false, false) => T::ONE / self.range(j),
-        };
+            (true, true) if own == T::ZERO || self.rests(j, by_slopes) => peak,
+            (true, _) => return T::ZERO,
+            (false, true) => peak,
+            (false, false) => T::ONE,
+        } / self.range(j);
         root * root
     }
 
@@ -168,8 +168,13 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
 
     /// Makes the candidate x with variable j moved, within X.
     fn shift(&mut self, j: usize, length: T) {
-        copy(self.candidate, self.current.point);
+        update(self.candidate, |k, _| self.current.point.at(k));
         self.candidate.put(j, self.current.point.at(j) + length);
+        self.project_candidate();
+    }
+
+    #[inline(never)]
+    pub(super) fn project_candidate(&mut self) {
         self.problem.set().prox(self.candidate, T::ZERO);
     }
 
@@ -211,8 +216,9 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             let entry = rows.entry(r, j).abs();
             if entry != T::ZERO {
                 let bound = max(finite(rows.lower.at(r)), finite(rows.upper.at(r)));
-                let weight = entry / Units(self.units).squared_force(rows.row(r));
-                sum += weight * max(magnitudes(rows.row(r), x), bound);
+                let weight = entry / Units(self.units).squared_row(rows.row(r));
+                let terms = sum_of(x.len(), |k| (rows.entry(r, k) * x.at(k)).abs());
+                sum += weight * max(terms, bound);
                 weights += weight * entry;
             }
         });
