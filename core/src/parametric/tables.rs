@@ -33,6 +33,8 @@ type Tile<T> = [Block<T>; BLOCK];
 pub struct Tables<'a, T, S = Sizes> {
     sizes: S,
     numbers: &'a [T],
+    /// The lower limits, and then the upper.
+    limits: &'a [T],
     earlier: &'a [u16],
     order: &'a [[u16; 2]],
     judged: &'a [(T, u16)],
@@ -47,11 +49,20 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         Ok(Self {
             sizes,
             numbers,
+            limits: numbers.get(1..).unwrap_or_default(),
             earlier: &[],
             order: &[],
             judged: &[],
             sensitivity: T::ZERO,
         })
+    }
+
+    /// Takes the lower and then the upper limits from here, laid out as they are among the numbers.
+    /// They may differ in each solve, which stays warm, but not within a run. Only their count is
+    /// checked: no lower limit may be above its upper.
+    pub fn with_limits(self, limits: &'a [T]) -> Result<Self, Error> {
+        require_len("limits", limits, 2 * self.sizes().blocks() * BLOCK)?;
+        Ok(Self { limits, ..self })
     }
 
     /// For a receding horizon, gives each row's counterpart one step earlier, or `u16::MAX` if it
@@ -142,28 +153,23 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     }
 
     #[inline]
-    fn vector(self, index: usize) -> &'a [T] {
-        self.part(index, 0, self.sizes().blocks() * BLOCK)
-    }
-
-    #[inline]
     pub(super) fn narrowest(self) -> T {
         self.numbers.at(0)
     }
 
     #[inline]
     pub(super) fn lower(self) -> &'a [T] {
-        self.vector(0)
+        self.limits.line(0, self.sizes().blocks() * BLOCK)
     }
 
     #[inline]
     pub(super) fn upper(self) -> &'a [T] {
-        self.vector(1)
+        self.limits.line(1, self.sizes().blocks() * BLOCK)
     }
 
     #[inline]
     pub(super) fn norms(self) -> &'a [T] {
-        self.vector(2)
+        self.part(2, 0, self.sizes().blocks() * BLOCK)
     }
 
     /// A block's rows of K, column by column.

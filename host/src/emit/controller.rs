@@ -1,97 +1,187 @@
-//! The face of an MPC's crate: a `Controller` that takes a state and gives an input.
+//! The face of an MPC's crate: a `Controller` that takes a state or a measurement, and gives an input.
 
-use anyhow::Result;
-use nalgebra::DMatrix;
+use std::collections::BTreeSet;
 
-use super::design::{Argument, BUDGET, Body, Call, Face, List, WITHIN, count_of, crate_name};
-use super::syntax::{array, counted, fill};
-use super::{printer, tables};
-use crate::expr::Node;
-use crate::model::mpc::{Anchor, Controller};
-use crate::model::{Model, Parameter, Tick};
-use crate::run::{Answer, Precision, Run};
+use anyhow::{Context, Result};
 
-/// The most ticks that the crate's test repeats.
-const MOST_TESTED: usize = 500;
+use super::arguments::{Arguments, Given};
+use super::design::{Argument, BUDGET, Body, Call, Face, List, WITHIN, crate_name};
+use super::memory::{self, Memory};
+use super::syntax::{counted, fill};
+use super::{parameters, plant, tables};
+use crate::model::mpc::{Controller, Mpc};
+use crate::model::signals::Signal;
+use crate::model::{Model, Tick};
+use crate::run::{Answer, Run};
+use crate::study::simulate;
+
+/// The most ticks that the crate's test repeats, of the file's own and of its simulation.
+const MOST_TESTED: [usize; 2] = [500, 1000];
+
+/// The arguments of `control`. The controller keeps the other signals itself.
+struct Control<'a> {
+    arguments: &'a Arguments<'a>,
+    /// Whether a measurement takes the place of the state.
+    is_observed: bool,
+}
+
+impl Control<'_> {
+    fn takes(&self, given: &Given) -> bool {
+        match given.name {
+            "state" => !self.is_observed,
+            "last_input" | "offset" => false,
+            _ => true,
+        }
+    }
+
+    /// What `print` makes of each, after the text for the `measurement` if there is one.
+    fn each(&self, measurement: &str, print: impl Fn(&Given) -> String) -> String {
+        let taken = self.arguments.all.iter().filter(|given| self.takes(given));
+        let first = self.is_observed.then(|| measurement.to_owned());
+        Vec::from_iter(first.into_iter().chain(taken.map(print))).join(", ")
+    }
+
+    fn in_c(&self) -> Vec<Argument> {
+        let measurement = self.is_observed.then(|| Argument {
+            read: "let measurement = measurement.as_ref().copied();\n".into(),
+            ..Argument::each("measurement", "output")
+        });
+        let taken = self.arguments.all.iter().filter(|given| self.takes(given));
+        measurement
+            .into_iter()
+            .chain(taken.map(|given| given.c.clone()))
+            .collect()
+    }
+}
 
 /// The core's solver takes so many `bytes`.
 pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> Result<Face> {
     let (mpc, precision, name) = (&controller.mpc, run.precision, crate_name(&model.name));
-    let lists = ["state", "reference", "disturbance", "input"]
-        .into_iter()
-        .zip(mpc.tick_names());
-    let lists: Vec<List> = lists
-        .filter(|list| !list.1.is_empty())
-        .map(|(each, names)| List { each, names })
-        .collect();
-    // The controller keeps the last input itself.
-    let given: Vec<&str> = lists
-        .iter()
-        .map(|list| list.each)
-        .filter(|&each| each != "input")
-        .collect();
-    let each = |print: &dyn Fn(&str, &str) -> String| -> String {
-        given
-            .iter()
-            .map(|each| print(each, &count_of(each)))
-            .collect::<Vec<_>>()
-            .join(", ")
+    let arguments = &Arguments::new(model, &mpc.signals, precision);
+    let control = Control {
+        arguments,
+        is_observed: mpc.observer.is_some(),
     };
-    let (names, borrowed) = (given.join(", "), each(&|each, _| format!("&{each}")));
-    let arguments = each(&|each, count| format!("{each}: &[Float; {count}]"));
-    let counts = each(&|_, count| count.to_owned()) + ", INPUTS";
-    let ram_bytes =
-        bytes + (mpc.inputs.len() * precision.bytes()).next_multiple_of(size_of::<u64>());
-    let ticks = model.ticks.iter().zip(&run.answers).take(MOST_TESTED);
-    let ticks: Vec<String> = ticks
-        .map(|(tick, answer)| tested(model, &tick, answer, precision))
-        .collect();
-    let limit = controller.tabulated.input_limits.as_ref().map(|limits| {
-        let last_input = limits
-            .last_input
-            .map_or("&[0.0; INPUTS]".to_owned(), |start| {
-                format!("self.engine.parameters().get({start}..).unwrap_or_default()")
-            });
-        let numbers = precision.vector(&limits.numbers, 12, 40);
-        fill(
-            include_str!("templates/controller/limit.rs.in"),
-            &[("numbers", &numbers), ("last_input", &last_input)],
-        )
+    let last_input = arguments
+        .all
+        .iter()
+        .find(|given| given.name == "last_input");
+    let last_input = last_input.context("a controller has inputs")?;
+    let memory = Memory::new(mpc, last_input, precision);
+    let ram_bytes = bytes + memory.bytes.next_multiple_of(size_of::<u64>());
+
+    let declared = |given: &Given| format!("{}: &{}", given.name, given.kind);
+    let signature = control.each("measurement: Option<&[Float; OUTPUTS]>", declared);
+    let estimated =
+        |given: &Given| control.is_observed && ["state", "offset"].contains(&given.name);
+    let [of_terms, parts] = [0, 1].map(|side| {
+        arguments.each(|given| {
+            let pair = match given.name {
+                "offset" => return None,
+                _ if estimated(given) => [
+                    "estimate: &[Float; ESTIMATES]".into(),
+                    "&observer.estimate".into(),
+                ],
+                "last_input" => [declared(given), "&self.last_input".into()],
+                name => [declared(given), name.into()],
+            };
+            pair.into_iter().nth(side)
+        })
     });
-    // A resumed run has no budget of work, so only a run without one ends on the same bits.
-    let first_iterations = run.method.max_work.map_or("0", |_| "u32::MAX");
-    let values = [
-        ("limit", limit.as_deref().unwrap_or_default()),
-        ("first_iterations", first_iterations),
-        ("crate", name.as_str()),
-        ("precision", &precision.to_string()),
+    let estimate = model
+        .closed_loop
+        .iter()
+        .flat_map(|own| &own.estimator)
+        .flat_map(|own| &own.estimated);
+    let entry = |position| match estimate.clone().position(|&at| at == position) {
+        Some(index) => format!("estimate[{index}]"),
+        None => arguments.entry(position),
+    };
+    let own_model = [
+        ("given", &*of_terms),
+        ("types", &imports(&of_terms)),
+        ("last_type", &last_input.kind),
+        (
+            "last_input",
+            &arguments.literal(last_input, &mpc.signals.at_rest()),
+        ),
+        (
+            "checks",
+            if memory.before.is_empty() {
+                ""
+            } else {
+                memory::CHECK
+            },
+        ),
+    ];
+    let purpose = match control.is_observed {
+        true => {
+            "Corrects the estimate by the outputs, if they were measured in this tick, and plans from it."
+        }
+        false => "Plans from this state.",
+    };
+    let after = match &*memory.commit {
+        "" => String::new(),
+        commit => format!("if run.is_ok() {{\n{commit}}}\n"),
+    };
+    let limit = "if !report.is_solved() { model::limit(terms, &mut input); }\n";
+    let tabulated = &controller.tabulated;
+    let own_controller = [
+        ("types", &*imports(&[&*signature, &memory.methods].concat())),
         ("ram", &ram_bytes.to_string()),
-        ("counts", &counts),
-        ("names", &names),
-        ("parts", &format!("{names}, &self.last_input")),
-        ("types", &each(&|_, count| format!("[Float; {count}]"))),
-        ("arguments", &arguments),
-        ("tick_count", &ticks.len().to_string()),
-        ("ticks", &ticks.concat()),
+        ("purpose", purpose),
+        (
+            "crossed",
+            if tabulated.tables.moving.is_empty() {
+                ""
+            } else {
+                ", or that two limits cross"
+            },
+        ),
+        ("arguments", &signature),
+        ("parts", &parts),
+        (
+            "newest",
+            if mpc.delay > 0 {
+                "last_input[0]"
+            } else {
+                "last_input"
+            },
+        ),
+        (
+            "limit",
+            tabulated.input_limits.as_ref().map_or("", |_| limit),
+        ),
+        ("fields", &memory.fields),
+        ("first_fields", &memory.first_fields),
+        ("before", &memory.before),
+        ("after", &after),
+        ("methods", &memory.methods),
+        ("forget", &memory.forget),
     ];
     let modules = [
         (
             "controller",
             fill(
                 include_str!("templates/controller/controller.rs.in"),
-                &values,
+                &own_controller,
             ),
         ),
         (
             "model",
-            plant(model, controller, precision, [&counts, &arguments]),
+            plant::module(controller, precision, &entry, &own_model),
         ),
-        ("tables", tables::source(&controller.tabulated, run)?),
+        ("tables", tables::source(tabulated, run)?),
     ];
-    let hidden: String = given
-        .iter()
-        .map(|each| format!("# let {each} = [0.0; {name}::{}];\n", count_of(each)))
-        .collect();
+    let mut test = test(model, run, &control, &memory, ram_bytes);
+    if !memory.commit.is_empty() {
+        test += &loop_test(model, run, &control)?;
+    }
+    let borrowed = |measurement| control.each(measurement, |given| format!("&{}", given.name));
+    let modules = modules
+        .into_iter()
+        .chain(arguments.module())
+        .chain(memory.module);
     Ok(Face {
         object: "Controller",
         lead: "A model predictive controller with",
@@ -104,144 +194,183 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         ),
         ram_bytes,
         example: format!(
-            "{hidden}let mut controller = {name}::Controller::new();\n// On each tick:\n\
-             let (input, report) = controller.control({borrowed})?;\nlet status = report.status();"
+            "# use {name}::*;\n# let ({},) = ({},);\n\
+             let mut controller = {name}::Controller::new();\n// On each tick:\n\
+             let (input, report) = controller.control({})?;\nlet status = report.status();",
+            control.each("measurement", |given| given.name.to_owned()),
+            control.each("[0.0; OUTPUTS]", |given| match given.name {
+                "parameters" => "Parameters::FILE".to_owned(),
+                _ => given.kind.replace("Float", "0.0"),
+            }),
+            borrowed("Some(&measurement)"),
         ),
-        constants: vec![
-            ("The steps that are predicted.", "HORIZON", mpc.horizon),
-            (
-                "The steps in which the input may change.",
-                "CONTROL_HORIZON",
-                mpc.control_horizon,
-            ),
-        ],
-        modules: modules.map(|(name, text)| (name.to_owned(), text)).into(),
+        constants: constants(mpc),
+        modules: modules
+            .map(|(name, text)| (name.to_owned(), text))
+            .collect(),
         features: &[],
-        c_types: String::new(),
-        calls: calls(&given, &borrowed),
-        test: fill(include_str!("templates/controller/test.rs.in"), &values),
-        lists,
+        c_types: parameters::c_type(model.parameters.own()),
+        calls: calls(&control, &borrowed("measurement.as_ref()"))
+            .into_iter()
+            .chain(memory.calls)
+            .collect(),
+        test,
+        lists: lists(mpc).chain(memory.lists).collect(),
     })
 }
 
-/// A line of the crate's test.
-fn tested(model: &Model, tick: &Tick, answer: &Answer, precision: Precision) -> String {
-    let part =
-        |part: &Parameter| precision.vector(&tick.vectors.parameters[part.positions.clone()], 4, 0);
-    let given: Vec<String> = model.parameters.list.iter().map(part).collect();
-    let input = precision.vector(&answer.x[..model.outputs.len()], 4, 0);
-    format!(
-        "    ({}, {}, Status::{:?}, {input}),\n",
-        tick.is_cold,
-        given.join(", "),
-        answer.status
-    )
+/// The crate's names that this `source` uses, and those that every module does.
+fn imports(source: &str) -> String {
+    let words = source.split(|letter: char| !letter.is_alphanumeric());
+    let is_of_crate = |word: &&str| {
+        *word == "Parameters"
+            || (word.len() > 1 && word.bytes().all(|byte| byte.is_ascii_uppercase()))
+    };
+    let names = BTreeSet::from_iter(words.filter(is_of_crate).chain(["Float", "INPUTS"]));
+    Vec::from_iter(names).join(", ")
 }
 
-/// The module that holds the limits and the plant.
-fn plant(
-    model: &Model,
-    controller: &Controller,
-    precision: Precision,
-    [counts, arguments]: [&str; 2],
-) -> String {
-    let Controller {
-        mpc,
-        tabulated,
-        anchors,
-    } = controller;
-    let terms = tabulated.terms.outputs.len();
-    let parts = model
-        .parameters
-        .list
-        .iter()
-        .map(|part| format!("({:?}, {})", part.name, part.positions.start));
-    let parts: Vec<String> = parts.collect();
-    let rows: Vec<String> = mpc
-        .rows()
-        .iter()
-        .map(|row| format!("({:?}, {})", row.limit.name, row.step))
-        .collect();
-    let given = |node| match node {
-        Node::Parameter(at) => {
-            let part = model.parameters.holding(at as usize);
-            (
-                String::new(),
-                format!("{}[{}]", part.name, at as usize - part.positions.start),
-            )
-        }
-        _ => unreachable!("the terms read only parameters"),
+fn lists(mpc: &Mpc) -> impl Iterator<Item = List> {
+    let named = [
+        ("state", Signal::State),
+        ("reference", Signal::Reference),
+        ("disturbance", Signal::Disturbance),
+        ("input", Signal::LastInput),
+    ];
+    let list = |(each, signal)| List {
+        each,
+        names: mpc.signals[signal].names.clone(),
     };
-    let solved = |node| match node {
-        Node::Variable(row) => (String::new(), format!("point[{row}]")),
-        Node::Parameter(term) => (String::new(), format!("values[{term}]")),
-        _ => unreachable!("only variables and parameters are read"),
-    };
-    let settle = printer::stored(&tabulated.settle, precision, &solved, |at, value| {
-        format!("result[{at}] = {value}")
-    });
+    named
+        .into_iter()
+        .map(list)
+        .filter(|list| !list.names.is_empty())
+}
 
-    // A tuple for each row, of that row in each matrix.
-    let side_by_side = |matrices: &[&DMatrix<f64>], indent: usize| -> String {
-        let tuple = |row| {
-            let part = |matrix: &&DMatrix<f64>| {
-                precision.vector(matrix.row(row).transpose().as_slice(), indent, indent)
-            };
-            format!(
-                "{}({}),\n",
-                " ".repeat(indent),
-                matrices.iter().map(part).collect::<Vec<_>>().join(", ")
+fn constants(mpc: &Mpc) -> Vec<(&'static str, &'static str, usize)> {
+    let rows = |signal| mpc.signals[signal].rows;
+    let preview = rows(Signal::Reference).or(rows(Signal::Disturbance));
+    [
+        ("The steps that are predicted.", "HORIZON", Some(mpc.horizon)),
+        ("The steps in which the input may change.", "CONTROL_HORIZON", Some(mpc.blocks.count())),
+        ("The rows of a preview: a reference's from the next tick on, and a disturbance's from this one.", "PREVIEW", preview),
+        ("The ticks from giving an input until it acts.", "DELAY", Some(mpc.delay).filter(|&delay| delay > 0)),
+    ]
+    .into_iter()
+    .filter_map(|(doc, name, value)| Some((doc, name, value?)))
+    .collect()
+}
+
+/// Repeats the file's own ticks.
+fn test(
+    model: &Model,
+    run: &Run,
+    control: &Control<'_>,
+    memory: &Memory,
+    ram_bytes: usize,
+) -> String {
+    let (arguments, precision) = (control.arguments, run.precision);
+    let line = |(tick, answer): (Tick, &Answer)| {
+        format!(
+            "    ({}, {}, Status::{:?}, {}),\n",
+            tick.is_cold,
+            arguments.each(|given| Some(arguments.literal(given, &tick.vectors.parameters))),
+            answer.status,
+            precision.vector(&answer.x[..model.outputs.len()], 4, 0)
+        )
+    };
+    let ticks = model.ticks.iter().zip(&run.answers).take(MOST_TESTED[0]);
+    let ticks: Vec<String> = ticks.map(line).collect();
+    let [pattern, kept] = [true, false].map(|is_taken| {
+        arguments.each(|given| {
+            Some(
+                if control.takes(given) == is_taken {
+                    given.name
+                } else {
+                    "_"
+                }
+                .to_owned(),
             )
-        };
-        (0..matrices[0].nrows()).map(tuple).collect()
-    };
-    let disturbed =
-        mpc.plant
-            .e
-            .clone()
-            .insert_columns(0, mpc.states.len() + mpc.tracked.len(), 0.0);
-    let anchor = |anchor: &Anchor| {
-        let rows = side_by_side(&[&anchor.by_parameters, &anchor.by_multipliers], 8);
-        format!("    ({}, [\n{rows}    ]),\n", anchor.step)
-    };
+        })
+    });
+    // A resumed run has no budget of work, so only a run without one ends on the same bits.
+    let first_iterations = run.method.max_work.map_or("0", |_| "u32::MAX");
+    let types = arguments.each(|given| Some(given.kind.replace("OFFSETS", "ESTIMATES - STATES")));
     fill(
-        include_str!("templates/controller/model.rs.in"),
+        include_str!("templates/controller/test.rs.in"),
         &[
-            ("counts", counts),
+            ("crate", &crate_name(&model.name)),
+            ("precision", &precision.to_string()),
+            ("ram", &ram_bytes.to_string()),
+            ("types", &types),
+            ("pattern", &pattern),
+            ("kept", kept.trim_end_matches(", _")),
+            ("prepare", &memory.prepare),
             (
-                "given",
-                &format!("{arguments}, last_input: &[Float; INPUTS]"),
+                "names",
+                &control.each("None", |given| given.name.to_owned()),
             ),
-            ("parameters", &terms.to_string()),
-            ("part_count", &parts.len().to_string()),
-            ("parts", &array(&parts, 0, 0)),
-            (
-                "terms",
-                &printer::listed(&tabulated.terms, precision, &given),
-            ),
-            ("settle", &settle),
-            ("helpers", &printer::helpers(&settle)),
-            ("row_count", &rows.len().to_string()),
-            ("rows", &array(&rows, 0, 40)),
-            (
-                "plant",
-                &side_by_side(
-                    &[
-                        &mpc.plant.a,
-                        &mpc.plant.b,
-                        &disturbed.resize_horizontally(terms, 0.0),
-                    ],
-                    4,
-                ),
-            ),
-            ("anchor_count", &anchors.len().to_string()),
-            ("anchors", &anchors.iter().map(anchor).collect::<String>()),
+            ("first_iterations", first_iterations),
+            ("tick_count", &ticks.len().to_string()),
+            ("ticks", &ticks.concat()),
         ],
     )
 }
 
-fn calls(given: &[&'static str], borrowed: &str) -> Vec<Call> {
-    let given = || given.iter().map(|each| Argument::each(each, each));
+/// Repeats the simulation, in which the controller carries its memory from tick to tick.
+fn loop_test(model: &Model, run: &Run, control: &Control<'_>) -> Result<String> {
+    let (closed_loop, precision) = (model.closed_loop.as_deref(), run.precision);
+    let closed_loop = closed_loop.context("a controller has a loop")?;
+    let (length, mut ticks) = (
+        simulate::length(closed_loop).min(MOST_TESTED[1]),
+        Vec::new(),
+    );
+    simulate::run(
+        model,
+        &run.method,
+        &precision.into(),
+        length,
+        |truth, given, answer| {
+            let (world, given) = (&truth.vectors.parameters, &given.vectors.parameters);
+            let estimator = closed_loop
+                .estimator
+                .as_ref()
+                .filter(|own| world[own.is_measured] != 0.0);
+            let measurement = estimator.map_or("None".to_owned(), |own| {
+                format!(
+                    "Some({})",
+                    precision.vector(&world[own.measurement.clone()], 4, 0)
+                )
+            });
+            ticks.push(format!(
+                "    ({}, {}),\n",
+                control.each(&measurement, |own| control.arguments.literal(own, given)),
+                precision.vector(&answer.x[..model.outputs.len()], 4, 0)
+            ));
+        },
+    )?;
+    let name = |given: &Given| given.name.to_owned();
+    Ok(fill(
+        include_str!("templates/controller/loop_test.rs.in"),
+        &[
+            (
+                "types",
+                &control.each("Option<[Float; OUTPUTS]>", |given| given.kind.clone()),
+            ),
+            ("pattern", &control.each("measurement", name)),
+            ("names", &control.each("measurement.as_ref()", name)),
+            ("tick_count", &ticks.len().to_string()),
+            ("ticks", &ticks.concat()),
+        ],
+    ))
+}
+
+fn calls(control: &Control<'_>, borrowed: &str) -> Vec<Call> {
+    let given = || control.in_c().into_iter();
+    let from = match control.is_observed {
+        true => "Corrects the estimate by the measurement, unless that is NULL, and plans from it.",
+        false => "Plans from this state.",
+    };
     let input = || Argument::written("input", "@float@ input[@CRATE@_INPUTS]", "[Float; INPUTS]");
     let run = |call: String| {
         Body::Changes(format!(
@@ -252,7 +381,7 @@ fn calls(given: &[&'static str], borrowed: &str) -> Vec<Call> {
     vec![
         Call::new(
             "control",
-            "Plans from this state. Unless the status is negative it writes the input, which is within its limits.",
+            &format!("{from} Unless the status is negative it writes the input, which is within its limits."),
             given().chain([input()]),
             run(format!("control({borrowed})")),
         ),
@@ -276,7 +405,7 @@ fn calls(given: &[&'static str], borrowed: &str) -> Vec<Call> {
         ),
         Call::new(
             "plan",
-            "The last plan, in the controller's memory: the inputs of each step of the control horizon. It is NULL before the first.",
+            "The last plan, in the controller's memory: the inputs of each step in which they may change. It is NULL before the first.",
             [],
             Body::Lends("Some(controller.plan().as_flattened()).filter(|plan| !plan.is_empty())".into()),
         ),

@@ -3,12 +3,16 @@
 //! A model is first made a [`Design`], whose face is a `Solver` or, for an MPC, a `Controller`. The
 //! library, its test and its C interface are all printed from that.
 
+mod arguments;
 mod c;
 mod controller;
 mod core_crate;
 mod design;
 mod driver;
 mod folder;
+mod memory;
+mod parameters;
+mod plant;
 mod printer;
 mod rust;
 mod solver;

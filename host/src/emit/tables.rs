@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::syntax::{array, fill, wrapped};
 use crate::model::Tabulated;
 use crate::model::explicit::Tree;
-use crate::model::tables::Form;
+use crate::model::tables::{Form, Moving};
 use crate::run::{Precision, Run, widen};
 
 /// A module with the type `Engine`, which is the solver, and the functions that run it.
@@ -49,8 +49,7 @@ pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
                 "square_root",
                 &(tables.form == Form::SquareRoot).to_string(),
             ),
-            ("solve", solve),
-            ("work", &work),
+            ("engine", &engine(tabulated, precision, solve, &work)),
             ("sensitivity", &precision.literal(tables.sensitivity())),
             ("judged_count", &judged.len().to_string()),
             ("judged", &array(&judged, 0, 40)),
@@ -69,6 +68,37 @@ pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
             ),
         ],
     ))
+}
+
+/// The type `Engine`, and the functions that call its method `solve` with this last argument.
+fn engine(tabulated: &Tabulated, precision: Precision, solve: &str, work: &str) -> String {
+    let (tables, call) = (&tabulated.tables, [("solve", solve), ("work", work)]);
+    if tables.moving.is_empty() {
+        return fill(include_str!("templates/fixed.rs.in"), &call);
+    }
+    let check = |(index, moving): (usize, &Moving)| {
+        let fixed = [&tables.lower, &tables.upper].map(|limits| limits[moving.rows[0]]);
+        let [lower, upper] = [0, 1].map(|side| match moving.terms[side] {
+            Some(term) => format!("terms[{term}]"),
+            None if fixed[side].is_finite() => precision.literal(fixed[side]),
+            None => ["Float::MIN", "Float::MAX"][side].to_owned(),
+        });
+        format!("        require_interval({index}, {lower}, {upper})?;\n")
+    };
+    let checks: String = tables.moving.iter().enumerate().map(check).collect();
+    let store = |(position, term)| format!("    limits[{position}] = terms[{term}];\n");
+    let stores: String = tables.moving_ends().into_iter().map(store).collect();
+    let values = [
+        ("checks", &*checks),
+        ("stores", &stores),
+        ("limit_count", &tables.limit_count().to_string()),
+        ("term_count", &tabulated.terms.outputs.len().to_string()),
+        ("parameter_count", &tables.gains.ncols().to_string()),
+    ];
+    fill(
+        include_str!("templates/moving.rs.in"),
+        &[&values[..], &call].concat(),
+    )
 }
 
 fn of_tree(tabulated: &Tabulated, tree: &Tree, precision: Precision) -> Result<String> {

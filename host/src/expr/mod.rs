@@ -10,6 +10,7 @@ mod cursor;
 mod derivative;
 mod function;
 mod graph;
+mod linear;
 pub mod parse;
 mod program;
 mod scope;

@@ -69,7 +69,7 @@ pub fn labelled(model: Model, table: &Table<'_>) -> Result<Model> {
 pub fn timetable(
     simulation: &Table<'_>,
     keys: &[&str],
-    change: impl Fn(&Table<'_>, &mut Event) -> Result<()>,
+    mut change: impl FnMut(&Table<'_>, &mut Event) -> Result<()>,
 ) -> Result<(Option<usize>, Vec<Event>)> {
     let mut schedule = Vec::new();
     if let Some(list) = simulation.get("schedule") {

@@ -92,7 +92,9 @@ pub fn step(model: &Model, before: &Tick, text: &str) -> Result<Tick> {
         Problem::Inequality(problem) => {
             problem::step(document.root(), model, problem, &mut vectors)
         }
-        Problem::Mpc(controller) => mpc::step(document.root(), &controller.mpc, &mut vectors),
+        Problem::Mpc(controller) => {
+            mpc::step(document.root(), model, &controller.mpc, &mut vectors)
+        }
     };
     Ok(step?.at(&vectors))
 }

@@ -1,6 +1,7 @@
 //! How each tick leads to the next, and what there is to see in such a loop.
 
 use std::collections::HashMap;
+use std::ops::Range;
 
 use crate::expr::{Id, Node, Program};
 
@@ -12,6 +13,10 @@ pub struct Loop {
     /// Whether `next` stands for the world, and runs in f64. Otherwise it is part of the model: it
     /// runs in the solver's precision, and a generated crate has it.
     pub is_world: bool,
+    /// The first values of what only the world keeps. They follow the tick's parameters.
+    pub memory: Vec<f64>,
+    /// Without one, the solver is given the true parameters.
+    pub estimator: Option<Estimator>,
     /// The time from one tick to the next, if the file gives it.
     pub period: Option<f64>,
     /// What happens to the loop. Without one, only `simulate` runs it.
@@ -20,6 +25,29 @@ pub struct Loop {
     pub readings: Program,
     /// What reports show.
     pub view: View,
+}
+
+/// An observer between the world and the solver. Its positions are among the world's parameters.
+#[derive(Clone, Debug)]
+pub struct Estimator {
+    /// Computes the true outputs, before the new input acts.
+    pub measure: Program,
+    /// Takes an estimate as variables, and `applied` and `disturbance` as parameters, a tick further.
+    pub predict: Program,
+    /// Corrects it by `applied` and `measurement`.
+    pub correct: Program,
+    /// The parameters in whose place the solver is given the estimate.
+    pub estimated: Vec<usize>,
+    /// Where the world keeps the estimate, for its readings.
+    pub estimate: Range<usize>,
+    /// Where it keeps the noisy outputs, which are NaN in a tick that has none.
+    pub measurement: Range<usize>,
+    /// What is zero in such a tick.
+    pub is_measured: usize,
+    /// The input that acted in the last tick.
+    pub applied: Range<usize>,
+    /// The present disturbance.
+    pub disturbance: Range<usize>,
 }
 
 /// The `simulation` table.
@@ -31,7 +59,7 @@ pub struct Scenario {
     pub schedule: Vec<Event>,
     /// The standard deviation of what is added to each of the first parameters in each tick.
     pub process_noise: Vec<f64>,
-    /// The same for the error with which the solver is given them.
+    /// The same for the error with which the solver is given them, or an estimator the outputs.
     pub measurement_noise: Vec<f64>,
     /// Of the noise.
     pub seed: u64,
@@ -80,6 +108,8 @@ pub struct View {
     pub panels: Vec<(Series, bool)>,
     /// What follows a reference, and the column of that.
     pub tracking: Vec<(Series, usize)>,
+    /// A column, and that of its estimate.
+    pub estimates: Vec<[usize; 2]>,
     /// What has limits.
     pub limits: Vec<Limited>,
     /// Each player's objective, or the only one.

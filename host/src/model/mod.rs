@@ -1,6 +1,7 @@
 //! What a file means, whatever its kind. Each front end yields a [`Model`], and nothing after it reads
 //! the file.
 
+pub mod blocks;
 pub mod closed_loop;
 pub mod explicit;
 pub(crate) mod formulation;
@@ -11,6 +12,7 @@ pub mod mpc;
 mod named;
 mod parameters;
 mod sets;
+pub mod signals;
 pub mod tables;
 mod tabulated;
 mod tick;

@@ -15,8 +15,8 @@ pub struct Parameters {
     pub names: Vec<String>,
     /// For each entry, the values over which the model must work, if the file says.
     pub ranges: Vec<Option<[f64; 2]>>,
-    /// The table of a file that holds them, unless each is a key of the file itself.
-    pub table: Option<&'static str>,
+    /// How many of the first are keys of the file itself. The others are in its table `parameters`.
+    pub signals: usize,
 }
 
 /// One of a file's `parameters`.
@@ -38,25 +38,35 @@ impl Parameters {
             .partition_point(|parameter| parameter.positions.end <= position)]
     }
 
-    /// These entries as an object by name.
+    /// Those of the table `parameters`.
+    pub fn own(&self) -> &[Parameter] {
+        &self.list[self.signals..]
+    }
+
+    /// Their entries among these, as an object by name.
     pub fn by_name(&self, entries: &[f64]) -> Map<String, Value> {
-        let entry = |parameter: &Parameter| {
-            let own = &entries[parameter.positions.clone()];
-            (
-                parameter.name.clone(),
-                nested(own, &parameter.extent.lengths()),
-            )
-        };
-        self.list.iter().map(entry).collect()
+        by_name(self.own(), entries)
     }
 
     /// The keys with which a step of a sequence gives these entries.
     pub fn keys(&self, entries: &[f64]) -> Map<String, Value> {
-        match self.table {
-            Some(table) => Map::from_iter([(table.to_owned(), self.by_name(entries).into())]),
-            None => self.by_name(entries),
+        let mut keys = by_name(&self.list[..self.signals], entries);
+        if !self.own().is_empty() {
+            keys.insert("parameters".to_owned(), self.by_name(entries).into());
         }
+        keys
     }
+}
+
+fn by_name(list: &[Parameter], entries: &[f64]) -> Map<String, Value> {
+    let entry = |parameter: &Parameter| {
+        let own = &entries[parameter.positions.clone()];
+        (
+            parameter.name.clone(),
+            nested(own, &parameter.extent.lengths()),
+        )
+    };
+    list.iter().map(entry).collect()
 }
 
 fn nested(numbers: &[f64], lengths: &[usize]) -> Value {

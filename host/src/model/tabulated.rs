@@ -14,7 +14,7 @@ pub struct Tabulated {
     pub tables: Tables,
     /// Whether they are sure to serve an online solve in f32. If not, another method is the default.
     pub keeps_digits: bool,
-    /// Computes the tables' parameters from the tick's inputs.
+    /// Computes the tables' parameters from the tick's inputs, and then the ends of their moving limits.
     pub terms: Program,
     /// Replaces the entries of x whose limits move, since the tables hold those only to rounding.
     /// Its variables are z, and its parameters the terms and then the tick's inputs.
@@ -23,13 +23,15 @@ pub struct Tabulated {
     pub targets: Vec<Option<usize>>,
     /// For an unsolved tick's outputs, if they have limits that `settle` does not keep.
     pub input_limits: Option<InputLimits>,
+    /// What else a generated crate does in a tick, as for `max_work`.
+    pub other_work: usize,
 }
 
 /// The arguments of the core's `limit_input`.
 #[derive(Clone, Debug)]
 pub struct InputLimits {
-    /// The limits.
-    pub numbers: Vec<f64>,
+    /// Computes the limits from the terms.
+    pub numbers: Program,
     /// Where the last input stands among the terms, if it matters.
     pub last_input: Option<usize>,
 }
@@ -50,13 +52,15 @@ impl Tabulated {
         let limiting = self
             .input_limits
             .as_ref()
-            .map_or(0, |limits| 100 + 40 * limits.numbers.len());
+            .map_or(0, |limits| 100 + 40 * limits.numbers.outputs.len());
         // A problem in formulas computes its limits as well as its terms, and writes its multipliers.
         let own = 150
             + 2 * work_of(&self.terms)
             + work_of(&self.settle)
             + 12 * self.targets.len()
-            + limiting;
+            + limiting
+            + self.other_work
+            + self.tables.moving_work();
         let own = u32::try_from(own).unwrap_or(u32::MAX);
         let least = self
             .tables_for(choice)
@@ -73,7 +77,7 @@ impl Tabulated {
 }
 
 /// At most so many instructions of a Cortex-M4F, in f32.
-fn work_of(program: &Program) -> usize {
+pub(super) fn work_of(program: &Program) -> usize {
     let work = |node: &Node| match node {
         Node::Call(Function::Abs | Function::Sqrt, _) => 8,
         Node::Call(..) | Node::Binary(Power, ..) => 400,
@@ -88,12 +92,14 @@ pub(super) fn snapped(
     graph: &mut Graph,
     value: Id,
     row: usize,
-    limits: [f64; 2],
+    limits: [Id; 2],
     exact: [Id; 2],
 ) -> Id {
     let (z, mut held) = (graph.insert(Node::Variable(row as u32)), value);
-    for side in (0..2).filter(|&side| limits[side].is_finite()) {
-        let limit = graph.number(limits[side]);
+    for (side, limit) in limits.into_iter().enumerate() {
+        if graph.constant(limit).is_some_and(f64::is_infinite) {
+            continue;
+        }
         let [ahead, behind] = [[limit, z], [z, limit]][side];
         let excess = graph.binary(Subtract, ahead, behind);
         held = graph.by_sign(excess, exact[side], held);

@@ -44,7 +44,7 @@ struct Price {
 
 pub fn json<'a>(model: &Model, controller: &Controller, run: &'a Run, bare: bool) -> Solved<'a> {
     let rows = controller.mpc.rows();
-    let first = solved(controller, &rows, &model.ticks.first, &run.answers[0]);
+    let first = solved(controller, &model.ticks.first, &run.answers[0]);
     if bare {
         return first;
     }
@@ -58,19 +58,15 @@ pub fn json<'a>(model: &Model, controller: &Controller, run: &'a Run, bare: bool
                 .collect(),
         ),
         sequence: later
-            .map(|(tick, answer)| solved(controller, &rows, &tick, answer))
+            .map(|(tick, answer)| solved(controller, &tick, answer))
             .collect(),
         ..first
     }
 }
 
-fn solved<'a>(
-    controller: &Controller,
-    rows: &[Row<'_>],
-    tick: &Tick,
-    answer: &'a Answer,
-) -> Solved<'a> {
-    let mpc = &controller.mpc;
+fn solved<'a>(controller: &Controller, tick: &Tick, answer: &'a Answer) -> Solved<'a> {
+    let mpc = controller.mpc.at(&tick.vectors.parameters);
+    let rows = &mpc.rows();
     let prices = |status| priced(rows, answer).filter(move |_| answer.status == status);
     let row_multipliers = &answer.row_multipliers[mpc.variables()..];
     let is_at_fault =
@@ -169,8 +165,14 @@ pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
     if let Some(headings) = headings {
         let mut lines = vec![headings.map(String::from).to_vec()];
         lines.extend(
-            priced(&controller.mpc.rows(), answer)
-                .map(|row| vec![one_line(&row.limit), number(row.price)]),
+            priced(
+                &controller
+                    .mpc
+                    .at(&model.ticks.first.vectors.parameters)
+                    .rows(),
+                answer,
+            )
+            .map(|row| vec![one_line(&row.limit), number(row.price)]),
         );
         sections.push(if lines.len() == 1 {
             "No limit is active.".into()
@@ -198,7 +200,7 @@ fn plan(controller: &Controller, tick: &Tick, answer: &Answer) -> String {
             .chain(names)
             .collect::<Vec<_>>(),
     ];
-    let states = std::iter::once(mpc.given(parameters).state).chain(controller.predicted_states(
+    let states = std::iter::once(mpc.start(parameters)).chain(controller.predicted_states(
         parameters,
         &answer.x,
         &answer.row_multipliers,

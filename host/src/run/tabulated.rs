@@ -5,7 +5,6 @@ use equipoise::parametric::{Solver, limit_input};
 use equipoise::{Error, Real, Report};
 
 use super::engine::{Engine, Extras};
-use super::settings::narrow;
 use super::{Answer, Settings};
 use crate::expr::evaluate;
 use crate::model::method::Choice;
@@ -19,8 +18,13 @@ pub fn engine<'a, T: Real>(
     let condition = "formulas of a strictly convex QP with fixed matrices, and no `when`";
     let tabulated = model.tabulated().ok_or(Error::Unsupported { condition })?;
     let tables = tabulated.tables_for(choice);
-    let bytes = size_of::<Solver<T, [T; 0]>>() + tables.sizes().memory_needed() * size_of::<T>();
-    let (rounded, work) = (
+    let mut bytes =
+        size_of::<Solver<T, [T; 0]>>() + tables.sizes().memory_needed() * size_of::<T>();
+    if !tables.moving.is_empty() {
+        // The limits, the terms and a flag.
+        bytes += (tables.limit_count() + tabulated.terms.outputs.len() + 1) * size_of::<T>();
+    }
+    let (mut rounded, work) = (
         tables.rounded::<T>(choice.max_work.is_some())?,
         tabulated.solver_work(choice)?,
     );
@@ -37,12 +41,14 @@ pub fn engine<'a, T: Real>(
         if tick.is_cold || tick.start.is_some() {
             solver.reset();
         }
-        let (tables, inputs) = (rounded.borrow(), tick.vectors.inputs::<T>());
+        let inputs = tick.vectors.inputs::<T>();
         let mut terms = vec![T::ZERO; tabulated.terms.outputs.len()];
         tabulated.terms.run(&[], &inputs, &mut terms);
+        let parameters = rounded.move_limits(&tables, &terms)?;
+        let tables = rounded.borrow();
         let report = match work {
-            Some(work) => solver.solve_within_work(&tables, &terms, settings.budget(), work),
-            None => solver.solve_within(&tables, &terms, settings.budget()),
+            Some(work) => solver.solve_within_work(&tables, parameters, settings.budget(), work),
+            None => solver.solve_within(&tables, parameters, settings.budget()),
         }?;
 
         let (mut x, mut multipliers) = (solver.x().to_vec(), vec![T::ZERO; rows]);
@@ -111,6 +117,8 @@ pub fn keep_limits<T: Real>(
         let last_input = limits
             .last_input
             .map_or(&zeros[..], |start| &given[start..]);
-        limit_input(&narrow(&limits.numbers), last_input, &mut x[..zeros.len()]);
+        let mut numbers = vec![T::ZERO; limits.numbers.outputs.len()];
+        limits.numbers.run(&[], given, &mut numbers);
+        limit_input(&numbers, last_input, &mut x[..zeros.len()]);
     }
 }

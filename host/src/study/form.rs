@@ -78,13 +78,15 @@ fn delivers(tabulated: &Tabulated, ticks: impl Iterator<Item = Tick>) -> bool {
     let Ok(rounded) = tabulated.tables.in_form(Form::Gram).rounded::<f32>(false) else {
         return false;
     };
-    let rounded = rounded.stricter(MARGIN);
+    let mut rounded = rounded.stricter(MARGIN);
     let (mut solver, mut operations) = (rounded.solver(), 0);
     let mut terms = vec![0.0; tabulated.terms.outputs.len()];
     for tick in ticks {
         tabulated.terms.run(&[], &tick.vectors.inputs(), &mut terms);
         // Terms that are not finite make no problem in either form.
-        if let Ok(report) = solver.solve(&rounded.borrow(), &terms) {
+        if let Ok(terms) = rounded.move_limits(&tabulated.tables, &terms)
+            && let Ok(report) = solver.solve(&rounded.borrow(), terms)
+        {
             if !matches!(report.status(), Status::Solved | Status::Infeasible) {
                 return false;
             }

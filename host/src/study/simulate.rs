@@ -4,7 +4,8 @@ use anyhow::{Context, Result, ensure};
 use equipoise::{Real, Status};
 use fastrand::Rng;
 
-use crate::model::closed_loop::{Loop, Scenario};
+use crate::expr::Program;
+use crate::model::closed_loop::{Estimator, Loop, Scenario};
 use crate::model::method::Choice;
 use crate::model::{Model, Tick};
 use crate::run::{Answer, Precision, Runner, Settings};
@@ -28,7 +29,7 @@ pub struct Trace<'a> {
 
 /// One tick.
 pub struct Sample {
-    /// The true parameters at its start.
+    /// The true parameters at its start, and then the loop's memory.
     pub parameters: Vec<f64>,
     /// The columns of the loop's view.
     pub readings: Vec<f64>,
@@ -158,6 +159,8 @@ pub fn run(
         &mut Rng::with_seed(scenario.seed),
     );
     let mut truth = model.ticks.first.clone();
+    truth.vectors.parameters.extend(&closed_loop.memory);
+    let estimator = closed_loop.estimator.as_ref();
     for index in 0..ticks {
         let parameters = &mut truth.vectors.parameters;
         while let Some(event) = events.next_if(|event| event.tick == index) {
@@ -171,11 +174,27 @@ pub fn run(
                 .for_each(|(value, push)| *value += push);
         }
         let mut given = truth.clone();
-        add_noise(
-            &mut given.vectors.parameters,
-            &scenario.measurement_noise,
-            rng,
-        );
+        let seen = &mut given.vectors.parameters;
+        seen.truncate(model.parameters.names.len());
+        if let Some(estimator) = estimator {
+            let world = &mut truth.vectors.parameters;
+            measure(
+                estimator,
+                world,
+                &scenario.measurement_noise,
+                settings.precision,
+                rng,
+            );
+            for (&position, &value) in estimator
+                .estimated
+                .iter()
+                .zip(&world[estimator.estimate.clone()])
+            {
+                seen[position] = value;
+            }
+        } else {
+            add_noise(seen, &scenario.measurement_noise, rng);
+        }
         let answer = match runner.solve(&given) {
             Err(error) if index > 0 => return Ok(Some(format!("{error:#}"))),
             answer => answer?,
@@ -184,10 +203,53 @@ pub fn run(
         visit(&truth, &given, answer);
         next.into_iter()
             .for_each(|(position, value)| truth.vectors.parameters[position] = value);
+        if let Some(estimator) = estimator {
+            let disturbance = &given.vectors.parameters[estimator.disturbance.clone()];
+            let world = &mut truth.vectors.parameters;
+            update(
+                estimator,
+                &estimator.predict,
+                disturbance,
+                world,
+                settings.precision,
+            );
+        }
         add_noise(&mut truth.vectors.parameters, &scenario.process_noise, rng);
         (truth.start, truth.is_cold) = (None, false);
     }
     Ok(None)
+}
+
+/// Notes the noisy outputs in the `world`, and corrects its estimate by them.
+fn measure(
+    estimator: &Estimator,
+    world: &mut [f64],
+    noise: &[f64],
+    precision: Precision,
+    rng: &mut Rng,
+) {
+    let mut outputs = vec![f64::NAN; estimator.measurement.len()];
+    if world[estimator.is_measured] != 0.0 {
+        estimator.measure.run(&[], world, &mut outputs);
+        add_noise(&mut outputs, noise, rng);
+        update(estimator, &estimator.correct, &outputs, world, precision);
+    }
+    world[estimator.measurement.clone()].copy_from_slice(&outputs);
+}
+
+/// Runs one `step` of the estimator, which reads the applied input and then this `signal`.
+fn update(
+    estimator: &Estimator,
+    step: &Program,
+    signal: &[f64],
+    world: &mut [f64],
+    precision: Precision,
+) {
+    let given = [&world[estimator.applied.clone()], signal].concat();
+    let estimate = &mut world[estimator.estimate.clone()];
+    for (index, value) in precision.outputs(step, estimate, &given) {
+        estimate[index] = value;
+    }
 }
 
 /// Normal noise, by the method of Box and Muller.

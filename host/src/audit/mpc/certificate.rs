@@ -1,13 +1,14 @@
 //! Checks a proof of infeasibility by running the plant's adjoint backwards.
 
-use crate::model::mpc::{Given, Limit, LimitKind, Mpc, Row, Vector};
+use super::plant::Course;
+use crate::model::mpc::{Limit, LimitKind, Mpc, Row, Vector};
 
 /// An input with no limit must drop out of the weighted sum, to this share of its terms.
 const CANCELLATION: f64 = 1e-3;
 
 /// Whether the weighted sum of the hard rows' excesses is positive for every plan within the inputs'
 /// own limits, and the reach of their rates.
-pub fn holds(model: &Mpc, tick: &Given, weights: &[f64]) -> bool {
+pub fn holds(model: &Mpc, tick: &Course, weights: &[f64]) -> bool {
     let rows = model.rows().into_iter().zip(weights.iter().copied());
     let is_used = |(row, weight): &(Row<'_>, f64)| {
         *weight != 0.0 && !matches!(row.limit.kind, LimitKind::Input(_))
@@ -17,21 +18,19 @@ pub fn holds(model: &Mpc, tick: &Given, weights: &[f64]) -> bool {
         return false;
     }
     let (plant, inputs) = (&model.plant, model.inputs.len());
-    // The sum's slope in u_(-1), u_0 and so on, and the magnitudes of that slope's terms.
-    let mut slopes =
-        vec![[Vector::zeros(inputs), Vector::zeros(inputs)]; model.control_horizon + 1];
+    // The sum's slope in u_(-1) and in each block's input, and the magnitudes of that slope's terms.
+    let mut slopes = vec![[Vector::zeros(inputs), Vector::zeros(inputs)]; model.blocks.count() + 1];
     let mut add = |place: usize, slope: Vector| {
-        let [sum, magnitude] = &mut slopes[place.min(model.control_horizon)];
+        let [sum, magnitude] = &mut slopes[place
+            .checked_sub(1)
+            .map_or(0, |step| model.blocks.at(step) + 1)];
         *magnitude += slope.abs();
         *sum += slope;
     };
     let (mut costate, mut least) = (Vector::zeros(model.states.len()), 0.0);
     for step in (0..=model.horizon).rev() {
         add(step + 1, plant.b.tr_mul(&costate));
-        least += plant
-            .e
-            .tr_mul(&costate)
-            .dot(&Vector::from_column_slice(&tick.disturbance));
+        least += (tick.stages.get(step)).map_or(0.0, |stage| stage.push.column(0).dot(&costate));
         costate = plant.a.tr_mul(&costate);
         for &(Row { limit, .. }, weight) in used.iter().filter(|(row, _)| row.step == step) {
             costate += &limit.on_state * weight;

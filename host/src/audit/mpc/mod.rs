@@ -16,7 +16,8 @@ use crate::model::mpc::{Controller, Limit, Mpc, Vector};
 use crate::model::{ExpectedStatus, Model, Tabulated, Tick};
 use crate::run::{Answer, Precision, Run};
 use crate::syntax::words::one_line;
-pub use optimum::Optimum;
+use optimum::Optimum;
+use plant::Course;
 
 /// An error that is within this many times the solver's own estimate has been owned up to.
 const ESTIMATE_SLACK: f64 = 3.0;
@@ -93,10 +94,9 @@ impl Judge<'_> {
         let status = answer.status;
         let expected = tick.expect.as_ref().map(|expect| expect.status);
         let wrong = |reason: &str| (Verdict::Wrong, format!("{status}, but {reason}"));
+        let (model, course) = self.posed(tick);
         let round = |limit| self.precision.round(limit);
-        let mut inputs = plan[..self.model.inputs.len()]
-            .iter()
-            .zip(&self.model.limits);
+        let mut inputs = plan[..self.model.inputs.len()].iter().zip(&model.limits);
         if !inputs.all(|(input, limit)| (round(limit.lower)..=round(limit.upper)).contains(input)) {
             return wrong("the input is outside its limits");
         }
@@ -111,20 +111,16 @@ impl Judge<'_> {
         };
         if status != Status::Solved
             && status != Status::Infeasible
-            && let Some(limit) = self.model.limits_on_sums().into_iter().find(is_breached)
+            && let Some(limit) = model.limits_on_sums().into_iter().find(is_breached)
         {
             return wrong(&one_line(&format!("the input breaches {}", limit.name)));
         }
         match (status, expected) {
             (Status::Solved, Some(ExpectedStatus::Infeasible)) => wrong("infeasible is expected"),
             (Status::Infeasible, Some(ExpectedStatus::Solved)) => wrong("solved is expected"),
-            (Status::Solved, _) => self.plan(tick, answer, plan),
+            (Status::Solved, _) => self.plan((&model, &course), tick, answer, plan),
             (Status::Infeasible, _) => {
-                match certificate::holds(
-                    &self.model,
-                    &self.model.given(&tick.vectors.parameters),
-                    &answer.row_multipliers,
-                ) {
+                match certificate::holds(&model, &course, &answer.row_multipliers) {
                     true => (Verdict::Agreed, String::new()),
                     false => wrong("the certificate does not prove it"),
                 }
@@ -133,14 +129,34 @@ impl Judge<'_> {
         }
     }
 
+    /// The tick's numbers, and the model with its limits as the solver has them, less the outputs' bias.
+    fn posed(&self, tick: &Tick) -> (Mpc, Course) {
+        let (model, parameters) = (&self.model, &tick.vectors.parameters);
+        let own = &parameters[model.signals.count()..];
+        let ends = self.precision.outputs(&model.moving_ends, &[], own);
+        let (mut model, course) = (
+            model.with_ends(ends).into_owned(),
+            Course::new(model, parameters),
+        );
+        for limit in &mut model.limits {
+            let bias = limit
+                .output()
+                .map_or(0.0, |output| course.stages[0].bias[output]);
+            (limit.lower, limit.upper) = (limit.lower - bias, limit.upper - bias);
+        }
+        (model, course)
+    }
+
     /// Each input's width, or where nothing limits it the size of the `plan`.
     fn first_ranges(&self, tick: &Tick, plan: &[f64]) -> Vec<f64> {
         let gains = &self.tabulated.tables.gains;
-        let mut terms = Vector::zeros(gains.ncols());
+        let mut terms = Vector::zeros(self.tabulated.terms.outputs.len());
         self.tabulated
             .terms
             .run(&[], &tick.vectors.parameters, terms.as_mut_slice());
-        let least = LEAST_PLAN * gains.rows(0, self.model.inputs.len()).abs() * terms.abs();
+        let least = LEAST_PLAN
+            * gains.rows(0, self.model.inputs.len()).abs()
+            * terms.rows(0, gains.ncols()).abs();
         let size = |least: &f64| {
             plan.iter()
                 .fold(*least, |size, input| input.abs().max(size))
@@ -151,15 +167,20 @@ impl Judge<'_> {
             .collect()
     }
 
-    fn plan(&mut self, tick: &Tick, answer: &Answer, plan: &[f64]) -> (Verdict, String) {
-        let (model, given) = (&self.model, self.model.given(&tick.vectors.parameters));
-        let Some(optimum) = Optimum::holding(model, &given, &answer.row_multipliers) else {
+    fn plan(
+        &mut self,
+        (model, course): (&Mpc, &Course),
+        tick: &Tick,
+        answer: &Answer,
+        plan: &[f64],
+    ) -> (Verdict, String) {
+        let Some(optimum) = Optimum::holding(model, course, &answer.row_multipliers) else {
             return (
                 Verdict::Declined,
                 "solved, but its active limits depend on each other".into(),
             );
         };
-        let ranges = model.input_ranges(&optimum.plan);
+        let ranges = self.model.input_ranges(&optimum.plan);
         let expected = tick
             .expect
             .as_ref()
@@ -176,7 +197,7 @@ impl Judge<'_> {
         let worst = errors
             .max_by(|a, b| relative(a).total_cmp(&relative(b)))
             .unwrap_or_default();
-        let (breached, breach) = optimum.worst_breach(model, &given);
+        let (breached, breach) = optimum.worst_breach(model, course);
         let raise = |worst: Option<f64>, value: f64| Some(value.max(worst.unwrap_or(0.0)));
         self.finding.error = raise(self.finding.error, relative(&worst));
         self.finding.residual = raise(self.finding.residual, breach);

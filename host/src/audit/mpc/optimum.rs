@@ -3,7 +3,8 @@
 //! If its multipliers have the right signs and it breaches no other limit, it is the optimum.
 
 use super::banded::System;
-use crate::model::mpc::{Given, Matrix, Mpc, Row, Terminal};
+use super::plant::Course;
+use crate::model::mpc::{Matrix, Mpc, Row, Terminal};
 
 /// A plan and the states that it leads to.
 pub struct Optimum {
@@ -25,7 +26,7 @@ struct Conditions(System);
 impl Optimum {
     /// Holds the rows that have a multiplier, but for those whose sign turns out wrong. Gives nothing
     /// if they depend on each other.
-    pub fn holding(model: &Mpc, tick: &Given, multipliers: &[f64]) -> Option<Self> {
+    pub fn holding(model: &Mpc, tick: &Course, multipliers: &[f64]) -> Option<Self> {
         let side = |&multiplier: &f64| {
             if multiplier == 0.0 {
                 0.0
@@ -46,7 +47,7 @@ impl Optimum {
 
     /// The name of the row that is furthest past a limit without paying for it, and how far, as a
     /// share of the largest value or limit that its quantity has.
-    pub fn worst_breach(&self, model: &Mpc, tick: &Given) -> (String, f64) {
+    pub fn worst_breach(&self, model: &Mpc, tick: &Course) -> (String, f64) {
         let states: Vec<&[f64]> = self.states.chunks(model.states.len()).collect();
         let inputs =
             std::iter::once(&tick.last_input[..]).chain(self.plan.chunks(model.inputs.len()));
@@ -78,16 +79,11 @@ impl Optimum {
             .unwrap_or_default()
     }
 
-    fn solve(model: &Mpc, tick: &Given, sides: &[f64]) -> Option<(Self, Vec<f64>)> {
+    fn solve(model: &Mpc, tick: &Course, sides: &[f64]) -> Option<(Self, Vec<f64>)> {
         let mut conditions = Conditions(System {
             entries: Vec::new(),
             right: Vec::new(),
         });
-        let mut goal = vec![0.0; model.outputs.len()];
-        for (&output, &reference) in model.tracked.iter().zip(&tick.reference) {
-            goal[output] = reference;
-        }
-        let (goal, disturbance) = (constants(&goal), constants(&tick.disturbance));
         let (mut state, mut last_input) = (constants(&tick.state), constants(&tick.last_input));
         let (mut states, mut plan) = (state.clone(), Vec::new());
         let (rows, mut prices) = (model.rows(), vec![Affine::default(); sides.len()]);
@@ -115,34 +111,44 @@ impl Optimum {
                 };
                 prices[index] = conditions.require_zero(&excess, 1.0 / limit.weight);
             }
-            let errors = difference(&product(&model.c, &state), &goal);
-            if step == model.horizon {
+            let led_here = &tick.stages[step.saturating_sub(1)];
+            let acting = if step < model.horizon {
+                &input
+            } else {
+                &last_input
+            };
+            let goal = constants((&led_here.goal - &led_here.bias).as_slice());
+            let errors = difference(
+                &product(&model.c, &state),
+                &difference(&goal, &product(&model.d, acting)),
+            );
+            let Some(stage) = tick.stages.get(step) else {
                 match &model.terminal {
                     Terminal::Outputs(weight) => conditions.add_cost(weight, &errors),
-                    Terminal::Lqr { weight, rest } => {
-                        let rest = product(rest, &[&goal[..], &disturbance].concat());
+                    Terminal::Lqr(weight) => {
+                        let rest = constants(led_here.rest.as_slice());
                         conditions.add_cost(weight, &difference(&state, &rest));
                     }
                 }
                 break;
-            }
+            };
             let changes = difference(&input, &last_input);
+            let efforts = difference(&input, &constants(stage.input_goal.as_slice()));
             conditions.add_cost(&model.q, &errors);
-            conditions.add_cost(&model.r, &input);
+            conditions.add_cost(&model.r, &efforts);
             conditions.add_cost(&model.rate_weight, &changes);
-            for change in changes.iter().filter(|_| step >= model.control_horizon) {
+            for change in changes
+                .iter()
+                .filter(|_| model.blocks.starting_at(step).is_none())
+            {
                 conditions.require_zero(change, 0.0);
             }
             let next = conditions.unknowns(state.len());
             let plant = &model.plant;
-            let terms = [
-                (&plant.a, &state),
-                (&plant.b, &input),
-                (&plant.e, &disturbance),
-            ];
-            let defects = terms
+            let unpushed = difference(&next, &constants(stage.push.as_slice()));
+            let defects = [(&plant.a, &state), (&plant.b, &input)]
                 .into_iter()
-                .fold(next.clone(), |rest, (matrix, vector)| {
+                .fold(unpushed, |rest, (matrix, vector)| {
                     difference(&rest, &product(matrix, vector))
                 });
             for defect in &defects {

@@ -6,12 +6,12 @@
 use std::collections::BTreeSet;
 
 use super::groups::Group;
+use crate::emit::parameters;
 use crate::emit::printer::Source;
-use crate::emit::syntax::Identifiers;
-use crate::expr::{Degree, Extent, Id, Node, Program};
+use crate::expr::{Degree, Id, Node, Program};
 use crate::model::formulation::{Formulation, Input, Numbers, Part, Sparse};
 use crate::model::method::{Choice, Kind};
-use crate::model::{Inequality, Map, Model, Parameter, Tabulated};
+use crate::model::{Inequality, Map, Model, Tabulated};
 use crate::run::{Precision, Run, first_numbers};
 
 /// From here on, a parameter node reads one of the model's `shared` values.
@@ -63,7 +63,7 @@ impl<'a> Layout<'a> {
             precision: run.precision,
             tabulated,
             groups: Group::all_in(problem),
-            fields: fields(model),
+            fields: parameters::fields(&model.parameters.list),
             first: first_numbers(problem, &model.ticks.first.vectors, run.precision),
             shared: Vec::new(),
             nodes_in_iteration: problem.formulation.nodes.clone(),
@@ -213,17 +213,7 @@ impl<'a> Layout<'a> {
 
     /// An entry of the parameters, as a field of `Parameters`.
     pub fn parameter(&self, index: usize) -> String {
-        let list = &self.model.parameters.list;
-        let which = list.partition_point(|parameter| parameter.positions.end <= index);
-        let parameter = &list[which];
-        let entry = match (parameter.extent, index - parameter.positions.start) {
-            (Extent::Scalar, _) => String::new(),
-            (Extent::List(_), within) => format!("[{within}]"),
-            (Extent::Matrix(_, columns), within) => {
-                format!("[{}][{}]", within / columns, within % columns)
-            }
-        };
-        format!("{}{entry}", self.fields[which])
+        parameters::entry(&self.model.parameters.list, index)
     }
 }
 
@@ -263,20 +253,4 @@ fn shared(formulation: &Formulation) -> Vec<Id> {
     }
     shared.reverse();
     shared
-}
-
-/// The keywords and the lower-case macros of C and C++, which a struct's field cannot be called.
-const RESERVED_IN_C: &str = "alignas alignof and and_eq asm auto bitand bitor bool case catch char \
-    char8_t char16_t char32_t class co_await co_return co_yield compl complex concept const_cast \
-    consteval constexpr constinit decltype default delete double dynamic_cast errno explicit export \
-    float friend goto inline int int32_t linux long mutable namespace new noexcept not not_eq nullptr \
-    operator or or_eq private protected public register reinterpret_cast requires restrict short \
-    signed sizeof static_assert static_cast stderr stdin stdout switch template this thread_local throw \
-    typedef typeid typename union unix unsigned using void volatile wchar_t xor xor_eq";
-
-/// The name of each parameter's field, in Rust and in C.
-fn fields(model: &Model) -> Vec<String> {
-    let mut identifiers = Identifiers::avoiding(&RESERVED_IN_C.split(' ').collect::<Vec<_>>());
-    let field = |parameter: &Parameter| identifiers.make(&parameter.name, "parameter");
-    model.parameters.list.iter().map(field).collect()
 }

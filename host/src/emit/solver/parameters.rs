@@ -1,7 +1,8 @@
-//! The generated type `Parameters`, and the setters of all of them and of each.
+//! The setters of all the parameters and of each.
 
 use super::layout::Layout;
 use super::setter::{Setter, Takes};
+use crate::emit::parameters;
 use crate::emit::syntax::{Identifiers, fill};
 use crate::expr::Extent;
 use crate::model::Parameter;
@@ -17,18 +18,6 @@ const OTHER_SETTERS: [&str; 7] = [
     "tolerance",
 ];
 
-fn members(layout: &Layout<'_>) -> Vec<(String, Extent)> {
-    let member = |(parameter, name): (&Parameter, &String)| (name.clone(), parameter.extent);
-    layout
-        .model
-        .parameters
-        .list
-        .iter()
-        .zip(&layout.fields)
-        .map(member)
-        .collect()
-}
-
 /// The entries of `value` as a slice.
 fn flat(value: &str, extent: Extent) -> String {
     match extent {
@@ -39,17 +28,9 @@ fn flat(value: &str, extent: Extent) -> String {
 }
 
 pub fn module(layout: &Layout<'_>) -> String {
-    let [mut fields, mut sums, mut copies, mut slices] = [const { String::new() }; 4];
+    let [mut sums, mut copies, mut slices] = [const { String::new() }; 3];
     for (parameter, field) in layout.model.parameters.list.iter().zip(&layout.fields) {
-        let (kind, own) = (
-            Takes::Array(parameter.extent).rust_type(),
-            format!("self.{field}"),
-        );
-        // A parameter's name is letters, digits and underscores, so it is safe in a comment.
-        fields += &format!(
-            "    /// The parameter `{}`.\n    pub {field}: {kind},\n",
-            parameter.name
-        );
+        let own = format!("self.{field}");
         sums += &match parameter.extent {
             Extent::Scalar => format!("sum += new.{field};\n"),
             Extent::List(_) => format!("sum += new.{field}.iter().sum::<Float>();\n"),
@@ -61,40 +42,25 @@ pub fn module(layout: &Layout<'_>) -> String {
         copies += &format!("{own} = new.{field};\n");
         slices += &format!("{},\n", flat(&own, parameter.extent));
     }
-    let values = Takes::Parameters(members(layout)).literal(
-        &layout.model.ticks.first.vectors.parameters,
-        layout.precision,
-        0,
+    let (model, template) = (
+        layout.model,
+        include_str!("../templates/solver/replace.rs.in"),
     );
-    fill(
-        include_str!("../templates/solver/parameters.rs.in"),
-        &[
-            ("fields", &fields),
-            ("values", values.trim_start_matches('&')),
-            ("sums", &sums),
-            ("copies", &copies),
-            ("count", &layout.fields.len().to_string()),
-            ("slices", &slices),
-        ],
-    )
+    let values = &model.ticks.first.vectors.parameters;
+    parameters::module(&model.parameters.list, values, layout.precision)
+        + &fill(
+            template,
+            &[
+                ("sums", &sums),
+                ("copies", &copies),
+                ("count", &layout.fields.len().to_string()),
+                ("slices", &slices),
+            ],
+        )
 }
 
-/// The same struct in C, laid out as Rust's is.
 pub fn c_type(layout: &Layout<'_>) -> String {
-    let field = |(name, extent): (String, Extent)| {
-        let lengths: String = extent
-            .lengths()
-            .iter()
-            .map(|length| format!("[{length}]"))
-            .collect();
-        format!("    @float@ {name}{lengths};\n")
-    };
-    match members(layout).into_iter().map(field).collect::<String>() {
-        fields if fields.is_empty() => fields,
-        fields => format!(
-            "\n/* All the parameters of one tick. */\ntypedef struct {{\n{fields}}} @crate@_parameters;\n"
-        ),
-    }
+    parameters::c_type(&layout.model.parameters.list)
 }
 
 /// One for each parameter, and then one for all.
@@ -129,7 +95,7 @@ pub fn setters(layout: &Layout<'_>) -> Vec<Setter> {
             name: format!("set_{}", identifiers.make("parameters", "all")),
             summary: "Replaces every parameter.".to_owned(),
             arguments: vec!["parameters"],
-            takes: Takes::Parameters(members(layout)),
+            takes: Takes::Parameters(parameters::members(&layout.model.parameters.list)),
             body: "model.inputs.parameters.replace(parameters)?;\nmodel.note_parameters()"
                 .to_owned(),
             values: Box::new(|vectors| vec![vectors.parameters.clone()]),

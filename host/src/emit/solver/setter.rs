@@ -1,7 +1,8 @@
 //! A method of the generated solver that changes its problem.
 
 use crate::emit::design::{Argument, Body, Call, count_of};
-use crate::emit::syntax::{array, fill, wrapped};
+use crate::emit::parameters;
+use crate::emit::syntax::fill;
 use crate::expr::Extent;
 use crate::model::Vectors;
 use crate::run::Precision;
@@ -34,40 +35,18 @@ impl Takes {
     pub fn rust_type(&self) -> String {
         match self {
             Self::Each(each) => format!("[Float; {}]", count_of(each)),
-            Self::Array(extent) => extent
-                .lengths()
-                .into_iter()
-                .rfold("Float".to_owned(), |inner, length| {
-                    format!("[{inner}; {length}]")
-                }),
+            Self::Array(extent) => parameters::rust_type(*extent),
             Self::Parameters(_) => "&Parameters".to_owned(),
         }
     }
 
     /// These numbers as Rust, starting `column` characters into a line of a function.
-    pub fn literal(&self, mut values: &[f64], precision: Precision, column: usize) -> String {
+    pub fn literal(&self, values: &[f64], precision: Precision, column: usize) -> String {
         match self {
-            Self::Array(Extent::Scalar) => precision.literal(values[0]),
-            Self::Each(_) | Self::Array(Extent::List(_)) => precision.vector(values, 4, column),
-            Self::Array(Extent::Matrix(_, columns)) => {
-                let rows: Vec<String> = values
-                    .chunks(*columns)
-                    .map(|row| precision.vector(row, 8, 8))
-                    .collect();
-                array(&rows, 4, column)
-            }
+            Self::Each(_) => precision.vector(values, 4, column),
+            Self::Array(extent) => parameters::array_literal(*extent, values, precision, column),
             Self::Parameters(members) => {
-                let field = |(name, extent): &(String, Extent)| {
-                    let own = values.split_off(..extent.count()).unwrap_or_default();
-                    format!(
-                        "{name}: {},",
-                        Self::Array(*extent).literal(own, precision, 10 + name.len())
-                    )
-                };
-                format!(
-                    "&Parameters {{\n{}    }}",
-                    wrapped("       ", members.iter().map(field))
-                )
+                format!("&{}", parameters::literal(members, values, precision))
             }
         }
     }
@@ -100,11 +79,7 @@ impl Setter {
                 format!("const @float@ {name}[{}]", extent.count()),
                 &self.takes.rust_type(),
             ),
-            Takes::Parameters(_) => Argument::given(
-                name,
-                format!("const @crate@_parameters *{name}"),
-                "Parameters",
-            ),
+            Takes::Parameters(_) => parameters::argument(name),
         };
         let borrow = if matches!(self.takes, Takes::Parameters(_)) {
             "&"

@@ -3,71 +3,120 @@
 use anyhow::Result;
 
 use super::model::discretise;
-use super::values::{self, matrix, moderate};
-use crate::expr::Arithmetic::{Add, Multiply};
-use crate::expr::{Graph, Id, Node, Program};
-use crate::front::keys::{timetable, whole};
-use crate::model::closed_loop::{Columns, Loop, Scenario, Series, View};
-use crate::model::mpc::{Limit, Matrix, Mpc, Plant};
+use super::ticks::Reader;
+use super::values::matrix;
+use super::world::{self, World};
+use crate::expr::{Graph, Id, Program};
+use crate::model::closed_loop::{Columns, Estimator, Limited, Loop, Series, View};
+use crate::model::mpc::{Matrix, Mpc, Observer, Plant};
+use crate::model::signals::Signal;
 use crate::syntax::document::{Field, Table};
 
-const KEYS: [&str; 8] = [
-    "ticks",
-    "schedule",
-    "process_noise",
-    "measurement_noise",
-    "seed",
-    "a",
-    "b",
-    "e",
-];
-
-/// Without the table, the model is the truth and nothing happens.
-pub fn read(field: Option<Field<'_>>, mpc: &Mpc) -> Result<Loop> {
+/// Without the table, the model is the truth and nothing happens. The `first` tick has these parameters.
+pub fn read(
+    field: Option<Field<'_>>,
+    mpc: &Mpc,
+    reader: Reader<'_>,
+    first: &[f64],
+) -> Result<Loop> {
+    let mut world = World::new(reader, first);
+    let estimator =
+        (mpc.observer.as_ref()).map(|observer| estimator(observer, mpc, &mut world, first));
     let (mut plant, mut scenario) = (mpc.plant.clone(), None);
     if let Some(field) = field {
-        let table = field.table(&KEYS)?.without_empty(&["e"]);
-        (plant, scenario) = (
-            true_plant(field, &table, mpc)?,
-            Some(self::scenario(&table, mpc)?),
-        );
+        let table = field.table(&[&world::KEYS[..], &["a", "b", "e"]].concat())?;
+        let table = table.without_empty(&["e"]);
+        plant = true_plant(field, &table, mpc)?;
+        scenario = Some(world.scenario(&table)?);
     }
-    let mut graph = Graph::default();
-    let parts = values::parts(mpc);
-    let [state, reference, disturbance, last_input] = [0, 1, 2, 3].map(|part| -> Vec<Id> {
-        parts[part]
-            .2
-            .clone()
-            .map(|position| graph.insert(Node::Parameter(position as u32)))
-            .collect()
-    });
-    let input: Vec<Id> = (0..mpc.inputs.len() as u32)
-        .map(|index| graph.insert(Node::Variable(index)))
-        .collect();
-    let moved = |row| {
-        let factors = [&plant.a, &plant.b, &plant.e].map(|matrix| matrix.row(row).transpose());
-        sum(
-            &mut graph,
-            factors.iter().flatten(),
-            &[&state[..], &input, &disturbance].concat(),
-        )
+    let acting = match mpc.delay {
+        0 => world.input.clone(),
+        delay => world.row(Signal::LastInput, delay - 1),
     };
-    let next_state = parts[0].2.clone().zip((0..state.len()).map(moved));
-    let next: Vec<_> = next_state
-        .chain(parts[3].2.clone().zip(input.iter().copied()))
-        .collect();
+    let [state, disturbance] =
+        [Signal::State, Signal::Disturbance].map(|signal| world.row(signal, 0));
+    let (graph, point) = (&mut world.graph, &mpc.operating_point);
+    let deviations = [
+        graph.deviations(&state, point.state.as_slice()),
+        graph.deviations(&acting, point.input.as_slice()),
+        graph.deviations(&disturbance, point.disturbance.as_slice()),
+    ]
+    .concat();
+    for (row, position) in mpc.signals[Signal::State].positions().enumerate() {
+        let factors = [&plant.a, &plant.b, &plant.e].map(|matrix| matrix.row(row).transpose());
+        let moved = graph.dot(factors.iter().flatten(), &deviations);
+        world
+            .next
+            .push((position, graph.plus(moved, point.state[row])));
+    }
 
     let mut columns = Columns::default();
-    let outputs: Vec<Id> = mpc
-        .c
-        .row_iter()
-        .map(|row| sum(&mut graph, row.iter(), &state))
-        .collect();
+    let mut view = view(mpc, &mut world, &mut columns, &acting);
+    if let Some(estimator) = &estimator {
+        show_estimates(
+            mpc,
+            estimator,
+            &mut world.graph,
+            &mut columns,
+            &acting,
+            &mut view,
+        );
+    }
+    Ok(Loop {
+        next: Program::extract(world.graph.nodes(), &world.next),
+        is_world: true,
+        memory: world.memory,
+        estimator,
+        period: mpc.continuous.as_ref().map(|plant| plant.1),
+        scenario,
+        readings: columns.program(world.graph.nodes()),
+        view,
+    })
+}
+
+fn estimator(observer: &Observer, mpc: &Mpc, world: &mut World<'_>, first: &[f64]) -> Estimator {
+    let estimated = [Signal::State, Signal::Offset].map(|signal| mpc.signals[signal].positions());
+    let estimated: Vec<usize> = estimated.into_iter().flatten().collect();
+    let (state, applied) = (
+        world.row(Signal::State, 0),
+        world.row(Signal::LastInput, mpc.delay),
+    );
+    let measured = outputs(mpc, &mut world.graph, &[state, applied].concat());
+    let is_measured = world.keep(&[1.0]).start;
+    world.measured = Some((is_measured, measured.len()));
+    Estimator {
+        measure: Program::of_list(world.graph.nodes(), &measured),
+        predict: observer.predict.clone(),
+        correct: observer.correct.clone(),
+        estimate: world.keep(&Vec::from_iter(estimated.iter().map(|&at| first[at]))),
+        estimated,
+        measurement: world.keep(&vec![0.0; measured.len()]),
+        is_measured,
+        applied: mpc.signals[Signal::LastInput].row(mpc.delay),
+        disturbance: mpc.signals[Signal::Disturbance].row(0),
+    }
+}
+
+/// `nodes` are a state, an input, and perhaps the offsets.
+fn outputs(mpc: &Mpc, graph: &mut Graph, nodes: &[Id]) -> Vec<Id> {
+    let output = |(row, &bias): (usize, &f64)| {
+        let factors = [&mpc.c, &mpc.d, &mpc.offsets.on_outputs].map(|own| own.row(row).transpose());
+        let sum = graph.dot(factors.iter().flatten(), nodes);
+        graph.plus(sum, bias)
+    };
+    mpc.bias_at_rest().iter().enumerate().map(output).collect()
+}
+
+/// The input that is `acting` on the plant lags the controller's by the delay.
+fn view(mpc: &Mpc, world: &mut World<'_>, columns: &mut Columns, acting: &[Id]) -> View {
+    let [state, disturbance] =
+        [Signal::State, Signal::Disturbance].map(|signal| world.row(signal, 0));
+    let outputs = outputs(mpc, &mut world.graph, &[&state, acting].concat());
     let [states, inputs, outputs, references, disturbances] = [
         (&mpc.states, &state),
-        (&mpc.inputs, &input),
+        (&mpc.inputs, &world.input),
         (&mpc.outputs, &outputs),
-        (&mpc.references(), &reference),
+        (&mpc.references(), &world.reference),
         (&mpc.disturbances, &disturbance),
     ]
     .map(|(names, nodes)| columns.series(names, nodes));
@@ -76,25 +125,7 @@ pub fn read(field: Option<Field<'_>>, mpc: &Mpc) -> Result<Loop> {
         .iter()
         .map(|&output| outputs[output].clone())
         .collect();
-    let limited = |limit: &Limit| {
-        let factors = [&limit.on_state, &limit.on_input, &limit.on_last_input];
-        let value = sum(
-            &mut graph,
-            factors.into_iter().flatten(),
-            &[&state[..], &input, &last_input].concat(),
-        );
-        columns.limited(
-            &limit.name,
-            value,
-            [limit.lower, limit.upper].map(|end| graph.number(end)),
-            limit.is_soft(),
-        )
-    };
-    let limits = mpc
-        .limits
-        .iter()
-        .filter(|limit| limit.lower.is_finite() || limit.upper.is_finite());
-    let limits: Vec<_> = limits.map(limited).collect();
+    let limits = limits(mpc, world, columns, acting);
 
     let goals = references.iter().map(|goal| Series {
         name: format!("{}_reference", goal.name),
@@ -109,7 +140,7 @@ pub fn read(field: Option<Field<'_>>, mpc: &Mpc) -> Result<Loop> {
         .iter()
         .chain(limits.iter().map(|limit| &limit.series))
         .map(|series| (series.clone(), true));
-    let view = View {
+    View {
         table: states
             .iter()
             .chain(&inputs)
@@ -132,56 +163,77 @@ pub fn read(field: Option<Field<'_>>, mpc: &Mpc) -> Result<Loop> {
             ("disturbances", None, disturbances),
         ],
         limits,
-        costs: Vec::new(),
-    };
-    Ok(Loop {
-        next: Program::extract(graph.nodes(), &next),
-        is_world: true,
-        period: mpc.continuous.as_ref().map(|plant| plant.1),
-        scenario,
-        readings: columns.program(graph.nodes()),
-        view,
-    })
-}
-
-fn sum<'a>(graph: &mut Graph, factors: impl Iterator<Item = &'a f64>, nodes: &[Id]) -> Id {
-    let mut total = graph.number(0.0);
-    for (&factor, &node) in factors.zip(nodes).filter(|term| *term.0 != 0.0) {
-        let factor = graph.number(factor);
-        let term = graph.binary(Multiply, factor, node);
-        total = graph.binary(Add, total, term);
+        ..View::default()
     }
-    total
 }
 
-fn scenario(table: &Table<'_>, mpc: &Mpc) -> Result<Scenario> {
-    let states = mpc.states.len();
-    let noise = |key| {
-        let given = table.optional(key, |list| {
-            list.list_of(states, "state", Field::non_negative)
-        });
-        given.map(|noise| noise.unwrap_or(vec![0.0; states]))
-    };
-    let (ticks, schedule) = timetable(
-        table,
-        &["reference", "disturbance", "push"],
-        |table, event| {
-            event.values = values::given(table, mpc, moderate)?;
-            event.push = table
-                .optional("push", |list| list.list_of(states, "state", moderate))?
-                .unwrap_or_default();
-            Ok(())
-        },
-    )?;
-    Ok(Scenario {
-        ticks,
-        schedule,
-        process_noise: noise("process_noise")?,
-        measurement_noise: noise("measurement_noise")?,
-        seed: table
-            .optional("seed", |field| whole(field, 0, u32::MAX as usize))?
-            .unwrap_or(0) as u64,
-    })
+/// Those that hold in the loop, and not only later in each plan.
+fn limits(mpc: &Mpc, world: &mut World<'_>, columns: &mut Columns, acting: &[Id]) -> Vec<Limited> {
+    let [state, last_input] = [Signal::State, Signal::LastInput].map(|signal| world.row(signal, 0));
+    let (graph, bias) = (&mut world.graph, mpc.bias_at_rest());
+    let ends = mpc
+        .limits
+        .iter()
+        .flat_map(|limit| [limit.lower, limit.upper]);
+    let mut ends: Vec<Id> = ends.map(|end| graph.number(end)).collect();
+    for (position, node) in graph.copy(&mpc.moving_ends, mpc.signals.count()) {
+        ends[position] = node;
+    }
+    let mut limits = Vec::new();
+    for (limit, &ends) in mpc.limits.iter().zip(ends.as_chunks().0) {
+        if limit.holds_at_once() && (limit.lower.is_finite() || limit.upper.is_finite()) {
+            let is_at_plant = limit.involves_state() || limit.output().is_some();
+            let input = if is_at_plant { acting } else { &world.input };
+            let factors = [&limit.on_state, &limit.on_input, &limit.on_last_input];
+            let sum = graph.dot(
+                factors.into_iter().flatten(),
+                &[&state, input, &last_input].concat(),
+            );
+            let value = graph.plus(sum, limit.output().map_or(0.0, |output| bias[output]));
+            limits.push(columns.limited(&limit.name, value, ends, limit.is_soft()));
+        }
+    }
+    limits
+}
+
+/// Each estimate is drawn with its truth, and an offset, which has none, on its own.
+fn show_estimates(
+    mpc: &Mpc,
+    estimator: &Estimator,
+    graph: &mut Graph,
+    columns: &mut Columns,
+    acting: &[Id],
+    view: &mut View,
+) {
+    let truth = graph.parameters(mpc.signals[Signal::State].positions());
+    let estimate = graph.parameters(estimator.estimate.clone());
+    let (state, offset) = estimate.split_at(truth.len());
+    let true_outputs = outputs(mpc, graph, &[&truth, acting].concat());
+    let expected = outputs(mpc, graph, &[state, acting, offset].concat());
+    let pairs = true_outputs
+        .iter()
+        .zip(&expected)
+        .chain(truth.iter().zip(state));
+    view.estimates = pairs
+        .map(|(&truth, &own)| [columns.of(truth), columns.of(own)])
+        .collect();
+
+    let estimates = columns.series(&mpc.estimates(), &estimate);
+    let measurement = graph.parameters(estimator.measurement.clone());
+    let measurements = columns.series(&mpc.outputs, &measurement);
+    let offsets = estimates[truth.len()..].iter();
+    view.panels
+        .extend(offsets.map(|series| (series.clone(), false)));
+    for (all, suffix) in [(&estimates, "estimate"), (&measurements, "measured")] {
+        view.table.extend(all.iter().map(|series| Series {
+            name: format!("{}_{suffix}", series.name),
+            ..*series
+        }));
+    }
+    view.lists.extend([
+        ("estimates", Some("estimate_names"), estimates),
+        ("measurements", Some("output_names"), measurements),
+    ]);
 }
 
 /// In discrete time.

@@ -1,12 +1,11 @@
-//! The kinds of value in an MPC file: names, matrices, weights and ranges.
-
-use std::ops::Range;
+//! The kinds of value in an MPC file: names, matrices, weights, ranges and blocks.
 
 use anyhow::Result;
 
-use crate::front::keys::count;
+use crate::front::keys::{count, whole};
+use crate::model::blocks::Blocks;
 use crate::model::mpc::riccati::square_root;
-use crate::model::mpc::{Given, Matrix, Mpc, Vector};
+use crate::model::mpc::{Matrix, Vector};
 use crate::syntax::document::{Field, Table};
 
 /// The most states, and the most inputs, outputs and disturbances.
@@ -126,32 +125,21 @@ pub fn ranges(list: Field<'_>, (length, each): Extent<'_>) -> Result<Vec<[f64; 2
     }
 }
 
-/// Each part of the parameters: its key, what an entry stands for, and its positions.
-pub fn parts(mpc: &Mpc) -> Vec<(&'static str, &'static str, Range<usize>)> {
-    const EACH: [&str; 4] = ["state", "tracked state or output", "disturbance", "input"];
-    let mut end = 0;
-    let part = |((key, each), names): (_, Vec<String>)| {
-        end += names.len();
-        (key, each, end - names.len()..end)
+/// From `blocks` or `control_horizon`. Without either, the input may change in every step.
+pub fn blocks(table: &Table<'_>, horizon: usize) -> Result<Blocks> {
+    let free = table.optional("control_horizon", |field| whole(field, 1, horizon))?;
+    let Some(list) = table.get("blocks") else {
+        return Ok(Blocks::of_lengths(vec![1; free.unwrap_or(horizon)]));
     };
-    Given::KEYS
-        .into_iter()
-        .zip(EACH)
-        .zip(mpc.tick_names())
-        .map(part)
-        .collect()
-}
-
-/// The positions and the values of the parameters that a table gives.
-pub fn given<'a>(
-    table: &Table<'a>,
-    mpc: &Mpc,
-    read: fn(Field<'a>) -> Result<f64>,
-) -> Result<Vec<(usize, f64)>> {
-    let mut values = Vec::new();
-    for (key, each, positions) in parts(mpc) {
-        let list = table.optional(key, |list| list.list_of(positions.len(), each, read))?;
-        values.extend(positions.zip(list.unwrap_or_default()));
+    if free.is_some() {
+        return Err(list.error("give `blocks` or `control_horizon`, not both"));
     }
-    Ok(values)
+    let count = count(list, horizon, "blocks")?;
+    let lengths = list.list_of(count, "block", |field| whole(field, 1, horizon))?;
+    match lengths.iter().sum::<usize>() {
+        sum if sum == horizon => Ok(Blocks::of_lengths(lengths)),
+        sum => Err(list.error(format_args!(
+            "the lengths add up to {sum}, but the horizon is {horizon}"
+        ))),
+    }
 }

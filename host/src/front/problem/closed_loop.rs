@@ -137,6 +137,8 @@ pub fn read(
     Ok(Some(Loop {
         next: Program::extract(&nodes, next),
         is_world: false,
+        memory: Vec::new(),
+        estimator: None,
         period: None,
         scenario: Some(scenario),
         readings: columns.program(&nodes),
@@ -145,6 +147,7 @@ pub fn read(
             table,
             panels,
             tracking: Vec::new(),
+            estimates: Vec::new(),
             limits,
             costs,
         },

@@ -56,7 +56,7 @@ pub fn model(root: Field<'_>) -> Result<Model> {
     let parameters = Parameters {
         names: parameters::names(&list),
         ranges: parameters::ranges(&table, &list)?,
-        table: Some("parameters"),
+        signals: 0,
         list,
     };
     let matrix = table.optional("matrix", |rows| {

@@ -8,16 +8,13 @@ use crate::syntax::document::{Field, Table};
 use crate::syntax::words::{quoted, suggestion};
 
 /// Sorted, because the order of a table's keys means nothing in JSON or TOML.
-pub(super) fn sorted_entries<'a>(
-    table: &Table<'a>,
-    key: &str,
-) -> Result<Vec<(&'a str, Field<'a>)>> {
+pub fn sorted_entries<'a>(table: &Table<'a>, key: &str) -> Result<Vec<(&'a str, Field<'a>)>> {
     let mut entries = table.optional(key, Field::entries)?.unwrap_or_default();
     entries.sort_by_key(|entry| entry.0);
     Ok(entries)
 }
 
-pub(super) fn declared(table: &Table<'_>) -> Result<Vec<Parameter>> {
+pub fn declared(table: &Table<'_>) -> Result<Vec<Parameter>> {
     let mut end = 0;
     let declare = |(name, field): (&str, Field<'_>)| {
         let extent = extent_of(field)?;
@@ -36,7 +33,7 @@ pub(super) fn declared(table: &Table<'_>) -> Result<Vec<Parameter>> {
         .collect()
 }
 
-pub(super) fn names(parameters: &[Parameter]) -> Vec<String> {
+pub fn names(parameters: &[Parameter]) -> Vec<String> {
     let of_entries = |parameter: &Parameter| parameter.extent.names(&parameter.name);
     parameters.iter().flat_map(of_entries).collect()
 }
@@ -66,7 +63,7 @@ fn entries(field: Field<'_>, lengths: &[usize]) -> Result<Vec<f64>> {
 
 const EACH: &str = "entry that it first has";
 
-pub(super) fn find<'a>(
+pub fn find<'a>(
     parameters: &'a [Parameter],
     name: &str,
     field: Field<'_>,
@@ -82,7 +79,7 @@ pub(super) fn find<'a>(
 }
 
 /// The positions and the values of the entries that a table of parameters gives.
-pub(super) fn values(table: Field<'_>, parameters: &[Parameter]) -> Result<Vec<(usize, f64)>> {
+pub fn values(table: Field<'_>, parameters: &[Parameter]) -> Result<Vec<(usize, f64)>> {
     let mut values = Vec::new();
     for (name, field) in table.entries()? {
         let parameter = find(parameters, name, field)?;
@@ -93,7 +90,7 @@ pub(super) fn values(table: Field<'_>, parameters: &[Parameter]) -> Result<Vec<(
 }
 
 /// The range of each entry of the parameters, where the file gives one.
-pub(super) fn ranges(table: &Table<'_>, parameters: &[Parameter]) -> Result<Vec<Option<[f64; 2]>>> {
+pub fn ranges(table: &Table<'_>, parameters: &[Parameter]) -> Result<Vec<Option<[f64; 2]>>> {
     let mut all = vec![None; parameters.last().map_or(0, |last| last.positions.end)];
     for (name, field) in sorted_entries(table, "ranges")? {
         let parameter = find(parameters, name, field)?;
@@ -106,7 +103,7 @@ pub(super) fn ranges(table: &Table<'_>, parameters: &[Parameter]) -> Result<Vec<
 }
 
 /// One `[low, high]` holds for every entry beneath it.
-fn ranges_of(field: Field<'_>, lengths: &[usize]) -> Result<Vec<[f64; 2]>> {
+pub fn ranges_of(field: Field<'_>, lengths: &[usize]) -> Result<Vec<[f64; 2]>> {
     let items: Vec<_> = field.items().collect();
     match (&items[..], lengths) {
         ([first, ..], [length, inner @ ..]) if first.is_list() => Ok(field

@@ -28,12 +28,10 @@ impl<'a> Domain<'a> {
     pub fn new(model: &Model, tabulated: &'a Tabulated) -> Result<Self> {
         let (tables, program) = (&tabulated.tables, &tabulated.terms);
         let (given, mut parameters) = (&model.parameters.ranges, covered(model, tabulated)?);
-        let inputs = model.ticks.first.vectors.inputs::<f64>();
-        let vectors = inputs[parameters.len()..].iter().map(|&value| [value; 2]);
-        let inputs: Vec<Range> = parameters.iter().copied().chain(vectors).collect();
-        let mut terms = ranges_of_terms(program, &inputs);
+        let mut terms = ranges_of_terms(program, &with_vectors(model, &parameters));
         let columns = tables.gains.column_iter();
-        let matters: Vec<bool> = columns.map(|gains| gains.amax() > 0.0).collect();
+        let mut matters: Vec<bool> = columns.map(|gains| gains.amax() > 0.0).collect();
+        matters.resize(terms.len(), true);
         for (term, range) in terms.iter_mut().enumerate() {
             if is_bounded(*range) {
                 continue;
@@ -88,19 +86,29 @@ impl<'a> Domain<'a> {
     }
 }
 
+/// The ranges of all of a tick's inputs, given those of its `parameters`.
+fn with_vectors(model: &Model, parameters: &[Range]) -> Vec<Range> {
+    let inputs = model.ticks.first.vectors.inputs::<f64>();
+    let vectors = inputs[parameters.len()..].iter().map(|&value| [value; 2]);
+    parameters.iter().copied().chain(vectors).collect()
+}
+
 /// The range of each parameter. One that has none keeps its value, unless the loop changes it.
 fn covered(model: &Model, tabulated: &Tabulated) -> Result<Vec<Range>> {
     let (tables, mut ranges) = (&tabulated.tables, model.ranges());
-    let Some(next) = model.closed_loop.as_ref().map(|own| &own.next) else {
+    let Some(closed_loop) = model.closed_loop.as_deref() else {
         return Ok(ranges);
     };
-    let answers = answers_at_corners(model, tabulated)?;
-    for &(at, id) in &next.outputs {
+    let (next, answers) = (&closed_loop.next, answers_at_corners(model, tabulated)?);
+    let terms = ranges_of_terms(&tabulated.terms, &with_vectors(model, &ranges));
+    let (mut outputs, mut copies) = (next.outputs.clone(), Vec::new());
+    outputs.retain(|output| output.0 < ranges.len());
+    for (at, id) in outputs {
         ranges[at] = match (next.steps[id as usize], model.parameters.ranges[at]) {
             // A controller should not leave its ranges by its own last input.
             (Node::Variable(x), given) => {
-                let (x, bounds) = (x as usize, [&tables.lower, &tables.upper]);
-                let [lower, upper] = bounds.map(|bounds| bounds[x]);
+                let x = x as usize;
+                let [lower, upper] = tables.widest(x, &terms);
                 given.map_or([lower, upper], |[low, high]| {
                     let near = |answer: &Vec<f64>| {
                         [-ROOM, ROOM]
@@ -110,15 +118,26 @@ fn covered(model: &Model, tabulated: &Tabulated) -> Result<Vec<Range>> {
                 })
             }
             (Node::Parameter(same), _) if same as usize == at => continue,
+            (Node::Parameter(from), _) if closed_loop.is_world => {
+                copies.push([at, from as usize]);
+                continue;
+            }
             (_, given) => given.unwrap_or(EVERYTHING),
         };
+    }
+    // The rows of a preview or a delay hand their values on, in one direction or the other.
+    for &[at, from] in copies.iter().chain(copies.iter().rev()) {
+        ranges[at] = hull([ranges[at], ranges[from]].concat());
+    }
+    for &at in closed_loop.estimator.iter().flat_map(|own| &own.estimated) {
+        ranges[at] = model.parameters.ranges[at].unwrap_or(EVERYTHING);
     }
     Ok(ranges)
 }
 
 /// The online solver's x at random corners of the ranges, where it has one.
 fn answers_at_corners(model: &Model, tabulated: &Tabulated) -> Result<Vec<Vec<f64>>> {
-    let tables = (tabulated.tables.in_form(Form::SquareRoot)).rounded::<f64>(false)?;
+    let mut tables = (tabulated.tables.in_form(Form::SquareRoot)).rounded::<f64>(false)?;
     let (mut solver, mut random) = (tables.solver(), Rng::with_seed(0));
     let answer = |_| {
         let ends = model.ranges().into_iter();
@@ -126,7 +145,8 @@ fn answers_at_corners(model: &Model, tabulated: &Tabulated) -> Result<Vec<Vec<f6
         let mut terms = vec![0.0; tabulated.terms.outputs.len()];
         let inputs = model.tick_at(&corner, true).vectors.inputs();
         tabulated.terms.run(&[], &inputs, &mut terms);
-        let report = solver.solve(&tables.borrow(), &terms).ok()?;
+        let terms = tables.move_limits(&tabulated.tables, &terms).ok()?;
+        let report = solver.solve(&tables.borrow(), terms).ok()?;
         report.is_solved().then(|| solver.x().to_vec())
     };
     Ok((0..CORNERS).filter_map(answer).collect())

@@ -52,22 +52,25 @@ impl Program {
     pub fn new(tables: &Tables, centres: &[f64], radii: &[f64], outputs: usize) -> Self {
         let (rows, variables) = tables.root.shape();
         let first_soft = rows - tables.weights.len();
-        let quantity = |row: usize| {
+        // A row, perhaps less the term that is its limit.
+        let quantity = |row: usize, limit: Option<usize>| {
             let mut on_v: Vec<f64> = tables.root.row(row).iter().copied().collect();
             on_v.resize(variables + tables.weights.len(), 0.0);
             if let Some(soft) = row.checked_sub(first_soft) {
                 on_v[variables + soft] = tables.weights[soft].sqrt().recip();
             }
-            let gains: Vec<f64> = tables.gains.row(row).iter().copied().collect();
+            let mut gains: Vec<f64> = tables.gains.row(row).iter().copied().collect();
+            gains.extend((gains.len()..centres.len()).map(|term| -f64::from(limit == Some(term))));
             let varying = gains.iter().zip(radii).filter(|(_, radius)| **radius > 0.0);
             let form = varying.map(|(gain, radius)| gain * radius);
             let form = form.chain([dot(&gains, centres)]).collect();
             Quantity { on_v, form }
         };
         let constraint = |(row, sign, limit): (usize, f64, f64)| {
-            let Quantity { mut on_v, mut form } = quantity(row);
+            let moving = tables.moving_end(row, usize::from(sign > 0.0));
+            let Quantity { mut on_v, mut form } = quantity(row, moving);
             let constant = form.len() - 1;
-            form[constant] -= limit;
+            form[constant] -= moving.map_or(limit, |_| 0.0);
             let mut norm = length(&on_v);
             if norm <= f64::EPSILON * magnitude(&form) {
                 // No variable moves this row.
@@ -87,7 +90,7 @@ impl Program {
         let limits = (0..rows).flat_map(sides).filter(|side| side.2.is_finite());
         Self {
             constraints: limits.map(constraint).collect(),
-            outputs: (0..outputs).map(quantity).collect(),
+            outputs: (0..outputs).map(|row| quantity(row, None)).collect(),
         }
     }
 

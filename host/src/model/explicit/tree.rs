@@ -66,7 +66,7 @@ impl Tree {
         let mut numbers: Vec<f64> = ends
             .flat_map(|(&[low, high], &centre)| [low, high, centre])
             .collect();
-        numbers.extend((0..outputs).flat_map(|row| [tables.lower[row], tables.upper[row]]));
+        numbers.extend((0..outputs).flat_map(|row| tables.widest(row, &domain.terms)));
         let mut grown = grow(&program, &regions, &|grown: &Grown| {
             let (forms, regions) = (grown.forms.len() / (dimensions + 1), grown.regions);
             let bytes = bytes(numbers.len() + forms * (radii.len() + 1), &grown.nodes);

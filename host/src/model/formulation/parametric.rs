@@ -121,6 +121,7 @@ impl Formulation {
         Some(Tabulated {
             keeps_digits: suits_tables(numbers, size),
             input_limits: None,
+            other_work: 0,
             tables: qp.tables().ok()?,
             terms: Program::of_list(graph.nodes(), &terms),
             settle: self.settle(&mut graph, &renumbered, &rows, terms.len()),
@@ -144,7 +145,8 @@ impl Formulation {
                 let value = settled
                     .entry(variable)
                     .or_insert(graph.insert(Node::Variable(variable as u32)));
-                *value = snapped(graph, *value, position, row.limits, exact);
+                let limits = row.limits.map(|limit| graph.number(limit));
+                *value = snapped(graph, *value, position, limits, exact);
                 *value = clamped(graph, *value, exact);
             }
         }

@@ -3,7 +3,9 @@
 use equipoise::parametric::Solver;
 
 use super::{Limit, LimitKind, Matrix, Mpc};
+use crate::expr::{Graph, Id};
 use crate::model::tables::Qp;
+use crate::model::tabulated::clamped;
 
 /// How far inside its limits an inner point is looked for, as shares of their size.
 const MARGINS: [f64; 4] = [0.25, 0.03, 1e-3, 0.0];
@@ -13,10 +15,10 @@ impl Mpc {
     /// mixed limit.
     pub fn input_widths(&self) -> Vec<Option<f64>> {
         let narrowest = |input: usize, is_mixed: bool| {
-            let limits = self
-                .limits
-                .iter()
-                .filter(|limit| !limit.is_soft() && (limit.kind == LimitKind::Mixed) == is_mixed);
+            let is_own = |kind| matches!(kind, LimitKind::Input(_) | LimitKind::Rate(_));
+            let limits = self.limits.iter().filter(|limit| {
+                !limit.is_soft() && limit.holds_at_once() && is_own(limit.kind) != is_mixed
+            });
             let widths =
                 limits.map(|limit| (limit.upper - limit.lower) / limit.on_input[input].abs());
             widths.filter(|width| width.is_normal()).reduce(f64::min)
@@ -48,41 +50,43 @@ impl Mpc {
     /// The hard limits on sums of inputs alone, which clipping each input does not keep.
     pub fn limits_on_sums(&self) -> Vec<&Limit> {
         let is_on_sum = |limit: &&Limit| {
-            limit.kind == LimitKind::Mixed && !limit.is_soft() && limit.on_state.amax() == 0.0
+            limit.kind == LimitKind::Mixed
+                && !limit.is_soft()
+                && !limit.involves_state()
+                && limit.holds_at_once()
         };
         self.limits.iter().filter(is_on_sum).collect()
     }
 
-    /// The numbers for the core's `limit_input`.
-    pub fn input_limits(&self) -> Vec<f64> {
-        let inner = MARGINS
+    /// The numbers for the core's `limit_input`, given the nodes of each limit's `ends`.
+    pub(super) fn input_limits(
+        &self,
+        graph: &mut Graph,
+        ends: impl Fn(&Limit) -> [Id; 2],
+    ) -> Vec<Id> {
+        // Limits that move mostly close in on zero, as a supply fails.
+        let is_fixed = self.moving_ends.outputs.is_empty();
+        let mut margins = MARGINS
             .into_iter()
-            .find_map(|margin| self.least_input(margin));
-        let own = (0..self.inputs.len()).flat_map(|input| {
-            let bounds = &self.limits[input];
+            .filter(|&margin| is_fixed || margin == 0.0);
+        let inner = margins.find_map(|margin| self.least_input(margin));
+        let mut numbers = Vec::new();
+        for input in 0..self.inputs.len() {
+            let bounds = ends(&self.limits[input]);
             let rate = self
                 .limits
                 .iter()
                 .find(|limit| limit.kind == LimitKind::Rate(input));
-            let [least, most] = rate.map_or([f64::NEG_INFINITY, f64::INFINITY], |rate| {
-                [rate.lower, rate.upper]
-            });
-            let inner = inner.as_ref().map_or(0.0, |inner| inner[input]);
-            [
-                bounds.lower,
-                bounds.upper,
-                least,
-                most,
-                inner.clamp(bounds.lower, bounds.upper),
-            ]
-        });
-        let sums = self.limits_on_sums().into_iter();
-        own.chain(sums.flat_map(|limit| {
-            [limit.lower, limit.upper]
-                .into_iter()
-                .chain(limit.on_input.iter().copied())
-        }))
-        .collect()
+            let free = [f64::NEG_INFINITY, f64::INFINITY].map(|end| graph.number(end));
+            let inner = graph.number(inner.as_ref().map_or(0.0, |inner| inner[input]));
+            numbers.extend([bounds, rate.map_or(free, &ends)].concat());
+            numbers.push(clamped(graph, inner, bounds));
+        }
+        for limit in self.limits_on_sums() {
+            numbers.extend(ends(limit));
+            numbers.extend(limit.on_input.iter().map(|&factor| graph.number(factor)));
+        }
+        numbers
     }
 
     /// The input nearest to zero that is inside its limits by this `margin`, if there is one.

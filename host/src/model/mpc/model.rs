@@ -1,15 +1,20 @@
 //! The MPC problem, as its file states it.
 //!
 //! ```text
-//! minimise   sum over k = 1..N-1  of (C x_k - goal)' Q (C x_k - goal) / 2
-//!          + (x_N - rest)' P (x_N - rest) / 2
-//!          + sum over k = 0..N-1  of u_k' R u_k / 2 + (u_k - u_(k-1))' S (u_k - u_(k-1)) / 2
-//! with       x_(k+1) = A x_k + B u_k + E d,   and u_k = u_(k-1) from the control horizon on
+//! minimise   sum over k = 0..N-1  of (y_k - goal_k)' Q (y_k - goal_k) / 2  +  the cost of x_N
+//!          + sum over k = 0..N-1  of (u_k - input_goal)' R (u_k - input_goal) / 2
+//!          + sum over k = 0..N-1  of (u_k - u_(k-1))' S (u_k - u_(k-1)) / 2
+//! with       x_(k+1) = A x_k + B u_k + E d_k,   y_k = C x_k + D u_k,   u held within each block
 //! ```
+//!
+//! The plant is in deviations from its operating point. y_0 has the goal of y_1, and u_N is u_(N-1).
 
-use std::ops::Range;
+use std::borrow::Cow;
 
 use super::{Matrix, Plant, Vector};
+use crate::expr::Program;
+use crate::model::blocks::Blocks;
+use crate::model::signals::{Signal, Signals};
 
 /// A plant with its weights and limits.
 #[derive(Clone, Debug)]
@@ -22,18 +27,32 @@ pub struct Mpc {
     pub outputs: Vec<String>,
     /// The measured disturbances' names.
     pub disturbances: Vec<String>,
+    /// What a tick gives.
+    pub signals: Signals,
     /// The plant in discrete time.
     pub plant: Plant,
     /// The plant in continuous time and the period, if the file gives it so.
     pub continuous: Option<(Plant, f64)>,
     /// C.
     pub c: Matrix,
+    /// D.
+    pub d: Matrix,
+    /// Where the plant is linearised.
+    pub operating_point: OperatingPoint,
+    /// The ticks from giving an input until it acts, which is step 0 of the plan.
+    pub delay: usize,
+    /// Without one, the controller is given the state.
+    pub observer: Option<Observer>,
+    /// What that estimates beside the state.
+    pub offsets: Offsets,
+    /// What the weights pull towards.
+    pub aims: Aims,
     /// The outputs that have a reference.
     pub tracked: Vec<usize>,
     /// N.
     pub horizon: usize,
     /// The steps in which the input may change.
-    pub control_horizon: usize,
+    pub blocks: Blocks,
     /// Q.
     pub q: Matrix,
     /// R.
@@ -44,6 +63,54 @@ pub struct Mpc {
     pub terminal: Terminal,
     /// Each input's own limit, in order, and then the others.
     pub limits: Vec<Limit>,
+    /// The ends that are formulas, in the file's own parameters. An output's position is twice its
+    /// limit's, plus one for an upper end.
+    pub moving_ends: Program,
+}
+
+/// A state of rest, in the plant's own units. It is zero unless the file gives one.
+#[derive(Clone, Debug)]
+pub struct OperatingPoint {
+    /// x.
+    pub state: Vector,
+    /// u.
+    pub input: Vector,
+    /// y.
+    pub output: Vector,
+    /// d.
+    pub disturbance: Vector,
+}
+
+/// Each multiplies the reference, the input reference, the disturbance and the offset, one above
+/// the next. All are deviations from the operating point.
+#[derive(Clone, Debug, Default)]
+pub struct Aims {
+    /// For Q.
+    pub outputs: Matrix,
+    /// For R.
+    pub inputs: Matrix,
+    /// For the terminal weight `"lqr"`.
+    pub state: Matrix,
+}
+
+/// The constant disturbances that a controller estimates. Most have none.
+#[derive(Clone, Debug)]
+pub struct Offsets {
+    /// The input, state or output that each is added to.
+    pub names: Vec<String>,
+    /// What they add to the next state.
+    pub on_states: Matrix,
+    /// What they add to the outputs.
+    pub on_outputs: Matrix,
+}
+
+/// The two steps of the filter. Their variables are the estimate z, in the plant's own units.
+#[derive(Clone, Debug)]
+pub struct Observer {
+    /// Its parameters are u and then d.
+    pub predict: Program,
+    /// Its parameters are u and then y.
+    pub correct: Program,
 }
 
 /// The cost of x_N.
@@ -51,8 +118,8 @@ pub struct Mpc {
 pub enum Terminal {
     /// A weight on the outputs' errors, like Q.
     Outputs(Matrix),
-    /// The Riccati solution P, about the state `rest` times the goal and the disturbance.
-    Lqr { weight: Matrix, rest: Matrix },
+    /// The Riccati solution P, on the distance from the state that is aimed at.
+    Lqr(Matrix),
 }
 
 /// What a limit is on.
@@ -64,13 +131,16 @@ pub enum LimitKind {
     Rate(usize),
     /// This state.
     State(usize),
+    /// This state, at the end of the horizon.
+    Terminal(usize),
     /// This output.
     Output(usize),
     /// A sum of states and inputs.
     Mixed,
 }
 
-/// `lower <= on_state' x_k + on_input' u_k + on_last_input' u_(k-1) <= upper`
+/// `lower <= on_state' x_k + on_input' u_k + on_last_input' u_(k-1) <= upper`, where an output
+/// has its bias too.
 #[derive(Clone, Debug)]
 pub struct Limit {
     /// What reports call the limited quantity.
@@ -83,12 +153,14 @@ pub struct Limit {
     pub on_input: Vector,
     /// A coefficient for each input of the step before.
     pub on_last_input: Vector,
-    /// Perhaps infinite.
+    /// Perhaps infinite. An end that moves has its value in the file's first tick.
     pub lower: f64,
     /// Perhaps infinite.
     pub upper: f64,
     /// Infinite for a hard limit.
     pub weight: f64,
+    /// The k at which it has a row, in rising order.
+    pub steps: Vec<usize>,
 }
 
 /// One limit at one step.
@@ -100,36 +172,32 @@ pub struct Row<'a> {
     pub step: usize,
 }
 
-/// What a controller is given in one tick.
+/// A tick's parameters, part by part. A preview's rows lie one after another.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Given {
-    /// x_0.
+    /// The present state.
     pub state: Vec<f64>,
     /// A value for each tracked output.
     pub reference: Vec<f64>,
     /// d.
     pub disturbance: Vec<f64>,
-    /// u_(-1).
+    /// u_(-1), and under a delay those before it.
     pub last_input: Vec<f64>,
+    /// The other signals, and the file's own parameters.
+    pub others: Vec<f64>,
 }
 
 impl Given {
-    /// The keys of the parts, in the order of [`parts`](Self::parts).
-    pub const KEYS: [&str; 4] = ["state", "reference", "disturbance", "last_input"];
-
-    /// The four vectors.
-    pub fn parts(&self) -> [&Vec<f64>; 4] {
+    /// The parts, one after another.
+    pub fn flat(&self) -> Vec<f64> {
         [
-            &self.state,
+            &self.state[..],
             &self.reference,
             &self.disturbance,
             &self.last_input,
+            &self.others,
         ]
-    }
-
-    /// The parts, one after another.
-    pub fn flat(&self) -> Vec<f64> {
-        self.parts().into_iter().flatten().copied().collect()
+        .concat()
     }
 }
 
@@ -156,6 +224,24 @@ impl Limit {
     pub fn involves_input(&self) -> bool {
         self.on_input.iter().any(|&factor| factor != 0.0)
     }
+
+    /// Whether a state takes part.
+    pub fn involves_state(&self) -> bool {
+        self.on_state.iter().any(|&factor| factor != 0.0)
+    }
+
+    /// Whether it holds for the first input or the state that this leads to, and so in a closed loop.
+    pub fn holds_at_once(&self) -> bool {
+        self.steps.first() == Some(&usize::from(!self.involves_input()))
+    }
+
+    /// The output whose bias its value has, if it is on one.
+    pub fn output(&self) -> Option<usize> {
+        match self.kind {
+            LimitKind::Output(output) => Some(output),
+            _ => None,
+        }
+    }
 }
 
 impl Row<'_> {
@@ -174,40 +260,64 @@ impl Mpc {
             .collect()
     }
 
-    /// The names of the entries of a [`Given`]'s parts.
-    pub fn tick_names(&self) -> [Vec<String>; 4] {
-        [
-            self.states.clone(),
-            self.references(),
-            self.disturbances.clone(),
-            self.inputs.clone(),
-        ]
+    /// The names of what an observer estimates.
+    pub fn estimates(&self) -> Vec<String> {
+        let offsets = self
+            .offsets
+            .names
+            .iter()
+            .map(|name| format!("offset of {name}"));
+        self.states.iter().cloned().chain(offsets).collect()
     }
 
     /// The parts of a tick's parameters.
-    pub fn given(&self, mut parameters: &[f64]) -> Given {
-        let [state, reference, disturbance, last_input] = self.tick_names().map(|names| {
-            parameters
-                .split_off(..names.len())
-                .unwrap_or_default()
-                .to_vec()
-        });
+    pub fn given(&self, parameters: &[f64]) -> Given {
+        let part = |signal| parameters[self.signals[signal].positions()].to_vec();
         Given {
-            state,
-            reference,
-            disturbance,
-            last_input,
+            state: part(Signal::State),
+            reference: part(Signal::Reference),
+            disturbance: part(Signal::Disturbance),
+            last_input: part(Signal::LastInput),
+            others: parameters[self.signals[Signal::LastInput].positions().end..].to_vec(),
         }
+    }
+
+    /// The same problem with the limits of the tick that has these parameters.
+    pub fn at(&self, parameters: &[f64]) -> Cow<'_, Self> {
+        let mut ends = vec![0.0; 2 * self.limits.len()];
+        let own = &parameters[self.signals.count()..];
+        self.moving_ends.run(&[], own, &mut ends);
+        let moving = self.moving_ends.outputs.iter();
+        self.with_ends(moving.map(|&(position, _)| (position, ends[position])))
+    }
+
+    /// The same with these outputs of `moving_ends`.
+    pub fn with_ends(&self, ends: impl IntoIterator<Item = (usize, f64)>) -> Cow<'_, Self> {
+        let mut moved = Cow::Borrowed(self);
+        for (position, value) in ends {
+            let Limit { lower, upper, .. } = &mut moved.to_mut().limits[position / 2];
+            *[lower, upper][position % 2] = value;
+        }
+        moved
     }
 
     /// Whether the outputs are anything but the states.
     pub fn has_outputs(&self) -> bool {
-        self.outputs != self.states || !(self.c.is_square() && self.c.is_identity(0.0))
+        self.outputs != self.states
+            || !(self.c.is_square() && self.c.is_identity(0.0))
+            || self.d.amax() > 0.0
+            || self.bias_at_rest().amax() > 0.0
+    }
+
+    /// What the operating point adds to the outputs.
+    pub fn bias_at_rest(&self) -> Vector {
+        let point = &self.operating_point;
+        &point.output - &self.c * &point.state - &self.d * &point.input
     }
 
     /// The numbers that the solver chooses.
     pub fn variables(&self) -> usize {
-        self.control_horizon * self.inputs.len()
+        self.blocks.count() * self.inputs.len()
     }
 
     /// Whether the plan depends on u_(-1).
@@ -222,7 +332,7 @@ impl Mpc {
             let limits = self
                 .limits
                 .iter()
-                .filter(move |limit| self.steps_of(limit).contains(&step));
+                .filter(move |limit| limit.steps.binary_search(&step).is_ok());
             limits.map(move |limit| Row { limit, step })
         };
         let mut rows: Vec<Row<'_>> = (0..=self.horizon).flat_map(at_step).collect();
@@ -233,16 +343,6 @@ impl Mpc {
             )
         });
         rows
-    }
-
-    /// x_0 is given, there is no u_N, and a held input needs no limit of its own.
-    pub fn steps_of(&self, limit: &Limit) -> Range<usize> {
-        let involves_state = limit.on_state.iter().any(|&factor| factor != 0.0);
-        match (involves_state, limit.involves_input()) {
-            (true, true) => 0..self.horizon,
-            (false, true) => 0..self.control_horizon,
-            (_, false) => 1..self.horizon + 1,
-        }
     }
 
     /// What each input's error is measured against: the width of its limits, or where there is

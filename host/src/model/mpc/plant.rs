@@ -21,6 +21,12 @@ pub struct Plant {
 }
 
 impl Plant {
+    /// A plant with no disturbance.
+    pub fn of(a: Matrix, b: Matrix) -> Self {
+        let e = Matrix::zeros(a.nrows(), 0);
+        Self { a, b, e }
+    }
+
     /// The discrete plant for inputs that are held over the period, unless it overflows.
     pub fn discretised(&self, period: f64) -> Option<Self> {
         // exp([A I; 0 0] T) holds exp(A T) and its integral, whatever the units of B and E.

@@ -9,6 +9,7 @@
 //! That gain comes from the doubling algorithm of Anderson, "Second-order convergent algorithms for
 //! the steady-state Riccati equation", with unit weights.
 
+use super::dense::RANK_TOLERANCE;
 use super::{Matrix, Plant};
 
 /// Each doubles the horizon, so more would outlast the precision.
@@ -17,9 +18,6 @@ const MOST_DOUBLINGS: usize = 60;
 const MOST_NEWTON_STEPS: usize = 200;
 /// Below this share of P, a change that no longer shrinks is rounding.
 const SETTLED: f64 = 1e-7;
-/// Singular values below this share of the largest count as zero.
-const RANK_TOLERANCE: f64 = 1e-12;
-const MOST_SVD_SWEEPS: usize = 100_000;
 
 /// P for a plant that can be stabilised, unless the weights leave the gain undetermined.
 pub fn solve(plant: &Plant, q: &Matrix, r: &Matrix) -> Option<Matrix> {
@@ -79,31 +77,23 @@ fn stabilising_gain(a: &Matrix, b: &Matrix) -> Option<Matrix> {
     None
 }
 
-/// The state at rest whose outputs come nearest to the goal, as a matrix that multiplies the goal
-/// and then the disturbance. `weighted` is the square root of Q.
-pub fn resting_state(plant: &Plant, c: &Matrix, weighted: &Matrix) -> Option<Matrix> {
-    let (states, inputs) = plant.b.shape();
-    let pseudo_inverse = |matrix: &Matrix, scale: f64| {
-        let svd = matrix
-            .clone()
-            .try_svd(true, true, f64::EPSILON, MOST_SVD_SWEEPS)?;
-        svd.pseudo_inverse(RANK_TOLERANCE * scale).ok()
-    };
-    // The pairs (x, u) at rest are `forced d + free w` for any w.
-    let mut balance =
-        (Matrix::identity(states, states) - &plant.a).resize_horizontally(states + inputs, 0.0);
-    balance.columns_mut(states, inputs).copy_from(&-&plant.b);
-    let inverse = pseudo_inverse(&balance, balance.norm())?;
-    let free = Matrix::identity(states + inputs, states + inputs) - &inverse * balance;
-    let (free, forced) = (free.rows(0, states), inverse.rows(0, states) * &plant.e);
-
-    let seen = weighted * c;
-    let by_goal = free * pseudo_inverse(&(&seen * free), seen.norm())? * weighted;
-    let by_disturbance = &forced - &by_goal * c * &forced;
-    let mut rest = by_goal.resize_horizontally(c.nrows() + plant.e.ncols(), 0.0);
-    rest.columns_mut(c.nrows(), plant.e.ncols())
-        .copy_from(&by_disturbance);
-    Some(rest)
+/// The same for a cost `y' Q y + u' R u` on outputs `y = C x + D u`.
+pub fn with_feedthrough(
+    plant: &Plant,
+    [c, d]: [&Matrix; 2],
+    q: &Matrix,
+    r: &Matrix,
+) -> Option<Matrix> {
+    if d.amax() == 0.0 {
+        return solve(plant, &(c.transpose() * q * c), r);
+    }
+    // In `v = u + gain x` the cost has no product of the state and the input.
+    let effort = r + d.transpose() * q * d;
+    let gain = effort.clone().cholesky()?.solve(&(d.transpose() * q * c));
+    let seen = c - d * &gain;
+    let weight = seen.transpose() * q * seen + gain.transpose() * r * &gain;
+    let plant = Plant::of(&plant.a - &plant.b * gain, plant.b.clone());
+    solve(&plant, &weight, &effort)
 }
 
 /// A matrix L with `L' L = weight`, or nothing if the symmetric weight is not semidefinite.

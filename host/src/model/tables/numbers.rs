@@ -60,6 +60,21 @@ pub struct Tables {
     pub form: Form,
     /// For a receding horizon, each row's counterpart one step earlier, or `u16::MAX`. Else empty.
     pub earlier: Vec<u16>,
+    /// The limits that a tick sets. `lower` and `upper` have their usual values, which set the scale.
+    pub moving: Vec<Moving>,
+}
+
+/// A limit with an end that is a term. Those terms follow the ones that `gains` multiplies.
+#[derive(Clone, Debug)]
+pub struct Moving {
+    /// Its position among the model's limits.
+    pub limit: usize,
+    /// What a message calls it.
+    pub name: String,
+    /// The rows that have it.
+    pub rows: Vec<usize>,
+    /// The position among the terms of the lower and the upper end, where that moves.
+    pub terms: [Option<usize>; 2],
 }
 
 impl Tables {
@@ -92,6 +107,48 @@ impl Tables {
         let shares = judged.map(|(&(range, _), gains)| gains.norm() / range);
         let most = shares.filter(|share| share.is_finite()).fold(0.0, f64::max);
         most.min(f32::MAX.into())
+    }
+
+    /// The lower and then the upper limits in the core's layout, with their padding.
+    pub fn limit_count(&self) -> usize {
+        2 * self.lower.len().next_multiple_of(BLOCK)
+    }
+
+    /// For each end that moves in each row: its position among those limits, and that of its term.
+    pub fn moving_ends(&self) -> Vec<(usize, usize)> {
+        let mut ends = Vec::new();
+        for moving in &self.moving {
+            for (start, term) in [0, self.limit_count() / 2].into_iter().zip(moving.terms) {
+                ends.extend(
+                    moving
+                        .rows
+                        .iter()
+                        .filter_map(|row| Some((start + row, term?))),
+                );
+            }
+        }
+        ends
+    }
+
+    /// The term that is this `side` of a row's limits, if that moves.
+    pub fn moving_end(&self, row: usize, side: usize) -> Option<usize> {
+        let moving = self.moving.iter().find(|moving| moving.rows.contains(&row));
+        moving?.terms[side]
+    }
+
+    /// A row's limits at their widest, with the terms within these `ranges`.
+    pub fn widest(&self, row: usize, ranges: &[[f64; 2]]) -> [f64; 2] {
+        let fixed = [self.lower[row], self.upper[row]];
+        [0, 1]
+            .map(|side| (self.moving_end(row, side)).map_or(fixed[side], |term| ranges[term][side]))
+    }
+
+    /// The most that setting the moving limits takes, in a first tick, as for `max_work`.
+    pub fn moving_work(&self) -> usize {
+        match self.moving.len() {
+            0 => 0,
+            count => 60 + 20 * count + 2 * (self.limit_count() + self.moving_ends().len()),
+        }
     }
 
     /// The same tables in this form.

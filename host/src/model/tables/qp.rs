@@ -70,6 +70,7 @@ impl Qp {
             judged: self.bounds.iter().map(judged).collect(),
             form: Form::Gram,
             earlier: Vec::new(),
+            moving: Vec::new(),
         })
     }
 }

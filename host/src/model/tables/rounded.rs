@@ -1,10 +1,11 @@
 //! Tables in the precision of a run, as a generated crate holds them.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use equipoise::Real;
 use equipoise::parametric::{self, Sizes, Solver};
 
 use super::numbers::Tables;
+use crate::syntax::words::quoted;
 
 /// Owns all that the core's tables borrow.
 #[derive(Clone, Debug)]
@@ -44,6 +45,26 @@ impl<T: Real> Rounded<T> {
             .judging(&self.judged)
             .with_sensitivity(self.sensitivity)
             .in_order(&self.order)
+    }
+
+    /// Sets the moving limits of the `tables` that these were rounded from, and returns the rest of
+    /// the `terms`, which are the core's parameters.
+    pub fn move_limits<'a>(&mut self, tables: &Tables, terms: &'a [T]) -> Result<&'a [T]> {
+        // The first number is the narrowest range.
+        let limits = &mut self.numbers[1..];
+        for (position, term) in tables.moving_ends() {
+            limits[position] = terms[term];
+        }
+        for moving in &tables.moving {
+            let [lower, upper] =
+                [0, tables.limit_count() / 2].map(|start| limits[start + moving.rows[0]]);
+            ensure!(
+                -T::MAX <= lower && lower <= upper && upper <= T::MAX,
+                "with these `parameters` the limits of {} cross, or are not finite",
+                quoted(&moving.name)
+            );
+        }
+        Ok(&terms[..tables.gains.ncols()])
     }
 
     /// A solver with the memory for these tables.

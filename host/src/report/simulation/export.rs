@@ -35,8 +35,8 @@ impl Serialize for Json<'_> {
                 &Vec::from_iter(samples.iter().map(|sample| values(sample, all))),
             )?;
         }
-        // The world's parameters are among the lists.
-        if !closed_loop.is_world {
+        // The signals are among the lists.
+        if !closed_loop.is_world || !model.parameters.own().is_empty() {
             let by_name = samples
                 .iter()
                 .map(|sample| model.parameters.by_name(&sample.parameters));
@@ -74,7 +74,15 @@ pub fn csv(trace: &Trace<'_>) -> String {
             .map(|period| period * index as f64)
             .into_iter()
             .chain(values(sample, table));
-        let numbers: Vec<String> = numbers.map(|number| format!("{number:?}")).collect();
+        let numbers: Vec<String> = numbers
+            .map(|number| {
+                if number.is_nan() {
+                    String::new()
+                } else {
+                    format!("{number:?}")
+                }
+            })
+            .collect();
         lines.push(format!(
             "{index},{},{},{}",
             sample.status,

@@ -30,6 +30,7 @@ const VALUE: RGBColor = COLOURS[0];
 const LIMIT: RGBColor = COLOURS[1];
 const REFERENCE: RGBColor = COLOURS[2];
 const FAILED: RGBColor = COLOURS[3];
+const ESTIMATE: RGBColor = COLOURS[4];
 
 #[derive(Default)]
 struct Panel {
@@ -38,6 +39,7 @@ struct Panel {
     /// Whether a value holds until the next tick.
     is_held: bool,
     reference: Vec<f64>,
+    estimate: Vec<f64>,
     limits: Vec<Vec<f64>>,
     failed_ticks: Vec<usize>,
 }
@@ -66,6 +68,13 @@ pub fn svg(trace: &Trace<'_>) -> Result<String> {
         head.draw(&Text::new(title, (16, 14), (FONT.0, 20)))?;
         let mut keys = Vec::from_iter(
             (!trace.closed_loop.view.tracking.is_empty()).then_some(("reference", REFERENCE)),
+        );
+        keys.extend(
+            trace
+                .closed_loop
+                .estimator
+                .as_ref()
+                .map(|_| ("estimate", ESTIMATE)),
         );
         keys.push(("limit", LIMIT));
         keys.extend((!trace.is_success()).then_some(("failed tick", FAILED)));
@@ -115,7 +124,9 @@ fn panels(trace: &Trace<'_>) -> Vec<Panel> {
             .tracking
             .iter()
             .find(|tracked| tracked.0.column == series.column);
+        let estimated = view.estimates.iter().find(|pair| pair[0] == series.column);
         Panel {
+            estimate: estimated.map(|pair| drawn(pair[1])).unwrap_or_default(),
             title: short(&series.name),
             values: drawn(series.column),
             is_held: *is_held,
@@ -151,7 +162,13 @@ impl Panel {
                 [low.min(value), high.max(value)]
             })
         };
-        let [low, high] = extent(&mut self.values.iter().chain(&self.reference));
+        let [low, high] = extent(
+            &mut self
+                .values
+                .iter()
+                .chain(&self.reference)
+                .chain(&self.estimate),
+        );
         let reach = FURTHEST_LIMIT
             * if high > low {
                 high - low
@@ -209,6 +226,11 @@ impl Panel {
                 LIMIT.stroke_width(1),
             ))?;
         }
+        // A broad band beneath the truth, so that both show where they agree.
+        chart.draw_series(LineSeries::new(
+            points(&self.estimate, false, period),
+            ESTIMATE.mix(0.6).stroke_width(6),
+        ))?;
         chart.draw_series(LineSeries::new(
             points(&self.reference, true, period),
             REFERENCE.stroke_width(2),

@@ -12,8 +12,8 @@ use crate::syntax::words::{quoted, suggestion};
 /// One value of a document, which knows its place.
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
-    document: &'a Document,
-    value: &'a Value,
+    pub(super) document: &'a Document,
+    pub(super) value: &'a Value,
 }
 
 /// A table whose keys are all known.

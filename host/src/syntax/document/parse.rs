@@ -16,6 +16,8 @@ pub struct Document {
     text: String,
     long_lists: Vec<Range<usize>>,
     pub(super) root: Value,
+    /// For each value, the ordinal of the one in the text that it stands for. Empty if they are the same.
+    origins: Vec<usize>,
 }
 
 impl Document {
@@ -31,6 +33,7 @@ impl Document {
             text,
             long_lists,
             root: Value::Null,
+            origins: Vec::new(),
         };
         document.root = document.build(None).map_err(|stop| {
             let line = document.text.lines().nth(stop.line.saturating_sub(1));
@@ -45,6 +48,16 @@ impl Document {
         Ok(document)
     }
 
+    pub(super) fn with_root(&self, root: Value, origins: Vec<usize>) -> Self {
+        Self {
+            syntax: self.syntax,
+            text: self.text.clone(),
+            long_lists: self.long_lists.clone(),
+            root,
+            origins,
+        }
+    }
+
     fn build(&self, stop_at: Option<usize>) -> Result<Value, Stop> {
         match self.syntax {
             Syntax::Json => from_json(&self.text, stop_at),
@@ -56,6 +69,7 @@ impl Document {
     /// of entries and at most one is reported: the parser runs again and is stopped there.
     pub(super) fn place_of(&self, value: &Value) -> Option<String> {
         let (ordinal, path) = self.root.find(value).filter(|found| found.0 > 0)?;
+        let ordinal = self.origins.get(ordinal).copied().unwrap_or(ordinal);
         let line = self.build(Some(ordinal)).err()?.line;
         Some(format!("line {line}: {}", path.trim_start_matches('.')))
     }

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use equipoise_host::emit::Design;
-use equipoise_host::model::Tick;
+use equipoise_host::model::{Parameter, Tick};
 use equipoise_host::run::{Precision, every_tick};
 
 use super::Case;
@@ -114,19 +114,49 @@ fn of_controller(
         [&tick.vectors.parameters[..], &[tick.is_cold.into()]].concat()
     });
     let mut read_tick = String::from("let rest = &tick[..];");
-    for parameter in &case.model.parameters.list {
+    let parameters = &case.model.parameters;
+    let (signals, has) = (&parameters.list[..parameters.signals], |call| {
+        design.calls().any(|own| own.0 == call)
+    });
+    for Parameter {
+        name,
+        extent,
+        positions,
+    } in signals
+    {
+        let count = positions.len();
+        read_tick += &format!("let ({name}, rest) = rest.split_first_chunk::<{count}>().unwrap();");
+        if extent.lengths().len() == 2 {
+            read_tick += &format!("let {name} = {name}.as_chunks().0.first_chunk().unwrap();");
+        }
+    }
+    if let Some(first) = parameters.own().first() {
+        // The struct is laid out as in C, and has nothing but these numbers.
         read_tick += &format!(
-            "let ({}, rest) = rest.split_first_chunk().unwrap();",
-            parameter.name
+            "let (parameters, rest) = rest.split_first_chunk::<{}>().unwrap();\
+             let parameters = unsafe {{ &*parameters.as_ptr().cast::<generated::Parameters>() }};",
+            parameters.names.len() - first.positions.start
         );
     }
     if ticks.iter().any(|tick| tick.is_cold) {
         read_tick += "if rest != [0.0] { controller.reset(); }";
     }
-    Some((
-        read_tick + "controller.set_last_input(last_input);",
-        arguments.join(", "),
-    ))
+    read_tick += match has("set_last_inputs") {
+        true => "controller.set_last_inputs(last_input);",
+        false => "controller.set_last_input(last_input);",
+    };
+    // A file's tick gives the estimate itself.
+    if has("set_estimate") {
+        let offset = signals
+            .iter()
+            .find(|signal| signal.name == "offset")
+            .map_or("&[0.0; 0]", |_| "offset");
+        read_tick += &format!(
+            "let (measurement, mut entries) = (None, state.iter().chain({offset}));\
+             controller.set_estimate(&core::array::from_fn(|_| *entries.next().unwrap())).unwrap();"
+        );
+    }
+    Some((read_tick, arguments.join(", ")))
 }
 
 /// Adds the static `TICKS`, which has these numbers for each tick.

@@ -5,12 +5,12 @@ mod operator;
 
 use anyhow::Result;
 
-use super::definitions;
+use super::names::{self, Names};
 use super::parameters::{find, sorted_entries};
 use super::variables::Variables;
 use super::vectors::BOUNDS;
-use crate::expr::{Array, Extent, Graph, Id, Node, Scope, is_name, parse};
-use crate::model::formulation::{Additions, Input, Inputs, Interval, Sparse, Statement};
+use crate::expr::{Array, Extent, Graph, Id, Node, Scope, is_name};
+use crate::model::formulation::{Additions, Inputs, Interval, Sparse, Statement};
 use crate::model::{Block, Parameter};
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::quoted;
@@ -41,16 +41,6 @@ pub fn has_formulas(table: &Table<'_>) -> bool {
         || bounds
             .chain(numbers_of_sets.map(|entry| entry.1))
             .any(holds_formula)
-}
-
-fn require_numbers(constant: Field<'_>) -> Result<()> {
-    if constant.is_list() {
-        constant.items().try_for_each(require_numbers)
-    } else if constant.formula().is_some() {
-        Err(constant.error("a constant is a number; a formula goes in `definitions`"))
-    } else {
-        constant.finite().map(drop)
-    }
 }
 
 pub struct Reader<'a> {
@@ -84,31 +74,12 @@ impl<'a> Reader<'a> {
             set_numbers: Vec::new(),
         };
         reader.define_variables()?;
-        for (parameter, (name, field)) in
-            parameters.iter().zip(sorted_entries(table, "parameters")?)
-        {
-            let node = |index| inputs.node(&mut reader.graph, Input::Parameters, index);
-            let entries = parameter.positions.clone().map(node).collect();
-            field.blame(reader.scope.define(
-                name,
-                Array {
-                    extent: parameter.extent,
-                    entries,
-                },
-            ))?;
-            field.blame(reader.graph.spend(0))?;
-        }
-        for (name, field) in sorted_entries(table, "constants")? {
-            require_numbers(field)?;
-            reader.define(name, field)?;
-        }
-        let definitions = sorted_entries(table, "definitions")?;
-        for &(name, field) in &definitions {
-            field.blame(reader.scope.require_free(name))?;
-        }
-        for (name, field) in definitions::in_order_of_use(&definitions)? {
-            reader.define(name, field)?;
-        }
+        let mut names = Names {
+            graph: reader.graph,
+            scope: reader.scope,
+        };
+        names.declare(table, parameters)?;
+        (reader.graph, reader.scope) = (names.graph, names.scope);
         Ok(reader)
     }
 
@@ -140,24 +111,8 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn define(&mut self, name: &str, field: Field<'_>) -> Result<()> {
-        let value = self.value(field)?;
-        field.blame(self.scope.define(name, value))
-    }
-
-    /// A number, a formula, or a list of these.
     fn value(&mut self, field: Field<'_>) -> Result<Array> {
-        if field.is_list() {
-            let items = field
-                .items()
-                .map(|item| self.value(item))
-                .collect::<Result<_>>()?;
-            field.blame(Array::stack(items))
-        } else if let Some(source) = field.source() {
-            field.blame(parse::formula(source, &self.scope, &mut self.graph))
-        } else {
-            Ok(self.graph.number(field.finite()?).into())
-        }
+        names::value(field, &self.scope, &mut self.graph)
     }
 
     fn scalar(&mut self, field: Field<'_>) -> Result<Id> {
