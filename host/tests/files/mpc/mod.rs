@@ -3,6 +3,9 @@
 mod answers;
 mod explicit;
 mod family;
+mod keyed_plants;
+mod keys;
+mod observer;
 mod plants;
 mod refusals;
 mod runs;

@@ -38,3 +38,11 @@ fn a_c_program_controls_with_the_bits_of_the_host() -> Result<()> {
     generated.check()?;
     assert_c_prints(&generated, "room", file, &["/input/0", "/x/7"])
 }
+
+#[test]
+fn a_controller_with_every_key_gives_the_bits_of_the_host_in_rust_and_in_c() -> Result<()> {
+    let file = "host/tests/mpc_keys/every_key.toml";
+    let generated = Generated::from(file, "controllers", &["--core", "core", "--c"])?;
+    generated.check()?;
+    assert_c_prints(&generated, "every_key", file, &["/input/0", "/input/1"])
+}
