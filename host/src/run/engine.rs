@@ -16,6 +16,7 @@ use crate::model::{Inequality, Map, Tick, Vectors};
 use crate::reference::{self, Paper};
 
 type HostSolver<K, T> = Solver<K, Dynamic<T, Vec<T>>>;
+type Average<K, T> = fn(&HostSolver<K, T>) -> Option<(&[T], &[T])>;
 
 /// What is wanted of a solve besides its answer.
 #[derive(Default)]
@@ -94,7 +95,7 @@ impl<'a> Engine<'a> {
         problem: &'a Inequality,
         settings: Settings,
         method: K,
-        average: fn(&HostSolver<K, T>) -> Option<(&[T], &[T])>,
+        average: Average<K, T>,
     ) -> Result<Self> {
         // A warm start would leave little to compare, so each comparison takes the last start given.
         let (twin, mut start) = (method.clone(), Vec::new());
