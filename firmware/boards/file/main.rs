@@ -45,7 +45,7 @@ fn main() -> ! {
     let Ok(()) = show(true);
     loop {
         ticks::await_key(port);
-        solver.reset();
+        file::restart(solver);
         // Your own sensors and outputs go here.
         let plant = Simulated::new(&file::SCRIPT);
         let solve = |given: &_| file::solve(solver, given);

@@ -74,6 +74,7 @@ fn a_push_stays_in_the_simulated_plant_and_noise_does_not() {
     let script = Script {
         ticks: 5,
         first: [1.0],
+        sense: |truth, given: &mut [f64; 1]| *given = *truth,
         next: |truth, result: &[f32; 1]| truth[0] += f64::from(result[0]),
         events: &[
             (1, 0, Change::Push, 10.0),

@@ -63,8 +63,8 @@ fn the_five_variable_problem_by_prsm_on_the_pico() {
 }
 
 #[test]
-fn an_mpc_with_noise_and_a_push_on_the_pico_2() {
-    let file = "docs/controllers/cart_pole.toml";
+fn an_mpc_with_an_observer_preview_and_a_delay_on_the_pico_2() {
+    let file = "host/tests/mpc_keys/every_key.toml";
     assert_runs_as(
         &format!("pico2 {file}"),
         &format!("simulate {file}"),
