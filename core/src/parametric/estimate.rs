@@ -47,32 +47,33 @@ where
         harmless: T,
         purse: &mut impl Purse,
     ) -> ControlFlow<Status, T> {
-        let (mut worst, may_cancel) = (T::ZERO, self.may_cancel());
-        if force > T::ZERO || may_cancel {
-            for (variable, &(range, twin)) in each(self.tables.judged().iter().enumerate()) {
-                let is_plain = range > T::ZERO && !may_cancel;
-                self.pay(purse, [Piece::Judgement { is_plain }])?;
-                let rounding = T::EPSILON * self.terms(variable, force);
-                if seldom(rounding >= harmless * range || may_cancel) {
-                    let range = self.range_of(variable, range);
-                    let of_data = match may_cancel {
-                        true => T::EPSILON * self.tables.unconstrained(variable, self.parameters).1,
-                        false => T::ZERO,
-                    };
-                    let is_held = self.active.holds(variable) || self.active.holds(twin.into());
-                    let error = if is_held || force == T::ZERO {
-                        // The rounding of `K p` moves it only as far as no limit holds it back.
-                        let hold = self.tables.norms().at(variable) * force;
-                        max(T::from_f64(WRONGLY_HELD) * rounding, of_data - hold)
-                    } else if rounding + of_data < harmless * range {
-                        rounding + of_data
-                    } else {
-                        self.pay(purse, [Piece::Estimate, Piece::Border])?;
-                        self.error_of(variable).0
-                    };
-                    if !at_most(error, worst * range) {
-                        worst = max(error / range, worst);
-                    }
+        let (judged, may_cancel) = (self.tables.judged(), self.may_cancel());
+        self.pay(purse, [Piece::Glance(judged.len())])?;
+        let rounding = |own: &Self, variable| T::EPSILON * own.terms(variable, force);
+        let matters = |(variable, &(range, _))| rounding(self, variable) >= harmless * range;
+        let mut worst = T::ZERO;
+        if seldom(may_cancel || (force > T::ZERO && judged.iter().enumerate().any(matters))) {
+            for (variable, &(range, twin)) in each(judged.iter().enumerate()) {
+                self.pay(purse, [Piece::Judgement])?;
+                let is_held = self.active.holds(variable) || self.active.holds(twin.into());
+                let range = self.range_of(variable, range, is_held);
+                let rounding = rounding(self, variable);
+                let of_data = match may_cancel {
+                    true => T::EPSILON * self.tables.unconstrained(variable, self.parameters).1,
+                    false => T::ZERO,
+                };
+                let error = if is_held || force == T::ZERO {
+                    // The rounding of `K p` moves it only as far as no limit holds it back.
+                    let hold = self.tables.norms().at(variable) * force;
+                    max(T::from_f64(WRONGLY_HELD) * rounding, of_data - hold)
+                } else if rounding + of_data < harmless * range {
+                    rounding + of_data
+                } else {
+                    self.pay(purse, [Piece::Estimate, Piece::Border])?;
+                    self.error_of(variable).0
+                };
+                if !at_most(error, worst * range) {
+                    worst = max(error / range, worst);
                 }
             }
         }
@@ -89,13 +90,17 @@ where
 
     /// The `given` range, or for zero the size of the plan.
     #[inline]
-    fn range_of(&self, variable: usize, given: T) -> T {
+    fn range_of(&self, variable: usize, given: T, is_held: bool) -> T {
         if given > T::ZERO {
             return given;
         }
-        let terms = self.tables.unconstrained(variable, self.parameters).1;
-        let plan = self.values.line(0, self.tables.sizes().variables());
-        max(peak_of(plan), T::from_f64(LEAST_PLAN) * terms)
+        let mut terms = self.tables.unconstrained(variable, self.parameters).1;
+        let peak = |z: &[T]| peak_of(z.line(0, self.tables.sizes().variables()));
+        if is_held {
+            // Limits of zero may hold the whole plan, and then only their pull gives it a scale.
+            terms = max(terms, peak(self.unconstrained));
+        }
+        max(peak(self.values), T::from_f64(LEAST_PLAN) * terms)
     }
 
     pub fn error_estimate(&mut self) -> T {

@@ -57,10 +57,10 @@ pub(super) enum Piece {
     Removal(usize),
     Solve,
     Check,
-    /// Deciding whether to estimate a variable's error, which is plain if that needs no terms of `K p`.
-    Judgement {
-        is_plain: bool,
-    },
+    /// Seeing whether any of so many variables may have an error that matters.
+    Glance(usize),
+    /// Deciding whether to estimate one variable's error.
+    Judgement,
     /// Estimating one variable's error.
     Estimate,
     Refinement,
@@ -87,8 +87,8 @@ impl Piece {
             Self::Certificate => (k + 1) * (80 + 8 * p + 40 * n) + 50 * n,
             Self::Tolerance => 100 + 12 * (p + k),
             Self::Removal(place) => 140 + 8 * k + k.saturating_sub(place) * (130 + 8 * k),
-            Self::Judgement { is_plain: true } => 90,
-            Self::Judgement { is_plain: false } => 160 + 10 * n + 18 * p,
+            Self::Glance(count) => 20 + 20 * count,
+            Self::Judgement => 160 + 20 * n + 18 * p,
             Self::Check => 10 + 3 * p,
             Self::Closing => 100 + 20 * n + 8 * k + 14 * sizes.blocks(),
             _ => 0,
@@ -136,7 +136,8 @@ impl Piece {
                     + if_rebased(append + multipliers)
             }
             Self::Check => 200 + 300 * runs + k * (100 + 14 * n + value),
-            Self::Judgement { .. } => 60 + value,
+            Self::Glance(_) => value,
+            Self::Judgement => 60 + value,
             Self::Estimate => {
                 100 + value
                     + 64 * runs

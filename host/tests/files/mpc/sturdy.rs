@@ -89,9 +89,10 @@ fn try_hard_tuning(seed: u64, tally: &mut Tally) {
     });
     tally.sturdy += usize::from(choice.form.unwrap().0 == Form::SquareRoot);
     for (single, double) in single.iter().zip(&double) {
+        let is_refuted = single.status == Status::Infeasible;
+        assert!(!(is_refuted && double.is_solved()), "seed {seed}");
         // A tick counts as feasible unless the audit has accepted a proof that it is not.
-        if double.status != Status::Infeasible {
-            assert_ne!(single.status, Status::Infeasible, "seed {seed}");
+        if !is_refuted && double.status != Status::Infeasible {
             tally.feasible += 1;
             tally.unsolved += usize::from(!single.is_solved());
         }
@@ -154,6 +155,12 @@ fn the_form_follows_the_ranges_unless_it_is_asked_for() {
     let ran = scratch.run("solve", &path("servo"), "--method tables:form=square-root");
     ran.exits(0)
         .prints("the square-root form, since it was asked for");
+}
+
+#[test]
+fn a_qp_whose_answer_is_all_zeros_keeps_the_gram_form() {
+    let ran = Scratch::new().run("solve", &checkout("host/tests/formulas/tables.toml"), "");
+    ran.prints("the gram form, since it is the cheaper");
 }
 
 #[test]
