@@ -170,6 +170,11 @@ impl Subject {
         for &(row, column, id) in &self.hessian {
             matrix[row * size + column] = self.sign * values[id as usize];
         }
+        // Terms as large as any entry may cancel on the diagonal, as a norm's do along an axis.
+        let largest = matrix.iter().fold(0.0, |most, entry| entry.abs().max(most));
+        for entry in matrix.iter_mut().step_by(size + 1) {
+            *entry += 16.0 * f64::EPSILON * largest;
+        }
         matrix.iter().all(|entry| entry.is_finite()) && !is_positive_definite(&matrix, size, -SLACK)
     }
 

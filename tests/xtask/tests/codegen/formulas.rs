@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use serde_json::Value;
-use xtask::process::{output, run};
+use xtask::process::{output, root, run};
 
 use crate::from_c::run_c_program;
 use crate::generated::{Generated, equipoise};
@@ -27,6 +27,16 @@ fn every_kind_of_constraint_gives_the_bits_and_prices_of_the_host() -> Result<()
     for name in ["every_key", "curves", "tables", "linear"] {
         let file = format!("host/tests/formulas/{name}.toml");
         Generated::from(&file, "formulas", &["--core", "core"])?.check()?;
+    }
+    Ok(())
+}
+
+#[test]
+fn rewritten_kinks_give_the_bits_and_prices_of_the_host() -> Result<()> {
+    for entry in std::fs::read_dir(root().join("host/tests/kinks"))? {
+        let file = entry?.path().display().to_string();
+        let generated = Generated::from(&file, "kinks", &["--core", "core"])?;
+        run(&mut generated.cargo("test --quiet --test host"))?;
     }
     Ok(())
 }
