@@ -86,6 +86,9 @@ impl Builtin {
     }
 
     fn extreme(self, graph: &mut Graph, a: Id, b: Id) -> Id {
+        if a == b {
+            return a;
+        }
         let excess = graph.binary(Subtract, a, b);
         let (if_ahead, if_behind) = if self == Self::Max { (a, b) } else { (b, a) };
         graph.by_sign(excess, if_ahead, if_behind)

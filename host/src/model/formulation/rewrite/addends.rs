@@ -32,7 +32,6 @@ pub fn addends(graph: &mut Graph, root: Id) -> Result<Vec<Addend>> {
             _ if graph.constant(weight) == Some(0.0) => {}
             _ if graph.degree(node) <= Degree::Affine => found.push(whole),
             _ if inner.node != node => pass(graph, inner.node, inner.weight),
-            Node::BySign(_, a, b) if a == b => pass(graph, a, weight),
             Node::Binary(Add, a, b) => [a, b].into_iter().for_each(|id| pass(graph, id, weight)),
             Node::Binary(Subtract, a, b) => {
                 let opposite = graph.negate(weight);
