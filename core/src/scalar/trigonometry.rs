@@ -1,19 +1,26 @@
 //! The circular functions of `f32` that libm computes in `f64`, which most boards have only in software.
 //!
-//! The angle is reduced in integers, as in Payne and Hanek, "Radian reduction for trigonometric
+//! A few turns are taken off in floats, by Cody and Waite's split of pi / 2. A larger angle is reduced
+//! in integers, as in Payne and Hanek, "Radian reduction for trigonometric
 //! functions", so the error does not grow with it:
 //!
 //! ```text
-//! |angle| = quadrant pi / 2 + r,   |r| <= pi / 4
+//! angle = quadrant pi / 2 + r,   |r| <= pi / 4
 //! sin r = r + r^3 SINE(r^2),     cos r = 1 - r^2 / 2 + r^4 COSINE(r^2)
 //! ```
 
 use super::sqrt;
-use core::f32::consts::{FRAC_PI_2, FRAC_PI_4};
+use core::f32::consts::{FRAC_2_PI, FRAC_PI_2};
 
 /// Quadratics that are exact at the three Chebyshev nodes of `0 <= r^2 <= (pi / 4)^2`.
 const SINE: [f32; 3] = [-1.666_666_4e-1, 8.332_748e-3, -1.958_789e-4];
 const COSINE: [f32; 3] = [4.166_666_5e-2, -1.388_830_3e-3, 2.454_794_2e-5];
+
+/// pi / 2 in three parts. The first two times up to 32 quadrants are exact.
+const QUADRANT: [f32; 3] = [1.570_793_2, 3.174_936_9e-6, 2.563_344e-12];
+const FEW_TURNS: f32 = 50.0;
+/// Adding this rounds a number, and leaves it in the sum's last bits.
+const ROUNDER: f32 = 12_582_912.0;
 
 /// `2^192 * 2 / pi`, lowest byte first, with room for a window at every exponent.
 const TWO_OVER_PI: [u8; 43] = [
@@ -22,27 +29,25 @@ const TWO_OVER_PI: [u8; 43] = [
     0, 0, 0, 0, 0, 0, 0,
 ];
 
+#[inline]
 pub(super) fn sin(angle: f32) -> f32 {
     let (quadrant, r) = reduce(angle);
-    sine_in(quadrant + half_turn_if_negative(angle), r)
+    sine_in(quadrant, r)
 }
 
+#[inline]
 pub(super) fn cos(angle: f32) -> f32 {
     let (quadrant, r) = reduce(angle);
-    sine_in(quadrant + 1, r)
+    sine_in(quadrant.wrapping_add(1), r)
 }
 
 pub(super) fn tan(angle: f32) -> f32 {
     let (quadrant, r) = reduce(angle);
-    sine_in(quadrant + half_turn_if_negative(angle), r) / sine_in(quadrant + 1, r)
+    sine_in(quadrant, r) / sine_in(quadrant.wrapping_add(1), r)
 }
 
 pub(super) fn asin(sine: f32) -> f32 {
     libm::atanf(sine / sqrt::single((1.0 - sine) * (1.0 + sine)))
-}
-
-fn half_turn_if_negative(angle: f32) -> u32 {
-    2 * u32::from(angle.is_sign_negative())
 }
 
 /// `sin(quadrant pi / 2 + r)`
@@ -53,18 +58,37 @@ fn sine_in(quadrant: u32, r: f32) -> f32 {
     let value = if quadrant & 1 == 1 {
         1.0 + square * (square * quadratic(COSINE) - 0.5)
     } else {
-        r + r * square * quadratic(SINE)
+        r * (1.0 + square * quadratic(SINE))
     };
     if quadrant & 2 == 0 { value } else { -value }
 }
 
-/// The quadrant and r of the angle's magnitude.
+/// The quadrant, of which only the last two bits count, and r.
 #[inline]
 fn reduce(angle: f32) -> (u32, f32) {
-    let bits = angle.abs().to_bits();
-    if bits <= FRAC_PI_4.to_bits() {
-        return (0, angle.abs());
-    } else if bits >= f32::INFINITY.to_bits() {
+    let size = angle.abs().to_bits();
+    // Most angles of a plant are small.
+    if size <= 0.75_f32.to_bits() {
+        return (0, angle);
+    } else if size > FEW_TURNS.to_bits() {
+        let (quadrant, r) = reduce_far(size);
+        return if angle < 0.0 {
+            (quadrant.wrapping_neg(), -r)
+        } else {
+            (quadrant, r)
+        };
+    }
+    let rounded = angle * FRAC_2_PI + ROUNDER;
+    let count = rounded - ROUNDER;
+    let r = QUADRANT.iter().fold(angle, |r, part| r - count * part);
+    (rounded.to_bits(), r)
+}
+
+/// The same for the positive angle that has these bits.
+#[cold]
+#[inline(never)]
+fn reduce_far(bits: u32) -> (u32, f32) {
+    if bits >= f32::INFINITY.to_bits() {
         return (0, f32::NAN);
     }
     // |angle| = digits 256^bytes / 2^150
