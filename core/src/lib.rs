@@ -73,6 +73,7 @@ mod check;
 mod constraints;
 mod error;
 pub mod explicit;
+pub mod horizon;
 pub mod inspect;
 mod kernels;
 pub mod maths;

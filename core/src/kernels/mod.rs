@@ -17,3 +17,4 @@ pub(crate) mod short;
 pub(crate) mod terms;
 pub(crate) mod thin_qr;
 pub(crate) mod tiled_ldl;
+pub(crate) mod written_out;

@@ -1,0 +1,163 @@
+//! What is kept for each step of the horizon.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::model::Limit;
+use super::sizes::{Shape, Sizes};
+use crate::Real;
+use crate::kernels::linalg::Entries;
+use crate::memory::Carver;
+
+/// Where a limit's value is held.
+pub(super) type Side = i8;
+pub(super) const LOWER: Side = -1;
+pub(super) const FREE: Side = 0;
+pub(super) const UPPER: Side = 1;
+
+#[inline(always)]
+pub(super) fn end<T>([lower, upper]: [T; 2], side: Side) -> T {
+    if side < FREE { lower } else { upper }
+}
+
+/// One limit's place in the active set. It takes the room of one number.
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(super) struct Sides {
+    pub now: Side,
+    /// Where the last pass says that it should be.
+    pub wanted: Side,
+    /// Where it was when the subproblem began.
+    pub first: Side,
+    unused: i8,
+}
+
+/// One step's numbers. Lists of limits have the inputs' and then the constraints'.
+pub(super) struct Stage<'a, T> {
+    /// The plan's state and inputs, z.
+    pub point: &'a mut [T],
+    /// The subproblem's answer, d.
+    pub step: &'a mut [T],
+    /// The inputs' part of the d along which the plan last moved.
+    pub last_step: &'a mut [T],
+    /// `f(z) - x_(k+1)`
+    pub defects: &'a mut [T],
+    /// g(z)
+    pub values: &'a mut [T],
+    /// That of f, and then that of g.
+    pub jacobian: &'a mut [T],
+    /// For each input, its step if it is free and its slope if it is held, in terms of dx and 1.
+    pub laws: &'a mut [T],
+    pub sides: &'a mut [Sides],
+    /// At `z + d`, a free limit's value or a held one's multiplier.
+    pub levels: &'a mut [T],
+    /// The same, at the point that the path has reached.
+    pub path: &'a mut [T],
+    /// Each hard constraint's multiplier before this subproblem.
+    pub multipliers: &'a mut [T],
+    /// Each held hard constraint's penalty, or zero until it is needed.
+    pub penalties: &'a mut [T],
+}
+
+impl<'a, T: Real> Stage<'a, T> {
+    #[inline(always)]
+    fn new(sizes: Sizes, numbers: &'a mut [T]) -> Self {
+        let mut memory = Carver(numbers);
+        let sides = |numbers| bytemuck::try_cast_slice_mut(numbers).unwrap_or_default();
+        Self {
+            point: memory.take(sizes.variables()),
+            sides: sides(memory.take(sizes.limits())),
+            levels: memory.take(sizes.limits()),
+            step: memory.take(sizes.variables()),
+            last_step: memory.take(sizes.inputs),
+            defects: memory.take(sizes.states),
+            values: memory.take(sizes.constraints),
+            jacobian: memory.take((sizes.states + sizes.constraints) * sizes.variables()),
+            laws: memory.take(sizes.inputs * (sizes.states + 1)),
+            path: memory.take(sizes.limits()),
+            multipliers: memory.take(sizes.constraints),
+            penalties: memory.take(sizes.constraints),
+        }
+    }
+
+    /// How far a held constraint is above the end that it is held at.
+    #[inline(always)]
+    pub fn excess(&self, sizes: Sizes, index: usize, limit: Limit<T>) -> T {
+        self.values.at(index) - end(limit.interval, self.sides.at(sizes.inputs + index).now)
+    }
+
+    /// A held constraint's rho, and its multiplier `y + rho (g - limit)` if the plan stays as it is.
+    #[inline(always)]
+    pub fn pull(&self, sizes: Sizes, index: usize, limit: Limit<T>) -> (T, T) {
+        let excess = self.excess(sizes, index, limit);
+        if limit.is_hard() {
+            let penalty = self.penalties.at(index);
+            (penalty, self.multiplier(sizes, index) + penalty * excess)
+        } else {
+            (limit.weight, limit.weight * excess)
+        }
+    }
+
+    /// A held hard constraint's y, which is zero unless it was held on this side before.
+    #[inline(always)]
+    pub fn multiplier(&self, sizes: Sizes, index: usize) -> T {
+        let sides = self.sides.at(sizes.inputs + index);
+        if sides.now == sides.first {
+            self.multipliers.at(index)
+        } else {
+            T::ZERO
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_side(&mut self, limit: usize, now: Side) {
+        if let Some(sides) = self.sides.get_mut(limit) {
+            sides.now = now;
+        }
+    }
+}
+
+/// The multipliers in the numbers that [`Stage::new`] divides.
+pub(super) fn multipliers<T: Real>(sizes: Sizes, numbers: &[T]) -> impl Iterator<Item = T> {
+    let limits = numbers.get(sizes.variables()..).unwrap_or_default();
+    let sides: &[Sides] =
+        bytemuck::try_cast_slice(limits.line(0, sizes.limits())).unwrap_or_default();
+    let levels = limits.line(1, sizes.limits()).iter().zip(sides);
+    levels.map(|(&level, sides)| if sides.now == FREE { T::ZERO } else { level })
+}
+
+/// Stages 0 to N, in a ring, so that shifting the plan moves nothing.
+pub(super) struct Stages<'a, T, S> {
+    pub sizes: S,
+    pub numbers: &'a mut [T],
+    /// The place of stage 0.
+    pub first: usize,
+}
+
+/// Where a stage begins in the ring.
+#[inline(always)]
+pub(super) fn position(sizes: Sizes, first: usize, step: usize) -> usize {
+    let place = first + step;
+    place.checked_sub(sizes.steps + 1).unwrap_or(place) * sizes.stage_len()
+}
+
+impl<T: Real, S: Shape> Stages<'_, T, S> {
+    #[inline(always)]
+    fn range(&self, step: usize) -> core::ops::Range<usize> {
+        let start = position(self.sizes.get(), self.first, step);
+        start..start + self.sizes.get().stage_len()
+    }
+
+    #[inline(always)]
+    pub fn get(&mut self, step: usize) -> Option<Stage<'_, T>> {
+        let range = self.range(step);
+        Some(Stage::new(self.sizes.get(), self.numbers.get_mut(range)?))
+    }
+
+    /// A stage and the next.
+    #[inline(always)]
+    pub fn pair(&mut self, step: usize) -> Option<[Stage<'_, T>; 2]> {
+        let (sizes, ranges) = (self.sizes.get(), [self.range(step), self.range(step + 1)]);
+        let [this, next] = self.numbers.get_disjoint_mut(ranges).ok()?;
+        Some([Stage::new(sizes, this), Stage::new(sizes, next)])
+    }
+}
