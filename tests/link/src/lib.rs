@@ -8,6 +8,7 @@
 mod bare;
 mod constrained;
 mod hidden;
+mod horizon;
 mod methods;
 mod models;
 mod sets;
@@ -19,6 +20,7 @@ use equipoise::Real;
 
 pub use hidden::any;
 use hidden::any_slice;
+pub use horizon::over_a_horizon;
 pub use methods::{with_fixed_sizes, with_run_time_sizes};
 pub use models::assignment;
 pub use tables::from_tables;

@@ -7,5 +7,6 @@ link_check::entry!(
     link_check::with_fixed_sizes::<f32>(),
     link_check::with_run_time_sizes::<f32>(),
     link_check::from_tables::<f32>(),
+    link_check::over_a_horizon::<f32>(),
     link_check::sets_and_models::<f32>(),
 );
