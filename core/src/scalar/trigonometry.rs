@@ -31,36 +31,37 @@ const TWO_OVER_PI: [u8; 43] = [
 
 #[inline]
 pub(super) fn sin(angle: f32) -> f32 {
-    let (quadrant, r) = reduce(angle);
-    sine_in(quadrant, r)
+    sine_and_cosine(angle).0
 }
 
 #[inline]
 pub(super) fn cos(angle: f32) -> f32 {
-    let (quadrant, r) = reduce(angle);
-    sine_in(quadrant.wrapping_add(1), r)
+    sine_and_cosine(angle).1
 }
 
 pub(super) fn tan(angle: f32) -> f32 {
-    let (quadrant, r) = reduce(angle);
-    sine_in(quadrant, r) / sine_in(quadrant.wrapping_add(1), r)
+    let (sine, cosine) = sine_and_cosine(angle);
+    sine / cosine
 }
 
 pub(super) fn asin(sine: f32) -> f32 {
     libm::atanf(sine / sqrt::single((1.0 - sine) * (1.0 + sine)))
 }
 
-/// `sin(quadrant pi / 2 + r)`
-#[inline]
-fn sine_in(quadrant: u32, r: f32) -> f32 {
+/// A formula and its derivative need both. Left as a call, it is made once for the two.
+#[inline(never)]
+fn sine_and_cosine(angle: f32) -> (f32, f32) {
+    let (quadrant, r) = reduce(angle);
     let square = r * r;
     let quadratic = |[a, b, c]: [f32; 3]| a + square * (b + square * c);
-    let value = if quadrant & 1 == 1 {
-        1.0 + square * (square * quadratic(COSINE) - 0.5)
-    } else {
-        r * (1.0 + square * quadratic(SINE))
-    };
-    if quadrant & 2 == 0 { value } else { -value }
+    let sine = r * (1.0 + square * quadratic(SINE));
+    let cosine = 1.0 + square * (square * quadratic(COSINE) - 0.5);
+    match quadrant % 4 {
+        0 => (sine, cosine),
+        1 => (cosine, -sine),
+        2 => (-sine, -cosine),
+        _ => (-cosine, sine),
+    }
 }
 
 /// The quadrant, of which only the last two bits count, and r.
@@ -85,8 +86,7 @@ fn reduce(angle: f32) -> (u32, f32) {
 }
 
 /// The same for the positive angle that has these bits.
-#[cold]
-#[inline(never)]
+#[inline]
 fn reduce_far(bits: u32) -> (u32, f32) {
     if bits >= f32::INFINITY.to_bits() {
         return (0, f32::NAN);
