@@ -1,6 +1,7 @@
-//! `L D L'` of a matrix that gains a last row or loses any row.
+//! `L D L'` or `L D U` of a matrix that gains a last row and column, or loses any.
 //!
 //! Gill, Golub, Murray and Saunders, "Methods for modifying matrix factorizations", method C1.
+//! Bennett, "Triangular factors of modified matrices", where the matrix is not symmetric.
 //!
 //! Rounding cannot pile up here. A row is computed from the matrix when it joins, and is changed
 //! only when one of the rows that were there before it leaves.
@@ -30,6 +31,14 @@ pub(crate) const fn triangle(side: usize) -> usize {
 /// past the order meet only zeros.
 pub(crate) struct Factor<'a, T>(pub &'a mut [Tile<T>]);
 
+/// With a [`Factor`] that holds L and D, this holds U' of a matrix that is not symmetric. Its
+/// symmetric part must be positive definite, since no rows are exchanged.
+pub(crate) struct Upper<'a, T> {
+    pub triangle: Factor<'a, T>,
+    /// Two more vectors.
+    pub spare: [&'a mut [T]; 2],
+}
+
 /// A row's entries in L, which go on past its diagonal, and its pivot.
 struct Row<'a, T> {
     columns: &'a [[Cell<T>; GROUP]],
@@ -37,12 +46,11 @@ struct Row<'a, T> {
 }
 
 impl<T: Real> Factor<'_, T> {
-    /// `vector = inverse(L D L') vector`
+    /// `vector = inverse(L D) vector`
     #[inline]
-    pub fn solve(&self, vector: &mut [T], order: usize) {
+    pub fn begin_solve(&self, vector: &mut [T], order: usize) {
         forward_substitute(self.0, groups(vector, order));
         divide_by_pivots(self.0, groups(vector, order));
-        self.finish_solve(vector, order);
     }
 
     /// Writes the row of L and the pivot of a new `column` of the matrix after the others, and
@@ -77,17 +85,8 @@ impl<T: Real> Factor<'_, T> {
         let mut weight = new.pivot();
         for row in each(gone + 1..order) {
             let old = Row::of(cells, row);
-            let (mut sources, mut targets) = (old.entries(), new.entries());
-            for (old, new) in each(sources.by_ref().zip(targets.by_ref()).take(gone)) {
-                new.set(old.get());
-            }
             let passed = row - gone - 1;
-            let mut entry = sources.next().map_or(T::ZERO, Cell::get);
-            let earlier = p.line(0, passed).iter().zip(&*beta);
-            for ((&p, &beta), (old, new)) in each(earlier.zip(sources.zip(targets))) {
-                entry -= p * old.get();
-                new.set(old.get() + beta * entry);
-            }
+            let entry = old.move_to(&new, gone, p.line(0, passed), beta);
             let pivot = old.pivot() + weight * entry * entry;
             weight /= pivot;
             p.put(passed, entry);
@@ -114,7 +113,80 @@ impl<T: Real> Factor<'_, T> {
     }
 }
 
+impl<T: Real> Upper<'_, T> {
+    /// As [`Factor::border`], with the matrix's new row in the first spare vector, where it leaves L's.
+    #[inline(never)]
+    pub fn border(
+        &mut self,
+        lower: &mut Factor<'_, T>,
+        column: &mut [T],
+        order: usize,
+        diagonal_entry: T,
+    ) -> T {
+        let [across, _] = &mut self.spare;
+        forward_substitute(lower.0, groups(column, order));
+        forward_substitute(self.triangle.0, groups(across, order));
+        let (cells, mut pivot) = (lower.cells(), diagonal_entry);
+        let (in_l, in_u) = (Row::of(cells, order), Row::of(self.triangle.cells(), order));
+        let entries = column.line_mut(0, order).iter_mut().zip(across.iter_mut());
+        let targets = in_l.entries().zip(in_u.entries());
+        for (row, ((down, across), (in_l, in_u))) in each(entries.zip(targets).enumerate()) {
+            let earlier = Row::of(cells, row).pivot();
+            *across /= earlier;
+            pivot -= *across * *down;
+            *down /= earlier;
+            in_l.set(*across);
+            in_u.set(*down);
+        }
+        in_l.set_pivot(pivot);
+        pivot
+    }
+
+    /// As [`Factor::remove`]. The later rows gain `pivot * l u'`.
+    #[inline]
+    pub fn remove(
+        &mut self,
+        lower: &mut Factor<'_, T>,
+        gone: usize,
+        order: usize,
+        [p, beta]: [&mut [T]; 2],
+    ) {
+        let (in_l, in_u, [q, gamma]) = (lower.cells(), self.triangle.cells(), &mut self.spare);
+        let mut weight = Row::of(in_l, gone).pivot();
+        for row in each(gone + 1..order) {
+            let (old, new, passed) = (Row::of(in_l, row), Row::of(in_l, row - 1), row - gone - 1);
+            let down = old.move_to(&new, gone, p.line(0, passed), beta);
+            let across =
+                Row::of(in_u, row).move_to(&Row::of(in_u, row - 1), gone, q.line(0, passed), gamma);
+            let pivot = old.pivot() + weight * down * across;
+            weight /= pivot;
+            p.put(passed, down);
+            q.put(passed, across);
+            beta.put(passed, weight * across);
+            gamma.put(passed, weight * down);
+            weight *= old.pivot();
+            new.set_pivot(pivot);
+        }
+    }
+}
+
 impl<'a, T: Real> Row<'a, T> {
+    /// Moves this row up without its column `gone`, updated by the rows since, and gives its own
+    /// entry of `p`.
+    #[inline(always)]
+    fn move_to(&self, new: &Self, gone: usize, p: &[T], beta: &[T]) -> T {
+        let (mut sources, mut targets) = (self.entries(), new.entries());
+        for (old, new) in each(sources.by_ref().zip(targets.by_ref()).take(gone)) {
+            new.set(old.get());
+        }
+        let mut entry = sources.next().map_or(T::ZERO, Cell::get);
+        for ((&p, &beta), (old, new)) in each(p.iter().zip(beta).zip(sources.zip(targets))) {
+            entry -= p * old.get();
+            new.set(old.get() + beta * entry);
+        }
+        entry
+    }
+
     #[inline]
     fn of(cells: &'a [[Cell<T>; GROUP]], row: usize) -> Self {
         let [start, end] = [row / GROUP, row / GROUP + 1].map(|groups| GROUP * triangle(groups));

@@ -5,11 +5,19 @@
 //! ```text
 //! w' (C x + D p - limits) > 0   for every x within the variables' limits
 //! ```
+//!
+//! A game's G is twice the size, so its tables go without C. There `t = w' G[:, x]` is `w' C inverse(H)`,
+//! the variables' limits have weights too, and with `|H[j, k]| <= m[j] m[k]` it is enough that
+//!
+//! ```text
+//! w' (K p - limits) > (sum of |t[j]| m[j]) (sum of m[k] |x - K p|[k])
+//! ```
 
 use super::sizes::Sizes;
 use super::workspace::Workspace;
 use crate::Real;
-use crate::kernels::linalg::Entries;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, max};
 use crate::kernels::short::{dot_and_magnitude, sum_and_magnitude};
 
 impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
@@ -22,6 +30,9 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
         let is_soft = |place| self.active.row(place) >= self.tables.sizes().first_soft_row();
         if weights().any(|(place, weight)| weight != T::ZERO && is_soft(place)) {
             return false;
+        }
+        if self.tables.sizes().is_game() {
+            return self.proves_game_infeasible(side);
         }
         let hard_rows = || {
             weights().filter_map(|(place, weight)| {
@@ -54,5 +65,32 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
             }
         }
         gap > self.tolerance * size
+    }
+
+    #[inline]
+    fn proves_game_infeasible(&self, side: T) -> bool {
+        let (tables, places) = (self.tables, || rolled(self.state.rows_in_play()));
+        let weight = |place| -side * self.scratch.at(place);
+        let [mut gap, mut size, mut slope, mut reach] = [T::ZERO; 4];
+        for place in places() {
+            let (value, magnitude) = tables.unconstrained(self.active.row(place), self.parameters);
+            let limit = self.active.limits.at(place);
+            gap += weight(place) * (value - limit);
+            size += weight(place).abs() * (magnitude + limit.abs());
+        }
+        for variable in rolled(tables.sizes().variables()) {
+            let terms =
+                places().map(|place| weight(place) * tables.gram(self.active.row(place), variable));
+            let ((t, magnitude), m) = (sum_and_magnitude(terms), tables.stiffness(variable));
+            slope += (t.abs() + T::EPSILON * magnitude) * m;
+            let [lower, upper, centre] =
+                [tables.lower(), tables.upper(), self.unconstrained].map(|all| all.at(variable));
+            if max(-lower, upper) < T::MAX {
+                reach += m * max(upper - centre, centre - lower);
+            } else if t.abs() > T::ROOT_EPSILON * magnitude {
+                return false;
+            }
+        }
+        gap > self.tolerance * size + slope * reach
     }
 }

@@ -68,6 +68,9 @@ where
                     signed_norm,
                     excess,
                 });
+                if self.is_crossing() {
+                    return;
+                }
             }
         }
     }

@@ -44,7 +44,12 @@ where
         self.pay(purse, [Piece::Step, Piece::Border])?;
         let (direction, side) = (self.find_direction(), self.entering_side());
         let r = self.scratch.line(0, self.count());
-        let blocker = self.active.first_to_block(r, side);
+        let blocker = match self.is_crossing() {
+            false => self.active.first_to_block(r, side),
+            true => direction
+                .inherited_rounding
+                .and_then(|_| self.first_to_exchange(side)),
+        };
         if let Some(rounding) = direction.inherited_rounding {
             if blocker.is_none() {
                 self.pay(purse, [Piece::Certificate])?;

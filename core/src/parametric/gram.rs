@@ -1,4 +1,4 @@
-//! The form that holds G itself, with `L D L'` of `G[W, W]`.
+//! The form that holds G itself, with `L D L'` of `G[W, W]`, or for a game `L D U`.
 //!
 //! Arnstrom, Bemporad and Axehill, "A dual active-set solver for embedded quadratic programming
 //! using recursive LDL' updates".
@@ -18,7 +18,8 @@ use super::form::{Form, Verdict};
 use super::sizes::Sizes;
 use super::tables::Block;
 use super::work::Purse;
-use super::workspace::Workspace;
+use super::workspace::{Triangles, Workspace};
+use crate::kernels::compact::sum_of;
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, at_most, max};
 use crate::kernels::short::{add_scaled, assign};
@@ -32,20 +33,34 @@ const MOST_ROUNDING: f64 = 1.0 / 128.0;
 /// tunings. That spares most ticks the estimate.
 const HARMLESS_ROUNDING: f64 = 1e-4;
 
-impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, T>> {
+impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'_, T>> {
     const SEARCHES_ALL_BLOCKS: bool = false;
 
-    #[inline]
+    #[inline(always)]
     fn border(&mut self, row: usize, count: usize) -> T {
-        let entry = |other: usize| self.tables.gram(row, other);
-        let column = self.active.rows.iter().map(|&other| entry(other.into()));
+        let (tables, others) = (self.tables, self.active.rows.iter());
+        let column = others.clone().map(|&other| tables.gram(other.into(), row));
         assign(self.scratch.line_mut(0, count), column);
-        self.factor.border(self.scratch, count, entry(row))
+        let (lower, diagonal) = (&mut self.factor.lower, tables.gram(row, row));
+        match self
+            .factor
+            .upper
+            .as_mut()
+            .filter(|_| tables.sizes().is_game())
+        {
+            None => lower.border(self.scratch, count, diagonal),
+            Some(upper) => {
+                let across = others.map(|&other| tables.gram(row, other.into()));
+                assign(upper.spare[0].line_mut(0, count), across);
+                upper.border(lower, self.scratch, count, diagonal)
+            }
+        }
     }
 
     #[inline]
     fn finish_direction(&mut self, count: usize) {
-        self.factor.finish_solve(self.scratch, count);
+        let upper = self.factor.upper(self.tables.sizes());
+        upper.finish_solve(self.scratch, count);
     }
 
     #[inline]
@@ -59,14 +74,19 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
     #[inline]
     fn remove(&mut self, place: usize) {
         let count = self.count();
-        self.factor.remove(place, count, self.scratch, self.values);
+        let (lower, is_game) = (&mut self.factor.lower, self.tables.sizes().is_game());
+        match self.factor.upper.as_mut().filter(|_| is_game) {
+            None => lower.remove(place, count, self.scratch, self.values),
+            Some(upper) => upper.remove(lower, place, count, [self.scratch, self.values]),
+        }
     }
 
     #[inline]
     fn solve(&mut self) {
         let count = self.count();
         if count > 0 {
-            self.factor.solve(self.active.multipliers, count);
+            self.factor
+                .solve(self.tables.sizes(), self.active.multipliers, count);
         }
     }
 
@@ -77,7 +97,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
     #[inline]
     fn refine(&mut self) {
         let count = self.count();
-        self.factor.solve(self.scratch, count);
+        self.factor.solve(self.tables.sizes(), self.scratch, count);
         add_scaled(self.active.multipliers, T::ONE, self.scratch.line(0, count));
     }
 
@@ -140,17 +160,44 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Factor<'_, 
         self.tables.gram(row, column)
     }
 
-    #[cold]
+    #[inline(always)]
     fn error_of(&mut self, row: usize) -> (T, T) {
-        let pivot = self.border(row, self.count());
-        self.finish_direction(self.count());
-        let inherited = self.sum_over_active(|r, other| r.abs() * self.uncertainty(other));
+        let (pivot, count) = (self.border(row, self.count()), self.count());
+        self.finish_direction(count);
+        // In a game the active rows reach this one by `G[e, W] inverse(G[W, W])`, which is not r.
+        if let Some(upper) = &mut self.factor.upper {
+            self.factor.lower.finish_solve(upper.spare[0], count);
+        }
+        let reach = self
+            .factor
+            .upper
+            .as_ref()
+            .map_or(&*self.scratch, |upper| &*upper.spare[0]);
+        let inherited = sum_of(count, |place| {
+            reach.at(place).abs() * self.uncertainty(self.active.row(place))
+        });
         (self.uncertainty(row) + inherited, pivot)
     }
 }
 
-impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Factor<'_, T>> {
+impl<'a, T: Real> Triangles<'a, T> {
+    /// Fixed sizes settle this when the code is compiled.
+    #[inline]
+    fn upper(&self, sizes: Sizes) -> &Factor<'a, T> {
+        let own = self.upper.as_ref().filter(|_| sizes.is_game());
+        own.map_or(&self.lower, |upper| &upper.triangle)
+    }
+
+    #[inline]
+    fn solve(&self, sizes: Sizes, vector: &mut [T], count: usize) {
+        self.lower.begin_solve(vector, count);
+        self.upper(sizes).finish_solve(vector, count);
+    }
+}
+
+impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Triangles<'_, T>> {
     /// Half a rounding of the row's terms, and as much as the check moved it to put it on a limit.
+    #[inline(always)]
     fn uncertainty(&self, row: usize) -> T {
         let (mut value, mut magnitude) = self.tables.unconstrained(row, self.parameters);
         for place in rolled(self.count()) {

@@ -23,7 +23,7 @@
 //!
 //! Each step raises the dual objective, so no active set comes twice. A tick starts from a guess
 //! of W. Where iterations are cheap, the search for a violation stops at the first block that has one
-//! (partial pricing).
+//! (partial pricing). A game has no such objective: see `criss_cross.rs`.
 //!
 //! Under a budget of work the run may end after any piece, so it settles the earliest rows first.
 //! Each search begins at the first block, and all rows with a wrong sign go at once.
@@ -68,13 +68,20 @@ where
             return Continue(Step::Enter);
         }
         self.pay(purse, [Piece::Signs])?;
-        let Some(force) = self.active.force(self.count()) else {
-            return Continue(match P::IS_BOUNDED {
-                true => Step::DropAll,
-                false => Step::Drop(self.active.most_wrong(self.count())),
-            });
+        let (force, wrong) = match self.active.force(self.count()) {
+            _ if self.is_crossing() => self.begin_crossing(),
+            Some(force) => (force, None),
+            None if P::IS_BOUNDED => return Continue(Step::DropAll),
+            None => return Continue(Step::Drop(self.active.most_wrong(self.count()))),
         };
-        if self.find_entering_row(force, purse)? {
+        let is_violated = self.find_entering_row(force, purse)?;
+        if let Some(place) = wrong
+            && (!is_violated || self.active.row(place) < self.active.row(self.count()))
+        {
+            self.abandon_entering_row();
+            return Continue(Step::Drop(place));
+        }
+        if is_violated {
             return Continue(Step::Enter);
         }
         self.pay(purse, [Piece::Check])?;
@@ -206,6 +213,9 @@ where
         self.active.put(count, row, limit, signed_norm);
         let state = &mut *self.state;
         (state.is_entering, state.violation, state.turn) = (true, excess, turn);
+        if self.tables.sizes().is_game() {
+            state.entries = state.entries.saturating_add(1);
+        }
         Continue(true)
     }
 

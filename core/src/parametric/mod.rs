@@ -12,10 +12,14 @@
 //!
 //! The tables have two forms. The cheaper holds the rows' Gram matrix G. The other holds a square
 //! root of G, and keeps its digits in `f32` where limits resist a far stronger pull.
+//!
+//! The first form also takes a strongly monotone [game](Sizes::game), where `H x + F p` is each
+//! variable's slope of its own player's cost, and H is not symmetric.
 
 mod active_set;
 mod certificate;
 mod check;
+mod criss_cross;
 mod entering;
 mod estimate;
 mod form;

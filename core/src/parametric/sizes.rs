@@ -14,6 +14,7 @@ pub struct Sizes {
     hard_rows: u16,
     soft_rows: u16,
     is_square_root: bool,
+    is_game: bool,
 }
 
 /// The same [`Sizes`], known at compile time. Only the code of their form is linked.
@@ -25,22 +26,26 @@ pub struct Fixed<
     const HARD_ROWS: u16,
     const SOFT_ROWS: u16,
     const SQUARE_ROOT: bool = false,
+    const GAME: bool = false,
 >;
 
-impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool> Fixed<P, N, H, S, R> {
+impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool, const G: bool>
+    Fixed<P, N, H, S, R, G>
+{
     /// The sizes as a value.
     pub const SIZES: Sizes = Sizes {
-        is_square_root: R,
+        is_square_root: R && !G,
+        is_game: G,
         ..Sizes::new(P, N, H, S)
     };
 }
 
-impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool>
-    From<Fixed<P, N, H, S, R>> for Sizes
+impl<const P: u16, const N: u16, const H: u16, const S: u16, const R: bool, const G: bool>
+    From<Fixed<P, N, H, S, R, G>> for Sizes
 {
     #[inline]
-    fn from(_: Fixed<P, N, H, S, R>) -> Self {
-        Fixed::<P, N, H, S, R>::SIZES
+    fn from(_: Fixed<P, N, H, S, R, G>) -> Self {
+        Fixed::<P, N, H, S, R, G>::SIZES
     }
 }
 
@@ -53,6 +58,7 @@ impl Sizes {
             hard_rows,
             soft_rows,
             is_square_root: false,
+            is_game: false,
         }
     }
 
@@ -61,8 +67,23 @@ impl Sizes {
     pub const fn square_root(self) -> Self {
         Self {
             is_square_root: true,
+            is_game: false,
             ..self
         }
+    }
+
+    /// The same sizes, for the [`Tables`](super::Tables) of a game. They have no square-root form.
+    #[must_use]
+    pub const fn game(self) -> Self {
+        Self {
+            is_square_root: false,
+            is_game: true,
+            ..self
+        }
+    }
+
+    pub(super) const fn is_game(self) -> bool {
+        self.is_game
     }
 
     pub(super) const fn is_square_root(self) -> bool {
@@ -109,6 +130,13 @@ impl Sizes {
             (
                 padded.saturating_mul(self.variables()).saturating_add(soft),
                 hard + soft,
+            )
+        } else if self.is_game {
+            (
+                padded
+                    .saturating_mul(self.rows())
+                    .saturating_add(self.variables()),
+                0,
             )
         } else {
             (triangle(self.blocks()).saturating_mul(BLOCK * BLOCK), hard)

@@ -6,10 +6,9 @@ use super::form::Form;
 use super::sizes::Sizes;
 use super::tables::Tables;
 use super::work::{self, Purse};
-use super::workspace::{self, Carved, Root, State, Workspace};
+use super::workspace::{self, Carved, Root, State, Triangles, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
-use crate::kernels::tiled_ldl::Factor;
 use crate::solver::Clock;
 use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
@@ -17,6 +16,8 @@ use crate::{Budget, Error, Real, Report, Status};
 /// The iterations for each row that a budget allows if it names none. A cold start takes one or
 /// two.
 const ITERATIONS_PER_ROW: u32 = 20;
+/// The same for a game. Where it has next to no objective, the criss-cross rule may take twenty or thirty.
+const GAME_ITERATIONS_PER_ROW: u32 = 100;
 
 /// All the memory to solve from [`Tables`], in a buffer `B`. Each solve starts from the last one's
 /// active set. An iteration adds or drops one row.
@@ -109,7 +110,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     /// It searches the blocks [in order](Tables::in_order), and the next solve goes on from the rows
     /// that it has found. If it is not solved, only the blocks of the [judged](Tables::judging)
     /// variables are computed. The rest of x is as near to zero as it may be, and the rest of z is NaN.
-    /// Less than [`Tables::least_work`] is an error.
+    /// Less than [`Tables::least_work`] is an error, and so is a game.
     #[inline]
     pub fn solve_within_work<S: Copy + Into<Sizes>>(
         &mut self,
@@ -118,9 +119,9 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         budget: Budget<impl Clock>,
         max_work: u32,
     ) -> Result<Report<T>, Error> {
-        if max_work < tables.least_work() {
+        if max_work < tables.least_work() || tables.sizes().is_game() {
             return Err(Error::Unsupported {
-                condition: "a `max_work` of at least `Tables::least_work`",
+                condition: "a QP, and a `max_work` of at least `Tables::least_work`",
             });
         }
         let sizes = tables.sizes();
@@ -145,6 +146,9 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             self.clear(sizes)?;
         }
         self.iterations = 0;
+        if sizes.is_game() {
+            self.state.entries = 0;
+        }
         Ok(self.run(tables, Some(parameters), budget, purse))
     }
 
@@ -206,7 +210,9 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         let is_solved = self.stage == Stage::Solved && self.sizes == tables.sizes();
         let estimate = is_solved.then(|| match tables.sizes().is_square_root() {
             true => self.workspace::<_, Root<'_, T>>(*tables).error_estimate(),
-            false => self.workspace::<_, Factor<'_, T>>(*tables).error_estimate(),
+            false => self
+                .workspace::<_, Triangles<'_, T>>(*tables)
+                .error_estimate(),
         });
         estimate.filter(|estimate| estimate.is_finite())
     }
@@ -264,7 +270,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
                 purse,
             ),
             false => iterate(
-                self.workspace::<_, Factor<'_, T>>(tables),
+                self.workspace::<_, Triangles<'_, T>>(tables),
                 parameters,
                 budget,
                 purse,
@@ -298,7 +304,13 @@ fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F, P: Purse>(
 where
     Workspace<'a, T, S, F>: Form<T>,
 {
-    let default = ITERATIONS_PER_ROW * workspace.tables.sizes().rows() as u32;
+    let sizes = workspace.tables.sizes();
+    let per_row = if sizes.is_game() {
+        GAME_ITERATIONS_PER_ROW
+    } else {
+        ITERATIONS_PER_ROW
+    };
+    let default = per_row * sizes.rows() as u32;
     let allowed = budget.iterations.unwrap_or(default);
     if let Some(parameters) = parameters {
         copy(workspace.parameters, parameters);

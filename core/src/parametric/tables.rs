@@ -3,7 +3,7 @@
 use super::sizes::{BLOCK, Sizes};
 use crate::error::require_len;
 use crate::kernels::linalg::{Entries, add_scaled};
-use crate::kernels::short::sum_and_magnitude;
+use crate::kernels::short::{each, sum_and_magnitude};
 use crate::kernels::tiled_ldl::triangle;
 use crate::{Error, Real};
 
@@ -28,6 +28,9 @@ type Tile<T> = [Block<T>; BLOCK];
 /// In the [square-root form](Sizes::square_root), each soft row's `1 / sqrt(weight)` and then M
 /// take the place of G. M has a column for each variable, with `M M' = C inverse(H) C'`, and is laid
 /// out like K. The soft rows follow the hard rows, in the same way.
+///
+/// A [game](Sizes::game) has all of G, laid out like K, and norms whose products bound its entries. In
+/// place of the hard rows it has such a number m for each variable, whose products bound those of H.
 #[derive(Clone, Copy, Debug)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Tables<'a, T, S = Sizes> {
@@ -186,9 +189,28 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         sum_and_magnitude(terms.map(|(column, &parameter)| column.at(row % BLOCK) * parameter))
     }
 
+    /// A block's rows of a game's G, column by column.
+    #[inline]
+    fn whole_gram(self, block: usize) -> &'a [Block<T>] {
+        let [_, gains, gram, _] = self.sizes().table_lens();
+        let columns = self.part(3, gains, gram).as_chunks().0;
+        columns.line(block, self.sizes().rows())
+    }
+
+    /// A variable's m, in a game.
+    #[inline]
+    pub(super) fn stiffness(self, variable: usize) -> T {
+        let ([padded, gains, ..], sizes) = (self.sizes().table_lens(), self.sizes());
+        self.part(3, gains + padded * sizes.rows(), sizes.variables())
+            .at(variable)
+    }
+
     /// An entry of G.
     #[inline]
     pub(super) fn gram(self, row: usize, column: usize) -> T {
+        if self.sizes().is_game() {
+            return self.whole_gram(row / BLOCK).at(column).at(row % BLOCK);
+        }
         let (row, column) = (row.max(column), row.min(column));
         let [_, gains, gram, _] = self.sizes().table_lens();
         self.part(3, gains, gram)
@@ -204,6 +226,15 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         columns: &[u16],
         multipliers: &[T],
     ) {
+        if self.sizes().is_game() {
+            let own = self.whole_gram(block);
+            for (&column, &multiplier) in each(columns.iter().zip(multipliers)) {
+                if let Some(entries) = own.get(usize::from(column)) {
+                    add_scaled(values, -multiplier, entries);
+                }
+            }
+            return;
+        }
         let [_, gains, gram, _] = self.sizes().table_lens();
         let tiles: &[Tile<T>] = self.part(3, gains, gram).as_chunks().0.as_chunks().0;
         let Some(own) = tiles.get(triangle(block)..triangle(block) + block + 1) else {

@@ -10,7 +10,7 @@ use crate::kernels::compact::sum_of;
 use crate::kernels::linalg::{Entries, min};
 use crate::kernels::short::multiply_blocks;
 use crate::kernels::thin_qr::{RUN, Run, ThinQr};
-use crate::kernels::tiled_ldl::{Factor, GROUP, triangle};
+use crate::kernels::tiled_ldl::{Factor, GROUP, Upper, triangle};
 use crate::memory::Carver;
 use crate::{Real, Status};
 
@@ -31,6 +31,8 @@ pub(super) struct State<T> {
     /// Whether the run began with an empty active set, so that starting again cannot help.
     pub began_cold: bool,
     pub refinements: u8,
+    /// How many rows have begun to enter in this run of a game.
+    pub entries: u16,
     /// Of the active set that the last run began from.
     pub fingerprint: u32,
     /// The largest relative violation that the check has let pass.
@@ -45,6 +47,7 @@ impl<T: Real> State<T> {
         turn: 0,
         began_cold: false,
         refinements: 0,
+        entries: 0,
         fingerprint: 0,
         residual: T::ZERO,
     };
@@ -72,6 +75,12 @@ pub(super) struct Workspace<'a, T, S, F> {
     pub scratch: &'a mut [T],
 }
 
+/// The factor of the form that holds G. Only a game's has an upper triangle of its own.
+pub(super) struct Triangles<'a, T> {
+    pub lower: Factor<'a, T>,
+    pub upper: Option<Upper<'a, T>>,
+}
+
 /// The factor of the square-root form, and the vectors that go with it.
 pub(super) struct Root<'a, T> {
     pub qr: ThinQr<'a, T>,
@@ -91,11 +100,17 @@ pub(super) trait Carved<'a, T> {
     fn carve(sizes: Sizes, memory: Carver<'a, T>) -> Self;
 }
 
-impl<'a, T> Carved<'a, T> for Factor<'a, T> {
+impl<'a, T> Carved<'a, T> for Triangles<'a, T> {
     #[inline]
     fn carve(sizes: Sizes, mut memory: Carver<'a, T>) -> Self {
-        let tiles = memory.take(GROUP * GROUP * triangle(sizes.places() / GROUP));
-        Self(tiles.as_chunks_mut().0.as_chunks_mut().0)
+        let len = GROUP * GROUP * triangle(sizes.places() / GROUP);
+        let factor = |tiles: &'a mut [T]| Factor(tiles.as_chunks_mut().0.as_chunks_mut().0);
+        let lower = factor(memory.take(len));
+        let upper = sizes.is_game().then(|| Upper {
+            triangle: factor(memory.take(len)),
+            spare: memory.take_each(sizes.places()),
+        });
+        Self { lower, upper }
     }
 }
 
@@ -129,7 +144,11 @@ impl Sizes {
             let q_and_vectors = self.coordinates().saturating_mul(capacity + 4);
             q_and_vectors.saturating_add(capacity.saturating_mul(capacity + 3) / 2)
         } else {
-            (groups * (groups + 1) / 2).saturating_mul(GROUP * GROUP)
+            let triangle = (groups * (groups + 1) / 2).saturating_mul(GROUP * GROUP);
+            match self.is_game() {
+                true => triangle.saturating_add(places).saturating_mul(2),
+                false => triangle,
+            }
         };
         factor.saturating_add(
             2 * padded + self.blocks() + self.parameters() + 4 * places + places / 2,

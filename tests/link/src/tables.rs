@@ -18,6 +18,7 @@ pub fn from_tables<T: Real>() -> Result<(), Error> {
     )?;
     let sizes = Sizes::new(any(), any(), any(), any());
     let sizes = if any() { sizes } else { sizes.square_root() };
+    let sizes = if any() { sizes } else { sizes.game() };
     let tables = Tables::new(sizes, any_slice())?;
     let tables = tables.judging(any_slice()).in_order(any_slice());
     limit_input::<T>(any_slice(), any_slice(), any_slice());
