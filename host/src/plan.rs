@@ -23,7 +23,7 @@ const SECOND_TRY_ITERATIONS: u32 = 100;
 /// The cheapest method that is sound for the model's structure.
 pub fn suiting(model: &Model) -> Kind {
     let Some(problem) = model.inequality() else {
-        return Kind::Tables;
+        return model.tabulated().map_or(Kind::Horizon, |_| Kind::Tables);
     };
     let is_small = problem.variable_count() <= MOST_FOR_ACTIVE_SET;
     match (model.tabulated(), &problem.analysis) {
@@ -81,8 +81,9 @@ pub fn solve(model: &Model, request: Option<&Request>, settings: &Settings) -> R
 /// The online methods, which `all` tries. Tables are left out of a file of numbers, which never has any.
 pub fn all(model: &Model) -> Vec<Choice> {
     let applies = |&kind: &Kind| match model.inequality() {
+        _ if kind == Kind::Horizon => model.horizon().is_some(),
         Some(problem) => kind != Kind::Tables || problem.analysis.is_some(),
-        None => kind == Kind::Tables,
+        None => kind == Kind::Tables && model.tabulated().is_some(),
     };
     METHODS
         .iter()
@@ -101,6 +102,11 @@ fn named(model: &Model, request: Option<&Request>, settings: &Settings) -> Resul
         Some(Request::All) => bail!("only `solve` compares all the methods; name one"),
     };
     let planned = |choice: Choice| match choice.kind {
+        Kind::Explicit if model.horizon().is_some() => {
+            bail!(
+                "explicit: a tree is for a linear MPC with fixed matrices, no `constraints` and no `players`"
+            )
+        }
         Kind::Explicit => with_tree(model, choice, settings).context("explicit"),
         _ => completed(model, choice),
     };
@@ -138,6 +144,17 @@ pub fn reference(model: &Model, choice: &Choice) -> Choice {
 
 /// The choice with the form of its tables, and the model's budget of work.
 fn completed(model: &Model, choice: Choice) -> Result<Choice> {
+    if model.horizon().is_some() {
+        ensure!(
+            model.max_work.is_none() && choice.settings.is_empty(),
+            "`max_work` and a method's settings are for a linear MPC with fixed matrices, no `constraints` and no `players`"
+        );
+        ensure!(
+            choice.kind == Kind::Horizon || choice.kind == suiting(model),
+            "{choice} cannot take this file: `horizon` does, and `tables` takes a strongly monotone game that is linear and has no `parameters`"
+        );
+        return Ok(choice);
+    }
     let Some(tabulated) = model.tabulated().filter(|_| choice.kind == Kind::Tables) else {
         ensure!(
             model.max_work.is_none(),

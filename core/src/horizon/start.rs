@@ -197,7 +197,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         Some(())
     }
 
-    /// An input's range is the width of its limits. If they are far, it is its size, or one.
+    /// An input's range is the width of its limits, where it has both. If they are far, it is its size, or one.
     #[inline(never)]
     pub fn measure_ranges(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
@@ -205,7 +205,9 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             let mut width = T::ZERO;
             for step in 0..sizes.steps {
                 let [lower, upper] = self.model.input_limits(step, j);
-                width = max(width, upper - lower);
+                if (upper - lower).is_finite() {
+                    width = max(width, upper - lower);
+                }
             }
             if !(T::ZERO < width && width <= T::from_f64(WIDEST)) {
                 let mut size = T::ONE;
@@ -215,8 +217,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                         self.stages.get(step)?.point.at(sizes.states + j).abs(),
                     );
                 }
-                let is_limited = T::ZERO < width && width.is_finite();
-                width = if is_limited {
+                width = if T::ZERO < width {
                     min(width, T::from_f64(WIDEST) * size)
                 } else {
                     size

@@ -1,9 +1,11 @@
 //! Judges the core's answers in f64, with numerical code that the core does not share.
 
+mod banded;
 mod certificate;
 mod estimate;
 mod explicit;
 mod geometry;
+mod horizon;
 mod judge;
 mod monotone;
 pub mod mpc;
@@ -36,6 +38,7 @@ pub fn judge(model: &Model, run: &Run) -> Result<Finding> {
     match &model.problem {
         Problem::Inequality(problem) => judge::judge(model, problem, run),
         Problem::Mpc(controller) => mpc::judge(model, controller, run),
+        Problem::Horizon(own) => Ok(horizon::judge(model, own, run)),
     }
 }
 
@@ -49,5 +52,6 @@ pub fn inexactness(model: &Model, run: &Run) -> Result<Option<String>> {
     match &model.problem {
         Problem::Inequality(problem) => estimate::inexactness(model, problem, run),
         Problem::Mpc(controller) => Ok(mpc::inexactness(&controller.mpc, run)),
+        Problem::Horizon(_) => Ok(None),
     }
 }

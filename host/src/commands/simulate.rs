@@ -11,7 +11,7 @@ use crate::output::{self, Outcome};
 use crate::plan;
 use crate::report::plot;
 use crate::report::simulation::summary::Summary;
-use crate::report::simulation::{export, picture};
+use crate::report::simulation::{export, paths, picture};
 use crate::run::{Precision, Settings};
 use crate::study::{budget, simulate};
 use crate::syntax::text;
@@ -20,7 +20,8 @@ const EXAMPLES: &str = "\
 Examples:
   equipoise simulate cart_pole.toml --plot loop.svg
   equipoise simulate cart_pole.toml --ticks 500 --precision f32 --max-iterations 10
-  equipoise simulate cart_pole.toml --csv loop.csv";
+  equipoise simulate cart_pole.toml --csv loop.csv
+  equipoise simulate merge.toml --plot paths.svg --path slow_x,slow_y --path fast_x,fast_y";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -49,6 +50,9 @@ pub struct Arguments {
     /// Draw what changes, with its limits, and the iterations
     #[arg(long, value_name = "OUT.svg")]
     plot: Option<PathBuf>,
+    /// Draw one series against another instead, such as a path in a plane. Repeat it for more paths
+    #[arg(long, value_name = "ACROSS,UP", requires = "plot")]
+    path: Vec<String>,
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
@@ -82,7 +86,11 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     );
 
     if let Some(path) = &arguments.plot {
-        plot::save(path, &picture::svg(&trace)?)?;
+        let svg = match &arguments.path[..] {
+            [] => picture::svg(&trace)?,
+            pairs => paths::svg(&trace, pairs)?,
+        };
+        plot::save(path, &svg)?;
     }
     if let Some(path) = csv_file {
         fs::write(path, export::csv(&trace) + "\n")

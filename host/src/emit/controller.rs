@@ -8,15 +8,31 @@ use super::arguments::{Arguments, Given};
 use super::design::{Argument, BUDGET, Body, Call, Face, List, WITHIN, crate_name};
 use super::memory::{self, Memory};
 use super::syntax::{counted, fill};
-use super::{parameters, plant, tables};
-use crate::model::mpc::{Controller, Mpc};
-use crate::model::signals::Signal;
+use super::{horizon, parameters, plant, tables};
+use crate::model::horizon::Horizon;
+use crate::model::method::Kind;
+use crate::model::mpc::Controller;
+use crate::model::signals::{Signal, Signals};
 use crate::model::{Model, Tick};
 use crate::run::{Answer, Run};
 use crate::study::simulate;
 
 /// The most ticks that the crate's test repeats, of the file's own and of its simulation.
 const MOST_TESTED: [usize; 2] = [500, 1000];
+
+/// What only a solver that works from tables has.
+const ESTIMATE: &str = "/// After a solved tick, an estimate of the largest error in the plan. It costs more than a tick.
+    pub fn error_estimate(&mut self) -> Option<Float> {
+        self.engine.error_estimate(&crate::tables::tables().ok()?)
+    }
+";
+
+/// What plans in each tick.
+#[derive(Clone, Copy)]
+pub enum Planner<'a> {
+    Linear(&'a Controller),
+    Formulas(&'a Horizon),
+}
 
 /// The arguments of `control`. The controller keeps the other signals itself.
 struct Control<'a> {
@@ -55,19 +71,38 @@ impl Control<'_> {
 }
 
 /// The core's solver takes so many `bytes`.
-pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> Result<Face> {
-    let (mpc, precision, name) = (&controller.mpc, run.precision, crate_name(&model.name));
-    let arguments = &Arguments::new(model, &mpc.signals, precision);
+pub fn face(model: &Model, planner: Planner<'_>, run: &Run, bytes: usize) -> Result<Face> {
+    let (precision, name) = (run.precision, crate_name(&model.name));
+    let (linear, signals, steps) = match planner {
+        Planner::Linear(own) => (
+            Some(own),
+            &own.mpc.signals,
+            [own.mpc.horizon, own.mpc.blocks.count()],
+        ),
+        Planner::Formulas(Horizon { stated, .. }) => (
+            None,
+            &stated.signals,
+            [stated.steps(), stated.limits[0].steps.len()],
+        ),
+    };
+    let (delay, is_stagewise) = (
+        linear.map_or(0, |own| own.mpc.delay),
+        run.method.kind == Kind::Horizon,
+    );
+    let arguments = &Arguments::new(model, signals, precision);
     let control = Control {
         arguments,
-        is_observed: mpc.observer.is_some(),
+        is_observed: linear.is_some_and(|own| own.mpc.observer.is_some()),
     };
     let last_input = arguments
         .all
         .iter()
         .find(|given| given.name == "last_input");
     let last_input = last_input.context("a controller has inputs")?;
-    let memory = Memory::new(mpc, last_input, precision);
+    let memory = match linear {
+        Some(own) => Memory::new(&own.mpc, last_input, precision),
+        None => Memory::plain(model.outputs.len(), precision),
+    };
     let ram_bytes = bytes + memory.bytes.next_multiple_of(size_of::<u64>());
 
     let declared = |given: &Given| format!("{}: &{}", given.name, given.kind);
@@ -103,7 +138,7 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         ("last_type", &last_input.kind),
         (
             "last_input",
-            &arguments.literal(last_input, &mpc.signals.at_rest()),
+            &arguments.literal(last_input, &signals.at_rest()),
         ),
         (
             "checks",
@@ -125,24 +160,34 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         commit => format!("if run.is_ok() {{\n{commit}}}\n"),
     };
     let limit = "if !report.is_solved() { model::limit(terms, &mut input); }\n";
-    let tabulated = &controller.tabulated;
+    let tabulated = linear.map(|own| &own.tabulated);
+    let may_cross = tabulated.map_or(!model.parameters.own().is_empty(), |own| {
+        !own.tables.moving.is_empty()
+    });
+    let [engine, of_tables, estimate] = match is_stagewise {
+        true => ["stages", "", ""],
+        false => ["tables", "&crate::tables::tables()?, ", ESTIMATE],
+    };
     let own_controller = [
         ("types", &*imports(&[&*signature, &memory.methods].concat())),
         ("ram", &ram_bytes.to_string()),
         ("purpose", purpose),
+        ("engine", engine),
+        ("tables", of_tables),
+        ("estimate", estimate),
         (
             "crossed",
-            if tabulated.tables.moving.is_empty() {
-                ""
-            } else {
+            if may_cross {
                 ", or that two limits cross"
+            } else {
+                ""
             },
         ),
         ("arguments", &signature),
         ("parts", &parts),
         (
             "newest",
-            if mpc.delay > 0 {
+            if delay > 0 {
                 "last_input[0]"
             } else {
                 "last_input"
@@ -150,7 +195,9 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         ),
         (
             "limit",
-            tabulated.input_limits.as_ref().map_or("", |_| limit),
+            tabulated
+                .and_then(|own| own.input_limits.as_ref())
+                .map_or("", |_| limit),
         ),
         ("fields", &memory.fields),
         ("first_fields", &memory.first_fields),
@@ -159,20 +206,17 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
         ("methods", &memory.methods),
         ("forget", &memory.forget),
     ];
-    let modules = [
-        (
-            "controller",
-            fill(
-                include_str!("templates/controller/controller.rs.in"),
-                &own_controller,
-            ),
-        ),
-        (
-            "model",
-            plant::module(controller, precision, &entry, &own_model),
-        ),
-        ("tables", tables::source(tabulated, run)?),
-    ];
+    let face = fill(
+        include_str!("templates/controller/controller.rs.in"),
+        &own_controller,
+    );
+    let modules = match planner {
+        Planner::Linear(own) => [
+            ("model", plant::module(own, precision, &entry, &own_model)),
+            ("tables", tables::source(&own.tabulated, run)?),
+        ],
+        Planner::Formulas(own) => horizon::modules(own, run, &entry, &own_model)?,
+    };
     let mut test = test(model, run, &control, &memory, ram_bytes);
     if !memory.commit.is_empty() {
         test += &loop_test(model, run, &control)?;
@@ -180,17 +224,22 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
     let borrowed = |measurement| control.each(measurement, |given| format!("&{}", given.name));
     let modules = modules
         .into_iter()
+        .chain([("controller", face)])
         .chain(arguments.module())
         .chain(memory.module);
     Ok(Face {
         object: "Controller",
         lead: "A model predictive controller with",
         summary: format!(
-            "{}, {} and a horizon of {}, solved in {precision} from {}",
-            counted(mpc.states.len(), "state"),
-            counted(mpc.inputs.len(), "input"),
-            mpc.horizon,
-            run.method.tree.as_ref().map_or("tables", |_| "a tree")
+            "{}, {} and a horizon of {}, solved in {precision} {}",
+            counted(signals[Signal::State].names.len(), "state"),
+            counted(model.outputs.len(), "input"),
+            steps[0],
+            match run.method.tree {
+                Some(_) => "from a tree",
+                None if is_stagewise => "stage by stage",
+                None => "from tables",
+            }
         ),
         ram_bytes,
         example: format!(
@@ -204,7 +253,7 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
             }),
             borrowed("Some(&measurement)"),
         ),
-        constants: constants(mpc),
+        constants: constants(signals, steps, delay),
         modules: modules
             .map(|(name, text)| (name.to_owned(), text))
             .collect(),
@@ -215,7 +264,7 @@ pub fn face(model: &Model, controller: &Controller, run: &Run, bytes: usize) -> 
             .chain(memory.calls)
             .collect(),
         test,
-        lists: lists(mpc).chain(memory.lists).collect(),
+        lists: lists(signals).chain(memory.lists).collect(),
     })
 }
 
@@ -230,7 +279,7 @@ fn imports(source: &str) -> String {
     Vec::from_iter(names).join(", ")
 }
 
-fn lists(mpc: &Mpc) -> impl Iterator<Item = List> {
+fn lists(signals: &Signals) -> impl Iterator<Item = List> {
     let named = [
         ("state", Signal::State),
         ("reference", Signal::Reference),
@@ -239,7 +288,7 @@ fn lists(mpc: &Mpc) -> impl Iterator<Item = List> {
     ];
     let list = |(each, signal)| List {
         each,
-        names: mpc.signals[signal].names.clone(),
+        names: signals[signal].names.clone(),
     };
     named
         .into_iter()
@@ -247,14 +296,18 @@ fn lists(mpc: &Mpc) -> impl Iterator<Item = List> {
         .filter(|list| !list.names.is_empty())
 }
 
-fn constants(mpc: &Mpc) -> Vec<(&'static str, &'static str, usize)> {
-    let rows = |signal| mpc.signals[signal].rows;
+fn constants(
+    signals: &Signals,
+    [horizon, blocks]: [usize; 2],
+    delay: usize,
+) -> Vec<(&'static str, &'static str, usize)> {
+    let rows = |signal| signals[signal].rows;
     let preview = rows(Signal::Reference).or(rows(Signal::Disturbance));
     [
-        ("The steps that are predicted.", "HORIZON", Some(mpc.horizon)),
-        ("The steps in which the input may change.", "CONTROL_HORIZON", Some(mpc.blocks.count())),
+        ("The steps that are predicted.", "HORIZON", Some(horizon)),
+        ("The steps in which the input may change.", "CONTROL_HORIZON", Some(blocks)),
         ("The rows of a preview: a reference's from the next tick on, and a disturbance's from this one.", "PREVIEW", preview),
-        ("The ticks from giving an input until it acts.", "DELAY", Some(mpc.delay).filter(|&delay| delay > 0)),
+        ("The ticks from giving an input until it acts.", "DELAY", Some(delay).filter(|&delay| delay > 0)),
     ]
     .into_iter()
     .filter_map(|(doc, name, value)| Some((doc, name, value?)))

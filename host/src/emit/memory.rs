@@ -38,13 +38,18 @@ pub fn require_finite(field: &'static str, values: &[Float]) -> Result<(), equip
 ";
 
 impl Memory {
+    /// Only the last input.
+    pub fn plain(inputs: usize, precision: Precision) -> Self {
+        Self {
+            prepare: "controller.set_last_input(last_input);\n".to_owned(),
+            bytes: inputs * precision.bytes(),
+            ..Self::default()
+        }
+    }
+
     /// `last_input` is that signal as an argument.
     pub fn new(mpc: &Mpc, last_input: &Given, precision: Precision) -> Self {
-        let mut memory = Self {
-            prepare: "controller.set_last_input(last_input);\n".to_owned(),
-            bytes: (mpc.delay + 1) * mpc.inputs.len() * precision.bytes(),
-            ..Self::default()
-        };
+        let mut memory = Self::plain((mpc.delay + 1) * mpc.inputs.len(), precision);
         if mpc.delay > 0 {
             memory.add_delay(mpc, last_input);
         }

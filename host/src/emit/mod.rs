@@ -10,6 +10,7 @@ mod core_crate;
 mod design;
 mod driver;
 mod folder;
+mod horizon;
 mod memory;
 mod parameters;
 mod plant;
@@ -26,6 +27,7 @@ use anyhow::Result;
 use crate::model::{Model, Problem};
 use crate::run::{Run, Runner};
 use crate::study::simulate;
+use controller::Planner;
 use core_crate::CoreCrate;
 pub use design::Design;
 pub use driver::Driver;
@@ -59,7 +61,8 @@ impl Design {
         let looped = simulate::stated(model, &run.method, &settings, MOST_SIMULATED)?;
         let face = match &model.problem {
             Problem::Inequality(problem) => solver::face(model, problem, run, &looped, bytes)?,
-            Problem::Mpc(own) => controller::face(model, own, run, bytes)?,
+            Problem::Mpc(own) => controller::face(model, Planner::Linear(own), run, bytes)?,
+            Problem::Horizon(own) => controller::face(model, Planner::Formulas(own), run, bytes)?,
         };
         let face = face.for_method(run.method.tree.is_none());
         let unsolved = looped.iter().position(|tick| !tick.1.is_solved());

@@ -47,7 +47,10 @@ pub fn source(tabulated: &Tabulated, run: &Run) -> Result<String> {
             ),
             (
                 "square_root",
-                &(tables.form == Form::SquareRoot).to_string(),
+                &match tables.reaction {
+                    Some(_) => "false, true".to_owned(),
+                    None => (tables.form == Form::SquareRoot).to_string(),
+                },
             ),
             ("engine", &engine(tabulated, precision, solve, &work)),
             ("sensitivity", &precision.literal(tables.sensitivity())),

@@ -2,7 +2,7 @@
 
 use equipoise::Real;
 
-use super::graph::{Id, Node};
+use super::graph::{Graph, Id, Node};
 
 /// Straight-line code from x and the parameters to some entries of an array.
 #[derive(Clone, Debug)]
@@ -52,6 +52,27 @@ impl Program {
         for &(position, id) in &self.outputs {
             output[position] = values[id as usize];
         }
+    }
+
+    /// Builds the outputs again in a graph, with what `replaced` gives in place of a variable or parameter.
+    pub fn inline(
+        &self,
+        graph: &mut Graph,
+        mut replaced: impl FnMut(&mut Graph, Node) -> Option<Id>,
+    ) -> Vec<Id> {
+        let mut ids: Vec<Id> = Vec::with_capacity(self.steps.len());
+        for step in &self.steps {
+            ids.push(match step.map_operands(|operand| ids[operand as usize]) {
+                Node::Negate(a) => graph.negate(a),
+                Node::Binary(operation, a, b) => graph.binary(operation, a, b),
+                Node::BySign(test, a, b) => graph.by_sign(test, a, b),
+                node => replaced(graph, node).unwrap_or_else(|| graph.insert(node)),
+            });
+        }
+        self.outputs
+            .iter()
+            .map(|output| ids[output.1 as usize])
+            .collect()
     }
 
     /// Whether the outputs depend on x.

@@ -1,6 +1,7 @@
 //! The front ends, each of which turns one kind of file into a [`Model`].
 
 mod format;
+mod horizon;
 mod keys;
 mod limits;
 mod mpc;
@@ -18,7 +19,7 @@ pub use limits::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
 
 use crate::model::{Model, Named, Problem, Tick};
 pub use crate::syntax::document::Syntax;
-use crate::syntax::document::{Document, Outline};
+use crate::syntax::document::{Document, Field, Outline};
 use crate::syntax::text;
 use crate::syntax::words::suggestion;
 
@@ -76,12 +77,19 @@ pub fn parse(text: &str, format: Format) -> Result<Model> {
         return network::model(text);
     }
     let front_end = match outline.has("mpc") {
-        true => mpc::model,
+        true => over_a_horizon,
         false => limits::check(&outline).map(|()| problem::model)?,
     };
     let document = Document::parse(text, syntax)?;
     keys::check_version(document.root())?;
     front_end(document.root())
+}
+
+fn over_a_horizon(root: Field<'_>) -> Result<Model> {
+    match horizon::is_needed(root) {
+        true => horizon::model(root),
+        false => mpc::model(root),
+    }
 }
 
 /// The tick that one step of a `sequence`, in JSON, makes of the tick `before`.
@@ -93,7 +101,24 @@ pub fn step(model: &Model, before: &Tick, text: &str) -> Result<Tick> {
             problem::step(document.root(), model, problem, &mut vectors)
         }
         Problem::Mpc(controller) => {
-            mpc::step(document.root(), model, &controller.mpc, &mut vectors)
+            let mpc = &controller.mpc;
+            mpc::step(
+                document.root(),
+                model,
+                &mpc.signals,
+                mpc.horizon,
+                &mut vectors,
+            )
+        }
+        Problem::Horizon(horizon) => {
+            let stated = &horizon.stated;
+            mpc::step(
+                document.root(),
+                model,
+                &stated.signals,
+                stated.steps(),
+                &mut vectors,
+            )
         }
     };
     Ok(step?.at(&vectors))

@@ -38,6 +38,8 @@ pub enum Kind {
     Tables,
     /// A tree of affine laws that is computed beforehand, for all of the ranges.
     Explicit,
+    /// Gauss-Newton steps on a plan, stage by stage.
+    Horizon,
 }
 
 /// The value of one of a method's settings. Each is given to the core's setter of its name.
@@ -118,7 +120,7 @@ const PRSM: Keys = &[
 ];
 
 /// Each method's name and settings, in the order of [`Kind`].
-pub const METHODS: [(Kind, &str, Keys); 12] = [
+pub const METHODS: [(Kind, &str, Keys); 13] = [
     (Kind::Pivoting, "pivoting", &[]),
     (Kind::Newton, "newton", &[]),
     (Kind::FirstOrder, "first-order", &[]),
@@ -131,6 +133,7 @@ pub const METHODS: [(Kind, &str, Keys); 12] = [
     (Kind::ActiveSet, "active-set", &[]),
     (Kind::Tables, "tables", &[("form", TABLES)]),
     (Kind::Explicit, "explicit", &[("max_flash", COUNT)]),
+    (Kind::Horizon, "horizon", &[]),
 ];
 
 /// A method and the settings given for it.

@@ -5,6 +5,7 @@ pub mod blocks;
 pub mod closed_loop;
 pub mod explicit;
 pub(crate) mod formulation;
+pub mod horizon;
 mod inequality;
 mod instance;
 pub mod method;
@@ -61,6 +62,8 @@ pub enum Problem {
     Inequality(Arc<Inequality>),
     /// A linear MPC. Its Hessian is never formed, so it is solved from tables alone.
     Mpc(Arc<mpc::Controller>),
+    /// Nonlinear MPC, or a game over a horizon.
+    Horizon(Arc<horizon::Horizon>),
 }
 
 impl Model {
@@ -80,11 +83,19 @@ impl Model {
         }
     }
 
-    /// The problem, unless it has only tables.
+    /// The problem, unless it is over a horizon.
     pub fn inequality(&self) -> Option<&Inequality> {
         match &self.problem {
             Problem::Inequality(problem) => Some(problem),
-            Problem::Mpc(_) => None,
+            Problem::Mpc(_) | Problem::Horizon(_) => None,
+        }
+    }
+
+    /// The problem, if it can be solved stage by stage.
+    pub fn horizon(&self) -> Option<&horizon::Horizon> {
+        match &self.problem {
+            Problem::Horizon(horizon) => Some(horizon),
+            _ => None,
         }
     }
 
@@ -93,6 +104,7 @@ impl Model {
         match &self.problem {
             Problem::Inequality(problem) => problem.analysis.as_ref()?.tabulated.as_ref(),
             Problem::Mpc(controller) => Some(&controller.tabulated),
+            Problem::Horizon(horizon) => horizon.tabulated.as_ref(),
         }
     }
 

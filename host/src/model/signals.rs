@@ -29,6 +29,8 @@ pub struct Part {
     pub at_rest: Vec<f64>,
     /// How many rows it has, unless it is a plain list.
     pub rows: Option<usize>,
+    /// In a game, the player of each stretch of a row, and its length.
+    pub players: Vec<(String, usize)>,
     start: usize,
 }
 

@@ -6,6 +6,7 @@ mod explicit;
 mod json;
 mod mpc;
 pub(crate) mod papers;
+mod planned;
 pub mod plot;
 pub mod simulation;
 mod structure;
@@ -43,7 +44,8 @@ pub fn describe(model: &Model, run: &Run) -> Result<String> {
     }
     match &model.problem {
         Problem::Inequality(problem) => text::describe(model, problem, run),
-        Problem::Mpc(controller) => Ok(mpc::describe(model, controller, run)),
+        Problem::Mpc(own) => Ok(mpc::describe(model, &**own, run)),
+        Problem::Horizon(own) => Ok(mpc::describe(model, &**own, run)),
     }
 }
 
@@ -54,6 +56,7 @@ pub fn to_json<'a>(model: &Model, run: &'a Run, bare: bool) -> Result<Solved<'a>
     }
     Ok(match &model.problem {
         Problem::Inequality(problem) => Solved::Inequality(json::of(model, problem, run, bare)?),
-        Problem::Mpc(controller) => Solved::Mpc(mpc::json(model, controller, run, bare)),
+        Problem::Mpc(own) => Solved::Mpc(mpc::json(model, &**own, run, bare)),
+        Problem::Horizon(own) => Solved::Mpc(mpc::json(model, &**own, run, bare)),
     })
 }

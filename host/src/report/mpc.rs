@@ -3,9 +3,10 @@
 use equipoise::Status;
 use serde::Serialize;
 
+use super::planned::{Planned, Planner, Row};
 use crate::audit::mpc::REMEDY;
-use crate::model::mpc::{Controller, Row};
-use crate::model::{Model, Tick};
+use crate::model::Model;
+use crate::model::method::Kind;
 use crate::run::{Answer, Run};
 use crate::syntax::words::{number, one_line, table};
 
@@ -17,6 +18,8 @@ pub struct Solved<'a> {
     x: Vec<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     states: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    costs: Vec<Cost>,
     row_multipliers: &'a [f64],
     residual: f64,
     iterations: u32,
@@ -37,55 +40,56 @@ pub struct Solved<'a> {
 }
 
 #[derive(Serialize)]
+struct Cost {
+    player: String,
+    cost: f64,
+}
+
+#[derive(Serialize)]
 struct Price {
     limit: String,
     price: f64,
 }
 
-pub fn json<'a>(model: &Model, controller: &Controller, run: &'a Run, bare: bool) -> Solved<'a> {
-    let rows = controller.mpc.rows();
-    let first = solved(controller, &model.ticks.first, &run.answers[0]);
+pub fn json<'a>(model: &Model, planner: &dyn Planner, run: &'a Run, bare: bool) -> Solved<'a> {
+    let planned = planner.planned(&model.ticks.first, &run.answers[0]);
+    let row_names = planned.rows[planned.variables..]
+        .iter()
+        .map(|row| row.name.clone())
+        .collect();
+    let first = solved(planned, &run.answers[0]);
     if bare {
         return first;
     }
     let later = model.ticks.iter().zip(&run.answers).skip(1);
     Solved {
         method: Some(run.method.to_string()),
-        row_names: Some(
-            rows[controller.mpc.variables()..]
-                .iter()
-                .map(Row::name)
-                .collect(),
-        ),
+        row_names: Some(row_names),
         sequence: later
-            .map(|(tick, answer)| solved(controller, &tick, answer))
+            .map(|(tick, answer)| solved(planner.planned(&tick, answer), answer))
             .collect(),
         ..first
     }
 }
 
-fn solved<'a>(controller: &Controller, tick: &Tick, answer: &'a Answer) -> Solved<'a> {
-    let mpc = controller.mpc.at(&tick.vectors.parameters);
-    let rows = &mpc.rows();
+fn solved(planned: Planned, answer: &Answer) -> Solved<'_> {
+    let rows = &planned.rows;
     let prices = |status| priced(rows, answer).filter(move |_| answer.status == status);
-    let row_multipliers = &answer.row_multipliers[mpc.variables()..];
+    let row_multipliers = &answer.row_multipliers[planned.variables..];
     let is_at_fault =
         |&row: &usize| answer.status == Status::Infeasible && row_multipliers[row] != 0.0;
     Solved {
         status: answer.status.as_str(),
-        input: &answer.x[..mpc.inputs.len()],
-        x: controller.plan(&answer.x).concat(),
-        states: answer.is_solved().then(|| {
-            controller.predicted_states(
-                &tick.vectors.parameters,
-                &answer.x,
-                &answer.row_multipliers,
-            )
-        }),
+        input: &answer.x[..planned.inputs[0].len()],
+        x: planned.inputs.concat(),
+        states: planned.states.get(1..).map(<[_]>::to_vec),
+        costs: (planned.costs.into_iter())
+            .map(|(player, cost)| Cost { player, cost })
+            .collect(),
         row_multipliers,
         residual: answer.residual,
         iterations: answer.iterations,
-        evaluations: 0,
+        evaluations: answer.evaluations,
         error_estimate: answer.error_estimate,
         active_limits: prices(Status::Solved).collect(),
         rows_at_fault: (0..row_multipliers.len()).filter(is_at_fault).collect(),
@@ -99,27 +103,31 @@ fn solved<'a>(controller: &Controller, tick: &Tick, answer: &'a Answer) -> Solve
 }
 
 /// The rows that have a multiplier, each as the relation that it holds.
-fn priced(rows: &[Row<'_>], answer: &Answer) -> impl Iterator<Item = Price> {
+fn priced(rows: &[Row], answer: &Answer) -> impl Iterator<Item = Price> {
     let priced = rows
         .iter()
         .zip(&answer.row_multipliers)
         .filter(|pair| *pair.1 != 0.0);
     priced.map(|(row, &price)| {
         let (relation, end) = if price > 0.0 {
-            ("<=", row.limit.upper)
+            ("<=", row.ends[1])
         } else {
-            (">=", row.limit.lower)
+            (">=", row.ends[0])
         };
-        let remark = if row.limit.is_soft() { " (soft)" } else { "" };
+        let remark = if row.is_soft { " (soft)" } else { "" };
         Price {
-            limit: format!("{} {relation} {}{remark}", row.name(), number(end)),
+            limit: format!("{} {relation} {}{remark}", row.name, number(end)),
             price,
         }
     })
 }
 
-pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
+pub fn describe(model: &Model, planner: &dyn Planner, run: &Run) -> String {
     let answer = &run.answers[0];
+    let (planned, is_local) = (
+        planner.planned(&model.ticks.first, answer),
+        run.method.kind == Kind::Horizon,
+    );
     let mut headline = format!(
         "{}: {} ({}, {})\n{} iteration{}",
         one_line(&model.name),
@@ -135,6 +143,18 @@ pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
                 ", residual {:.1e}, error estimate {estimate:.1e}",
                 answer.residual
             )
+        }
+        (Status::Solved, None) if is_local => {
+            headline += &format!(
+                ", residual {:.1e}\nThe answer is local: plans far from it were not tried.",
+                answer.residual
+            )
+        }
+        (Status::Infeasible, _) if is_local => {
+            headline += "\nNo plan nearby meets these limits together; a weight makes a limit soft."
+        }
+        (Status::Stalled, _) if is_local => {
+            headline += "\nThe plan does not settle: a formula may have a kink, a game no equilibrium, or the tolerance be too tight."
         }
         (Status::Infeasible, _) => {
             headline += "\nNo plan meets these limits together; a weight makes a limit soft."
@@ -155,7 +175,13 @@ pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
     );
     let mut sections = vec![headline, table("<>", &inputs)];
     if answer.is_solved() {
-        sections.push(plan(controller, &model.ticks.first, answer));
+        sections.push(plan(model, &planned));
+    }
+    if planned.costs.len() > 1 {
+        let mut lines = vec![["player", "cost of the plan"].map(String::from).to_vec()];
+        lines
+            .extend((planned.costs.iter()).map(|(name, cost)| vec![one_line(name), number(*cost)]));
+        sections.push(table("<>", &lines));
     }
     let headings = match answer.status {
         Status::Solved => Some(["active limit", "price"]),
@@ -165,14 +191,7 @@ pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
     if let Some(headings) = headings {
         let mut lines = vec![headings.map(String::from).to_vec()];
         lines.extend(
-            priced(
-                &controller
-                    .mpc
-                    .at(&model.ticks.first.vectors.parameters)
-                    .rows(),
-                answer,
-            )
-            .map(|row| vec![one_line(&row.limit), number(row.price)]),
+            priced(&planned.rows, answer).map(|row| vec![one_line(&row.limit), number(row.price)]),
         );
         sections.push(if lines.len() == 1 {
             "No limit is active.".into()
@@ -187,26 +206,20 @@ pub fn describe(model: &Model, controller: &Controller, run: &Run) -> String {
 }
 
 /// Each step's state, and the input that is then applied.
-fn plan(controller: &Controller, tick: &Tick, answer: &Answer) -> String {
-    let (mpc, parameters) = (&controller.mpc, &tick.vectors.parameters);
+fn plan(model: &Model, planned: &Planned) -> String {
     let short = |&value: &f64| number(format!("{value:.3e}").parse().unwrap_or(value));
-    let names = mpc
-        .states
+    let names = planned
+        .state_names
         .iter()
-        .chain(&mpc.inputs)
+        .chain(&model.outputs)
         .map(|name| one_line(name));
     let mut lines = vec![
         std::iter::once("k".to_owned())
             .chain(names)
             .collect::<Vec<_>>(),
     ];
-    let states = std::iter::once(mpc.start(parameters)).chain(controller.predicted_states(
-        parameters,
-        &answer.x,
-        &answer.row_multipliers,
-    ));
-    let inputs = controller.plan(&answer.x).into_iter().chain([&[][..]]);
-    for (index, (state, input)) in states.zip(inputs).enumerate() {
+    let inputs = planned.inputs.iter().map(Vec::as_slice).chain([&[][..]]);
+    for (index, (state, input)) in planned.states.iter().zip(inputs).enumerate() {
         lines.push(
             std::iter::once(index.to_string())
                 .chain(state.iter().chain(input).map(short))

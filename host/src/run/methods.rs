@@ -8,7 +8,7 @@ use equipoise::{Error, Real};
 
 use super::engine::Engine;
 use super::settings::narrow;
-use super::{Settings, constrained, explicit, tabulated};
+use super::{Settings, constrained, explicit, horizon, tabulated};
 use crate::model::Model;
 use crate::model::method::{Choice, Kind, Setting};
 
@@ -33,6 +33,11 @@ pub fn engine<'a, T: Real>(
     use Setting::{Count, Metric, Number, Step, Switch};
     let problem = match (choice.kind, model.inequality()) {
         (Kind::Explicit, _) => return explicit::engine::<T>(model, choice),
+        (Kind::Horizon, _) => {
+            let condition = "an `mpc` table with `dynamics`, `constraints`, `players` or parameters among its matrices";
+            let own = model.horizon().ok_or(Error::Unsupported { condition })?;
+            return horizon::engine::<T>(own, settings);
+        }
         (Kind::Tables, _) | (_, None) => {
             let condition = "a problem that is stated by F; an MPC is solved from its tables";
             (choice.kind == Kind::Tables)
@@ -54,7 +59,7 @@ pub fn engine<'a, T: Real>(
         Kind::Newton if problem.curve_count() > 0 => {
             Ok(constrained::engine::<T>(problem, settings))
         }
-        Kind::Newton | Kind::Tables | Kind::Explicit => {
+        Kind::Newton | Kind::Tables | Kind::Explicit | Kind::Horizon => {
             Engine::general::<T>(problem, settings, Newton)
         }
         Kind::FirstOrder => Engine::general::<T>(problem, settings, FirstOrder),

@@ -6,6 +6,7 @@ mod data;
 mod engine;
 mod estimate;
 mod explicit;
+mod horizon;
 mod methods;
 mod runner;
 pub mod serial;

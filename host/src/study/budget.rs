@@ -40,7 +40,7 @@ pub fn loss(
         Problem::Mpc(own) => own
             .mpc
             .stage_cost(&truth.vectors.parameters, &x[..model.outputs.len()]),
-        Problem::Inequality(_) => {
+        Problem::Inequality(_) | Problem::Horizon(_) => {
             let mut readings = vec![0.0; closed_loop.readings.outputs.len()];
             closed_loop
                 .readings

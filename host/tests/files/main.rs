@@ -3,6 +3,7 @@
 mod codegen;
 mod formulas;
 mod fuzz;
+mod horizons;
 mod limits;
 mod loops;
 mod manual;

@@ -3,7 +3,6 @@
 //! Nothing here touches the tables. The plant is discretised again by another method, and the states
 //! stay variables, so that no power of A is formed.
 
-mod banded;
 mod certificate;
 mod optimum;
 mod plant;

@@ -2,8 +2,8 @@
 //!
 //! If its multipliers have the right signs and it breaches no other limit, it is the optimum.
 
-use super::banded::System;
 use super::plant::Course;
+use crate::audit::banded::System;
 use crate::model::mpc::{Matrix, Mpc, Row, Terminal};
 
 /// A plan and the states that it leads to.

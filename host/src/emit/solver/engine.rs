@@ -54,6 +54,7 @@ pub fn method_names(kind: Kind) -> [&'static str; 3] {
         Kind::ActiveSet => ["an active-set method", "ActiveSet", "ActiveSet"],
         Kind::Tables => ["an active-set method on tables", "", ""],
         Kind::Explicit => ["a walk down a tree", "", ""],
+        Kind::Horizon => ["Gauss-Newton steps, stage by stage", "", ""],
         Kind::Newton => ["Newton's method", "Newton", "Newton"],
         Kind::FirstOrder => ["a first-order method", "FirstOrder", "FirstOrder"],
         Kind::InexactAdm => ["the inexact ADM", "InexactAdm<Float>", "InexactAdm::new()"],

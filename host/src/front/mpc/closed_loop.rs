@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::model::discretise;
 use super::ticks::Reader;
 use super::values::matrix;
-use super::world::{self, World};
+use super::world::{self, Shown, World};
 use crate::expr::{Graph, Id, Program};
 use crate::model::closed_loop::{Columns, Estimator, Limited, Loop, Series, View};
 use crate::model::mpc::{Matrix, Mpc, Observer, Plant};
@@ -109,62 +109,15 @@ fn outputs(mpc: &Mpc, graph: &mut Graph, nodes: &[Id]) -> Vec<Id> {
 
 /// The input that is `acting` on the plant lags the controller's by the delay.
 fn view(mpc: &Mpc, world: &mut World<'_>, columns: &mut Columns, acting: &[Id]) -> View {
-    let [state, disturbance] =
-        [Signal::State, Signal::Disturbance].map(|signal| world.row(signal, 0));
+    let state = world.row(Signal::State, 0);
     let outputs = outputs(mpc, &mut world.graph, &[&state, acting].concat());
-    let [states, inputs, outputs, references, disturbances] = [
-        (&mpc.states, &state),
-        (&mpc.inputs, &world.input),
-        (&mpc.outputs, &outputs),
-        (&mpc.references(), &world.reference),
-        (&mpc.disturbances, &disturbance),
-    ]
-    .map(|(names, nodes)| columns.series(names, nodes));
-    let tracked: Vec<Series> = mpc
-        .tracked
-        .iter()
-        .map(|&output| outputs[output].clone())
-        .collect();
-    let limits = limits(mpc, world, columns, acting);
-
-    let goals = references.iter().map(|goal| Series {
-        name: format!("{}_reference", goal.name),
-        ..*goal
-    });
-    let measured = tracked.iter().filter(|_| mpc.has_outputs());
-    let smooth = outputs
-        .iter()
-        .chain(&states)
-        .map(|series| (series.clone(), false));
-    let held = inputs
-        .iter()
-        .chain(limits.iter().map(|limit| &limit.series))
-        .map(|series| (series.clone(), true));
-    View {
-        table: states
-            .iter()
-            .chain(&inputs)
-            .chain(measured)
-            .chain(&disturbances)
-            .cloned()
-            .chain(goals)
-            .collect(),
-        panels: smooth.chain(held).collect(),
-        tracking: tracked
-            .iter()
-            .cloned()
-            .zip(references.iter().map(|goal| goal.column))
-            .collect(),
-        lists: vec![
-            ("states", Some("state_names"), states),
-            ("inputs", Some("input_names"), inputs),
-            ("references", Some("reference_names"), references),
-            ("tracked", None, tracked),
-            ("disturbances", None, disturbances),
-        ],
-        limits,
-        ..View::default()
-    }
+    let shown = Shown {
+        outputs: columns.series(&mpc.outputs, &outputs),
+        has_outputs: mpc.has_outputs(),
+        tracked: mpc.tracked.clone(),
+        limits: limits(mpc, world, columns, acting),
+    };
+    world.view(columns, shown)
 }
 
 /// Those that hold in the loop, and not only later in each plan.

@@ -9,7 +9,7 @@ use crate::syntax::document::{Computed, Document, Field};
 use crate::syntax::words::quoted;
 
 /// The keys whose text is no formula for a number.
-const WORDS: [&str; 6] = [
+pub const WORDS: [&str; 6] = [
     "states",
     "inputs",
     "outputs",

@@ -1,24 +1,25 @@
 //! A file with an `mpc` table. Its parameters are the signals of a tick, and then the file's own.
 
 mod closed_loop;
-mod formulas;
-mod limits;
-mod model;
-mod ticks;
-mod values;
-mod world;
+pub(super) mod formulas;
+pub(super) mod limits;
+pub(super) mod model;
+pub(super) mod ticks;
+pub(super) mod values;
+pub(super) mod world;
 
 use anyhow::Result;
 
 use super::keys::{COMMON, REMARKS, labelled};
 use super::problem::names::{self, Names};
-use crate::model::mpc::{Controller, Mpc};
-use crate::model::signals::Signal;
-use crate::model::{Model, Parameters, Problem, Step, Vectors};
+use crate::model::mpc::Controller;
+use crate::model::signals::{Signal, Signals};
+use crate::model::{Model, Problem, Step, Vectors};
 use crate::syntax::document::{Document, Field};
 
-pub fn model(root: Field<'_>) -> Result<Model> {
-    let keys = [
+/// The keys of the file itself.
+pub fn file_keys() -> Vec<&'static str> {
+    [
         &COMMON[..],
         &["mpc"],
         &Signal::KEYS,
@@ -26,7 +27,11 @@ pub fn model(root: Field<'_>) -> Result<Model> {
         &REMARKS,
         &ticks::STEP_KEYS,
     ]
-    .concat();
+    .concat()
+}
+
+pub fn model(root: Field<'_>) -> Result<Model> {
+    let keys = file_keys();
     let (table, mut names) = (root.table(&keys)?, Names::default());
     let own = ticks::own_parameters(&table)?;
     names.declare(&table, &own.list)?;
@@ -38,7 +43,11 @@ pub fn model(root: Field<'_>) -> Result<Model> {
 
     let mpc = model::read(&table, &mut names, &ticks::own_values(&table, &own)?)?;
     let parameters = ticks::parameters(&table, &mpc.signals, &own)?;
-    let reader = reader(&mpc, &parameters);
+    let reader = ticks::Reader {
+        signals: &mpc.signals,
+        parameters: &parameters,
+        horizon: mpc.horizon,
+    };
     // Every step's plan and predicted states are kept, so a large problem may have fewer.
     let kept = mpc.rows().len() + mpc.horizon * (mpc.states.len() + mpc.inputs.len());
     let (ticks, inputs) = (reader.ticks(&table, kept)?, mpc.inputs.clone());
@@ -53,14 +62,17 @@ pub fn model(root: Field<'_>) -> Result<Model> {
 }
 
 /// One step of a sequence.
-pub fn step(field: Field<'_>, model: &Model, mpc: &Mpc, vectors: &mut Vectors) -> Result<Step> {
-    reader(mpc, &model.parameters).step(field, vectors)
-}
-
-fn reader<'a>(mpc: &'a Mpc, parameters: &'a Parameters) -> ticks::Reader<'a> {
+pub fn step(
+    field: Field<'_>,
+    model: &Model,
+    signals: &Signals,
+    horizon: usize,
+    vectors: &mut Vectors,
+) -> Result<Step> {
     ticks::Reader {
-        signals: &mpc.signals,
-        parameters,
-        horizon: mpc.horizon,
+        signals,
+        parameters: &model.parameters,
+        horizon,
     }
+    .step(field, vectors)
 }

@@ -21,7 +21,10 @@ const MAX_PREDICTED: usize = 5000;
 
 const MAX_DELAY: usize = 100;
 
-const KEYS: [&str; 21] = [
+/// A file that has one of these goes to another front end.
+pub const STAGEWISE_KEYS: [&str; 3] = ["dynamics", "constraints", "players"];
+
+pub const KEYS: [&str; 21] = [
     "states",
     "inputs",
     "outputs",
@@ -49,7 +52,7 @@ const KEYS: [&str; 21] = [
 pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> {
     let table = file
         .require("mpc")?
-        .table(&[&KEYS[..], &limits::KEYS].concat())?;
+        .table(&[&KEYS[..], &limits::KEYS, &STAGEWISE_KEYS].concat())?;
     let table = table
         .without_empty(&[
             "c",
@@ -110,11 +113,7 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
         )));
     }
 
-    let horizon = whole(
-        table.require("horizon")?,
-        1,
-        MAX_HORIZON.min(MAX_PREDICTED / states),
-    )?;
+    let horizon = horizon(&table, states)?;
     let input_weight = |field| weight(field, (inputs, "input"));
     let q = weight(table.require("q")?, output_extent)?;
     let c = table
@@ -252,12 +251,20 @@ fn signals(file: &Table<'_>, model: &Mpc) -> Signals {
     ticks::signals(file, parts, model.horizon, model.delay)
 }
 
+pub fn horizon(table: &Table<'_>, states: usize) -> Result<usize> {
+    whole(
+        table.require("horizon")?,
+        1,
+        MAX_HORIZON.min(MAX_PREDICTED / states),
+    )
+}
+
 pub fn discretise(plant: &Plant, period: f64, place: Field<'_>) -> Result<Plant> {
     let overflow = || place.error("the plant's state overflows within one period");
     plant.discretised(period).ok_or_else(overflow)
 }
 
-fn tracked(list: Option<Field<'_>>, outputs: &[String]) -> Result<Vec<usize>> {
+pub fn tracked(list: Option<Field<'_>>, outputs: &[String]) -> Result<Vec<usize>> {
     let Some(list) = list else {
         return Ok((0..outputs.len()).collect());
     };

@@ -1,5 +1,7 @@
 //! The keys beside `mpc`: a tick's signals and parameters, with their ranges and their sequence.
 
+use std::ops::Range;
+
 use anyhow::Result;
 
 use super::values::{self, moderate};
@@ -56,7 +58,13 @@ pub fn signals(file: &Table<'_>, mut parts: [Part; 6], horizon: usize, delay: us
         let (mut given, width) = (mentions(file, signal.key()), part.names.len());
         match signal {
             Signal::Reference | Signal::Disturbance => {
-                let is_previewed = width > 0 && given.any(|field| is_rows(field, width));
+                let is_previewed = |field: Field<'_>| match field.is_table() {
+                    true => (part.players.iter()).any(|(name, width)| {
+                        entry(field, name).is_some_and(|own| is_rows(own, *width))
+                    }),
+                    false => width > 0 && is_rows(field, width),
+                };
+                let is_previewed = given.any(is_previewed);
                 part.rows = is_previewed.then_some(delay + horizon);
             }
             Signal::LastInput => part.rows = (delay > 0).then_some(delay + 1),
@@ -99,6 +107,14 @@ fn is_rows(field: Field<'_>, width: usize) -> bool {
                 .eq(vec![1; width])
     };
     field.items().next().is_some_and(Field::is_list) && !is_column()
+}
+
+/// The values of a signal's rows at their positions, without those of the players who are left out.
+pub fn given(
+    positions: Range<usize>,
+    values: impl IntoIterator<Item = f64>,
+) -> impl Iterator<Item = (usize, f64)> {
+    positions.zip(values).filter(|pair| !pair.1.is_nan())
 }
 
 /// What an entry of a row stands for.
@@ -198,7 +214,7 @@ impl Reader<'_> {
             let filled = rows.iter().chain(rows.last().into_iter().cycle());
             let filled = filled.take(self.signals[signal].rows.unwrap_or(1));
             let positions = self.signals[signal].positions();
-            (change.parameters).extend(positions.zip(filled.flatten().copied()));
+            (change.parameters).extend(given(positions, filled.flatten().copied()));
         }
         vectors.apply(&change);
         Ok(Step {
@@ -221,7 +237,7 @@ impl Reader<'_> {
         self.rows(event, signal, moderate)
     }
 
-    /// A plain list is one row.
+    /// A game may give a table by its players' names. A player who is left out has NaN.
     fn rows<'a>(
         self,
         table: &Table<'a>,
@@ -231,7 +247,45 @@ impl Reader<'_> {
         let (part, Some(field)) = (&self.signals[signal], table.get(signal.key())) else {
             return Ok(Vec::new());
         };
-        let width = part.names.len();
+        if !field.is_table() || part.players.is_empty() {
+            return self.rows_of(field, signal, part.names.len(), read);
+        }
+        let table = field.table(&Vec::from_iter(
+            part.players.iter().map(|player| &*player.0),
+        ))?;
+        let mut shares = Vec::new();
+        for (name, width) in &part.players {
+            shares.push(match table.get(name) {
+                Some(own) => self.rows_of(own, signal, *width, read)?,
+                None if part.rows.is_none() || *width == 0 => vec![vec![f64::NAN; *width]],
+                None => {
+                    return Err(field.error(format_args!(
+                        "with a preview, give {} a reference too",
+                        quoted(name)
+                    )));
+                }
+            });
+        }
+        let joined = |row: usize| {
+            shares
+                .iter()
+                .flat_map(|own| own[row.min(own.len() - 1)].clone())
+                .collect()
+        };
+        Ok((0..shares.iter().map(Vec::len).max().unwrap_or(0))
+            .map(joined)
+            .collect())
+    }
+
+    /// A plain list is one row.
+    fn rows_of<'a>(
+        self,
+        field: Field<'a>,
+        signal: Signal,
+        width: usize,
+        read: fn(Field<'a>) -> Result<f64>,
+    ) -> Result<Vec<Vec<f64>>> {
+        let part = &self.signals[signal];
         let row = |list: Field<'a>| list.list_of(width, each(signal), read);
         let has_many = width > 0 && is_rows(field, width) && field.items().count() > 1;
         match (signal, part.rows) {

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::ticks::Reader;
+use super::ticks::{Reader, given};
 use super::values::moderate;
 use crate::expr::{Graph, Id};
 use crate::front::keys::{timetable, whole};
-use crate::model::closed_loop::{Event, Scenario};
+use crate::model::closed_loop::{Columns, Event, Limited, Scenario, Series, View};
 use crate::model::signals::Signal;
 use crate::syntax::document::{Field, Table};
 
@@ -41,6 +41,16 @@ pub struct World<'a> {
     windows: Vec<(Signal, Vec<Range<usize>>)>,
     /// With an observer: the position of whether there is a measurement, and how many outputs it has.
     pub measured: Option<(usize, usize)>,
+}
+
+/// What a plant adds to the view of its loop.
+pub struct Shown {
+    pub outputs: Vec<Series>,
+    /// Whether they are anything but the states.
+    pub has_outputs: bool,
+    /// The output of each reference.
+    pub tracked: Vec<usize>,
+    pub limits: Vec<Limited>,
 }
 
 impl<'a> World<'a> {
@@ -91,6 +101,63 @@ impl<'a> World<'a> {
         self.graph.parameters(self.reader.signals[signal].row(row))
     }
 
+    pub fn view(&mut self, columns: &mut Columns, shown: Shown) -> View {
+        let Shown {
+            outputs,
+            has_outputs,
+            tracked,
+            limits,
+        } = shown;
+        let [state, disturbance] =
+            [Signal::State, Signal::Disturbance].map(|signal| self.row(signal, 0));
+        let [states, inputs, references, disturbances] = [
+            (Signal::State, &state),
+            (Signal::LastInput, &self.input),
+            (Signal::Reference, &self.reference),
+            (Signal::Disturbance, &disturbance),
+        ]
+        .map(|(signal, nodes)| columns.series(&self.reader.signals[signal].names, nodes));
+        let tracked = Vec::from_iter(tracked.iter().map(|&output| outputs[output].clone()));
+        let goals = references.iter().map(|goal| Series {
+            name: format!("{}_reference", goal.name),
+            ..*goal
+        });
+        let measured = tracked.iter().filter(|_| has_outputs);
+        let smooth = outputs
+            .iter()
+            .chain(&states)
+            .map(|series| (series.clone(), false));
+        let held = inputs
+            .iter()
+            .chain(limits.iter().map(|limit| &limit.series))
+            .map(|series| (series.clone(), true));
+        View {
+            table: states
+                .iter()
+                .chain(&inputs)
+                .chain(measured)
+                .chain(&disturbances)
+                .cloned()
+                .chain(goals)
+                .collect(),
+            panels: smooth.chain(held).collect(),
+            tracking: tracked
+                .iter()
+                .cloned()
+                .zip(references.iter().map(|goal| goal.column))
+                .collect(),
+            lists: vec![
+                ("states", Some("state_names"), states),
+                ("inputs", Some("input_names"), inputs),
+                ("references", Some("reference_names"), references),
+                ("tracked", None, tracked),
+                ("disturbances", None, disturbances),
+            ],
+            limits,
+            ..View::default()
+        }
+    }
+
     pub fn scenario(&self, table: &Table<'_>) -> Result<Scenario> {
         let (reader, signals) = (self.reader, self.reader.signals);
         let states = (signals[Signal::State].names.len(), "state");
@@ -108,7 +175,7 @@ impl<'a> World<'a> {
                 let (rows, part) = (reader.scheduled(table, signal)?, &signals[signal]);
                 match part.rows {
                     Some(_) if !rows.is_empty() => previews.push((event.tick, signal, rows)),
-                    _ => event.values.extend(part.positions().zip(rows.concat())),
+                    _ => event.values.extend(given(part.positions(), rows.concat())),
                 }
             }
             if let Some(field) = table.get("measured") {

@@ -1,6 +1,7 @@
 //! A matrix or formulas, with bounds, rows and constraints.
 
 mod closed_loop;
+pub(super) mod constraint;
 mod definitions;
 mod expect;
 mod file;

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::definitions;
 use super::parameters::sorted_entries;
-use crate::expr::{Array, Graph, Scope, parse};
+use crate::expr::{Array, Extent, Graph, Id, Scope, parse};
 use crate::model::Parameter;
 use crate::syntax::document::{Field, Table};
 
@@ -65,6 +65,22 @@ pub(super) fn value(field: Field<'_>, scope: &Scope, graph: &mut Graph) -> Resul
     } else {
         Ok(graph.number(field.finite()?).into())
     }
+}
+
+/// The entries of a value that may use parameters but not variables. One number stands for all.
+pub(super) fn fixed(
+    field: Field<'_>,
+    extent: Extent,
+    scope: &Scope,
+    graph: &mut Graph,
+) -> Result<Vec<Id>> {
+    let entries = field.blame(value(field, scope, graph)?.spread(extent))?;
+    if entries.iter().any(|&id| graph.varies(id)) {
+        return Err(
+            field.error("this may use parameters, but only `constraints` may use variables")
+        );
+    }
+    Ok(entries)
 }
 
 fn require_numbers(constant: Field<'_>) -> Result<()> {

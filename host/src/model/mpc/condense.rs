@@ -103,6 +103,7 @@ impl Condensed {
             moving: Vec::new(),
             gains: closed.columns(variables, parameters).into(),
             root,
+            reaction: None,
             lower: rows.iter().map(|row| row.limit.lower).collect(),
             upper: rows.iter().map(|row| row.limit.upper).collect(),
             hard_rows: stated.view((0, 0), (hard, width)).into(),

@@ -1,6 +1,6 @@
 //! The tables' numbers, and their layout for the core.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use equipoise::Real;
 use equipoise::parametric::Sizes;
 use nalgebra::DMatrix;
@@ -42,6 +42,8 @@ pub struct Tables {
     pub gains: DMatrix<f64>,
     /// `C inverse(R)` for `H = R' R`, so that G is this times its transpose.
     pub root: DMatrix<f64>,
+    /// For a game, C. Then `root` is `C inverse(H)`, and G is that times the transpose of this.
+    pub reaction: Option<DMatrix<f64>>,
     /// Each row's lower limit.
     pub lower: Vec<f64>,
     /// Each row's upper limit.
@@ -93,6 +95,7 @@ impl Tables {
         let [parameters, variables, hard, soft] = self.counts().map(|count| count as u16);
         let sizes = Sizes::new(parameters, variables, hard, soft);
         match self.form {
+            _ if self.reaction.is_some() => sizes.game(),
             Form::Gram => sizes,
             Form::SquareRoot => sizes.square_root(),
         }
@@ -188,7 +191,8 @@ impl Tables {
         let rows = self.lower.len();
         let blocks = rows.div_ceil(BLOCK);
         let gram = self.gram();
-        let norm = |row: usize| gram[(row, row)].sqrt().max(LEAST_NORM);
+        let widening = self.reaction.as_ref().map_or(1.0, |_| widening(&gram));
+        let norm = |row: usize| (widening * gram[(row, row)].sqrt()).max(LEAST_NORM);
         let largest = T::MAX.to_f64();
         let padded = |padding: f64, entry: &dyn Fn(usize) -> f64| -> Vec<f64> {
             let value = |row| if row < rows { entry(row) } else { padding };
@@ -218,6 +222,15 @@ impl Tables {
             ("K", by_blocks(&self.gains)),
         ];
         match self.form {
+            _ if self.reaction.is_some() => {
+                let inverse = self.root.rows(0, self.root.ncols()).into_owned();
+                let matrix = inverse
+                    .try_inverse()
+                    .context("the game's matrix is singular")?;
+                let bounds = self::widening(&matrix) * matrix.diagonal().map(f64::sqrt);
+                parts.push(("G", by_blocks(&gram)));
+                stated = vec![("The bounds on H", bounds.data.into())];
+            }
             Form::Gram => {
                 let tiles = |block| columns(&gram, block, (block + 1) * BLOCK);
                 parts.push(("G", (0..blocks).flat_map(tiles).collect()));
@@ -246,13 +259,23 @@ impl Tables {
 
     /// G, with the soft rows' give on its diagonal.
     fn gram(&self) -> DMatrix<f64> {
-        let mut gram = &self.root * self.root.transpose();
+        let mut gram = &self.root * self.reaction.as_ref().unwrap_or(&self.root).transpose();
         let first_soft = gram.nrows() - self.weights.len();
         for (row, weight) in (first_soft..).zip(&self.weights) {
             gram[(row, row)] += 1.0 / weight;
         }
         gram
     }
+}
+
+/// What the roots of a game's diagonal are multiplied by, so that their products bound its entries.
+fn widening(matrix: &DMatrix<f64>) -> f64 {
+    let roots = matrix.diagonal().map(|entry| entry.sqrt().max(LEAST_NORM));
+    matrix
+        .component_div(&(&roots * roots.transpose()))
+        .amax()
+        .max(1.0)
+        .sqrt()
 }
 
 /// The first `count` columns of a block of rows, padded with zeros.

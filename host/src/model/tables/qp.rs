@@ -61,6 +61,7 @@ impl Qp {
         Ok(Tables {
             gains,
             root,
+            reaction: None,
             lower,
             upper,
             weights: self.weights.clone(),

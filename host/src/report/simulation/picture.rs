@@ -15,7 +15,7 @@ use crate::syntax::words::one_line;
 
 const PANEL: (u32, u32) = (470, 175);
 const HEAD: u32 = 44;
-const FONT: (&str, u32) = ("sans-serif", 15);
+pub(super) const FONT: (&str, u32) = ("sans-serif", 15);
 /// More would be too many to read, though an MPC's states, outputs and inputs always fit.
 const MOST_PANELS: usize = 200;
 const LONGEST_TITLE: usize = 40;
@@ -94,22 +94,25 @@ pub fn svg(trace: &Trace<'_>) -> Result<String> {
     Ok(svg)
 }
 
-fn short(name: &str) -> String {
+pub(super) fn short(name: &str) -> String {
     one_line(name).chars().take(LONGEST_TITLE).collect()
+}
+
+/// A column as numbers that the axes can take.
+pub(super) fn drawn(trace: &Trace<'_>, column: usize) -> Vec<f64> {
+    let finite = |value: f64| {
+        if value.is_nan() {
+            0.0
+        } else {
+            value.clamp(-LARGEST_DRAWN, LARGEST_DRAWN)
+        }
+    };
+    trace.column(column).map(finite).collect()
 }
 
 fn panels(trace: &Trace<'_>) -> Vec<Panel> {
     let view = &trace.closed_loop.view;
-    let drawn = |column| -> Vec<f64> {
-        let finite = |value: f64| {
-            if value.is_nan() {
-                0.0
-            } else {
-                value.clamp(-LARGEST_DRAWN, LARGEST_DRAWN)
-            }
-        };
-        trace.column(column).map(finite).collect()
-    };
+    let drawn = |column| drawn(trace, column);
     let mut seen = HashSet::new();
     let distinct = view
         .panels

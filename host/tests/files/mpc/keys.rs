@@ -241,14 +241,14 @@ fn mistakes_in_these_keys_are_named() {
             "reference[1]: the length is 2 but must be 1",
         ),
         (
-            json!({ "r": ["2 * twice"] }),
-            json!({ "definitions": { "twice": "2 * most" } }),
-            "mpc.r[0]: `most` is a parameter, and `r` cannot change",
+            json!({}),
+            json!({ "definitions": { "twice": "2 * most" }, "simulation": { "a": [[1, "twice"], [0, 1]] } }),
+            "simulation.a[0][1]: `most` is a parameter, and `a` cannot change",
         ),
         (
-            json!({ "a": [[1, "most"], [0, 1]] }),
+            json!({ "a": [[1, "most"], [0, 1]], "delay": 1 }),
             json!({}),
-            "mpc.a[0][1]: `most` is a parameter",
+            "`delay` is for a linear MPC with fixed matrices",
         ),
         (
             json!({ "input_upper": "mots" }),

@@ -46,3 +46,20 @@ fn a_controller_with_every_key_gives_the_bits_of_the_host_in_rust_and_in_c() -> 
     generated.check()?;
     assert_c_prints(&generated, "every_key", file, &["/input/0", "/input/1"])
 }
+
+#[test]
+fn a_nonlinear_controller_gives_the_bits_of_the_host_in_rust_and_in_c() -> Result<()> {
+    let file = "host/tests/horizons/crane.toml";
+    let generated = Generated::from(file, "controllers", &["--core", "core", "--c"])?;
+    generated.check()?;
+    assert_c_prints(&generated, "crane", file, &["/input/0", "/x/11"])
+}
+
+#[test]
+fn games_give_the_bits_of_the_host_by_both_methods() -> Result<()> {
+    for name in ["merge", "platoon"] {
+        let file = format!("tests/cases/horizons/{name}.toml");
+        Generated::from(&file, "controllers", &["--core", "core"])?.check()?;
+    }
+    Ok(())
+}

@@ -6,11 +6,11 @@ use anyhow::Result;
 
 use super::Reader;
 use super::operator::PLAYER_KEYS;
-use crate::expr::{Array, Extent, Id, parse};
+use crate::expr::{Extent, Id};
 use crate::front::problem::parameters::sorted_entries;
-use crate::front::problem::sets;
+use crate::front::problem::{constraint, sets};
 use crate::model::Block;
-use crate::model::formulation::{Interval, Operator, Stated, Switch};
+use crate::model::formulation::{Interval, Operator, Stated};
 use crate::syntax::document::Field;
 use crate::syntax::words::quoted;
 
@@ -26,7 +26,8 @@ impl<'a> Reader<'a> {
             if row_names.contains(&name) {
                 return Err(field.error(format_args!("a row is called {} too", quoted(&name))));
             }
-            let entries = self.constraint(&name, field, self.inputs.rows + constraints.len())?;
+            let earlier = self.inputs.rows + constraints.len();
+            let entries = constraint::read(&name, field, earlier, &self.scope, &mut self.graph)?;
             if let Some(owner) = owner {
                 let mut used = entries.iter().flat_map(|entry| entry.gradient.keys());
                 if !used.any(|variable| operator.objectives[owner].variables.contains(variable)) {
@@ -77,51 +78,6 @@ impl<'a> Reader<'a> {
             ))),
             _ => Ok(all),
         }
-    }
-
-    /// A relation, or a table of one with its `weight` and `when`.
-    fn constraint(&mut self, name: &str, field: Field<'_>, earlier: usize) -> Result<Vec<Stated>> {
-        let options = field
-            .is_table()
-            .then(|| field.table(&["relation", "weight", "when"]))
-            .transpose()?;
-        let option = |key| options.as_ref().and_then(|table| table.get(key));
-        let text = options
-            .as_ref()
-            .map_or(Ok(field), |table| table.require("relation"))?;
-        let relation = text.blame(parse::relation(text.text()?, &self.scope, &mut self.graph))?;
-        let (mut entries, extent) =
-            text.blame(Stated::list(&mut self.graph, name, &relation, earlier))?;
-        let is_infinite = |field: &Field<'_>| {
-            field.formula().is_none()
-                && !field.is_list()
-                && field.number().is_ok_and(|weight| weight == f64::INFINITY)
-        };
-        if let Some(field) = option("weight").filter(|field| !is_infinite(field)) {
-            for (entry, weight) in entries.iter_mut().zip(self.fixed(field, extent)?) {
-                if self
-                    .graph
-                    .constant(weight)
-                    .is_some_and(|weight| weight < f64::MIN_POSITIVE)
-                {
-                    return Err(field.expected("a weight above zero"));
-                }
-                entry.weight = weight;
-            }
-        }
-        if let Some(field) = option("when") {
-            let condition = match field.source() {
-                Some(source) => {
-                    field.blame(parse::relation(source, &self.scope, &mut self.graph))?
-                }
-                None => Array::from(self.graph.number(field.flag_or_finite()?)).into(),
-            };
-            let switches = field.blame(Switch::list(&mut self.graph, &condition, extent))?;
-            for (entry, switch) in entries.iter_mut().zip(switches) {
-                entry.switch = switch;
-            }
-        }
-        Ok(entries)
     }
 
     /// The formulas among two vectors of bounds. Their numbers are read with the other vectors.

@@ -119,15 +119,8 @@ impl<'a> Reader<'a> {
         field.blame(self.value(field)?.scalar())
     }
 
-    /// The entries of a value that may use parameters but not variables. One number stands for all.
     fn fixed(&mut self, field: Field<'_>, extent: Extent) -> Result<Vec<Id>> {
-        let entries = field.blame(self.value(field)?.spread(extent))?;
-        if entries.iter().any(|&id| self.graph.varies(id)) {
-            return Err(
-                field.error("this may use parameters, but only `constraints` may use variables")
-            );
-        }
-        Ok(entries)
+        names::fixed(field, extent, &self.scope, &mut self.graph)
     }
 
     /// The positions among the parameters that `next` replaces, and their formulas.
