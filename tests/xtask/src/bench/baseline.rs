@@ -36,6 +36,7 @@ pub fn path() -> Result<PathBuf> {
 pub fn measure() -> Result<Vec<Figure>> {
     let cases = [
         Case::controllers()?,
+        Case::horizons()?,
         Case::control()?,
         Case::papers()?,
         growth::board_cases()?,

@@ -5,6 +5,7 @@ use equipoise::problems::{ladder, twelve_routes};
 use equipoise_host::model::method::{Choice, Request};
 use equipoise_host::model::{Inequality, Map, Model, Named, Tick};
 use equipoise_host::run::{self, Precision, Settings};
+use equipoise_host::study::simulate;
 use equipoise_host::{front, output, plan};
 
 use crate::process::root;
@@ -24,6 +25,15 @@ const CONTROL: [&str; 5] = [
 /// Closed loops in formulas: the rows of one change in every tick, and the Hessian of the other.
 const CHANGING: [&str; 2] = ["obstacle_filter", "tilt_allocation"];
 const NONLINEAR: [&str; 2] = ["microgrid", "charging_game"];
+/// Nonlinear MPCs and games, whose ticks are those of their simulations.
+pub(super) const HORIZONS: [&str; 6] = [
+    "unicycle",
+    "pendulum_cart",
+    "planar_quad",
+    "platoon",
+    "shared_feeder",
+    "merge",
+];
 const PAPERS: [&str; 3] = ["five_variable", "twelve_routes", "ladder"];
 
 /// A longer sequence would take long to emulate.
@@ -135,6 +145,19 @@ impl Case {
             .chain(NONLINEAR)
             .map(Self::controller)
             .collect()
+    }
+
+    /// The six loops over a horizon.
+    pub fn horizons() -> Result<Vec<Self>> {
+        let case = |name: &str| {
+            let model = front::read(&root().join(format!("tests/cases/horizons/{name}.toml")))?;
+            let method = plan::choose(&model, None, &Settings::default())?;
+            let looped = simulate::stated(&model, &method, &Settings::default(), MOST_STEPS)?;
+            let mut ticks = looped.iter().map(|tick| model.tick_at(&tick.0, false));
+            let first = ticks.next().context("the file has no simulation")?;
+            Self::new(model.with_ticks(first, ticks), name, Interface::Generated)
+        };
+        HORIZONS.into_iter().map(case).collect()
     }
 
     fn controller(name: &str) -> Result<Self> {

@@ -104,7 +104,13 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     } else {
         let mut figures = on_boards(&Case::plants()?, &boards)?;
         figures.extend(on_boards(
-            &[Case::controllers()?, Case::control()?, Case::papers()?].concat(),
+            &[
+                Case::controllers()?,
+                Case::horizons()?,
+                Case::control()?,
+                Case::papers()?,
+            ]
+            .concat(),
             &boards,
         )?);
         let [control, papers] = [true, false].map(|has_steps| {
