@@ -48,6 +48,9 @@ pub fn json(text: &str, syntax: Syntax, space: &Space<'_>, tally: &Tally) -> Res
     if let Some((form, _)) = space.choice.form {
         new.push(("method", format!("tables:form={}", form.name()).into()));
     }
+    if space.choice.tree.is_some() {
+        new.push(("method", space.choice.to_string().into()));
+    }
     new.extend(space.choice.max_work.map(|work| ("max_work", work.into())));
     let is_replaced = |key| key == "sequence" || new.iter().any(|entry| entry.0 == key);
     let kept = kept.filter(|entry| !is_replaced(entry.0));

@@ -2,6 +2,7 @@
 
 use core::hint::black_box;
 
+use equipoise::explicit::Tree;
 use equipoise::parametric::{Fixed, Sizes, Solver, Tables, limit_input};
 use equipoise::{Budget, Error, Real};
 
@@ -21,6 +22,8 @@ pub fn from_tables<T: Real>() -> Result<(), Error> {
     let sizes = if any() { sizes } else { sizes.game() };
     let tables = Tables::new(sizes, any_slice())?;
     let tables = tables.judging(any_slice()).in_order(any_slice());
+    let tree = Tree::<T>::new(any_slice(), any_slice());
+    let _ = black_box(tree.solve(any_slice(), any_slice())?);
     limit_input::<T>(any_slice(), any_slice(), any_slice());
     let mut dynamic = Solver::with_memory(any_slice::<T>());
     drive(black_box(&mut dynamic), &tables)

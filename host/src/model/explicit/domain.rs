@@ -12,6 +12,8 @@ use crate::syntax::words::quoted;
 /// So many corners show which inputs a controller gives, and this share of a range is left around them.
 const CORNERS: usize = 64;
 const ROOM: f64 = 1e-3;
+/// A formula whose range is narrower than this share of its value is constant.
+const ROUNDING: f64 = 1e-5;
 
 pub struct Domain<'a> {
     program: &'a Program,
@@ -19,8 +21,8 @@ pub struct Domain<'a> {
     parameters: Vec<Range>,
     /// For each term. Only one that does not matter has an infinite end.
     pub terms: Vec<Range>,
-    /// Whether each term acts on any row.
-    pub matters: Vec<bool>,
+    /// The value of each term whose range is only rounding, and zero for one that acts on no row.
+    pub fixed: Vec<Option<f64>>,
 }
 
 impl<'a> Domain<'a> {
@@ -32,15 +34,27 @@ impl<'a> Domain<'a> {
         let columns = tables.gains.column_iter();
         let mut matters: Vec<bool> = columns.map(|gains| gains.amax() > 0.0).collect();
         matters.resize(terms.len(), true);
+        let mut values = vec![0.0_f64; terms.len()];
+        program.run(&[], &model.ticks.first.vectors.inputs(), &mut values);
+        let mut fixed = Vec::new();
         for (term, range) in terms.iter_mut().enumerate() {
+            let steps = Program::extract(&program.steps, &program.outputs[term..=term]).steps;
+            let is_read = |&at: &usize| steps.contains(&Node::Parameter(at as u32));
+            let read: Vec<usize> = (0..parameters.len()).filter(is_read).collect();
+            let is_own =
+                |&at: &usize| parameters[at] == [model.ticks.first.vectors.parameters[at]; 2];
+            // As in `1 + 0 * p`, whose range is widened like any other.
+            let is_rounding =
+                steps.len() > 1 && range[1] - range[0] <= ROUNDING * values[term].abs();
+            fixed.push(match matters[term] {
+                true => (is_rounding || read.iter().all(is_own)).then_some(values[term]),
+                false => Some(0.0),
+            });
             if is_bounded(*range) {
                 continue;
             }
             *range = EVERYTHING;
             if matters[term] {
-                let steps = Program::extract(&program.steps, &program.outputs[term..=term]).steps;
-                let is_read = |&at: &usize| steps.contains(&Node::Parameter(at as u32));
-                let read: Vec<usize> = (0..parameters.len()).filter(is_read).collect();
                 let name = |&at: &usize| quoted(&model.parameters.names[at]);
                 match read.iter().find(|&&at| !is_bounded(parameters[at])) {
                     Some(at) => bail!("{} needs a finite range in `ranges`", name(at)),
@@ -65,7 +79,7 @@ impl<'a> Domain<'a> {
             program,
             parameters,
             terms,
-            matters,
+            fixed,
         })
     }
 

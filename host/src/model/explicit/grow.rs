@@ -8,13 +8,16 @@ use fastrand::Rng;
 use super::catalogue::Catalogue;
 use super::nearest::{scale, value};
 use super::piece::{Piece, halves};
-use super::polytope::{Polytope, THIN, beyond, magnitude};
+use super::polytope::{Polytope, THIN, beyond};
 use super::program::{Found, Program, TOO_DEPENDENT};
 use super::regions::Region;
 use super::split::best_plane;
 
 /// Laws are one if they differ nowhere by more than this share of an output's spread.
 const SAME_LAW: f64 = 1e-7;
+/// An output is zero below this share of the largest, and constant within this share of its size.
+const ZERO: f64 = 1e-13;
+const CONSTANT: f64 = 1e-5;
 /// How far the edge of the feasible part is moved out, so that rounding leaves a point on it inside.
 const FEASIBLE_MARGIN: f64 = 10.0 * THIN;
 /// Each leaf is checked at so many corners, to this share of the spread.
@@ -78,7 +81,7 @@ pub fn grow(
         planes: Catalogue::new(THIN / 10.0),
         edges: 0,
         laws: Catalogue::new(SAME_LAW),
-        spreads: spreads(&thick, width),
+        spreads: spreads(&thick, width, program.largest_free_output()),
         width,
         positions: HashMap::new(),
         known_nodes: HashMap::new(),
@@ -99,26 +102,31 @@ pub fn grow(
     })
 }
 
-/// How much each output varies, or its size if that is lost in rounding.
-fn spreads(thick: &[(&Region, Piece)], width: usize) -> Vec<f64> {
-    let mut ends: Vec<[f64; 3]> = Vec::new();
+/// How much each output varies. One that is constant takes its size, and one that is always zero
+/// that of the largest, which is at least `least`.
+fn spreads(thick: &[(&Region, Piece)], width: usize, least: f64) -> Vec<f64> {
+    let mut ends: Vec<[f64; 2]> = Vec::new();
     for (region, piece) in thick {
-        for (output, form) in region
-            .law
-            .iter()
-            .flat_map(|law| law.chunks(width))
-            .enumerate()
-        {
+        let forms = region.law.iter().flat_map(|law| law.chunks(width));
+        for (output, form) in forms.enumerate() {
             if output == ends.len() {
-                ends.push([f64::INFINITY, f64::NEG_INFINITY, f64::MIN_POSITIVE]);
+                ends.push([f64::INFINITY, f64::NEG_INFINITY]);
             }
             for x in piece.points.iter().map(|point| value(form, point)) {
-                let [low, high, size] = ends[output];
-                ends[output] = [low.min(x), high.max(x), size.max(magnitude(form))];
+                ends[output] = [ends[output][0].min(x), ends[output][1].max(x)];
             }
         }
     }
-    let spread = |[low, high, size]: [f64; 3]| (high - low).max(THIN * size);
+    let largest = ends
+        .iter()
+        .flatten()
+        .fold(least, |most, x| x.abs().max(most));
+    let spread = |[low, high]: [f64; 2]| match high.max(-low) {
+        _ if largest == 0.0 => 1.0,
+        size if size <= ZERO * largest => largest,
+        size if high - low <= CONSTANT * size => size,
+        _ => high - low,
+    };
     ends.into_iter().map(spread).collect()
 }
 

@@ -94,6 +94,12 @@ impl Program {
         }
     }
 
+    /// A bound on the outputs if there were no limits.
+    pub fn largest_free_output(&self) -> f64 {
+        let sizes = self.outputs.iter().map(|output| magnitude(&output.form));
+        sizes.fold(0.0, f64::max)
+    }
+
     /// Solves the QP at one point.
     pub fn at(&self, point: &[f64]) -> Result<Found> {
         let form = |Quantity { on_v, form }: &Quantity| {
@@ -118,7 +124,7 @@ impl Program {
             Nearest::Conflict(weights) => {
                 let term =
                     |&(index, weight): &(usize, f64)| (weight, &self.constraints[index].form);
-                let cut = condition(weights.iter().map(term), point.len());
+                let cut = condition(sum(weights.iter().map(term), point.len()));
                 Ok(cut.map_or(Found::Nothing, Found::Cut))
             }
             Nearest::Lost => bail!(TOO_DEPENDENT),
@@ -149,10 +155,10 @@ impl Program {
         for (index, constraint) in self.constraints.iter().enumerate() {
             if !active.contains(&index) {
                 let forms = shares.iter().chain([&constraint.form]);
-                conditions.extend(condition(
+                conditions.extend(condition(sum(
                     factors(constraint).into_iter().zip(forms),
                     dimensions,
-                ));
+                )));
             }
         }
         let unit = |at| {
@@ -161,9 +167,16 @@ impl Program {
                 .collect::<Vec<_>>()
         };
         let inverse: Vec<Vec<f64>> = (0..active.len()).map(|at| basis.solve(&unit(at))).collect();
+        // A multiplier that is always zero may have cancelled already in `shares`.
+        let sizes = active
+            .iter()
+            .map(|&index| magnitude(&self.constraints[index].form));
+        let largest = sizes.fold(0.0, f64::max);
         for row in 0..active.len() {
             let factors = inverse.iter().map(|column| -column[row]);
-            conditions.extend(condition(factors.zip(&shares), dimensions));
+            let earlier = largest * factors.clone().map(f64::abs).sum::<f64>();
+            let (form, size) = sum(factors.zip(&shares), dimensions);
+            conditions.extend(condition((form, size + earlier)));
         }
         let law = self.outputs.iter().flat_map(|output| {
             let forms = shares.iter().chain([&output.form]);
@@ -184,11 +197,8 @@ fn sum<'a>(terms: impl Iterator<Item = (f64, &'a Vec<f64>)>, dimensions: usize) 
 }
 
 /// That such a sum is at most zero, unless it is constant or that holds on all of the cube.
-fn condition<'a>(
-    terms: impl Iterator<Item = (f64, &'a Vec<f64>)>,
-    dimensions: usize,
-) -> Option<Half> {
-    let (form, size) = sum(terms, dimensions);
+fn condition((form, size): (Vec<f64>, f64)) -> Option<Half> {
+    let dimensions = form.len() - 1;
     let swing = magnitude(&form[..dimensions]);
     (swing > CANCELLED * size && form[dimensions] + swing > 0.0).then(|| half(&form))
 }

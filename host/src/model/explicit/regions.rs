@@ -59,6 +59,10 @@ pub fn regions(
         };
         let found = search.locate(point)?;
         let facets = search.regions[found].polytope.facets();
+        ensure!(
+            !facets.is_empty() || search.regions[found].law.is_some(),
+            NOTHING_FEASIBLE
+        );
         facets.iter().for_each(|facet| rest.cut(beyond(facet, 0.0)));
     }
     let mut next = 0;

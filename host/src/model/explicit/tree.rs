@@ -54,7 +54,7 @@ impl Tree {
             }
         };
 
-        let terms = domain.terms.iter().zip(&domain.matters);
+        let terms = domain.terms.iter().zip(&domain.fixed);
         let (centres, radii): (Vec<f64>, Vec<f64>) = terms.map(centre_and_radius).unzip();
         let dimensions = radii.iter().filter(|&&radius| radius > 0.0).count();
         let program = Program::new(tables, &centres, &radii, outputs);
@@ -153,11 +153,11 @@ fn bytes(numbers: usize, nodes: &[[u16; 3]]) -> usize {
     numbers * size_of::<f32>() + size_of_val(nodes)
 }
 
-/// The centre is exact in f32, and the radius reaches both ends.
-fn centre_and_radius((&[low, high], &matters): (&[f64; 2], &bool)) -> (f64, f64) {
+/// Of a term that varies, the centre is exact in f32, and the radius reaches both ends.
+fn centre_and_radius((&[low, high], &fixed): (&[f64; 2], &Option<f64>)) -> (f64, f64) {
     let centre = f64::from(low.midpoint(high) as f32);
-    match matters {
-        true => (centre, (high - centre).max(centre - low)),
-        false => (0.0, 0.0),
+    match fixed {
+        None => (centre, (high - centre).max(centre - low)),
+        Some(value) => (value, 0.0),
     }
 }

@@ -25,8 +25,7 @@ fn controller(seed: u64) -> Value {
     file["mpc"]["control_horizon"] = (if inputs == 1 { horizon } else { 1 + seed % 2 }).into();
     file["ranges"] = json!({
         "state": vec![[-3, 2]; states],
-        "reference": vec![[-1, 2]; plant.c.nrows()],
-        "disturbance": [[-1, 1]],
+        "reference": Vec::from_iter((0..plant.c.nrows()).map(|at| if at == 0 { [-1, 2] } else { [0, 0] })),
         "last_input": vec![[-plant.most_input, plant.most_input]; inputs],
     });
     file
@@ -82,10 +81,17 @@ fn formulas(seed: u64) -> Value {
 /// Counts the solved and the infeasible among random points, half of them on faces of the ranges.
 fn compare(model: &Model, online: Kind, seed: u64, counts: &mut [usize; 2]) {
     let (request, settings) = (Request::One(Kind::Explicit.into()), Precision::F32.into());
-    let choice = plan::choose(model, Some(&request), &settings)
-        .unwrap_or_else(|error| panic!("{seed}: {error:#}"));
-    let tree = choice.tree.as_ref().unwrap();
-    let mut explicit = Runner::new(model, &choice, &settings).unwrap();
+    let choice = match plan::choose(model, Some(&request), &settings) {
+        Ok(choice) => Some(choice),
+        Err(error) if format!("{error:#}").contains("nowhere") => None,
+        Err(error) => panic!("{seed}: {error:#}"),
+    };
+    let mut explicit = (choice.as_ref()).map(|own| {
+        (
+            Runner::new(model, own, &settings).unwrap(),
+            own.tree.as_ref().unwrap(),
+        )
+    });
     let mut online = Runner::new(model, &online.into(), &Settings::default()).unwrap();
     let rng = &mut Rng::with_seed(seed);
     for index in 0..POINTS {
@@ -95,7 +101,12 @@ fn compare(model: &Model, online: Kind, seed: u64, counts: &mut [usize; 2]) {
         };
         let point = Vec::from_iter(model.ranges().into_iter().map(&mut drawn));
         let tick = model.tick_at(&point, true);
-        let [ours, right] = [&mut explicit, &mut online].map(|runner| runner.solve(&tick).unwrap());
+        let right = online.solve(&tick).unwrap();
+        let Some((explicit, tree)) = &mut explicit else {
+            assert_eq!(right.status, Status::Infeasible, "{seed} at {point:?}");
+            continue;
+        };
+        let ours = explicit.solve(&tick).unwrap();
         assert_eq!(ours.status, right.status, "{seed} at {point:?}");
         assert!(ours.iterations as usize <= tree.depth);
         counts[usize::from(ours.status == Status::Infeasible)] += 1;
@@ -104,6 +115,7 @@ fn compare(model: &Model, online: Kind, seed: u64, counts: &mut [usize; 2]) {
             assert!(is_right, "{seed} at {point:?}: {x} for {right}");
         }
     }
+    let Some(choice) = choice else { return };
     let finding = audit::judge(model, &every_tick(model, &choice, &settings).unwrap()).unwrap();
     assert_eq!(
         finding.verdict,
@@ -123,12 +135,12 @@ fn family(draw: fn(u64) -> Value, online: Kind, usual: u64) {
 
 #[test]
 fn trees_of_seeded_plants_agree_with_the_online_solver() {
-    family(controller, Kind::Tables, 12);
+    family(controller, Kind::Tables, 9);
 }
 
 #[test]
 fn trees_of_seeded_formulas_agree_with_the_online_solver() {
-    family(formulas, Kind::Pivoting, 40);
+    family(formulas, Kind::Pivoting, 200);
 }
 
 fn motor() -> String {

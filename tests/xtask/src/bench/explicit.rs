@@ -3,16 +3,21 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
+use equipoise_host::audit::{self, Verdict};
 use equipoise_host::model::Tick;
 use equipoise_host::model::explicit::Tree;
 use equipoise_host::model::method::{Kind, Request};
-use equipoise_host::run::{Precision, Runner};
+use equipoise_host::run::{Precision, Runner, every_tick};
 use equipoise_host::{front, output};
 
-use super::Case;
+use super::budget::{self, Metering};
+use super::table::{Table, grouped};
+use super::{Case, one_on_boards};
+use crate::Board;
 use crate::process::root;
 
+const CONTROLLERS: [&str; 3] = ["servo.json", "aircraft.json", "pmsm.toml"];
 /// The leaves that are tried, and the deepest ticks of each status that are measured.
 const TRIED: usize = 1000;
 const MEASURED: usize = 48;
@@ -56,4 +61,33 @@ pub(super) fn deepest_ticks(case: &Case, tree: &Tree) -> Result<Vec<Tick>> {
         ticks.into_iter().take(MEASURED).map(|tick| tick.1)
     });
     Ok(deepest.collect())
+}
+
+/// A row for each of the small plants, on the Cortex-M4F.
+pub(super) fn table() -> Result<Table> {
+    let numbers = ["Regions", "Depth", "Worst tick", "Flash", "Error"];
+    let mut table = Table::new(&["Controller"], &numbers);
+    for file in CONTROLLERS {
+        let case = case(file)?;
+        let tree = case.method.tree.as_ref().context("no tree")?;
+        let figures = one_on_boards(&case, &[Board::Stm32f405])?;
+        let flash = figures.first().and_then(|figure| figure.flash);
+        let [worst, _] = budget::measure(&case, Board::Stm32f405, Metering::default())?;
+        let run = every_tick(&case.model, &case.method, &Precision::F32.into())?;
+        let finding = audit::judge(&case.model, &run)?;
+        ensure!(
+            finding.verdict == Verdict::Agreed,
+            "{file}: {}",
+            finding.reason
+        );
+        table.push([
+            case.model.name.clone(),
+            tree.regions.to_string(),
+            tree.depth.to_string(),
+            grouped(worst),
+            grouped(flash.context("a tree is too large")?),
+            format!("{:.0e}", finding.error.unwrap_or_default()),
+        ]);
+    }
+    Ok(table)
 }

@@ -8,18 +8,19 @@ use anyhow::{Context, Result};
 use super::case::STURDY;
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
-use super::{Figure, baseline, chart, worst};
+use super::{Figure, baseline, chart, explicit, worst};
 use crate::process::{output, root, run};
 use crate::toolchain::{compiler_version, has_debian_compiler};
 use crate::{Board, install};
 
 /// The names of the page's generated parts.
-pub const PARTS: [&str; 9] = [
+pub const PARTS: [&str; 10] = [
     "tools",
     "shares",
     "controllers",
     "sturdy",
     "budgets",
+    "explicit",
     "control",
     "papers",
     "host",
@@ -49,6 +50,7 @@ pub fn update() -> Result<Vec<String>> {
         worst::table(&recorded.iter().filter(is_controller).collect::<Vec<_>>())?.markdown(),
         Table::of(sturdy).markdown(),
         worst::budgets()?.markdown(),
+        explicit::table()?.markdown(),
         Contest::side_by_side(&Contest::all_in(&control)).markdown(),
         papers(&recorded).markdown(),
         Contest::ranges(&on_host).markdown(),

@@ -9,7 +9,7 @@ fn trees_give_the_bits_of_the_host() -> Result<()> {
     let flags = ["--method", "explicit", "--core", "core", "--c"];
     for file in [
         "tests/cases/controllers/pmsm.toml",
-        "host/tests/formulas/explicit.toml",
+        "tests/xtask/tests/codegen/shared_supply.toml",
     ] {
         Generated::from(file, "explicit", &flags)?.check()?;
     }
