@@ -31,10 +31,13 @@ pub(crate) const fn triangle(side: usize) -> usize {
 /// past the order meet only zeros.
 pub(crate) struct Factor<'a, T>(pub &'a mut [Tile<T>]);
 
-/// With a [`Factor`] that holds L and D, this holds U' of a matrix that is not symmetric. Its
-/// symmetric part must be positive definite, since no rows are exchanged.
-pub(crate) struct Upper<'a, T> {
-    pub triangle: Factor<'a, T>,
+/// `L D U` of a matrix that is not symmetric. Its symmetric part must be positive definite, since no
+/// rows are exchanged.
+pub(crate) struct Unsymmetric<'a, T> {
+    /// L and D.
+    pub lower: Factor<'a, T>,
+    /// U'.
+    pub upper: Factor<'a, T>,
     /// Two more vectors.
     pub spare: [&'a mut [T]; 2],
 }
@@ -113,21 +116,15 @@ impl<T: Real> Factor<'_, T> {
     }
 }
 
-impl<T: Real> Upper<'_, T> {
+impl<T: Real> Unsymmetric<'_, T> {
     /// As [`Factor::border`], with the matrix's new row in the first spare vector, where it leaves L's.
-    #[inline(never)]
-    pub fn border(
-        &mut self,
-        lower: &mut Factor<'_, T>,
-        column: &mut [T],
-        order: usize,
-        diagonal_entry: T,
-    ) -> T {
+    #[inline]
+    pub fn border(mut self, column: &mut [T], order: usize, diagonal_entry: T) -> T {
         let [across, _] = &mut self.spare;
-        forward_substitute(lower.0, groups(column, order));
-        forward_substitute(self.triangle.0, groups(across, order));
-        let (cells, mut pivot) = (lower.cells(), diagonal_entry);
-        let (in_l, in_u) = (Row::of(cells, order), Row::of(self.triangle.cells(), order));
+        forward_substitute(self.lower.0, groups(column, order));
+        forward_substitute(self.upper.0, groups(across, order));
+        let (cells, mut pivot) = (self.lower.cells(), diagonal_entry);
+        let (in_l, in_u) = (Row::of(cells, order), Row::of(self.upper.cells(), order));
         let entries = column.line_mut(0, order).iter_mut().zip(across.iter_mut());
         let targets = in_l.entries().zip(in_u.entries());
         for (row, ((down, across), (in_l, in_u))) in each(entries.zip(targets).enumerate()) {
@@ -143,21 +140,19 @@ impl<T: Real> Upper<'_, T> {
     }
 
     /// As [`Factor::remove`]. The later rows gain `pivot * l u'`.
-    #[inline]
-    pub fn remove(
-        &mut self,
-        lower: &mut Factor<'_, T>,
-        gone: usize,
-        order: usize,
-        [p, beta]: [&mut [T]; 2],
-    ) {
-        let (in_l, in_u, [q, gamma]) = (lower.cells(), self.triangle.cells(), &mut self.spare);
+    #[inline(never)]
+    pub fn remove(mut self, gone: usize, order: usize, [p, beta]: [&mut [T]; 2]) {
+        let (in_l, in_u, [q, gamma]) = (self.lower.cells(), self.upper.cells(), &mut self.spare);
         let mut weight = Row::of(in_l, gone).pivot();
         for row in each(gone + 1..order) {
             let (old, new, passed) = (Row::of(in_l, row), Row::of(in_l, row - 1), row - gone - 1);
-            let down = old.move_to(&new, gone, p.line(0, passed), beta);
-            let across =
-                Row::of(in_u, row).move_to(&Row::of(in_u, row - 1), gone, q.line(0, passed), gamma);
+            let down = old.move_by_call(&new, gone, p.line(0, passed), beta);
+            let across = Row::of(in_u, row).move_by_call(
+                &Row::of(in_u, row - 1),
+                gone,
+                q.line(0, passed),
+                gamma,
+            );
             let pivot = old.pivot() + weight * down * across;
             weight /= pivot;
             p.put(passed, down);
@@ -171,6 +166,12 @@ impl<T: Real> Upper<'_, T> {
 }
 
 impl<'a, T: Real> Row<'a, T> {
+    /// One copy of [`move_to`](Self::move_to) for both triangles.
+    #[inline(never)]
+    fn move_by_call(&self, new: &Self, gone: usize, p: &[T], beta: &[T]) -> T {
+        self.move_to(new, gone, p, beta)
+    }
+
     /// Moves this row up without its column `gone`, updated by the rows since, and gives its own
     /// entry of `p`.
     #[inline(always)]

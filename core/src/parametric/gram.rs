@@ -16,13 +16,12 @@ use core::ops::ControlFlow::{self, Continue};
 use super::estimate::MOST_ERROR;
 use super::form::{Form, Verdict};
 use super::sizes::Sizes;
-use super::tables::Block;
+use super::tables::{Block, Tables};
 use super::work::Purse;
 use super::workspace::{Triangles, Workspace};
-use crate::kernels::compact::sum_of;
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, at_most, max};
-use crate::kernels::short::{add_scaled, assign};
+use crate::kernels::short::{add_scaled, assign, each};
 use crate::kernels::tiled_ldl::Factor;
 use crate::{Real, Status};
 
@@ -38,23 +37,19 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
 
     #[inline(always)]
     fn border(&mut self, row: usize, count: usize) -> T {
-        let (tables, others) = (self.tables, self.active.rows.iter());
-        let column = others.clone().map(|&other| tables.gram(other.into(), row));
-        assign(self.scratch.line_mut(0, count), column);
-        let (lower, diagonal) = (&mut self.factor.lower, tables.gram(row, row));
-        match self
-            .factor
-            .upper
-            .as_mut()
-            .filter(|_| tables.sizes().is_game())
-        {
-            None => lower.border(self.scratch, count, diagonal),
-            Some(upper) => {
-                let across = others.map(|&other| tables.gram(row, other.into()));
-                assign(upper.spare[0].line_mut(0, count), across);
-                upper.border(lower, self.scratch, count, diagonal)
-            }
+        let (tables, others) = (self.tables, self.active.rows.line(0, count));
+        if tables.sizes().is_game() {
+            return border_game(tables, self.factor.lent(), self.scratch, others, row);
         }
+        let column = self
+            .active
+            .rows
+            .iter()
+            .map(|&other| tables.gram(row, other.into()));
+        assign(self.scratch.line_mut(0, count), column);
+        self.factor
+            .lower
+            .border(self.scratch, count, tables.gram(row, row))
     }
 
     #[inline]
@@ -74,10 +69,15 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
     #[inline]
     fn remove(&mut self, place: usize) {
         let count = self.count();
-        let (lower, is_game) = (&mut self.factor.lower, self.tables.sizes().is_game());
-        match self.factor.upper.as_mut().filter(|_| is_game) {
-            None => lower.remove(place, count, self.scratch, self.values),
-            Some(upper) => upper.remove(lower, place, count, [self.scratch, self.values]),
+        match self.tables.sizes().is_game() {
+            true => self
+                .factor
+                .lent()
+                .remove(place, count, [self.scratch, self.values]),
+            false => self
+                .factor
+                .lower
+                .remove(place, count, self.scratch, self.values),
         }
     }
 
@@ -163,29 +163,67 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
     #[inline(always)]
     fn error_of(&mut self, row: usize) -> (T, T) {
         let (pivot, count) = (self.border(row, self.count()), self.count());
-        self.finish_direction(count);
         // In a game the active rows reach this one by `G[e, W] inverse(G[W, W])`, which is not r.
-        if let Some(upper) = &mut self.factor.upper {
-            self.factor.lower.finish_solve(upper.spare[0], count);
+        let is_game = self.tables.sizes().is_game();
+        if is_game {
+            self.factor.lower.finish_solve(self.factor.spare[0], count);
         }
-        let reach = self
-            .factor
-            .upper
-            .as_ref()
-            .map_or(&*self.scratch, |upper| &*upper.spare[0]);
-        let inherited = sum_of(count, |place| {
-            reach.at(place).abs() * self.uncertainty(self.active.row(place))
-        });
-        (self.uncertainty(row) + inherited, pivot)
+        self.finish_direction(count);
+        let reach = if is_game {
+            &*self.factor.spare[0]
+        } else {
+            &*self.scratch
+        };
+        let mut error = T::ZERO;
+        for place in rolled(count + 1) {
+            let (share, source) = match place < count {
+                true => (reach.at(place).abs(), self.active.row(place)),
+                false => (T::ONE, row),
+            };
+            error += share * self.uncertainty(source);
+        }
+        (error, pivot)
     }
+}
+
+/// It takes no workspace, which so stays in registers.
+#[inline(never)]
+fn border_game<T: Real>(
+    tables: Tables<'_, T, impl Copy + Into<Sizes>>,
+    factor: Triangles<'_, T>,
+    column: &mut [T],
+    others: &[u16],
+    row: usize,
+) -> T {
+    let entries = column.iter_mut().zip(&mut *factor.spare[0]);
+    for (&other, (down, across)) in each(others.iter().zip(entries)) {
+        (*down, *across) = (
+            tables.gram(other.into(), row),
+            tables.gram(row, other.into()),
+        );
+    }
+    factor.border(column, others.len(), tables.gram(row, row))
 }
 
 impl<'a, T: Real> Triangles<'a, T> {
     /// Fixed sizes settle this when the code is compiled.
     #[inline]
     fn upper(&self, sizes: Sizes) -> &Factor<'a, T> {
-        let own = self.upper.as_ref().filter(|_| sizes.is_game());
-        own.map_or(&self.lower, |upper| &upper.triangle)
+        if sizes.is_game() {
+            &self.upper
+        } else {
+            &self.lower
+        }
+    }
+
+    #[inline(always)]
+    fn lent(&mut self) -> Triangles<'_, T> {
+        let [first, second] = &mut self.spare;
+        Triangles {
+            lower: Factor(self.lower.0),
+            upper: Factor(self.upper.0),
+            spare: [first, second],
+        }
     }
 
     #[inline]

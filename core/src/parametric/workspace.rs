@@ -10,7 +10,7 @@ use crate::kernels::compact::sum_of;
 use crate::kernels::linalg::{Entries, min};
 use crate::kernels::short::multiply_blocks;
 use crate::kernels::thin_qr::{RUN, Run, ThinQr};
-use crate::kernels::tiled_ldl::{Factor, GROUP, Upper, triangle};
+use crate::kernels::tiled_ldl::{Factor, GROUP, Unsymmetric, triangle};
 use crate::memory::Carver;
 use crate::{Real, Status};
 
@@ -75,11 +75,8 @@ pub(super) struct Workspace<'a, T, S, F> {
     pub scratch: &'a mut [T],
 }
 
-/// The factor of the form that holds G. Only a game's has an upper triangle of its own.
-pub(super) struct Triangles<'a, T> {
-    pub lower: Factor<'a, T>,
-    pub upper: Option<Upper<'a, T>>,
-}
+/// The factor of the form that holds G. All but `lower` are empty unless it is a game's.
+pub(super) type Triangles<'a, T> = Unsymmetric<'a, T>;
 
 /// The factor of the square-root form, and the vectors that go with it.
 pub(super) struct Root<'a, T> {
@@ -105,12 +102,12 @@ impl<'a, T> Carved<'a, T> for Triangles<'a, T> {
     fn carve(sizes: Sizes, mut memory: Carver<'a, T>) -> Self {
         let len = GROUP * GROUP * triangle(sizes.places() / GROUP);
         let factor = |tiles: &'a mut [T]| Factor(tiles.as_chunks_mut().0.as_chunks_mut().0);
-        let lower = factor(memory.take(len));
-        let upper = sizes.is_game().then(|| Upper {
-            triangle: factor(memory.take(len)),
-            spare: memory.take_each(sizes.places()),
-        });
-        Self { lower, upper }
+        let more = usize::from(sizes.is_game());
+        Self {
+            lower: factor(memory.take(len)),
+            upper: factor(memory.take(more * len)),
+            spare: memory.take_each(more * sizes.places()),
+        }
     }
 }
 
