@@ -48,14 +48,22 @@ struct Row<'a, T> {
     within: usize,
 }
 
-impl<T: Real> Factor<'_, T> {
-    /// `vector = inverse(L D) vector`
-    #[inline]
-    pub fn begin_solve(&self, vector: &mut [T], order: usize) {
-        forward_substitute(self.0, groups(vector, order));
-        divide_by_pivots(self.0, groups(vector, order));
-    }
+/// `vector = inverse(L D U) vector`. It takes the tiles alone, so that their owner stays in registers.
+#[inline(never)]
+pub(crate) fn solve<T: Real>(lower: &[Tile<T>], upper: &[Tile<T>], vector: &mut [T], order: usize) {
+    forward_substitute(lower, groups(vector, order));
+    divide_by_pivots(lower, groups(vector, order));
+    solve_transposed(upper, vector, order);
+}
 
+#[inline]
+fn solve_transposed<T: Real>(tiles: &[Tile<T>], vector: &mut [T], order: usize) {
+    let padding = vector.get_mut(order..order.next_multiple_of(GROUP));
+    each(padding.unwrap_or_default()).for_each(|entry| *entry = T::ZERO);
+    back_substitute(tiles, groups(vector, order));
+}
+
+impl<T: Real> Factor<'_, T> {
     /// Writes the row of L and the pivot of a new `column` of the matrix after the others, and
     /// returns that pivot. It leaves `inverse(L D) column`, which is half of a solve.
     #[inline]
@@ -103,9 +111,7 @@ impl<T: Real> Factor<'_, T> {
     /// `vector = inverse(L') vector`
     #[inline]
     pub fn finish_solve(&self, vector: &mut [T], order: usize) {
-        let padding = vector.get_mut(order..order.next_multiple_of(GROUP));
-        each(padding.unwrap_or_default()).for_each(|entry| *entry = T::ZERO);
-        back_substitute(self.0, groups(vector, order));
+        solve_transposed(self.0, vector, order);
     }
 
     /// The tiles' columns, shared, since the rows of a tile are interleaved.

@@ -22,7 +22,7 @@ use super::workspace::{Triangles, Workspace};
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, at_most, max};
 use crate::kernels::short::{add_scaled, assign, each};
-use crate::kernels::tiled_ldl::Factor;
+use crate::kernels::tiled_ldl::{Factor, solve};
 use crate::{Real, Status};
 
 /// The share of a variable's range, or of the data's scale, that one rounding of the multipliers'
@@ -81,7 +81,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn solve(&mut self) {
         let count = self.count();
         if count > 0 {
@@ -226,10 +226,9 @@ impl<'a, T: Real> Triangles<'a, T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn solve(&self, sizes: Sizes, vector: &mut [T], count: usize) {
-        self.lower.begin_solve(vector, count);
-        self.upper(sizes).finish_solve(vector, count);
+        solve(self.lower.0, self.upper(sizes).0, vector, count);
     }
 }
 

@@ -160,7 +160,7 @@ where
     }
 
     /// `G[W, W] y = (K p)[W] - limits[W]`
-    #[inline]
+    #[inline(always)]
     pub fn solve_multipliers(&mut self) {
         let (count, active) = (self.count(), &mut self.active);
         let held = active.rows.iter().zip(&*active.limits);

@@ -120,6 +120,7 @@ impl Sizes {
     }
 
     /// The lengths of a per-row vector, of K, of G or what replaces it, and of C and D.
+    #[inline(always)]
     pub(super) const fn table_lens(self) -> [usize; 4] {
         let (padded, hard, soft) = (
             self.blocks() * BLOCK,
