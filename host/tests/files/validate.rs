@@ -94,13 +94,13 @@ fn false_claims_are_caught_without_an_expectation() {
 }
 
 #[test]
-fn the_file_in_the_readme_is_solved() {
-    let readme = std::fs::read_to_string(crate::support::checkout("README.md")).unwrap();
-    let (_, rest) = readme.split_once("```toml\n").unwrap();
+fn the_manual_s_first_file_is_solved() {
+    let page = std::fs::read_to_string(crate::support::checkout("docs/files.md")).unwrap();
+    let (_, rest) = page.split_once("```toml\n").unwrap();
     let scratch = Scratch::new();
-    scratch.write("wheels.toml", rest.split_once("```").unwrap().0);
+    scratch.write("first.toml", rest.split_once("```").unwrap().0);
     let json = scratch
-        .run("solve", "wheels.toml", "--json")
+        .run("solve", "first.toml", "--json")
         .exits(0)
         .json();
     crate::support::assert_near(&json["x"], &[5.0, 3.0], 1e-9);
