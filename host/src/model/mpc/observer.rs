@@ -167,7 +167,7 @@ impl Observer {
 
         let seen = beside(&[mpc.c.clone(), offsets.on_outputs.clone(), mpc.d.clone()]);
         let innovation = |(output, &measured): (usize, &Id)| {
-            let expected = graph.dot(&seen.row(output), &acting);
+            let expected = graph.dot(seen.row(output), &acting);
             graph.binary(Subtract, measured, expected)
         };
         let innovations: Vec<Id> = measurement.iter().enumerate().map(innovation).collect();
@@ -179,7 +179,7 @@ impl Observer {
         ]);
         let mut adding = |gains: &Matrix, nodes: &[Id]| {
             let entry = |(index, &own): (usize, &Id)| {
-                let change = graph.dot(&gains.row(index), nodes);
+                let change = graph.dot(gains.row(index), nodes);
                 graph.binary(Add, own, change)
             };
             let entries: Vec<Id> = estimate.iter().enumerate().map(entry).collect();

@@ -120,6 +120,6 @@ fn predicted_start(mpc: &Mpc, graph: &mut Graph) -> Vec<Id> {
     }
     add(power, Signal::State, 0);
     let (gains, nodes) = (beside(&gains), nodes.concat());
-    let entry = |row| graph.dot(&gains.row(row), &nodes);
+    let entry = |row| graph.dot(gains.row(row), &nodes);
     (0..states).map(entry).collect()
 }

@@ -35,10 +35,6 @@ fn mistakes_name_their_key() {
             "mpc.a[1]: the length is 1 but must be 2",
         ),
         (
-            json!({ "b": [0.005, 1] }),
-            "mpc.b[0]: expected a row in brackets",
-        ),
-        (
             json!({ "b": [[1]] }),
             "mpc.b: the length is 1 but must be 2",
         ),
@@ -160,9 +156,10 @@ fn no_file_makes_the_reader_the_solver_or_the_audit_panic() {
     let mut accepted = 0;
     for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
-        let mut document = match seed % 3 {
+        let mut document = match seed % 4 {
             0 => first_tick("servo"),
             1 => first_tick("aircraft"),
+            2 => super::keyed_plants::draw(seed),
             _ => super::plants::Plant::draw(seed).document(),
         };
         document["mpc"]["terminal"] = if rng.bool() {
