@@ -99,9 +99,6 @@ fn the_manual_s_first_file_is_solved() {
     let (_, rest) = page.split_once("```toml\n").unwrap();
     let scratch = Scratch::new();
     scratch.write("first.toml", rest.split_once("```").unwrap().0);
-    let json = scratch
-        .run("solve", "first.toml", "--json")
-        .exits(0)
-        .json();
+    let json = scratch.run("solve", "first.toml", "--json").exits(0).json();
     crate::support::assert_near(&json["x"], &[5.0, 3.0], 1e-9);
 }

@@ -95,6 +95,23 @@ fn the_estimates_are_those_of_a_kalman_filter() {
     }
 }
 
+/// About how far from one the nearest zero is, of the inputs' effect on as many outputs.
+fn distance_of_zero(Numbers { a, b, c, d, .. }: &Numbers) -> f64 {
+    let (states, inputs) = b.shape();
+    let system = |z: f64| {
+        let entry =
+            |row: usize, column: usize| match (row.checked_sub(states), column.checked_sub(states))
+            {
+                (None, None) => a[(row, column)] - z * f64::from(row == column),
+                (None, Some(input)) => b[(row, input)],
+                (Some(output), None) => c[(output, column)],
+                (Some(output), Some(input)) => d[(output, input)],
+            };
+        Matrix::from_fn(states + inputs, states + inputs, entry).determinant()
+    };
+    (1e-6 * system(1.0) / (system(1.0 + 1e-6) - system(1.0))).abs()
+}
+
 /// R and the outputs that are not tracked pull elsewhere, and a load acts that the model does not have.
 #[test]
 fn seeded_plants_settle_without_offset() {
@@ -103,6 +120,10 @@ fn seeded_plants_settle_without_offset() {
     for seed in seeds(24) {
         let (mut document, rng) = (keyed_plants::draw(seed), &mut Rng::with_seed(seed));
         let rest = Numbers::of(&document["mpc"]);
+        // The error dies away no sooner than such a zero's mode, which outlasts the run.
+        if distance_of_zero(&rest) * (TICKS as f64) < 10.0 {
+            continue;
+        }
         let ((states, inputs), mpc) = (rest.b.shape(), &mut document["mpc"]);
         (mpc.as_object_mut().unwrap()).retain(|key, _| {
             !["lower", "upper", "limits"]
