@@ -60,7 +60,8 @@ pub fn engine<T: Real>(horizon: &Horizon, settings: Settings) -> Result<Engine<'
             &Vec::from_iter(rows.iter().map(multiplier)),
         ))
     };
-    let kept = numbers + stages.terms.outputs.len() + stated.variables();
+    // A generated engine also keeps the terms, the plan, and flags in the room of one number.
+    let kept = numbers + stages.terms.outputs.len() + stated.variables() + 1;
     Ok(Engine {
         solve: Box::new(solve),
         bytes: size_of::<Solver<T, [T; 0]>>() + kept * size_of::<T>(),

@@ -5,6 +5,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use super::case::HORIZONS;
 use super::case::STURDY;
 use super::peers::{self, Contest};
 use super::table::{Table, grouped};
@@ -14,7 +15,7 @@ use crate::toolchain::{compiler_version, has_debian_compiler};
 use crate::{Board, install};
 
 /// The names of the page's generated parts.
-pub const PARTS: [&str; 10] = [
+pub const PARTS: [&str; 11] = [
     "tools",
     "shares",
     "controllers",
@@ -25,6 +26,7 @@ pub const PARTS: [&str; 10] = [
     "papers",
     "host",
     "losses",
+    "horizons",
 ];
 
 /// Writes what was measured, good or bad, and returns the faults that the check would find in it.
@@ -55,6 +57,12 @@ pub fn update() -> Result<Vec<String>> {
         papers(&recorded).markdown(),
         Contest::ranges(&on_host).markdown(),
         Contest::losses(&Contest::all_in(&rivals.iter().collect::<Vec<_>>())).markdown(),
+        Table::of(
+            recorded
+                .iter()
+                .filter(|figure| HORIZONS.contains(&&*figure.problem)),
+        )
+        .markdown(),
     ];
 
     let readme = root().join("README.md");
