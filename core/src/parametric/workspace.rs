@@ -7,6 +7,7 @@ use super::sizes::{BLOCK, Sizes};
 use super::tables::Tables;
 use super::work::{Piece, Purse};
 use crate::kernels::compact::sum_of;
+use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, min};
 use crate::kernels::short::multiply_blocks;
 use crate::kernels::thin_qr::{RUN, Run, ThinQr};
@@ -225,7 +226,14 @@ impl<'a, T: Real, S: Copy + Into<Sizes>, F> Workspace<'a, T, S, F> {
     #[inline]
     pub fn find_unconstrained(&mut self) {
         let gains = |block| self.tables.gains(block);
-        multiply_blocks(self.unconstrained, gains, self.parameters);
+        if !self.tables.sizes().is_game() {
+            return multiply_blocks(self.unconstrained, gains, self.parameters);
+        }
+        // A game's G leaves no flash for all of this product to be written out.
+        for block in rolled(self.tables.sizes().blocks()) {
+            let product = self.unconstrained.line_mut(block, BLOCK);
+            multiply_blocks(product, |_| gains(block), self.parameters);
+        }
     }
 
     /// A relative residual that is not worth refining.
