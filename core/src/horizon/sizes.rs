@@ -103,6 +103,10 @@ impl Sizes {
 }
 
 /// [`Fixed`] or [`Sizes`], with the loops over them. It is not part of the API.
+#[allow(
+    clippy::redundant_closure,
+    reason = "a closure can be marked to be inlined"
+)]
 pub trait Shape: Copy {
     const IS_WRITTEN_OUT: bool;
     fn get(self) -> Sizes;
