@@ -57,8 +57,11 @@ impl<'a, T: Real> Tree<'a, T> {
     }
 
     /// Writes x, which is within its bounds whatever the status, and leaves d in `parameters`. The
-    /// report's iterations are the branches taken. An error means parameters that are not finite,
-    /// or a tree that is not laid out for these lengths.
+    /// report's iterations are the branches taken.
+    ///
+    /// # Errors
+    ///
+    /// A parameter is not finite, a slice has the wrong length, or the tree is malformed.
     // Inlined, so that the lengths of a caller's arrays are constants.
     #[inline(always)]
     pub fn solve(&self, parameters: &mut [T], x: &mut [T]) -> Result<Report<T>, Error> {

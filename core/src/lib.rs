@@ -63,6 +63,7 @@
 //!
 //! A name in a bound that links to no page is internal. Only this crate's types meet such a bound.
 #![no_std]
+#![warn(clippy::missing_errors_doc)]
 #![cfg_attr(
     not(test),
     deny(clippy::indexing_slicing, clippy::unwrap_used, clippy::expect_used)
@@ -85,6 +86,8 @@ pub mod parametric;
 mod problem;
 #[cfg(feature = "protocol")]
 pub mod protocol;
+mod report;
+mod run;
 mod scalar;
 pub mod set;
 mod shape;
@@ -100,13 +103,11 @@ pub use method::Method;
 pub use method::papers::problems;
 pub use operator::Operator;
 pub use problem::{AffineProblem, OwnedProblem, Problem};
+pub use report::{Iterate, Report, Status};
 pub use scalar::Real;
 pub use set::Set;
 pub use shape::{Dynamic, Fixed, Owned, Shape};
-pub use solver::{
-    Budget, ConstrainedSolver, Iterate, Report, Solver, Status, constrained_memory_needed,
-    memory_needed,
-};
+pub use solver::{Budget, ConstrainedSolver, Solver, constrained_memory_needed, memory_needed};
 
 /// Where this package lay when it was built. Not an API: `equipoise codegen` copies the source.
 #[doc(hidden)]

@@ -41,6 +41,10 @@ pub const fn from_columns<T: Real, const ROWS: usize, const COLUMNS: usize>(
 /// assert_eq!(by_rows, [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// A slice does not hold `rows * columns` entries.
 pub fn copy_from_columns<T: Real>(
     by_rows: &mut [T],
     by_columns: &[T],

@@ -32,6 +32,10 @@ pub trait Operator<T: Real> {
     }
 
     /// Says whether the operator's data are sound, and fit this many variables.
+    ///
+    /// # Errors
+    ///
+    /// The operator does not take so many variables, or its own numbers are unsound.
     fn validate(&self, variables: usize) -> Result<(), Error> {
         let _ = variables;
         Ok(())

@@ -64,8 +64,12 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         }
     }
 
-    /// Plans from this state. An error means a state that is not finite or of the wrong length, a
-    /// limit that is empty, or too little memory, and changes nothing.
+    /// Plans from this state.
+    ///
+    /// # Errors
+    ///
+    /// The state is not finite or has the wrong length, a limit is empty, or the memory is too short.
+    /// Nothing changes.
     #[inline]
     pub fn solve(&mut self, model: &impl Model<T>, state: &[T]) -> Result<Report<T>, Error> {
         self.solve_within(model, state, Budget::new())
@@ -74,6 +78,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     /// Begins a run, as [`solve`](Self::solve) does, and stops when the budget is spent. One
     /// iteration in each tick is the real-time iteration, whose last step goes unchecked. The clock
     /// is asked after each pass over the horizon.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     #[inline]
     pub fn solve_within(
         &mut self,
@@ -101,6 +109,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// Continues a run whose budget was spent, on the same model. It ends on the same bits as an
     /// uncut one.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     pub fn resume(
         &mut self,
         model: &impl Model<T>,
@@ -142,6 +154,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// Replaces the default tolerance, which is 4e-4 in `f32` and 4e-9 in `f64`. It is the
     /// error of each input of the plan, as a share of its range.
+    ///
+    /// # Errors
+    ///
+    /// The tolerance is not positive and finite.
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
         self.chosen_tolerance = Some(Tolerance::new(tolerance)?.get());
         Ok(())

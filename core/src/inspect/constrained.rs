@@ -63,6 +63,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     /// assert_eq!(solver.diagnose(&problem, &Disc, &mut scratch)?, None);
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The scratch is too short, or the point does not have the problem's sizes.
     pub fn error_estimate(
         &self,
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,
@@ -80,6 +84,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
 
     /// As [`Solver::diagnose`], in the same scratch as
     /// [`error_estimate`](Self::error_estimate). It also looks at each constraint that is on.
+    ///
+    /// # Errors
+    ///
+    /// The scratch is too short, or the solver's point does not have the problem's sizes.
     pub fn diagnose(
         &self,
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,

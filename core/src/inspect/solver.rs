@@ -19,6 +19,10 @@ pub const fn scratch_needed(variables: usize, rows: usize) -> usize {
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Problem<'_, S, F, X> {
     /// [`Solver::error_estimate`], for an answer that was found by other means.
+    ///
+    /// # Errors
+    ///
+    /// The scratch is too short, or the point does not have the problem's sizes.
     pub fn error_estimate(
         &self,
         x: &[T],
@@ -67,6 +71,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     /// assert!(estimate.is_some_and(|error| (solver.x()[0] - 1.0).abs() <= error && error < 0.01));
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The scratch is too short, or the point does not have the problem's sizes.
     pub fn error_estimate(
         &self,
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,
@@ -91,6 +99,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     /// assert!(matches!(fault, Some(Fault::WrongJacobian { row: 1, column: 0, .. })));
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The scratch is too short, or the solver's point does not have the problem's sizes.
     pub fn diagnose(
         &self,
         problem: &Problem<'_, M::Shape, impl Operator<T>, impl Set<T>>,

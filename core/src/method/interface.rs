@@ -3,10 +3,9 @@
 //! The solver owns budgets, counting and observers. All that a method carries from one piece of
 //! work to the next is in its `Workspace`, which is why a run can be cut anywhere.
 
-use crate::kernels::linalg::all_finite;
 use crate::memory::{Carver, Cells, Layout};
-use crate::tolerance::Tolerance;
-use crate::{Error, Memory, Operator, Problem, Real, Shape, Status};
+use crate::run::{Info, Start};
+use crate::{Error, Memory, Problem, Real, Shape, Status};
 
 /// Any of the methods, on numbers `T`: the bound for a type that holds a solver of any method.
 ///
@@ -66,20 +65,6 @@ pub trait Run<S: Shape, F, X>: Kernel<S::Scalar> + Sized {
     }
 }
 
-/// What x and y hold when a run begins.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub enum Start {
-    /// Zeros: nothing is known.
-    Cold = 0,
-    /// The caller's finite numbers, perhaps outside X.
-    Given,
-    /// The last run's point.
-    Warm,
-    /// What a failed run left in x, which must not be trusted. y is zero.
-    AfterFailure,
-}
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Progress {
     /// In the middle of an iteration. Only the clock is read here, so the method must bound the
@@ -90,43 +75,6 @@ pub enum Progress {
     Unsolved,
     /// The run is over. `Solved` must come from the stopping check.
     Finished(Status),
-}
-
-/// What a run counts and measures.
-#[derive(Clone)]
-pub struct Info<T> {
-    pub(crate) chosen_tolerance: Tolerance<T>,
-    /// Of x and y, by the stopping check.
-    pub(crate) residual: T,
-    /// Iterations opened in this run, kept by the solver.
-    pub(crate) iterations: u32,
-    pub(crate) evaluations: u32,
-}
-
-impl<T: Real> Info<T> {
-    #[inline(always)]
-    pub(crate) fn tolerance(&self) -> T {
-        self.chosen_tolerance.get()
-    }
-
-    /// A residual that is not worth refining.
-    #[inline(always)]
-    pub(crate) fn polished(&self) -> T {
-        self.chosen_tolerance.polished()
-    }
-
-    /// Evaluates F, counts that, and says whether the value is finite.
-    #[inline]
-    pub(crate) fn evaluate(
-        &mut self,
-        operator: &impl Operator<T>,
-        x: &[T],
-        value: &mut [T],
-    ) -> bool {
-        operator.evaluate(x, value);
-        self.evaluations = self.evaluations.wrapping_add(1);
-        all_finite(value)
-    }
 }
 
 pub struct Workspace<K: Kernel<M::Scalar>, M: Memory> {

@@ -17,7 +17,8 @@ pub use newton::Newton;
 pub use papers::{Idm, InexactAdm, Metric, Odm, Prsm, Resolvent, ResolventStep};
 pub use pivoting::Pivoting;
 
-pub(crate) use interface::{Info, Parts, Progress, Run, Start, Workspace};
+pub(crate) use crate::run::{Info, Start};
+pub(crate) use interface::{Parts, Progress, Run, Workspace};
 
 use crate::Shape;
 

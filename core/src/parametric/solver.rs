@@ -81,8 +81,11 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         }
     }
 
-    /// Solves for these parameters. An error means parameters that are not finite or of the wrong
-    /// number, or too little memory, and changes nothing.
+    /// Solves for these parameters.
+    ///
+    /// # Errors
+    ///
+    /// A parameter is not finite, their number is wrong, or the memory is too short. Nothing changes.
     #[inline]
     pub fn solve<S: Copy + Into<Sizes>>(
         &mut self,
@@ -93,6 +96,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     }
 
     /// Begins a run, as [`solve`](Self::solve) does, and stops when the budget is spent.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     #[inline]
     pub fn solve_within<S: Copy + Into<Sizes>>(
         &mut self,
@@ -110,7 +117,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     /// It searches the blocks [in order](Tables::in_order), and the next solve goes on from the rows
     /// that it has found. If it is not solved, only the blocks of the [judged](Tables::judging)
     /// variables are computed. The rest of x is as near to zero as it may be, and the rest of z is NaN.
-    /// Less than [`Tables::least_work`] is an error, and so is a game.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve), less work than [`Tables::least_work`], or tables of a game.
     #[inline]
     pub fn solve_within_work<S: Copy + Into<Sizes>>(
         &mut self,
@@ -154,6 +164,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// Continues a run whose budget was spent, on the same tables. It ends on the same bits as an
     /// uncut one.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     pub fn resume<S: Copy + Into<Sizes>>(
         &mut self,
         tables: &Tables<'_, T, S>,
@@ -219,6 +233,10 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// Replaces the default tolerance, [`Real::TOLERANCE`]. The method works to rounding whatever
     /// it is, so this decides only what passes.
+    ///
+    /// # Errors
+    ///
+    /// The tolerance is not positive and finite.
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
         self.chosen_tolerance = Tolerance::new(tolerance)?;
         Ok(())

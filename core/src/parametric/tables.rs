@@ -46,6 +46,10 @@ pub struct Tables<'a, T, S = Sizes> {
 
 impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     /// Tables of these sizes. Only the count of the numbers is checked, which costs a tick nothing.
+    ///
+    /// # Errors
+    ///
+    /// The count of the numbers does not fit the sizes.
     #[inline]
     pub fn new(sizes: S, numbers: &'a [T]) -> Result<Self, Error> {
         require_len("tables", numbers, sizes.into().table_len())?;
@@ -63,6 +67,10 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     /// Takes the lower and then the upper limits from here, laid out as they are among the numbers.
     /// They may differ in each solve, which stays warm, but not within a run. Only their count is
     /// checked: no lower limit may be above its upper.
+    ///
+    /// # Errors
+    ///
+    /// The count of the limits does not fit the sizes.
     pub fn with_limits(self, limits: &'a [T]) -> Result<Self, Error> {
         require_len("limits", limits, 2 * self.sizes().blocks() * BLOCK)?;
         Ok(Self { limits, ..self })

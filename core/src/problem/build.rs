@@ -61,6 +61,10 @@ impl<T: Real, const N: usize, F> Problem<'_, Fixed<T, N>, F> {
     }
 
     /// A problem in `N` variables whose operator is a type of your own.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Operator::validate`].
     pub fn from_operator(operator: F) -> Result<Self, Error>
     where
         F: Operator<T>,
@@ -118,6 +122,10 @@ impl<'a, T: Real, const N: usize> Problem<'a, Fixed<T, N>, Affine<&'a [[T; N]; N
     ///
     /// The matrix is read by rows. nalgebra stores by columns, so its `as_ref()` gives the transpose:
     /// convert with [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite.
     #[inline]
     pub fn affine(matrix: &'a [[T; N]; N], offset: [T; N]) -> Result<Self, Error> {
         Ok(Self::unconstrained(Affine::new(matrix, offset, N)?))
@@ -126,6 +134,10 @@ impl<'a, T: Real, const N: usize> Problem<'a, Fixed<T, N>, Affine<&'a [[T; N]; N
 
 impl<T: Real, F: Operator<T>> Problem<'_, Dynamic<T>, F> {
     /// A problem whose size is known only at run time.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Operator::validate`].
     pub fn dynamic(variables: usize, operator: F) -> Result<Self, Error> {
         operator.validate(variables)?;
         let row_data = RowData::<Dynamic<T>>::hard(&[], &[], &[]);
@@ -143,6 +155,10 @@ impl<'a, T: Real> AffineProblem<'a, Dynamic<T>, Free> {
     ///
     /// The matrix is read by rows. nalgebra stores by columns, so its `as_slice()` gives the wrong one:
     /// convert with [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or a length is wrong.
     pub fn dynamic_affine(matrix: &'a [T], offset: &'a [T]) -> Result<Self, Error> {
         Self::dynamic(offset.len(), Affine::new(matrix, offset, offset.len())?)
     }
@@ -150,6 +166,10 @@ impl<'a, T: Real> AffineProblem<'a, Dynamic<T>, Free> {
 
 impl<'a, S: Shape, F> Problem<'a, S, F> {
     /// Keeps x between bounds. An absent bound is infinite.
+    ///
+    /// # Errors
+    ///
+    /// No number lies between two bounds, one is NaN, or a length is wrong.
     #[inline]
     pub fn with_bounds(
         self,
@@ -160,6 +180,10 @@ impl<'a, S: Shape, F> Problem<'a, S, F> {
     }
 
     /// Keeps x in a set, or adds a convex term phi.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Set::validate`].
     #[inline]
     pub fn with_set<X: Set<S::Scalar>>(self, set: X) -> Result<Problem<'a, S, F, X>, Error> {
         set.validate(self.variables())?;
@@ -212,6 +236,10 @@ impl<'a, T: Real, const N: usize, F, X> Problem<'a, Fixed<T, N>, F, X> {
     ///
     /// The matrix is read by rows. nalgebra stores by columns, so its `as_ref()` gives the transpose:
     /// convert with [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry of the matrix is not finite, no number lies between two bounds, or a length is wrong.
     #[inline]
     pub fn with_rows<const M: usize>(
         self,
@@ -228,6 +256,10 @@ impl<'a, T: Real, F, X> Problem<'a, Dynamic<T>, F, X> {
     ///
     /// The matrix is read by rows. nalgebra stores by columns, so its `as_slice()` gives the wrong one:
     /// convert with [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry of the matrix is not finite, no number lies between two bounds, or a length is wrong.
     pub fn with_rows(self, rows: &'a [T], lower: &'a [T], upper: &'a [T]) -> Result<Self, Error> {
         let shape = Dynamic::new(self.variables(), lower.len());
         self.reshaped(shape, rows, lower, upper)

@@ -27,6 +27,10 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     /// assert!((solver.x()[0] - 2.0).abs() < 1e-4);
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Operator::validate`].
     #[inline]
     pub fn edit_operator(&mut self, edit: impl FnOnce(&mut F)) -> Result<(), Error>
     where
@@ -49,6 +53,10 @@ impl<S: Shape, F, X> Problem<'_, S, F, X> {
     /// assert!(problem.edit_set(|shares| *shares = Simplex::new(-1.0)).is_err());
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Set::validate`].
     #[inline]
     pub fn edit_set(&mut self, edit: impl FnOnce(&mut X)) -> Result<(), Error>
     where

@@ -54,6 +54,10 @@ impl<T: Real, const N: usize, F, X> Problem<'_, Fixed<T, N>, F, X> {
     ///
     /// The matrix is read by rows: convert one stored by columns, as nalgebra's are, with
     /// [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry of the matrix is not finite, or no number lies between two bounds.
     pub fn with_owned_rows<const M: usize>(
         self,
         rows: [[T; N]; M],
@@ -69,6 +73,10 @@ impl<T: Real, const N: usize, const M: usize, X> OwnedProblem<T, N, M, X> {
     ///
     /// An edit in place cannot be undone. After an error a solver refuses the problem, with
     /// [`Error::Unsound`], until the matrix is mended.
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite after the edit.
     #[inline]
     pub fn edit_matrix(&mut self, edit: impl FnOnce(&mut [[T; N]; N])) -> Result<(), Error> {
         self.operator.fingerprint = NOT_TAKEN;
@@ -82,6 +90,10 @@ impl<T: Real, const N: usize, const M: usize, X> OwnedProblem<T, N, M, X> {
 impl<T: Real, const N: usize, const M: usize, F, X> Problem<'_, Owned<T, N, M>, F, X> {
     /// Lets `edit` change the rows, and then checks them. An error has the same effect as in
     /// [`edit_matrix`](Self::edit_matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite after the edit.
     #[inline]
     pub fn edit_rows(&mut self, edit: impl FnOnce(&mut [[T; N]; M])) -> Result<(), Error> {
         self.row_data.matrix_fingerprint = NOT_TAKEN;

@@ -12,6 +12,10 @@ use crate::{Error, Real, Set, Shape};
 
 impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
     /// Replaces the offset. A solver keeps its factorisation.
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or a length is wrong.
     #[inline]
     pub fn set_offset(&mut self, offset: S::Vector<'a>) -> Result<(), Error> {
         if offset.flat().len() != self.variables() || !all_finite(offset.flat()) {
@@ -25,6 +29,10 @@ impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
     ///
     /// It is read by rows: convert one stored by columns, as nalgebra's are, with
     /// [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or a length is wrong.
     pub fn set_matrix(&mut self, matrix: S::Matrix<'a>) -> Result<(), Error> {
         self.operator = Affine::new(matrix, self.operator.offset, self.variables())?;
         (self.row_data.refused.matrix, self.row_data.refused.operator) = (false, false);
@@ -34,6 +42,10 @@ impl<'a, S: Shape, X> Problem<'a, S, Affine<S::Matrix<'a>, S::Vector<'a>>, X> {
 
 impl<'a, S: Shape, F> Problem<'a, S, F, Bounds<S::Vector<'a>>> {
     /// Replaces the bounds. A solver keeps its factorisation.
+    ///
+    /// # Errors
+    ///
+    /// No number lies between two bounds, one is NaN, or a length is wrong.
     #[inline]
     pub fn set_bounds(&mut self, lower: S::Vector<'a>, upper: S::Vector<'a>) -> Result<(), Error> {
         let bounds = Bounds::new(lower, upper);
@@ -45,6 +57,10 @@ impl<'a, S: Shape, F> Problem<'a, S, F, Bounds<S::Vector<'a>>> {
 
 impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     /// Replaces the rows' bounds. A solver keeps its factorisation.
+    ///
+    /// # Errors
+    ///
+    /// No number lies between two bounds, one is NaN, or a length is wrong.
     #[inline]
     pub fn set_row_bounds(
         &mut self,
@@ -60,6 +76,10 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     ///
     /// It is read by rows: convert one stored by columns, as nalgebra's are, with
     /// [`matrix`](crate::matrix).
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or a length is wrong.
     pub fn set_rows(&mut self, rows: S::Rows<'a>) -> Result<(), Error> {
         self.row_data.matrix_fingerprint = require_matrix(
             "rows",
@@ -74,12 +94,20 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
     ///
     /// A soft row's multiplier is its weight times its excess over the bound. In a QP that is the
     /// penalty `weight * excess^2 / 2`. An infinite weight keeps a row hard.
+    ///
+    /// # Errors
+    ///
+    /// A weight is not positive, or their number is wrong.
     pub fn with_soft_rows(mut self, weights: S::RowVector<'a>) -> Result<Self, Error> {
         self.set_row_weights(weights)?;
         Ok(self)
     }
 
     /// Replaces the weights of [`with_soft_rows`](Self::with_soft_rows), or gives the first ones.
+    ///
+    /// # Errors
+    ///
+    /// A weight is not positive, or their number is wrong.
     #[inline]
     pub fn set_row_weights(&mut self, weights: S::RowVector<'a>) -> Result<(), Error> {
         let field = "soft row weights";

@@ -125,11 +125,19 @@ impl<'a> Frame<'a> {
     }
 
     /// The message, read as a request.
+    ///
+    /// # Errors
+    ///
+    /// The message is not a request of this version.
     pub fn request(&self) -> Result<Request<'a>, FrameError> {
         self.read()
     }
 
     /// The message, read as a reply.
+    ///
+    /// # Errors
+    ///
+    /// The message is not a reply of this version.
     pub fn reply(&self) -> Result<Reply<'a>, FrameError> {
         self.read()
     }

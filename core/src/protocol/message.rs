@@ -87,6 +87,10 @@ impl Sizes {
     ///     "the problem has 30 variables and 1 row, and the board holds at most 20 variables and 12 rows"
     /// );
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// The refusal, which names both sizes.
     pub fn check(self, capacity: Self) -> Result<(), Refusal<'static>> {
         if self.variables <= capacity.variables && self.rows <= capacity.rows {
             Ok(())

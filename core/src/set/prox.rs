@@ -68,6 +68,10 @@ pub trait Set<T: Real> {
     }
 
     /// Says whether the set's data are sound, and fit this many variables.
+    ///
+    /// # Errors
+    ///
+    /// The set does not have so many variables, or its numbers are unsound.
     fn validate(&self, variables: usize) -> Result<(), Error> {
         let _ = variables;
         Ok(())

@@ -1,6 +1,6 @@
 //! Limits on one call, and who watches it.
 
-use super::Iterate;
+use crate::report::Iterate;
 
 /// How much one call may do: iterations, time by the caller's clock, or both.
 ///

@@ -2,10 +2,11 @@
 
 use super::budget::{Clock, Observer};
 use super::phases::{Phase, Run};
-use super::{Budget, Report, Solver, memory_needed};
+use super::{Budget, Solver, memory_needed};
 use crate::constraints::{Lift, LiftedCells, Spare, spare_needed};
 use crate::error::require_finite;
 use crate::method::Newton;
+use crate::report::Report;
 use crate::{Constraints, Dynamic, Error, Fixed, Operator, Owned, Problem, Real, Set};
 
 /// [`Newton`] for a problem with `P` convex constraints `g(x) <= 0` beside its set and its rows.
@@ -106,6 +107,10 @@ pub const fn constrained_memory_needed(
 
 impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     /// As [`Solver::solve`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Solver::solve`], or the constraints have the wrong count or a bad weight.
     #[inline]
     pub fn solve(
         &mut self,
@@ -117,6 +122,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
 
     /// As [`Solver::solve_within`]. Infeasibility is looked into after 20 iterations or a stall, so
     /// a smaller budget needs [`resume`](Self::resume) to find it.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     #[inline]
     pub fn solve_within(
         &mut self,
@@ -129,6 +138,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     }
 
     /// As [`Solver::resume`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     #[inline]
     pub fn resume(
         &mut self,
@@ -172,6 +185,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     }
 
     /// Starts the next run from this point and these multipliers. The point need not lie in X.
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or the sizes do not fit the solver's memory.
     pub fn set_start(
         &mut self,
         x: &[T],
@@ -210,6 +227,10 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     }
 
     /// As [`Solver::set_tolerance`].
+    ///
+    /// # Errors
+    ///
+    /// The tolerance is not positive and finite.
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
         self.newton.set_tolerance(tolerance)
     }

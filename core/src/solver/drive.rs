@@ -1,17 +1,20 @@
 //! Running any method under a budget.
 
 use super::budget::{Clock, Observer};
-use super::{Budget, Iterate, Report, Solver, Stage, Status};
+use super::{Budget, Solver, Stage};
 use crate::kernels::flow::seldom;
 use crate::memory::Cells;
 use crate::method::{Kernel, Progress, Start};
+use crate::report::{Iterate, Report, Status};
 use crate::{Error, Memory, Method, Problem, Real};
 
 impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     /// Solves the problem, starting from the last answer.
     ///
-    /// An error means bad settings, a refused edit, or a problem that does not suit the method or
-    /// its memory. Otherwise the report says how the run ended.
+    /// # Errors
+    ///
+    /// A setting is bad, an edit was refused, or the problem does not suit the method or its memory.
+    /// A run that fails is no error: the report says how it ended.
     #[inline]
     pub fn solve<F, X>(&mut self, problem: &Problem<'_, M::Shape, F, X>) -> Result<Report<T>, Error>
     where
@@ -21,6 +24,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// Begins a run, as [`solve`](Self::solve) does, and stops when the budget is spent.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     #[inline]
     pub fn solve_within<F, X>(
         &mut self,
@@ -35,6 +42,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// Does one iteration of the run in progress, or of a new one if there is none.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     pub fn step<F, X>(&mut self, problem: &Problem<'_, M::Shape, F, X>) -> Result<Report<T>, Error>
     where
         K: Method<M::Shape, F, X>,
@@ -46,6 +57,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     ///
     /// The run ends on the same bits as an uncut one. If the problem has changed meanwhile, call
     /// [`solve_within`](Self::solve_within), which starts from the point reached.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`solve`](Self::solve).
     pub fn resume<F, X, C: Clock, O: Observer<T>>(
         &mut self,
         problem: &Problem<'_, M::Shape, F, X>,

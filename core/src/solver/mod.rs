@@ -4,12 +4,10 @@ mod budget;
 mod constrained;
 mod drive;
 mod phases;
-mod report;
 mod state;
 
 pub use budget::Budget;
 pub(crate) use budget::Clock;
 pub use constrained::{ConstrainedSolver, constrained_memory_needed};
-pub use report::{Iterate, Report, Status};
 use state::Stage;
 pub use state::{Solver, memory_needed};

@@ -15,7 +15,7 @@
 //! a constraint's gradient vanishes. The run then steps off the point and begins again, and at last stalls.
 
 use super::budget::{Clock, Observer};
-use super::{Budget, Iterate, Report, Solver, Stage, Status};
+use super::{Budget, Solver, Stage};
 use crate::constraints::{
     Kkt, Lift, LiftedSet, Surroundings, Violation, measure_violation, project,
 };
@@ -24,6 +24,7 @@ use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, at_most, copy};
 use crate::memory::Carver;
 use crate::method::{Kernel, Newton, Start};
+use crate::report::{Iterate, Report, Status};
 use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
 use core::cell::RefCell;
 

@@ -156,6 +156,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// Starts the next run from this point and these multipliers. The point need not lie in X.
+    ///
+    /// # Errors
+    ///
+    /// An entry is not finite, or the sizes do not fit the solver's memory.
     pub fn set_start(
         &mut self,
         x: &M::Point,
@@ -191,6 +195,10 @@ impl<T: Real, K: Kernel<T>, M: Memory<Scalar = T>> Solver<K, M> {
     }
 
     /// Replaces the default tolerance, [`Real::TOLERANCE`].
+    ///
+    /// # Errors
+    ///
+    /// The tolerance is not positive and finite.
     pub fn set_tolerance(&mut self, tolerance: T) -> Result<(), Error> {
         self.workspace.info.chosen_tolerance = Tolerance::new(tolerance)?;
         Ok(())

@@ -77,6 +77,10 @@ pub struct Costs<'a, T, B> {
 
 impl<'a, T: Real, B: AsRef<[u16]> + AsMut<[u16]>> Costs<'a, T, B> {
     /// Checks the network and indexes it in `buffer`, of at least [`Network::index_len`] entries.
+    ///
+    /// # Errors
+    ///
+    /// The network is unsound, or the buffer is too short.
     pub fn new(network: Network<'a, T>, mut buffer: B) -> Result<Self, Error> {
         network.validate()?;
         let (index, expected) = (buffer.as_mut(), network.index_len());

@@ -13,6 +13,10 @@ impl<'a, T: Real> Network<'a, T> {
     ///
     /// `LEN` is at least [`index_len`](Self::index_len). To change limits or fixed demands between
     /// solves, use [`Problem::set_row_bounds`].
+    ///
+    /// # Errors
+    ///
+    /// The network is unsound, or `rows` or a const size does not fit it.
     pub fn problem<const LEN: usize, const N: usize, const M: usize>(
         self,
         rows: &'a [[T; N]; M],

@@ -30,6 +30,10 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     /// assert!(on_board.solve(&problem)?.is_solved());
     /// # Ok::<(), equipoise::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// `saved` has the wrong length, or [`solve`](Self::solve) would refuse the problem.
     pub fn save_factorisation<X: Boxed<T>>(
         &mut self,
         problem: &AffineProblem<'_, M::Shape, X>,
@@ -62,6 +66,11 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
     /// so that its first solve is spared that work and ends on the same bits.
     ///
     /// Numbers saved for another matrix cost time, but cannot make a wrong answer pass the check.
+    ///
+    /// # Errors
+    ///
+    /// `saved` has the wrong length or numbers that no factorisation has, or [`solve`](Self::solve) would
+    /// refuse the problem.
     pub fn load_factorisation<X: Boxed<T>>(
         &mut self,
         problem: &AffineProblem<'_, M::Shape, X>,

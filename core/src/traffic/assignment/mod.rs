@@ -115,6 +115,10 @@ pub struct Assignment<'a, S: Storage, R> {
 impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
     /// Checks the network, with one demand for each pair, and puts each pair on its cheapest route.
     /// `gap` is the [`relative_gap`](Self::relative_gap) to reach.
+    ///
+    /// # Errors
+    ///
+    /// The network, a demand or the gap is unsound, a pair has no route, or the storage is full.
     pub fn new(
         links: &'a [Link<'a, f64>],
         demands: &'a [Demand<f64>],
@@ -148,6 +152,10 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
     }
 
     /// Runs one iteration, unless the run has ended.
+    ///
+    /// # Errors
+    ///
+    /// The storage is full.
     pub fn step(&mut self) -> Result<(), Error> {
         if self.status() != Status::BudgetSpent {
             return Ok(());

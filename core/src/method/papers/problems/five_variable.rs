@@ -31,6 +31,10 @@ pub type FiveVariable<T, const N: usize = 5, M = Exact> =
 /// assert!(solver.x().iter().all(|x| (x - 2.0).abs() < 1e-4));
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// `T` is neither `f32` nor `f64`.
 pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
     five_variable_with(rho, Exact)
 }
@@ -44,6 +48,10 @@ pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
 /// assert_eq!(five_variable_with(10.0_f32, Exact)?.variables(), 5);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Those of [`five_variable`].
 pub fn five_variable_with<T: Real, M: Maths<T>>(
     rho: T,
     maths: M,
@@ -64,6 +72,10 @@ pub fn five_variable_with<T: Real, M: Maths<T>>(
 /// assert!((solver.row_multipliers()[0] + 2.0).abs() < 1e-3);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// Those of [`five_variable`].
 pub fn five_variable_two_block<T: Real>(rho: T) -> Result<FiveVariable<T, 6>, Error> {
     build(rho, Exact, |data| &data.sum_less_excess)
 }

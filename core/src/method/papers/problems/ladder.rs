@@ -31,6 +31,10 @@ pub type Ladder<T> = TrafficProblem<'static, T, 400, ROUTES, LINKS>;
 /// assert_eq!(problem.operator().link_flow(0, &[1.0; 49]), 17.0);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// `limit` is NaN or minus infinity.
 pub fn ladder<T: Real>(limit: T) -> Result<Ladder<T>, Error> {
     let (network, rows) = in_precision::<Data<T>>(&SINGLE, &DOUBLE)?;
     let mut problem = network.problem(rows)?;

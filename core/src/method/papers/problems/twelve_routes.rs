@@ -18,6 +18,10 @@ pub type TwelveRoutes<T> = TrafficProblem<'static, T, 36, 12, 0>;
 /// assert_eq!(problem.operator().link_flow(2, &[1.0; 12]), 3.0);
 /// # Ok::<(), equipoise::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// `T` is neither `f32` nor `f64`.
 pub fn twelve_routes<T: Real>() -> Result<TwelveRoutes<T>, Error> {
     in_precision::<Network<T>>(&SINGLE, &DOUBLE)?.problem(&[])
 }

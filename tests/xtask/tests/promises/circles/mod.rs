@@ -1,4 +1,4 @@
-//! No files import each other, directly or by way of others.
+//! Neither files nor folders import each other, directly or by way of others.
 
 mod imports;
 mod search;
@@ -6,6 +6,7 @@ mod search;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use imports::Imports;
 use xtask::process::root;
 
 fn crate_roots(folder: &Path) -> Vec<PathBuf> {
@@ -22,15 +23,36 @@ fn crate_roots(folder: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
+/// Each import, as one between the two entries of the deepest folder that holds both its ends.
+fn between_siblings(files: &Imports) -> Imports {
+    let mut siblings = Imports::new();
+    for (user, used) in files {
+        for (used, path) in used {
+            let common = user.iter().zip(used).take_while(|(a, b)| a == b).count();
+            let entry = |file: &Path| file.iter().take(common + 1).collect::<PathBuf>();
+            let of_user = siblings.entry(entry(user)).or_default();
+            of_user.insert(entry(used), format!("{path}, in {}", user.display()));
+        }
+    }
+    siblings
+}
+
 fn circles_under(folder: &Path, top: &Path) -> Vec<String> {
     let roots = crate_roots(folder);
     assert!(!roots.is_empty(), "{} has no crate", folder.display());
-    let in_crate = |root: &PathBuf| search::circles(&imports::of_crate(root), top);
+    let in_crate = |root: &PathBuf| {
+        let files = imports::of_crate(root);
+        let among_files = search::circles(&files, top);
+        match among_files.is_empty() {
+            true => search::circles(&between_siblings(&files), top),
+            false => among_files,
+        }
+    };
     roots.iter().flat_map(in_crate).collect()
 }
 
 #[test]
-fn no_files_import_each_other() {
+fn no_files_or_folders_import_each_other() {
     let folders = ["core", "firmware", "host", "tests"].map(|name| root().join(name));
     let circles = folders.map(|folder| circles_under(&folder, root()));
     assert!(
@@ -76,4 +98,20 @@ fn a_circle_is_found_however_it_is_written() {
     ] {
         assert!(circles_with(harmless).is_empty(), "{harmless}");
     }
+}
+
+#[test]
+fn a_circle_of_folders_is_found_where_the_files_have_none() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("b")).unwrap();
+    for (name, code) in [
+        ("lib.rs", "mod a; mod b;"),
+        ("a.rs", "pub struct A(crate::b::low::Low);"),
+        ("b/mod.rs", "pub mod low; mod high;"),
+        ("b/low.rs", "pub struct Low;"),
+        ("b/high.rs", "struct High(crate::a::A);"),
+    ] {
+        fs::write(folder.path().join(name), code).unwrap();
+    }
+    assert_eq!(circles_under(folder.path(), folder.path()).len(), 1);
 }
