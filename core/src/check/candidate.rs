@@ -22,8 +22,6 @@ pub(super) struct Examination<'a, 'p, T, S: Shape, F, X> {
     pub problem: &'a Problem<'p, S, F, X>,
     pub at: Candidate<'a, T>,
     pub tolerance: T,
-    /// Whether this point has just passed with the same F, so that a slope on either side counts.
-    pub knows_sides: bool,
     pub memory: &'a mut [T],
 }
 

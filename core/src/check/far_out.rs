@@ -23,13 +23,19 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
     /// Whether x, whose largest entry is `peak`, is no further out than the start, the active
     /// constraints or F at the start can account for. See [`is_significant`].
     pub fn is_accounted_for(&mut self, residual: T, peak: T) -> Option<bool> {
+        let (set, at) = (&self.problem.set, self.vectors()?);
+        let reaches = |j| is_significant(residual, peak, at.start.at(j).abs() + T::LEAST_SIZE);
+        match first_of(set.primal(at.x.len()), reaches) {
+            Some(_) => Some(true),
+            None => self.is_accounted_for_by_data(residual, peak),
+        }
+    }
+
+    #[inline(never)]
+    fn is_accounted_for_by_data(&mut self, residual: T, peak: T) -> Option<bool> {
         let (set, rows) = (&self.problem.set, self.problem.row_view());
         let at = self.vectors()?;
         let n = at.x.len();
-        let reaches = |distance: T| is_significant(residual, peak, distance + T::LEAST_SIZE);
-        if first_of(set.primal(n), |j| reaches(at.start.at(j).abs())).is_some() {
-            return Some(true);
-        }
         // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.
         let (mut reach, mut terms, mut data_scale) = (T::ZERO, T::ZERO, T::ZERO);
         let (mut largest, mut is_linear_program) = (T::ZERO, true);
@@ -70,7 +76,8 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let is_adrift = is_linear_program
             && rows.len() > 0
             && !is_significant(T::ZERO, peak, reach + furthest_row + T::LEAST_SIZE);
-        Some(reaches(reach) || is_significant(residual, terms, data_scale) && !is_adrift)
+        let is_reached = is_significant(residual, peak, reach + T::LEAST_SIZE);
+        Some(is_reached || is_significant(residual, terms, data_scale) && !is_adrift)
     }
 
     /// A component of F that is zero at x and flat there, though not at the start, may have met zero,

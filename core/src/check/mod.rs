@@ -35,7 +35,8 @@ pub(crate) use affine::{
     part, settle,
 };
 pub(crate) use candidate::Candidate;
-pub(crate) use nonlinear::{Check, CheckState, Look, numbers_needed};
+pub(crate) use nonlinear::{Check, CheckState, numbers_needed};
 pub(crate) use parts::{row_values, size};
+pub(crate) use probe::Look;
 pub(crate) use refute::refutes;
 pub(crate) use rounding::measure_rounding;

@@ -5,7 +5,7 @@
 //! Jacobian would spare the evaluations, but a wrong one would then pass a wrong point.
 
 use super::candidate::{Candidate, Examination, VECTORS, Vectors};
-use super::probe::{PROBE_LENGTH, Probe};
+use super::probe::Look;
 use super::rounding::measure_rounding;
 use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, all_finite, clear, copy, max};
@@ -16,11 +16,6 @@ use crate::{Operator, Problem, Real, Set, Shape};
 /// How many polls may go by before F's terms are measured again. The probes then add under a fifth
 /// to a method that evaluates F once an iteration.
 const POLLS_BETWEEN_MEASUREMENTS: u8 = 16;
-/// One probe goes each way. A closer look adds two of one tolerance.
-const PROBES: u8 = 4;
-const SHORT_PROBES: u8 = 2;
-/// A little more, so that F must pass zero. A faded tail only touches it.
-const SHORT_LENGTH: f64 = 1.125;
 /// A residual within this many tolerances is a near miss.
 const NEAR_MISS: f64 = 16.0;
 /// A miss may be this many times the rounding that was measured, which is the least of several samples.
@@ -29,44 +24,18 @@ const ROUNDING_MARGIN: f64 = 2.0;
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
     /// The residual by terms that are measured now. `None` if anything is not finite.
     #[inline(never)]
-    fn verdict(&mut self, info: &mut Info<T>, look: &mut impl Scrutiny<T>) -> Option<T> {
+    fn verdict(&mut self, info: &mut Info<T>, look: Look) -> Option<T> {
         let (tolerance, peak) = (self.tolerance, self.find_sizes()?);
-        clear(self.vectors()?.terms);
-        let probes = if look.room().is_some() {
-            PROBES + SHORT_PROBES
-        } else {
-            PROBES
-        };
-        let mut probe = if self.knows_sides {
-            Probe::Up
-        } else {
-            Probe::Downhill
-        };
+        if look != Look::Close {
+            clear(self.vectors()?.terms);
+        }
         // Each probe can only raise the terms, so the first by which the point passes is enough.
-        let (mut residual, mut done) = (T::INFINITY, 0);
-        while done < probes && residual > tolerance {
-            self.probe(
-                info,
-                probe,
-                T::from_f64(if done < PROBES {
-                    PROBE_LENGTH
-                } else {
-                    SHORT_LENGTH
-                }),
-                look.heeds_progress(),
-            )?;
-            (probe, done) = (probe.next(), done + 1);
-            if done > PROBES && done == probes {
-                self.count_rounding(info, look)?;
-            }
-            residual = self.residual(if done < probes {
-                tolerance
-            } else {
-                T::INFINITY
-            });
-            if look.is_brief() && residual < tolerance * T::from_f64(NEAR_MISS) {
-                break;
-            }
+        let (mut residual, mut probes) = (T::INFINITY, look.probes());
+        let near = tolerance * T::from_f64(if look == Look::Brief { NEAR_MISS } else { 1.0 });
+        while let Some((&probe, rest)) = probes.split_first().filter(|_| residual > near) {
+            self.probe(info, probe, look)?;
+            probes = rest;
+            residual = self.residual(rest.first().map_or(T::INFINITY, |_| tolerance));
         }
         if residual > tolerance && self.problem.rows() > 0 {
             residual = self.residual_without_weak_multipliers().unwrap_or(residual);
@@ -82,10 +51,9 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
     }
 
     /// Raises the terms so that a miss within F's own rounding passes.
-    #[cold]
-    #[inline(never)]
-    fn count_rounding(&mut self, info: &mut Info<T>, look: &mut impl Scrutiny<T>) -> Option<()> {
-        let (problem, [rounding, a, b, c, d, e]) = (self.problem, look.room()?);
+    #[inline(always)]
+    fn count_rounding(&mut self, info: &mut Info<T>, room: [&mut [T]; 6]) -> Option<()> {
+        let (problem, [rounding, a, b, c, d, e]) = (self.problem, room);
         let Vectors {
             x,
             value,
@@ -104,48 +72,6 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let factor = T::from_f64(ROUNDING_MARGIN) / T::TOLERANCE;
         update(terms, |i, term| max(term, factor * rounding.at(i)));
         Some(())
-    }
-}
-
-/// How hard a method wants the check to look.
-pub(crate) enum Look<'a, T> {
-    /// It gains fast, so after a near miss another iteration is cheaper than more probes.
-    Brief,
-    Usual,
-    /// It can get no closer, and lends six vectors. The check then also looks at what F does on the
-    /// finest scales: it may leap past zero within one tolerance, or its rounding may exceed the miss.
-    Close([&'a mut [T]; 6]),
-}
-
-/// A [`Look`], or `()` for the usual one, so that a method which asks for no other links no other.
-pub(crate) trait Scrutiny<T> {
-    /// Whether the verdict may depend on the way that the run came. An answer that only just passes so
-    /// might not pass as a start, so this is for a method that overshoots the tolerance.
-    fn heeds_progress(&self) -> bool {
-        false
-    }
-    fn is_brief(&self) -> bool {
-        false
-    }
-    fn room(&mut self) -> Option<[&mut [T]; 6]> {
-        None
-    }
-}
-
-impl<T> Scrutiny<T> for () {}
-
-impl<T> Scrutiny<T> for Look<'_, T> {
-    fn heeds_progress(&self) -> bool {
-        true
-    }
-    fn is_brief(&self) -> bool {
-        matches!(self, Self::Brief)
-    }
-    fn room(&mut self) -> Option<[&mut [T]; 6]> {
-        match self {
-            Self::Close(room) => Some(room.each_mut().map(|vector| &mut **vector)),
-            _ => None,
-        }
     }
 }
 
@@ -259,7 +185,7 @@ impl<'a, T: Real> Check<'a, T> {
                 return false;
             }
         }
-        self.passes(problem, info, at, &mut ())
+        self.passes(problem, info, at, Look::Polled)
     }
 
     /// The residual by the terms last measured. It changes no later check.
@@ -273,11 +199,31 @@ impl<'a, T: Real> Check<'a, T> {
             problem,
             at,
             tolerance: T::TOLERANCE,
-            knows_sides: false,
             memory: self.memory,
         };
         let sizes = examination.find_sizes();
         sizes.map_or(T::INFINITY, |_| examination.residual(T::INFINITY))
+    }
+
+    /// Prepares a [`Look::Close`] at a point that has just failed, by measuring F's own rounding in six
+    /// lent vectors. Says whether that look is of use: it is not if the residual was small enough already.
+    #[inline]
+    pub fn allow_for_rounding<S: Shape<Scalar = T>>(
+        &mut self,
+        problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
+        info: &mut Info<T>,
+        at: Candidate<'_, T>,
+        room: [&mut [T]; 6],
+    ) -> bool {
+        let tolerance = info.tolerance();
+        let mut examination = Examination {
+            problem,
+            at,
+            tolerance,
+            memory: self.memory,
+        };
+        examination.residual(tolerance) > tolerance
+            && examination.count_rounding(info, room).is_some()
     }
 
     /// Says whether the point is a solution, and sets the reported residual.
@@ -287,15 +233,15 @@ impl<'a, T: Real> Check<'a, T> {
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         info: &mut Info<T>,
         at: Candidate<'_, T>,
-        look: &mut impl Scrutiny<T>,
+        look: Look,
     ) -> bool {
         let (tolerance, value) = (info.tolerance(), at.value);
-        let knows_sides = self.state.noted == Noted::SameAnswer && info.iterations == 0;
+        let is_repeated = self.state.noted == Noted::SameAnswer && info.iterations == 0;
+        let look = if is_repeated { Look::Repeated } else { look };
         let mut examination = Examination {
             problem,
             at: Candidate { y: at.y, ..at },
             tolerance,
-            knows_sides,
             memory: self.memory,
         };
         info.residual = examination.verdict(info, look).unwrap_or(T::INFINITY);

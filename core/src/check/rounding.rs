@@ -80,8 +80,14 @@ pub(crate) fn measure_rounding<T: Real>(
         });
     });
     update(rounding, |i, rounding| {
-        let has_slope = (last.at(i) - value.at(i)).abs() > T::from_f64(LEAST_RISE) * rounding;
-        if has_slope { rounding } else { T::ZERO }
+        let rise = (last.at(i) - value.at(i)).abs();
+        // What the rays' own larger values are rounded by says nothing of x, as at a double root.
+        let is_at_x = rounding > (T::EPSILON + T::EPSILON) * rise;
+        if is_at_x && rise > T::from_f64(LEAST_RISE) * rounding {
+            rounding
+        } else {
+            T::ZERO
+        }
     });
     Some(())
 }

@@ -146,47 +146,63 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         residual <= share * share * self.state.size
     }
 
-    /// Puts the present point to the stopping check. That looks closer after a setback, if the way to
-    /// the answer is short enough for F's own rounding to be in it.
+    /// Puts the present point to the stopping check, which looks closer after a setback.
     #[inline(never)]
     pub fn passes(&mut self) -> bool {
+        let has_setbacks = self.state.setbacks > 0;
+        let gains_fast = !has_setbacks && self.info.iterations > 0;
+        self.passes_at(if gains_fast { Look::Brief } else { Look::Full })
+            || has_setbacks && self.allow_for_rounding() && self.passes_at(Look::Close)
+    }
+
+    /// Says whether a close look is of use: the way to the answer must be short enough for F's own
+    /// rounding to be in it.
+    #[cold]
+    #[inline(never)]
+    fn allow_for_rounding(&mut self) -> bool {
         let Vectors {
             x,
             y,
             here,
             trial,
             weights,
-            residual: third,
-            spare: [units, first, second],
+            spare: [a, b, c],
             mut check,
             ..
         } = Vectors::of(self.cells);
         let (n, state) = (x.len(), &mut *self.state);
-        let is_stuck = state.setbacks > 0
-            && state.residual <= T::EPSILON * (state.size + sum_of(n, |i| weights.at(i)));
-        let mut look = if is_stuck {
-            Look::Close([
-                trial.point,
-                trial.operator,
-                trial.values,
-                first,
-                second,
-                third,
-            ])
-        } else if state.setbacks == 0 && self.info.iterations > 0 {
-            Look::Brief
-        } else {
-            Look::Usual
-        };
+        let is_stuck = state.residual <= T::EPSILON * (state.size + sum_of(n, |i| weights.at(i)));
         let mut check = Check::carve(&mut check, &mut state.check, n, y.len());
         let at = Candidate {
             x,
             y,
             value: here.operator,
-            units: Some(weights::write_units(units.line_mut(0, n), weights)),
+            units: None,
         };
-        state.is_checked = true;
-        check.passes(self.problem, self.info, at, &mut look)
+        let room = [trial.point, trial.operator, trial.values, a, b, c];
+        is_stuck && check.allow_for_rounding(self.problem, self.info, at, room)
+    }
+
+    #[inline(never)]
+    fn passes_at(&mut self, look: Look) -> bool {
+        let Vectors {
+            x,
+            y,
+            here,
+            weights,
+            spare: [units, ..],
+            mut check,
+            ..
+        } = Vectors::of(self.cells);
+        let mut check = Check::carve(&mut check, &mut self.state.check, x.len(), y.len());
+        let at = Candidate {
+            x,
+            y,
+            value: here.operator,
+            units: Some(weights::write_units(units.line_mut(0, x.len()), weights)),
+        };
+        self.state.is_checked = true;
+        check.passes(self.problem, self.info, at, look)
     }
 
     /// Brings the reported residual up to date, which changes nothing in the run.

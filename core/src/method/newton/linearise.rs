@@ -24,6 +24,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     /// Differences one column, or says that all are done. A share moves against its key, so the key's
     /// column is zero.
+    #[inline(never)]
     pub fn difference(&mut self) -> bool {
         let Vectors {
             x,
@@ -60,6 +61,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     /// Chooses weights that suit the new Jacobian. A series of proximal steps needs fixed weights, but
     /// it crawls in ones that no longer fit, so then it ends.
+    #[inline(never)]
     pub fn weigh(&mut self) {
         let Vectors {
             weights, jacobian, ..

@@ -123,6 +123,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Has another model solved at the same x, after one whose step led nowhere.
+    #[cold]
+    #[inline(never)]
     fn recover(&mut self, is_finite: bool) -> Progress {
         let next = if self.state.arrival == Arrival::Chord {
             self.state.arrival = Arrival::Newton;

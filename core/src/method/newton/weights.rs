@@ -61,21 +61,7 @@ pub(super) fn choose<T: Real>(
     for shares in geometry.simplices() {
         weigh_shares(weights, derivative, shares, shares.key(x));
     }
-    let limited = |i: usize, weight: T| {
-        // A variable that the rows press against its bound does not yield to them, however soft it is.
-        let (position, pressure) = (point.at(i), at.values.at(i));
-        let is_held = geometry
-            .staircase(i)
-            .is_some_and(|stairs| stairs.balance(position, pressure).1);
-        let force = value.get(i).map(|&own| {
-            if is_held {
-                max(own.abs(), pressure.abs())
-            } else {
-                own
-            }
-        });
-        within_energy(weight, energy, position, force)
-    };
+    let limited = |i, weight| within_energy(weight, energy, geometry, at, i);
     let mut unweighed = 0;
     for_each(weights.len(), |i| match weights.at(i) {
         weight if weight.is_plus_zero() => unweighed += 1,
@@ -163,8 +149,29 @@ fn least_known<T: Real>(weights: &[T]) -> Option<T> {
     least.is_finite().then_some(least)
 }
 
-/// The nearest weight that the point's energy allows, for a variable with its `value` or a multiplier.
-fn within_energy<T: Real>(weight: T, energy: T, position: T, value: Option<T>) -> T {
+/// The nearest weight that the point's energy allows unknown `i`.
+#[inline(never)]
+fn within_energy<T: Real>(
+    weight: T,
+    energy: T,
+    geometry: &impl Geometry<T>,
+    at: &Sample<'_, T>,
+    i: usize,
+) -> T {
+    // A variable that the rows press against its bound does not yield to them, however soft it is.
+    let (position, pressure) = (at.point.at(i), at.values.at(i));
+    let is_held = || {
+        geometry
+            .staircase(i)
+            .is_some_and(|stairs| stairs.balance(position, pressure).1)
+    };
+    let value = at.operator.get(i).map(|&own| {
+        if pressure.abs() > own.abs() && is_held() {
+            pressure
+        } else {
+            own
+        }
+    });
     let weight = match value {
         _ if energy == T::ZERO => weight,
         Some(value) => max(weight, value / (T::from_f64(MOST_ENERGY) * energy) * value),
