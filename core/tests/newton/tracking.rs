@@ -53,12 +53,12 @@ fn on_a_line<T: Real>(rng: &mut Rng) -> Case<T> {
     let function = move |u: &[T]| {
         let [mut x, mut y, period, speed] = [origin, 0.0, 0.1, speed].map(T::from_f64);
         let mut value: Vec<T> = u.iter().map(|&u| period * u).collect();
-        for k in 0..n {
+        for (k, &target) in reference.iter().enumerate() {
             let way = |j: usize| (speed + u[j], u[n + j].cos(), u[n + j].sin());
             let (v, cos, sin) = way(k);
             (x, y) = (x + period * v * cos, y + period * v * sin);
             for j in 0..=k {
-                let ((v, cos, sin), ahead) = (way(j), x - reference[k]);
+                let ((v, cos, sin), ahead) = (way(j), x - target);
                 value[j] += period * (ahead * cos + y * sin);
                 value[n + j] += period * v * (y * cos - ahead * sin);
             }

@@ -164,17 +164,20 @@ fn high_powers(rng: &mut Rng) -> Program {
     program
 }
 
-/// Neither this constraint nor the squared cone is convex. Newton often falls back to the origin, and stalls.
+/// This constraint is not convex, so no answer is promised: about 60% of the runs fall back to the origin
+/// and stall. The test is that none claims a conflict, and that stepping off solves the others.
 #[test]
-fn a_start_with_no_gradient_is_no_proof_of_a_conflict() {
-    family::<f32>(rectangle, 0.75);
-    family::<f64>(rectangle, 0.75);
+fn a_start_with_no_gradient_is_solved_or_declined_but_never_infeasible() {
+    family::<f32>(rectangle, 0.65);
+    family::<f64>(rectangle, 0.65);
 }
 
+/// Nor is this one, and about 82% of the runs stall at the cone's tip. The test is that none is called
+/// solved there, where the multiplier has run off.
 #[test]
-fn a_multiplier_that_runs_off_is_no_answer() {
-    family::<f32>(squared_cone, 0.9);
-    family::<f64>(squared_cone, 0.9);
+fn the_tip_of_a_squared_cone_is_declined_and_never_solved() {
+    family::<f32>(squared_cone, 0.85);
+    family::<f64>(squared_cone, 0.85);
 }
 
 #[test]
