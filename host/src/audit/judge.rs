@@ -7,7 +7,7 @@ use super::certificate::proves_infeasible;
 use super::point::Definition;
 use super::{Finding, Point, Verdict, error_estimates, is_affine_but_not_monotone, largest};
 use crate::model::method::Kind;
-use crate::model::{Expect, ExpectedStatus, Inequality, Instance, Model, Vectors};
+use crate::model::{Expect, ExpectedStatus, Inequality, Instance, Map, Model, Vectors};
 use crate::run::{Answer, Precision, Run};
 
 /// From this condition number up, the residual alone judges x.
@@ -24,42 +24,21 @@ pub fn judge(model: &Model, problem: &Inequality, run: &Run) -> Result<Finding> 
     let mut judge = Judge {
         model,
         problem,
+        run,
         precision: run.precision,
         finding: Finding::default(),
         distance: None,
-        is_near: false,
+        estimates: None,
     };
-    let is_tabulated = run.method.kind == Kind::Tables;
-    let mut estimates = is_tabulated
-        .then(|| error_estimates(model, problem, run))
-        .transpose()?;
     for (index, (tick, answer)) in model.ticks.iter().zip(&run.answers).enumerate() {
-        let allowed = judge.least_error_limit() * largest(answer.x.iter().copied()).max(1.0);
-        let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
-        judge.is_near = is_tabulated && estimate.is_some_and(|error| error <= allowed);
         let instance = answer.instance(problem, &tick, run.precision);
-        let (mut verdict, mut reason) = judge.tick(&instance, tick.expect.as_ref(), answer)?;
-        if verdict == Verdict::Wrong && run.method.kind == Kind::Newton {
-            // The residual may be all F's own rounding, which the estimate measures.
-            if estimates.is_none() {
-                estimates = Some(error_estimates(model, problem, run)?);
-            }
-            let allowed = judge.residual_limit() * largest(answer.x.iter().copied()).max(1.0);
-            let estimate = estimates.as_ref().and_then(|estimates| estimates[index]);
-            judge.is_near = estimate.is_some_and(|error| error <= allowed);
-            (verdict, reason) = judge.tick(&instance, tick.expect.as_ref(), answer)?;
-        }
-        if let Some(distance) = judge.distance.take() {
-            let estimates = match &estimates {
-                Some(estimates) => estimates,
-                None => estimates.insert(error_estimates(model, problem, run)?),
-            };
-            if let Some(estimate) =
-                estimates[index].filter(|&estimate| estimate >= LEAST_SHARE_ESTIMATED * distance)
-            {
-                verdict = Verdict::Inexact;
-                reason += &format!(", as its error estimate of {estimate:.1e} says");
-            }
+        let (mut verdict, mut reason) = judge.tick(index, &instance, tick.expect.as_ref())?;
+        if let Some(distance) = judge.distance.take()
+            && let Some(estimate) = judge.estimate(index)?
+            && estimate >= LEAST_SHARE_ESTIMATED * distance
+        {
+            verdict = Verdict::Inexact;
+            reason += &format!(", as its error estimate of {estimate:.1e} says");
         }
         judge.finding.note(index, verdict, &reason);
     }
@@ -69,13 +48,13 @@ pub fn judge(model: &Model, problem: &Inequality, run: &Run) -> Result<Finding> 
 struct Judge<'a> {
     model: &'a Model,
     problem: &'a Inequality,
+    run: &'a Run,
     precision: Precision,
     finding: Finding,
     /// From the expected x, if that is what the last tick was faulted for.
     distance: Option<f64>,
-    /// Tables promise an x that is right beside the problem's scale, not a small residual beside
-    /// an x that is nearly zero. So their answer also passes if its error estimate is small.
-    is_near: bool,
+    /// Each tick's error estimate, once one has been needed.
+    estimates: Option<Vec<Option<f64>>>,
 }
 
 fn raise(worst: &mut Option<f64>, value: f64) {
@@ -101,12 +80,33 @@ impl Judge<'_> {
             .max(expect.condition.unwrap_or(0.0) * self.precision.epsilon())
     }
 
+    fn estimate(&mut self, index: usize) -> Result<Option<f64>> {
+        if self.estimates.is_none() {
+            self.estimates = Some(error_estimates(self.model, self.problem, self.run)?);
+        }
+        Ok(self.estimates.as_ref().and_then(|all| all[index]))
+    }
+
+    /// Whether a small error estimate makes up for a large residual. Only two kinds of answer may have one.
+    fn is_near(&mut self, index: usize) -> Result<bool> {
+        let share = match (self.run.method.kind, &self.problem.map) {
+            // They promise an x that is right beside the problem's scale, even where x is nearly zero.
+            (Kind::Tables, _) => self.least_error_limit(),
+            // It stops at the rounding within a formula, of which the residual knows nothing.
+            (Kind::Newton, Map::Formulas(_)) => self.residual_limit(),
+            _ => return Ok(false),
+        };
+        let allowed = share * largest(self.run.answers[index].x.iter().copied()).max(1.0);
+        Ok(self.estimate(index)?.is_some_and(|error| error <= allowed))
+    }
+
     fn tick(
         &mut self,
+        index: usize,
         instance: &Instance<'_>,
         expect: Option<&Expect>,
-        answer: &Answer,
     ) -> Result<(Verdict, String)> {
+        let answer = &self.run.answers[index];
         let status = answer.status;
         let claim = match status {
             Status::Solved => Some(ExpectedStatus::Solved),
@@ -122,9 +122,7 @@ impl Judge<'_> {
                 "{status}, but {} is expected",
                 expect.status.name()
             )),
-            (Some(ExpectedStatus::Solved), _) => {
-                self.fault_in_solution(instance, expect, answer)?
-            }
+            (Some(ExpectedStatus::Solved), _) => self.fault_in_solution(index, instance, expect)?,
             (Some(ExpectedStatus::Infeasible), _) if instance.limits_cross => None,
             (Some(ExpectedStatus::Infeasible), None) if self.problem.has_nonconvex_constraint() => {
                 let reason =
@@ -173,14 +171,15 @@ impl Judge<'_> {
 
     fn fault_in_solution(
         &mut self,
+        index: usize,
         instance: &Instance<'_>,
         expect: Option<&Expect>,
-        answer: &Answer,
     ) -> Result<Option<String>> {
+        let answer = &self.run.answers[index];
         let point = Point::new(instance, answer, self.precision)?;
         let residual = point.residual();
         raise(&mut self.finding.residual, residual);
-        if residual > self.residual_limit() && !self.is_near {
+        if residual > self.residual_limit() && !self.is_near(index)? {
             return Ok(Some(format!("solved, but the residual is {residual:.1e}")));
         }
         let Some(expect) = expect else {

@@ -1,5 +1,9 @@
 //! "Solved" means right, and an answer that is not exact says how far off it may be.
 
+use equipoise_host::audit::{self, Verdict};
+use equipoise_host::model::method::Kind;
+use equipoise_host::run::Precision;
+use equipoise_host::{front, plan};
 use serde_json::Value;
 
 use crate::support::{Scratch, checkout, shared};
@@ -63,6 +67,19 @@ fn flat_starts_friction_and_good_tracking_agree() {
             let found = verdict(&formulas(name), &format!("{precision} --method {method}"));
             assert_eq!(found["verdict"], "agreed", "{precision}: {found}");
         }
+    }
+}
+
+/// The file has no `expect`, so only the residual and the estimate can tell.
+#[test]
+fn rounding_in_a_formula_does_not_excuse_a_wrong_point() {
+    let model = front::read(formulas("on_reference").as_ref()).unwrap();
+    for (precision, shift) in [(Precision::F32, 1e-3), (Precision::F64, 1e-6)] {
+        let mut run = plan::solve(&model, None, &precision.into()).unwrap();
+        assert_eq!(run.method.kind, Kind::Newton);
+        assert_eq!(audit::judge(&model, &run).unwrap().verdict, Verdict::Agreed);
+        run.answers[0].x[0] += shift;
+        assert_eq!(audit::judge(&model, &run).unwrap().verdict, Verdict::Wrong);
     }
 }
 
