@@ -13,7 +13,7 @@
 use super::candidate::{Examination, Vectors};
 use super::parts::slope;
 use crate::kernels::compact::{peak_of, sum_of, update};
-use crate::kernels::flow::{indices, rolled};
+use crate::kernels::flow::{Hot, indices, rolled};
 use crate::kernels::linalg::{
     Entries, add_scaled, all_finite, clamp, clear, copy, max, min, quasi_random,
 };
@@ -155,7 +155,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
     /// up to `fraction` of its size, and stays `clearance` such steps from a bound.
     #[inline(always)]
     fn place(&mut self, probe: Probe, fraction: T, clearance: T) -> Option<bool> {
-        let set = &self.problem.set;
+        let (set, shape) = (&self.problem.set, self.problem.shape);
         let Vectors {
             x,
             sizes,
@@ -165,26 +165,29 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let is_reversed = matches!(probe, Probe::Uphill | Probe::Down);
         let fraction = if is_reversed { -fraction } else { fraction };
         let (n, mut has_ties, mut held) = (x.len(), false, 0);
-        for j in indices(n) {
-            // The lengths are uneven, so that a row's terms do not cancel in every probe.
-            let (x, mut step) = (x.at(j), fraction * quasi_random(j) * sizes.at(j));
-            let (lower, upper) = match set.coordinate(j) {
-                Some(within) => (within.lower, within.upper),
-                None => {
-                    has_ties = true;
-                    (
-                        set.shares(j, n).map_or(-T::INFINITY, |_| T::ZERO),
-                        T::INFINITY,
-                    )
+        Hot::small(shape, n).each(
+            #[inline(always)]
+            |j| {
+                // The lengths are uneven, so that a row's terms do not cancel in every probe.
+                let (x, mut step) = (x.at(j), fraction * quasi_random(j) * sizes.at(j));
+                let (lower, upper) = match set.coordinate(j) {
+                    Some(within) => (within.lower, within.upper),
+                    None => {
+                        has_ties = true;
+                        (
+                            set.shares(j, n).map_or(-T::INFINITY, |_| T::ZERO),
+                            T::INFINITY,
+                        )
+                    }
+                };
+                let reach = clearance * step.abs();
+                if x - reach < lower || x + reach > upper {
+                    step = probe.step_near_bound(step, [x - lower, upper - x], clearance);
+                    held += usize::from(step.abs().is_plus_zero());
                 }
-            };
-            let reach = clearance * step.abs();
-            if x - reach < lower || x + reach > upper {
-                step = probe.step_near_bound(step, [x - lower, upper - x], clearance);
-                held += usize::from(step.abs().is_plus_zero());
-            }
-            point.put(j, x + if point.at(j) > T::ZERO { -step } else { step });
-        }
+                point.put(j, x + if point.at(j) > T::ZERO { -step } else { step });
+            },
+        );
         if has_ties {
             rescale_shares(set, point);
             set.prox(point, T::ZERO);

@@ -150,7 +150,6 @@ fn least_known<T: Real>(weights: &[T]) -> Option<T> {
 }
 
 /// The nearest weight that the point's energy allows unknown `i`.
-#[inline(never)]
 fn within_energy<T: Real>(
     weight: T,
     energy: T,
