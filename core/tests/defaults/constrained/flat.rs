@@ -180,6 +180,15 @@ fn the_tip_of_a_squared_cone_is_declined_and_never_solved() {
     family::<f64>(squared_cone, 0.85);
 }
 
+/// This run ends just beside the tip, where the constraint's value is less than the rounding of its values nearby.
+#[test]
+fn rounding_further_off_does_not_excuse_a_double_root() {
+    let mut program = squared_cone(&mut Rng::with_seed(50_091));
+    program.gives_curvature = false;
+    let (status, x) = program.solve::<f32>();
+    assert!(status != Status::Solved || distance(&x, &program.answer) < 1e-3);
+}
+
 #[test]
 fn a_start_with_no_curvature_is_left() {
     family::<f32>(high_powers, 0.005);
