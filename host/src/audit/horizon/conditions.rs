@@ -18,6 +18,9 @@ const NUDGE: f64 = 1e-7;
 /// In the Jacobian alone a held limit yields by this share of its size to the largest price, so that
 /// held limits may depend on each other.
 const GIVE: f64 = 1e-10;
+/// Prices leap by more than this where more limits are held than the inputs can meet exactly. Their
+/// signs then show which to free, and the step is taken back.
+const LEAP: f64 = 10.0;
 
 /// One limit at one step.
 struct Row {
@@ -94,8 +97,13 @@ impl<'a> Conditions<'a> {
         let mut calm = 0;
         for _ in 0..MOST_ITERATIONS {
             let change = self.linearised().solve()?;
+            let (before, price) = (self.unknowns.clone(), self.sizes().1);
             for (unknown, change) in self.unknowns.iter_mut().zip(&change) {
                 *unknown += change;
+            }
+            if self.sizes().1 > LEAP * price && self.change_worst_side() {
+                self.unknowns = before;
+                continue;
             }
             let moved = self
                 .steps
