@@ -5,7 +5,7 @@ use super::candidate::{Examination, Vectors};
 use super::parts::is_significant;
 use crate::kernels::compact::{first_of, for_each, greatest_of, update};
 use crate::kernels::linalg::{Entries, all_finite, max, min};
-use crate::method::Info;
+use crate::run::Info;
 use crate::{Operator, Real, Set, Shape};
 
 /// Halvings in search of where F became zero. They reach back through nineteen decades.

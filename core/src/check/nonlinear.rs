@@ -10,7 +10,7 @@ use super::rounding::measure_rounding;
 use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, all_finite, clear, copy, max};
 use crate::memory::Carver;
-use crate::method::{Info, Start};
+use crate::run::{Info, Start};
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// How many polls may go by before F's terms are measured again. The probes then add under a fifth

@@ -18,7 +18,7 @@ use crate::kernels::linalg::{
     Entries, add_scaled, all_finite, clamp, clear, copy, max, min, quasi_random,
 };
 use crate::kernels::terms::raise_to_differences;
-use crate::method::Info;
+use crate::run::Info;
 use crate::{Operator, Real, Set, Shape};
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
