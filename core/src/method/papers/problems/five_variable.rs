@@ -34,7 +34,7 @@ pub type FiveVariable<T, const N: usize = 5, M = Exact> =
 ///
 /// # Errors
 ///
-/// `T` is neither `f32` nor `f64`.
+/// `rho` is not finite.
 pub fn five_variable<T: Real>(rho: T) -> Result<FiveVariable<T>, Error> {
     five_variable_with(rho, Exact)
 }
