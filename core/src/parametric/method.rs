@@ -188,7 +188,11 @@ where
         purse: &mut P,
     ) -> ControlFlow<Status, bool> {
         let blocks = self.tables.sizes().blocks();
-        let mut turn = if P::IS_BOUNDED { 0 } else { self.state.turn };
+        let mut turn = if P::IS_BOUNDED {
+            0
+        } else {
+            usize::from(self.state.turn)
+        };
         let (mut worst, count) = (None, self.count());
         for _ in 0..blocks {
             turn = if turn < blocks { turn } else { 0 };
@@ -212,7 +216,7 @@ where
         };
         self.active.put(count, row, limit, signed_norm);
         let state = &mut *self.state;
-        (state.is_entering, state.violation, state.turn) = (true, excess, turn);
+        (state.is_entering, state.violation, state.turn) = (true, excess, turn as u16);
         if self.tables.sizes().is_game() {
             state.entries = state.entries.saturating_add(1);
         }

@@ -27,8 +27,8 @@ pub(super) struct State<T> {
     pub is_entering: bool,
     /// How far that row is past its limit.
     pub violation: T,
-    /// Where the search for a violation goes on.
-    pub turn: usize,
+    /// Where the search for a violation goes on. A `usize` would outgrow released C headers.
+    pub turn: u16,
     /// Whether the run began with an empty active set, so that starting again cannot help.
     pub began_cold: bool,
     pub refinements: u8,
