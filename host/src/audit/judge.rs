@@ -88,16 +88,21 @@ impl Judge<'_> {
     }
 
     /// Whether a small error estimate makes up for a large residual. Only two kinds of answer may have one.
-    fn is_near(&mut self, index: usize) -> Result<bool> {
+    fn is_near(&mut self, index: usize, instance: &Instance<'_>) -> Result<bool> {
+        let (answer, limit) = (&self.run.answers[index], self.residual_limit());
+        let scale = largest(answer.x.iter().copied()).max(1.0);
+        let coarsely = || Point::sized(instance, answer, self.precision, scale);
         let share = match (self.run.method.kind, &self.problem.map) {
             // They promise an x that is right beside the problem's scale, even where x is nearly zero.
             (Kind::Tables, _) => self.least_error_limit(),
-            // It stops at the rounding within a formula, of which the residual knows nothing.
-            (Kind::Newton, Map::Formulas(_)) => self.residual_limit(),
+            // It stops at the rounding within a formula, of which the residual knows nothing. The estimate
+            // is only of x, so the multipliers must still pass at the problem's scale.
+            (Kind::Newton, Map::Formulas(_)) if coarsely()?.residual() <= limit => limit,
             _ => return Ok(false),
         };
-        let allowed = share * largest(self.run.answers[index].x.iter().copied()).max(1.0);
-        Ok(self.estimate(index)?.is_some_and(|error| error <= allowed))
+        Ok(self
+            .estimate(index)?
+            .is_some_and(|error| error <= share * scale))
     }
 
     fn tick(
@@ -179,7 +184,7 @@ impl Judge<'_> {
         let point = Point::new(instance, answer, self.precision)?;
         let residual = point.residual();
         raise(&mut self.finding.residual, residual);
-        if residual > self.residual_limit() && !self.is_near(index)? {
+        if residual > self.residual_limit() && !self.is_near(index, instance)? {
             return Ok(Some(format!("solved, but the residual is {residual:.1e}")));
         }
         let Some(expect) = expect else {

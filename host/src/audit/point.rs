@@ -58,10 +58,19 @@ impl<'a> Point<'a> {
         answer: &'a Answer,
         precision: Precision,
     ) -> Result<Self> {
-        let (x, count, vectors) = (&answer.x, answer.x.len(), &instance.vectors);
         let definition = Definition::of(precision);
-        let shared_size =
-            definition.share_of_largest * largest(x.iter().copied()) + definition.least_size;
+        let share = definition.share_of_largest * largest(answer.x.iter().copied());
+        Self::sized(instance, answer, precision, share + definition.least_size)
+    }
+
+    /// The same, with so much added to each variable's magnitude to make its size.
+    pub fn sized(
+        instance: &'a Instance<'a>,
+        answer: &'a Answer,
+        precision: Precision,
+        shared_size: f64,
+    ) -> Result<Self> {
+        let (x, count, vectors) = (&answer.x, answer.x.len(), &instance.vectors);
         let sizes: Vec<f64> = x.iter().map(|x| x.abs() + shared_size).collect();
         let (value, own_scales) = match &*instance.map {
             Map::Matrix(matrix) => {

@@ -98,13 +98,11 @@ fn in_f64() -> Result<(), Error> {
 /// The operator slips once while the core runs, as a stale cache might make it.
 #[test]
 fn the_first_iteration_that_differs_is_named() -> Result<(), Error> {
-    let calls = Cell::new(0);
+    // F errs once, as x passes a mark that is about seven iterations out.
+    let has_erred = Cell::new(false);
     let problem = Problem::new(|x: &[f64; 2]| {
-        calls.set(calls.get() + 1);
-        [
-            x[0] - 3.0,
-            x[1] - 1.0 + if calls.get() == 20 { 1e-3 } else { 0.0 },
-        ]
+        let errs = x[0] > 1.4 && !has_erred.replace(true);
+        [x[0] - 3.0, x[1] - 1.0 + if errs { 1e-3 } else { 0.0 }]
     });
     let comparison = compare(&problem, InexactAdm::new().r(10.0), &[0.0; 2])?;
     assert!(!comparison.agrees() && comparison.to_string().contains("x[1] is"));
