@@ -33,5 +33,15 @@ fn generated_solvers_fit_in_the_ram_that_was_reported() {
     assert!(size_of::<trim::Solver>() <= 336);
 }
 
+#[test]
+fn fixed_tables_are_still_named_by_four_sizes() {
+    use equipoise::parametric::{Fixed, Sizes};
+    fn any<const P: u16, const N: u16, const H: u16, const S: u16>(of: Fixed<P, N, H, S>) -> Sizes {
+        of.into()
+    }
+    assert_eq!(any(Fixed::<5, 2, 4, 0>), Sizes::new(5, 2, 4, 0));
+    assert_eq!(Sizes::from(Fixed::<5, 2, 4, 0>), Fixed::<5, 2, 4, 0>::SIZES);
+}
+
 /// The traits that a plain public type derives.
 fn is_plain<V: Clone + Copy + std::fmt::Debug + PartialEq + Send + Sync>(_: V) {}

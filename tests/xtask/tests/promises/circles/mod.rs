@@ -15,6 +15,8 @@ fn crate_roots(folder: &Path) -> Vec<PathBuf> {
         Some("lib.rs" | "main.rs") => vec![path],
         // What a release generated stays as it was written.
         Some("src" | "crates") if folder.ends_with("tests/release") => Vec::new(),
+        // One file, whose only module is generated.
+        Some("file") if folder.ends_with("firmware/boards") => Vec::new(),
         Some(name) if name != "target" && path.is_dir() => crate_roots(&path),
         _ => Vec::new(),
     };
