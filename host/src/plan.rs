@@ -4,9 +4,9 @@ use anyhow::{Context, Result, bail, ensure};
 use equipoise::Status;
 
 use crate::model::Model;
-use crate::model::explicit::Tree;
 use crate::model::method::{Choice, Kind, METHODS, Request, Setting};
 use crate::model::tables::Form;
+use crate::model::tree::Tree;
 use crate::run::{Run, Settings, every_tick};
 use crate::study::form;
 

@@ -3,6 +3,7 @@
 mod budget;
 mod constrained;
 mod drive;
+mod particular;
 mod phases;
 mod state;
 

@@ -2,27 +2,20 @@
 //!
 //! `cargo xtask run BOARD FILE` reads what is printed here.
 
+mod plant;
 mod simulated;
 
 use embedded_io::{Read, ReadReady, Write};
-use equipoise::{Error, Report, Status};
+use equipoise::{Error, Report};
 
 use crate::Counter;
 use crate::log::log;
 use crate::server::Platform;
+pub use plant::Plant;
 pub use simulated::{Change, Event, Script, Simulated};
 
 /// What the board prints whenever it waits for a terminal.
 pub const PROMPT: &str = "Press a key to run.";
-
-/// The sensors and the outputs around a solver.
-pub trait Plant<const GIVEN: usize, const RESULTS: usize> {
-    /// Waits for the next tick, and returns the numbers that the solver is given. `None` ends the run.
-    fn sense(&mut self) -> Option<[f32; GIVEN]>;
-
-    /// Takes that tick's result, and how its solve ended.
-    fn act(&mut self, result: &[f32; RESULTS], status: Status);
-}
 
 /// Prints the prompt, and waits for any byte.
 pub fn await_key(port: &mut (impl Read + ReadReady + Write)) {

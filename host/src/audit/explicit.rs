@@ -4,7 +4,7 @@ use anyhow::Result;
 use equipoise::Status;
 
 use super::{Finding, Verdict};
-use crate::model::explicit::Tree;
+use crate::model::tree::Tree;
 use crate::model::{ExpectedStatus, Model, Tick};
 use crate::plan;
 use crate::run::{Answer, Run, Runner, Settings};

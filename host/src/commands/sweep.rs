@@ -67,7 +67,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     };
     let choice = plan::choose(&model, arguments.method.request(), &settings)
         .with_context(|| place.clone())?;
-    let space = Space::new(&model, choice.clone(), settings).with_context(|| place.clone())?;
+    let reference = plan::reference(&model, &choice);
+    let space =
+        Space::new(&model, choice.clone(), reference, settings).with_context(|| place.clone())?;
     arguments
         .out
         .as_deref()

@@ -4,8 +4,8 @@ use anyhow::Result;
 
 use super::syntax::{array, fill, wrapped};
 use crate::model::Tabulated;
-use crate::model::explicit::Tree;
 use crate::model::tables::{Form, Moving};
+use crate::model::tree::Tree;
 use crate::run::{Precision, Run, widen};
 
 /// A module with the type `Engine`, which is the solver, and the functions that run it.

@@ -7,8 +7,8 @@ use std::sync::Arc;
 use anyhow::{Error, Result, anyhow, bail, ensure};
 use equipoise::method::{Metric, ResolventStep};
 
-use super::explicit::Tree;
 use super::tables;
+use super::tree::Tree;
 use crate::syntax::words::{quoted, suggestion};
 
 /// The core's methods.

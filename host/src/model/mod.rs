@@ -3,7 +3,7 @@
 
 pub mod blocks;
 pub mod closed_loop;
-pub mod explicit;
+mod explicit;
 pub(crate) mod formulation;
 pub mod horizon;
 mod inequality;
@@ -17,6 +17,7 @@ pub mod signals;
 pub mod tables;
 mod tabulated;
 mod tick;
+pub mod tree;
 
 use std::sync::Arc;
 

@@ -4,7 +4,7 @@ use equipoise::Status;
 use serde::Serialize;
 
 use crate::model::Model;
-use crate::model::explicit::Tree;
+use crate::model::tree::Tree;
 use crate::run::{Answer, Run};
 use crate::syntax::words::{cells, number, one_line, table};
 

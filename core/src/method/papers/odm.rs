@@ -17,8 +17,9 @@ use super::subproblem::{self, Accuracy, Anchor, Inner, InnerState, Outcome, Subp
 use crate::kernels::linalg::{add_scaled, copy, dot, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
+use crate::method::Workspace;
 use crate::problem::Rows;
-use crate::{Error, Memory, Real, Set, Solver};
+use crate::{Error, Memory, Real, Set};
 
 /// The default penalty, in slopes of F. Stiffer rows take fewer iterations, but harder subproblems.
 const PENALTY: f64 = 16.0;
@@ -66,11 +67,9 @@ impl<T: Real> Odm<T> {
     }
 }
 
-impl<T: Real, M: Memory<Scalar = T>> Solver<Odm<T>, M> {
-    /// That of the last subproblem. Not an API: the host gives it to its reference.
-    #[doc(hidden)]
-    pub fn proximal_weight(&self) -> T {
-        self.workspace.state.1.proximal_weight
+impl<T: Real, M: Memory<Scalar = T>> Workspace<Odm<T>, M> {
+    pub(crate) fn proximal_weight(&self) -> T {
+        self.state.1.proximal_weight
     }
 }
 

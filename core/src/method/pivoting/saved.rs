@@ -4,49 +4,25 @@
 
 use super::parts::basis::Side;
 use super::workspace::{Attempt, Pivoting, Task};
-use crate::error::{require_finite, require_len};
 use crate::kernels::linalg::{Entries, clear, copy};
-use crate::method::{Run, Start};
+use crate::method::Workspace;
 use crate::set::Boxed;
-use crate::{AffineProblem, Error, Memory, Real, Solver};
+use crate::{AffineProblem, Memory, Real};
 
-const FIELD: &str = "factorisation";
-/// Added to the first side if a pivot has made the tableau's entries large.
 const HAS_GROWN: u8 = 4;
 
-impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
-    /// Resets the solver, factorises the problem as a first solve would, and writes the scaling
-    /// and the factorisation to `saved`: `k * (k + 2)` numbers, for k variables and rows in all.
-    ///
-    /// ```
-    /// use equipoise::{Problem, Solver, method::Pivoting};
-    ///
-    /// let problem = Problem::affine(&[[2.0, 1.0], [1.0, 2.0]], [-3.0, -3.0])?;
-    /// let mut saved = [0.0_f32; 8];
-    /// Solver::new(Pivoting).save_factorisation(&problem, &mut saved)?;
-    ///
-    /// let mut on_board = Solver::new(Pivoting);
-    /// on_board.load_factorisation(&problem, &saved)?;
-    /// assert!(on_board.solve(&problem)?.is_solved());
-    /// # Ok::<(), equipoise::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    ///
-    /// `saved` has the wrong length, or [`solve`](Self::solve) would refuse the problem.
-    pub fn save_factorisation<X: Boxed<T>>(
+/// Each takes a run that has just begun, and leaves it prepared for a warm start.
+impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
+    pub(crate) fn save<X: Boxed<T>>(
         &mut self,
         problem: &AffineProblem<'_, M::Shape, X>,
         saved: &mut [T],
-    ) -> Result<(), Error> {
+    ) {
         let order = problem.variables() + problem.rows();
-        require_len(FIELD, saved, order.saturating_mul(order + 2))?;
-        self.begin_cold(problem)?;
-        let workspace = &mut self.workspace;
-        while workspace.state.task != Task::Refine {
-            workspace.factorise(problem);
+        while self.state.task != Task::Refine {
+            self.factorise(problem);
         }
-        let tableau = workspace.parts(problem).tableau;
+        let tableau = self.parts(problem).tableau;
         copy(saved, tableau.columns);
         copy(saved.line_mut(order, order), tableau.basis.system.units);
         let mut flag = if tableau.history.has_grown {
@@ -58,38 +34,18 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
         for (number, side) in numbers.zip(&*tableau.basis.sides) {
             *number = T::from_usize((side.0 | core::mem::take(&mut flag)).into());
         }
-        self.start_warm();
-        require_finite(FIELD, saved, saved.len()).inspect_err(|_| self.reset())
+        self.mark_prepared();
     }
 
-    /// Resets the solver and gives it what [`save_factorisation`](Self::save_factorisation) wrote,
-    /// so that its first solve is spared that work and ends on the same bits.
-    ///
-    /// Numbers saved for another matrix cost time, but cannot make a wrong answer pass the check.
-    ///
-    /// # Errors
-    ///
-    /// `saved` has the wrong length or numbers that no factorisation has, or [`solve`](Self::solve) would
-    /// refuse the problem.
-    pub fn load_factorisation<X: Boxed<T>>(
+    pub(crate) fn load<X: Boxed<T>>(
         &mut self,
         problem: &AffineProblem<'_, M::Shape, X>,
         saved: &[T],
-    ) -> Result<(), Error> {
+    ) {
         let order = problem.variables() + problem.rows();
-        require_finite(FIELD, saved, order.saturating_mul(order + 2))?;
         let (units, sides) = (saved.line(order, order), saved.line(order + 1, order));
-        if let Some(i) = units.iter().position(|&unit| unit <= T::ZERO) {
-            return Err(Error::OutOfRange {
-                field: FIELD,
-                index: order * order + i,
-                condition: "unit > 0",
-            });
-        }
-        self.begin_cold(problem)?;
-        let workspace = &mut self.workspace;
-        copy(workspace.units(problem), units);
-        let mut tableau = workspace.parts(problem).tableau;
+        copy(self.units(problem), units);
+        let mut tableau = self.parts(problem).tableau;
         clear(tableau.columns);
         clear(tableau.basis.levels);
         copy(tableau.columns, saved.line(0, order * order));
@@ -99,23 +55,12 @@ impl<T: Real, M: Memory<Scalar = T>> Solver<Pivoting, M> {
             tableau.basis.set_side(i, Side(code % HAS_GROWN));
             tableau.history.has_grown |= code >= HAS_GROWN;
         }
-        workspace.state.close_factorisation();
-        self.start_warm();
-        Ok(())
-    }
-
-    fn begin_cold<X: Boxed<T>>(
-        &mut self,
-        problem: &AffineProblem<'_, M::Shape, X>,
-    ) -> Result<(), Error> {
-        self.fit(problem.variables(), problem.rows())?;
-        self.reset();
-        Pivoting.begin(&mut self.workspace, problem, Start::Cold)
+        self.state.close_factorisation();
+        self.mark_prepared();
     }
 
     /// The next run takes the tableau as it is, and has no earlier answer to try.
-    fn start_warm(&mut self) {
-        (self.start, self.workspace.state.offset_digest) = (Start::Warm, T::NAN);
-        self.workspace.state.attempt = Attempt::Prepared;
+    fn mark_prepared(&mut self) {
+        (self.state.offset_digest, self.state.attempt) = (T::NAN, Attempt::Prepared);
     }
 }

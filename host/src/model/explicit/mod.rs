@@ -4,6 +4,7 @@
 //! `domain` finds the box of the terms, `program` scales that to a cube, `regions` covers the cube
 //! with the polytopes on which one active set holds, and `grow` builds the tree over them.
 
+mod build;
 mod catalogue;
 mod domain;
 mod grow;
@@ -14,6 +15,3 @@ mod polytope;
 mod program;
 mod regions;
 mod split;
-mod tree;
-
-pub use tree::Tree;

@@ -6,19 +6,18 @@
 //! with   x_(k+1) = next(x_k, u_k),   and the limits
 //! ```
 
+mod build;
 mod condense;
 mod discretise;
 mod stages;
 mod statement;
-
-use anyhow::Result;
 
 pub use discretise::{held_for, runge_kutta};
 pub use stages::Stages;
 pub use statement::{Cost, Layout, Limit, Preview, Statement};
 
 use super::Tabulated;
-use crate::expr::{Graph, Program};
+use crate::expr::Program;
 
 /// Its x is the inputs of each block, and then x_1 to x_N if the method has them. Its multipliers are
 /// those of [`rows`](Self::rows).
@@ -48,28 +47,6 @@ pub struct Path {
 }
 
 impl Horizon {
-    /// `parameters` are those of the file's own tick.
-    pub fn new(mut graph: Graph, stated: Statement, parameters: &[f64]) -> Result<Self> {
-        let next = stated.next(&mut graph)?;
-        let limited = stated.limits.iter().map(|limit| limit.value);
-        let costs = stated.players.iter().flat_map(|player| player.1.parts());
-        let values: Vec<_> = next.into_iter().chain(limited).chain(costs).collect();
-        let ends: Vec<_> = stated.limits.iter().flat_map(|limit| limit.ends).collect();
-        let mut horizon = Self {
-            values: Program::of_list(graph.nodes(), &values),
-            ends: Program::of_list(graph.nodes(), &ends),
-            stages: Stages::new(&mut graph, &stated, parameters.len())?,
-            stated,
-            tabulated: None,
-            is_monotone: true,
-        };
-        if horizon.stated.players.len() > 1 {
-            (horizon.is_monotone, horizon.tabulated) =
-                condense::game(&horizon, &mut graph, &values, parameters)?;
-        }
-        Ok(horizon)
-    }
-
     /// Every limit at every step, as its index and the step: the inputs' own, then the hard and then
     /// the soft, each by steps.
     pub fn rows(&self) -> Vec<[usize; 2]> {

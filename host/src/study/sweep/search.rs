@@ -14,7 +14,6 @@ use fastrand::Rng;
 use super::space::Space;
 use super::tally::{Case, Measure, REFUSED, Tally};
 use crate::model::Model;
-use crate::plan;
 use crate::run::{Runner, Settings};
 
 /// The samples that go to the simulation, a tree's leaves and corners, at most, and to climbing: one in so many.
@@ -63,11 +62,7 @@ pub fn search(
                 ranges: &space.ranges,
                 model: space.model,
                 single: Runner::new(space.model, &space.choice, &space.settings)?,
-                double: Runner::new(
-                    space.model,
-                    &plan::reference(space.model, &space.choice),
-                    &Settings::default(),
-                )?,
+                double: Runner::new(space.model, &space.reference, &Settings::default())?,
                 rng: Rng::with_seed(seeds[index]),
                 left: (ticks + index as u64) / count,
                 tally: Tally::default(),

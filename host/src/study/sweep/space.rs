@@ -13,6 +13,8 @@ pub struct Space<'a> {
     /// What is swept.
     pub model: &'a Model,
     pub(crate) choice: Choice,
+    /// What it is held against, in f64.
+    pub(super) reference: Choice,
     /// Those of the run in f32. The run in f64 has no budget.
     pub(super) settings: Settings,
     /// The low and high end of each entry of the parameters.
@@ -23,7 +25,12 @@ pub struct Space<'a> {
 
 impl<'a> Space<'a> {
     /// Fails if there is nothing to try. Of the settings, this takes the budget.
-    pub fn new(model: &'a Model, choice: Choice, settings: Settings) -> Result<Self> {
+    pub fn new(
+        model: &'a Model,
+        choice: Choice,
+        reference: Choice,
+        settings: Settings,
+    ) -> Result<Self> {
         let (ranges, settings) = (
             model.ranges(),
             Settings {
@@ -50,6 +57,7 @@ impl<'a> Space<'a> {
         let space = Self {
             model,
             choice,
+            reference,
             settings,
             ranges,
             simulated,

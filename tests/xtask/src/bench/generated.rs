@@ -42,7 +42,7 @@ pub(super) fn metered(case: &Case, metering: Metering) -> Result<Program> {
     // A tree takes no budget, so each of its ticks is whole as soon as it is opened.
     let (suffix, budget, resume) = match &case.method.tree {
         Some(tree) => {
-            ticks.extend(super::explicit::deepest_ticks(case, tree)?);
+            ticks.extend(super::leaves::deepest_ticks(case, tree)?);
             ("", "", Some("unreachable!()"))
         }
         None => ("_within", "budget, || false", None),

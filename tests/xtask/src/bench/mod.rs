@@ -11,6 +11,7 @@ pub mod explicit;
 mod figure;
 mod generated;
 pub mod growth;
+mod leaves;
 mod measure;
 mod metering;
 pub mod page;

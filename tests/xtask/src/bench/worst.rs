@@ -32,7 +32,9 @@ pub fn swept(name: &str, max_work: Option<u32>, samples: u64, seed: u64) -> Resu
     let text = front::read_text(&path)?;
     let (mut model, settings) = (front::from_text(&path, &text)?, Precision::F32.into());
     model.max_work = max_work;
-    let space = Space::new(&model, plan::choose(&model, None, &settings)?, settings)?;
+    let choice = plan::choose(&model, None, &settings)?;
+    let reference = plan::reference(&model, &choice);
+    let space = Space::new(&model, choice, reference, settings)?;
     let tally = sweep::search(&space, samples, seed, &|| {})?;
     let worst = worst_file::json(&text, Syntax::Json, &space, &tally)?;
     Case::of_file(front::from_text(Path::new("worst.json"), &worst)?, None)

@@ -6,6 +6,7 @@ mod known;
 mod multipliers;
 mod posed;
 mod slope;
+mod survey;
 mod units;
 mod verdict;
 
@@ -18,7 +19,7 @@ use crate::kernels::linalg::all_finite;
 use crate::memory::Carver;
 use crate::method::{Info, Parts, Progress, Start};
 use crate::{Real, Set, Status};
-use units::Survey;
+use survey::Survey;
 
 /// The context's vectors of n numbers, the check's six included.
 pub const VECTORS: usize = 13;

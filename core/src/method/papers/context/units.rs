@@ -5,6 +5,7 @@
 //! matrices"), a column at a time. It begins from the diagonal, which a change of units carries along.
 
 use super::super::space::{Units, shares_its_unit};
+use super::survey::Survey;
 use super::{Context, Posed, Stage};
 use crate::kernels::compact::{first_of, for_each, sum_of, update};
 use crate::kernels::linalg::{Entries, length, max, min, quasi_random};
@@ -24,30 +25,6 @@ const TRIES: usize = 5;
 const UNSETTLED: f64 = 1.2;
 /// but only so often. Each pass halves the logarithm of the error.
 const MOST_PASSES: u8 = 12;
-
-/// How far the measuring has got.
-#[derive(Clone, Copy)]
-pub(super) struct Survey<T> {
-    column: usize,
-    passes: u8,
-    is_unsettled: bool,
-    /// The greatest stiffness of the variables that share a unit.
-    shared: T,
-    /// The largest scaled variable in which F has a slope: so far, and in the last pass.
-    peak: T,
-    last_peak: T,
-}
-
-impl<T: Real> Survey<T> {
-    pub const NEW: Self = Self {
-        column: 0,
-        passes: 0,
-        is_unsettled: false,
-        shared: T::ZERO,
-        peak: T::ZERO,
-        last_peak: T::ZERO,
-    };
-}
 
 fn is_usable<T: Real>(stiffness: T) -> bool {
     T::MIN_POSITIVE < stiffness && stiffness < T::ONE / T::MIN_POSITIVE

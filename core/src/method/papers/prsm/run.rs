@@ -10,8 +10,9 @@ use super::{Prsm, rule};
 use crate::kernels::linalg::{Entries, clamp, copy, dot, min};
 use crate::memory::{Carver, Cells};
 use crate::method::Progress;
+use crate::method::Workspace;
 use crate::problem::Rows;
-use crate::{Error, Memory, Real, Solver};
+use crate::{Error, Memory, Real};
 
 /// The default mu. The logarithm only has to keep z inside, and more of it slows the run.
 const LOG_SHARE: f64 = 0.01;
@@ -296,23 +297,10 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
     }
 }
 
-impl<T: Real, M: Memory<Scalar = T>> Solver<Prsm<'_, T>, M> {
-    /// The mean of this run's points and of its auxiliary multipliers, for which the paper proves
-    /// a gap of O(1 / iterations). Before the first iteration ends, it is the start.
-    ///
-    /// ```
-    /// use equipoise::{Problem, Solver, method::Prsm};
-    ///
-    /// let problem = Problem::new(|x: &[f64; 1]| [x[0] - 3.0]).with_rows(&[[1.0]], [0.0], [2.0])?;
-    /// let mut solver = Solver::new(Prsm::new());
-    /// assert!(solver.solve(&problem)?.is_solved());
-    /// let (x, multipliers) = solver.ergodic_average();
-    /// assert!((x[0] - 2.0).abs() < 0.2 && (multipliers[0] - 1.0).abs() < 0.2);
-    /// # Ok::<(), equipoise::Error>(())
-    /// ```
-    pub fn ergodic_average(&self) -> (&[T], &[T]) {
-        let (x, y, work) = self.workspace.cells.view();
-        if self.workspace.state.1.averaged == 0 {
+impl<T: Real, M: Memory<Scalar = T>> Workspace<Prsm<'_, T>, M> {
+    pub(crate) fn ergodic_average(&self) -> (&[T], &[T]) {
+        let (x, y, work) = self.cells.view();
+        if self.state.1.averaged == 0 {
             return (x, y);
         }
         let first = context::memory(x.len(), y.len());

@@ -1,11 +1,10 @@
-//! The finished tree, in the units of the parameters and in the core's layout.
+//! The steps from a model to its tree.
 
 use std::cell::Cell;
 use std::fmt;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use equipoise::Real;
 use fastrand::Rng;
 
 use super::domain::Domain;
@@ -13,26 +12,10 @@ use super::grow::{Grown, grow};
 use super::program::Program;
 use super::regions::regions;
 use crate::model::Model;
+use crate::model::tree::{Tree, bytes};
 
 /// The least time between two reports of progress.
 const QUIET: Duration = Duration::from_secs(1);
-
-/// A model's answer over all of its ranges.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Tree {
-    /// As `equipoise::explicit::Tree` takes them.
-    pub nodes: Vec<[u16; 3]>,
-    numbers: Vec<f64>,
-    /// For each entry of x that it gives, the width of its limits, or else how much it varies.
-    pub widths: Vec<f64>,
-    /// The critical regions.
-    pub regions: usize,
-    /// The branches on the way to the deepest leaf.
-    pub depth: usize,
-    /// The model's parameters for each leaf, the deepest first. Where the tables' terms are formulas
-    /// in the parameters, these are only samples of the ranges.
-    pub probes: Vec<Vec<f64>>,
-}
 
 impl Tree {
     /// Fails once it takes more than `max_bytes` in f32. `progress` hears how far long work has come.
@@ -120,37 +103,6 @@ impl Tree {
             regions: grown.regions,
         })
     }
-
-    /// The numbers as `equipoise::explicit::Tree` takes them.
-    pub fn numbers<T: Real>(&self) -> Result<Vec<T>> {
-        let rounded: Vec<T> = self.numbers.iter().copied().map(T::from_f64).collect();
-        let fits = |(a, b): (&f64, &T)| a.is_infinite() || b.is_finite();
-        ensure!(
-            self.numbers.iter().zip(&rounded).all(fits),
-            "the tree is beyond the range of {}: choose units nearer to one",
-            std::any::type_name::<T>()
-        );
-        Ok(rounded)
-    }
-
-    /// Its flash in f32.
-    pub fn bytes(&self) -> usize {
-        bytes(self.numbers.len(), &self.nodes)
-    }
-}
-
-impl fmt::Display for Tree {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (regions, depth, bytes) = (self.regions, self.depth, self.bytes());
-        write!(
-            f,
-            "{regions} regions, in a tree of depth {depth} that takes {bytes} bytes in f32"
-        )
-    }
-}
-
-fn bytes(numbers: usize, nodes: &[[u16; 3]]) -> usize {
-    numbers * size_of::<f32>() + size_of_val(nodes)
 }
 
 /// Of a term that varies, the centre is exact in f32, and the radius reaches both ends.
