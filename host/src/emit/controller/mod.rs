@@ -1,24 +1,27 @@
 //! The face of an MPC's crate: a `Controller` that takes a state or a measurement, and gives an input.
 
+mod calls;
+mod control;
+mod replay;
+
 use std::collections::BTreeSet;
 
 use anyhow::{Context, Result};
 
 use super::arguments::{Arguments, Given};
-use super::design::{Argument, BUDGET, Body, Call, Face, List, WITHIN, crate_name};
+use super::design::{Face, List, crate_name};
 use super::memory::{self, Memory};
 use super::syntax::{counted, fill};
 use super::{horizon, parameters, plant, tables};
+use crate::model::Model;
 use crate::model::horizon::Horizon;
 use crate::model::method::Kind;
 use crate::model::mpc::Controller;
 use crate::model::signals::{Signal, Signals};
-use crate::model::{Model, Tick};
-use crate::run::{Answer, Run};
-use crate::study::simulate;
-
-/// The most ticks that the crate's test repeats, of the file's own and of its simulation.
-const MOST_TESTED: [usize; 2] = [500, 1000];
+use crate::run::Run;
+use calls::calls;
+use control::Control;
+use replay::{loop_test, test};
 
 /// What only a solver that works from tables has.
 const ESTIMATE: &str = "/// After a solved tick, an estimate of the largest error in the plan. It costs more than a tick.
@@ -32,42 +35,6 @@ const ESTIMATE: &str = "/// After a solved tick, an estimate of the largest erro
 pub enum Planner<'a> {
     Linear(&'a Controller),
     Formulas(&'a Horizon),
-}
-
-/// The arguments of `control`. The controller keeps the other signals itself.
-struct Control<'a> {
-    arguments: &'a Arguments<'a>,
-    /// Whether a measurement takes the place of the state.
-    is_observed: bool,
-}
-
-impl Control<'_> {
-    fn takes(&self, given: &Given) -> bool {
-        match given.name {
-            "state" => !self.is_observed,
-            "last_input" | "offset" => false,
-            _ => true,
-        }
-    }
-
-    /// What `print` makes of each, after the text for the `measurement` if there is one.
-    fn each(&self, measurement: &str, print: impl Fn(&Given) -> String) -> String {
-        let taken = self.arguments.all.iter().filter(|given| self.takes(given));
-        let first = self.is_observed.then(|| measurement.to_owned());
-        Vec::from_iter(first.into_iter().chain(taken.map(print))).join(", ")
-    }
-
-    fn in_c(&self) -> Vec<Argument> {
-        let measurement = self.is_observed.then(|| Argument {
-            read: "let measurement = measurement.as_ref().copied();\n".into(),
-            ..Argument::each("measurement", "output")
-        });
-        let taken = self.arguments.all.iter().filter(|given| self.takes(given));
-        measurement
-            .into_iter()
-            .chain(taken.map(|given| given.c.clone()))
-            .collect()
-    }
 }
 
 /// The core's solver takes so many `bytes`.
@@ -207,7 +174,7 @@ pub fn face(model: &Model, planner: Planner<'_>, run: &Run, bytes: usize) -> Res
         ("forget", &memory.forget),
     ];
     let face = fill(
-        include_str!("templates/controller/controller.rs.in"),
+        include_str!("../templates/controller/controller.rs.in"),
         &own_controller,
     );
     let modules = match planner {
@@ -312,184 +279,4 @@ fn constants(
     .into_iter()
     .filter_map(|(doc, name, value)| Some((doc, name, value?)))
     .collect()
-}
-
-/// Repeats the file's own ticks.
-fn test(
-    model: &Model,
-    run: &Run,
-    control: &Control<'_>,
-    memory: &Memory,
-    ram_bytes: usize,
-) -> String {
-    let (arguments, precision) = (control.arguments, run.precision);
-    let line = |(tick, answer): (Tick, &Answer)| {
-        format!(
-            "    ({}, {}, Status::{:?}, {}),\n",
-            tick.is_cold,
-            arguments.each(|given| Some(arguments.literal(given, &tick.vectors.parameters))),
-            answer.status,
-            precision.vector(&answer.x[..model.outputs.len()], 4, 0)
-        )
-    };
-    let ticks = model.ticks.iter().zip(&run.answers).take(MOST_TESTED[0]);
-    let ticks: Vec<String> = ticks.map(line).collect();
-    let [pattern, kept] = [true, false].map(|is_taken| {
-        arguments.each(|given| {
-            Some(
-                if control.takes(given) == is_taken {
-                    given.name
-                } else {
-                    "_"
-                }
-                .to_owned(),
-            )
-        })
-    });
-    // A resumed run has no budget of work, so only a run without one ends on the same bits.
-    let first_iterations = run.method.max_work.map_or("0", |_| "u32::MAX");
-    let types = arguments.each(|given| Some(given.kind.replace("OFFSETS", "ESTIMATES - STATES")));
-    fill(
-        include_str!("templates/controller/test.rs.in"),
-        &[
-            ("crate", &crate_name(&model.name)),
-            ("precision", &precision.to_string()),
-            ("ram", &ram_bytes.to_string()),
-            ("types", &types),
-            ("pattern", &pattern),
-            ("kept", kept.trim_end_matches(", _")),
-            ("prepare", &memory.prepare),
-            (
-                "names",
-                &control.each("None", |given| given.name.to_owned()),
-            ),
-            ("first_iterations", first_iterations),
-            ("tick_count", &ticks.len().to_string()),
-            ("ticks", &ticks.concat()),
-        ],
-    )
-}
-
-/// Repeats the simulation, in which the controller carries its memory from tick to tick.
-fn loop_test(model: &Model, run: &Run, control: &Control<'_>) -> Result<String> {
-    let (closed_loop, precision) = (model.closed_loop.as_deref(), run.precision);
-    let closed_loop = closed_loop.context("a controller has a loop")?;
-    let (length, mut ticks) = (
-        simulate::length(closed_loop).min(MOST_TESTED[1]),
-        Vec::new(),
-    );
-    simulate::run(
-        model,
-        &run.method,
-        &precision.into(),
-        length,
-        |truth, given, answer| {
-            let (world, given) = (&truth.vectors.parameters, &given.vectors.parameters);
-            let estimator = closed_loop
-                .estimator
-                .as_ref()
-                .filter(|own| world[own.is_measured] != 0.0);
-            let measurement = estimator.map_or("None".to_owned(), |own| {
-                format!(
-                    "Some({})",
-                    precision.vector(&world[own.measurement.clone()], 4, 0)
-                )
-            });
-            ticks.push(format!(
-                "    ({}, {}),\n",
-                control.each(&measurement, |own| control.arguments.literal(own, given)),
-                precision.vector(&answer.x[..model.outputs.len()], 4, 0)
-            ));
-        },
-    )?;
-    let name = |given: &Given| given.name.to_owned();
-    Ok(fill(
-        include_str!("templates/controller/loop_test.rs.in"),
-        &[
-            (
-                "types",
-                &control.each("Option<[Float; OUTPUTS]>", |given| given.kind.clone()),
-            ),
-            ("pattern", &control.each("measurement", name)),
-            ("names", &control.each("measurement.as_ref()", name)),
-            ("tick_count", &ticks.len().to_string()),
-            ("ticks", &ticks.concat()),
-        ],
-    ))
-}
-
-fn calls(control: &Control<'_>, borrowed: &str) -> Vec<Call> {
-    let given = || control.in_c().into_iter();
-    let from = match control.is_observed {
-        true => "Corrects the estimate by the measurement, unless that is NULL, and plans from it.",
-        false => "Plans from this state.",
-    };
-    let input = || Argument::written("input", "@float@ input[@CRATE@_INPUTS]", "[Float; INPUTS]");
-    let run = |call: String| {
-        Body::Changes(format!(
-            "controller.{call}.map(|run| ended(Some(input), run))"
-        ))
-    };
-    let word = |name| Argument::written(name, &format!("uint32_t *{name}"), "u32");
-    vec![
-        Call::new(
-            "control",
-            &format!("{from} Unless the status is negative it writes the input, which is within its limits."),
-            given().chain([input()]),
-            run(format!("control({borrowed})")),
-        ),
-        Call::new(
-            "control_within",
-            WITHIN,
-            given().chain([Argument::budget(), input()]),
-            run(format!("control_within({borrowed}, {BUDGET})")),
-        ),
-        Call::new(
-            "resume",
-            "Goes on with a plan whose budget was spent, for the same state.",
-            [Argument::budget(), input()],
-            run(format!("resume({BUDGET})")),
-        ),
-        Call::new(
-            "set_last_input",
-            "Says what was really applied, where that is not what the controller gave. Rates count from it.",
-            [Argument::each("input", "input")],
-            Body::Changes("{ controller.set_last_input(&input); Ok(OK) }".into()),
-        ),
-        Call::new(
-            "plan",
-            "The last plan, in the controller's memory: the inputs of each step in which they may change. It is NULL before the first.",
-            [],
-            Body::Lends("Some(controller.plan().as_flattened()).filter(|plan| !plan.is_empty())".into()),
-        ),
-        Call::new(
-            "predicted_states",
-            "Writes x_1 to x_N under the last plan.",
-            [Argument {
-                rust: "states: Option<&mut [MaybeUninit<[Float; STATES]>; HORIZON]>".into(),
-                ..Argument::written("states", "@float@ states[@CRATE@_HORIZON][@CRATE@_STATES]", "")
-            }],
-            Body::Reads(
-                "{ for (slot, state) in states.iter_mut().zip(controller.predicted_states()) { slot.write(state); }
-                Ok(if controller.plan().is_empty() { ERROR_OUT_OF_RANGE } else { OK }) }"
-                    .into(),
-            ),
-        ),
-        Call::new(
-            "limit_at_fault",
-            "After an infeasible tick, gives the limits that cannot all hold, for `index` = 0, 1 and so on. \
-             The name has `length` bytes of UTF-8, and no closing zero.",
-            [
-                Argument::plain("index", "uint32_t", "u32"),
-                Argument::written("name", "const char **name", "*const u8"),
-                word("length"),
-                word("step"),
-            ],
-            Body::Reads(
-                "Ok(controller.limits_at_fault().nth(index as usize).map_or(ERROR_OUT_OF_RANGE, |limit| {
-                name.write(limit.0.as_ptr()); length.write(limit.0.len() as u32); step.write(limit.1 as u32); OK }))"
-                    .into(),
-            ),
-        ),
-    ]
 }
