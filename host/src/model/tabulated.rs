@@ -7,6 +7,13 @@ use super::tables::{Form, Tables};
 use crate::expr::Arithmetic::{Greatest, Least, Or, Power, Subtract};
 use crate::expr::{Function, Graph, Id, Node, Program};
 
+/// The work of a generated crate around the core's solver, in instructions of a Cortex-M4F: its calls
+/// and copies, writing one multiplier, and limiting the input, once and for each of those limits' numbers.
+const CALL_WORK: usize = 150;
+const MULTIPLIER_WORK: usize = 12;
+const LIMITING_WORK: usize = 100;
+const LIMIT_NUMBER_WORK: usize = 40;
+
 /// The host runs these programs and `codegen` prints them, so both end on the same bits.
 #[derive(Clone, Debug)]
 pub struct Tabulated {
@@ -49,15 +56,14 @@ impl Tabulated {
         let Some(max_work) = choice.max_work else {
             return Ok(None);
         };
-        let limiting = self
-            .input_limits
-            .as_ref()
-            .map_or(0, |limits| 100 + 40 * limits.numbers.outputs.len());
+        let limiting = self.input_limits.as_ref().map_or(0, |limits| {
+            LIMITING_WORK + LIMIT_NUMBER_WORK * limits.numbers.outputs.len()
+        });
         // A problem in formulas computes its limits as well as its terms, and writes its multipliers.
-        let own = 150
+        let own = CALL_WORK
             + 2 * work_of(&self.terms)
             + work_of(&self.settle)
-            + 12 * self.targets.len()
+            + MULTIPLIER_WORK * self.targets.len()
             + limiting
             + self.other_work
             + self.tables.moving_work();
