@@ -1,4 +1,4 @@
-//! The rows that are held at a limit, in the order of the factor.
+//! The active rows, in the order of the factor.
 
 use core::iter;
 
@@ -11,9 +11,9 @@ use crate::kernels::short::{assign, most_negative, ratio_test, sum_unless_negati
 pub(super) struct ActiveSet<'a, T> {
     pub rows: &'a mut [u16],
     pub multipliers: &'a mut [T],
-    /// The limit at which each is held.
-    pub limits: &'a mut [T],
-    /// Each row's norm: positive at an upper limit, and negative at a lower one. Times the
+    /// The bound at which each is active.
+    pub bounds: &'a mut [T],
+    /// Each row's norm: positive at an upper bound, and negative at a lower one. Times the
     /// multiplier it is in units that all rows share, and is negative if the sign is wrong.
     pub signed_norms: &'a mut [T],
     /// For each block of the problem, a bit for each of its rows that is in the set.
@@ -27,7 +27,7 @@ impl<T: Real> ActiveSet<'_, T> {
     }
 
     #[inline]
-    pub fn holds(&self, row: usize) -> bool {
+    pub fn contains(&self, row: usize) -> bool {
         self.members.at(row / BLOCK) & 1 << (row % BLOCK) != 0
     }
 
@@ -40,23 +40,23 @@ impl<T: Real> ActiveSet<'_, T> {
 
     /// Puts a row in this place, with a multiplier of zero.
     #[inline]
-    pub fn put(&mut self, place: usize, row: usize, limit: T, signed_norm: T) {
+    pub fn put(&mut self, place: usize, row: usize, bound: T, signed_norm: T) {
         self.rows.put(place, row as u16);
         self.multipliers.put(place, T::ZERO);
-        self.limits.put(place, limit);
+        self.bounds.put(place, bound);
         self.signed_norms.put(place, signed_norm);
         self.toggle(row);
     }
 
-    /// Takes the limit and the norm of the row in this place from the tables, on the same side.
+    /// Takes the bound and the norm of the row in this place from the tables, on the same side.
     #[inline]
-    pub fn read_limit(&mut self, place: usize, tables: Tables<'_, T, impl Copy + Into<Sizes>>) {
+    pub fn read_bound(&mut self, place: usize, tables: Tables<'_, T, impl Copy + Into<Sizes>>) {
         let row = self.row(place);
-        let (limit, signed_norm) = match tables.norms().at(row) {
+        let (bound, signed_norm) = match tables.norms().at(row) {
             norm if self.signed_norms.at(place) > T::ZERO => (tables.upper().at(row), norm),
             norm => (tables.lower().at(row), -norm),
         };
-        self.limits.put(place, limit);
+        self.bounds.put(place, bound);
         self.signed_norms.put(place, signed_norm);
     }
 
@@ -77,18 +77,18 @@ impl<T: Real> ActiveSet<'_, T> {
     #[inline]
     pub fn remove(&mut self, place: usize, count: usize) {
         self.toggle(self.row(place));
-        for next in place.saturating_add(1)..count.min(self.limits.len()) {
+        for next in place.saturating_add(1)..count.min(self.bounds.len()) {
             self.rows.put(next - 1, self.rows.at(next));
             self.multipliers.put(next - 1, self.multipliers.at(next));
-            self.limits.put(next - 1, self.limits.at(next));
+            self.bounds.put(next - 1, self.bounds.at(next));
             self.signed_norms.put(next - 1, self.signed_norms.at(next));
         }
     }
 
-    /// The sum of `norm * multiplier` over the first `count`, if each has the right sign.
+    /// The *dual norm*: the sum of `norm * multiplier` over the first `count`, if each has the right sign.
     #[inline]
-    pub fn force(&self, count: usize) -> Option<T> {
-        sum_unless_negative(self.forces(count))
+    pub fn dual_norm(&self, count: usize) -> Option<T> {
+        sum_unless_negative(self.scaled_multipliers(count))
     }
 
     #[inline]
@@ -99,11 +99,11 @@ impl<T: Real> ActiveSet<'_, T> {
     /// The place of the multiplier that has the wrong sign by the most.
     #[inline]
     pub fn most_wrong(&self, count: usize) -> usize {
-        most_negative(self.forces(count))
+        most_negative(self.scaled_multipliers(count))
     }
 
     #[inline]
-    fn forces(&self, count: usize) -> impl Iterator<Item = T> {
+    fn scaled_multipliers(&self, count: usize) -> impl Iterator<Item = T> {
         let pairs = self
             .multipliers
             .line(0, count)

@@ -1,16 +1,16 @@
-//! Proving that the limits cannot all hold, by Farkas' lemma, on the hard rows' own entries.
+//! Proving that the rows cannot all hold, by Farkas' lemma, on the hard rows' own entries.
 //!
-//! Weights w, positive at upper limits and negative at lower ones, prove it if
+//! Weights w, positive at upper bounds and negative at lower ones, prove it if
 //!
 //! ```text
-//! w' (C x + D p - limits) > 0   for every x within the variables' limits
+//! w' (C x + D p - bounds) > 0   for every x within the variables' bounds
 //! ```
 //!
 //! A game's G is twice the size, so its tables go without C. There `t = w' G[:, x]` is `w' C inverse(H)`,
-//! the variables' limits have weights too, and with `|H[j, k]| <= m[j] m[k]` it is enough that
+//! the variables' bounds have weights too, and with `|H[j, k]| <= m[j] m[k]` it is enough that
 //!
 //! ```text
-//! w' (K p - limits) > (sum of |t[j]| m[j]) (sum of m[k] |x - K p|[k])
+//! w' (K p - bounds) > (sum of |t[j]| m[j]) (sum of m[k] |x - K p|[k])
 //! ```
 
 use super::sizes::Sizes;
@@ -22,7 +22,7 @@ use crate::kernels::short::{dot_and_magnitude, sum_and_magnitude};
 
 impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
     /// Tries the weights that are s on the entering row and `-s r` on the active ones, with r in
-    /// `scratch`. A soft row can give way, so it may have none.
+    /// `scratch`. A soft row may be violated, so it may have none.
     #[inline]
     pub fn proves_infeasible(&self, side: T) -> bool {
         let weights =
@@ -38,24 +38,24 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
             weights().filter_map(|(place, weight)| {
                 let row = Some(self.active.row(place)).filter(|_| !is_soft(place))?;
                 let (in_c, in_d) = self.tables.entries(row)?;
-                Some((weight, in_c, in_d, self.active.limits.at(place)))
+                Some((weight, in_c, in_d, self.active.bounds.at(place)))
             })
         };
         let (mut gap, mut size) = (T::ZERO, T::ZERO);
-        for (weight, _, in_d, limit) in hard_rows() {
+        for (weight, _, in_d, bound) in hard_rows() {
             let (offset, magnitude) = dot_and_magnitude(in_d, self.parameters);
-            gap += weight * (offset - limit);
-            size += weight.abs() * (magnitude + limit.abs());
+            gap += weight * (offset - bound);
+            size += weight.abs() * (magnitude + bound.abs());
         }
         for variable in 0..self.tables.sizes().variables() {
             let terms = hard_rows().map(|(weight, in_c, ..)| weight * in_c.at(variable));
             let (slope, magnitude) = sum_and_magnitude(terms);
-            let bounds = if slope > T::ZERO {
+            let corner = if slope > T::ZERO {
                 self.tables.lower()
             } else {
                 self.tables.upper()
             };
-            let bound = bounds.at(variable);
+            let bound = corner.at(variable);
             if bound.abs() < T::MAX {
                 gap += slope * bound;
                 size += magnitude * bound.abs();
@@ -74,9 +74,9 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
         let [mut gap, mut size, mut slope, mut reach] = [T::ZERO; 4];
         for place in places() {
             let (value, magnitude) = tables.unconstrained(self.active.row(place), self.parameters);
-            let limit = self.active.limits.at(place);
-            gap += weight(place) * (value - limit);
-            size += weight(place).abs() * (magnitude + limit.abs());
+            let bound = self.active.bounds.at(place);
+            gap += weight(place) * (value - bound);
+            size += weight(place).abs() * (magnitude + bound.abs());
         }
         for variable in rolled(tables.sizes().variables()) {
             let terms =

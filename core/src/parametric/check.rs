@@ -1,9 +1,9 @@
 //! What "solved" means. It is judged on the tables, never on the factor.
 //!
-//! With the multipliers y, each of the right sign, a row's *size* is `|limit|` plus the terms of its
+//! With the multipliers y, each of the right sign, a row's *size* is `|bound|` plus the terms of its
 //! value. A point is solved if
 //!
-//! - no row is past a limit, and no active row is off its limit, by more than `tolerance * size`;
+//! - no row is past a bound, and no active row is off its bound, by more than `tolerance * size`;
 //! - rounding is estimated to have moved each judged variable by a small share of its range.
 //!
 //! This file judges the inactive rows. Each form judges the active ones.
@@ -16,10 +16,10 @@ use crate::Real;
 use crate::kernels::linalg::{Entries, at_most, max, min};
 use crate::kernels::short::{outside, set_bits};
 
-/// A row that is past a limit.
+/// A row that is past a bound.
 pub(super) struct Violation<T> {
     pub row: usize,
-    pub limit: T,
+    pub bound: T,
     pub signed_norm: T,
     /// Positive, or NaN.
     pub excess: T,
@@ -29,14 +29,14 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F>
 where
     Self: Form<T>,
 {
-    /// Replaces the `worst` by any inactive row of the block that is further past a limit, for its
-    /// norm. If it is past by no more than rounding, it is put on its limit instead.
+    /// Replaces the `worst` by any inactive row of the block that is further past a bound, for its
+    /// norm. If it is past by no more than rounding, it is put on its bound instead.
     #[inline]
     pub fn find_worse_violation(
         &mut self,
         block: usize,
         values: &Block<T>,
-        force: T,
+        dual_norm: T,
         worst: &mut Option<Violation<T>>,
     ) {
         let (lower, upper) = (self.tables.lower(), self.tables.upper());
@@ -48,27 +48,27 @@ where
         for within in set_bits(outside & !self.active.members.at(block)) {
             let row = block * BLOCK + within % BLOCK;
             let (value, norm) = (self.values.at(row), self.tables.norms().at(row));
-            let (limit, signed_norm) = match upper.at(row) {
+            let (bound, signed_norm) = match upper.at(row) {
                 upper if value > upper => (upper, norm),
                 _ => (lower.at(row), -norm),
             };
-            let excess = (value - limit).abs();
+            let excess = (value - bound).abs();
             if at_most(excess, furthest * norm) {
                 continue;
             }
-            if excess <= rounding * (limit.abs() + self.least_terms(row, force))
+            if excess <= rounding * (bound.abs() + self.least_terms(row, dual_norm))
                 && excess.is_finite()
             {
-                self.values.put(row, limit);
+                self.values.put(row, bound);
             } else {
                 furthest = excess / norm;
                 *worst = Some(Violation {
                     row,
-                    limit,
+                    bound,
                     signed_norm,
                     excess,
                 });
-                if self.is_crossing() {
+                if self.is_criss_cross() {
                     return;
                 }
             }
@@ -83,8 +83,8 @@ where
         let place = self.count();
         let row = self.active.row(place);
         let data =
-            self.active.limits.at(place).abs() + self.tables.unconstrained(row, self.parameters).1;
-        let terms = self.terms(row, self.active.force(place).unwrap_or(T::ZERO));
+            self.active.bounds.at(place).abs() + self.tables.unconstrained(row, self.parameters).1;
+        let terms = self.terms(row, self.active.dual_norm(place).unwrap_or(T::ZERO));
         let residual = self.state.violation / (data + terms);
         let allowed = self.tolerance * data + self.polished() * terms;
         (residual <= rounding && self.state.violation <= allowed).then_some(residual)

@@ -23,7 +23,7 @@ const ENTRIES_PER_ROW: usize = 2;
 
 impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
     #[inline]
-    pub fn is_crossing(&self) -> bool {
+    pub fn is_criss_cross(&self) -> bool {
         let sizes = self.tables.sizes();
         sizes.is_game() && usize::from(self.state.entries) > ENTRIES_PER_ROW * sizes.rows()
     }
@@ -31,12 +31,13 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
     /// Has the search begin at the first row. Gives the size of the multipliers, and the place of the
     /// first row whose own has the wrong sign.
     #[inline]
-    pub fn begin_crossing(&mut self) -> (T, Option<usize>) {
+    pub fn begin_criss_cross(&mut self) -> (T, Option<usize>) {
         self.state.turn = 0;
         let active = &self.active;
-        let force = |place| (active.multipliers.at(place) * active.signed_norms.at(place)).abs();
+        let dual_norm =
+            |place| (active.multipliers.at(place) * active.signed_norms.at(place)).abs();
         (
-            sum_of(self.count(), force),
+            sum_of(self.count(), dual_norm),
             self.first_active(|place| active.has_wrong_sign(place)),
         )
     }

@@ -1,10 +1,10 @@
-//! One step of the method's inner loop, on which a violated row e moves towards its limit.
+//! One step of the method's inner loop, on which a violated row e moves towards its bound.
 
 use core::ops::ControlFlow::{self, Continue};
 
 use super::form::Form;
 use super::sizes::Sizes;
-use super::work::{Piece, Purse};
+use super::work::{Allowance, Piece};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, max};
 use crate::kernels::short::{add_scaled, combine, dot_and_magnitude};
@@ -15,7 +15,7 @@ const DIRECTION_ROUNDINGS: f64 = 64.0;
 
 /// What came of the step.
 pub(super) enum Entry {
-    /// The row reached its limit, and is active.
+    /// The row reached its bound, and is active.
     Added,
     /// The multiplier in this place reached zero first.
     Blocked(usize),
@@ -40,11 +40,11 @@ where
 {
     /// It pays for what must follow, too. If it cannot, it changes nothing.
     #[inline]
-    pub fn enter(&mut self, purse: &mut impl Purse) -> ControlFlow<Status, Entry> {
-        self.pay(purse, [Piece::Step, Piece::Border])?;
+    pub fn enter(&mut self, allowance: &mut impl Allowance) -> ControlFlow<Status, Entry> {
+        self.pay(allowance, [Piece::Step, Piece::Border])?;
         let (direction, side) = (self.find_direction(), self.entering_side());
         let r = self.scratch.line(0, self.count());
-        let blocker = match self.is_crossing() {
+        let blocker = match self.is_criss_cross() {
             false => self.active.first_to_block(r, side),
             true => direction
                 .inherited_rounding
@@ -52,18 +52,18 @@ where
         };
         if let Some(rounding) = direction.inherited_rounding {
             if blocker.is_none() {
-                self.pay(purse, [Piece::Certificate])?;
+                self.pay(allowance, [Piece::Certificate])?;
                 if self.proves_infeasible(side) {
                     return Continue(Entry::Infeasible);
                 }
             }
             // Swapping the row in for a violation that is only rounding could cycle. With nothing to
             // swap, any violation is rounding.
-            self.pay(purse, [Piece::Tolerance])?;
+            self.pay(allowance, [Piece::Tolerance])?;
             if let Some(residual) =
                 self.tolerable_residual(blocker.map_or(T::INFINITY, |_| rounding))
             {
-                self.pay(purse, [Piece::Solve])?;
+                self.pay(allowance, [Piece::Solve])?;
                 self.tolerate_violation(residual);
                 return Continue(Entry::Tolerated);
             }
@@ -85,7 +85,7 @@ where
             }));
         }
         if let Entry::Blocked(place) = entry {
-            self.pay(purse, [Piece::Removal(place)])?;
+            self.pay(allowance, [Piece::Removal(place)])?;
         }
 
         // y -= s t r,   violation -= t pivot

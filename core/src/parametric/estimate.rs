@@ -7,14 +7,14 @@
 //! error[e] = uncertainty[e] + sum over W of |r[i]| uncertainty[i]
 //! ```
 //!
-//! An inactive row that is nearer to a limit than its error may really be past it. Adding it would
+//! An inactive row that is nearer to a bound than its error may really be past it. Adding it would
 //! move x by `violation (G[:, e] - G[:, W] r) / pivot`, which counts too.
 
 use core::ops::ControlFlow::{self, Continue};
 
 use super::form::Form;
 use super::sizes::Sizes;
-use super::work::{Piece, Purse};
+use super::work::{Allowance, Piece};
 use super::workspace::Workspace;
 use crate::kernels::compact::peak_of;
 use crate::kernels::flow::seldom;
@@ -28,9 +28,9 @@ pub(super) const MOST_ERROR: f64 = 7.5e-4;
 /// A plan counts as no smaller than this share of the terms of `K p`, of which it may be all that
 /// cancelling leaves.
 const LEAST_PLAN: f64 = 1e-3;
-/// A variable on a limit is exact, unless rounding has put it there. That is seldom, and by less than
+/// A variable on a bound is exact, unless rounding has put it there. That is seldom, and by less than
 /// this share of a rounding of its terms.
-const WRONGLY_HELD: f64 = 0.25;
+const WRONGLY_ACTIVE: f64 = 0.25;
 /// The share of a range up to which a bound on the rounding of `K p` needs no closer look.
 const HARMLESS_DATA: f64 = 2.5e-4;
 
@@ -43,33 +43,33 @@ where
     #[inline]
     pub fn judged_error(
         &mut self,
-        force: T,
+        dual_norm: T,
         harmless: T,
-        purse: &mut impl Purse,
+        allowance: &mut impl Allowance,
     ) -> ControlFlow<Status, T> {
         let (judged, may_cancel) = (self.tables.judged(), self.may_cancel());
-        self.pay(purse, [Piece::Glance(judged.len())])?;
-        let rounding = |own: &Self, variable| T::EPSILON * own.terms(variable, force);
+        self.pay(allowance, [Piece::Screening(judged.len())])?;
+        let rounding = |own: &Self, variable| T::EPSILON * own.terms(variable, dual_norm);
         let matters = |(variable, &(range, _))| rounding(self, variable) >= harmless * range;
         let mut worst = T::ZERO;
-        if seldom(may_cancel || (force > T::ZERO && judged.iter().enumerate().any(matters))) {
+        if seldom(may_cancel || (dual_norm > T::ZERO && judged.iter().enumerate().any(matters))) {
             for (variable, &(range, twin)) in each(judged.iter().enumerate()) {
-                self.pay(purse, [Piece::Judgement])?;
-                let is_held = self.active.holds(variable) || self.active.holds(twin.into());
-                let range = self.range_of(variable, range, is_held);
+                self.pay(allowance, [Piece::Judgement])?;
+                let is_active = self.active.contains(variable) || self.active.contains(twin.into());
+                let range = self.range_of(variable, range, is_active);
                 let rounding = rounding(self, variable);
                 let of_data = match may_cancel {
                     true => T::EPSILON * self.tables.unconstrained(variable, self.parameters).1,
                     false => T::ZERO,
                 };
-                let error = if is_held || force == T::ZERO {
-                    // The rounding of `K p` moves it only as far as no limit holds it back.
-                    let hold = self.tables.norms().at(variable) * force;
-                    max(T::from_f64(WRONGLY_HELD) * rounding, of_data - hold)
+                let error = if is_active || dual_norm == T::ZERO {
+                    // The multiplier takes up the rounding of `K p`, and only the rest moves it.
+                    let absorbed = self.tables.norms().at(variable) * dual_norm;
+                    max(T::from_f64(WRONGLY_ACTIVE) * rounding, of_data - absorbed)
                 } else if rounding + of_data < harmless * range {
                     rounding + of_data
                 } else {
-                    self.pay(purse, [Piece::Estimate, Piece::Border])?;
+                    self.pay(allowance, [Piece::Estimate, Piece::Border])?;
                     self.error_of(variable).0
                 };
                 if !at_most(error, worst * range) {
@@ -90,14 +90,14 @@ where
 
     /// The `given` range, or for zero the size of the plan.
     #[inline]
-    fn range_of(&self, variable: usize, given: T, is_held: bool) -> T {
+    fn range_of(&self, variable: usize, given: T, is_active: bool) -> T {
         if given > T::ZERO {
             return given;
         }
         let mut terms = self.tables.unconstrained(variable, self.parameters).1;
         let peak = |z: &[T]| peak_of(z.line(0, self.tables.sizes().variables()));
-        if is_held {
-            // Limits of zero may hold the whole plan, and then only their pull gives it a scale.
+        if is_active {
+            // Bounds of zero may fix the whole plan, and then only `K p` gives it a scale.
             terms = max(terms, peak(self.unconstrained));
         }
         max(peak(self.values), T::from_f64(LEAST_PLAN) * terms)
@@ -116,7 +116,7 @@ where
                 value - self.tables.lower().at(row),
                 self.tables.upper().at(row) - value,
             );
-            if slack < error && !self.active.holds(row) {
+            if slack < error && !self.active.contains(row) {
                 of_the_set = max(
                     (error - slack) * self.largest_response(row, pivot),
                     of_the_set,
@@ -143,8 +143,8 @@ where
             };
         }
         let response = |variable| {
-            let held = self.sum_over_active(|r, other| r * self.gram(variable, other));
-            (self.gram(variable, row) - held).abs() / pivot
+            let by_active = self.sum_over_active(|r, other| r * self.gram(variable, other));
+            (self.gram(variable, row) - by_active).abs() / pivot
         };
         variables.map(response).fold(T::ZERO, max)
     }

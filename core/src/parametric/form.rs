@@ -3,12 +3,12 @@
 use core::ops::ControlFlow;
 
 use super::tables::Block;
-use super::work::Purse;
+use super::work::Allowance;
 use crate::Status;
 
 /// A factor of `G[W, W]`, and a way from the multipliers to z. A workspace implements it.
 pub(super) trait Form<T> {
-    /// Whether an iteration is so dear that the worst violation of all is worth looking for.
+    /// Whether an iteration costs so much that the worst violation of all is worth looking for.
     const SEARCHES_ALL_BLOCKS: bool;
 
     /// Gives the factor this row after the first `count` active ones, and returns its pivot. It
@@ -27,7 +27,7 @@ pub(super) trait Form<T> {
     /// Takes the row in this place out of the factor. It may overwrite `scratch` and `values`.
     fn remove(&mut self, place: usize);
 
-    /// Finds y from `(K p)[W] - limits[W]`, which stands in its place.
+    /// Finds y from `(K p)[W] - bounds[W]`, which stands in its place.
     fn solve(&mut self);
 
     /// Goes back to the unconstrained answer, once W is empty.
@@ -40,19 +40,23 @@ pub(super) trait Form<T> {
     /// `width` variables act on the block.
     fn respond(&self, values: &mut Block<T>, block: usize, width: usize, count: usize);
 
-    /// The size of the terms that make up a row's value. `force` is the sum of `norm * |y|` over the
+    /// The size of the terms that make up a row's value. `dual_norm` is the sum of `norm * |y|` over the
     /// active rows.
-    fn terms(&self, row: usize, force: T) -> T;
+    fn terms(&self, row: usize, dual_norm: T) -> T;
 
     /// The same, or less if that is far quicker to find.
     #[inline]
-    fn least_terms(&self, row: usize, force: T) -> T {
-        self.terms(row, force)
+    fn least_terms(&self, row: usize, dual_norm: T) -> T {
+        self.terms(row, dual_norm)
     }
 
     /// Judges the active rows, once `values` holds z and no other row is violated. It puts them
-    /// exactly on their limits.
-    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict>;
+    /// exactly on their bounds.
+    fn check(
+        &mut self,
+        dual_norm: T,
+        allowance: &mut impl Allowance,
+    ) -> ControlFlow<Status, Verdict>;
 
     /// An entry of G.
     fn gram(&self, row: usize, column: usize) -> T;

@@ -7,8 +7,8 @@
 //! z = K p - G[:, W] y
 //! ```
 //!
-//! That costs a term for each active row, but cancels where limits resist a strong pull, and G has
-//! the square of the rows' condition. A row's terms are at most `norm * force`, and a point is solved
+//! That costs a term for each active row, but cancels where `K p` is far past the active bounds, and G has
+//! the square of the rows' condition. A row's terms are at most `norm * dual_norm`, and a point is solved
 //! only if their rounding is small beside the range of every variable.
 
 use core::ops::ControlFlow::{self, Continue};
@@ -17,7 +17,7 @@ use super::estimate::MOST_ERROR;
 use super::form::{Form, Verdict};
 use super::sizes::Sizes;
 use super::tables::{Block, Tables};
-use super::work::Purse;
+use super::work::Allowance;
 use super::workspace::{Triangles, Workspace};
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, at_most, max};
@@ -93,7 +93,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
     #[inline]
     fn forget_point(&mut self) {}
 
-    /// `y += inverse(G[W, W]) (z[W] - limits[W])`, with the residuals that the check left in `scratch`.
+    /// `y += inverse(G[W, W]) (z[W] - bounds[W])`, with the residuals that the check left in `scratch`.
     #[inline]
     fn refine(&mut self) {
         let count = self.count();
@@ -111,40 +111,44 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
     }
 
     #[inline]
-    fn terms(&self, row: usize, force: T) -> T {
-        self.tables.norms().at(row) * force
+    fn terms(&self, row: usize, dual_norm: T) -> T {
+        self.tables.norms().at(row) * dual_norm
     }
 
     #[inline]
-    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict> {
+    fn check(
+        &mut self,
+        dual_norm: T,
+        allowance: &mut impl Allowance,
+    ) -> ControlFlow<Status, Verdict> {
         let mut residual = T::ZERO;
         let active = &self.active;
         let rows = active.rows.line(0, self.count()).iter();
-        let mut held = rows.zip(active.limits.iter().zip(&*active.signed_norms));
-        for ((&row, (&limit, norm)), off) in held.clone().zip(&mut *self.scratch) {
+        let mut pairs = rows.zip(active.bounds.iter().zip(&*active.signed_norms));
+        for ((&row, (&bound, norm)), violation) in pairs.clone().zip(&mut *self.scratch) {
             if let Some(value) = self.values.get_mut(row as usize) {
-                (*off, *value) = (*value - limit, limit);
+                (*violation, *value) = (*value - bound, bound);
             }
-            let size = limit.abs() + norm.abs() * force;
-            if !at_most(off.abs(), residual * size) {
-                residual = max(off.abs() / size, residual);
+            let size = bound.abs() + norm.abs() * dual_norm;
+            if !at_most(violation.abs(), residual * size) {
+                residual = max(violation.abs() / size, residual);
             }
         }
-        // The least range, or scale of the data, in which this force leaves enough digits.
-        let needed = force * (T::EPSILON / T::from_f64(MOST_ROUNDING));
-        let is_large_enough = |(&row, (limit, norm)): (&u16, (&T, &T))| {
-            limit.abs() + self.unconstrained.at(row as usize).abs() >= needed * norm.abs()
+        // The least range, or scale of the data, in which multipliers of this size leave enough digits.
+        let needed = dual_norm * (T::EPSILON / T::from_f64(MOST_ROUNDING));
+        let is_large_enough = |(&row, (bound, norm)): (&u16, (&T, &T))| {
+            bound.abs() + self.unconstrained.at(row as usize).abs() >= needed * norm.abs()
         };
         let keeps_digits =
-            needed <= self.tables.narrowest() && (self.count() == 0 || held.any(is_large_enough));
-        Continue(if !(residual + force).is_finite() {
+            needed <= self.tables.narrowest() && (self.count() == 0 || pairs.any(is_large_enough));
+        Continue(if !(residual + dual_norm).is_finite() {
             Verdict::Failed(Status::NotFinite)
         } else if residual > self.polished() && self.state.refinements == 0 {
             Verdict::Refine
         } else if residual > self.tolerance
             || !keeps_digits
             || !at_most(
-                self.judged_error(force, T::from_f64(HARMLESS_ROUNDING), purse)?,
+                self.judged_error(dual_norm, T::from_f64(HARMLESS_ROUNDING), allowance)?,
                 T::from_f64(MOST_ERROR),
             )
         {
@@ -186,7 +190,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
     }
 }
 
-/// It takes no workspace, which so stays in registers.
+/// It is not given the workspace, so that the workspace can stay in registers.
 #[inline(never)]
 fn border_game<T: Real>(
     tables: Tables<'_, T, impl Copy + Into<Sizes>>,
@@ -233,7 +237,7 @@ impl<'a, T: Real> Triangles<'a, T> {
 }
 
 impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Triangles<'_, T>> {
-    /// Half a rounding of the row's terms, and as much as the check moved it to put it on a limit.
+    /// Half a rounding of the row's terms, and as much as the check moved it to put it on a bound.
     #[inline(always)]
     fn uncertainty(&self, row: usize) -> T {
         let (mut value, mut magnitude) = self.tables.unconstrained(row, self.parameters);

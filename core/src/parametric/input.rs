@@ -1,4 +1,4 @@
-//! Keeping an input within its limits when no solve has vouched for it.
+//! Keeping an input within its limits when the solve has failed or was cut short.
 
 use crate::Real;
 use crate::kernels::linalg::{Entries, clamp, lines, max, min};
@@ -12,7 +12,7 @@ use crate::kernels::short::{combine, each};
 ///
 /// Each input is clipped. If a sum is still past its limit, the whole vector is drawn towards the
 /// inner point, and then towards the last input as far as the rates demand. A rate gives way only if
-/// holding the last input would break a limit too. Sums and rates hold to rounding.
+/// keeping the last input would break a limit too. Sums and rates hold to rounding.
 ///
 /// ```
 /// // Two inputs from -1 to 1, with free rates and a sum of at most 1.
@@ -37,8 +37,8 @@ pub fn limit_input<T: Real>(limits: &[T], last_input: &[T], input: &mut [T]) {
     let share = share_within(own, sums, |index| input.at(index));
     if share < T::ONE {
         combine(input, own, |value, own| towards(own[4], value, share));
-        let held = |index| own.get(index).map(|own| bounded(last_input.at(index), own));
-        let share = share_within(own, sums, |index| held(index).unwrap_or_default());
+        let kept = |index| own.get(index).map(|own| bounded(last_input.at(index), own));
+        let share = share_within(own, sums, |index| kept(index).unwrap_or_default());
         let anchor = |own: &[T; 5], last| towards(own[4], bounded(last, own), share);
         let reach = each(input.iter().zip(inputs())).map(|(&value, (own, &last))| {
             share_between(anchor(own, last), value, last + own[2], last + own[3])
@@ -63,7 +63,7 @@ fn share_within<T: Real>(own: &[[T; 5]], sums: &[T], point: impl Fn(usize) -> T)
     })
 }
 
-/// How much of the way from `start` to `end` is within the limits.
+/// How much of the way from `start` to `end` is within the bounds.
 #[inline]
 fn share_between<T: Real>(start: T, end: T, lower: T, upper: T) -> T {
     match clamp(end, lower, upper) {

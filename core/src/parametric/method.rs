@@ -4,16 +4,16 @@
 //! programs". The factor of `G[W, W]` depends on the form of the tables: see `gram.rs` and
 //! `square_root.rs`.
 //!
-//! H must be positive definite. The tables hold K, for which `z = K p` if no limit holds x back, and
+//! H must be positive definite. The tables hold K, for which `z = K p` if no row is active, and
 //! `G = C inverse(H) C'`. A row's *norm* is the root of its diagonal entry of G. With the active set W
-//! held at its limits:
+//! at its bounds:
 //!
 //! ```text
-//! G[W, W] y = (K p)[W] - limits[W]            the multipliers
+//! G[W, W] y = (K p)[W] - bounds[W]            the multipliers
 //! z = K p - G[:, W] y                         every row's value
 //!
 //! while a multiplier has the wrong sign:      drop the worst, and solve for y again
-//! while a row e violates a limit, on side s = +1 (upper) or -1 (lower):
+//! while a row e violates a bound, on side s = +1 (upper) or -1 (lower):
 //!     r = inverse(G[W, W]) G[W, e],   pivot = G[e, e] - G[e, W] r
 //!     y -= s t r,   y[e] += s t,   violation -= t pivot,   for the least t at which
 //!         the violation is zero:     add e to W
@@ -36,7 +36,7 @@ use super::entering::Entry;
 use super::form::{Form, Verdict};
 use super::sizes::{BLOCK, Sizes};
 use super::tables::Block;
-use super::work::{Piece, Purse};
+use super::work::{Allowance, Piece};
 use super::workspace::Workspace;
 use crate::kernels::linalg::{Entries, clamp};
 use crate::kernels::short::{assign, combine, each};
@@ -49,7 +49,7 @@ pub(super) enum Step {
     Drop(usize),
     /// Drop every such row.
     DropAll,
-    /// Move towards the limit of the entering row.
+    /// Move towards the bound of the entering row.
     Enter,
     /// Correct the point by its residuals.
     Refine,
@@ -63,18 +63,18 @@ where
 {
     /// What to do next, or how the run ends. Asking twice gives the same answer.
     #[inline]
-    pub fn next_step<P: Purse>(&mut self, purse: &mut P) -> ControlFlow<Status, Step> {
+    pub fn next_step<P: Allowance>(&mut self, allowance: &mut P) -> ControlFlow<Status, Step> {
         if self.state.is_entering {
             return Continue(Step::Enter);
         }
-        self.pay(purse, [Piece::Signs])?;
-        let (force, wrong) = match self.active.force(self.count()) {
-            _ if self.is_crossing() => self.begin_crossing(),
-            Some(force) => (force, None),
+        self.pay(allowance, [Piece::Signs])?;
+        let (dual_norm, wrong) = match self.active.dual_norm(self.count()) {
+            _ if self.is_criss_cross() => self.begin_criss_cross(),
+            Some(dual_norm) => (dual_norm, None),
             None if P::IS_BOUNDED => return Continue(Step::DropAll),
             None => return Continue(Step::Drop(self.active.most_wrong(self.count()))),
         };
-        let is_violated = self.find_entering_row(force, purse)?;
+        let is_violated = self.find_entering_row(dual_norm, allowance)?;
         if let Some(place) = wrong
             && (!is_violated || self.active.row(place) < self.active.row(self.count()))
         {
@@ -84,8 +84,8 @@ where
         if is_violated {
             return Continue(Step::Enter);
         }
-        self.pay(purse, [Piece::Check])?;
-        match self.check(force, purse)? {
+        self.pay(allowance, [Piece::Check])?;
+        match self.check(dual_norm, allowance)? {
             Verdict::Solved => Break(Status::Solved),
             Verdict::Refine => Continue(Step::Refine),
             Verdict::Failed(status) => self.restart_or(status),
@@ -93,9 +93,9 @@ where
     }
 
     #[inline]
-    pub fn take(&mut self, mut step: Step, purse: &mut impl Purse) -> ControlFlow<Status> {
+    pub fn take(&mut self, mut step: Step, allowance: &mut impl Allowance) -> ControlFlow<Status> {
         if let Step::Enter = step {
-            step = match self.enter(purse)? {
+            step = match self.enter(allowance)? {
                 Entry::Added => return Continue(()),
                 Entry::Blocked(place) => Step::Drop(place),
                 Entry::Tolerated => {
@@ -109,14 +109,14 @@ where
         }
         match step {
             Step::Drop(place) => self.drop_row(place),
-            Step::DropAll => self.drop_wrong_signs(purse)?,
+            Step::DropAll => self.drop_wrong_signs(allowance)?,
             Step::Refine => {
-                self.pay(purse, [Piece::Refinement])?;
+                self.pay(allowance, [Piece::Refinement])?;
                 self.refine();
                 self.state.refinements += 1;
             }
             Step::Restart => {
-                self.pay(purse, [Piece::Opening])?;
+                self.pay(allowance, [Piece::Opening])?;
                 self.restart();
             }
             Step::Enter => {}
@@ -134,7 +134,7 @@ where
         }
     }
 
-    /// Leaves the point of a run that is not solved in `values`, within the variables' limits.
+    /// Leaves the point of a run that is not solved in `values`, within the variables' bounds.
     /// Past so many `blocks`, z is NaN.
     #[inline]
     pub fn publish(&mut self, status: Status, blocks: usize) {
@@ -143,9 +143,9 @@ where
         }
         let rest = self.values.as_chunks_mut::<BLOCK>().0.get_mut(blocks..);
         assign(rest.unwrap_or_default(), repeat([T::NAN; BLOCK]));
-        let limits = self.tables.lower().iter().zip(self.tables.upper());
+        let bounds = self.tables.lower().iter().zip(self.tables.upper());
         let x = self.values.line_mut(0, self.tables.sizes().variables());
-        combine(x, limits, |value, (&lower, &upper)| {
+        combine(x, bounds, |value, (&lower, &upper)| {
             clamp(
                 if value.is_finite() { value } else { T::ZERO },
                 lower,
@@ -159,12 +159,12 @@ where
         }
     }
 
-    /// `G[W, W] y = (K p)[W] - limits[W]`
+    /// `G[W, W] y = (K p)[W] - bounds[W]`
     #[inline(always)]
     pub fn solve_multipliers(&mut self) {
         let (count, active) = (self.count(), &mut self.active);
-        let held = active.rows.iter().zip(&*active.limits);
-        let excesses = held.map(|(&row, &limit)| self.unconstrained.at(row as usize) - limit);
+        let pairs = active.rows.iter().zip(&*active.bounds);
+        let excesses = pairs.map(|(&row, &bound)| self.unconstrained.at(row as usize) - bound);
         assign(active.multipliers.line_mut(0, count), excesses);
         self.solve();
     }
@@ -182,10 +182,10 @@ where
     /// Goes round the blocks, and makes the worst violation of the first that has one the entering
     /// row, or the worst of all. If none has, `values` holds all of z.
     #[inline]
-    fn find_entering_row<P: Purse>(
+    fn find_entering_row<P: Allowance>(
         &mut self,
-        force: T,
-        purse: &mut P,
+        dual_norm: T,
+        allowance: &mut P,
     ) -> ControlFlow<Status, bool> {
         let blocks = self.tables.sizes().blocks();
         let mut turn = if P::IS_BOUNDED {
@@ -197,9 +197,9 @@ where
         for _ in 0..blocks {
             turn = if turn < blocks { turn } else { 0 };
             let (block, width) = self.tables.block_in_turn(turn);
-            self.pay(purse, [Piece::Block(width)])?;
+            self.pay(allowance, [Piece::Block(width)])?;
             let values = self.evaluate(block, width, count);
-            self.find_worse_violation(block, &values, force, &mut worst);
+            self.find_worse_violation(block, &values, dual_norm, &mut worst);
             if worst.is_some() && (P::IS_BOUNDED || !Self::SEARCHES_ALL_BLOCKS) {
                 break;
             }
@@ -207,14 +207,14 @@ where
         }
         let Some(Violation {
             row,
-            limit,
+            bound,
             signed_norm,
             excess,
         }) = worst
         else {
             return Continue(false);
         };
-        self.active.put(count, row, limit, signed_norm);
+        self.active.put(count, row, bound, signed_norm);
         let state = &mut *self.state;
         (state.is_entering, state.violation, state.turn) = (true, excess, turn as u16);
         if self.tables.sizes().is_game() {
@@ -234,11 +234,11 @@ where
 
     /// The last go first, since they cost least and make the others cheaper.
     #[inline]
-    fn drop_wrong_signs(&mut self, purse: &mut impl Purse) -> ControlFlow<Status> {
-        self.pay(purse, [Piece::Signs, Piece::Solve])?;
+    fn drop_wrong_signs(&mut self, allowance: &mut impl Allowance) -> ControlFlow<Status> {
+        self.pay(allowance, [Piece::Signs, Piece::Solve])?;
         let outcome = each((0..self.count()).rev()).try_for_each(|place| {
             if self.active.has_wrong_sign(place) {
-                self.pay(purse, [Piece::Removal(place)])?;
+                self.pay(allowance, [Piece::Removal(place)])?;
                 self.release(place);
             }
             Continue(())

@@ -11,7 +11,7 @@
 //! never reaches the board. They stay in flash. A [`Solver`] holds the active set and its factor.
 //!
 //! The tables have two forms. The cheaper holds the rows' Gram matrix G. The other holds a square
-//! root of G, and keeps its digits in `f32` where limits resist a far stronger pull.
+//! root of G, and keeps its digits in `f32` where the unconstrained answer is far past the bounds.
 //!
 //! The first form also takes a strongly monotone [game](Sizes::game), where `H x + F p` is each
 //! variable's slope of its own player's cost, and H is not symmetric.

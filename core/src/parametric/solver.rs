@@ -5,7 +5,7 @@ use core::ops::ControlFlow::{Break, Continue};
 use super::form::Form;
 use super::sizes::Sizes;
 use super::tables::Tables;
-use super::work::{self, Purse};
+use super::work::{self, Allowance};
 use super::workspace::{self, Carved, Root, State, Triangles, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
@@ -148,7 +148,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         tables: Tables<'_, T, S>,
         parameters: &[T],
         budget: Budget<impl Clock>,
-        purse: impl Purse,
+        allowance: impl Allowance,
     ) -> Result<Report<T>, Error> {
         let sizes = tables.sizes();
         require_finite("parameters", parameters, sizes.parameters())?;
@@ -159,7 +159,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         if sizes.is_game() {
             self.state.entries = 0;
         }
-        Ok(self.run(tables, Some(parameters), budget, purse))
+        Ok(self.run(tables, Some(parameters), budget, allowance))
     }
 
     /// Continues a run whose budget was spent, on the same tables. It ends on the same bits as an
@@ -181,14 +181,14 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         Ok(self.run(*tables, None, budget, ()))
     }
 
-    /// The last run's point. It is within the variables' limits whatever the status.
+    /// The last run's point. It is within the variables' bounds whatever the status.
     #[inline]
     pub fn x(&self) -> &[T] {
         let x = self.buffer.as_ref().get(..self.sizes.variables());
         x.unwrap_or_default()
     }
 
-    /// All of z, which begins with x. A solved run leaves each active row exactly on its limit, a
+    /// All of z, which begins with x. A solved run leaves each active row exactly on its bound, a
     /// soft one too: its true value is further out by `multiplier / weight`.
     #[inline]
     pub fn z(&self) -> &[T] {
@@ -201,8 +201,8 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         workspace::parameters(self.sizes, self.buffer.as_ref())
     }
 
-    /// The rows of z that are held at a limit, each with its multiplier, which is positive at an
-    /// upper limit. After [`Status::Infeasible`] they are the weights of the certificate.
+    /// The active rows of z, each with its multiplier, which is positive at an upper bound.
+    /// After [`Status::Infeasible`] they are the weights of the certificate.
     pub fn multipliers(&self) -> impl Iterator<Item = (usize, T)> {
         let all = workspace::multipliers(self.sizes, self.buffer.as_ref());
         all.take(self.state.rows_in_play())
@@ -278,20 +278,20 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         tables: Tables<'_, T, S>,
         parameters: Option<&[T]>,
         budget: Budget<impl Clock>,
-        purse: impl Purse,
+        allowance: impl Allowance,
     ) -> Report<T> {
         let (status, taken) = match tables.sizes().is_square_root() {
             true => iterate(
                 self.workspace::<_, Root<'_, T>>(tables),
                 parameters,
                 budget,
-                purse,
+                allowance,
             ),
             false => iterate(
                 self.workspace::<_, Triangles<'_, T>>(tables),
                 parameters,
                 budget,
-                purse,
+                allowance,
             ),
         };
         self.iterations = self.iterations.saturating_add(taken);
@@ -313,11 +313,11 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
 /// How the call ends, and the iterations that it took.
 #[inline(always)]
-fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F, P: Purse>(
+fn iterate<'a, T: Real, S: Copy + Into<Sizes>, F, P: Allowance>(
     mut workspace: Workspace<'a, T, S, F>,
     parameters: Option<&[T]>,
     mut budget: Budget<impl Clock>,
-    mut purse: P,
+    mut allowance: P,
 ) -> (Status, u32)
 where
     Workspace<'a, T, S, F>: Form<T>,
@@ -332,12 +332,12 @@ where
     let allowed = budget.iterations.unwrap_or(default);
     if let Some(parameters) = parameters {
         copy(workspace.parameters, parameters);
-        workspace.begin(&mut purse);
+        workspace.begin(&mut allowance);
         workspace.solve_multipliers();
     }
     let mut taken = 0;
     let status = loop {
-        let step = match workspace.next_step(&mut purse) {
+        let step = match workspace.next_step(&mut allowance) {
             Continue(step) => step,
             Break(status) => break status,
         };
@@ -345,7 +345,7 @@ where
             break Status::BudgetSpent;
         }
         taken += 1;
-        if let Break(status) = workspace.take(step, &mut purse) {
+        if let Break(status) = workspace.take(step, &mut allowance) {
             break status;
         }
     };

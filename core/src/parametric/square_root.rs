@@ -5,11 +5,11 @@
 //! ```
 //!
 //! v is kept beside y, and never computed from it, so z has no terms much larger than `K p`. A soft
-//! row adds a coordinate to v, in which its entry of M is its *give*, `1 / sqrt(weight)`.
+//! row adds a coordinate to v, in which its entry of M is `1 / sqrt(weight)`, the root of its softness.
 //!
-//! Under a very strong pull even the rounding of `K p` is too much. The point is then *rebased*:
+//! Where `K p` is very far past the bounds, even its rounding is too much. The point is then *rebased*:
 //! `C x + D p` takes the place of `K p`, and v counts from there. That rounding now only shifts the
-//! pull, which the limits resist, and no longer the limits themselves.
+//! objective's gradient, which the multipliers take up, and no longer the bounds themselves.
 
 use core::iter::repeat;
 use core::ops::ControlFlow::{self, Continue};
@@ -18,7 +18,7 @@ use super::estimate::MOST_ERROR;
 use super::form::{Form, Verdict};
 use super::sizes::{BLOCK, Sizes};
 use super::tables::Block;
-use super::work::Purse;
+use super::work::Allowance;
 use super::workspace::{Root, Workspace};
 use crate::kernels::linalg::{self, Entries, at_most, max};
 use crate::kernels::short::{assign, combine, dot_and_magnitude, each, sum_and_magnitude};
@@ -40,8 +40,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
         let Root { qr, direction, .. } = &mut self.factor;
         assign(direction, repeat([T::ZERO; _]));
         assign(direction.as_flattened_mut(), self.tables.row_of_root(row));
-        if let Some((coordinate, give)) = self.tables.give(row) {
-            direction.as_flattened_mut().put(coordinate, give);
+        if let Some((coordinate, root_softness)) = self.tables.root_softness(row) {
+            direction.as_flattened_mut().put(coordinate, root_softness);
         }
         qr.append(direction, count, self.scratch)
     }
@@ -101,15 +101,15 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
         self.solve();
     }
 
-    /// `v -= Q inverse(R') (z[W] - limits[W])`
+    /// `v -= Q inverse(R') (z[W] - bounds[W])`
     fn refine(&mut self) {
         if self.state.refinements > 0 {
             self.rebase();
         }
         let count = self.count();
         for place in each(0..count) {
-            let off = self.value(self.active.row(place)).0 - self.active.limits.at(place);
-            self.scratch.put(place, off);
+            let violation = self.value(self.active.row(place)).0 - self.active.bounds.at(place);
+            self.scratch.put(place, violation);
         }
         let (Root { qr, v, .. }, residuals) = (&mut self.factor, self.scratch.line_mut(0, count));
         qr.solve_transposed(residuals);
@@ -141,26 +141,32 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
     }
 
     /// Both equations must hold on the tables, and the errors that they leave must be small.
-    fn check(&mut self, force: T, purse: &mut impl Purse) -> ControlFlow<Status, Verdict> {
+    fn check(
+        &mut self,
+        dual_norm: T,
+        allowance: &mut impl Allowance,
+    ) -> ControlFlow<Status, Verdict> {
         let mut residual = self.imbalance();
         if residual != T::ZERO {
-            residual /= force;
+            residual /= dual_norm;
         }
         for place in each(0..self.count()) {
-            let (row, limit) = (self.active.row(place), self.active.limits.at(place));
+            let (row, bound) = (self.active.row(place), self.active.bounds.at(place));
             let (value, terms) = self.value(row);
-            let (off, size) = ((value - limit).abs(), limit.abs() + terms);
-            if !at_most(off, residual * size) {
-                residual = max(off / size, residual);
+            let (violation, size) = ((value - bound).abs(), bound.abs() + terms);
+            if !at_most(violation, residual * size) {
+                residual = max(violation / size, residual);
             }
-            self.factor.row_errors.put(place, off + half_rounding(size));
-            self.values.put(row, limit);
+            self.factor
+                .row_errors
+                .put(place, violation + half_rounding(size));
+            self.values.put(row, bound);
         }
-        if !(residual + force).is_finite() {
+        if !(residual + dual_norm).is_finite() {
             return Continue(Verdict::Failed(Status::NotFinite));
         }
         let (error, refinements) = (
-            self.judged_error(force, T::ZERO, purse)?,
+            self.judged_error(dual_norm, T::ZERO, allowance)?,
             self.state.refinements,
         );
         let is_rough = residual > self.polished() && refinements == 0;
@@ -179,8 +185,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
 
     fn gram(&self, row: usize, column: usize) -> T {
         let [left, right] = [row, column].map(|row| self.tables.row_of_root(row));
-        let give = self.tables.give(row).filter(|_| row == column);
-        let own = give.map_or(T::ZERO, |(_, give)| give * give);
+        let root_softness = self.tables.root_softness(row).filter(|_| row == column);
+        let own = root_softness.map_or(T::ZERO, |(_, root_softness)| root_softness * root_softness);
         left.zip(right).fold(own, |sum, (a, b)| sum + a * b)
     }
 
@@ -193,10 +199,10 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
         let root = &self.factor;
         let inherited = self.scratch.line(0, count).iter().zip(&*root.row_errors);
         let own_part = root.direction.as_flattened().iter();
-        let pulled = own_part.zip(root.imbalances.as_flattened());
+        let unbalanced = own_part.zip(root.imbalances.as_flattened());
         let mut error = half_rounding(self.value(row).1)
             + length(inherited.map(|(&r, &error)| r * error))
-            + length(pulled.map(|(&part, &imbalance)| part * imbalance));
+            + length(unbalanced.map(|(&part, &imbalance)| part * imbalance));
         if self.is_rebased() {
             let variables = 0..self.tables.sizes().variables();
             error += length(variables.map(|variable| self.error_from_base(row, variable)));
@@ -219,8 +225,10 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Root<'_, T>> {
     fn value(&self, row: usize) -> (T, T) {
         let (v, start) = (self.factor.v.as_flattened(), self.unconstrained.at(row));
         let (sum, mut terms) = self.times_row(row, v);
-        let give = self.tables.give(row);
-        let own = give.map_or(T::ZERO, |(coordinate, give)| give * v.at(coordinate));
+        let root_softness = self.tables.root_softness(row);
+        let own = root_softness.map_or(T::ZERO, |(coordinate, root_softness)| {
+            root_softness * v.at(coordinate)
+        });
         terms += own.abs() + start.abs();
         if self.is_rebased() {
             terms += self.value_from_x(row).map_or(T::ZERO, |(_, terms)| terms);
@@ -247,7 +255,7 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Root<'_, T>> {
         sum_and_magnitude(pairs.map(|(entry, &factor)| entry * factor))
     }
 
-    /// The soft rows' coordinates stay in v, since `C x + D p` leaves their give out.
+    /// The soft rows' coordinates stay in v, since `C x + D p` leaves their violations out.
     fn rebase(&mut self) {
         let sizes = self.tables.sizes();
         for row in each(0..sizes.rows()) {
@@ -305,8 +313,8 @@ impl<T: Real, S: Copy + Into<Sizes>> Workspace<'_, T, S, Root<'_, T>> {
                 *sum -= entry * y;
                 *terms += (entry * y).abs();
             }
-            if let Some((coordinate, give)) = self.tables.give(row.into()) {
-                sums.put(coordinate, sums.at(coordinate) - give * y);
+            if let Some((coordinate, root_softness)) = self.tables.root_softness(row.into()) {
+                sums.put(coordinate, sums.at(coordinate) - root_softness * y);
             }
         }
         combine(terms, &*sums, |terms, sum| sum.abs() + half_rounding(terms));

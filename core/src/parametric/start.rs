@@ -6,7 +6,7 @@
 
 use super::form::Form;
 use super::sizes::Sizes;
-use super::work::{Piece, Purse};
+use super::work::{Allowance, Piece};
 use super::workspace::Workspace;
 use crate::Real;
 use crate::kernels::linalg::Entries;
@@ -20,12 +20,12 @@ where
 {
     /// Leaves the multipliers still to be solved for, but pays for that.
     #[inline]
-    pub fn begin(&mut self, purse: &mut impl Purse) {
+    pub fn begin(&mut self, allowance: &mut impl Allowance) {
         self.find_unconstrained();
         self.state.refinements = 0;
         self.abandon_entering_row();
         // The last rows can leave the factor as it is.
-        while self.count() > 0 && self.pay(purse, [Piece::Solve]).is_break() {
+        while self.count() > 0 && self.pay(allowance, [Piece::Solve]).is_break() {
             self.state.active = self.count() - 1;
             self.active.remove(self.state.active, 0);
         }
@@ -34,11 +34,11 @@ where
         let has_changed =
             core::mem::replace(&mut self.state.fingerprint, fingerprint) != fingerprint;
         if has_changed && count <= MOST_SHIFTED && self.tables.is_receding() {
-            self.shift(purse);
+            self.shift(allowance);
         }
         // Only the rows and their sides are carried over: the tables may be others.
         for place in 0..self.count() {
-            self.active.read_limit(place, self.tables);
+            self.active.read_bound(place, self.tables);
         }
         let state = &mut *self.state;
         (state.turn, state.residual) = (0, T::ZERO);
@@ -47,12 +47,12 @@ where
 
     /// A row that nearly depends on those before it, or cannot be paid for, is left for the method to find again.
     #[inline]
-    fn shift(&mut self, purse: &mut impl Purse) {
+    fn shift(&mut self, allowance: &mut impl Allowance) {
         let mut kept = 0;
         self.active.forget_members();
         for place in 0..self.count() {
             if let Some(row) = self.tables.earlier(self.active.row(place))
-                && purse.pays(Piece::Border.price(self.tables.sizes(), kept, 0))
+                && allowance.pays(Piece::Border.cost(self.tables.sizes(), kept, 0))
                 && self.border(row, kept)
                     > T::ROOT_EPSILON * self.tables.norms().at(row) * self.tables.norms().at(row)
             {

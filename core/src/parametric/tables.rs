@@ -13,15 +13,15 @@ type Tile<T> = [Block<T>; BLOCK];
 /// All that does not depend on the parameters. `S` is [`Fixed`](super::Fixed) or [`Sizes`].
 ///
 /// Rows come in blocks of eight, and the last block is padded with rows of zeros that have no
-/// limits.
+/// bounds.
 /// The numbers are, in this order:
 ///
 /// | Part | Content |
 /// |---|---|
 /// | narrowest | The least `(upper - lower) / norm` of a variable |
-/// | lower, upper | Each row's limits, with [`Real::MAX`] for infinity |
+/// | lower, upper | Each row's bounds, with [`Real::MAX`] for infinity |
 /// | norms | The square root of G's diagonal |
-/// | K | With no limits the answer has `z = K p`. For each block, for each parameter, eight gains |
+/// | K | With no bounds the answer has `z = K p`. For each block, for each parameter, eight gains |
 /// | G | `C inverse(H) C'`, plus each soft row's `1 / weight` on the diagonal. The tiles of eight by eight on and below the diagonal, by rows, each tile by columns |
 /// | hard rows | For each, its row of C and then its row of D. They prove infeasibility |
 ///
@@ -36,8 +36,8 @@ type Tile<T> = [Block<T>; BLOCK];
 pub struct Tables<'a, T, S = Sizes> {
     sizes: S,
     numbers: &'a [T],
-    /// The lower limits, and then the upper.
-    limits: &'a [T],
+    /// The lower bounds, and then the upper.
+    bounds: &'a [T],
     earlier: &'a [u16],
     order: &'a [[u16; 2]],
     judged: &'a [(T, u16)],
@@ -56,7 +56,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         Ok(Self {
             sizes,
             numbers,
-            limits: numbers.get(1..).unwrap_or_default(),
+            bounds: numbers.get(1..).unwrap_or_default(),
             earlier: &[],
             order: &[],
             judged: &[],
@@ -64,16 +64,19 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         })
     }
 
-    /// Takes the lower and then the upper limits from here, laid out as they are among the numbers.
+    /// Takes the lower and then the upper bounds from here, laid out as they are among the numbers.
     /// They may differ in each solve, which stays warm, but not within a run. Only their count is
-    /// checked: no lower limit may be above its upper.
+    /// checked: no lower bound may be above its upper.
     ///
     /// # Errors
     ///
-    /// The count of the limits does not fit the sizes.
+    /// The count of the bounds does not fit the sizes.
     pub fn with_limits(self, limits: &'a [T]) -> Result<Self, Error> {
         require_len("limits", limits, 2 * self.sizes().blocks() * BLOCK)?;
-        Ok(Self { limits, ..self })
+        Ok(Self {
+            bounds: limits,
+            ..self
+        })
     }
 
     /// For a receding horizon, gives each row's counterpart one step earlier, or `u16::MAX` if it
@@ -86,7 +89,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
 
     /// Promises that in a solved point the first few variables are right to within 1e-3 of a range.
     /// For each it gives that range, or zero for the size of x, and a *twin*. That is a row, such as
-    /// a rate, from whose limit the caller takes the variable when it is active, or else `u16::MAX`.
+    /// a rate, from whose bound the caller takes the variable when it is active, or else `u16::MAX`.
     #[inline]
     #[must_use]
     pub fn judging(self, judged: &'a [(T, u16)]) -> Self {
@@ -170,12 +173,12 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
 
     #[inline]
     pub(super) fn lower(self) -> &'a [T] {
-        self.limits.line(0, self.sizes().blocks() * BLOCK)
+        self.bounds.line(0, self.sizes().blocks() * BLOCK)
     }
 
     #[inline]
     pub(super) fn upper(self) -> &'a [T] {
-        self.limits.line(1, self.sizes().blocks() * BLOCK)
+        self.bounds.line(1, self.sizes().blocks() * BLOCK)
     }
 
     #[inline]
@@ -260,7 +263,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
         }
     }
 
-    /// The parts that the square-root form has in place of G: the gives, and M.
+    /// The parts that the square-root form has in place of G: the roots of the softness, and M.
     #[inline]
     fn root_parts(self) -> (&'a [T], &'a [T]) {
         let [_, gains, both, _] = self.sizes().table_lens();
@@ -272,7 +275,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
 
     /// A soft row's own coordinate of v, and its entry of M there.
     #[inline]
-    pub(super) fn give(self, row: usize) -> Option<(usize, T)> {
+    pub(super) fn root_softness(self, row: usize) -> Option<(usize, T)> {
         let index = row.checked_sub(self.sizes().first_soft_row())?;
         Some((
             self.sizes().variables() + index,

@@ -1,22 +1,22 @@
 //! A budget of work, from which the method pays for each piece before doing it.
 //!
 //! A unit is about one instruction of a Cortex-M4F, in `f32` with [`Fixed`](super::Fixed) sizes. Each
-//! price follows the piece's loops, with factors that were measured on an emulator and rounded up.
+//! cost follows the piece's loops, with factors that were measured on an emulator and rounded up.
 
 use super::sizes::Sizes;
 use super::tables::Tables;
 use crate::Real;
 use crate::kernels::thin_qr::{MOST_PASSES, RUN};
 
-/// What a run pays from. With `()` everything is free, and no price is computed.
-pub(super) trait Purse {
+/// What a run pays from. With `()` everything is free, and no cost is computed.
+pub(super) trait Allowance {
     const IS_BOUNDED: bool;
 
     /// Takes this much, unless less is left.
-    fn pays(&mut self, price: usize) -> bool;
+    fn pays(&mut self, cost: usize) -> bool;
 }
 
-impl Purse for () {
+impl Allowance for () {
     const IS_BOUNDED: bool = false;
 
     #[inline(always)]
@@ -25,12 +25,12 @@ impl Purse for () {
     }
 }
 
-impl Purse for usize {
+impl Allowance for usize {
     const IS_BOUNDED: bool = true;
 
     #[inline(always)]
-    fn pays(&mut self, price: usize) -> bool {
-        self.checked_sub(price).map(|left| *self = left).is_some()
+    fn pays(&mut self, cost: usize) -> bool {
+        self.checked_sub(cost).map(|left| *self = left).is_some()
     }
 }
 
@@ -58,20 +58,20 @@ pub(super) enum Piece {
     Solve,
     Check,
     /// Seeing whether any of so many variables may have an error that matters.
-    Glance(usize),
+    Screening(usize),
     /// Deciding whether to estimate one variable's error.
     Judgement,
     /// Estimating one variable's error.
     Estimate,
     Refinement,
-    /// Putting x within its limits.
+    /// Putting x within its bounds.
     Closing,
 }
 
 impl Piece {
-    /// Its price with `k` active rows, at a point that has had so many `refinements`.
+    /// Its cost with `k` active rows, at a point that has had so many `refinements`.
     #[inline(always)]
-    pub fn price(self, sizes: Sizes, k: usize, refinements: u8) -> usize {
+    pub fn cost(self, sizes: Sizes, k: usize, refinements: u8) -> usize {
         let (n, p) = (sizes.variables(), sizes.parameters());
         let form = match sizes.is_square_root() {
             true => self.in_square_root_form(sizes, k, refinements),
@@ -87,7 +87,7 @@ impl Piece {
             Self::Certificate => (k + 1) * (80 + 8 * p + 40 * n) + 50 * n,
             Self::Tolerance => 100 + 12 * (p + k),
             Self::Removal(place) => 140 + 8 * k + k.saturating_sub(place) * (130 + 8 * k),
-            Self::Glance(count) => 20 + 20 * count,
+            Self::Screening(count) => 20 + 20 * count,
             Self::Judgement => 160 + 20 * n + 18 * p,
             Self::Check => 10 + 3 * p,
             Self::Closing => 100 + 20 * n + 8 * k + 14 * sizes.blocks(),
@@ -119,7 +119,7 @@ impl Piece {
             120 + 80 * runs + 16 * k + MOST_PASSES * (2 * product_with_q + 20 * runs + 12 * k);
         let multipliers = 80 * runs + product_with_q + substitution;
         let stated_row = 60 + 8 * (n + sizes.parameters());
-        let if_rebased = |price| if refinements > 1 { price } else { 0 };
+        let if_rebased = |cost| if refinements > 1 { cost } else { 0 };
         let value = 80 + 9 * n + if_rebased(stated_row);
         match self {
             Self::Signs => 45,
@@ -136,7 +136,7 @@ impl Piece {
                     + if_rebased(append + multipliers)
             }
             Self::Check => 200 + 300 * runs + k * (100 + 14 * n + value),
-            Self::Glance(_) => value,
+            Self::Screening(_) => value,
             Self::Judgement => 60 + value,
             Self::Estimate => {
                 100 + value
@@ -162,7 +162,7 @@ impl Piece {
 }
 
 impl<T: Real, S: Copy + Into<Sizes>> Tables<'_, T, S> {
-    /// The work that opens and closes a run, at its dearest. With no more than this,
+    /// The work that opens and closes a run, at most. With no more than this,
     /// [`solve_within_work`](super::Solver::solve_within_work) may get nowhere.
     #[inline]
     pub fn least_work(self) -> u32 {
@@ -178,12 +178,10 @@ pub(super) fn fixed<T: Real>(
     tables: Tables<'_, T, impl Copy + Into<Sizes>>,
     carried: Option<usize>,
 ) -> usize {
-    let price = |piece: Piece, count| piece.price(tables.sizes(), count, 0);
-    let start = carried.map_or(price(Piece::Clearing, 0), |count| {
-        price(Piece::Carry, count)
-    });
+    let cost = |piece: Piece, count| piece.cost(tables.sizes(), count, 0);
+    let start = carried.map_or(cost(Piece::Clearing, 0), |count| cost(Piece::Carry, count));
     let most = tables.sizes().most_active() + 1;
-    let output = tables.judged_blocks() * price(Piece::Block(usize::MAX), most)
-        + price(Piece::Closing, most);
-    start + price(Piece::Opening, 0) + price(Piece::Solve, 0) + output
+    let output =
+        tables.judged_blocks() * cost(Piece::Block(usize::MAX), most) + cost(Piece::Closing, most);
+    start + cost(Piece::Opening, 0) + cost(Piece::Solve, 0) + output
 }

@@ -5,7 +5,7 @@ use core::ops::ControlFlow::{self, Break, Continue};
 use super::active_set::ActiveSet;
 use super::sizes::{BLOCK, Sizes};
 use super::tables::Tables;
-use super::work::{Piece, Purse};
+use super::work::{Allowance, Piece};
 use crate::kernels::compact::sum_of;
 use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, min};
@@ -15,7 +15,7 @@ use crate::kernels::tiled_ldl::{Factor, GROUP, Unsymmetric, triangle};
 use crate::memory::Carver;
 use crate::{Real, Status};
 
-/// An active row that is off its limit by more roundings of its size is worth refining.
+/// An active row that is off its bound by more roundings of its size is worth refining.
 const RESIDUAL_ROUNDINGS: f64 = 4.0;
 
 /// What is not in the buffer. It starts as zero bits, so a solver in a `static` costs no flash.
@@ -25,7 +25,7 @@ pub(super) struct State<T> {
     pub active: usize,
     /// Whether a row is on its way in. It stands after the active ones.
     pub is_entering: bool,
-    /// How far that row is past its limit.
+    /// How far that row is past its bound.
     pub violation: T,
     /// Where the search for a violation goes on. A `usize` would outgrow released C headers.
     pub turn: u16,
@@ -87,7 +87,7 @@ pub(super) struct Root<'a, T> {
     pub base: &'a mut [Run<T>],
     /// The part of the bordered row of M that is orthogonal to the active ones.
     pub direction: &'a mut [Run<T>],
-    /// How far each active row may be off its limit, as the check found.
+    /// How far each active row may be off its bound, as the check found.
     pub row_errors: &'a mut [T],
     /// The same for each coordinate of `v + M[W]' y = 0`.
     pub imbalances: &'a mut [Run<T>],
@@ -187,7 +187,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>, F> Workspace<'a, T, S, F> {
             active: ActiveSet {
                 multipliers: memory.take(places),
                 rows: bytemuck::try_cast_slice_mut(memory.take(places / 2)).unwrap_or_default(),
-                limits: memory.take(places),
+                bounds: memory.take(places),
                 signed_norms: memory.take(places),
                 members: bytemuck::try_cast_slice_mut(memory.take(sizes.blocks()))
                     .unwrap_or_default(),
@@ -208,15 +208,15 @@ impl<'a, T: Real, S: Copy + Into<Sizes>, F> Workspace<'a, T, S, F> {
     #[inline(always)]
     pub fn pay<const COUNT: usize>(
         &self,
-        purse: &mut impl Purse,
+        allowance: &mut impl Allowance,
         pieces: [Piece; COUNT],
     ) -> ControlFlow<Status> {
         let (sizes, count) = (self.tables.sizes(), self.count());
-        let mut price = 0;
+        let mut cost = 0;
         for piece in pieces {
-            price += piece.price(sizes, count, self.state.refinements);
+            cost += piece.cost(sizes, count, self.state.refinements);
         }
-        match purse.pays(price) {
+        match allowance.pays(cost) {
             true => Continue(()),
             false => Break(Status::BudgetSpent),
         }
