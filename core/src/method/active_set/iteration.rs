@@ -8,16 +8,16 @@ use crate::kernels::short::both_signs;
 use crate::method::{Kernel, Progress, Workspace};
 use crate::{Memory, Real, Status};
 
-/// A limit is seldom held and released more than twice. A run that takes this many changes for each
-/// is going round in rounding.
-const CHANGES_PER_LIMIT: u32 = 10;
+/// A constraint is seldom added and released more than twice. A run that takes this many changes for
+/// each is cycling on rounding errors.
+const CHANGES_PER_CONSTRAINT: u32 = 10;
 
 /// Refinement that has not passed the check in this many steps will not.
 const REFINEMENTS: u8 = 3;
 
 pub(super) fn most_changes(variables: usize, rows: usize) -> u32 {
-    let limits = u32::try_from(variables.saturating_add(rows)).unwrap_or(u32::MAX);
-    limits.saturating_mul(CHANGES_PER_LIMIT)
+    let constraints = u32::try_from(variables.saturating_add(rows)).unwrap_or(u32::MAX);
+    constraints.saturating_mul(CHANGES_PER_CONSTRAINT)
 }
 
 /// Each of its steps is a call of its own, so that the usual tick pays for none of the rare ones.
@@ -57,7 +57,7 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
         {
             Progress::Finished(Status::Solved)
         } else {
-            self.hold_violated_or_refine()
+            self.add_violated_or_refine()
         }
     }
 
@@ -69,12 +69,12 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
 
     /// Goes on from a point whose multipliers have the right signs, but which has not plainly passed.
     #[inline(never)]
-    fn hold_violated_or_refine(mut self) -> Progress {
+    fn add_violated_or_refine(mut self) -> Progress {
         let mut work = self.work();
         let is_long = work.info.iterations as usize > work.x.len();
         let may_cycle = core::mem::take(&mut work.search.has_released) && is_long;
         work.accept_target();
-        let is_extended = work.hold_violated();
+        let is_extended = work.add_violated();
         if may_cycle || !is_extended {
             if verify::measure(self.workspace, self.problem) {
                 return Progress::Finished(Status::Solved);
@@ -104,13 +104,13 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
         }
     }
 
-    /// Releases a limit, so that a row no longer depends on the others, or proves that none can be.
+    /// Releases a constraint, so that a row no longer depends on the others, or proves that none can be.
     #[inline(never)]
     fn follow_dependence(mut self, reduction: Reduction, row: usize) -> Progress {
         let problem = self.problem;
         let mut work = self.work();
-        // The dual objective rises with the row's multiplier if the row is above its limit.
-        let uphill = if work.miss(row) > T::ZERO {
+        // The dual objective rises with the row's multiplier if the row is above its bound.
+        let uphill = if work.violation(row) > T::ZERO {
             T::ONE
         } else {
             -T::ONE
@@ -141,8 +141,8 @@ impl<T: Real, K: Kernel<T, State = State>, M: Memory<Scalar = T>, P: Qp<T>> Iter
             work.x.fill(T::ZERO);
             work.y.fill(T::ZERO);
         }
-        // A limit that the last solve held may have been switched off since.
-        let has_hope = work.release_absent_limits();
+        // A bound that was active in the last solve may have been switched off since.
+        let has_hope = work.release_absent_bounds();
         if verify::measure(self.workspace, self.problem) {
             Progress::Finished(Status::Solved)
         } else if has_hope {

@@ -5,25 +5,25 @@
 //! active-set solver for embedded quadratic programming using recursive LDL' updates". It assumes
 //! that the matrix is symmetric and positive definite.
 //!
-//! The working set W holds some bounds and rows at a limit. Their multipliers u have the signs that
-//! those limits ask for. Both start as the last solve left them.
+//! The working set W is the bounds and rows that are taken to be active. Their multipliers u have
+//! the signs that their sides ask for. Both start as the last solve left them.
 //!
 //! ```text
 //! repeat:  (x, v) = the minimum with W as equalities, and its multipliers
 //!     if a hard row of W depends on the rest:  move u along that dependence, and release the first
 //!                                              multiplier to reach zero; if none does, infeasible
 //!     else if a sign of v is wrong:            move u towards v, and release the first to reach zero
-//!     else if x violates a limit:              u = v; hold the most violated row, or such bounds
+//!     else if x violates a constraint:         u = v; add the most violated row, or such bounds
 //!     else:                                    check (x, v) on the user's data, or refine it
 //! ```
 //!
 //! The dual objective never falls, and rises between any two working sets that are extended, so
-//! none recurs. Rounding can spoil that where a limit is met exactly at no price. Such a cycle must
-//! release something, so in a long search the point after a release is moved into the box and
-//! checked.
+//! none recurs. Rounding can spoil that where an active constraint has a multiplier of zero. Such a
+//! cycle must release something, so in a long search the point after a release is moved into the box
+//! and checked.
 //!
 //! No factorisation is kept: new matrices would void it, and at these sizes one costs little more
-//! than its update. So a row that is not held costs only its product with x.
+//! than its update. So a row that is not active costs only its product with x.
 
 mod iteration;
 mod subproblem;

@@ -1,8 +1,8 @@
 //! The minimum with the working set as equalities, by variable reduction.
 //!
 //! See Fletcher, "Practical methods of optimization", section 10.1. The step d from an origin
-//! minimises `d'H d / 2 + g'd`, where each held row `a'd + e` is zero, or if it is soft costs
-//! `weight (a'd + e)^2 / 2`. A held bound fixes its variable. A row replaces a free variable j by
+//! minimises `d'H d / 2 + g'd`, where each active row `a'd + e` is zero, or if it is soft costs
+//! `weight (a'd + e)^2 / 2`. An active bound fixes its variable. A row replaces a free variable j by
 //! t:
 //!
 //! ```text
@@ -61,13 +61,13 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         copy(self.step, self.gradient);
         ldl::solve(self.sizes, self.hessian, self.step);
 
-        self.price_soft_rows(reduction.rank);
+        self.find_soft_multipliers(reduction.rank);
         self.take_step(reduction.rank);
-        self.price_hard_limits(reduction.rank);
+        self.find_hard_multipliers(reduction.rank);
         Some(reduction)
     }
 
-    /// Puts x at the held bounds. Its other entries start from zero, so that most of the gradient's
+    /// Puts x at the active bounds. Its other entries start from zero, so that most of the gradient's
     /// terms vanish, unless x is being refined.
     #[inline(always)]
     fn choose_origin(&mut self) {
@@ -76,8 +76,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
         for j in 0..self.x.len() {
             self.roles.put(j, role::FREE);
-            if self.is_held(j) {
-                self.x.put(j, self.held_limit(j, self.data.bounds(j)));
+            if self.is_active(j) {
+                self.x.put(j, self.active_bound(j, self.data.bounds(j)));
                 self.roles.put(j, role::FIXED);
             }
         }
@@ -91,19 +91,19 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         if !self.y.is_empty() {
             copy(self.hessian, self.data.matrix);
         }
-        for place in self.held_rows.places() {
-            let row = self.held_rows.at(place);
+        for place in self.active_rows.places() {
+            let row = self.active_rows.at(place);
             if self.weight(row).is_none() {
-                let miss = self.reduce(row, rank);
+                let violation = self.reduce(row, rank);
                 match self.choose_pivot() {
-                    Some((column, _)) => rank = self.substitute(rank, row, column, miss),
+                    Some((column, _)) => rank = self.substitute(rank, row, column, violation),
                     None => dependent = Some(row),
                 }
             }
         }
         while let Some((row, weight, column)) = self.stiffest_soft_row(rank) {
-            let miss = self.reduce(row, rank);
-            rank = self.substitute(rank, row, column, miss);
+            let violation = self.reduce(row, rank);
+            rank = self.substitute(rank, row, column, violation);
             let (pivot, diagonal) = (self.entries.at(column), column * (self.x.len() + 1));
             self.hessian
                 .put(diagonal, self.hessian.at(diagonal) + weight * pivot * pivot);
@@ -119,16 +119,16 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         weight.is_finite().then_some(weight)
     }
 
-    /// The places in the list of held rows, or none if no row can be soft.
+    /// The places in the list of active rows, or none if no row can be soft.
     #[inline(always)]
     fn places_if_soft(&self) -> impl Iterator<Item = usize> + use<T, P> {
-        self.held_rows.places_if(self.data.rows.weights.is_some())
+        self.active_rows.places_if(self.data.rows.weights.is_some())
     }
 
     /// The row at this place and its weight, if it is soft and has replaced no variable.
     #[inline(always)]
     fn other_soft_row(&self, place: usize, rank: usize) -> Option<(usize, T)> {
-        let row = self.held_rows.at(place);
+        let row = self.active_rows.at(place);
         if is_listed(row, self.pivot_rows, rank) {
             return None;
         }
@@ -161,12 +161,12 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// Puts a row through the first substitutions. Leaves its a in the entries, and returns its e.
     #[inline(always)]
     fn reduce(&mut self, row: usize, rank: usize) -> T {
-        let (n, limits) = (self.x.len(), self.data.row_bounds(row));
+        let (n, bounds) = (self.x.len(), self.data.row_bounds(row));
         copy(self.entries, self.data.rows.row(row));
-        let mut miss = long_dot(self.entries, self.x) - self.held_limit(n + row, limits);
+        let mut violation = long_dot(self.entries, self.x) - self.active_bound(n + row, bounds);
         for k in 0..rank.min(n) {
             let factor = self.entries.at(self.pivot_column(k));
-            miss -= factor * self.shifts.at(k);
+            violation -= factor * self.shifts.at(k);
             for l in 0..n {
                 let term = factor * self.ratios.at(k * n + l);
                 let before = if k == 0 {
@@ -181,7 +181,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
                 self.magnitudes.put(l, magnitude);
             }
         }
-        miss
+        violation
     }
 
     /// The free variable that moves the reduced row most for its cost, and by how much.
@@ -201,7 +201,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
 
     /// Replaces variable j by the reduced row's t, and returns the new rank.
     #[inline(always)]
-    fn substitute(&mut self, rank: usize, row: usize, j: usize, miss: T) -> usize {
+    fn substitute(&mut self, rank: usize, row: usize, j: usize, violation: T) -> usize {
         let n = self.x.len();
         // Each substitution takes a free variable, so this holds. Said here, it spares the index
         // checks.
@@ -209,7 +209,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
             return rank;
         }
         let pivot = self.entries.at(j);
-        let (shift, ratios) = (miss / pivot, self.ratios.line_mut(rank, n));
+        let (shift, ratios) = (violation / pivot, self.ratios.line_mut(rank, n));
         for (ratio, &entry) in ratios.iter_mut().zip(&*self.entries) {
             *ratio = entry / pivot;
         }
@@ -241,8 +241,8 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let n = self.x.len();
         for place in self.places_if_soft() {
             if let Some((row, weight)) = self.other_soft_row(place, rank) {
-                let miss = self.reduce(row, rank);
-                add_scaled(self.gradient, weight * miss, self.entries);
+                let violation = self.reduce(row, rank);
+                add_scaled(self.gradient, weight * violation, self.entries);
                 for i in indices_of(self.x) {
                     let factor = weight * self.entries.at(i);
                     add_scaled(self.hessian.line_mut(i, n), factor, self.entries);
@@ -252,10 +252,10 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     }
 
     /// A soft row's excess is taken from the step: added to x, it could be lost in rounding. The
-    /// forces of those left over are summed as reduced, so that rows which conflict cannot leave
-    /// the rounding of their huge forces where they do not act.
+    /// terms `y a` of those left over are summed as reduced, so that rows which conflict cannot leave
+    /// the rounding of their huge multipliers where they do not act.
     #[inline(always)]
-    fn price_soft_rows(&mut self, rank: usize) {
+    fn find_soft_multipliers(&mut self, rank: usize) {
         if self.data.rows.weights.is_none() {
             return;
         }
@@ -266,12 +266,12 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
                 self.y.put(row, weight * excess);
             }
         }
-        self.soft_forces.fill(T::ZERO);
+        self.soft_terms.fill(T::ZERO);
         for place in self.places_if_soft() {
             if let Some((row, weight)) = self.other_soft_row(place, rank) {
                 let excess = self.reduce(row, rank) - dot(self.entries, self.step);
                 self.y.put(row, weight * excess);
-                add_scaled(self.soft_forces, weight * excess, self.entries);
+                add_scaled(self.soft_terms, weight * excess, self.entries);
             }
         }
     }
@@ -296,7 +296,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// Takes the gradient at x from the user's data, and puts it through the substitutions. Each
     /// of its entries at a fixed place is then for one hard row or one bound to cancel.
     #[inline(always)]
-    fn price_hard_limits(&mut self, rank: usize) {
+    fn find_hard_multipliers(&mut self, rank: usize) {
         let n = self.x.len();
         let products = self.products.get_mut(..n).unwrap_or_default();
         multiply(products, self.data.matrix, self.x);
@@ -308,13 +308,13 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
             add_scaled(self.gradient, -slope, self.ratios.line(k, n));
         }
         if self.data.rows.weights.is_some() {
-            add_scaled(self.gradient, T::ONE, self.soft_forces);
+            add_scaled(self.gradient, T::ONE, self.soft_terms);
         }
-        self.price_hard_rows(rank);
+        self.find_row_multipliers(rank);
     }
 
     #[inline(always)]
-    fn price_hard_rows(&mut self, rank: usize) {
+    fn find_row_multipliers(&mut self, rank: usize) {
         for k in 0..rank.min(self.x.len()) {
             let j = self.pivot_column(k);
             if self.roles.at(j) == role::FIXED {
@@ -324,25 +324,25 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// By how much a dependent row is above its limit, where the others are at theirs.
+    /// By how much a dependent row is above its bound, where the others are at theirs.
     #[inline(always)]
-    pub fn miss(&self, row: usize) -> T {
-        let limit = self.held_limit(self.x.len() + row, self.data.row_bounds(row));
-        dot(self.data.rows.row(row), self.x) - limit
+    pub fn violation(&self, row: usize) -> T {
+        let bound = self.active_bound(self.x.len() + row, self.data.row_bounds(row));
+        dot(self.data.rows.row(row), self.x) - bound
     }
 
-    /// Puts in place of the subproblem's multipliers a ray along which the forces of a dependent
-    /// row and of the other held limits cancel. On it that row's multiplier changes by `sign`.
+    /// Puts in place of the subproblem's multipliers a ray along which the terms `y a` of a dependent
+    /// row and of the other active constraints cancel. On it that row's multiplier changes by `sign`.
     #[inline(always)]
     pub fn find_ray(&mut self, reduction: Reduction, row: usize, sign: T) {
         self.reduce(row, reduction.rank);
-        for place in self.held_rows.places() {
-            self.y.put(self.held_rows.at(place), T::ZERO);
+        for place in self.active_rows.places() {
+            self.y.put(self.active_rows.at(place), T::ZERO);
         }
         self.y.put(row, sign);
         for j in indices_of(self.x) {
             self.gradient.put(j, sign * self.entries.at(j));
         }
-        self.price_hard_rows(reduction.rank);
+        self.find_row_multipliers(reduction.rank);
     }
 }

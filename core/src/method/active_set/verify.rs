@@ -9,7 +9,7 @@ use crate::shape::Sizes;
 use crate::{Memory, Real};
 
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
-    /// Writes the rows' values, and says whether those that have no multiplier are within limits.
+    /// Writes the rows' values, and says whether those that have no multiplier are within bounds.
     #[inline(always)]
     pub fn measure_rows(&mut self) -> bool {
         let n = self.x.len();

@@ -18,13 +18,13 @@ pub(super) const ROW_VECTORS: usize = 4;
 #[derive(Clone)]
 pub struct State {
     /// How many rows are in the working set.
-    rows_held: usize,
+    active_row_count: usize,
     pub(super) search: Search,
 }
 
 impl State {
     pub(super) const NEW: Self = Self {
-        rows_held: 0,
+        active_row_count: 0,
         search: Search::NEW,
     };
 }
@@ -32,7 +32,7 @@ impl State {
 /// What one run remembers, besides the working set.
 #[derive(Clone)]
 pub(super) struct Search {
-    /// Whether a limit has been released since the point was last checked.
+    /// Whether a constraint has been released since the point was last checked.
     pub has_released: bool,
     /// Whether a check has failed, so that each subproblem is solved as a correction to x.
     pub refines: bool,
@@ -63,7 +63,7 @@ impl<T: Real, S: Shape<Scalar = T>, A: Flat<T>, V: Flat<T>, X: Boxed<T>> Qp<T>
     }
 }
 
-/// A vector "by limit" has an entry for each variable's bounds, and then for each row's.
+/// A vector "by index" has an entry for each variable's bounds, and then for each row's.
 pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     pub sizes: P::Sizes,
     pub data: AffineData<'a, T, &'a P::Set>,
@@ -73,14 +73,14 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     /// The subproblem's minimum, and its rows' multipliers.
     pub x: &'a mut [T],
     pub y: &'a mut [T],
-    /// By limit: 1 if held at the upper one, -1 at the lower, and zero if not held.
+    /// By index: 1 if active at the upper bound, -1 at the lower, and zero if not active.
     pub sides: &'a mut [T],
-    /// By limit: the multipliers u of the recurrence.
+    /// By index: the multipliers u of the recurrence.
     pub multipliers: &'a mut [T],
-    pub held_rows: IndexList<'a>,
-    /// By limit: `H x`, and the rows' values.
+    pub active_rows: IndexList<'a>,
+    /// By index: `H x`, and the rows' values.
     pub products: &'a mut [T],
-    /// The objective's gradient. Once the subproblem is solved, the opposite of each held bound's
+    /// The objective's gradient. Once the subproblem is solved, the opposite of each active bound's
     /// multiplier.
     pub gradient: &'a mut [T],
 
@@ -98,7 +98,7 @@ pub(super) struct Work<'a, T: Real, P: Qp<T>> {
     /// One row after the substitutions, and the magnitudes of the terms that made its entries.
     pub entries: &'a mut [T],
     pub magnitudes: &'a mut [T],
-    pub soft_forces: &'a mut [T],
+    pub soft_terms: &'a mut [T],
     pub step: &'a mut [T],
 }
 
@@ -119,7 +119,7 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
             y: parts.y,
             sides: memory.take(n + m),
             multipliers: memory.take(n + m),
-            held_rows: IndexList::new(memory.take_indices(m), &mut parts.state.rows_held),
+            active_rows: IndexList::new(memory.take_indices(m), &mut parts.state.active_row_count),
             products: memory.take(n + m),
             gradient: memory.take(n),
             roles: memory.take_indices(n),
@@ -129,7 +129,7 @@ impl<'a, T: Real, P: Qp<T>> Work<'a, T, P> {
             shifts: memory.take(n),
             entries: memory.take(n),
             magnitudes: memory.take(n),
-            soft_forces: memory.take(n),
+            soft_terms: memory.take(n),
             step: memory.take(n),
             hessian: memory.take(n * n),
             ratios: memory.take(n * n),

@@ -1,4 +1,4 @@
-//! Holding and releasing limits, and moving their multipliers.
+//! Adding and releasing constraints, and moving their multipliers.
 
 use super::work::{Qp, Work};
 use crate::Real;
@@ -9,7 +9,7 @@ use crate::shape::Sizes;
 impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// Of a variable, or past those of a row.
     #[inline(always)]
-    fn limits(&self, index: usize) -> (T, T) {
+    fn bounds(&self, index: usize) -> (T, T) {
         match self.sizes.row_of(index) {
             None => self.data.bounds(index),
             Some(row) => self.data.row_bounds(row),
@@ -17,13 +17,13 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     }
 
     #[inline(always)]
-    pub fn is_held(&self, index: usize) -> bool {
+    pub fn is_active(&self, index: usize) -> bool {
         !self.sides.at(index).is_plus_zero()
     }
 
-    /// The one of these limits at which `index` is held.
+    /// The one of these bounds at which `index` is active.
     #[inline(always)]
-    pub fn held_limit(&self, index: usize, (lower, upper): (T, T)) -> T {
+    pub fn active_bound(&self, index: usize, (lower, upper): (T, T)) -> T {
         if self.sides.at(index) > T::ZERO {
             upper
         } else {
@@ -32,11 +32,11 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     }
 
     #[inline(always)]
-    fn hold(&mut self, index: usize, at_upper: bool) {
+    fn add(&mut self, index: usize, at_upper: bool) {
         self.sides
             .put(index, if at_upper { T::ONE } else { -T::ONE });
         if let Some(row) = self.sizes.row_of(index) {
-            self.held_rows.push(row);
+            self.active_rows.push(row);
         }
     }
 
@@ -47,7 +47,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         self.search.has_released = true;
         if let Some(row) = self.sizes.row_of(index) {
             self.y.put(row, T::ZERO);
-            self.held_rows.remove(row);
+            self.active_rows.remove(row);
         }
     }
 
@@ -56,12 +56,12 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         self.release(self.x.len() + row);
     }
 
-    /// Holds the equalities, and for a start that was given the limits that it rests on.
+    /// Adds the equalities, and for a start that was given the bounds that it rests on.
     #[inline(always)]
     pub fn guess_working_set(&mut self, is_given: bool) {
-        self.held_rows.clear();
+        self.active_rows.clear();
         for index in indices_of(self.sides) {
-            let (lower, upper) = self.limits(index);
+            let (lower, upper) = self.bounds(index);
             let (at_lower, at_upper) = match self.sizes.row_of(index) {
                 None => (self.x.at(index) <= lower, self.x.at(index) >= upper),
                 Some(row) => {
@@ -76,17 +76,17 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
             self.sides.put(index, T::ZERO);
             self.multipliers.put(index, T::ZERO);
             if lower == upper || (is_given && (at_lower || at_upper)) {
-                self.hold(index, at_upper);
+                self.add(index, at_upper);
             }
         }
     }
 
-    /// Releases what is held at a limit that has become infinite, and says whether there was any.
+    /// Releases what is active at a bound that has become infinite, and says whether there was any.
     #[inline(always)]
-    pub fn release_absent_limits(&mut self) -> bool {
+    pub fn release_absent_bounds(&mut self) -> bool {
         let mut is_any = false;
         for index in indices_of(self.sides) {
-            if self.is_held(index) && !self.held_limit(index, self.limits(index)).is_finite() {
+            if self.is_active(index) && !self.active_bound(index, self.bounds(index)).is_finite() {
                 self.release(index);
                 is_any = true;
             }
@@ -94,7 +94,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         is_any
     }
 
-    /// The subproblem's multiplier of a limit that is held: v of the recurrence.
+    /// The subproblem's multiplier of an active constraint: v of the recurrence.
     #[inline(always)]
     fn target(&self, index: usize) -> T {
         match self.sizes.row_of(index) {
@@ -103,27 +103,27 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// Whether this change, or this value, is against the sign of a held limit's multiplier. An
+    /// Whether this change, or this value, is against the sign of an active constraint's multiplier. An
     /// equality's may have either sign.
     #[inline(always)]
     fn opposes(&self, index: usize, value: T) -> bool {
         self.sides.at(index) * value < T::ZERO && {
-            let (lower, upper) = self.limits(index);
+            let (lower, upper) = self.bounds(index);
             lower != upper
         }
     }
 
-    /// The check would miss a wrong sign that is small beside the forces of conflicting soft rows.
+    /// The check would overlook a wrong sign that is small beside the multipliers of conflicting soft rows.
     #[inline(always)]
     pub fn has_wrong_sign(&self) -> bool {
         let n = self.x.len();
         for j in 0..n {
-            if self.is_held(j) && self.opposes(j, self.target(j)) {
+            if self.is_active(j) && self.opposes(j, self.target(j)) {
                 return true;
             }
         }
-        for place in self.held_rows.places() {
-            let row = self.held_rows.at(place);
+        for place in self.active_rows.places() {
+            let row = self.active_rows.at(place);
             if self.opposes(n + row, self.y.at(row)) {
                 return true;
             }
@@ -134,19 +134,19 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     /// `u = v`
     #[inline(always)]
     pub fn accept_target(&mut self) {
-        self.each_held(|work, index| work.multipliers.put(index, work.target(index)));
+        self.each_active(|work, index| work.multipliers.put(index, work.target(index)));
     }
 
-    /// Moves u towards v until a multiplier reaches zero, and releases that limit.
+    /// Moves u towards v until a multiplier reaches zero, and releases that constraint.
     #[inline(always)]
     pub fn step_towards_target(&mut self) {
         self.step_to_first_zero(|work, index| work.target(index) - work.multipliers.at(index));
     }
 
     #[inline(always)]
-    fn each_held(&mut self, mut visit: impl FnMut(&mut Self, usize)) {
+    fn each_active(&mut self, mut visit: impl FnMut(&mut Self, usize)) {
         for index in indices_of(self.sides) {
-            if self.is_held(index) {
+            if self.is_active(index) {
                 visit(self, index);
             }
         }
@@ -163,7 +163,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
     fn step_to_first_zero(&mut self, direction: impl Fn(&Self, usize) -> T) -> bool {
         let mut first: Option<(usize, T)> = None;
         for index in indices_of(self.sides) {
-            if self.is_held(index) && self.opposes(index, self.target(index)) {
+            if self.is_active(index) && self.opposes(index, self.target(index)) {
                 let room = self.sides.at(index) * self.multipliers.at(index);
                 let length = if room > T::ZERO {
                     room / direction(self, index).abs()
@@ -178,7 +178,7 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let Some((blocking, length)) = first else {
             return false;
         };
-        self.each_held(|work, index| {
+        self.each_active(|work, index| {
             let moved = work.multipliers.at(index) + length * direction(work, index);
             work.multipliers.put(index, moved);
             if let Some(row) = work.sizes.row_of(index) {
@@ -207,24 +207,24 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         }
     }
 
-    /// Holds the limit that is most violated, and says whether there was one. If it is a bound, so
-    /// are all the violated bounds held: most of them will stay, and each spares a factorisation.
+    /// Adds the constraint that is most violated, and says whether there was one. If it is a bound, so
+    /// are all the violated bounds added: most of them will stay, and each spares a factorisation.
     ///
     /// A violation is measured by the cost of mending it, as if the Hessian were its diagonal.
     #[inline(always)]
-    pub fn hold_violated(&mut self) -> bool {
+    pub fn add_violated(&mut self) -> bool {
         let n = self.x.len();
         if let Some((row, violation, cost)) = self.most_violated_row()
             && !self.has_bound_that_costs(cost)
         {
-            self.hold(n + row, violation > T::ZERO);
+            self.add(n + row, violation > T::ZERO);
             return true;
         }
         let mut is_any = false;
         for j in 0..n {
             let (x, bounds) = (self.x.at(j), self.data.bounds(j));
             if !is_within(x, bounds) {
-                self.hold(j, x > bounds.1);
+                self.add(j, x > bounds.1);
                 is_any = true;
             }
         }
@@ -237,14 +237,14 @@ impl<T: Real, P: Qp<T>> Work<'_, T, P> {
         let (n, rows) = (self.x.len(), self.data.rows);
         let mut worst: Option<(usize, T, T)> = None;
         for row in indices_of(self.y) {
-            let (value, limits) = (self.products.at(n + row), self.data.row_bounds(row));
-            if !is_within(value, limits) && !self.is_held(n + row) {
-                let (violation, mut give) =
-                    (value - clamp(value, limits.0, limits.1), rows.softness(row));
+            let (value, bounds) = (self.products.at(n + row), self.data.row_bounds(row));
+            if !is_within(value, bounds) && !self.is_active(n + row) {
+                let (violation, mut compliance) =
+                    (value - clamp(value, bounds.0, bounds.1), rows.softness(row));
                 for (j, &entry) in rows.row(row).iter().enumerate() {
-                    give += entry * entry / self.curvature(j);
+                    compliance += entry * entry / self.curvature(j);
                 }
-                let cost = violation * violation / give;
+                let cost = violation * violation / compliance;
                 if worst.is_none_or(|(.., most)| cost > most) {
                     worst = Some((row, violation, cost));
                 }

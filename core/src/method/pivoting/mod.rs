@@ -1,9 +1,9 @@
 //! Principal pivoting. `run.rs` has the recurrence and the loop: start there.
 //!
 //! An *index* is a variable or, after those, a row. Each has a *value* (x, or A x), which has bounds,
-//! and a *price* (F + A'y, or -y). It is either *held*, with its value at a bound, or *free*, with a
-//! price of zero. The other of the pair is *basic*, and has *limits*: a free value must be within its
-//! bounds, and a held value's price must push it against its bound.
+//! and a *multiplier* (F + A'y, or -y). It is either *active*, with its value fixed at a bound, or *free*,
+//! with a multiplier of zero. The other of the pair is *basic*, and has bounds too: a free value has its
+//! own, and a multiplier must be positive at a lower bound and negative at an upper one.
 //!
 //! The files here give the order of work, and each calls only those after it:
 //!

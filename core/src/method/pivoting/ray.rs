@@ -56,7 +56,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         Progress::Finished(Status::NoSolution)
     }
 
-    /// Makes x the point that is projected on the feasible set: there every price is zero.
+    /// Makes x the point that is projected on the feasible set: there every multiplier is zero.
     #[cold]
     #[inline(never)]
     pub(super) fn centre_projection(&mut self, problem: &impl AffineModel<T>) {

@@ -6,8 +6,8 @@
 //! values b, in the words that `mod.rs` defines:
 //!
 //! ```text
-//! refine:  b = (the basic values at the last point) - T (what that point misses on the new data)
-//! repeat:  choose a b_r that violates its limits, and swap it with its partner by a pivot on T_rr,
+//! refine:  b = (the basic values at the last point) - T (that point's residuals on the new data)
+//! repeat:  choose a b_r that violates its bounds, and swap it with its partner by a pivot on T_rr,
 //!          or, where T_rr vanishes, together with the first b_s that blocks it
 //! check:   on the user's data
 //! ```
@@ -119,7 +119,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         refine(&mut parts.tableau, &mut parts.point, parts.scratch);
     }
 
-    /// Sets x and y. Returns the variables and held rows that may be outside their limits.
+    /// Sets x and y. Returns the variables and active rows that may be outside their bounds.
     #[inline(never)]
     fn read_point(&mut self, problem: &impl AffineModel<T>) -> IndexSet {
         let mut parts = self.parts(problem);

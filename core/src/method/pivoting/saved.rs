@@ -47,7 +47,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         copy(self.units(problem), units);
         let mut tableau = self.parts(problem).tableau;
         clear(tableau.columns);
-        clear(tableau.basis.levels);
+        clear(tableau.basis.fixed_values);
         copy(tableau.columns, saved.line(0, order * order));
         for (i, &number) in sides.iter().enumerate() {
             let code = (0..2 * HAS_GROWN).find(|&code| T::from_usize(code.into()) == number);

@@ -2,7 +2,7 @@
 
 use super::parts::basis::Change;
 use super::parts::factorise::{Instead, Stage};
-use super::parts::guess::{guess_cold, hold_active};
+use super::parts::guess::{guess_cold, guess_warm};
 use super::parts::scaling::choose_units;
 use super::workspace::{Attempt, Pivoting, Task};
 use crate::check::AffineModel;
@@ -47,7 +47,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         self.state.attempt = attempt;
         let mut point = self.parts(problem).point;
         point.clear();
-        if point.box_holds_origin() {
+        if point.box_contains_origin() {
             clear(point.products);
         } else {
             self.evaluate(problem);
@@ -63,7 +63,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         self.evaluate(problem);
         if !self.state.has_tableau {
             let mut parts = self.parts(problem);
-            hold_active(&mut parts.tableau.basis, &parts.point);
+            guess_warm(&mut parts.tableau.basis, &parts.point);
         }
         (self.state.task, self.state.has_tableau) = (Task::Load, false);
         Progress::Working

@@ -17,7 +17,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         data.screen_rows(values, point.x, point.y)
     }
 
-    /// Computes the variables' prices, once the rows are measured, and takes the check's first pass.
+    /// Computes the variables' multipliers, once the rows are measured, and takes the check's first pass.
     #[inline(never)]
     fn screen(&mut self, problem: &impl AffineModel<T>, enough: T) -> Screened<T> {
         let (sizes, data, point) = (problem.sizes(), problem.data(), self.parts(problem).point);

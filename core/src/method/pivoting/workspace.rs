@@ -117,7 +117,7 @@ pub struct State<T> {
     pub(super) offset_digest: T,
     /// Whether F is proven to have no solution, and the run asks only whether any point is feasible.
     pub(super) seeks_feasibility: bool,
-    pub(super) held_rows: IndexSet,
+    pub(super) active_rows: IndexSet,
     pub(super) history: History,
     pub(super) search: Search<T>,
     pub(super) fresh: Cursor,
@@ -134,7 +134,7 @@ impl<T: Real> State<T> {
         fingerprint: 0,
         offset_digest: T::ZERO,
         seeks_feasibility: false,
-        held_rows: IndexSet::NONE,
+        active_rows: IndexSet::NONE,
         history: History::NEW,
         search: Search::NEW,
         fresh: Cursor::NEW,
@@ -198,7 +198,7 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
         let (order, is_projection) = (problem.sizes().order(), self.seeks_feasibility(problem));
         let all = self.split();
         let (mut memory, state) = (all.work, all.state);
-        let [units, bytes, products, levels, scratch, best] = memory.take_each(order);
+        let [units, bytes, products, fixed_values, scratch, best] = memory.take_each(order);
         let bytes = bytemuck::try_cast_slice_mut(bytes).unwrap_or_default();
         let [sides, wanted] = Carver(bytes).take_each(order);
         let system = System {
@@ -217,8 +217,8 @@ impl<T: Real, M: Memory<Scalar = T>> Workspace<Pivoting, M> {
                 basis: Basis {
                     system,
                     sides,
-                    levels,
-                    held_rows: &mut state.held_rows,
+                    fixed_values,
+                    active_rows: &mut state.active_rows,
                 },
                 columns: memory.take(order * (order + RIGHT_SIDES)),
                 history: &mut state.history,

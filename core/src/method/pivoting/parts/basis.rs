@@ -1,4 +1,4 @@
-//! Which indices are held, and where.
+//! Which indices are active, and at which bound.
 
 use super::system::System;
 use crate::Real;
@@ -18,7 +18,7 @@ impl Side {
     pub const FREE: Self = Self(0);
     pub const LOWER: Self = Self(1);
     pub const UPPER: Self = Self(2);
-    /// Held, for want of a pivot, where there is no bound. Its price has yet to be brought to zero.
+    /// Fixed, for want of a pivot, where there is no bound. Its multiplier has yet to be brought to zero.
     pub const SUPERBASIC: Self = Self(Self::LOWER.0 | Self::UPPER.0);
 
     /// The bound that a value meets as it rises or falls.
@@ -27,10 +27,10 @@ impl Side {
         if rises { Self::UPPER } else { Self::LOWER }
     }
 
-    /// Whether a held value's price may be outside its limits.
+    /// Whether an active value's multiplier may be outside its bounds.
     #[inline(always)]
-    pub fn is_left_by<T: Real>(self, price: T) -> bool {
-        self.0 & Self::met(price > T::ZERO).0 != 0
+    pub fn is_left_by<T: Real>(self, multiplier: T) -> bool {
+        self.0 & Self::met(multiplier > T::ZERO).0 != 0
     }
 }
 
@@ -44,10 +44,10 @@ pub(crate) struct Change {
 pub(crate) struct Basis<'a, T, P> {
     pub system: System<'a, T, P>,
     pub sides: &'a mut [Side],
-    /// Where each held value rests, and zero for a free one.
-    pub levels: &'a mut [T],
-    /// Holds every row that is held, or is to be by a factorisation. It may hold some that are free.
-    pub held_rows: &'a mut IndexSet,
+    /// Where each active value is fixed, and zero for a free one.
+    pub fixed_values: &'a mut [T],
+    /// Every row that is active, or that a factorisation is to make so. It may have some that are free.
+    pub active_rows: &'a mut IndexSet,
 }
 
 impl<T: Real, P: AffineModel<T>> Basis<'_, T, P> {
@@ -68,22 +68,22 @@ impl<T: Real, P: AffineModel<T>> Basis<'_, T, P> {
     }
 
     #[inline(always)]
-    pub fn holds_rows(&self) -> bool {
-        self.system.sizes().rows() > 0 && !self.held_rows.is_empty()
+    pub fn has_active_rows(&self) -> bool {
+        self.system.sizes().rows() > 0 && !self.active_rows.is_empty()
     }
 
-    /// Puts an index on a side, and leaves its level.
+    /// Puts an index on a side, and leaves its fixed value.
     #[inline(always)]
     pub fn set_side(&mut self, i: usize, to: Side) {
         self.sides.put(i, to);
         match self.system.row_of(i) {
-            Some(row) if to != Side::FREE => self.held_rows.add(row),
-            Some(row) => self.held_rows.remove(row, self.system.sizes().rows()),
+            Some(row) if to != Side::FREE => self.active_rows.add(row),
+            Some(row) => self.active_rows.remove(row, self.system.sizes().rows()),
             None => {}
         }
     }
 
-    /// Whether index `i`'s unknown is basic: x of a free variable, or -y of a held row.
+    /// Whether index `i`'s unknown is basic: x of a free variable, or -y of an active row.
     #[inline(always)]
     pub fn solves_for(&self, i: usize) -> bool {
         self.is_free(i) == self.system.row_of(i).is_none()
@@ -101,7 +101,7 @@ impl<T: Real, P: AffineModel<T>> Basis<'_, T, P> {
 
     /// The interval in which basic value `i` must lie.
     #[inline(always)]
-    pub fn limits(&self, i: usize) -> (T, T) {
+    pub fn basic_bounds(&self, i: usize) -> (T, T) {
         let (lower, upper) = self.system.bounds(i);
         match self.side(i) {
             Side::FREE => (lower, upper),
@@ -112,7 +112,7 @@ impl<T: Real, P: AffineModel<T>> Basis<'_, T, P> {
         }
     }
 
-    /// By how much a basic value is above its limits, or below them if negative.
+    /// By how much a basic value is above its bounds, or below them if negative.
     #[inline(always)]
     pub fn excess(&self, i: usize, basic: T) -> T {
         let (side, (lower, upper)) = (self.side(i), self.system.bounds(i));
@@ -124,40 +124,40 @@ impl<T: Real, P: AffineModel<T>> Basis<'_, T, P> {
         }
     }
 
-    /// Puts an index at a bound or frees it, and returns its level before.
+    /// Puts an index at a bound or frees it, and returns its fixed value before.
     #[inline(always)]
     pub fn apply(&mut self, Change { index, to }: Change) -> T {
-        let (before, (lower, upper)) = (self.levels.at(index), self.system.bounds(index));
-        let level = match to {
+        let (before, (lower, upper)) = (self.fixed_values.at(index), self.system.bounds(index));
+        let fixed = match to {
             Side::LOWER => lower,
             Side::UPPER => upper,
             _ => T::ZERO,
         };
         self.set_side(index, to);
-        self.levels.put(index, level);
+        self.fixed_values.put(index, fixed);
         before
     }
 
-    /// Moves a held index's level to where its bound is now, and returns it. Without a bound the
-    /// index is held at its present `value`.
+    /// Moves an active index's fixed value to where its bound is now, and returns it. Without a bound the
+    /// index is fixed at its present `value`.
     #[inline(always)]
     pub fn follow_bound(&mut self, i: usize, value: T) -> T {
         let (side, (lower, upper)) = (self.side(i), self.system.bounds(i));
-        let mut level = if side == Side::LOWER { lower } else { upper };
-        if side == Side::SUPERBASIC || !level.is_finite() {
+        let mut fixed = if side == Side::LOWER { lower } else { upper };
+        if side == Side::SUPERBASIC || !fixed.is_finite() {
             self.sides.put(i, Side::SUPERBASIC);
-            level = clamp(value, lower, upper);
+            fixed = clamp(value, lower, upper);
         }
-        self.levels.put(i, level);
-        level
+        self.fixed_values.put(i, fixed);
+        fixed
     }
 
-    /// Whether a bound at which an index is held has moved since.
+    /// Whether a bound at which an index is active has moved since.
     #[inline(always)]
     pub fn has_moved(&self) -> bool {
         self.system.sizes().indices().any(|i| {
-            let ((lower, upper), level) = (self.system.bounds(i), self.levels.at(i));
-            matches!(self.side(i), Side::LOWER | Side::UPPER) && level != lower && level != upper
+            let ((lower, upper), fixed) = (self.system.bounds(i), self.fixed_values.at(i));
+            matches!(self.side(i), Side::LOWER | Side::UPPER) && fixed != lower && fixed != upper
         })
     }
 }

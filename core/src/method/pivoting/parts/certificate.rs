@@ -42,7 +42,7 @@ pub(crate) enum Claim {
 pub(crate) fn refine_column<T: Real>(
     tableau: &mut Tableau<'_, T, impl AffineModel<T>>,
     r: usize,
-    [moves, misses]: [&mut [T]; 2],
+    [moves, residuals]: [&mut [T]; 2],
 ) {
     let (system, order) = (tableau.basis.system, tableau.order());
     for_each(REFINEMENTS, |_| {
@@ -51,15 +51,15 @@ pub(crate) fn refine_column<T: Real>(
         for i in system.sizes().indices() {
             let image = sum_of(order, |j| system.entry(i, j) * moves.at(j));
             if tableau.basis.solves_for(i) {
-                misses.put(i, if i == r { image - T::ONE } else { image });
+                residuals.put(i, if i == r { image - T::ONE } else { image });
             } else {
-                misses.put(i, T::ZERO);
+                residuals.put(i, T::ZERO);
                 tableau.set_entry(i, r, image);
             }
         }
-        // T_.r -= T miss
+        // T_.r -= T residual
         for i in system.sizes().indices() {
-            let error = sum_of(order, |j| tableau.entry(i, j) * misses.at(j));
+            let error = sum_of(order, |j| tableau.entry(i, j) * residuals.at(j));
             tableau.set_entry(i, r, tableau.entry(i, r) - error);
         }
     });
@@ -96,7 +96,7 @@ struct Certificate<'a, T, P> {
 
 impl<'a, T: Real, P: AffineModel<T>> Certificate<'a, T, P> {
     /// The ray along which a violation stays, without the entries that are rounding or that a proof
-    /// of this claim cannot hold.
+    /// of this claim cannot have.
     #[inline(always)]
     fn read(
         tableau: &Tableau<'a, T, P>,
@@ -146,7 +146,7 @@ impl<'a, T: Real, P: AffineModel<T>> Certificate<'a, T, P> {
                 if own != T::ZERO {
                     right_side.add(-own * bound_towards(system, i, -own));
                 }
-                // As in the check, a row of zeros may miss by the tolerance.
+                // As in the check, a row of zeros may be violated by the tolerance.
                 if first_of(data.offset.len(), |j| data.rows.entry(row, j) != T::ZERO).is_none() {
                     margin += own.abs() * T::TOLERANCE;
                 }

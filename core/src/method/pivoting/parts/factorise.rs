@@ -48,7 +48,7 @@ impl<T: Real, P: AffineModel<T>> Factorisation<'_, T, P> {
         let (sizes, data) = (system.sizes(), system.data());
         let (variables, order) = (sizes.variables(), sizes.order());
         copy(self.wanted, tableau.basis.sides);
-        clear(tableau.basis.levels);
+        clear(tableau.basis.fixed_values);
         *tableau.history = History::NEW;
 
         for j in sizes.variable_indices() {
@@ -72,8 +72,8 @@ impl<T: Real, P: AffineModel<T>> Factorisation<'_, T, P> {
                 for_each(variables, |i| tableau.set_entry(i, j, system.entry(i, j)));
             });
         }
-        // A row that is to be held needs its column.
-        for row in tableau.basis.held_rows.below(sizes.rows()) {
+        // A row that is to be active needs its column.
+        for row in tableau.basis.active_rows.below(sizes.rows()) {
             let i = variables + row;
             if !tableau.basis.is_free(i) {
                 for_each(variables, |j| {
@@ -89,7 +89,7 @@ impl<T: Real, P: AffineModel<T>> Factorisation<'_, T, P> {
     #[inline(always)]
     pub fn pivot_in_turn(&mut self) -> Stage {
         let sizes = self.tableau.sizes();
-        for i in sizes.indices_with_rows(self.tableau.basis.holds_rows()) {
+        for i in sizes.indices_with_rows(self.tableau.basis.has_active_rows()) {
             if self.is_pending(i) {
                 let diagonal = self.tableau.scaled(i, i);
                 if is_small(diagonal) && self.tableau.column(i).grows_by(diagonal) {

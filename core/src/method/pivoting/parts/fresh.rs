@@ -4,13 +4,13 @@
 //! strictly convex quadratic programs", with a fresh factorisation for each basis:
 //!
 //! ```text
-//! solve   M x + A' y = -offset on the free variables,  A x - softness y = bound on the held rows
-//! if a price has the wrong sign:  go from the last prices towards these, and free the first to vanish
-//! else if a value is out of bounds:  hold the one that is furthest out
+//! solve   M x + A' y = -offset on the free variables,  A x - softness y = bound on the active rows
+//! if a multiplier has the wrong sign:  go from the last ones towards these, and free the first to vanish
+//! else if a value is out of bounds:    activate the one that is furthest out
 //! ```
 //!
 //! The tableau inverts M first. Where heavy rows conflict, what is left of them is then
-//! `A inverse(M) A' + softness`, in which the softness is lost to rounding. Here the held rows are
+//! `A inverse(M) A' + softness`, in which the softness is lost to rounding. Here the active rows are
 //! eliminated first, so the softness is added to nothing larger than itself.
 
 use super::basis::{Basis, Change, Side};
@@ -29,7 +29,7 @@ use crate::shape::Sizes;
 const IGNORED_ROUNDINGS: f64 = 4.0;
 
 /// A zero on the diagonal is factorised as this many squared roundings, which is more than the
-/// elimination leaves of a row that depends on others. Such a basis then gives huge prices, whose
+/// elimination leaves of a row that depends on others. Such a basis then gives huge multipliers, whose
 /// signs say what to free. Refinement takes the shift out of any other.
 const SHIFT: f64 = 4.0;
 
@@ -65,8 +65,8 @@ pub(crate) struct FreshSearch<'a, T, P> {
     cursor: &'a mut Cursor,
     factors: &'a mut [T],
     row_swaps: &'a mut [T],
-    /// The held indices' prices, all within their limits.
-    last_prices: &'a mut [T],
+    /// The active indices' multipliers, all within their bounds.
+    last_multipliers: &'a mut [T],
 }
 
 impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
@@ -79,14 +79,14 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
             cursor,
             factors: memory.take(order * order),
             row_swaps: memory.take(order),
-            last_prices: memory.take(order),
+            last_multipliers: memory.take(order),
         }
     }
 
     /// Begins from the present sides.
     #[inline(always)]
     pub fn begin(&mut self) {
-        clear(self.last_prices);
+        clear(self.last_multipliers);
         for i in self.basis.system.sizes().indices() {
             if self.basis.side(i) == Side::SUPERBASIC {
                 self.basis.set_side(i, Side::FREE);
@@ -111,7 +111,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
         column < order
     }
 
-    /// Puts the held variables at their bounds, and all else at zero.
+    /// Puts the active variables at their bounds, and all else at zero.
     #[inline(always)]
     pub fn place(&mut self, point: &mut Point<'_, T, P>) {
         point.clear();
@@ -119,7 +119,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
             let to = self.basis.side(index);
             self.basis.apply(Change { index, to });
             // A row has no entry in x.
-            point.x.put(index, self.basis.levels.at(index));
+            point.x.put(index, self.basis.fixed_values.at(index));
         }
     }
 
@@ -127,7 +127,10 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
     #[inline(always)]
     pub fn correct(&mut self, point: &mut Point<'_, T, P>, step: &mut [T]) {
         update(step, |i, _| match self.basis.solves_for(i) {
-            true => (point.price_or_value(i) - self.basis.levels.at(i)) * self.equation_weight(i),
+            true => {
+                (point.multiplier_or_value(i) - self.basis.fixed_values.at(i))
+                    * self.equation_weight(i)
+            }
             false => T::ZERO,
         });
         Lu::new(self.factors, self.row_swaps).solve(step);
@@ -136,7 +139,7 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
         });
     }
 
-    /// The index to free, or else the one to hold, at the basis's point. `part` gives an index's part
+    /// The index to free, or else the one to activate, at the basis's point. `part` gives an index's part
     /// of the residual there.
     #[inline(always)]
     pub fn choose(&mut self, point: &Point<'_, T, P>, part: impl Fn(usize) -> T) -> Option<Change> {
@@ -145,11 +148,11 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
             if basis.solves_for(i) {
                 point.unknown(i)
             } else {
-                point.price_or_value(i)
+                point.multiplier_or_value(i)
             }
         };
         let (mut to_free, mut step) = (None, T::ONE);
-        let (mut to_hold, mut furthest) = (None, T::ZERO);
+        let (mut to_activate, mut furthest) = (None, T::ZERO);
         for index in sizes.indices() {
             let (excess, is_free) = (basis.excess(index, basic(index)), basis.is_free(index));
             // The check takes x to be in its box, so it has no say on a free variable.
@@ -163,11 +166,11 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
             if is_free {
                 if size(excess) > furthest {
                     let to = Side::met(excess > T::ZERO);
-                    (to_hold, furthest) = (Some(Change { index, to }), size(excess));
+                    (to_activate, furthest) = (Some(Change { index, to }), size(excess));
                 }
             } else {
-                // Of prices that were zero, the one that is now furthest out vanishes first.
-                let last = self.last_prices.at(index);
+                // Of multipliers that were zero, the one that is now furthest out vanishes first.
+                let last = self.last_multipliers.at(index);
                 let share = (size(last) + T::EPSILON * T::EPSILON) / size(basic(index) - last);
                 if to_free.is_none() || share < step {
                     let to = Side::FREE;
@@ -175,13 +178,17 @@ impl<'a, T: Real, P: AffineModel<T>> FreshSearch<'a, T, P> {
                 }
             }
         }
-        // last += step (price - last)
-        update(self.last_prices, |i, last| {
-            let (lower, upper) = basis.limits(i);
-            let price = clamp(last + step * (basic(i) - last), lower, upper);
-            if basis.is_free(i) { T::ZERO } else { price }
+        // last += step (multiplier - last)
+        update(self.last_multipliers, |i, last| {
+            let (lower, upper) = basis.basic_bounds(i);
+            let multiplier = clamp(last + step * (basic(i) - last), lower, upper);
+            if basis.is_free(i) {
+                T::ZERO
+            } else {
+                multiplier
+            }
         });
-        to_free.or(to_hold)
+        to_free.or(to_activate)
     }
 
     /// Zeroes the multipliers that have the wrong sign, so that the point can be checked.

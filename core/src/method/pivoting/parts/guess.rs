@@ -9,8 +9,8 @@ use crate::kernels::indices::Indices;
 use crate::kernels::linalg::{Entries, max};
 use crate::shape::Sizes;
 
-/// For a point that says nothing of the answer: holds equations, and the variables that their prices
-/// push against a bound.
+/// For a point that says nothing of the answer: activates the equations, and each bound that the
+/// gradient pushes against.
 #[inline(always)]
 pub(crate) fn guess_cold<T: Real, P: AffineModel<T>>(
     basis: &mut Basis<'_, T, P>,
@@ -21,7 +21,7 @@ pub(crate) fn guess_cold<T: Real, P: AffineModel<T>>(
         let (x, (lower, upper)) = (point.x.at(j), data.bounds(j));
         // With curvature and two bounds a variable is as likely to be anywhere between them.
         let span = data.matrix.at(j * sizes.variables() + j) * (upper - lower);
-        let side = match point.price_or_value(j) >= T::ZERO {
+        let side = match point.multiplier_or_value(j) >= T::ZERO {
             _ if T::ZERO < span && span < T::INFINITY => Side::FREE,
             true if x == lower => Side::LOWER,
             false if x == upper => Side::UPPER,
@@ -29,7 +29,7 @@ pub(crate) fn guess_cold<T: Real, P: AffineModel<T>>(
         };
         basis.set_side(j, side);
     }
-    *basis.held_rows = IndexSet::NONE;
+    *basis.active_rows = IndexSet::NONE;
     for row in sizes.row_indices() {
         let (lower, upper) = data.row_bounds(row);
         basis.sides.put(sizes.variables() + row, Side::FREE);
@@ -39,10 +39,10 @@ pub(crate) fn guess_cold<T: Real, P: AffineModel<T>>(
     }
 }
 
-/// For a point that may be the answer, with or without its multipliers: holds all that is at a bound
+/// For a point that may be the answer, with or without its multipliers: activates all that is at a bound
 /// or has a multiplier.
 #[inline(always)]
-pub(crate) fn hold_active<T: Real, P: AffineModel<T>>(
+pub(crate) fn guess_warm<T: Real, P: AffineModel<T>>(
     basis: &mut Basis<'_, T, P>,
     point: &Point<'_, T, P>,
 ) {
@@ -50,8 +50,8 @@ pub(crate) fn hold_active<T: Real, P: AffineModel<T>>(
         let (value, y, near) = match basis.system.row_of(i) {
             None => (point.x.at(i), T::ZERO, T::ZERO),
             Some(row) => {
-                let near = T::TOLERANCE * max(point.price_or_value(i).abs(), T::NOISE_SHARE);
-                (point.price_or_value(i), point.y.at(row), near)
+                let near = T::TOLERANCE * max(point.multiplier_or_value(i).abs(), T::NOISE_SHARE);
+                (point.multiplier_or_value(i), point.y.at(row), near)
             }
         };
         let (lower, upper) = basis.system.bounds(i);

@@ -5,7 +5,7 @@
 //! ratio_test, search        choosing a pivot: what blocks a move, and which violation to remove
 //! refine, factorise, guess  a Newton step on a basis; the tableau of a basis; a first basis
 //! tableau, stability        the tableau and its pivots, and which of them can be trusted
-//! best, point, basis        the best point met; x and y; what is held where
+//! best, point, basis        the best point met; x and y; what is active
 //! scaling, system           the natural units; the problem by indices
 //! ```
 //!

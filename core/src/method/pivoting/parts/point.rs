@@ -7,7 +7,7 @@ use crate::kernels::compact::{first_of, update};
 use crate::kernels::indices::Indices;
 use crate::kernels::linalg::{Entries, clamp, clear, max};
 
-/// A value or a price under this share of the default tolerance, beside the largest, is a dozen
+/// A value or a multiplier under this share of the default tolerance, beside the largest, is a dozen
 /// roundings at most. It is more than the check lets a variable borrow from the largest.
 const ROUNDING_SHARE: f64 = 6.0;
 
@@ -26,9 +26,9 @@ impl<T: Real, P: AffineModel<T>> Point<'_, T, P> {
         AffinePoint::new(self.x, self.y, self.products)
     }
 
-    /// A variable's price, or a row's value.
+    /// A variable's multiplier, or a row's value.
     #[inline(always)]
-    pub fn price_or_value(&self, i: usize) -> T {
+    pub fn multiplier_or_value(&self, i: usize) -> T {
         match self.system.row_of(i) {
             None => self.products.at(i) + self.system.data().offset.at(i),
             Some(_) => self.products.at(i),
@@ -53,7 +53,7 @@ impl<T: Real, P: AffineModel<T>> Point<'_, T, P> {
     }
 
     #[inline(always)]
-    pub fn box_holds_origin(&self) -> bool {
+    pub fn box_contains_origin(&self) -> bool {
         self.system.sizes().variable_indices().all(|j| {
             let (lower, upper) = self.system.bounds(j);
             lower <= T::ZERO && T::ZERO <= upper
@@ -79,20 +79,20 @@ impl<T: Real, P: AffineModel<T>> Point<'_, T, P> {
         });
     }
 
-    /// Zeroes what is only rounding beside the largest scaled value and price. A component of the
+    /// Zeroes what is only rounding beside the largest scaled value and multiplier. A component of the
     /// gradient that is made of nothing else would never pass a relative check.
     #[inline(always)]
     pub fn drop_rounding(&mut self) {
-        let [value, price] = self.system.peaks(|i| match self.system.row_of(i) {
-            None => (self.x.at(i), self.price_or_value(i)),
-            Some(row) => (self.price_or_value(i), self.y.at(row)),
+        let [value, multiplier] = self.system.peaks(|i| match self.system.row_of(i) {
+            None => (self.x.at(i), self.multiplier_or_value(i)),
+            Some(row) => (self.multiplier_or_value(i), self.y.at(row)),
         });
         let share = T::TOLERANCE * T::NOISE_SHARE * T::from_f64(ROUNDING_SHARE);
         for i in self.system.sizes().indices() {
             let unit = self.system.unit(i);
             let rounding = match self.system.row_of(i) {
                 None => share * value * unit,
-                Some(_) => share * max(value, price) / unit,
+                Some(_) => share * max(value, multiplier) / unit,
             };
             if self.unknown(i).abs() <= rounding {
                 self.set_unknown(i, T::ZERO);

@@ -1,8 +1,8 @@
 //! Choosing the change of basis that removes a violation.
 //!
-//! The violation's nonbasic partner is driven until the basic value r is at its limit, which takes a
+//! The violation's nonbasic partner is driven until the basic value r is at its bound, which takes a
 //! pivot on `T_rr`. Where that entry vanishes the basic value hardly moves, and the drive ends at the
-//! first other one, s, that it brings to a limit. A monotone tableau is skew there, so r and s can be
+//! first other one, s, that it brings to a bound. A monotone tableau is skew there, so r and s can be
 //! exchanged together.
 
 use super::basis::{Change, Side};
@@ -42,7 +42,7 @@ pub(crate) struct Drive<T> {
     /// The index's change by a pivot, and how far the drive must go for that.
     pivot: Change,
     needed: T,
-    /// A held value's change to its other bound, and how far that is.
+    /// An active value's change to its other bound, and how far that is.
     flip: Change,
     room: T,
     /// `T_rr`, scaled.
@@ -60,12 +60,12 @@ impl<T: Real> Drive<T> {
             Some(violation).filter(|at| at.index < tableau.order())?;
 
         let basis = &tableau.basis;
-        let ((lower, upper), level) = (basis.system.bounds(index), basis.levels.at(index));
+        let ((lower, upper), fixed) = (basis.system.bounds(index), basis.fixed_values.at(index));
         let rises = excess < T::ZERO;
         let (to, room) = match basis.is_free(index) {
             true => (Side::met(!rises), T::INFINITY),
-            false if rises => (Side::FREE, upper - level),
-            false => (Side::FREE, level - lower),
+            false if rises => (Side::FREE, upper - fixed),
+            false => (Side::FREE, fixed - lower),
         };
         Some(Self {
             violation,
@@ -115,7 +115,7 @@ impl<T: Real> Drive<T> {
         let mut violation = self.violation;
         if is_zero {
             (self.diagonal, self.needed) = (T::ZERO, T::INFINITY);
-            // A redundant row misses by the rounding of all those that it depends on.
+            // A redundant row is violated by the rounding of all those that it depends on.
             violation.excess *= T::NOISE_SHARE;
         }
         if !is_stable {
@@ -145,7 +145,7 @@ impl<T: Real> Drive<T> {
         }
     }
 
-    /// The ratio test: the first basic value that the drive brings to a limit, among those that can
+    /// The ratio test: the first basic value that the drive brings to a bound, among those that can
     /// be exchanged with its own. Of ties it takes the largest pivot.
     #[inline(always)]
     fn blocker(
@@ -171,7 +171,7 @@ impl<T: Real> Drive<T> {
             if strength <= least || s == r {
                 continue;
             }
-            let (lower, upper) = basis.limits(s);
+            let (lower, upper) = basis.basic_bounds(s);
             let value = tableau.basic(s) + search.t * tableau.cover(s);
             let rises = (rate > T::ZERO) == (self.violation.excess < T::ZERO);
             let gap = max(T::ZERO, if rises { upper - value } else { value - lower });

@@ -15,60 +15,64 @@ use crate::kernels::linalg::{Entries, clear};
 use crate::kernels::products::multiply_some;
 use crate::shape::Sizes;
 
-/// `b = (the basic values at the point) - T miss`, for the variables and the held rows. An index's
-/// miss is its price if it is free, and its value less its level if it is held.
+/// `b = (the basic values at the point) - T residual`, for the variables and the active rows. An index's
+/// residual is its multiplier if it is free, and its value less its bound if it is active.
 #[inline(always)]
 pub(crate) fn refine<T: Real, P: AffineModel<T>>(
     tableau: &mut Tableau<'_, T, P>,
     point: &mut Point<'_, T, P>,
-    misses: &mut [T],
+    residuals: &mut [T],
 ) {
     let (sizes, rows) = (tableau.sizes(), point.system.data().rows);
     let (variables, (basis, entries, basic)) = (sizes.variables(), tableau.split());
     let (b, b_rows) = basic.split_at_mut_checked(variables).unwrap_or_default();
-    let (miss, miss_rows) = misses.split_at_mut_checked(variables).unwrap_or_default();
+    let (residual, residual_rows) = residuals
+        .split_at_mut_checked(variables)
+        .unwrap_or_default();
 
-    // b_variables = (x or the price) - T miss_variables
-    let mut held = IndexSet::NONE;
+    // b_variables = (x or the multiplier) - T residual_variables
+    let mut active = IndexSet::NONE;
     sizes.for_each_variable(|j| {
         b.put(j, point.x.at(j));
-        miss.put(j, point.price_or_value(j));
-        held.add_if(!basis.is_free(j), j);
+        residual.put(j, point.multiplier_or_value(j));
+        active.add_if(!basis.is_free(j), j);
     });
-    for j in held.below(variables) {
+    for j in active.below(variables) {
         if !basis.is_free(j) {
-            let (x, level) = (point.x.at(j), basis.follow_bound(j, point.x.at(j)));
-            b.put(j, miss.at(j));
-            miss.put(j, x - level);
-            point.x.put(j, level);
+            let (x, fixed) = (point.x.at(j), basis.follow_bound(j, point.x.at(j)));
+            b.put(j, residual.at(j));
+            residual.put(j, x - fixed);
+            point.x.put(j, fixed);
         }
     }
-    subtract_columns(sizes, b, entries, miss);
-    if !basis.holds_rows() {
+    subtract_columns(sizes, b, entries, residual);
+    if !basis.has_active_rows() {
         return;
     }
 
-    // That should have left the held rows as they were. Measuring hard ones afresh takes out the
+    // That should have left the active rows as they were. Measuring hard ones afresh takes out the
     // rounding that it did leave, which can be large beside a small x.
     sizes.for_each_variable(|j| {
         if basis.is_free(j) {
             point.x.put(j, b.at(j));
         }
     });
-    let held = *basis.held_rows;
-    clear(miss_rows);
-    multiply_some(sizes, rows.matrix, point.x, held, |row, afresh| {
+    let active = *basis.active_rows;
+    clear(residual_rows);
+    multiply_some(sizes, rows.matrix, point.x, active, |row, afresh| {
         let i = variables + row;
         if !basis.is_free(i) {
-            let value = rows.weights.map_or(afresh, |_| point.price_or_value(i));
-            miss_rows.put(row, value - basis.follow_bound(i, value));
+            let value = rows
+                .weights
+                .map_or(afresh, |_| point.multiplier_or_value(i));
+            residual_rows.put(row, value - basis.follow_bound(i, value));
         }
     });
-    // b_variables -= T miss_rows
+    // b_variables -= T residual_rows
     let of_rows = entries.get(variables * sizes.order()..).unwrap_or_default();
-    subtract_columns(sizes, b, of_rows, miss_rows);
-    // b_rows = -y - T miss
-    multiply_some_rows(sizes, entries, misses, held, |row, change| {
+    subtract_columns(sizes, b, of_rows, residual_rows);
+    // b_rows = -y - T residual
+    multiply_some_rows(sizes, entries, residuals, active, |row, change| {
         b_rows.put(row, -point.y.at(row) - change);
     });
 }

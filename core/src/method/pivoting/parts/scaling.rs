@@ -55,7 +55,7 @@ pub(crate) fn choose_units<T: Real>(problem: &impl AffineModel<T>, units: &mut [
     }
 }
 
-/// Finds the units that the diagonal does not give, from the entries that tie indices together.
+/// Finds the units that the diagonal does not give, from the entries that couple the indices.
 struct Equilibration<'a, T, P> {
     system: System<'a, T, P>,
     /// What K's row and column are multiplied by: a variable's unit, or the inverse of a row's.
@@ -88,21 +88,22 @@ impl<'a, T: Real, P: AffineModel<T>> Equilibration<'a, T, P> {
 
     /// The magnitude of an entry of K, without the rows' softness.
     #[inline(always)]
-    fn tie(&self, i: usize, j: usize) -> T {
+    fn coupling(&self, i: usize, j: usize) -> T {
         match self.system.row_of(i).and(self.system.row_of(j)) {
             Some(_) => T::ZERO,
             None => self.system.entry(i, j).abs(),
         }
     }
 
-    /// Gives each index that is tied to known ones the factor that makes its largest tie one. Says
+    /// Gives each index that is coupled to known ones the factor that makes its largest coupling one. Says
     /// whether there were any.
     #[inline(always)]
     fn spread(&mut self) -> bool {
         let (sizes, mut has_spread) = (self.system.sizes(), false);
         for i in sizes.indices() {
             if self.factors.at(i) == T::ZERO {
-                let largest = greatest_of(sizes.order(), |j| self.tie(i, j) * self.factors.at(j));
+                let largest =
+                    greatest_of(sizes.order(), |j| self.coupling(i, j) * self.factors.at(j));
                 if largest > T::ZERO {
                     self.factors.put(i, invertible(T::ONE / largest));
                     has_spread = true;
@@ -112,8 +113,8 @@ impl<'a, T: Real, P: AffineModel<T>> Equilibration<'a, T, P> {
         has_spread
     }
 
-    /// Starts on a part of the problem that has no curvature and no tie to the rest. Says whether there
-    /// was such a part.
+    /// Starts on a part of the problem that has no curvature and no coupling to the rest. Says
+    /// whether there was such a part.
     ///
     /// Its entries leave one factor open. That is set by an offset, as in a linear program, or else by
     /// making a bound as large as those of the rest: a part that looked much the larger would make the
@@ -165,7 +166,7 @@ impl<'a, T: Real, P: AffineModel<T>> Equilibration<'a, T, P> {
         true
     }
 
-    /// Brings the mean of each index's nonzero ties to one. Unlike a balance of the largest ties,
+    /// Brings the mean of each index's nonzero couplings to one. Unlike a balance of the largest couplings,
     /// this has a single limit.
     #[inline(always)]
     fn balance(&mut self) {
@@ -175,14 +176,14 @@ impl<'a, T: Real, P: AffineModel<T>> Equilibration<'a, T, P> {
             for i in sizes.indices() {
                 let (own, mut count, mut sum) = (self.factors.at(i), T::ZERO, T::ZERO);
                 for j in sizes.indices() {
-                    let tie = self.tie(i, j);
-                    if tie > T::ZERO {
-                        (count, sum) = (count + T::ONE, sum + tie * self.factors.at(j) * own);
+                    let coupling = self.coupling(i, j);
+                    if coupling > T::ZERO {
+                        (count, sum) = (count + T::ONE, sum + coupling * self.factors.at(j) * own);
                     }
                 }
                 if sum > T::ZERO {
                     // The diagonal takes the change c twice: diagonal c^2 + 2 half c = count
-                    let diagonal = self.tie(i, i) * own * own;
+                    let diagonal = self.coupling(i, i) * own * own;
                     let half = (sum - diagonal) * T::from_f64(0.5);
                     let change = count / (half + (half * half + diagonal * count).sqrt());
                     // The root is lost only by overflow, which a long step down cures.

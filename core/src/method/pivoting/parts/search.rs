@@ -1,8 +1,8 @@
-//! Choosing which violation of a limit to remove next.
+//! Choosing which violation of a bound to remove next.
 //!
 //! The search begins greedily, with the one whose removal moves the point furthest. That is quickest,
 //! but can cycle. When it stops gaining it turns to Lemke's path: it adds `t * cover` to the basic
-//! values, so that at `t = 1` all are within their limits, and follows the solution as t falls to zero.
+//! values, so that at `t = 1` all are within their bounds, and follows the solution as t falls to zero.
 //! The covering vector is uneven, so there are no ties, and for a monotone F no basis comes twice.
 
 use super::tableau::Tableau;
@@ -30,10 +30,10 @@ const ROW_DIAGONAL: f64 = 4.0;
 /// Added to a scaled diagonal, so that one of zero does not win whatever its violation.
 const LEAST_DIAGONAL: f64 = 1.0 / 1024.0;
 
-/// A violation within this many roundings of the largest value, or price, is ignored.
+/// A violation within this many roundings of the largest value, or multiplier, is ignored.
 const IGNORED_ROUNDINGS: f64 = 2.0;
 
-/// A basic value that is outside its limits.
+/// A basic value that is outside its bounds.
 #[derive(Clone, Copy)]
 pub(crate) struct Violation<T> {
     pub index: usize,
@@ -47,7 +47,7 @@ pub(crate) struct Search<T> {
     pub chosen: Violation<T>,
     /// Zero while the search is greedy.
     pub t: T,
-    /// The scaled violation of a value, and of a price, that is put down to rounding. It is measured
+    /// The scaled violation of a value, and of a multiplier, that is put down to rounding. It is measured
     /// when a pivot is small or a path is laid, and serves until a check fails.
     ignored: [T; 2],
     /// Whether no violation is put down to rounding.
@@ -151,7 +151,7 @@ impl<T: Real> Search<T> {
     /// Chooses the violation that the path meets next, unless the path is lost.
     #[inline(always)]
     fn follow_path(&mut self, tableau: &Tableau<'_, T, impl AffineModel<T>>) -> bool {
-        // The least t at which basic + t cover is within all limits
+        // The least t at which basic + t cover is within all bounds
         let mut next = -T::ONE;
         for index in tableau.sizes().indices() {
             let excess = tableau.basis.excess(index, tableau.basic(index));
@@ -167,7 +167,7 @@ impl<T: Real> Search<T> {
         has_fallen
     }
 
-    /// Makes a cover that takes each basic value inside its limits, by a margin about as large as the
+    /// Makes a cover that takes each basic value inside its bounds, by a margin about as large as the
     /// violation chosen.
     #[inline(always)]
     fn lay_path(&mut self, tableau: &mut Tableau<'_, T, impl AffineModel<T>>, seed: u32) {
@@ -176,7 +176,7 @@ impl<T: Real> Search<T> {
             .scaled(self.chosen.index, self.chosen.excess)
             .abs();
         for i in tableau.sizes().indices() {
-            let ((lower, upper), basic) = (tableau.basis.limits(i), tableau.basic(i));
+            let ((lower, upper), basic) = (tableau.basis.basic_bounds(i), tableau.basic(i));
             let widest = (upper - lower) * T::from_f64(0.5);
             let share: T =
                 quasi_random(i.wrapping_add((seed as usize).wrapping_mul(tableau.order())));

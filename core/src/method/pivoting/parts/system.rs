@@ -15,7 +15,7 @@ use crate::shape::Sizes;
 
 pub(crate) struct System<'a, T, P> {
     pub problem: &'a P,
-    /// The natural magnitude of each value. Its price's is the inverse.
+    /// The natural magnitude of each value. Its multiplier's is the inverse.
     pub units: &'a [T],
     /// Whether M is replaced by the identity, in those units, to find any point that is feasible.
     pub is_projection: bool,
@@ -59,17 +59,20 @@ impl<'a, T: Real, P: AffineModel<T>> System<'a, T, P> {
         }
     }
 
-    /// The largest scaled value, and the largest scaled price or offset, given each index's value and
-    /// price.
+    /// The largest scaled value, and the largest scaled multiplier or offset, given each index's value and
+    /// multiplier.
     #[inline(always)]
-    pub fn peaks(&self, value_and_price: impl Fn(usize) -> (T, T)) -> [T; 2] {
-        let (mut values, mut prices) = (T::ZERO, T::ZERO);
+    pub fn peaks(&self, value_and_multiplier: impl Fn(usize) -> (T, T)) -> [T; 2] {
+        let (mut values, mut multipliers) = (T::ZERO, T::ZERO);
         for i in self.sizes().indices() {
-            let ((value, price), offset) = (value_and_price(i), self.data().offset.at(i));
+            let ((value, multiplier), offset) = (value_and_multiplier(i), self.data().offset.at(i));
             values = max(values, value.abs() / self.unit(i));
-            prices = max(prices, (price.abs() + offset.abs()) * self.unit(i));
+            multipliers = max(
+                multipliers,
+                (multiplier.abs() + offset.abs()) * self.unit(i),
+            );
         }
-        [values, prices]
+        [values, multipliers]
     }
 
     /// An entry of K.

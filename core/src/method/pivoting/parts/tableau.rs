@@ -1,10 +1,10 @@
 //! The tableau T of a basis, its basic values b, and the changes of basis.
 //!
 //! `T_ij` is how much basic value i changes for each unit of nonbasic value j. With every variable
-//! held and every row free, T is the matrix K of `system.rs`. Any other comes from it by pivots.
+//! active and every row free, T is the matrix K of `system.rs`. Any other comes from it by pivots.
 //!
 //! Most rows are free, and their columns are left zero, which a pivot passes over. Such a column is
-//! made when its row is about to be held.
+//! made when its row is about to become active.
 
 use super::basis::{Basis, Change};
 use super::point::Point;
@@ -125,24 +125,24 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
     #[inline(always)]
     pub fn column(&self, j: usize) -> Column<T> {
         let (basis, column) = (&self.basis, self.columns.line(j, self.order()));
-        let held = bytemuck::try_cast_slice(basis.sides).unwrap_or_default();
-        let sum = scaled_squares(self.sizes(), column, basis.system.units, held);
+        let active = bytemuck::try_cast_slice(basis.sides).unwrap_or_default();
+        let sum = scaled_squares(self.sizes(), column, basis.system.units, active);
         Column {
             square: T::ONE + self.basis.scaled(j, self.basis.scaled(j, sum)),
         }
     }
 
-    /// The largest scaled value, and the largest scaled price or offset.
+    /// The largest scaled value, and the largest scaled multiplier or offset.
     #[inline(always)]
     pub fn peaks(&self) -> [T; 2] {
         self.basis.system.peaks(|i| match self.basis.is_free(i) {
             true => (self.basic(i), T::ZERO),
-            false => (self.basis.levels.at(i), self.basic(i)),
+            false => (self.basis.fixed_values.at(i), self.basic(i)),
         })
     }
 
-    /// Sets x and y to the basis's point. Returns the variables and held rows that may be outside
-    /// their limits.
+    /// Sets x and y to the basis's point. Returns the variables and active rows that may be outside
+    /// their bounds.
     #[inline(always)]
     pub fn read(&self, point: &mut Point<'_, T, P>) -> IndexSet {
         let (basis, data, mut outside) = (&self.basis, point.system.data(), IndexSet::NONE);
@@ -154,12 +154,12 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
                 point.x.put(j, basic);
                 outside.add_if(basic > upper || basic < lower, j);
             } else {
-                point.x.put(j, basis.levels.at(j));
+                point.x.put(j, basis.fixed_values.at(j));
                 outside.add_if(basis.side(j).is_left_by(basic), j);
             }
         });
         clear(point.y);
-        if basis.holds_rows() {
+        if basis.has_active_rows() {
             sizes.for_each_row(|row| {
                 let i = variables + row;
                 if !basis.is_free(i) {
@@ -185,16 +185,16 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
         sizes.for_each_row(|row| {
             let i = sizes.variables() + row;
             if self.basis.is_free(i) {
-                self.set_basic(i, point.price_or_value(i));
+                self.set_basic(i, point.multiplier_or_value(i));
             }
         });
     }
 
-    /// Makes column `i`, if it is a free row's. That row's price acts on the variables as a change of
+    /// Makes column `i`, if it is a free row's. That row's multiplier acts on the variables as a change of
     /// offset does:
     ///
     /// ```text
-    /// T_.i = sum over free j of a_j T_.j  -  sum over held j of a_j e_j  +  softness e_i
+    /// T_.i = sum over free j of a_j T_.j  -  sum over active j of a_j e_j  +  softness e_i
     /// ```
     #[inline(always)]
     pub fn make_column(&mut self, i: usize) {
@@ -215,7 +215,7 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
             }
         });
         if !moves_x {
-            // A row on held variables alone depends on nothing else. Clearing the rounding from its
+            // A row on active variables alone depends on nothing else. Clearing the rounding from its
             // entries lets a pivot pass over the other columns.
             set_row(sizes, self.columns, i, a);
         }
@@ -268,12 +268,12 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
         self.scaled(r, r) > T::TOLERANCE * T::TOLERANCE * column.square
     }
 
-    /// Swaps one index's value and price: a principal pivot.
+    /// Swaps one index's value and multiplier: a principal pivot.
     #[inline(always)]
     pub fn pivot(&mut self, change: Change, scratch: &mut [T]) {
-        let (i, level) = (change.index, self.leave(change));
+        let (i, fixed) = (change.index, self.leave(change));
         pivot(self.sizes(), self.columns, scratch, (i, i));
-        self.enter(i, level);
+        self.enter(i, fixed);
     }
 
     /// Swaps two indices at once, which is possible where neither can go alone. The first's column must be made.
@@ -286,7 +286,7 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
 
         self.make_column(s);
         let is_crosswise = self.scaled(s, s) < self.scaled(s, r);
-        let levels = [self.leave(first), self.leave(second)];
+        let fixed_values = [self.leave(first), self.leave(second)];
         if is_crosswise {
             pivot(sizes, self.columns, scratch, (s, r));
             pivot(sizes, self.columns, scratch, (r, s));
@@ -295,33 +295,33 @@ impl<'a, T: Real, P: AffineModel<T>> Tableau<'a, T, P> {
             pivot(sizes, self.columns, scratch, (s, s));
             pivot(sizes, self.columns, scratch, (r, r));
         }
-        self.enter(r, levels[0]);
-        self.enter(s, levels[1]);
+        self.enter(r, fixed_values[0]);
+        self.enter(s, fixed_values[1]);
     }
 
-    /// Moves a held value to its other bound. T stays as it is.
+    /// Moves an active value to its other bound. T stays as it is.
     #[inline(always)]
     pub fn flip(&mut self, change: Change) {
         let (i, order, before) = (change.index, self.order(), self.basis.apply(change));
-        let distance = self.basis.levels.at(i) - before;
+        let distance = self.basis.fixed_values.at(i) - before;
         let (_, entries, basic) = self.split();
         add_scaled(basic, distance, entries.line(i, order));
     }
 
-    /// Before a pivot: measures the basic value from where it will rest. Returns the level at which
+    /// Before a pivot: measures the basic value from where it will rest. Returns the value at which
     /// its partner has rested.
     #[inline(always)]
     fn leave(&mut self, change: Change) -> T {
         let (i, before) = (change.index, self.basis.apply(change));
-        self.set_basic(i, self.basic(i) - self.basis.levels.at(i));
+        self.set_basic(i, self.basic(i) - self.basis.fixed_values.at(i));
         self.history.pivots = self.history.pivots.wrapping_add(1);
         before
     }
 
-    /// After a pivot: the new basic value has moved from that level.
+    /// After a pivot: the new basic value has moved from that value.
     #[inline(always)]
-    fn enter(&mut self, i: usize, level: T) {
-        self.set_basic(i, self.basic(i) + level);
+    fn enter(&mut self, i: usize, fixed: T) {
+        self.set_basic(i, self.basic(i) + fixed);
         if self.basis.free_row(i).is_some() {
             clear(self.column_mut(i));
         }
