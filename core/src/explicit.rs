@@ -11,7 +11,7 @@
 //! ```
 //!
 //! No tick costs more than the deepest leaf. Nothing checks x as it is given: `equipoise sweep`
-//! holds a tree against the online solver.
+//! compares a tree with the online solver.
 
 use crate::error::require_finite;
 use crate::kernels::linalg::{Entries, clamp, dot};

@@ -66,7 +66,7 @@ impl<T: Copy> Report<T> {
         self.status
     }
 
-    /// The report for a tick whose limits crossed, and which was solved with them as one point.
+    /// The report for a tick whose bounds crossed, and which was solved with them as one point.
     /// Not an API: generated crates call it.
     #[doc(hidden)]
     pub fn into_infeasible(self) -> Self {

@@ -1,4 +1,4 @@
-//! A basis: which bounds and rows hold x, and where each variable then belongs.
+//! A basis: which bounds and rows are active at x, and where each variable then belongs.
 
 use super::tangent::{Tangent, half_epsilon};
 use crate::check::size;
@@ -12,9 +12,9 @@ use crate::{Real, Set};
 /// What an index is in the basis. Kept as a byte among the numbers.
 pub(super) mod role {
     pub const FREE: u8 = 0;
-    pub const HELD: u8 = 1;
+    pub const ACTIVE: u8 = 1;
     pub const TIED: u8 = 2;
-    /// A held row that the others imply. Its multiplier stays as it is.
+    /// An active row that the others imply. Its multiplier stays as it is.
     pub const IMPLIED: u8 = 3;
 }
 
@@ -31,28 +31,28 @@ pub(super) struct Basis<'a, T, X> {
     pub steps: &'a mut [T],
     pub target: &'a mut [T],
     pub least_step: T,
-    /// Where each held or tied variable belongs.
-    pub levels: &'a mut [T],
+    /// Where each active or tied variable belongs.
+    pub projection: &'a mut [T],
     /// What rounding does to each equation.
     pub rounding: &'a mut [T],
     pub spare: &'a mut [T],
 }
 
-/// The slopes of the gradient and phi to the left and to the right of `level`, infinite past a bound.
-/// A variable is held there if they enclose zero.
-pub(super) fn one_sided_slopes<T: Real>(within: Coordinate<T>, level: T, gradient: T) -> (T, T) {
+/// The slopes of the gradient and phi to the left and to the right of `point`, infinite past a bound.
+/// A variable is active there if they enclose zero.
+pub(super) fn one_sided_slopes<T: Real>(within: Coordinate<T>, point: T, gradient: T) -> (T, T) {
     let weight = within.weight.unwrap_or_default();
     let slope = |is_above_kink| gradient + if is_above_kink { weight } else { -weight };
     (
-        if level == within.lower {
+        if point == within.lower {
             -T::INFINITY
         } else {
-            slope(level > T::ZERO)
+            slope(point > T::ZERO)
         },
-        if level == within.upper {
+        if point == within.upper {
             T::INFINITY
         } else {
-            slope(level >= T::ZERO)
+            slope(point >= T::ZERO)
         },
     )
 }
@@ -66,7 +66,7 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
         rounding: &'a mut [T],
         scratch: &mut Carver<'a, T>,
     ) -> Self {
-        let [gradient, steps, target, levels, spare] = scratch.take_each(x.len());
+        let [gradient, steps, target, projection, spare] = scratch.take_each(x.len());
         let order = x.len() + y.len();
         let roles = bytemuck::try_cast_slice_mut(scratch.take(order)).unwrap_or_default();
         copy(gradient, tangent.value);
@@ -82,7 +82,7 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             steps,
             target,
             least_step: T::MAX.sqrt(),
-            levels,
+            projection,
             rounding,
             spare,
         };
@@ -96,7 +96,7 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
     }
 
     /// How far a row is from the bound that its multiplier names, or else from the nearer one.
-    pub fn row_miss(&self, r: usize) -> T {
+    pub fn row_distance(&self, r: usize) -> T {
         let (value, y) = (self.row_value(r), self.y.at(r));
         let (above, below) = (value - self.rows.upper.at(r), value - self.rows.lower.at(r));
         let named = if y > T::ZERO { above } else { below };
@@ -121,13 +121,14 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             let terms = magnitudes(row, self.x) + value.abs() + (self.rows.softness(r) * y).abs();
             let rounding = max(half_epsilon::<T>() * terms, self.rounding.at(n + r));
             self.rounding.put(n + r, rounding);
-            let is_priced = y != T::ZERO && if y > T::ZERO { upper } else { lower }.is_finite();
+            let has_multiplier =
+                y != T::ZERO && if y > T::ZERO { upper } else { lower }.is_finite();
             // A row that is within rounding of a bound may be past it in the true data.
             let is_touching = min(value - lower, upper - value) <= rounding + rounding;
             self.roles.put(
                 n + r,
-                if is_priced || is_touching {
-                    role::HELD
+                if has_multiplier || is_touching {
+                    role::ACTIVE
                 } else {
                     role::FREE
                 },
@@ -151,12 +152,13 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             let (x, gradient) = (self.x.at(i), self.gradient.at(i));
             if let Some(within) = self.set.coordinate(i) {
                 let step = min(size(x, peak) / self.spare.at(i), T::MAX.sqrt());
-                let level = within.prox(x - step * gradient, step);
-                let (left, right) = one_sided_slopes(within, level, gradient);
-                let is_held = left < T::ZERO && T::ZERO < right;
+                let projected = within.prox(x - step * gradient, step);
+                let (left, right) = one_sided_slopes(within, projected, gradient);
+                let is_active = left < T::ZERO && T::ZERO < right;
                 self.roles
-                    .put(i, if is_held { role::HELD } else { role::FREE });
-                self.levels.put(i, if is_held { level } else { x });
+                    .put(i, if is_active { role::ACTIVE } else { role::FREE });
+                self.projection
+                    .put(i, if is_active { projected } else { x });
                 continue;
             }
             self.roles.put(i, role::TIED);
@@ -175,18 +177,18 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
             if has_own_phi {
                 self.steps.put(i, self.least_step);
             }
-            let pull = if self.is_tied(i) {
+            let descent = if self.is_tied(i) {
                 self.steps.at(i) * self.gradient.at(i)
             } else {
                 T::ZERO
             };
-            self.target.put(i, self.x.at(i) - pull);
+            self.target.put(i, self.x.at(i) - descent);
         }
         copy(self.spare, self.target);
         self.set.prox(self.spare, self.least_step);
         for i in 0..n {
             if self.is_tied(i) {
-                self.levels.put(i, self.spare.at(i));
+                self.projection.put(i, self.spare.at(i));
             }
         }
     }
@@ -225,21 +227,21 @@ impl<'a, T: Real, X: Set<T>> Basis<'a, T, X> {
 
     /// Whether the unknown of index `i` is a change in x.
     pub fn moves_x(&self, i: usize) -> bool {
-        i < self.x.len() && self.roles.at(i) != role::HELD
+        i < self.x.len() && self.roles.at(i) != role::ACTIVE
     }
 
     /// Whether rounding in equation `i` can reach any other.
     pub fn is_binding(&self, i: usize) -> bool {
-        i < self.x.len() || self.roles.at(i) == role::HELD
+        i < self.x.len() || self.roles.at(i) == role::ACTIVE
     }
 
-    /// The error in `x_i`, given that of index `i`'s unknown. For a held variable it is the distance
+    /// The error in `x_i`, given that of index `i`'s unknown. For an active variable it is the distance
     /// from its bound, as rounded or not.
     pub fn error_in_x(&self, i: usize, of_unknown: T) -> T {
         if self.moves_x(i) {
             of_unknown
         } else {
-            (self.x.at(i) - self.levels.at(i)).abs() + half_epsilon::<T>() * self.x.at(i).abs()
+            (self.x.at(i) - self.projection.at(i)).abs() + half_epsilon::<T>() * self.x.at(i).abs()
         }
     }
 }

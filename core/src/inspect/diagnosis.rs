@@ -97,7 +97,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
     let n = x.len();
     // A set that ties variables moves them together, so that one wrong entry shows in several
     // columns. It shows most in its own.
-    let (mut worst, mut largest_miss) = (None, T::ZERO);
+    let (mut worst, mut largest_mismatch) = (None, T::ZERO);
     tangent.is_given.then_some(())?;
     for column in 0..n {
         let [least, most, noise] = Carver(room).take_each(n);
@@ -118,7 +118,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
                 } else {
                     change - dot(slopes, tangent.trial)
                 };
-                let miss = if own.is_finite() {
+                let mismatch = if own.is_finite() {
                     own / length
                 } else {
                     T::ZERO
@@ -126,8 +126,8 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
                 let terms = there.abs()
                     + magnitudes(slopes, x)
                     + magnitudes(slopes, tangent.trial) / T::ROOT_EPSILON;
-                least.put(i, min(least.at(i), miss));
-                most.put(i, max(most.at(i), miss));
+                least.put(i, min(least.at(i), mismatch));
+                most.put(i, max(most.at(i), mismatch));
                 noise.put(
                     i,
                     max(noise.at(i), half_epsilon::<T>() * terms / length.abs()),
@@ -135,7 +135,7 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
             }
         }
         for row in 0..n {
-            let (given, miss) = (
+            let (given, mismatch) = (
                 tangent.slope(row, column),
                 (least.at(row) + most.at(row)) * T::from_f64(0.5),
             );
@@ -145,18 +145,19 @@ fn wrong_slope<T: Real, S: Shape<Scalar = T>>(
                     row,
                     column,
                     given,
-                    measured: miss,
+                    measured: mismatch,
                 });
-            } else if miss.abs() > max(T::from_f64(DIFFERENCE_MARGIN) * error, largest_miss) {
-                let measured = given + miss / own_share;
-                (worst, largest_miss) = (
+            } else if mismatch.abs() > max(T::from_f64(DIFFERENCE_MARGIN) * error, largest_mismatch)
+            {
+                let measured = given + mismatch / own_share;
+                (worst, largest_mismatch) = (
                     Some(Fault::WrongJacobian {
                         row,
                         column,
                         given,
                         measured,
                     }),
-                    miss.abs(),
+                    mismatch.abs(),
                 );
             }
         }

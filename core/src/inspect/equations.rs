@@ -1,11 +1,11 @@
 //! The conditions for an answer, linearised on the constraints that are active at it.
 //!
 //! ```text
-//! free variable:  J dx + A' dy                      = -g
-//! held variable:  J dx + A' dy - d(price)           = 0,    dx = its distance from the bound
-//! tied variable:  (I - P) dx + t P (J dx + A' dy)   = prox(x - t g, t) - x
-//! held row:       A dx - softness dy                = bound - value
-//! free row:       dy                                = -y
+//! free variable:    J dx + A' dy                      = -g
+//! active variable:  J dx + A' dy - d(multiplier)      = 0,    dx = its distance from the bound
+//! tied variable:    (I - P) dx + t P (J dx + A' dy)   = prox(x - t g, t) - x
+//! active row:       A dx - softness dy                = bound - value
+//! free row:         dy                                = -y
 //! ```
 //!
 //! P is the derivative of the prox. There is one equation and one unknown for each index.
@@ -47,23 +47,23 @@ impl<T: Real, X: Set<T>> Basis<'_, T, X> {
         }
         let mut span = Span::balancing(
             rows,
-            |r| self.is_hard_and_held(r),
+            |r| self.is_hard_and_active(r),
             (units, row_sums),
             vectors,
         );
-        // A row with a price has the first claim.
-        for is_priced in [true, false] {
+        // A row with a multiplier has the first claim.
+        for has_multiplier in [true, false] {
             for r in 0..rows.len() {
-                if self.is_hard_and_held(r) && (self.y.at(r) != T::ZERO) == is_priced {
+                if self.is_hard_and_active(r) && (self.y.at(r) != T::ZERO) == has_multiplier {
                     let is_new = span.add(rows.row(r), |row| _ = self.project(row));
                     self.roles
-                        .put(n + r, if is_new { role::HELD } else { role::IMPLIED });
+                        .put(n + r, if is_new { role::ACTIVE } else { role::IMPLIED });
                 }
             }
         }
     }
 
-    fn is_hard_and_held(&self, r: usize) -> bool {
+    fn is_hard_and_active(&self, r: usize) -> bool {
         self.roles.at(self.x.len() + r) != role::FREE && self.rows.softness(r) == T::ZERO
     }
 
@@ -101,29 +101,29 @@ impl<T: Real, X: Set<T>> Basis<'_, T, X> {
         true
     }
 
-    /// Writes how far each equation is from holding, once the held variables are on their bounds
+    /// Writes how far each equation is from holding, once the active variables are on their bounds
     /// and the free rows have no multipliers.
-    pub fn write_misses(&mut self, misses: &mut [T], column: &mut [T]) {
+    pub fn write_residuals(&mut self, residuals: &mut [T], column: &mut [T]) {
         let n = self.x.len();
-        for (i, miss) in misses.iter_mut().enumerate() {
-            *miss = match (i.checked_sub(n), self.roles.at(i), self.set.coordinate(i)) {
-                (Some(r), role::HELD, _) => self.row_miss(r),
+        for (i, residual) in residuals.iter_mut().enumerate() {
+            *residual = match (i.checked_sub(n), self.roles.at(i), self.set.coordinate(i)) {
+                (Some(r), role::ACTIVE, _) => self.row_distance(r),
                 (None, role::FREE, Some(within)) => {
                     let (left, right) = one_sided_slopes(within, self.x.at(i), self.gradient.at(i));
                     clamp(T::ZERO, left, right)
                 }
-                (None, role::TIED, _) => self.x.at(i) - self.levels.at(i),
+                (None, role::TIED, _) => self.x.at(i) - self.projection.at(i),
                 _ => T::ZERO,
             };
         }
-        for j in 0..misses.len() {
+        for j in 0..residuals.len() {
             let change = match (j.checked_sub(n), self.roles.at(j)) {
-                (None, role::HELD) => self.levels.at(j) - self.x.at(j),
+                (None, role::ACTIVE) => self.projection.at(j) - self.x.at(j),
                 (Some(r), role::FREE) => -self.y.at(r),
                 _ => T::ZERO,
             };
             if change != T::ZERO && self.write_effect(j, column) {
-                add_scaled(misses, change, column);
+                add_scaled(residuals, change, column);
             }
         }
     }

@@ -2,7 +2,7 @@
 //! Gaussian elimination". With K the matrix of the linearised conditions,
 //!
 //! ```text
-//! error = MARGIN (|inverse(K) misses| + |inverse(K)| rounding)
+//! error = MARGIN (|inverse(K) residuals| + |inverse(K)| rounding)
 //! ```
 //!
 //! The first term is the way to the answer of the data as they are, and the second how far
@@ -19,7 +19,7 @@ use crate::kernels::lu::Lu;
 use crate::memory::Carver;
 use crate::{Operator, Problem, Real, Set, Shape};
 
-/// A Newton step goes half of the way to a double root, and the misses are computed with as much
+/// A Newton step goes half of the way to a double root, and the residuals are computed with as much
 /// rounding again as the data have.
 const MARGIN: f64 = 2.0;
 
@@ -89,14 +89,14 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
     let mut basis = Basis::new(constraints, (x, y), &tangent, rounding, &mut scratch);
     let mut system = System::carve(&mut scratch, order);
     let mut worst = Accuracy {
-        // The check lets a row miss by this much for all its variables together, so below this the
+        // The check lets a row be violated by this much for all its variables together, so below this the
         // multipliers may name quite another basis.
         error: T::from_usize(n) * T::TOLERANCE * T::LEAST_SIZE,
         from_rounding: T::ZERO,
     };
-    // The true answer may be on any of these bases: first with more constraints held, then fewer.
+    // The true answer may be on any of these bases: first with more constraints active, then fewer.
     // If none of them leads to a point within the rows, it is on another, and nothing is known.
-    let (mut is_holding, mut is_reached) = (true, false);
+    let (mut is_adding, mut is_reached) = (true, false);
     loop {
         basis.set_implied_rows_aside((system.weights, system.factors));
         system.factorise(&mut basis, x)?;
@@ -110,11 +110,11 @@ pub(super) fn accuracy<T: Real, S: Shape<Scalar = T>>(
             system.bear_out(problem, &tangent, &mut basis, error)?,
         );
         copy(system.spare, system.errors);
-        if is_holding && basis.hold_nearly_active(system.spare) {
+        if is_adding && basis.add_nearly_active(system.spare) {
             continue;
         }
-        let has_loosened = core::mem::take(&mut is_holding) && basis.loosen_ties(system.errors);
-        if !basis.free_weakly_held(system.errors) && !has_loosened {
+        let has_loosened = core::mem::take(&mut is_adding) && basis.loosen_ties(system.errors);
+        if !basis.free_weakly_active(system.errors) && !has_loosened {
             return is_reached.then_some(worst);
         }
     }
@@ -235,7 +235,7 @@ impl<'a, T: Real> System<'a, T> {
             problem.operator.evaluate(point, value);
             add_scaled(point, -T::ONE, x);
             let [mut needed, mut expected, mut found] = [T::ZERO; 3];
-            for i in (0..n).filter(|&i| basis.roles.at(i) != role::HELD) {
+            for i in (0..n).filter(|&i| basis.roles.at(i) != role::ACTIVE) {
                 let (slopes, weight) = (tangent.jacobian.line(i, n), self.weights.at(i));
                 let need = weight * dot(slopes, step);
                 needed += need * need;
@@ -257,10 +257,10 @@ impl<'a, T: Real> System<'a, T> {
     /// Adds the step to the errors, and says whether it leads to a point within all rows.
     fn add_newton_step(&mut self, basis: &mut Basis<'_, T, impl Set<T>>) -> bool {
         let step = &mut *self.spare;
-        basis.write_misses(step, self.column);
+        basis.write_residuals(step, self.column);
         step.iter_mut()
             .zip(&*self.weights)
-            .for_each(|(miss, &weight)| *miss *= weight);
+            .for_each(|(residual, &weight)| *residual *= weight);
         Lu::new(self.factors, self.swaps).solve(step);
         let is_within = basis.leads_within_rows(step, self.errors);
         for (error, step) in self.errors.iter_mut().zip(step) {

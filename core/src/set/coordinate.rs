@@ -8,8 +8,8 @@ use crate::kernels::linalg::clamp;
 /// ```
 /// use equipoise::set::{Coordinate, L1, NonNegative, Set};
 ///
-/// let priced = Coordinate::between(0.0, f32::INFINITY).with_l1(2.0);
-/// assert_eq!(L1::new([2.0]).within(NonNegative).coordinate(0), Some(priced));
+/// let penalised = Coordinate::between(0.0, f32::INFINITY).with_l1(2.0);
+/// assert_eq!(L1::new([2.0]).within(NonNegative).coordinate(0), Some(penalised));
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]

@@ -28,14 +28,14 @@ fn number(random: &mut Rng) -> f32 {
     }
 }
 
-/// The frame of a request that is usually sound. `held` is the sizes that the last one gave.
-fn request(bench: &mut Bench, held: &mut Sizes, random: &mut Rng) -> Vec<u8> {
+/// The frame of a request that is usually sound. `stored` is the sizes that the last one gave.
+fn request(bench: &mut Bench, stored: &mut Sizes, random: &mut Rng) -> Vec<u8> {
     let is_new = random.bool();
     if is_new {
-        held.variables = random.u32(..=CAPACITY.variables + 1);
-        held.rows = random.u32(..=CAPACITY.rows + 1);
+        stored.variables = random.u32(..=CAPACITY.variables + 1);
+        stored.rows = random.u32(..=CAPACITY.rows + 1);
     }
-    let (n, m) = (held.variables as usize, held.rows as usize);
+    let (n, m) = (stored.variables as usize, stored.rows as usize);
     // The shifts keep most lower bounds below the upper ones, and most weights positive.
     let shapes = [
         (n * n, 0.0),
@@ -66,7 +66,7 @@ fn request(bench: &mut Bench, held: &mut Sizes, random: &mut Rng) -> Vec<u8> {
     ] = vectors
         .each_ref()
         .map(|vector| vector.as_deref().map(Into::into));
-    let sizes = is_new.then_some(*held);
+    let sizes = is_new.then_some(*stored);
     let tolerance = (random.u8(..20) == 0).then(|| number(random));
     let iterations = (random.u8(..10) == 0).then(|| random.u32(..10));
     bench.frame(Request::Solve(Solve {
@@ -119,9 +119,9 @@ fn fuzzed_requests_each_get_one_reply_and_never_spoil_the_next() {
     let fresh = Bench::new().ask(Request::Solve(projection()));
     let (mut solved, mut refused) = (0_u64, 0_u64);
     for seed in seeds() {
-        let (random, mut bench, mut held) = (&mut Rng::with_seed(seed), Bench::new(), CAPACITY);
+        let (random, mut bench, mut stored) = (&mut Rng::with_seed(seed), Bench::new(), CAPACITY);
         for _ in 0..1000 {
-            let mut bytes = request(&mut bench, &mut held, random);
+            let mut bytes = request(&mut bench, &mut stored, random);
             match random.u8(..4) {
                 0 => mutate(&mut bytes, random),
                 1 => bytes = resealed(&bytes, random),

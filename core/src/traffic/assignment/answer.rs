@@ -24,14 +24,14 @@ impl<S: Storage, R> Assignment<'_, S, R> {
 
     /// The time on a link, without its toll.
     pub fn link_time(&self, link: usize) -> f64 {
-        self.loads.prices.at(link).time
+        self.loads.link_costs.at(link).time
     }
 
     /// The toll on a link. There are none after [`Status::Infeasible`](crate::Status::Infeasible).
     pub fn link_toll(&self, link: usize) -> f64 {
         match self.overload {
             Some(_) => 0.0,
-            None => self.loads.prices.at(link).toll,
+            None => self.loads.link_costs.at(link).toll,
         }
     }
 

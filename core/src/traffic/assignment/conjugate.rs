@@ -21,9 +21,9 @@ pub(super) fn solve<S: Storage>(
     let vector = || List::<S, f64>::of_len(system.columns.len());
     let (mut shifts, mut gradient, mut scaled) = (vector()?, vector()?, vector()?);
     let (mut direction, mut product) = (vector()?, vector()?);
-    let mut prices = List::<S, f64>::new();
-    prices.append(links.iter().map(|link| link.cost))?;
-    system.gather(&prices, &mut gradient);
+    let mut link_costs = List::<S, f64>::new();
+    link_costs.append(links.iter().map(|link| link.cost))?;
+    system.gather(&link_costs, &mut gradient);
     for group in system.groups.iter() {
         let entries = group.columns.of_mut(&mut gradient).iter_mut();
         for (entry, column) in entries.zip(group.columns.of(&system.columns)) {
@@ -42,7 +42,7 @@ pub(super) fn solve<S: Storage>(
         for (direction, scaled) in direction.iter_mut().zip(&*scaled) {
             *direction = *direction * (size / previous) - scaled;
         }
-        system.multiply(links, &direction, &mut prices, &mut product);
+        system.multiply(links, &direction, &mut link_costs, &mut product);
         let step = size / dot(&direction, &product);
         if !(step > 0.0 && step.is_finite()) {
             break;

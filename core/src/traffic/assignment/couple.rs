@@ -5,30 +5,30 @@ use crate::kernels::linalg::max;
 
 /// How much of the way to zero a number may go in one iteration.
 const MOST_SHARE: f64 = 0.95;
-/// A step that is too long for a price leaves it this share, so that it stays positive.
-const LEAST_PRICE_SHARE: f64 = 1e-3;
+/// A step that is too long for a multiplier leaves it this share, so that it stays positive.
+const LEAST_MULTIPLIER_SHARE: f64 = 1e-3;
 
-/// A route's flow and surplus, or a limit's room and toll.
+/// A complementary pair: a route's flow and reduced cost, or a limit's slack and toll.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Couple {
     pub amount: f64,
-    pub price: f64,
+    pub multiplier: f64,
     /// The pair's trips or the limit; zero for a route that takes no part.
     pub size: f64,
     /// Of the amount, kept apart so that a small one is not rounded away.
     pub change: f64,
-    /// The next step of the amount and of the price.
+    /// The next step of the amount and of the multiplier.
     pub step: (f64, f64),
 }
 
 impl Couple {
-    /// A start near the present values, with a product of at least `mu * size`. A price is usually
+    /// A start near the present values, with a product of at least `mu * size`. A multiplier is usually
     /// of the order of `cost`.
-    pub fn near(amount: f64, price: f64, size: f64, mu: f64, cost: f64) -> Self {
-        let lifted = max(amount, size * mu / (price + Real::sqrt(mu * cost)));
+    pub fn near(amount: f64, multiplier: f64, size: f64, mu: f64, cost: f64) -> Self {
+        let lifted = max(amount, size * mu / (multiplier + Real::sqrt(mu * cost)));
         Self {
             amount: lifted,
-            price: max(price, size * mu / lifted),
+            multiplier: max(multiplier, size * mu / lifted),
             size,
             change: lifted - amount,
             step: (0.0, 0.0),
@@ -42,9 +42,9 @@ impl Couple {
     pub fn advance(&mut self, length: f64) {
         self.amount += length * self.step.0;
         self.change += length * self.step.0;
-        self.price = max(
-            self.price + length * self.step.1,
-            LEAST_PRICE_SHARE * self.price,
+        self.multiplier = max(
+            self.multiplier + length * self.step.1,
+            LEAST_MULTIPLIER_SHARE * self.multiplier,
         );
     }
 

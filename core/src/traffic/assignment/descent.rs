@@ -89,7 +89,7 @@ impl<S: Storage> Model<S> {
         };
         model.costs.extend(&loads.costs)?;
         model.earlier_costs.extend(&loads.costs)?;
-        let slopes = loads.prices.iter().map(|price| price.curvature);
+        let slopes = loads.link_costs.iter().map(|link_cost| link_cost.curvature);
         model.slopes.append(slopes)?;
         for (&shift, place) in pool.shifts.iter().zip(0..u32::MAX) {
             let detour = pool.detours.get(place);

@@ -6,8 +6,8 @@
 //! solved by a primal-dual interior-point method. As `mu` falls to zero,
 //!
 //! ```text
-//! route:  time + tolls + damping * change - pair's cost = surplus,  flow * surplus = mu * trips
-//! limit:  limit - flow + (toll - last toll) / stiffness = room,     room * toll = mu * limit
+//! route:  time + tolls + damping * change - pair's cost = reduced,  flow * reduced = mu * trips
+//! limit:  limit - flow + (toll - last toll) / stiffness = slack,    slack * toll = mu * limit
 //! ```
 
 use super::conjugate;
@@ -55,7 +55,7 @@ const CUT: f64 = 0.85;
 const MOST_CUTS: usize = 100;
 /// Damping makes the model's flows unique. It is this share of the error, so that it fades.
 const DAMPING: f64 = 0.1;
-/// A relative error, flow or surplus under this counts as small.
+/// A relative error, flow or reduced cost under this counts as small.
 const SMALL: f64 = 1e-2;
 
 /// The sizes that a step goes by.
@@ -102,24 +102,24 @@ pub(super) fn step<S: Storage>(
     if !routes
         .iter()
         .chain(&*rows)
-        .all(|c| (c.change + c.price).is_finite())
+        .all(|c| (c.change + c.multiplier).is_finite())
     {
         return Ok(0.0);
     }
     for row in loads.rows.iter_mut() {
         row.weight = scales.weight(row);
     }
-    loads.reprice();
+    loads.update_costs();
     let step = advance(loads, &link_changes, 1.0);
     let mut given_way = 0.0;
     // The sweeps go by the new tolls, and move more freely beside softer limits.
     for (row, couple) in loads.rows.iter_mut().zip(&*rows) {
-        row.rise = couple.price - row.multiplier;
+        row.rise = couple.multiplier - row.multiplier;
         given_way = max(given_way, row.rise.abs() / (row.weight * row.limit));
-        row.multiplier = couple.price;
+        row.multiplier = couple.multiplier;
         row.weight = min(row.weight, SWEEP_STIFFNESS * scales.cost / row.limit);
     }
-    loads.reprice();
+    loads.update_costs();
     for (route, couple) in all.routes.iter_mut().zip(&*routes) {
         route.shift(step * couple.change);
     }
@@ -128,8 +128,9 @@ pub(super) fn step<S: Storage>(
 
 impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
     fn new(all: &'a Routes<S>, loads: &'a Loads<'b, S>, scales: Scales) -> Result<Self, Error> {
-        let near =
-            |amount, price, size| Couple::near(amount, price, size, scales.first_mu(), scales.cost);
+        let near = |amount, multiplier, size| {
+            Couple::near(amount, multiplier, size, scales.first_mu(), scales.cost)
+        };
         let (mut couples, mut rows) = (List::of_len(all.routes.len())?, List::new());
         for bundle in all.bundles.iter().filter(|bundle| bundle.is_open()) {
             let routes = bundle.routes.of(&all.routes);
@@ -142,27 +143,27 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 .iter()
                 .map(|r| cost_of(r.links.of(&all.links), &loads.costs));
             let least = costs.clone().fold(f64::INFINITY, min);
-            let level = bundle.trips.map_or(min(least, 0.0), |_| least);
-            let (mut lifted, mut held) = (0.0, 0.0);
+            let pair_cost = bundle.trips.map_or(min(least, 0.0), |_| least);
+            let (mut lifted, mut flow) = (0.0, 0.0);
             for ((couple, route), cost) in couples.iter_mut().zip(routes).zip(costs) {
                 let links = route.links.of(&all.links).iter();
                 let slope: f64 = links
-                    .map(|&link| loads.prices.at(link as usize).slope)
+                    .map(|&link| loads.link_costs.at(link as usize).slope)
                     .sum();
                 if route.flow >= (1.0 / STEEP) * trips || slope * trips <= STEEP * scales.cost {
-                    *couple = near(route.flow, cost - level, trips);
-                    (lifted, held) = (lifted + couple.change, held + couple.amount);
+                    *couple = near(route.flow, cost - pair_cost, trips);
+                    (lifted, flow) = (lifted + couple.change, flow + couple.amount);
                 }
             }
-            let share = bundle.trips.map_or(0.0, |_| lifted / held);
+            let share = bundle.trips.map_or(0.0, |_| lifted / flow);
             for couple in couples {
                 couple.change -= share * couple.amount;
                 couple.amount -= share * couple.amount;
             }
         }
         rows.append(loads.rows.iter().map(|row| {
-            let room = row.limit - loads.flows.at(row.link);
-            near(room, loads.prices.at(row.link).toll, row.limit)
+            let slack = row.limit - loads.flows.at(row.link);
+            near(slack, loads.link_costs.at(row.link).toll, row.limit)
         }))?;
         Ok(Self {
             all,
@@ -191,9 +192,9 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 let length = min(length, longest(couples.iter().map(Couple::fall)));
                 for couple in couples.iter_mut().filter(|couple| couple.takes_part()) {
                     couple.advance(length);
-                    // The surplus only weighs the next step, so it need not hold this one back.
-                    couple.price = max(
-                        couple.price,
+                    // The reduced cost only weighs the next step, so it need not hold this one back.
+                    couple.multiplier = max(
+                        couple.multiplier,
                         CENTRALITY * target * couple.size / couple.amount,
                     );
                 }
@@ -220,7 +221,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
             .iter()
             .chain(&*self.rows)
             .filter(|c| c.takes_part());
-        let products = couples.map(|couple| couple.amount / couple.size * couple.price);
+        let products = couples.map(|couple| couple.amount / couple.size * couple.multiplier);
         products.clone().sum::<f64>() / products.count() as f64
     }
 
@@ -229,7 +230,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         let falls = self
             .rows
             .iter()
-            .map(|row| max(row.fall(), -row.step.1 / row.price));
+            .map(|row| max(row.fall(), -row.step.1 / row.multiplier));
         let mut length = longest(falls);
         for _ in 0..MOST_CUTS {
             let (mut moved, mut lost) = (0.0, 0.0);
@@ -252,7 +253,7 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         let damping = DAMPING * self.scales.cost * min(self.scales.error, SMALL);
         let tangent = |couple: Couple| Tangent {
             cost: damping * couple.change / couple.size - mu * couple.size / couple.amount,
-            curvature: damping / couple.size + couple.price / couple.amount,
+            curvature: damping / couple.size + couple.multiplier / couple.amount,
         };
         let mut system = System::new(self.all, self.loads.flows.len())?;
         for bundle in self.all.bundles.iter() {
@@ -298,18 +299,18 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         let (mut system, loads) = (self.system(mu)?, self.loads);
         let mut changes = self.link_changes(&mut system)?;
         let (mut links, mut slopes) = (List::<S, Tangent>::new(), List::<S, f64>::new());
-        slopes.append(loads.prices.iter().map(|price| price.slope))?;
+        slopes.append(loads.link_costs.iter().map(|link_cost| link_cost.slope))?;
         links.append(
             loads
-                .prices
+                .link_costs
                 .iter()
                 .zip(&*changes)
-                .map(|(price, change)| Tangent {
-                    cost: price.time + price.slope * change,
-                    curvature: price.slope,
+                .map(|(link_cost, change)| Tangent {
+                    cost: link_cost.time + link_cost.slope * change,
+                    curvature: link_cost.slope,
                 }),
         )?;
-        // With the room eliminated, a toll's step is `step.1 + step.0 * (its link's step)`.
+        // With the slack eliminated, a toll's step is `step.1 + step.0 * (its link's step)`.
         for (couple, row) in self.rows.iter_mut().zip(&*loads.rows) {
             let Row {
                 link,
@@ -318,12 +319,15 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
                 ..
             } = *row;
             let compliance = 1.0 / self.scales.weight(row);
-            let room = limit - loads.flows.at(link) - changes.at(link);
-            let room = room + (couple.price - multiplier) * compliance;
-            let stiffness = 1.0 / (compliance + couple.amount / couple.price);
-            couple.step = (stiffness, stiffness * (mu * limit / couple.price - room));
+            let slack = limit - loads.flows.at(link) - changes.at(link);
+            let slack = slack + (couple.multiplier - multiplier) * compliance;
+            let stiffness = 1.0 / (compliance + couple.amount / couple.multiplier);
+            couple.step = (
+                stiffness,
+                stiffness * (mu * limit / couple.multiplier - slack),
+            );
             if let Some(link) = links.get_mut(link) {
-                link.cost += couple.price + couple.step.1;
+                link.cost += couple.multiplier + couple.step.1;
                 link.curvature += stiffness;
             }
         }
@@ -332,12 +336,13 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         system.spread(&shifts, &mut changes);
         for (couple, row) in self.rows.iter_mut().zip(&*loads.rows) {
             let toll = couple.step.1 + couple.step.0 * changes.at(row.link);
-            let room = (mu * couple.size - couple.amount * toll) / couple.price - couple.amount;
-            couple.step = (room, toll);
+            let slack =
+                (mu * couple.size - couple.amount * toll) / couple.multiplier - couple.amount;
+            couple.step = (slack, toll);
         }
         self.each_route(&system, &shifts, |couple, shift| {
-            let surplus = (mu * couple.size - couple.price * shift) / couple.amount;
-            couple.step = (shift, surplus - couple.price);
+            let reduced_cost = (mu * couple.size - couple.multiplier * shift) / couple.amount;
+            couple.step = (shift, reduced_cost - couple.multiplier);
         });
         Ok(())
     }
@@ -366,7 +371,9 @@ impl<'a, 'b, S: Storage> Model<'a, 'b, S> {
         let (mut system, mut shifts) = (self.system(0.0)?, List::<S, f64>::new());
         shifts.append(system.columns.iter().map(|column| {
             let couple = self.routes.at(column.route);
-            if couple.amount / couple.size < SMALL * min(couple.price / self.scales.cost, SMALL) {
+            if couple.amount / couple.size
+                < SMALL * min(couple.multiplier / self.scales.cost, SMALL)
+            {
                 -self.all.routes.at(column.route).flow
             } else {
                 couple.change

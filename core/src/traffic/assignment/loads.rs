@@ -20,7 +20,7 @@ const MOST_SHARE: f64 = 1e3;
 
 /// What a link costs at one flow.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Price {
+pub(super) struct LinkCost {
     pub time: f64,
     /// The derivative of the time.
     pub slope: f64,
@@ -59,7 +59,7 @@ pub(super) struct Loads<'a, S: Storage> {
     pub flows: List<S, f64>,
     /// Time and toll.
     pub costs: List<S, f64>,
-    pub prices: List<S, Price>,
+    pub link_costs: List<S, LinkCost>,
 }
 
 impl<'a, S: Storage> Loads<'a, S> {
@@ -86,13 +86,13 @@ impl<'a, S: Storage> Loads<'a, S> {
             rows,
             flows: List::of_len(count)?,
             costs: List::of_len(count)?,
-            prices: List::of_len(count)?,
+            link_costs: List::of_len(count)?,
         };
         loads.freeze(0.0);
         Ok(loads)
     }
 
-    pub fn price(&self, index: usize, flow: f64) -> Price {
+    pub fn cost_at(&self, index: usize, flow: f64) -> LinkCost {
         let (time, slope) = match self.links.get(index) {
             Some(link) => {
                 let (time, slope) = link.own_time_and_slope(index, flow);
@@ -115,7 +115,7 @@ impl<'a, S: Storage> Loads<'a, S> {
                 (toll, curvature) = (pressure, slope + row.weight);
             }
         }
-        Price {
+        LinkCost {
             time,
             slope,
             toll,
@@ -125,13 +125,13 @@ impl<'a, S: Storage> Loads<'a, S> {
 
     pub fn set(&mut self, index: usize, flow: f64) {
         let flow = max(flow, 0.0);
-        let price = self.price(index, flow);
+        let link_cost = self.cost_at(index, flow);
         self.flows.put(index, flow);
-        self.costs.put(index, price.time + price.toll);
-        self.prices.put(index, price);
+        self.costs.put(index, link_cost.time + link_cost.toll);
+        self.link_costs.put(index, link_cost);
     }
 
-    pub fn reprice(&mut self) {
+    pub fn update_costs(&mut self) {
         for index in 0..self.flows.len() {
             self.set(index, self.flows.at(index));
         }
@@ -162,7 +162,7 @@ impl<'a, S: Storage> Loads<'a, S> {
                 }
             }
         }
-        self.reprice();
+        self.update_costs();
     }
 
     fn own_slope(&self, index: usize) -> f64 {
@@ -178,14 +178,18 @@ impl<'a, S: Storage> Loads<'a, S> {
 
     /// What all trips pay together, in time and in tolls.
     pub fn paid(&self) -> (f64, f64) {
-        let real_links = self.flows.iter().zip(&*self.prices).take(self.links.len());
-        real_links.fold((0.0, 0.0), |(time, tolls), (flow, price)| {
-            (time + flow * price.time, tolls + flow * price.toll)
+        let real_links = self
+            .flows
+            .iter()
+            .zip(&*self.link_costs)
+            .take(self.links.len());
+        real_links.fold((0.0, 0.0), |(time, tolls), (flow, link_cost)| {
+            (time + flow * link_cost.time, tolls + flow * link_cost.toll)
         })
     }
 
     /// Whether the tolls mostly lie on links that have room to spare.
-    pub fn is_overpriced(&self) -> bool {
+    pub fn is_overtolled(&self) -> bool {
         let unused = |row: &Row| row.multiplier * (row.limit - self.flows.at(row.link));
         let unused = self.rows.iter().map(unused);
         unused.clone().sum::<f64>() > 0.5 * unused.map(f64::abs).sum::<f64>()
@@ -195,7 +199,7 @@ impl<'a, S: Storage> Loads<'a, S> {
     pub fn limit_error(&self) -> f64 {
         self.rows.iter().fold(0.0, |worst, row| {
             let over = self.flows.at(row.link) / row.limit - 1.0;
-            let tolled = self.prices.at(row.link).toll > 0.0;
+            let tolled = self.link_costs.at(row.link).toll > 0.0;
             max(worst, if tolled { over.abs() } else { over })
         })
     }

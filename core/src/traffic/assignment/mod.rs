@@ -202,7 +202,7 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
         };
         // Near the edge of feasibility, tolls that are far too high leave almost no room, and so
         // would take for ever to fall.
-        if self.pace.is_at_a_loss && self.loads.is_overpriced() {
+        if self.pace.is_at_a_loss && self.loads.is_overtolled() {
             self.loads
                 .rows
                 .iter_mut()

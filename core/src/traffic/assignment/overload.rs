@@ -1,7 +1,7 @@
 //! The proof that limits cannot be met, and the links to blame.
 //!
 //! Give each limited link a weight. If the fixed trips, each on its lightest route, still gather
-//! more weight than the limits can hold, no flow keeps them all (Farkas's lemma). Where that is so,
+//! more weight than the limits allow, no flow keeps them all (Farkas's lemma). Where that is so,
 //! the tolls grow without end in the direction of such weights.
 
 use super::loads::{Loads, Row, cost_of};
@@ -60,10 +60,10 @@ impl<S: Storage, R: Router> Search<'_, S, R> {
     /// A negative weight counts as zero.
     fn prove(&mut self, weight: impl Fn(usize) -> f64) -> Result<Option<Overload<S>>, Error> {
         let mut weights = List::of_len(self.loads.links.len())?;
-        let (mut held, mut gathered) = (0.0, 0.0);
+        let (mut allowed, mut gathered) = (0.0, 0.0);
         for row in self.loads.rows.iter().filter(|row| weight(row.link) > 0.0) {
             weights.put(row.link, weight(row.link));
-            held += weight(row.link) * row.limit;
+            allowed += weight(row.link) * row.limit;
         }
         self.router.set_costs(&weights);
         for (pair, demand) in self.demands.iter().enumerate() {
@@ -71,7 +71,7 @@ impl<S: Storage, R: Router> Search<'_, S, R> {
                 gathered += trips * cost_of(ask(self.router, pair, weights.len())?, &weights);
             }
         }
-        let factor = gathered / held;
+        let factor = gathered / allowed;
         let proven = factor > 1.0 + MARGIN && factor.is_finite();
         Ok(proven.then_some(Overload { weights, factor }))
     }

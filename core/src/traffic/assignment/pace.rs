@@ -6,7 +6,7 @@ use crate::kernels::linalg::{max, min};
 const MOST_SWEEPS_ALONE: u32 = 4;
 /// Iterations without progress that make a setback.
 const PATIENCE: u32 = 25;
-/// Without limits, iterations without progress that call for the far dearer joint step.
+/// Without limits, iterations without progress that call for the far costlier joint step.
 const PATIENCE_WITH_DESCENT: u32 = 3;
 /// Any stiffer, and the rounding of a flow would move its toll by more than the usual gap.
 const STIFFEST: f64 = 1e8;
@@ -69,7 +69,7 @@ impl Pace {
         self.is_joint
     }
 
-    /// `stuck` says that the limits are missed, and by not much less than before.
+    /// `stuck` says that the limits are violated, and by not much less than before.
     pub fn record(&mut self, last_error: f64, gap: f64, limit_error: f64, stuck: bool) {
         self.is_at_a_loss = false;
         if stuck && limit_error > DECADE * last_error {

@@ -151,11 +151,11 @@ impl<S: Storage> Routes<S> {
             let cheapest = ask(router, pair, count)?;
             let mut least = cost_of(cheapest, costs);
             if let Some(link) = bundle.own_link.map(|link| link as usize) {
-                // The trips made, or those that would be made at this cost, are priced wrongly.
+                // The trips made, or those that would be made at this cost, pay the wrong cost.
                 let trips = max(loads.flows.at(link), demand.trips_at(least));
                 least += costs.at(link);
                 // Where driving takes no time, the rounding of the worth would be all of the gap.
-                let (flow, slope) = (loads.flows.at(link), loads.prices.at(link).slope);
+                let (flow, slope) = (loads.flows.at(link), loads.link_costs.at(link).slope);
                 let size = demand.worth_and_slope(1.0).0.abs() + flow * slope;
                 excess += max(least.abs() - WORTH_ROUNDINGS * f64::EPSILON * size, 0.0) * trips;
             }

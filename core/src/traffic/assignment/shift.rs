@@ -84,7 +84,7 @@ fn search<S: Storage>(loads: &Loads<'_, S>, changes: &[Change], longest: f64) ->
     for &(link, change) in changes {
         let part = change * loads.costs.at(link as usize);
         (cost, size) = (cost + part, size + part.abs());
-        rise += change * change * loads.prices.at(link as usize).curvature;
+        rise += change * change * loads.link_costs.at(link as usize).curvature;
     }
     let noise = f64::EPSILON * size;
     if cost >= -noise || cost.is_nan() {
@@ -114,9 +114,9 @@ fn search<S: Storage>(loads: &Loads<'_, S>, changes: &[Change], longest: f64) ->
         (cost, rise) = (0.0, 0.0);
         for &(link, change) in changes {
             let flow = max(loads.flows.at(link as usize) + step * change, 0.0);
-            let price = loads.price(link as usize, flow);
-            cost += change * (price.time + price.toll);
-            rise += change * change * price.curvature;
+            let link_cost = loads.cost_at(link as usize, flow);
+            cost += change * (link_cost.time + link_cost.toll);
+            rise += change * change * link_cost.curvature;
         }
         if cost.abs() <= close_enough || cost < 0.0 && step == longest {
             return step;

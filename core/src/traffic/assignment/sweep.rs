@@ -50,16 +50,16 @@ struct PairStep<'a, S: Storage> {
 impl<S: Storage> PairStep<'_, S> {
     /// `costs` are the routes' costs, and end as scratch.
     fn take(&mut self, costs: &mut [f64], loads: &mut Loads<'_, S>) -> f64 {
-        let priced = self.routes.iter().zip(&*costs);
+        let with_costs = self.routes.iter().zip(&*costs);
         let cheapest = fullest(costs.iter().map(|cost| -cost));
         let in_use = |(route, &cost): (&Route, _)| if route.flow > 0.0 { cost } else { f64::MIN };
-        let dearest = fullest(priced.clone().map(in_use));
+        let dearest = fullest(with_costs.clone().map(in_use));
         // With elastic demand the costs are net of a trip's worth, and staying at home costs zero.
-        let level = self.trips.map_or(0.0, |_| costs.at(cheapest));
-        let misses = priced.map(|(route, cost)| route.flow * (cost - level).abs());
-        let excess: f64 = misses.sum();
-        let above = in_use((&self.routes.at(dearest), &costs.at(dearest))) - level;
-        let below = level - costs.at(cheapest);
+        let pair_cost = self.trips.map_or(0.0, |_| costs.at(cheapest));
+        let excesses = with_costs.map(|(route, cost)| route.flow * (cost - pair_cost).abs());
+        let excess: f64 = excesses.sum();
+        let above = in_use((&self.routes.at(dearest), &costs.at(dearest))) - pair_cost;
+        let below = pair_cost - costs.at(cheapest);
         let difference = max(above, below);
         if difference <= 0.0 {
             return excess;
@@ -72,7 +72,7 @@ impl<S: Storage> PairStep<'_, S> {
         let [(to, gain), (from, loss)]: [(_, f64); 2] = ends;
         let ends = [(to.of(self.links), gain), (from.of(self.links), -loss)];
         let differing = self.tally.of(ends.into_iter()).iter();
-        let curvatures = differing.map(|&(link, _)| loads.prices.at(link as usize).curvature);
+        let curvatures = differing.map(|&(link, _)| loads.link_costs.at(link as usize).curvature);
         let most = self.trips.unwrap_or(f64::MAX);
         let reach = clamp(difference / curvatures.sum::<f64>(), LEAST_REACH, most);
 
@@ -81,7 +81,7 @@ impl<S: Storage> PairStep<'_, S> {
         let room = |route: &Route| min(route.flow / reach, 1.0);
         let direction = costs;
         for (entry, route) in direction.iter_mut().zip(&*self.routes) {
-            *entry = room(route) - (*entry - level) / difference;
+            *entry = room(route) - (*entry - pair_cost) / difference;
         }
         match self.trips {
             Some(_) => Simplex::new(self.routes.iter().map(room).sum()).prox(direction, 0.0),

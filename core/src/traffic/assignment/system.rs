@@ -91,29 +91,29 @@ impl<S: Storage> System<S> {
         }
     }
 
-    /// `out = D' prices`
-    pub fn gather(&mut self, prices: &[f64], out: &mut [f64]) {
+    /// `out = D' costs`
+    pub fn gather(&mut self, costs: &[f64], out: &mut [f64]) {
         for (extra, detour) in self.pooled.iter_mut().zip(0..u32::MAX) {
-            *extra = self.detours.get(detour).extra(prices);
+            *extra = self.detours.get(detour).extra(costs);
         }
         for (Column { turn, .. }, out) in self.columns.iter().zip(out) {
             *out = turn.sign * self.pooled.at(turn.detour as usize);
         }
     }
 
-    /// `out` = the matrix times `shifts`. `prices` is scratch.
+    /// `out` = the matrix times `shifts`. `costs` is scratch.
     pub fn multiply(
         &mut self,
         links: &[Tangent],
         shifts: &[f64],
-        prices: &mut [f64],
+        costs: &mut [f64],
         out: &mut [f64],
     ) {
-        self.spread(shifts, prices);
-        for (price, link) in prices.iter_mut().zip(links) {
-            *price *= link.curvature;
+        self.spread(shifts, costs);
+        for (cost, link) in costs.iter_mut().zip(links) {
+            *cost *= link.curvature;
         }
-        self.gather(prices, out);
+        self.gather(costs, out);
         for Group { columns, own, .. } in self.groups.iter() {
             let shared = own.curvature * columns.of(shifts).iter().sum::<f64>();
             let members = columns.of(&self.columns).iter().zip(columns.of(shifts));
