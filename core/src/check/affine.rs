@@ -3,7 +3,7 @@
 //! It is taken in passes, each on the parts of the residual that the last has left undecided:
 //!
 //! ```text
-//! screen:        one division bounds a part: a gradient by its offset, and a row's miss by its value
+//! screen:        one division bounds a part: a gradient by its offset, and a row's violation by its value
 //! part_at_most:  a closer bound, from the magnitudes of all its terms
 //! part:          the part itself, which needs the variables' sizes
 //! ```
@@ -159,8 +159,8 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
             #[inline(always)]
             |row| {
                 let (value, (lower, upper)) = (row_values.at(row), self.row_bounds(row));
-                let miss = value - if y.at(row) > T::ZERO { upper } else { lower };
-                screened.add(shape.variables() + row, miss / value, enough);
+                let violation = value - if y.at(row) > T::ZERO { upper } else { lower };
+                screened.add(shape.variables() + row, violation / value, enough);
             },
         );
         // |gradient| / (terms_per_offset |offset|), for a variable
@@ -183,7 +183,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         i: usize,
     ) -> T {
         let rows = self.rows;
-        let (miss, terms) = if i < x.len() {
+        let (violation, terms) = if i < x.len() {
             let ((lower, upper), offset) = (self.bounds(i), self.offset.at(i));
             let gradient = products.at(i) + offset;
             if x.at(i) == if gradient > T::ZERO { lower } else { upper } {
@@ -213,7 +213,7 @@ impl<T: Real, X: Intervals<T>> AffineData<'_, T, X> {
         } else {
             return T::NAN;
         };
-        nan_unless_finite(miss.abs() / (terms + T::MIN_POSITIVE), terms)
+        nan_unless_finite(violation.abs() / (terms + T::MIN_POSITIVE), terms)
     }
 }
 
@@ -333,7 +333,7 @@ pub(crate) fn is_far_out<T: Real>(
     }
     let (mut reach, mut work) = (T::ZERO, T::ZERO);
     for i in shape.indices() {
-        let (bound, price, steepest) = match shape.row_of(i) {
+        let (bound, multiplier, steepest) = match shape.row_of(i) {
             None => {
                 let (lower, upper) = data.bounds(i);
                 let is_active = x.at(i) == lower || x.at(i) == upper;
@@ -349,10 +349,10 @@ pub(crate) fn is_far_out<T: Real>(
         let bound = bound.map_or(T::ZERO, T::abs);
         data_scale += bound / unit(i);
         reach = max(reach, bound / steepest);
-        work += bound * price.abs();
+        work += bound * multiplier.abs();
     }
     // A slack with a heavy cost is huge in its own unit. But it is no larger than its row's bound,
-    // and the bounds' prices pay for it.
+    // and the bounds' multipliers pay for it.
     let is_forced = || {
         work > T::ZERO && is_accounted_for(peak_of(x), reach) && is_accounted_for(size, work.sqrt())
     };

@@ -36,14 +36,14 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         let (set, rows) = (&self.problem.set, self.problem.row_view());
         let at = self.vectors()?;
         let n = at.x.len();
-        // The furthest that a bound holds x, the terms that could hide a miss, and what drives x.
+        // The furthest that a bound holds x, the terms that could hide a violation, and what drives x.
         let (mut reach, mut terms, mut data_scale) = (T::ZERO, T::ZERO, T::ZERO);
         let (mut largest, mut is_linear_program) = (T::ZERO, true);
         for_each(n, |j| {
             is_linear_program &=
                 at.value.at(j) == at.start_value.at(j) && set.coordinate(j).is_some();
             let (x, weight) = (at.x.at(j), at.sizes.at(j) / peak);
-            // Terms hide a miss by cancelling another component's, so the largest is left out, unless
+            // Terms hide a violation by cancelling another component's, so the largest is left out, unless
             // its variable has borrowed its size from the peak.
             let own = weight * at.terms.at(j);
             if x.abs() + x.abs() < at.sizes.at(j) {
@@ -69,7 +69,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
                     (bound + rows.softness(r) * y).abs() / steepest,
                 );
             }
-            // Multipliers that cancel each other hide a miss as F's own terms do.
+            // Multipliers that cancel each other hide a violation as F's own terms do.
             terms += greatest_of(n, |j| entry(j) * at.sizes.at(j)) / peak * y.abs();
         });
         // A constant F puts x nowhere. Far along a ray, rounding would hide a conflict of the rows.

@@ -1,6 +1,6 @@
 //! The stopping check: the one place where a `Solver` finds a point to be a solution.
 //!
-//! With `g = F(x) + A' y` and J the Jacobian of F, each miss is measured against its terms:
+//! With `g = F(x) + A' y` and J the Jacobian of F, each violation is measured against its terms:
 //!
 //! ```text
 //! size_j  = |x_j| + NOISE_SHARE max |x| + LEAST_SIZE

@@ -16,9 +16,9 @@ use crate::{Operator, Problem, Real, Set, Shape};
 /// How many polls may go by before F's terms are measured again. The probes then add under a fifth
 /// to a method that evaluates F once an iteration.
 const POLLS_BETWEEN_MEASUREMENTS: u8 = 16;
-/// A residual within this many tolerances is a near miss.
-const NEAR_MISS: f64 = 16.0;
-/// A miss may be this many times the rounding that was measured, which is the least of several samples.
+/// A residual within this many tolerances nearly passes.
+const NEARLY: f64 = 16.0;
+/// A violation may be this many times the rounding that was measured, which is the least of several samples.
 const ROUNDING_MARGIN: f64 = 2.0;
 
 impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '_, T, S, F, X> {
@@ -31,7 +31,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         }
         // Each probe can only raise the terms, so the first by which the point passes is enough.
         let (mut residual, mut probes) = (T::INFINITY, look.probes());
-        let near = tolerance * T::from_f64(if look == Look::Brief { NEAR_MISS } else { 1.0 });
+        let near = tolerance * T::from_f64(if look == Look::Brief { NEARLY } else { 1.0 });
         while let Some((&probe, rest)) = probes.split_first().filter(|_| residual > near) {
             self.probe(info, probe, look)?;
             probes = rest;
@@ -50,7 +50,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         }
     }
 
-    /// Raises the terms so that a miss within F's own rounding passes.
+    /// Raises the terms so that a violation within F's own rounding passes.
     #[inline(always)]
     fn count_rounding(&mut self, info: &mut Info<T>, room: [&mut [T]; 6]) -> Option<()> {
         let (problem, [rounding, a, b, c, d, e]) = (self.problem, room);

@@ -7,7 +7,7 @@ use crate::kernels::terms::infinite_unless_finite;
 use crate::problem::Rows;
 use crate::set::Coordinate;
 
-/// How many times smaller than what drives x its miss must be. Where there is no solution the miss
+/// How many times smaller than what drives x its violation must be. Where there is no solution the violation
 /// is a fair share of those data, so two digits tell the cases apart.
 const SIGNIFICANCE_MARGIN: f64 = 256.0;
 
@@ -32,12 +32,12 @@ pub(super) fn is_slack<T: Real>(rows: Rows<'_, T>, r: usize, (value, y): (T, T))
 }
 
 /// Whether a small residual means anything. Where there is no solution, or the matrix is nearly
-/// singular, x can be so large that any miss is small beside it. So the miss must also be small
+/// singular, x can be so large that any violation is small beside it. So the violation must also be small
 /// beside the data that drive x, if their size is known.
 #[inline(always)]
 pub(crate) fn is_significant<T: Real>(residual: T, size: T, data_scale: T) -> bool {
-    let miss = clamp(residual, T::EPSILON, T::TOLERANCE) * size;
-    data_scale == T::ZERO || miss * T::from_f64(SIGNIFICANCE_MARGIN) <= data_scale
+    let violation = clamp(residual, T::EPSILON, T::TOLERANCE) * size;
+    data_scale == T::ZERO || violation * T::from_f64(SIGNIFICANCE_MARGIN) <= data_scale
 }
 
 /// The gradient with the slope of phi, which at its kink is the one that leaves least.
@@ -106,7 +106,7 @@ pub(super) fn row_residual<T: Real>(
 ) -> T {
     let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
     let terms = sum_of(rows.variables, |j| rows.entry(r, j).abs() * scales.size(j));
-    // A row of zeros has no scale of its own, and may miss its bounds by rounding.
+    // A row of zeros has no scale of its own, and may violate its bounds by rounding.
     let scale = if terms == T::ZERO { T::ONE } else { terms } + (rows.softness(r) * y).abs();
     let mut residual = max(T::ZERO, max(lower - value, value - upper)) / scale;
     if y != T::ZERO {

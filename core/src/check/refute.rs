@@ -44,7 +44,7 @@ pub(crate) fn refutes<T: Real, S: Shape<Scalar = T>, F>(
         };
         let bound = bounds.at(r);
         if bound.is_finite() && rows.softness(r) == T::ZERO {
-            // The check lets a row of zeros miss its bounds by a whole tolerance.
+            // The check lets a row of zeros violate its bounds by a whole tolerance.
             let is_empty = peak_of(rows.row(r)) == T::ZERO;
             let scale = if is_empty {
                 T::from_f64(1.0 / ROUNDING)

@@ -28,7 +28,7 @@ pub(super) struct Block<'a, T> {
 
 /// A multiplier that a component asks for, and the scale of its error.
 #[derive(Clone, Copy)]
-struct Price<T> {
+struct Multiplier<T> {
     value: T,
     width: T,
 }
@@ -36,13 +36,13 @@ struct Price<T> {
 /// The two components that disagree most about the multiplier, at a given tolerance.
 struct Bracket<T> {
     tolerance: T,
-    least: Price<T>,
-    most: Price<T>,
+    least: Multiplier<T>,
+    most: Multiplier<T>,
 }
 
 impl<T: Real> Bracket<T> {
     fn above(least: T, tolerance: T) -> Self {
-        let exactly = |value| Price {
+        let exactly = |value| Multiplier {
             value,
             width: T::MIN_POSITIVE,
         };
@@ -53,15 +53,19 @@ impl<T: Real> Bracket<T> {
         }
     }
 
-    fn at_least(&mut self, price: Price<T>) {
-        if price.value - self.least.value > self.tolerance * (price.width - self.least.width) {
-            self.least = price;
+    fn at_least(&mut self, multiplier: Multiplier<T>) {
+        if multiplier.value - self.least.value
+            > self.tolerance * (multiplier.width - self.least.width)
+        {
+            self.least = multiplier;
         }
     }
 
-    fn at_most(&mut self, price: Price<T>) {
-        if self.most.value - price.value > self.tolerance * (price.width - self.most.width) {
-            self.most = price;
+    fn at_most(&mut self, multiplier: Multiplier<T>) {
+        if self.most.value - multiplier.value
+            > self.tolerance * (multiplier.width - self.most.width)
+        {
+            self.most = multiplier;
         }
     }
 
@@ -78,13 +82,13 @@ impl<T: Real> Block<'_, T> {
     pub fn on_simplex(&self, tolerance: T) -> T {
         let mut bracket = Bracket::above(-T::INFINITY, tolerance);
         for_each(self.x.len(), |i| {
-            let price = Price {
+            let multiplier = Multiplier {
                 value: -self.gradient.at(i),
                 width: self.scales.at(i),
             };
-            bracket.at_least(price);
+            bracket.at_least(multiplier);
             if self.x.at(i) > tolerance * self.sizes.at(i) {
-                bracket.at_most(price);
+                bracket.at_most(multiplier);
             }
         });
         finite_or_infinity(bracket.disagreement())
@@ -95,7 +99,7 @@ impl<T: Real> Block<'_, T> {
     #[inline]
     pub fn within(&self, surface: Surface<'_, T>, tolerance: T) -> Option<T> {
         let (len, x) = (self.x.len(), |i| self.x.at(i));
-        let unheld = greatest_of(len, |i| self.gradient.at(i).abs() / self.scales.at(i));
+        let if_inactive = greatest_of(len, |i| self.gradient.at(i).abs() / self.scales.at(i));
         // A round surface's normal turns by about one as x moves by this radius.
         let radius = T::MIN_POSITIVE
             + match surface {
@@ -123,26 +127,26 @@ impl<T: Real> Block<'_, T> {
             _ => -value,
         };
 
-        let (mut held, mut bracket) = (slack / terms, Bracket::above(T::ZERO, tolerance));
+        let (mut if_active, mut bracket) = (slack / terms, Bracket::above(T::ZERO, tolerance));
         for_each(len, |i| {
             let ((n, turns), gradient) = (normal(i), self.gradient.at(i));
             // The turning of the normal is one more term of the gradient.
             let scale = self.scales.at(i) + min(turns * force * self.sizes.at(i) / radius, T::MAX);
             let (value, width) = (-gradient / n, scale / n.abs());
             if (value.abs() + width).is_finite() {
-                bracket.at_least(Price { value, width });
-                bracket.at_most(Price { value, width });
+                bracket.at_least(Multiplier { value, width });
+                bracket.at_most(Multiplier { value, width });
             } else {
-                held = max(held, gradient.abs() / scale);
+                if_active = max(if_active, gradient.abs() / scale);
             }
         });
-        held = max(bracket.disagreement(), held);
+        if_active = max(bracket.disagreement(), if_active);
         if let Surface::Cone { slope } = surface {
             // The tip holds any gradient in the dual cone, and the side only one on its surface.
             let (outside, from_tip) = (self.outside_dual_cone(slope), x(0) / self.sizes.at(0));
-            held = max(outside, min(max(held, -outside), from_tip));
+            if_active = max(outside, min(max(if_active, -outside), from_tip));
         }
-        Some(finite_or_infinity(min(unheld, held)))
+        Some(finite_or_infinity(min(if_inactive, if_active)))
     }
 
     fn outside_dual_cone(&self, slope: T) -> T {

@@ -32,7 +32,7 @@ pub(crate) struct Surroundings<'a, T, X, G> {
 
 impl<T: Real, X: Set<T>, G: Constraints<T>> Surroundings<'_, T, X, G> {
     /// Whether a hard constraint holds x by a gradient that vanishes there. Its multiplier has then run
-    /// off, until its curvature hid the miss.
+    /// off, until its curvature hid the violation.
     #[inline]
     pub fn has_vanishing_gradient(&mut self) -> bool {
         let n = self.x.len();

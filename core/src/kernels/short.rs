@@ -109,7 +109,7 @@ pub(crate) fn sum_and_magnitude<T: Real>(terms: impl Iterator<Item = T>) -> (T, 
     })
 }
 
-/// A bit for each value that is not within its limits, as a NaN is not.
+/// A bit for each value that is not within its bounds, as a NaN is not.
 #[inline(always)]
 pub(crate) fn outside<T: Real>(values: &[T], lower: &[T], upper: &[T]) -> u32 {
     let mut bits = 0;

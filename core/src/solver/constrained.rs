@@ -169,7 +169,7 @@ impl<T: Real, M: Lift<P, Scalar = T>, const P: usize> ConstrainedSolver<M, P> {
     /// free variables.
     ///
     /// After [`Infeasible`](crate::Status::Infeasible), u and y are weights that show it: x minimises
-    /// `u' g + y' A x` over X, by the stopping check, and that is still more than the limits allow.
+    /// `u' g + y' A x` over X, by the stopping check, and that is still more than the bounds allow.
     pub fn constraint_multipliers(&self) -> &[T] {
         self.point().1
     }

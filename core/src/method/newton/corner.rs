@@ -1,7 +1,7 @@
 //! Single pivots of the model: finding the first corner on a step, and taking the guess round it.
 
 use super::geometry::Geometry;
-use super::guess::{HELD, role};
+use super::guess::{ACTIVE, role};
 use super::model::Model;
 use crate::Real;
 use crate::kernels::compact::for_each;
@@ -23,9 +23,9 @@ pub(super) struct Corner<T> {
 /// How much of the step takes unknown `i` to a corner, if any does.
 fn room<T: Real>(model: &Model<'_, T, impl Geometry<T>>, i: usize) -> T {
     let rate = model.step.at(i);
-    match model.geometry.staircase(i) {
-        Some(staircase) if rate != T::ZERO => {
-            let (value, interval) = model.guess.moving(i, staircase);
+    match model.geometry.subdifferential(i) {
+        Some(graph) if rate != T::ZERO => {
+            let (value, interval) = model.guess.moving(i, graph);
             (interval.end(rate) - value) / rate
         }
         _ => T::INFINITY,
@@ -49,25 +49,25 @@ pub(super) fn first_corner<T: Real>(model: &Model<'_, T, impl Geometry<T>>) -> C
     first
 }
 
-/// Puts unknown `i` exactly on the corner that it has reached, holds or frees it, and returns the
+/// Puts unknown `i` exactly on the corner that it has reached, makes it active or free, and returns the
 /// sign of its rate.
 fn turn<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>, i: usize) -> T {
     let (guess, rate) = (&mut model.guess, model.step.at(i));
-    if let Some(staircase) = model.geometry.staircase(i) {
-        guess.set_moving(i, guess.moving(i, staircase).1.end(rate));
-        guess.roles.put(i, role(!guess.is_held(i)));
+    if let Some(graph) = model.geometry.subdifferential(i) {
+        guess.set_moving(i, guess.moving(i, graph).1.end(rate));
+        guess.roles.put(i, role(!guess.is_active(i)));
     }
     if rate > T::ZERO { T::ONE } else { -T::ONE }
 }
 
-/// Holds every free unknown that cannot move at all, and says whether there was any. Their forces go
-/// some way up the risers, so that the path does not start in a tie.
-pub(super) fn hold_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) -> bool {
+/// Activates every free unknown that cannot move at all, and says whether there was any. Their forces go
+/// some way from the corner, so that the path does not start in a tie.
+pub(super) fn activate_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) -> bool {
     let mut any = false;
     for_each(model.geometry.unknowns(), |i| {
         let (force, residual) = (model.guess.force.at(i), model.guess.residual.at(i));
-        if let Some(staircase) = model.geometry.staircase(i)
-            && !model.guess.is_held(i)
+        if let Some(graph) = model.geometry.subdifferential(i)
+            && !model.guess.is_active(i)
             && residual != T::ZERO
             && room(model, i) == T::ZERO
         {
@@ -77,11 +77,11 @@ pub(super) fn hold_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) 
             } else {
                 -residual.abs()
             };
-            let far = staircase.forces(guess.point.at(i)).clamp(force + push);
+            let far = graph.forces(guess.point.at(i)).clamp(force + push);
             let rise = (far - force) * quasi_random(i);
             guess.force.put(i, force + rise);
             guess.residual.put(i, residual + rise);
-            guess.roles.put(i, HELD);
+            guess.roles.put(i, ACTIVE);
             any = true;
         }
     });
@@ -104,9 +104,9 @@ pub(super) fn follow_curve<T: Real>(
         |length| residual * (T::from_f64(CURVE_ALLOWANCE) - length * T::from_f64(CURVE_GAIN));
     loop {
         if model.try_step(length) <= allowed(length) {
-            let was_held = model.guess.is_held(corner.unknown);
+            let was_active = model.guess.is_active(corner.unknown);
             model.guess.assign(&model.next);
-            if length == corner.length && model.guess.is_held(corner.unknown) == was_held {
+            if length == corner.length && model.guess.is_active(corner.unknown) == was_active {
                 turn(model, corner.unknown);
             }
             return true;
@@ -133,8 +133,8 @@ pub(super) fn go_to_corner<T: Real>(
         (length, T::ONE - length)
     };
     for_each(geometry.unknowns(), |i| {
-        if let Some(staircase) = geometry.staircase(i) {
-            let (value, interval) = guess.moving(i, staircase);
+        if let Some(graph) = geometry.subdifferential(i) {
+            let (value, interval) = guess.moving(i, graph);
             guess.set_moving(i, interval.clamp(value + length * model.step.at(i)));
         }
         guess.residual.put(i, left * guess.residual.at(i));

@@ -2,13 +2,13 @@
 //!
 //! An unknown is one of three kinds:
 //!
-//! - It has a staircase of its own.
-//! - It is a share of a simplex. It then has the staircase of `x >= 0`, and the force that keeps the
+//! - It has a subdifferential of its own.
+//! - It is a share of a simplex. It then has the subdifferential of `x >= 0`, and the force that keeps the
 //!   sum is removed by taking values relative to the *key*, the largest share (Dantzig and Van
 //!   Slyke, "Generalized upper bounding techniques").
 //! - It is *curved*: its set is known only by its prox.
 
-use super::staircase::Staircase;
+use super::subdifferential::Subdifferential;
 use crate::kernels::compact::for_each;
 use crate::kernels::linalg::{Entries, add_scaled, copy};
 use crate::problem::Rows;
@@ -31,21 +31,21 @@ pub(super) trait Geometry<T: Real> {
     }
 
     /// Nothing for a curved variable.
-    fn staircase(&self, i: usize) -> Option<Staircase<T>> {
+    fn subdifferential(&self, i: usize) -> Option<Subdifferential<T>> {
         let rows = self.row_view();
         if let Some(r) = rows.of_unknown(i) {
-            return Some(Staircase::of_row(rows, r));
+            return Some(Subdifferential::of_row(rows, r));
         }
         let coordinate = self.set().coordinate(i).or_else(|| {
             let is_point = self.set().shares(i, self.variables())?.total == T::ZERO;
             let upper = if is_point { T::ZERO } else { T::INFINITY };
             Some(Coordinate::between(T::ZERO, upper))
         });
-        coordinate.map(Staircase::of_variable)
+        coordinate.map(Subdifferential::of_variable)
     }
 
     fn curved(&self) -> impl Iterator<Item = usize> {
-        (0..self.variables()).filter(|&i| self.staircase(i).is_none())
+        (0..self.variables()).filter(|&i| self.subdifferential(i).is_none())
     }
 
     fn is_curved(&self) -> bool {
@@ -83,11 +83,11 @@ pub(super) trait Geometry<T: Real> {
     /// Takes each share's entry of `values` relative to that of its key at `point`.
     fn subtract_keys(&self, point: &[T], values: &mut [T]) {
         for shares in self.simplices() {
-            let level = values.at(shares.key(point));
+            let of_key = values.at(shares.key(point));
             shares
                 .of(values)
                 .iter_mut()
-                .for_each(|value| *value -= level);
+                .for_each(|value| *value -= of_key);
         }
     }
 
@@ -103,8 +103,8 @@ pub(super) trait Geometry<T: Real> {
     /// Moves a point that may have strayed into X, with multipliers of the right signs.
     fn put_in_set(&self, point: &mut [T]) {
         for_each(self.unknowns(), |i| {
-            if let Some(staircase) = self.staircase(i) {
-                point.put(i, staircase.nearest(point.at(i)));
+            if let Some(graph) = self.subdifferential(i) {
+                point.put(i, graph.nearest(point.at(i)));
             }
         });
         self.rescale_shares(point);
@@ -135,8 +135,8 @@ pub(super) trait Geometry<T: Real> {
         let mut sum = T::ZERO;
         for i in 0..self.unknowns() {
             let (position, weight) = (point.at(i), weights.at(i));
-            let residual = match self.staircase(i) {
-                Some(staircase) => staircase.natural_residual(position, values.at(i), weight),
+            let residual = match self.subdifferential(i) {
+                Some(graph) => graph.natural_residual(position, values.at(i), weight),
                 None => (position - spare.at(i)) / (prox_step * weight),
             };
             sum += weight * residual * residual;

@@ -44,15 +44,15 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             .has_weights
             .then(|| weights::write_units(units, weights));
         let key = self.problem.key_of(j, x);
-        let (point, miss) = (trial.point.line_mut(0, n), here.values.at(j));
+        let (point, gradient) = (trial.point.line_mut(0, n), here.values.at(j));
         // A hinge may be why the first attempt failed, and only the slope towards the answer leads there.
         // But a nudge that passes the answer may cross the hinge too, so then the other side serves.
         let is_wary = !self.state.attempt.is_first();
         first_of(2, |turn| {
-            let goes_down = is_wary && (miss > T::ZERO) == (turn == 0);
+            let goes_down = is_wary && (gradient > T::ZERO) == (turn == 0);
             let nudges = Nudges::new(x, here.operator, units).downwards(goes_down);
             nudges.column(self.problem, self.info, j, key, (point, trial.operator));
-            !(is_wary && (trial.operator.at(j) * (point.at(j) - x.at(j))).abs() > miss.abs())
+            !(is_wary && (trial.operator.at(j) * (point.at(j) - x.at(j))).abs() > gradient.abs())
         });
         for_each(n, |i| jacobian.put(i * n + j, trial.operator.at(i)));
         self.state.count += 1;

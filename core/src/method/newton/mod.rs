@@ -35,7 +35,7 @@
 //! | The pieces of an iteration | `linearise`, `solve_model`, `search`, `start` |
 //! | What they share | `conclude`, `infeasible`, `proximal`, `mu`, `weights`, and `iteration` in the memory of `state` |
 //! | The linear model | `path`, `corner`, `model`, `system`, `guess` |
-//! | The problem | `sample`, `derivative`, `prox_derivative`, `geometry`, `staircase` |
+//! | The problem | `sample`, `derivative`, `prox_derivative`, `geometry`, `subdifferential` |
 
 mod conclude;
 mod corner;
@@ -54,9 +54,9 @@ mod proximal;
 mod sample;
 mod search;
 mod solve_model;
-mod staircase;
 mod start;
 mod state;
+mod subdifferential;
 mod system;
 mod weights;
 

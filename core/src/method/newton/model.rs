@@ -6,8 +6,8 @@
 //! r = G(u) + K (v - u) + mu W (v - centre) + force
 //! ```
 //!
-//! The step that removes r moves each free unknown, and changes the force on each held one. If it
-//! takes none of them past a corner of its staircase, it solves the model. Otherwise `path` changes
+//! The step that removes r moves each free unknown, and changes the force on each active one. If it
+//! takes none of them past a corner of its subdifferential, it solves the model. Otherwise `path` changes
 //! the active set.
 
 use super::geometry::Geometry;
@@ -30,7 +30,7 @@ pub(super) struct Model<'a, T, G> {
     /// A guess on trial. Until there is one, its `residual` holds the *motion*: the step of the
     /// unknowns alone.
     pub next: Guess<'a, T>,
-    /// The change in each free unknown, in each held one's force, and in each curved one's z.
+    /// The change in each free unknown, in each active one's force, and in each curved one's z.
     pub step: &'a mut [T],
     pub spare: &'a mut [T],
 }
@@ -53,14 +53,14 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         let mut has_changed = 0;
         for i in 0..geometry.unknowns() {
             let value = self.guess.residual.at(i);
-            let (force, is_held) = match geometry.staircase(i) {
-                Some(staircase) => staircase.balance(self.base.at(i), value),
+            let (force, is_active) = match geometry.subdifferential(i) {
+                Some(graph) => graph.balance(self.base.at(i), value),
                 None => (T::ZERO, false),
             };
             self.guess.force.put(i, force);
             self.guess.residual.put(i, value + force);
-            has_changed |= self.guess.roles.at(i) ^ role(is_held);
-            self.guess.roles.put(i, role(is_held));
+            has_changed |= self.guess.roles.at(i) ^ role(is_active);
+            self.guess.roles.put(i, role(is_active));
         }
         // The equations of tied variables depend on the point.
         *self.system.is_factored &= has_changed == 0 && !geometry.has_ties();
@@ -79,7 +79,7 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
     /// Finds the step that removes the residual, and says whether it passes no corner and no curve.
     pub fn find_step(&mut self) -> bool {
         self.find_motion();
-        self.find_forces() && self.stays_on_treads()
+        self.find_forces() && self.stays_free()
     }
 
     /// `(K + mu W) motion = -r`, for the free unknowns.
@@ -111,31 +111,32 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         }
     }
 
-    /// `change of force = -r - K motion`, for the held unknowns. Says whether all stay on their risers.
+    /// `change of force = -r - K motion`, for the active unknowns. Says whether all stay active.
     fn find_forces(&mut self) -> bool {
         let (geometry, guess, motion) = (self.geometry, &self.guess, &*self.next.residual);
         let mut all_stay = true;
         for_each(geometry.unknowns(), |i| {
-            if guess.is_held(i)
-                && let Some(staircase) = geometry.staircase(i)
+            if guess.is_active(i)
+                && let Some(graph) = geometry.subdifferential(i)
             {
                 let key = geometry.key_of(i, guess.point);
-                let level = key.map_or(T::ZERO, |key| self.system.times(key, motion));
-                let change = level - self.system.derivative.times(i, motion) - guess.residual.at(i);
+                let of_key = key.map_or(T::ZERO, |key| self.system.times(key, motion));
+                let change =
+                    of_key - self.system.derivative.times(i, motion) - guess.residual.at(i);
                 self.step.put(i, change);
-                let riser = staircase.forces(guess.point.at(i));
-                all_stay &= riser.contains(guess.force.at(i) + change);
+                let forces = graph.forces(guess.point.at(i));
+                all_stay &= forces.contains(guess.force.at(i) + change);
             }
         });
         all_stay
     }
 
-    fn stays_on_treads(&self) -> bool {
+    fn stays_free(&self) -> bool {
         let (guess, motion) = (&self.guess, &*self.next.residual);
         (0..self.geometry.unknowns()).all(|i| {
-            self.geometry.staircase(i).is_some_and(|staircase| {
-                let tread = staircase.tread(guess.force.at(i));
-                tread.contains(guess.point.at(i) + motion.at(i)) || guess.is_held(i)
+            self.geometry.subdifferential(i).is_some_and(|graph| {
+                let positions = graph.positions(guess.force.at(i));
+                positions.contains(guess.point.at(i) + motion.at(i)) || guess.is_active(i)
             })
         })
     }
@@ -160,8 +161,8 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         }
         for_each(geometry.unknowns(), |i| {
             let (change, weight) = (length * self.step.at(i), self.system.weights.at(i));
-            let (position, force, role) = match geometry.staircase(i) {
-                Some(staircase) => guess.after(i, staircase, change, weight),
+            let (position, force, role) = match geometry.subdifferential(i) {
+                Some(graph) => guess.after(i, graph, change, weight),
                 None => {
                     let position = next.point.at(i);
                     (position, (z.at(i) - position) / self.prox_step, FREE)

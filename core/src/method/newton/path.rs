@@ -1,4 +1,4 @@
-//! Changing the model's active set, where its step takes unknowns past corners of their staircases.
+//! Changing the model's active set, where its step takes unknowns past corners of their subdifferentials.
 //!
 //! ```text
 //! if fewer pass than ever before, or carrying them all round cuts r:   block pivot: go there
@@ -12,7 +12,7 @@
 //! then followed away from `r = 0`, as in Lemke's method. Curved sets make the path bend, so with them
 //! a step is also halved until it cuts r.
 
-use super::corner::{Corner, first_corner, follow_curve, go_to_corner, hold_blocked};
+use super::corner::{Corner, activate_blocked, first_corner, follow_curve, go_to_corner};
 use super::geometry::Geometry;
 use super::model::Model;
 use crate::Real;
@@ -89,7 +89,7 @@ impl<T: Real> Path<T> {
         *model.system.is_factored = false;
         if !turns_back && self.pivots_in_block(model, corner) {
             model.guess.assign(&model.next);
-        } else if corner.length == T::ZERO && hold_blocked(model) {
+        } else if corner.length == T::ZERO && activate_blocked(model) {
             return Pivoted::Onward;
         } else if !is_curved {
             self.entering = (corner.unknown, go_to_corner(model, corner, turns_back));

@@ -19,7 +19,7 @@ pub(super) struct ProxDerivative<'a, T, G> {
 impl<T: Real, G: Geometry<T>> ProxDerivative<'_, T, G> {
     /// Rewrites equation `i` in z. D is symmetric, so it acts on a row as on a column.
     pub fn rewrite(&mut self, i: usize, line: &mut [T]) {
-        let own = match self.geometry.staircase(i) {
+        let own = match self.geometry.subdifferential(i) {
             None => T::ONE / self.step,
             Some(_) => T::ZERO,
         };

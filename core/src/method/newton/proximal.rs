@@ -62,8 +62,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         geometry.subtract_keys(trial.point, errors);
         for_each(errors.len(), |i| {
             let best = geometry
-                .staircase(i)
-                .map(|staircase| staircase.forces(trial.point.at(i)).clamp(-errors.at(i)));
+                .subdifferential(i)
+                .map(|graph| graph.forces(trial.point.at(i)).clamp(-errors.at(i)));
             let entry = errors.at(i) + best.unwrap_or(force.at(i));
             errors.put(i, entry);
             error += entry / weights.at(i) * entry;

@@ -1,11 +1,11 @@
 //! Opening a run: finding a start at which F is finite, and seeing whether it is already an answer.
 
 use super::geometry::Geometry;
-use super::guess::HELD;
+use super::guess::ACTIVE;
 use super::iteration::{CHECK_MARGIN, Iteration};
 use super::mu;
-use super::staircase::Staircase;
 use super::state::{Arrival, Attempt, State, Vectors};
+use super::subdifferential::Subdifferential;
 use crate::check::Check;
 use crate::kernels::compact::{for_each, sum_of, update};
 use crate::kernels::linalg::{Entries, clamp, clear, copy};
@@ -132,15 +132,15 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         for_each(y.len(), |r| {
             trial
                 .point
-                .put(n + r, Staircase::of_row(rows, r).nearest(y.at(r)));
+                .put(n + r, Subdifferential::of_row(rows, r).nearest(y.at(r)));
         });
         self.problem.rescale_shares(trial.point);
         if !self.state.is_factored {
             return;
         }
-        // A variable that was held follows its bound, as far as its force pushes it.
+        // A variable that was active follows its bound, as far as its force pushes it.
         for_each(n, |i| {
-            if roles.at(i) == HELD
+            if roles.at(i) == ACTIVE
                 && target.at(i) == x.at(i)
                 && let Some(coordinate) = self.problem.set.coordinate(i)
             {

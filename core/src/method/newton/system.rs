@@ -1,6 +1,6 @@
 //! The model's equations on one active set, and their factors.
 //!
-//! The held unknowns stay, so only the others enter: `(K + mu W) motion = -residual`. On a simplex
+//! The active unknowns stay, so only the others enter: `(K + mu W) motion = -residual`. On a simplex
 //! each equation is taken less the key's, whose own place goes to `sum of motion = 0`.
 
 use super::derivative::Derivative;
@@ -42,7 +42,7 @@ impl<T: Real, G: Geometry<T>> System<'_, T, G> {
                 self.weights.at(i),
             );
             scales.put(i, T::ONE / weight);
-            if guess.is_held(i) {
+            if guess.is_active(i) {
                 self.labels.put(i, ABSENT);
                 clear(line);
                 continue;
@@ -65,7 +65,7 @@ impl<T: Real, G: Geometry<T>> System<'_, T, G> {
         let order = geometry.unknowns();
         for shares in geometry.simplices() {
             let (members, key) = (shares.start..shares.end, shares.key(guess.point));
-            for i in members.clone().filter(|&i| i != key && !guess.is_held(i)) {
+            for i in members.clone().filter(|&i| i != key && !guess.is_active(i)) {
                 for j in 0..order {
                     let (own, of_key) = (i * order + j, key * order + j);
                     self.factors
@@ -78,7 +78,7 @@ impl<T: Real, G: Geometry<T>> System<'_, T, G> {
         }
     }
 
-    /// Writes the step that removes the `residual` of the free unknowns. The held ones get zero.
+    /// Writes the step that removes the `residual` of the free unknowns. The active ones get zero.
     pub fn solve(&self, residual: &[T], step: &mut [T]) {
         let sizes = self.derivative.geometry.sizes();
         masked_lu::solve(sizes, self.factors, self.labels, residual, step);

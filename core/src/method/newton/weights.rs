@@ -159,13 +159,13 @@ fn within_energy<T: Real>(
 ) -> T {
     // A variable that the rows press against its bound does not yield to them, however soft it is.
     let (position, pressure) = (at.point.at(i), at.values.at(i));
-    let is_held = || {
+    let is_active = || {
         geometry
-            .staircase(i)
-            .is_some_and(|stairs| stairs.balance(position, pressure).1)
+            .subdifferential(i)
+            .is_some_and(|graph| graph.balance(position, pressure).1)
     };
     let value = at.operator.get(i).map(|&own| {
-        if pressure.abs() > own.abs() && is_held() {
+        if pressure.abs() > own.abs() && is_active() {
             pressure
         } else {
             own

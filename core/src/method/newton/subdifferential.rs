@@ -1,16 +1,16 @@
-//! How a bound, an l1 term or a row ties one unknown to the force on it.
+//! The subdifferential of a bound, an l1 term or a row. Its elements are the *forces* on one unknown.
 //!
 //! ```text
 //! force                          |
-//!              right  +----------+      On a tread the unknown is free and the force is fixed.
-//!                     |        upper    On a riser the unknown is held and the force is free.
+//!              right  +----------+      Where the graph is flat, the unknown is free and the force is fixed.
+//!                     |        upper    Where it is vertical, the unknown is active: it stays, and the force is free.
 //!    lower            |
 //!      +--------------+  left
 //!      |              0         unknown
 //! ```
 //!
-//! For a variable the force is that of its bounds, and `right = -left` is its l1 weight. For a
-//! multiplier the force is its row's value, and `left` and `right` are the row's bounds.
+//! For a variable the force is the multiplier of its bounds, and `right = -left` is its l1 weight. For a
+//! row's multiplier the force is the row's value, and `left` and `right` are the row's bounds.
 
 use crate::Real;
 use crate::kernels::linalg::{Entries, clamp, max, min};
@@ -46,14 +46,14 @@ impl<T: Real> Interval<T> {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Staircase<T> {
+pub(super) struct Subdifferential<T> {
     /// A multiplier has none.
     bounds: Option<Interval<T>>,
-    /// The riser at zero, from `left` to `right`. A plain box has none.
+    /// The forces at zero, from `left` to `right`. A plain box has none.
     kink: Option<Interval<T>>,
 }
 
-impl<T: Real> Staircase<T> {
+impl<T: Real> Subdifferential<T> {
     pub fn of_variable(coordinate: Coordinate<T>) -> Self {
         Self {
             bounds: Some(Interval::new(coordinate.lower, coordinate.upper)),
@@ -77,7 +77,7 @@ impl<T: Real> Staircase<T> {
         }
     }
 
-    /// The force on the tread of a position that is not the kink.
+    /// The force on a free unknown.
     fn slope(self, position: T) -> T {
         match self.kink {
             Some(kink) if position > T::ZERO => kink.high,
@@ -86,7 +86,7 @@ impl<T: Real> Staircase<T> {
         }
     }
 
-    /// The forces that can act at `position`: one on a tread, and many on a riser.
+    /// The forces that can act at `position`: one if it is free, and many if it is active.
     pub fn forces(self, position: T) -> Interval<T> {
         let mut forces = match self.kink {
             Some(kink) if position == T::ZERO => kink,
@@ -103,7 +103,7 @@ impl<T: Real> Staircase<T> {
         forces
     }
 
-    /// The force at `position` that best balances `value`, and whether it holds the unknown there.
+    /// The force at `position` that best balances `value`, and whether the unknown is active there.
     pub fn balance(self, position: T, value: T) -> (T, bool) {
         let is_inside = |bounds: Interval<T>| bounds.low < position && position < bounds.high;
         if self.bounds.is_none_or(is_inside) && (self.kink.is_none() || position != T::ZERO) {
@@ -117,15 +117,15 @@ impl<T: Real> Staircase<T> {
         }
     }
 
-    /// The positions on the tread of `force`.
-    pub fn tread(self, force: T) -> Interval<T> {
-        let mut tread = self.bounds.unwrap_or(Interval::ALL);
+    /// The positions at which `force` can act.
+    pub fn positions(self, force: T) -> Interval<T> {
+        let mut positions = self.bounds.unwrap_or(Interval::ALL);
         match self.kink {
-            Some(kink) if force > kink.low => tread.low = max(tread.low, T::ZERO),
-            Some(kink) if force < kink.high => tread.high = min(tread.high, T::ZERO),
+            Some(kink) if force > kink.low => positions.low = max(positions.low, T::ZERO),
+            Some(kink) if force < kink.high => positions.high = min(positions.high, T::ZERO),
             _ => {}
         }
-        tread
+        positions
     }
 
     /// `position - prox(position - value / weight)`, written so that nothing cancels.
