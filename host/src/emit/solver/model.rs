@@ -22,6 +22,13 @@ const DATA_HEAD: &str = "\
 use crate::Float;
 ";
 
+const FILL_PROBLEM: &str = "\
+if let Self::Filled(model) = self && let Err(error) = model.fill_problem() {
+*self = Self::Empty;
+return Err(error);
+}
+";
+
 pub struct Modules {
     pub source: String,
     pub data: String,
@@ -63,6 +70,7 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
     let (file, precision) = (layout.problem, layout.precision);
     let (mut methods, mut preparation, mut bytes, mut multipliers) =
         (String::new(), String::new(), 0, "[0.0; ROWS]");
+    let mut completion = "";
     if let Some(kept) = of_the_core::kept(layout) {
         for (name, kind, value) in &kept.fields {
             own.add(name, kind, value, 0);
@@ -72,14 +80,9 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
     } else if layout.keeps_problem() {
         let (kind, size) = kept_problem(layout);
         if layout.owns_matrices() {
-            own.add(
-                "problem",
-                kind,
-                "const { equipoise::OwnedProblem::zeroed() }",
-                0,
-            );
-            own.add("is_blank", "bool", "true", 0);
+            own.add("problem", kind, "equipoise::OwnedProblem::zeroed()", 0);
             methods += &fill_problem(layout);
+            completion = FILL_PROBLEM;
         } else {
             let value = first_problem(layout, &mut own.data);
             own.add("problem", kind, &value, 0);
@@ -110,19 +113,10 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
         include_str!("../templates/solver/model.rs.in"),
         &[
             ("input_fields", &inputs.declared),
-            ("inputs", &inputs.initial),
             ("fields", &own.declared),
-            ("values", &own.initial),
             ("preparation", &preparation),
-            ("is_stale", &layout.owns_matrices().to_string()),
-            (
-                "first_time",
-                if layout.owns_matrices() {
-                    "if self.is_blank { self.fill_problem()?; }\n"
-                } else {
-                    ""
-                },
-            ),
+            ("filled", &filled_slot(layout, &inputs, &own)),
+            ("completion", completion),
             (
                 "limits_cross",
                 &match layout.formulation.overlap {
@@ -145,6 +139,20 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
         data: [DATA_HEAD, &sizes, &inputs.data, &own.data].concat(),
         // One word holds the flags, with their padding.
         bytes: bytes + (inputs.numbers + own.numbers) * precision.bytes() + size_of::<u64>(),
+    }
+}
+
+/// The slot with the first tick's model. A constant goes from flash to its place, not through the stack.
+fn filled_slot(layout: &Layout<'_>, inputs: &Fields, own: &Fields) -> String {
+    let slot = format!(
+        "Self::Filled(Model {{\ninputs: Inputs {{\n{}}},\n{}is_stale: false,\n}})",
+        inputs.initial, own.initial
+    );
+    let core_checks_it =
+        layout.is_of_the_core() || (layout.keeps_problem() && !layout.owns_matrices());
+    match core_checks_it {
+        true => slot,
+        false => format!("const {{ {slot} }}"),
     }
 }
 
