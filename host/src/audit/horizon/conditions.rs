@@ -1,8 +1,10 @@
 //! All players' optimality conditions as one system, and its solution beside a given plan.
 //!
-//! The unknowns are the inputs, the states, each player's costates and the limits' prices. Newton's
-//! method starts from the plan, with a Jacobian by differences. Once it has converged, a limit that is
-//! on the wrong side changes sides, and it goes on.
+//! Ralph, "Global convergence of damped Newton's method for nonsmooth equations via the path search".
+//! The unknowns are the inputs, the states, each player's costates, and for each constraint its
+//! multiplier if it is active and its value if not. Newton's method starts from the plan, with a Jacobian
+//! by differences. A step ends where the first multiplier reaches zero or the first value its bound,
+//! and that constraint changes sides.
 
 use super::slopes::slopes;
 use crate::audit::banded::System;
@@ -11,28 +13,25 @@ use crate::expr::evaluate;
 use crate::model::horizon::{Horizon, Path};
 
 const MOST_ITERATIONS: usize = 200;
-/// Of an input's range, a limited value's size or the largest price: what is less may be rounding.
+/// Of an input's range, a constraint's size or the largest multiplier: what is less may be rounding.
 const NEGLIGIBLE: f64 = 1e-9;
 /// Of a variable's size, for the differences.
 const NUDGE: f64 = 1e-7;
-/// In the Jacobian alone a held limit yields by this share of its size to the largest price, so that
-/// held limits may depend on each other.
+/// In the Jacobian alone an active constraint yields by this share of its size to the largest multiplier.
+/// So if more are active than the inputs can meet, their multipliers move until one of them is zero.
 const GIVE: f64 = 1e-10;
-/// Prices leap by more than this where more limits are held than the inputs can meet exactly. Their
-/// signs then show which to free, and the step is taken back.
-const LEAP: f64 = 10.0;
 
-/// One limit at one step.
+/// One constraint at one step.
 struct Row {
     limit: usize,
-    /// Among the unknowns.
-    price: usize,
-    /// The end at which it is held, if any.
-    held: Option<usize>,
+    /// That of its multiplier or its value, among the unknowns.
+    place: usize,
+    /// The bound at which it is active, if any.
+    active: Option<usize>,
 }
 
 /// Where a step's unknowns begin. The equation in a state's place is its dynamics, in a costate's or an
-/// input's place a player's slope, and in a price's place its limit.
+/// input's place a player's slope, and in a row's place its constraint.
 struct Step {
     state: usize,
     costates: usize,
@@ -51,26 +50,32 @@ pub struct Conditions<'a> {
 }
 
 impl<'a> Conditions<'a> {
-    /// The limits that have `prices` are held.
+    /// The constraints that have `multipliers` are active.
     pub fn new(
         horizon: &'a Horizon,
         parameters: &'a [f64],
         start: &'a Path,
-        prices: &[f64],
+        multipliers: &[f64],
     ) -> Self {
-        let (stated, rows) = (&horizon.stated, horizon.rows());
+        let (stated, rows, ends) = (&horizon.stated, horizon.rows(), horizon.ends(parameters));
         let (mut unknowns, mut steps) = (Vec::new(), Vec::<Step>::new());
         for (step, state) in start.states.iter().enumerate() {
             let mut append = |values: &[f64]| {
                 unknowns.extend(values);
                 unknowns.len() - values.len()
             };
-            let row = |(&[limit, _], &price): (&[usize; 2], &f64)| Row {
-                limit,
-                price: append(&[price]),
-                held: (price != 0.0).then_some(usize::from(price > 0.0)),
+            let values = horizon.values_at(parameters, start, step);
+            let row = |(&[limit, _], &multiplier): (&[usize; 2], &f64)| {
+                let active = (multiplier != 0.0).then_some(usize::from(multiplier > 0.0));
+                let [lower, upper, _] = ends[limit];
+                let value = values[state.len() + limit].max(lower).min(upper);
+                Row {
+                    limit,
+                    place: append(&[active.map_or(value, |_| multiplier)]),
+                    active,
+                }
             };
-            let own = rows.iter().zip(prices).filter(|row| row.0[1] == step);
+            let own = rows.iter().zip(multipliers).filter(|row| row.0[1] == step);
             let rows = own.map(row).collect();
             steps.push(Step {
                 state: append(state),
@@ -85,7 +90,7 @@ impl<'a> Conditions<'a> {
         Self {
             horizon,
             parameters,
-            ends: horizon.ends(parameters),
+            ends,
             steps,
             unknowns,
             start,
@@ -97,22 +102,18 @@ impl<'a> Conditions<'a> {
         let mut calm = 0;
         for _ in 0..MOST_ITERATIONS {
             let change = self.linearised().solve()?;
-            let (before, price) = (self.unknowns.clone(), self.sizes().1);
-            for (unknown, change) in self.unknowns.iter_mut().zip(&change) {
-                *unknown += change;
-            }
-            if self.sizes().1 > LEAP * price && self.change_worst_side() {
-                self.unknowns = before;
+            if self.advance(&change) {
+                calm = 0;
                 continue;
             }
             let moved = self
                 .steps
                 .iter()
                 .flat_map(|step| change[step.input..].iter().zip(ranges));
-            // The first step of a round may find only the costates.
+            // The first step may find only the costates.
             let is_calm = largest(moved.map(|(change, range)| change / range)) <= NEGLIGIBLE;
             calm = if is_calm { calm + 1 } else { 0 };
-            if calm >= 2 && !self.change_worst_side() {
+            if calm >= 2 {
                 let inputs = |step: &Step| self.unknowns[step.input..][..ranges.len()].to_vec();
                 return Some(
                     self.steps[..self.steps.len() - 1]
@@ -125,7 +126,7 @@ impl<'a> Conditions<'a> {
         None
     }
 
-    /// Whether the prices are the weights of a sum of limits that no inputs can meet, to first order.
+    /// Whether the multipliers are the weights of a sum of constraints that no inputs can meet, to first order.
     /// An input goes no further than its `reach`.
     pub fn proves_infeasible(&self, reach: &[f64]) -> bool {
         let (stated, layout) = (&self.horizon.stated, self.horizon.stated.layout());
@@ -139,8 +140,8 @@ impl<'a> Conditions<'a> {
                 gap += pulls[next] * (outputs[state] - self.unknowns[next]);
             }
             for row in own.rows.iter().filter(|row| row.limit >= layout.inputs) {
-                if let Some(end) = row.held.filter(|_| self.ends[row.limit][2].is_infinite()) {
-                    let (place, weight) = (layout.states + row.limit, self.unknowns[row.price]);
+                if let Some(end) = row.active.filter(|_| self.ends[row.limit][2].is_infinite()) {
+                    let (place, weight) = (layout.states + row.limit, self.unknowns[row.place]);
                     weights[place] = weight;
                     gap += weight * (outputs[place] - self.ends[row.limit][end]);
                 }
@@ -213,9 +214,11 @@ impl<'a> Conditions<'a> {
             terms.extend(next.map(|next| (next.state + state, outputs[state])));
         }
         for row in &own.rows {
-            let (price, ends) = (unknowns[row.price], self.ends[row.limit]);
-            let off = |end: usize| outputs[layout.states + row.limit] - ends[end] - price / ends[2];
-            terms.push((row.price, row.held.map_or(price, off)));
+            let (unknown, ends) = (unknowns[row.place], self.ends[row.limit]);
+            let wanted = row
+                .active
+                .map_or(unknown, |end| ends[end] + unknown / ends[2]);
+            terms.push((row.place, outputs[layout.states + row.limit] - wanted));
         }
         for player in 0..stated.players.len() {
             let costate = |step: &Step, state| step.costates + player * layout.states + state;
@@ -226,9 +229,9 @@ impl<'a> Conditions<'a> {
             for row in own
                 .rows
                 .iter()
-                .filter(|row| stated.limits[row.limit].binds(player))
+                .filter(|row| row.active.is_some() && stated.limits[row.limit].binds(player))
             {
-                weights[layout.states + row.limit] = unknowns[row.price];
+                weights[layout.states + row.limit] = unknowns[row.place];
             }
             let costs = layout.states + stated.limits.len() + 3 * player;
             weights[costs..][stated.parts_in(step)].fill(1.0);
@@ -252,7 +255,7 @@ impl<'a> Conditions<'a> {
     fn linearised(&self) -> System {
         let stated = &self.horizon.stated;
         let (mut entries, mut right) = (Vec::new(), vec![0.0; self.unknowns.len()]);
-        let (mut nudged, (sizes, price)) = (self.unknowns.clone(), self.sizes());
+        let (mut nudged, (sizes, multiplier)) = (self.unknowns.clone(), self.sizes());
         let mut spans = vec![0.0_f64; stated.layout().input().end];
         for (variable, place) in (0..self.steps.len()).flat_map(|step| self.places(step)) {
             spans[variable] = spans[variable].max(self.unknowns[place].abs());
@@ -261,12 +264,12 @@ impl<'a> Conditions<'a> {
         for (step, own) in self.steps.iter().enumerate() {
             let terms = self.terms(&self.unknowns, step);
             terms.iter().for_each(|&(row, term)| right[row] -= term);
-            // The equations are linear in the costates and prices, which so take a large nudge.
+            // The equations are linear in the costates and the rows' unknowns, which so take a large nudge.
             let large = 1.0 + largest(terms.iter().map(|term| term.1));
             let costates = self.steps[step..].iter().take(2);
             let count = stated.states.len() * stated.players.len();
             let linear = costates.flat_map(|step| step.costates..step.costates + count);
-            let linear = linear.chain(own.rows.iter().map(|row| row.price));
+            let linear = linear.chain(own.rows.iter().map(|row| row.place));
             let mut columns: Vec<(usize, f64)> = linear.map(|place| (place, large)).collect();
             for (variable, place) in self.places(step) {
                 if columns.iter().all(|column| column.0 != place) {
@@ -282,19 +285,20 @@ impl<'a> Conditions<'a> {
                 }
                 nudged[column] = self.unknowns[column];
             }
-            let held = own.rows.iter().filter(|row| row.held.is_some());
-            entries
-                .extend(held.map(|row| (row.price, row.price, -GIVE * sizes[row.limit] / price)));
+            let active = own.rows.iter().filter(|row| row.active.is_some());
+            entries.extend(
+                active.map(|row| (row.place, row.place, -GIVE * sizes[row.limit] / multiplier)),
+            );
         }
         System { entries, right }
     }
 
-    /// The size of each limit's value along the plan, and that of the largest price or costate.
+    /// The size of each constraint's value along the plan, and that of the largest multiplier.
     fn sizes(&self) -> (Vec<f64>, f64) {
         let states = self.horizon.stated.states.len();
         let size =
             |ends: &[f64; 3]| largest(ends[..2].iter().copied().filter(|end| end.is_finite()));
-        let (mut sizes, mut price) = (
+        let (mut sizes, mut multiplier) = (
             Vec::from_iter(self.ends.iter().map(size)),
             f64::MIN_POSITIVE,
         );
@@ -302,37 +306,45 @@ impl<'a> Conditions<'a> {
             let outputs = self.evaluate(&self.unknowns, step).1;
             for row in &own.rows {
                 sizes[row.limit] = sizes[row.limit].max(outputs[states + row.limit].abs());
-                price = price.max(self.unknowns[row.price].abs());
-            }
-        }
-        let nonzero = |size: f64| if size > NEGLIGIBLE { size } else { 1.0 };
-        (sizes.into_iter().map(nonzero).collect(), nonzero(price))
-    }
-
-    /// Frees the held limit, or holds the free one, that is furthest on the wrong side, if any is.
-    fn change_worst_side(&mut self) -> bool {
-        let (states, (sizes, price)) = (self.horizon.stated.states.len(), self.sizes());
-        let (mut worst, mut change) = (NEGLIGIBLE, None);
-        for (step, own) in self.steps.iter().enumerate() {
-            let outputs = self.evaluate(&self.unknowns, step).1;
-            for (index, row) in own.rows.iter().enumerate() {
-                let (value, ends) = (outputs[states + row.limit], self.ends[row.limit]);
-                for (end, sign) in [(0, -1.0), (1, 1.0)] {
-                    let (fault, held) = match row.held {
-                        None => (sign * (value - ends[end]) / sizes[row.limit], Some(end)),
-                        Some(held) if held == end => {
-                            (-sign * self.unknowns[row.price] / price, None)
-                        }
-                        Some(_) => continue,
-                    };
-                    if fault > worst {
-                        (worst, change) = (fault, Some((step, index, held)));
-                    }
+                if row.active.is_some() {
+                    multiplier = multiplier.max(self.unknowns[row.place].abs());
                 }
             }
         }
-        change
-            .map(|(step, index, held)| self.steps[step].rows[index].held = held)
-            .is_some()
+        let nonzero = |size: f64| if size > NEGLIGIBLE { size } else { 1.0 };
+        (
+            sizes.into_iter().map(nonzero).collect(),
+            nonzero(multiplier),
+        )
+    }
+
+    /// Moves the unknowns by `change`, or until a constraint changes sides, and says whether one did.
+    fn advance(&mut self, change: &[f64]) -> bool {
+        let (sizes, multiplier) = self.sizes();
+        let (mut share, mut first) = (1.0, None);
+        for row in self.steps.iter_mut().flat_map(|step| &mut step.rows) {
+            let (from, by) = (self.unknowns[row.place], change[row.place]);
+            let ahead = usize::from(by > 0.0);
+            let (edge, size) = match row.active {
+                None => (self.ends[row.limit][ahead], sizes[row.limit]),
+                Some(end) if end != ahead => (0.0, multiplier),
+                Some(_) => continue,
+            };
+            let reached = ((edge - from) / by).max(0.0);
+            if (from + by - edge) * by.signum() > NEGLIGIBLE * size && reached < share {
+                (share, first) = (reached, Some((row, ahead)));
+            }
+        }
+        for (unknown, change) in self.unknowns.iter_mut().zip(change) {
+            *unknown += share * change;
+        }
+        let Some((row, ahead)) = first else {
+            return false;
+        };
+        (self.unknowns[row.place], row.active) = match row.active {
+            Some(end) => (self.ends[row.limit][end], None),
+            None => (0.0, Some(ahead)),
+        };
+        true
     }
 }

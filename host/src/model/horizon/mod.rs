@@ -76,7 +76,8 @@ impl Horizon {
         point
     }
 
-    fn values_at(&self, parameters: &[f64], path: &Path, step: usize) -> Vec<f64> {
+    /// The [`values`](Self::values) of a step.
+    pub fn values_at(&self, parameters: &[f64], path: &Path, step: usize) -> Vec<f64> {
         let mut values = vec![0.0; self.values.outputs.len()];
         let point = self.point(parameters, path, step);
         self.values.run(&point, parameters, &mut values);
