@@ -1,7 +1,7 @@
 //! Matrices that are stored by columns, turned into the rows that a problem takes.
 //!
 //! nalgebra, Eigen, MATLAB and Fortran store a matrix column by column. Given as it is, a square one
-//! compiles and is read as its transpose: the same QP, but another game.
+//! compiles and is read as its transpose, which is wrong unless it is symmetric.
 
 use crate::error::require_len;
 use crate::{Error, Real};

@@ -5,13 +5,13 @@
 //! ```
 //!
 //! Only the short vector of parameters p changes from tick to tick: for MPC it is the state and the
-//! reference. The first rows of z are x itself. The last may be soft, at `weight * excess^2 / 2`.
+//! reference. The first rows of z are x itself. The last may be soft, at `weight * violation^2 / 2`.
 //!
 //! `equipoise codegen` computes the [`Tables`] in `f64` and rounds them once, so the condition of H
 //! never reaches the board. They stay in flash. A [`Solver`] holds the active set and its factor.
 //!
 //! The tables have two forms. The cheaper holds the rows' Gram matrix G. The other holds a square
-//! root of G, and keeps its digits in `f32` where the unconstrained answer is far past the bounds.
+//! root of G, and stays accurate in `f32` where the unconstrained answer is far past the bounds.
 //!
 //! The first form also takes a strongly monotone [game](Sizes::game), where `H x + F p` is each
 //! variable's slope of its own player's cost, and H is not symmetric.

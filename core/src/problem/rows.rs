@@ -36,7 +36,7 @@ impl<'a, T: Real> Rows<'a, T> {
         index.checked_sub(self.variables).filter(|_| self.len() > 0)
     }
 
-    /// How far a row gives way for each unit of its multiplier: zero if it is hard.
+    /// How far a row is violated for each unit of its multiplier: zero if it is hard.
     ///
     /// A soft row is a hard one on `A x - softness * y`.
     #[inline(always)]

@@ -90,10 +90,10 @@ impl<'a, S: Shape, F, X> Problem<'a, S, F, X> {
         Ok(())
     }
 
-    /// Lets rows give way, so that there is an answer even when they conflict.
+    /// Makes rows soft, so that there is an answer even when they conflict.
     ///
-    /// A soft row's multiplier is its weight times its excess over the bound. In a QP that is the
-    /// penalty `weight * excess^2 / 2`. An infinite weight keeps a row hard.
+    /// A soft row's multiplier is its weight times its violation. In a QP that is the
+    /// penalty `weight * violation^2 / 2`. An infinite weight keeps a row hard.
     ///
     /// # Errors
     ///

@@ -28,7 +28,7 @@ const EFFECT: [[f32; MOTORS]; AXES] = [
 /// The diagonal of W squared. When motors saturate, roll and pitch are kept first.
 const PRIORITY: [f32; AXES] = [1.0, 9.0, 9.0, 2.0];
 
-/// The pull towards hover, which picks one of the many commands that meet a demand.
+/// The cost of leaving hover, which picks one of the many commands that meet a demand.
 const EFFORT: f32 = 0.02;
 
 /// `B' W^2 B + EFFORT * I`, worked out by the compiler and kept in flash.

@@ -43,7 +43,7 @@ pub struct Flight {
     pub cold_cost: u32,
     /// The counter's ticks in all later allocations together.
     pub warm_cost: u32,
-    /// The counter's ticks in the dearest of the later ones.
+    /// The counter's ticks in the slowest of the later ones.
     pub worst_warm_cost: u32,
 }
 
