@@ -24,7 +24,11 @@ pub enum Extent {
 impl Extent {
     /// The number of entries.
     pub fn count(self) -> usize {
-        self.lengths().into_iter().product()
+        match self {
+            Self::Scalar => 1,
+            Self::List(length) => length,
+            Self::Matrix(rows, columns) => rows * columns,
+        }
     }
 
     /// The length along each index.
@@ -122,17 +126,21 @@ impl Array {
 
     /// The one node that this must be.
     pub fn scalar(&self) -> Result<Id> {
-        Ok(self.exactly(Extent::Scalar)?[0])
+        self.require(Extent::Scalar).map(|()| self.entries[0])
     }
 
     /// The entries of an array that must have this `extent`.
     pub fn exactly(&self, extent: Extent) -> Result<Vec<Id>> {
+        self.require(extent).map(|()| self.entries.clone())
+    }
+
+    fn require(&self, extent: Extent) -> Result<()> {
         ensure!(
             self.extent == extent,
             "expected {extent}, found {}",
             self.extent
         );
-        Ok(self.entries.clone())
+        Ok(())
     }
 
     /// An entry for each of `extent`: its own, or its one number again and again.
@@ -160,17 +168,15 @@ impl Array {
     }
 
     /// Joins two arrays entry by entry. A number goes with every entry.
-    pub fn zip(&self, other: &Self, mut join: impl FnMut(Id, Id) -> Id) -> Result<Self> {
-        let extent = Self::common_extent(self.extent, other.extent)?;
-        let pairs = self
-            .entries
-            .iter()
-            .cycle()
-            .zip(other.entries.iter().cycle());
-        let entries = pairs.take(extent.count()).map(|(&a, &b)| join(a, b));
-        Ok(Self {
-            extent,
-            entries: entries.collect(),
+    pub fn zip(self, other: &Self, mut join: impl FnMut(Id, Id) -> Id) -> Result<Self> {
+        Self::common_extent(self.extent, other.extent)?;
+        Ok(match (self.extent, other.extent) {
+            (_, Extent::Scalar) => self.map(|a| join(a, other.entries[0])),
+            (Extent::Scalar, _) => other.clone().map(|b| join(self.entries[0], b)),
+            _ => {
+                let mut others = other.entries.iter();
+                self.map(|a| others.next().map_or(a, |&b| join(a, b)))
+            }
         })
     }
 
@@ -223,6 +229,12 @@ impl Array {
 
     /// The part that `picks` name, one for each index from the first.
     pub fn pick(&self, picks: &[Pick]) -> Result<Self> {
+        // Nearly every index in a long sum is of this kind.
+        if let (Extent::List(_), &[Pick::One(index)]) = (self.extent, picks)
+            && let Some(&entry) = self.entries.get(index)
+        {
+            return Ok(entry.into());
+        }
         let lengths = self.extent.lengths();
         ensure!(
             picks.len() <= lengths.len(),

@@ -55,7 +55,7 @@ impl Builtin {
     pub fn apply(self, name: &str, arguments: &[Array], graph: &mut Graph) -> Result<Array> {
         Ok(match (self, arguments) {
             (Self::EachEntry(function), [a]) => a.clone().map(|id| graph.call(function, id)),
-            (Self::Pow, [a, b]) => a.zip(b, |a, b| graph.binary(Power, a, b))?,
+            (Self::Pow, [a, b]) => a.clone().zip(b, |a, b| graph.binary(Power, a, b))?,
             (Self::Min | Self::Max, [list]) if list.extent != Extent::Scalar => {
                 let entries = list.entries.iter().copied();
                 let extreme = entries.reduce(|a, b| self.extreme(graph, a, b));
@@ -108,7 +108,7 @@ fn dot(graph: &mut Graph, a: &Array, b: &Array) -> Result<Array> {
         a.extent,
         b.extent
     );
-    let terms = a.zip(b, |a, b| graph.binary(Multiply, a, b))?;
+    let terms = a.clone().zip(b, |a, b| graph.binary(Multiply, a, b))?;
     Ok(sum(graph, &terms))
 }
 

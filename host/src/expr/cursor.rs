@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use anyhow::{Error, Result, anyhow};
 
-use super::words::first_word;
+use super::words::{after_space, first_word};
 use crate::syntax::words::quoted;
 
 #[derive(Clone, Copy)]
@@ -22,8 +22,12 @@ impl<'a> Cursor<'a> {
 
     /// Passes `symbol`, if that comes next.
     pub fn accept(&mut self, symbol: &str) -> bool {
+        // Most tries fail, and the first byte says so with no call to compare strings.
+        if self.rest.is_empty() || self.rest.as_bytes()[0] != symbol.as_bytes()[0] {
+            return false;
+        }
         let after = self.rest.strip_prefix(symbol);
-        after.map(|after| self.rest = after.trim_start()).is_some()
+        after.map(|after| self.rest = after_space(after)).is_some()
     }
 
     pub fn require(&mut self, symbol: &str) -> Result<()> {

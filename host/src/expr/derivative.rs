@@ -3,7 +3,7 @@
 //!
 //! At a kink of `abs`, `min` or `max` the derivative is that of one side, as Newton's method needs.
 
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 use std::f64::consts::LN_10;
 
 use anyhow::{Result, ensure};
@@ -12,11 +12,16 @@ use super::Function;
 use super::graph::Arithmetic::{Add, Divide, Greatest, Least, Multiply, Or, Power, Subtract};
 use super::graph::{Graph, Id, Node};
 use super::term::{Sum, Term};
+use super::waiting::Waiting;
 
 /// The derivative of `root` by each variable that it uses, in the variables' order.
 pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
     let (mut gradient, first_node) = (Vec::new(), graph.nodes().len());
-    let mut weights = Weights::default();
+    let mut weights = Weights {
+        waiting: std::mem::take(&mut graph.waiting),
+        ..Weights::default()
+    };
+    weights.waiting.allow(first_node);
     weights.add(root, Term::ONE);
     while let Some((id, weight)) = weights.take_last(graph) {
         graph.spend(1)?;
@@ -35,6 +40,7 @@ pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
             position += 1;
         });
     }
+    graph.waiting = weights.waiting;
     let mut numbers = (first_node..graph.nodes().len()).filter_map(|id| graph.constant(id as Id));
     ensure!(
         numbers.all(f64::is_finite),
@@ -48,38 +54,30 @@ pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
 /// before it is passed on.
 #[derive(Default)]
 struct Weights {
-    shares: Vec<Term>,
-    /// In the high half of each a node, and in the low half a position in `shares`, inverted so that
-    /// a node's shares come in the order in which they were added.
-    waiting: BinaryHeap<u64>,
+    /// A node's ticket is its position in `sums`.
+    waiting: Waiting,
+    sums: Vec<Sum>,
+    /// The positions in `sums` that no node has.
+    free: Vec<u32>,
 }
 
 impl Weights {
     fn add(&mut self, id: Id, share: Term) {
-        let position = !(self.shares.len() as u32);
-        self.waiting.push(u64::from(id) << 32 | u64::from(position));
-        self.shares.push(share);
+        let ticket = self.waiting.ticket(id).unwrap_or_else(|| {
+            let ticket = self.free.pop().unwrap_or_else(|| {
+                self.sums.push(Sum::default());
+                self.sums.len() as u32 - 1
+            });
+            self.waiting.insert(id, ticket);
+            ticket
+        });
+        self.sums[ticket as usize].add(share);
     }
 
     fn take_last(&mut self, graph: &mut Graph) -> Option<(Id, Term)> {
-        let id = self.last()?;
-        let first = self.pop()?;
-        if self.last() != Some(id) {
-            return Some((id, first));
-        }
-        let mut sum = Sum::from(first);
-        while self.last() == Some(id) {
-            sum.add(self.pop()?);
-        }
-        Some((id, sum.total(graph)))
-    }
-
-    fn last(&self) -> Option<Id> {
-        Some((self.waiting.peek()? >> 32) as Id)
-    }
-
-    fn pop(&mut self) -> Option<Term> {
-        Some(self.shares[!(self.waiting.pop()? as u32) as usize])
+        let (id, ticket) = self.waiting.pop_last()?;
+        self.free.push(ticket);
+        Some((id, self.sums[ticket as usize].take_total(graph)))
     }
 }
 

@@ -5,6 +5,7 @@ use equipoise::Real;
 use rustc_hash::FxHashMap;
 
 use super::Function;
+use super::waiting::Waiting;
 
 /// The most operations in all formulas of a problem and their derivatives.
 pub const MAX_OPERATIONS: usize = 5_000_000;
@@ -37,6 +38,22 @@ pub enum Arithmetic {
     Greatest,
     /// `a`, or `b` where that is NaN.
     Or,
+}
+
+impl Arithmetic {
+    fn at<T: Real>(self, a: T, b: T) -> T {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            Self::Power => a.powf(b),
+            Self::Least if b < a || b.is_nan() => b,
+            Self::Greatest if b > a || b.is_nan() => b,
+            Self::Or if a.is_nan() => b,
+            Self::Least | Self::Greatest | Self::Or => a,
+        }
+    }
 }
 
 /// How a node depends on x.
@@ -90,11 +107,17 @@ impl Node {
     }
 
     /// Calls `visit` on each operand in turn.
+    #[inline]
     pub fn for_each_operand(self, mut visit: impl FnMut(Id)) {
-        self.map_operands(|operand| {
+        let (operands, count) = match self {
+            Self::Number(_) | Self::Variable(_) | Self::Parameter(_) => return,
+            Self::Negate(a) | Self::Call(_, a) => ([a; 3], 1),
+            Self::Binary(_, a, b) => ([a, b, b], 2),
+            Self::BySign(test, a, b) => ([test, a, b], 3),
+        };
+        for &operand in &operands[..count] {
             visit(operand);
-            operand
-        });
+        }
     }
 
     /// This node's value, given those of its operands.
@@ -105,17 +128,7 @@ impl Node {
             Self::Parameter(index) => parameters[index as usize],
             Self::Negate(a) => -value(a),
             Self::Call(function, a) => function.at(value(a)),
-            Self::Binary(operation, a, b) => match operation {
-                Arithmetic::Add => value(a) + value(b),
-                Arithmetic::Subtract => value(a) - value(b),
-                Arithmetic::Multiply => value(a) * value(b),
-                Arithmetic::Divide => value(a) / value(b),
-                Arithmetic::Power => value(a).powf(value(b)),
-                Arithmetic::Least if value(b) < value(a) || value(b).is_nan() => value(b),
-                Arithmetic::Greatest if value(b) > value(a) || value(b).is_nan() => value(b),
-                Arithmetic::Or if value(a).is_nan() => value(b),
-                Arithmetic::Least | Arithmetic::Greatest | Arithmetic::Or => value(a),
-            },
+            Self::Binary(operation, a, b) => operation.at(value(a), value(b)),
             Self::BySign(test, a, b) => match value(test).to_f64() {
                 0.0.. => value(a),
                 ..0.0 => value(b),
@@ -136,6 +149,9 @@ pub struct Graph {
     /// The nodes that are not found there, in a table for each [`PAGE`] of newest operands. One table
     /// of millions would miss the cache at every node.
     ids: Vec<FxHashMap<Node, Id>>,
+    /// The numbers, by their bits.
+    numbers: FxHashMap<u64, Id>,
+    pub(super) waiting: Waiting,
     effort: usize,
     allowance: usize,
 }
@@ -208,6 +224,7 @@ impl Graph {
         for user in self.first_users.iter_mut().filter(|at| **at >= mark.nodes) {
             *user = 0;
         }
+        self.numbers.retain(|_, id| *id < mark.nodes);
         for table in &mut self.ids {
             table.retain(|_, id| *id < mark.nodes);
         }
@@ -230,7 +247,12 @@ impl Graph {
     }
 
     pub fn number(&mut self, value: f64) -> Id {
-        self.store(Node::Number(value.to_bits()))
+        let (bits, next) = (value.to_bits(), self.nodes.len() as Id);
+        let id = *self.numbers.entry(bits).or_insert(next);
+        if id == next {
+            self.push(Node::Number(bits), Degree::Constant);
+        }
+        id
     }
 
     pub fn call(&mut self, function: Function, argument: Id) -> Id {
@@ -257,7 +279,7 @@ impl Graph {
     pub fn binary(&mut self, operation: Arithmetic, a: Id, b: Id) -> Id {
         use Arithmetic::{Add, Divide, Greatest, Least, Multiply, Power, Subtract};
         match (operation, self.constant(a), self.constant(b)) {
-            (_, Some(_), Some(_)) => self.insert(Node::Binary(operation, a, b)),
+            (_, Some(a), Some(b)) => self.number(operation.at(a, b)),
             (Add | Subtract, _, Some(0.0)) | (Multiply | Divide | Power, _, Some(1.0)) => a,
             (Add, Some(0.0), _) | (Multiply, Some(1.0), _) => b,
             (Subtract, Some(0.0), _) => self.negate(b),
@@ -285,7 +307,7 @@ impl Graph {
             (Subtract, _, Node::Negate(b)) => return self.binary(Add, a, b),
             (Multiply | Divide, Node::Negate(a), _) => (a, b),
             (Multiply | Divide, _, Node::Negate(b)) => (a, b),
-            _ => return self.insert(Node::Binary(operation, a, b)),
+            _ => return self.store(Node::Binary(operation, a, b)),
         };
         let opposite = self.binary(operation, a, b);
         self.negate(opposite)
@@ -339,11 +361,15 @@ impl Graph {
             }
         };
         if id == next {
-            self.first_users.push(0);
-            self.degrees.push(self.degree_of(node));
-            self.nodes.push(node);
+            self.push(node, self.degree_of(node));
         }
         id
+    }
+
+    fn push(&mut self, node: Node, degree: Degree) {
+        self.first_users.push(0);
+        self.degrees.push(degree);
+        self.nodes.push(node);
     }
 
     fn degree_of(&self, node: Node) -> Degree {

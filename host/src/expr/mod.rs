@@ -15,6 +15,7 @@ pub mod parse;
 mod program;
 mod scope;
 mod term;
+mod waiting;
 mod words;
 
 pub use array::{Array, Extent};

@@ -13,10 +13,10 @@
 //! ```
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use anyhow::Result;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::array::{Array, Extent, MAX_ENTRIES, Pick};
 use super::builtin::Builtin;
@@ -95,11 +95,11 @@ struct Parser<'a> {
     scope: &'a Scope,
     graph: &'a mut Graph,
     /// See [`loops_in`].
-    loops: HashMap<usize, &'a str>,
+    loops: FxHashMap<usize, &'a str>,
     /// The counters of the loops that are running, and their values.
     counters: Vec<(&'a str, Id)>,
     /// The names that have stood in a range. The turns of any other counter all take the same steps.
-    in_ranges: HashSet<&'a str>,
+    in_ranges: FxHashSet<&'a str>,
 }
 
 impl<'a> Parser<'a> {
@@ -112,7 +112,7 @@ impl<'a> Parser<'a> {
             graph,
             loops: loops_in(source, MAX_NESTING),
             counters: Vec::new(),
-            in_ranges: HashSet::new(),
+            in_ranges: FxHashSet::default(),
         }
     }
 

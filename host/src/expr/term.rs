@@ -129,12 +129,6 @@ impl Term {
 #[derive(Default)]
 pub struct Sum(Vec<Term>);
 
-impl From<Term> for Sum {
-    fn from(term: Term) -> Self {
-        Self(vec![term])
-    }
-}
-
 impl Sum {
     pub fn add(&mut self, term: Term) {
         match self.0.last_mut() {
@@ -144,12 +138,18 @@ impl Sum {
     }
 
     /// Joins like terms, and adds the rest in the order in which they came.
-    pub fn total(self, graph: &mut Graph) -> Term {
+    pub fn total(mut self, graph: &mut Graph) -> Term {
+        self.take_total(graph)
+    }
+
+    /// The same, leaving an empty sum that keeps its memory.
+    pub(super) fn take_total(&mut self, graph: &mut Graph) -> Term {
         if let [only] = self.0[..] {
+            self.0.clear();
             return only;
         }
         let (mut terms, mut places) = (Vec::<Term>::new(), FxHashMap::default());
-        for term in self.0 {
+        for term in self.0.drain(..) {
             let place = *places.entry(term.rest).or_insert(terms.len());
             match terms.get_mut(place) {
                 Some(like) => like.factor += term.factor,

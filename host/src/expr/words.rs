@@ -1,6 +1,6 @@
 //! The words of a formula's text, for what must be known before it is parsed.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 /// Whether a formula would read `word` as one name.
 pub fn is_name(word: &str) -> bool {
@@ -30,7 +30,15 @@ pub fn first_word(text: &str) -> (&str, &str) {
         characters.next();
         text.strip_prefix("..").unwrap_or(characters.as_str())
     };
-    (&text[..text.len() - after.len()], after.trim_start())
+    (&text[..text.len() - after.len()], after_space(after))
+}
+
+/// `trim_start`, with no decoding where there is nothing to trim.
+pub fn after_space(text: &str) -> &str {
+    match text.as_bytes() {
+        [b'!'..=b'~', ..] => text,
+        _ => text.trim_start(),
+    }
 }
 
 fn after_number(mut text: &str) -> &str {
@@ -61,8 +69,8 @@ pub fn names_in(source: &str) -> impl Iterator<Item = &str> {
 
 /// Finds each `for NAME in`. The key is the length of the text after the bracket that holds it,
 /// and the value is the text from `NAME` on. Brackets beyond the `deepest` are only counted.
-pub fn loops_in(source: &str, deepest: usize) -> HashMap<usize, &str> {
-    let (mut loops, mut open, mut too_deep) = (HashMap::new(), Vec::new(), 0_usize);
+pub fn loops_in(source: &str, deepest: usize) -> FxHashMap<usize, &str> {
+    let (mut loops, mut open, mut too_deep) = (FxHashMap::default(), Vec::new(), 0_usize);
     if !source.contains("for") {
         return loops;
     }

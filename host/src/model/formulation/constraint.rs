@@ -207,7 +207,7 @@ impl Stated {
             }
             _ => (formula, limits),
         };
-        let (first, mut hessian) = (gradient(graph, formula)?, BTreeMap::new());
+        let (first, mut hessian) = (gradient(graph, formula)?, Vec::new());
         for (&row, &slope) in &first {
             for (&column, &entry) in gradient(graph, slope)?.range(row..) {
                 hessian.extend([((row, column), entry), ((column, row), entry)]);
@@ -218,7 +218,7 @@ impl Stated {
             formula,
             limits,
             gradient: first,
-            hessian,
+            hessian: BTreeMap::from_iter(hessian),
             weight: graph.number(f64::INFINITY),
             switch: Switch::always(graph),
             owner: None,
