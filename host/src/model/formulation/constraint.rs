@@ -73,8 +73,10 @@ impl Switch {
     /// One for each entry of `extent`, from a comparison or from a number that is on above zero.
     pub fn list(graph: &mut Graph, condition: &Relation, extent: Extent) -> Result<Vec<Self>> {
         use Comparison::{Above, AtLeast, AtMost, Below};
-        let mut difference =
-            |a: &Array, b| a.zip(b, |a, b| graph.binary(Arithmetic::Subtract, a, b));
+        let mut difference = |a: &Array, b| {
+            a.clone()
+                .zip(b, |a, b| graph.binary(Arithmetic::Subtract, a, b))
+        };
         let tests = match (&condition.sides[..], &condition.comparisons[..]) {
             ([number], _) => number.clone(),
             ([a, b], [Above | AtLeast]) | ([b, a], [Below | AtMost]) => difference(a, b)?,
