@@ -1,49 +1,30 @@
 //! The host side of Equipoise: the `equipoise` command, and the [`reference`](mod@reference) for the papers' methods.
 
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod audit;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-mod commands;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod emit;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-mod expr;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod front;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod model;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod output;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-mod papers;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod plan;
 pub mod reference;
+
+/// All the other folders, which are no API. What is public serves the tests and `cargo xtask`.
 #[cfg(feature = "command")]
 #[doc(hidden)]
-pub mod report;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod run;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod study;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod syntax;
-#[cfg(feature = "command")]
-#[doc(hidden)]
-pub mod traffic;
+#[path = ""]
+mod command {
+    pub mod audit;
+    mod commands;
+    pub mod emit;
+    pub(crate) mod expr;
+    pub mod front;
+    pub mod model;
+    pub mod output;
+    pub(crate) mod papers;
+    pub mod plan;
+    pub mod report;
+    pub mod run;
+    pub mod study;
+    pub mod syntax;
+    pub mod traffic;
+
+    pub use commands::main;
+}
 
 #[cfg(feature = "command")]
 #[doc(hidden)]
-pub use commands::main;
+pub use command::*;

@@ -140,6 +140,9 @@ impl Crate {
     ) {
         let (mut folder, own_file) = (folder.join(&name), &self.0[parent].file);
         let (file, code) = if let TokenTree::Group(group) = body {
+            if let Some(named) = named_file {
+                folder = own_file.with_file_name(named);
+            }
             (own_file.clone(), group.stream())
         } else if let Some(named) = named_file {
             let file = own_file.with_file_name(named);
@@ -181,6 +184,17 @@ impl Crate {
         self.0[module].paths.insert(path);
     }
 
+    /// A module of this one, or of a child whose names it takes with `use child::*`.
+    fn child(&self, module: usize, name: &str) -> Option<usize> {
+        let here = &self.0[module];
+        let is_opened = |child: &String| here.paths.contains(&vec![child.clone(), "*".into()]);
+        let opened = here.children.iter().filter(|child| is_opened(child.0));
+        let mut owners = [here]
+            .into_iter()
+            .chain(opened.map(|child| &self.0[*child.1]));
+        owners.find_map(|owner| owner.children.get(name).copied())
+    }
+
     /// What `path` names in `module`, or nothing if that is local or in another crate. An alias
     /// that is being `followed` cannot be its own meaning, as in `use anyhow::anyhow`.
     fn resolve(
@@ -196,11 +210,11 @@ impl Crate {
             let alias = here.aliases.get(name).filter(|_| !followed.contains(&key));
             // After `pub use run::run`, the name at the end of a path is the function's.
             let is_function = place + 1 == path.len() && alias.is_some_and(|path| path[0] == *name);
-            target = match (name.as_str(), here.children.get(name), alias) {
+            target = match (name.as_str(), self.child(index, name), alias) {
                 ("crate", ..) => Target::Module(0),
                 ("self", ..) => target,
                 ("super", ..) => Target::Module(here.parent),
-                (_, Some(&child), _) if !is_function => Target::Module(child),
+                (_, Some(child), _) if !is_function => Target::Module(child),
                 (_, _, Some(alias)) => self.resolve(index, alias, &[followed, &[key]].concat())?,
                 _ if place == 0 => return None,
                 _ => Target::ItemOf(index),

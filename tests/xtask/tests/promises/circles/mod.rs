@@ -117,3 +117,11 @@ fn a_circle_of_folders_is_found_where_the_files_have_none() {
     }
     assert_eq!(circles_under(folder.path(), folder.path()).len(), 1);
 }
+
+/// The host's folders are declared within an inline module, which must not hide them from the search.
+#[test]
+fn the_imports_between_the_hosts_folders_are_seen() {
+    let source = root().join("host/src");
+    let imports = imports::of_crate(&source.join("lib.rs"));
+    assert!(imports[&source.join("plan.rs")].contains_key(&source.join("run/runner.rs")));
+}
