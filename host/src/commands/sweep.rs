@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::common::{self, Method, Work};
@@ -50,16 +50,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (place, content) = (
-        text::name(&arguments.file),
-        front::read_text(&arguments.file)?,
-    );
-    let Format::Document(syntax) = Format::of(&arguments.file, &content) else {
-        bail!("{place}: a QPS or MPS file has no parameters, so there is nothing to sweep");
-    };
-    let model = arguments
-        .work
-        .given_to(front::from_text(&arguments.file, &content)?);
+    let place = text::name(&arguments.file);
+    let (model, content) = front::read_with_text(&arguments.file)?;
+    let model = arguments.work.given_to(model);
     common::warn(&arguments.file, &model.warnings);
     let settings = Settings {
         iterations: arguments.max_iterations,
@@ -106,7 +99,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             output::print(format_args!("\n{summary}"))?;
         }
     }
-    if let Some(path) = &arguments.out {
+    if let Some(path) = &arguments.out
+        && let Format::Document(syntax) = Format::of(&arguments.file, &content)
+    {
         let json = worst_file::json(&content, syntax, &space, &tally)?;
         fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))?;
     }

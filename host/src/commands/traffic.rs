@@ -6,13 +6,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use equipoise::Status;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::solve::seconds;
-use crate::output;
-use crate::output::Outcome;
+use crate::front::{self, Format, Syntax};
+use crate::output::{self, Outcome};
 use crate::report::plot;
 use crate::report::traffic::{FLOWS_HEADER, LINKS_HEADER, ROUTES_HEADER, Report, map};
 use crate::syntax::text;
@@ -227,17 +227,16 @@ fn identity(path: &Path) -> PathBuf {
 
 fn read_network(arguments: &Arguments) -> Result<Network> {
     let (path, name) = (&arguments.net, text::name(&arguments.net));
-    let is_tntp = |content: &str| match text::extension(path).as_str() {
-        "tntp" => true,
-        "toml" => false,
-        _ => content.lines().any(|l| l.trim_start().starts_with('<')),
-    };
-    let content = text::read_allowing_latin(path, is_tntp)?;
+    ensure!(
+        front::named(path).is_none(),
+        "{name}: a problem of the papers is no network file; `equipoise solve` takes it"
+    );
+    let content = text::read_allowing_latin(path, |content| tntp::is_tntp(path, content))?;
     let factors = tntp::Factors {
         toll: arguments.toll_factor,
         distance: arguments.distance_factor,
     };
-    let mut network = if is_tntp(&content) {
+    let mut network = if tntp::is_tntp(path, &content) {
         let warn = |name: String| move |what| output::warn(format_args!("{name}: {what}"));
         let net = tntp::Reader::from_net(&content, factors, &mut warn(name.clone()));
         let net = net.context(name.clone())?;
@@ -246,7 +245,12 @@ fn read_network(arguments: &Arguments) -> Result<Network> {
         net.with_trips(&read_tntp(&trips)?, &mut warn(text::name(&trips)))
             .context(text::name(&trips))?
     } else {
-        let network = network_file::parse(&content).context(name.clone())?;
+        let network =
+            network_file::parse(&content).map_err(|error| match Format::of(path, &content) {
+                Format::Document(Syntax::Toml) => error,
+                _ => anyhow!("this is not a network file, which is TNTP or TOML"),
+            });
+        let network = network.context(name.clone())?;
         ensure!(
             arguments.trips.is_none() && factors.toll.or(factors.distance).is_none(),
             "{name}: a TOML network takes no trips file, --toll-factor or --distance-factor"

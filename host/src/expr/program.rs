@@ -54,6 +54,12 @@ impl Program {
         }
     }
 
+    /// The outputs in their order, whatever their positions.
+    pub fn values<T: Real>(&self, x: &[T], parameters: &[T]) -> Vec<T> {
+        let values = evaluate(&self.steps, x, parameters);
+        Vec::from_iter(self.outputs.iter().map(|output| values[output.1 as usize]))
+    }
+
     /// Builds the outputs again in a graph, with what `replaced` gives in place of a variable or parameter.
     pub fn inline(
         &self,

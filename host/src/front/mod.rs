@@ -12,7 +12,7 @@ mod qps;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 pub use format::Format;
 pub use limits::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
@@ -22,13 +22,17 @@ pub use crate::syntax::document::Syntax;
 use crate::syntax::document::{Document, Field, Outline};
 use crate::syntax::text;
 use crate::syntax::words::suggestion;
+use crate::traffic::tntp;
 
 /// Reads the file at `path` or standard input for `-`, or else finds the papers' problem of that name.
 pub fn read(path: &Path) -> Result<Model> {
-    if !path.is_file()
-        && let Some((name, named)) = path.to_str().and_then(Named::find)
-    {
-        return papers::model(name, named);
+    read_with_text(path).map(|(model, _)| model)
+}
+
+/// The same with the file's text. A problem of the papers has none.
+pub fn read_with_text(path: &Path) -> Result<(Model, String)> {
+    if let Some((name, named)) = named(path) {
+        return Ok((papers::model(name, named)?, String::new()));
     }
     if !path.exists() && !text::is_standard_input(path) && path.extension().is_none() {
         let advice = suggestion(&path.to_string_lossy(), Named::ALL.map(|named| named.0));
@@ -37,17 +41,28 @@ pub fn read(path: &Path) -> Result<Model> {
             path.display()
         );
     }
-    from_text(path, &read_text(path)?)
+    // JSON and TOML must be Unicode, but MPS has no encoding of its own.
+    let text = text::read_allowing_latin(path, |text| Format::of(path, text) == Format::Qps)?;
+    Ok((from_text(path, &text)?, text))
 }
 
-/// The text of a file. JSON and TOML must be Unicode, but MPS has no encoding of its own.
-pub fn read_text(path: &Path) -> Result<String> {
-    text::read_allowing_latin(path, |text| Format::of(path, text) == Format::Qps)
+/// The problem of the papers that `path` stands for, unless a file has that name.
+pub(crate) fn named(path: &Path) -> Option<(&'static str, Named)> {
+    path.to_str()
+        .filter(|_| !path.is_file())
+        .and_then(Named::find)
 }
 
 /// Like [`read`], for a caller that has the file's text already.
 pub fn from_text(path: &Path, text: &str) -> Result<Model> {
-    let mut model = parse(text, Format::of(path, text)).with_context(|| text::name(path))?;
+    let model =
+        parse(text, Format::of(path, text)).map_err(|error| match tntp::is_tntp(path, text) {
+            true => anyhow!(
+                "only `equipoise traffic` reads TNTP; the other commands take a network in TOML"
+            ),
+            false => error,
+        });
+    let mut model = model.with_context(|| text::name(path))?;
     if model.name.is_empty() {
         let stem = path.file_stem().filter(|_| !text::is_standard_input(path));
         model.name = stem.map_or(unnamed(&model).into(), |stem| {

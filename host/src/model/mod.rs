@@ -4,6 +4,7 @@
 pub mod blocks;
 pub mod closed_loop;
 mod explicit;
+pub(crate) mod faults;
 pub(crate) mod formulation;
 pub mod horizon;
 mod inequality;

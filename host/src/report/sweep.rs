@@ -46,7 +46,7 @@ pub fn to_json(space: &Space<'_>, tally: &Tally) -> Value {
 /// The same as tables.
 pub fn describe(space: &Space<'_>, tally: &Tally) -> String {
     let mut statuses = vec![
-        ["status", "ticks", "of them otherwise in f64"]
+        ["status", "ticks", "with another status in f64"]
             .map(String::from)
             .to_vec(),
     ];

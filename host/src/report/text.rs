@@ -28,9 +28,7 @@ fn counted(count: u32, thing: &str) -> String {
 fn advice(status: Status) -> Option<&'static str> {
     Some(match status {
         Status::BudgetSpent => "The budget ran out; --max-iterations and --time-limit set it.",
-        Status::Infeasible => {
-            "No point meets these rows together; `row_weights` lets rows give way."
-        }
+        Status::Infeasible => "No point meets these rows together; `row_weights` makes rows soft.",
         Status::NoSolution => {
             "Some points meet the constraints, but none is a solution: is a bound missing?"
         }
@@ -49,7 +47,7 @@ pub fn describe(model: &Model, problem: &Inequality, run: &Run) -> Result<String
     let answer = run.answers.first().context("the run has no answer")?;
     let instance = answer.instance(problem, &model.ticks.first, run.precision);
     let point = Point::new(&instance, answer, run.precision)?;
-    let mut sections = vec![headline(model, problem, run, answer, &point)];
+    let mut sections = vec![headline(model, problem, run, &instance, &point)];
     sections.extend(Structure::of(problem).map(|structure| structure.to_string()));
     if answer.status == Status::Infeasible {
         sections.push(rows_at_fault(problem, &instance, answer));
@@ -76,9 +74,10 @@ fn headline(
     model: &Model,
     problem: &Inequality,
     run: &Run,
-    answer: &Answer,
+    instance: &Instance<'_>,
     point: &Point<'_>,
 ) -> String {
+    let answer = &run.answers[0];
     let mut lines = vec![
         format!(
             "{}: {} ({}, {})",
@@ -118,8 +117,9 @@ fn headline(
             "The method can get no closer. A constraint is not convex, so another `start` may do.",
         ),
         Status::Infeasible if has_constraints => {
-            Some("No point meets these constraints together; a `weight` lets one give way.")
+            Some("No point meets these constraints together; a `weight` makes one soft.")
         }
+        Status::Infeasible if instance.limits_cross => None,
         Status::Stalled => Some(explain_stall(model, run.precision)),
         status => advice(status),
     };

@@ -38,12 +38,11 @@ pub fn engine<'a, T: Real>(
             let own = model.horizon().ok_or(Error::Unsupported { condition })?;
             return horizon::engine::<T>(own, settings);
         }
-        (Kind::Tables, _) | (_, None) => {
-            let condition = "a problem that is stated by F; an MPC is solved from its tables";
-            (choice.kind == Kind::Tables)
-                .then_some(())
-                .ok_or(Error::Unsupported { condition })?;
-            return tabulated::engine::<T>(model, choice, settings);
+        (Kind::Tables, _) => return tabulated::engine::<T>(model, choice, settings),
+        (_, None) => {
+            let condition =
+                "a problem with no `mpc` table; a linear MPC takes `tables` or `explicit`";
+            return Err(Error::Unsupported { condition }.into());
         }
         (_, Some(problem)) => problem,
     };

@@ -1,11 +1,11 @@
 //! The one way to solve a tick, whatever the model, the method and the precision.
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::engine::{Engine, Extras};
 use super::{Answer, Precision, Run, Settings, methods};
 use crate::model::method::Choice;
-use crate::model::{Model, Tick};
+use crate::model::{Model, Tick, faults};
 
 /// Takes ticks and gives answers, each from the one before.
 pub struct Runner<'a> {
@@ -66,7 +66,13 @@ impl<'a> Runner<'a> {
             extras,
         );
         self.is_cold &= answer.is_err();
-        answer.with_context(|| self.method.clone())
+        answer.map_err(|error| {
+            let is_refused = error.is::<equipoise::Error>();
+            match faults::in_new_tick(self.model, &tick.vectors).filter(|_| is_refused) {
+                Some(fault) => anyhow!("with these parameters, {fault}"),
+                None => error.context(self.method.clone()),
+            }
+        })
     }
 }
 

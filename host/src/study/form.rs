@@ -69,7 +69,7 @@ pub fn choose(model: &Model, tabulated: &Tabulated) -> (Form, String) {
     }
     (
         Form::Gram,
-        format!("it is the cheaper, and keeps its digits in f32 {place}"),
+        format!("it is cheaper, and is accurate enough in f32 {place}"),
     )
 }
 

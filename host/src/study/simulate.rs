@@ -122,10 +122,9 @@ pub fn stated(
 }
 
 fn loop_of(model: &Model) -> Result<&Loop> {
-    model
-        .closed_loop
-        .as_deref()
-        .context("the file has neither an `mpc` table nor `next`, so there is no loop to simulate")
+    model.closed_loop.as_deref().context(
+        "the problem has neither an `mpc` table nor `next`, so there is no loop to simulate",
+    )
 }
 
 /// The ticks that the file asks for, or else the default.

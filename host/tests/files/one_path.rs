@@ -122,3 +122,56 @@ fn arrays_are_read_as_matlab_and_numpy_write_them() {
             .refuses("a list of rows, with commas");
     }
 }
+
+#[test]
+fn a_command_that_has_no_meaning_for_a_model_says_why() {
+    let [town, tntp, mps, matrix] = [
+        "networks/town.toml",
+        "networks/bridges_net.tntp",
+        "free.mps",
+        "matrix.json",
+    ]
+    .map(fixture);
+    for (command, models, cause) in [
+        (
+            "sweep",
+            &["five_variable", &town, &mps, &matrix][..],
+            "no `ranges`",
+        ),
+        ("sweep", &["five_variabel"], "did you mean `five_variable`?"),
+        ("simulate", &["five_variable", &town, &mps], "no loop"),
+        ("solve", &[&tntp], "only `equipoise traffic` reads TNTP"),
+        ("traffic", &["ladder"], "`equipoise solve` takes it"),
+        ("traffic", &[&mps, &matrix], "not a network file"),
+    ] {
+        for model in models {
+            Scratch::new().run(command, model, "").refuses(cause);
+        }
+    }
+}
+
+#[test]
+fn a_weight_that_turns_negative_in_a_stream_is_named() {
+    let (of_constraint, of_term) = (
+        "the weight of `c` is not above zero",
+        "depends on `w` has changed its sign",
+    );
+    let soft = |relation| format!("constraints.c = {{ relation = '{relation}', weight = 'w' }}");
+    for (term, constraint, cause) in [
+        ("0", soft("x + y >= 3"), of_constraint),
+        ("0", soft("x^2 + y^2 <= 0.1"), of_constraint),
+        ("w * abs(x)", String::new(), of_term),
+        ("w * abs(x + y)", String::new(), of_term),
+        ("w * max(x + y, 0)^2", String::new(), of_term),
+        ("1e6 * w * (x + y)^2", String::new(), of_term),
+    ] {
+        let file = format!(
+            "variables = ['x', 'y']\nparameters.w = 2\nminimize = '(x - 1)^2 + y^2 + {term}'\n{constraint}"
+        );
+        Scratch::new()
+            .write("weighed.toml", file)
+            .write("stdin", r#"{"parameters": {"w": -1}}"#)
+            .run("solve", "weighed.toml", "--stream")
+            .refuses(cause);
+    }
+}

@@ -7,13 +7,13 @@ use super::restate;
 use super::statement::holds_formula;
 use super::vectors::BOUNDS;
 use crate::expr::{Formulas, Program};
+use crate::model::faults::fault;
 use crate::model::formulation::{
-    Convexity, Evaluator, Formulation, Numbers, Part, Role, Sample, Source, Statement,
+    Convexity, Evaluator, Formulation, Numbers, Part, Sample, Source, Statement,
     is_positive_definite,
 };
 use crate::model::{Analysis, Inequality, Map, Parameters, Shape, Ticks, Vectors, with_numbers};
 use crate::syntax::document::{Field, Table};
-use crate::syntax::words::quoted;
 
 /// The least eigenvalue of a scaled Hessian at which f32 can still factorise it.
 const SAFELY_POSITIVE: f64 = 1e-6;
@@ -151,79 +151,6 @@ fn ends_of_ranges(first: &Vectors, parameters: &Parameters) -> [Vectors; 2] {
             *value = range.map_or(*value, |range| range[end]);
         }
         vectors
-    })
-}
-
-/// What is wrong with a tick's numbers.
-fn fault(
-    problem: &Inequality,
-    formulation: &Formulation,
-    numbers: &Numbers<f64>,
-) -> Option<String> {
-    let size = formulation.variable_count();
-    let first =
-        |part: Part, is_bad: fn(f64) -> bool| numbers[part].iter().position(|&value| is_bad(value));
-    let not_finite = |value: f64| !value.is_finite();
-    let [bad_lower, bad_upper, bad_weight]: [fn(f64) -> bool; 3] = [
-        |bound| bound.is_nan() || bound == f64::INFINITY,
-        |bound| bound.is_nan() || bound == f64::NEG_INFINITY,
-        |weight| weight.is_nan() || weight < f64::MIN_POSITIVE,
-    ];
-    let row_name = |row: usize| {
-        let mut constraints = formulation.constraints.iter().chain(&formulation.added);
-        let owner = constraints.find(|constraint| constraint.role == Role::Row(row));
-        quoted(owner.map_or_else(|| &problem.row_names[row], |owner| &owner.stated.name))
-    };
-    let name = |index: usize| {
-        problem
-            .variables
-            .get(index)
-            .map_or("an added variable".to_owned(), |name| quoted(name))
-    };
-    if let Some(index) = first(Part::Lower, bad_lower).or(first(Part::Upper, bad_upper)) {
-        return Some(format!("a bound on {} is not finite", name(index)));
-    }
-    let in_rows = first(Part::Rows, not_finite).map(|entry| entry / size);
-    if let Some(row) = in_rows
-        .or(first(Part::RowLower, bad_lower))
-        .or(first(Part::RowUpper, bad_upper))
-    {
-        return Some(format!("{} is not finite", row_name(row)));
-    }
-    let of_curve =
-        first(Part::CurveWeights, |weight| weight.is_nan() || weight < 0.0).map(|curve| {
-            quoted(
-                &formulation
-                    .constraint(formulation.curves[curve].constraint)
-                    .stated
-                    .name,
-            )
-        });
-    if let Some(name) = first(Part::RowWeights, bad_weight)
-        .map(row_name)
-        .or(of_curve)
-    {
-        return Some(format!("the weight of {name} is not above zero"));
-    }
-    let blocks = with_numbers(&problem.sets, numbers[Part::SetNumbers].clone());
-    blocks.into_iter().find_map(|mut block| {
-        let is_finite = block
-            .shape
-            .numbers_mut()
-            .iter()
-            .all(|number| number.is_finite());
-        let cause = match &block.shape {
-            _ if !is_finite => "a number that is not finite",
-            Shape::Simplex { total } if *total < 0.0 => "a negative total",
-            Shape::Ball { radius, .. } if *radius < 0.0 => "a negative radius",
-            Shape::SecondOrderCone { slope } if *slope < 0.0 => "a negative slope",
-            Shape::HalfSpace { normal, .. } if normal.iter().all(|&entry| entry == 0.0) => {
-                "a normal of zeros"
-            }
-            _ => return None,
-        };
-        let name = name(block.variables.start);
-        Some(format!("the set of {name} has {cause}"))
     })
 }
 

@@ -26,6 +26,8 @@ pub struct Additions {
     pub cones: Vec<Cone>,
     /// Variables, and their weights in the l1 term.
     pub l1: Vec<(usize, Id)>,
+    /// The weights that were taken never to be negative.
+    pub not_negative: Vec<Id>,
     /// What was rewritten in a formula and what it became, in words.
     pub rewritten: BTreeSet<(Source, [&'static str; 2])>,
     /// The formulas in which a kink is left.

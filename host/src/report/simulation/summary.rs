@@ -208,7 +208,7 @@ impl fmt::Display for Summary {
             ]
         }));
         let mut limits = vec![
-            ["limit", "ticks at lower", "at upper", "largest breach"]
+            ["limit", "ticks at lower", "at upper", "largest violation"]
                 .map(String::from)
                 .to_vec(),
         ];
@@ -224,7 +224,7 @@ impl fmt::Display for Summary {
                 short(row.largest_breach),
             ]
         }));
-        let mut costs = vec![words::cells(["in one tick", "mean", "first", "last"])];
+        let mut costs = vec![words::cells(["cost per tick", "mean", "first", "last"])];
         costs.extend(self.costs.iter().map(|row| {
             words::cells([
                 &row.name,
@@ -275,7 +275,7 @@ impl fmt::Display for Summary {
             let name = one_line(&limit.name);
             writeln!(
                 formatter,
-                "The hard limit on {name} was breached: soften it with a weight."
+                "The hard limit on {name} was violated: soften it with a weight."
             )?;
         }
         if let Some(line) = &self.beyond_ranges {

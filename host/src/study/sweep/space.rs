@@ -31,6 +31,10 @@ impl<'a> Space<'a> {
         reference: Choice,
         settings: Settings,
     ) -> Result<Self> {
+        ensure!(
+            !model.parameters.names.is_empty(),
+            "there is nothing to sweep: the problem has no parameters, and so no `ranges`"
+        );
         let (ranges, settings) = (
             model.ranges(),
             Settings {

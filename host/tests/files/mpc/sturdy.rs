@@ -136,7 +136,7 @@ fn a_loop_that_rounding_makes_infeasible_names_the_limit() {
         "--precision f32 --method tables:form=gram",
     );
     ran.exits(1)
-        .prints("The hard limit on x3 was breached: soften it");
+        .prints("The hard limit on x3 was violated: soften it");
 }
 
 #[test]

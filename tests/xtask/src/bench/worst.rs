@@ -29,8 +29,8 @@ const BUDGETS: [(&str, u32); 4] = [
 /// A closed loop of `tests/cases/controllers`, with the worst ticks of a sweep as its sequence.
 pub fn swept(name: &str, max_work: Option<u32>, samples: u64, seed: u64) -> Result<Case> {
     let path = root().join(format!("tests/cases/controllers/{name}.json"));
-    let text = front::read_text(&path)?;
-    let (mut model, settings) = (front::from_text(&path, &text)?, Precision::F32.into());
+    let (mut model, text) = front::read_with_text(&path)?;
+    let settings = Precision::F32.into();
     model.max_work = max_work;
     let choice = plan::choose(&model, None, &settings)?;
     let reference = plan::reference(&model, &choice);

@@ -38,11 +38,8 @@ impl File {
     /// Exits with status 2 if the file is bad.
     pub fn open(&self) -> Option<Opened<'_>> {
         let path = self.path.as_deref()?;
-        let piped = text::is_standard_input(path).then(|| or_exit(front::read_text(path)));
-        let mut model = or_exit(match &piped {
-            Some(text) => front::from_text(path, text),
-            None => front::read(path),
-        });
+        let (mut model, content) = or_exit(front::read_with_text(path));
+        let piped = text::is_standard_input(path).then_some(content);
         model.max_work = self.max_work.or(model.max_work);
         Some(Opened {
             path,

@@ -120,6 +120,7 @@ impl<'a> Rewriter<'a> {
         }
         self.constraints.extend(self.new_constraints);
         self.bounds.extend(self.new_bounds);
+        self.additions.not_negative.extend(self.forms.ticks.assumed);
         Ok(self.additions)
     }
 

@@ -8,13 +8,18 @@ use crate::expr::{Function, Graph, Id};
 /// The parameters in each tick of a file, and at both ends of its `ranges`.
 pub struct Ticks<'a> {
     pub parameters: &'a [Vec<f64>],
+    /// The weights that were taken never to be negative.
+    pub assumed: BTreeSet<Id>,
     spans: HashMap<Id, [f64; 2]>,
 }
 
 impl<'a> Ticks<'a> {
     pub fn new(parameters: &'a [Vec<f64>]) -> Self {
-        let spans = HashMap::new();
-        Self { parameters, spans }
+        Self {
+            parameters,
+            assumed: BTreeSet::new(),
+            spans: HashMap::new(),
+        }
     }
 
     /// The least and the greatest value of a node that does not depend on x. Ticks in which it is
@@ -45,6 +50,7 @@ impl<'a> Ticks<'a> {
     /// is NaN, and the tick fails where it would otherwise solve another problem than the one stated.
     pub fn not_negative(&mut self, graph: &mut Graph, weight: Id) -> Option<Id> {
         (self.span(graph, weight)[0] >= 0.0).then(|| {
+            self.assumed.insert(weight);
             let root = graph.call(Function::Sqrt, weight);
             graph.by_sign(weight, weight, root)
         })
