@@ -1,7 +1,7 @@
 //! Standard output and standard error. Unlike `println!`, these survive `equipoise ... | head`.
 
 use std::fmt::Display;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 
@@ -31,6 +31,11 @@ pub fn note(message: impl Display) {
 /// Writes a warning to standard error.
 pub fn warn(message: impl Display) {
     note(format_args!("warning: {message}"));
+}
+
+/// Writes a result to a file.
+pub fn save(path: &Path, result: &str) -> Result<()> {
+    fs::write(path, result).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Fails if `path` holds anything but the result of an earlier `command`, which begins with `start`.

@@ -130,7 +130,7 @@ fn with_tree(model: &Model, choice: Choice, settings: &Settings) -> Result<Choic
     })
 }
 
-/// The method whose answers in f64 this one's are held against: itself with no budget, or for a
+/// The method whose answers in f64 this one's are compared with: itself with no budget, or for a
 /// tree the online solver.
 pub fn reference(model: &Model, choice: &Choice) -> Choice {
     if choice.tree.is_none() {

@@ -31,14 +31,12 @@ pub fn proves_infeasible(instance: &Instance<'_>, weights: &[f64], tolerance: f6
         if vectors.row_weights[row].is_finite() {
             return false;
         }
-        terms.push(
-            -weight
-                * if weight > 0.0 {
-                    vectors.row_upper[row]
-                } else {
-                    vectors.row_lower[row]
-                },
-        );
+        let bounds = if weight > 0.0 {
+            &vectors.row_upper
+        } else {
+            &vectors.row_lower
+        };
+        terms.push(-weight * bounds[row]);
     }
     terms.iter().sum::<f64>() > 4.0 * f64::EPSILON * largest(terms.iter().copied())
 }

@@ -4,8 +4,8 @@
 //! compared with an f64 run instead.
 
 use anyhow::Result;
-use equipoise::Status;
 
+use super::{distance, largest};
 use crate::model::method::Request;
 use crate::model::{Inequality, Model};
 use crate::plan;
@@ -27,10 +27,7 @@ const FLAT_REMEDY: &str = "F hardly changes along some direction, and may have n
                            the variables, add a little curvature, or tighten the tolerance";
 
 fn size(answer: &Answer) -> f64 {
-    answer
-        .x
-        .iter()
-        .fold(LEAST_SIZE, |most, x| x.abs().max(most))
+    largest(answer.x.iter().copied()).max(LEAST_SIZE)
 }
 
 /// The largest error in x for each tick, if that is solved and its answer is unique.
@@ -44,22 +41,13 @@ pub fn error_estimates(model: &Model, problem: &Inequality, run: &Run) -> Result
             && answer.is_solved()
             && estimate.is_none_or(|error| error > FIRST_ORDER * size(answer))
     };
-    if run
-        .answers
-        .iter()
-        .zip(&estimates)
-        .any(|(answer, &estimate)| needs_f64(answer, estimate))
-    {
+    let mut estimated = run.answers.iter().zip(&estimates);
+    if estimated.any(|(answer, &estimate)| needs_f64(answer, estimate)) {
         let finer = plan::solve(model, Some(&Request::Default), &Settings::default())?;
         for (((tick, answer), finer), estimate) in ticks().zip(&finer.answers).zip(&mut estimates) {
             if finer.is_solved() && needs_f64(answer, *estimate) {
-                let gaps = answer
-                    .x
-                    .iter()
-                    .zip(&finer.x)
-                    .map(|(x, finer)| (x - finer).abs());
-                *estimate = first_order_estimate(problem, &tick, finer)
-                    .map(|own| own + gaps.fold(0.0, f64::max));
+                let gap = distance(&answer.x, &finer.x);
+                *estimate = first_order_estimate(problem, &tick, finer).map(|own| own + gap);
             }
         }
     }
@@ -73,17 +61,10 @@ pub fn inexactness(model: &Model, problem: &Inequality, run: &Run) -> Result<Opt
     if is_double && problem.is_affine_on_box() {
         return Ok(None);
     }
-    let allowed = USEFUL_ACCURACY
-        * run
-            .answers
-            .iter()
-            .filter(|answer| answer.is_solved())
-            .map(size)
-            .fold(0.0, f64::max);
-    let worst = error_estimates(model, problem, run)?
-        .into_iter()
-        .flatten()
-        .fold(0.0, f64::max);
+    let solved = run.answers.iter().filter(|answer| answer.is_solved());
+    let allowed = USEFUL_ACCURACY * solved.map(size).fold(0.0, f64::max);
+    let estimates = error_estimates(model, problem, run)?;
+    let worst = estimates.into_iter().flatten().fold(0.0, f64::max);
     if worst > allowed {
         let (lead, remedy) = if is_double {
             ("", FLAT_REMEDY)
@@ -95,10 +76,7 @@ pub fn inexactness(model: &Model, problem: &Inequality, run: &Run) -> Result<Opt
         )));
     }
     let lacks_digits = !is_double
-        && run
-            .answers
-            .iter()
-            .any(|answer| answer.status == Status::Stalled)
+        && run.has_stalled()
         && run.method.kind == plan::suiting(model)
         && plan::solve(model, Some(&Request::Default), &Settings::default())?.is_solved();
     Ok(lacks_digits.then(|| format!("f32 has too few digits for this problem. {REMEDY}")))

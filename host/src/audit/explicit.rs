@@ -1,4 +1,4 @@
-//! Holds an explicit controller against the online solver in f64, on a run's ticks and in every leaf.
+//! Compares an explicit controller with the online solver in f64, on a run's ticks and in every leaf.
 
 use anyhow::Result;
 use equipoise::Status;
@@ -84,7 +84,7 @@ impl Judge<'_> {
             let outputs = self.model.outputs.iter().zip(&self.tree.widths);
             for ((ours, right), (name, width)) in answer.x.iter().zip(right).zip(outputs) {
                 let error = (ours - right).abs() / width;
-                self.finding.error = Some(error.max(self.finding.error.unwrap_or(0.0)));
+                self.finding.raise_error(error);
                 if error > ACCURACY {
                     return wrong(format!("{name} is off by {error:.1e} of its range"));
                 }

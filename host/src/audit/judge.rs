@@ -5,7 +5,9 @@ use equipoise::Status;
 
 use super::certificate::proves_infeasible;
 use super::point::Definition;
-use super::{Finding, Point, Verdict, error_estimates, is_affine_but_not_monotone, largest};
+use super::{
+    Finding, Point, Verdict, distance, error_estimates, is_affine_but_not_monotone, largest,
+};
 use crate::model::method::Kind;
 use crate::model::{Expect, ExpectedStatus, Inequality, Instance, Map, Model, Vectors};
 use crate::run::{Answer, Precision, Run};
@@ -55,10 +57,6 @@ struct Judge<'a> {
     distance: Option<f64>,
     /// Each tick's error estimate, once one has been needed.
     estimates: Option<Vec<Option<f64>>>,
-}
-
-fn raise(worst: &mut Option<f64>, value: f64) {
-    *worst = Some(value.max(worst.unwrap_or(0.0)));
 }
 
 impl Judge<'_> {
@@ -183,7 +181,7 @@ impl Judge<'_> {
         let answer = &self.run.answers[index];
         let point = Point::new(instance, answer, self.precision)?;
         let residual = point.residual();
-        raise(&mut self.finding.residual, residual);
+        self.finding.raise_residual(residual);
         if residual > self.residual_limit() && !self.is_near(index, instance)? {
             return Ok(Some(format!("solved, but the residual is {residual:.1e}")));
         }
@@ -196,15 +194,9 @@ impl Judge<'_> {
                 .condition
                 .is_none_or(|condition| condition < ILL_CONDITIONED);
         if let Some(expected) = expect.x.as_ref().filter(|_| is_determined) {
-            let distance = largest(
-                answer
-                    .x
-                    .iter()
-                    .zip(expected)
-                    .map(|(x, expected)| x - expected),
-            );
+            let distance = distance(&answer.x, expected);
             let error = distance / largest(expected.iter().copied()).max(1.0);
-            raise(&mut self.finding.error, error);
+            self.finding.raise_error(error);
             if error > limit {
                 self.distance = Some(distance);
                 return Ok(Some(format!(
@@ -216,15 +208,12 @@ impl Judge<'_> {
         let expected = expect
             .objective
             .filter(|_| expect.monotone || expect.unique);
-        Ok(expected
-            .zip(point.objective())
-            .and_then(|(expected, (objective, magnitude))| {
-                let allowed =
-                    limit * expected.abs().max(1.0) + 16.0 * self.precision.epsilon() * magnitude;
-                let agrees = (objective - expected).abs() <= allowed;
-                (!agrees).then(|| {
-                    format!("the objective is {objective:?}, but {expected:?} is expected")
-                })
-            }))
+        let Some((expected, (objective, magnitude))) = expected.zip(point.objective()) else {
+            return Ok(None);
+        };
+        let allowed = limit * expected.abs().max(1.0) + 16.0 * self.precision.epsilon() * magnitude;
+        let agrees = (objective - expected).abs() <= allowed;
+        Ok((!agrees)
+            .then(|| format!("the objective is {objective:?}, but {expected:?} is expected")))
     }
 }

@@ -24,7 +24,7 @@ pub use monotone::{doubt, explain_stall};
 pub use optimality::Optimality;
 pub use point::Point;
 pub use reference::Agreement;
-use vectors::{dot, largest, norm, transposed_product};
+use vectors::{distance, dot, largest, norm, transposed_product};
 pub use verdict::{Finding, Verdict};
 
 use crate::model::{Model, Problem};

@@ -53,10 +53,8 @@ fn is_monotone_in(model: &Model, problem: &Inequality, count: usize) -> Option<b
     match &problem.map {
         Map::Matrix(matrix) => Some(is_monotone(matrix, size, count)),
         Map::Formulas(formulas) if !formulas.jacobian.reads_x() => {
-            let mut matrix = vec![0.0; size * size];
-            formulas
-                .jacobian
-                .run(&[], &model.ticks.first.vectors.inputs(), &mut matrix);
+            let inputs = model.ticks.first.vectors.inputs();
+            let matrix = formulas.jacobian.list(&[], &inputs, size * size);
             Some(is_monotone(&matrix, size, count))
         }
         _ => None,

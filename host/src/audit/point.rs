@@ -124,29 +124,26 @@ impl<'a> Point<'a> {
     pub fn objective(&self) -> Option<(f64, f64)> {
         let x = &self.answer.x;
         if let Map::Formulas(formulas) = &*self.instance.map {
-            let mut value = [0.0];
-            formulas
+            let value = formulas
                 .objective
                 .as_ref()?
-                .run(x, &self.vectors.parameters, &mut value);
-            return Some((value[0], value[0].abs() + terms(&self.scales, x)));
+                .values(x, &self.vectors.parameters)[0];
+            return Some((value, value.abs() + terms(&self.scales, x)));
         }
         let Map::Matrix(matrix) = &*self.instance.map else {
             return None;
         };
         let rows = matrix.chunks(x.len()).zip(&self.vectors.offset).zip(x);
-        Some(
-            rows.fold((0.0, 0.0), |(sum, magnitude), ((row, offset), own)| {
-                (
-                    sum + own * (0.5 * dot(row, x) + offset),
-                    magnitude + own.abs() * (0.5 * terms(row, x) + offset.abs()),
-                )
-            }),
-        )
+        let (mut sum, mut magnitude) = (0.0, 0.0);
+        for ((row, offset), own) in rows {
+            sum += own * (0.5 * dot(row, x) + offset);
+            magnitude += own.abs() * (0.5 * terms(row, x) + offset.abs());
+        }
+        Some((sum, magnitude))
     }
 
     /// The multiplier of a variable's bound, which is positive at an upper bound as a row's is.
-    pub fn bound_price(&self, index: usize) -> f64 {
+    pub fn bound_multiplier(&self, index: usize) -> f64 {
         let (gradient, weight) = (self.gradient[index], self.vectors.l1[index]);
         let x = self.answer.x[index];
         -gradient
@@ -157,8 +154,8 @@ impl<'a> Point<'a> {
             }
     }
 
-    /// The force with which a set holds its variables, unless that is within `tolerance` of none.
-    pub fn set_price(&self, run: Range<usize>, shape: &Shape, tolerance: f64) -> Option<f64> {
+    /// The multiplier of a set, unless that is within `tolerance` of zero.
+    pub fn set_multiplier(&self, run: Range<usize>, shape: &Shape, tolerance: f64) -> Option<f64> {
         let force = &self.gradient[run.clone()];
         let is_active = norm(force) > tolerance * norm(&self.scales[run]);
         match shape {
@@ -170,7 +167,7 @@ impl<'a> Point<'a> {
     }
 
     /// Whether a row's multiplier matters to more than the share `tolerance` in any component.
-    pub fn row_has_price(&self, row: usize, tolerance: f64) -> bool {
+    pub fn is_active(&self, row: usize, tolerance: f64) -> bool {
         self.row_force(row).abs() > tolerance
     }
 
@@ -203,21 +200,14 @@ impl<'a> Point<'a> {
     /// The largest share that a row's multiplier has in a component of the gradient, with its sign.
     fn row_force(&self, row: usize) -> f64 {
         let y = self.answer.row_multipliers[row];
-        largest(
-            self.row(row)
-                .iter()
-                .zip(&self.scales)
-                .map(|(entry, scale)| entry * y / scale),
-        )
-        .copysign(y)
+        let entries = self.row(row).iter().zip(&self.scales);
+        largest(entries.map(|(entry, scale)| entry * y / scale)).copysign(y)
     }
 
     fn row_residual(&self, row: usize) -> f64 {
         let give = self.answer.row_multipliers[row] / self.vectors.row_weights[row];
-        let (value, own_terms) = (
-            self.row_values[row] - give,
-            terms(self.row(row), &self.sizes),
-        );
+        let value = self.row_values[row] - give;
+        let own_terms = terms(self.row(row), &self.sizes);
         // A row of zeros has no scale of its own.
         let scale = if own_terms > 0.0 { own_terms } else { 1.0 } + give.abs();
         let moved = value + scale * self.row_force(row);
@@ -242,7 +232,7 @@ fn evaluate<T: Real>(map: &Map, vectors: &Vectors, x: &[f64]) -> Result<Vec<f64>
 }
 
 /// The value of an F that is no matrix, and the scale of each component. Its terms are its changes
-/// as each variable moves: a slope at a pole or a root would excuse any miss.
+/// as each variable moves: a slope at a pole or a root would excuse any residual.
 fn measure(
     map: &Map,
     vectors: &Vectors,
@@ -276,10 +266,8 @@ fn measure(
     }
     // The run knew F only as its own precision computes it.
     if precision == Precision::F32 {
-        for (scale, rounding) in scales
-            .iter_mut()
-            .zip(changes(evaluate::<f32>(map, vectors, x)?))
-        {
+        let roundings = changes(evaluate::<f32>(map, vectors, x)?);
+        for (scale, rounding) in scales.iter_mut().zip(roundings) {
             *scale += rounding / tolerance;
         }
     }

@@ -33,29 +33,24 @@ impl Block<'_> {
                 let normal: Vec<f64> = std::iter::once(-slope).chain(tail).collect();
                 let elsewhere = self.within(&normal, slope * x[0] - length, 1, length);
                 let from_tip = largest(x.iter().zip(self.sizes).map(|(x, size)| x / size));
-                // The tip holds any gradient in the dual cone, and the side only one on its surface.
+                // The tip balances any gradient in the dual cone, and the side only one on its surface.
                 let outwards = slope * norm(&self.gradient[1..]) - self.gradient[0];
                 let scale = self.scales[0] + slope * norm(&self.scales[1..]);
-                let unheld = largest(
-                    self.gradient
-                        .iter()
-                        .zip(self.scales)
-                        .map(|(g, scale)| g / scale),
-                );
-                let on_side = elsewhere.max((-outwards / scale).min(unheld));
+                let on_side = elsewhere.max((-outwards / scale).min(self.if_inactive()));
                 on_side.min(from_tip).max(outwards / scale)
             }
         }
     }
 
+    /// The residual with a multiplier of zero.
+    fn if_inactive(&self) -> f64 {
+        let entries = self.gradient.iter().zip(self.scales);
+        largest(entries.map(|(entry, scale)| entry / scale))
+    }
+
     /// No share that is in use may cost more than any other.
     fn on_simplex(&self, total: f64) -> f64 {
-        let Self {
-            x,
-            gradient,
-            sizes,
-            scales,
-        } = self;
+        let (x, gradient, sizes, scales) = (self.x, self.gradient, self.sizes, self.scales);
         let of_share = |i: usize| {
             let gains = (0..x.len()).map(|j| (gradient[i] - gradient[j]) / (scales[i] + scales[j]));
             gains.fold(0.0, f64::max).min(x[i] / sizes[i])
@@ -67,48 +62,28 @@ impl Block<'_> {
     /// For a constraint with this normal and slack. From component `turning` on, the normal turns
     /// as x moves round a circle of this radius.
     fn within(&self, normal: &[f64], slack: f64, turning: usize, radius: f64) -> f64 {
-        let Self {
-            gradient,
-            sizes,
-            scales,
-            ..
-        } = self;
-        let terms = normal
-            .iter()
-            .zip(*sizes)
-            .map(|(entry, size)| (entry * size).abs());
-        let slack = slack
-            / terms
-                .sum::<f64>()
-                .max(largest(sizes.iter().copied()) * f64::EPSILON);
-        let unheld = largest(
-            gradient
-                .iter()
-                .zip(*scales)
-                .map(|(entry, scale)| entry / scale),
-        );
+        let (gradient, sizes, scales) = (self.gradient, self.sizes, self.scales);
+        let terms = normal.iter().zip(sizes);
+        let terms: f64 = terms.map(|(entry, size)| (entry * size).abs()).sum();
+        let slack = slack / terms.max(largest(sizes.iter().copied()) * f64::EPSILON);
         let force = largest(gradient[turning..].iter().copied());
-        let scale = |i: usize| {
-            scales[i]
-                + if i < turning {
-                    0.0
-                } else {
-                    (force * sizes[i] / radius).min(f64::MAX)
-                }
+        let scale = |i: usize| match i < turning {
+            true => scales[i],
+            false => scales[i] + (force * sizes[i] / radius).min(f64::MAX),
         };
-        // With the best multiplier, the worst miss is that of two components against each other,
+        // With the best multiplier, the worst residual is that of two components against each other,
         // or of one that no positive multiplier helps.
-        let mut held = slack;
+        let mut if_active = slack;
         for i in 0..normal.len() {
             if gradient[i] * normal[i].signum() > 0.0 || normal[i] == 0.0 {
-                held = held.max(gradient[i].abs() / scale(i));
+                if_active = if_active.max(gradient[i].abs() / scale(i));
             }
             for j in 0..i {
-                let miss = gradient[i] * normal[j] - gradient[j] * normal[i];
-                held = held
-                    .max(miss.abs() / (scale(i) * normal[j].abs() + scale(j) * normal[i].abs()));
+                let cross = gradient[i] * normal[j] - gradient[j] * normal[i];
+                if_active = if_active
+                    .max(cross.abs() / (scale(i) * normal[j].abs() + scale(j) * normal[i].abs()));
             }
         }
-        unheld.min(held).max(-slack)
+        self.if_inactive().min(if_active).max(-slack)
     }
 }

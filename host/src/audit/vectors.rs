@@ -22,6 +22,11 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().map(magnitude).fold(0.0, f64::max)
 }
 
+/// The largest difference, as far as the shorter goes.
+pub fn distance(a: &[f64], b: &[f64]) -> f64 {
+    largest(a.iter().zip(b).map(|(a, b)| a - b))
+}
+
 /// `A' y` for rows of `size` entries, and the same sums of the terms' magnitudes.
 pub fn transposed_product(rows: &[f64], y: &[f64], size: usize) -> (Vec<f64>, Vec<f64>) {
     let (mut sums, mut magnitudes) = (vec![0.0; size], vec![0.0; size]);

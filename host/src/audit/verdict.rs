@@ -33,6 +33,14 @@ pub struct Finding {
 }
 
 impl Finding {
+    pub(super) fn raise_residual(&mut self, residual: f64) {
+        self.residual = Some(residual.max(self.residual.unwrap_or(0.0)));
+    }
+
+    pub(super) fn raise_error(&mut self, error: f64) {
+        self.error = Some(error.max(self.error.unwrap_or(0.0)));
+    }
+
     /// Keeps the verdict on the tick with this index, if it is the worst so far.
     pub(crate) fn note(&mut self, index: usize, verdict: Verdict, reason: &str) {
         if verdict > self.verdict {

@@ -46,11 +46,9 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<Outcome> {
-    let (path, request, precision) = (
-        &arguments.file,
-        arguments.method.request(),
-        arguments.precision,
-    );
+    let path = &arguments.file;
+    let request = arguments.method.request();
+    let precision = arguments.precision;
     let (model, place) = (arguments.work.given_to(common::read(path)?), || {
         text::name(path)
     });

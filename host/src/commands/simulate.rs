@@ -1,6 +1,5 @@
 //! `equipoise simulate`.
 
-use std::fs;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
@@ -93,8 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         plot::save(path, &svg)?;
     }
     if let Some(path) = csv_file {
-        fs::write(path, export::csv(&trace) + "\n")
-            .with_context(|| format!("cannot write {}", path.display()))?;
+        output::save(path, &(export::csv(&trace) + "\n"))?;
     }
     if arguments.json {
         output::print_json(&export::Json(&trace, &summary))?;

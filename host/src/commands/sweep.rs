@@ -1,6 +1,5 @@
 //! `equipoise sweep`.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -63,11 +62,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     let reference = plan::reference(&model, &choice);
     let space =
         Space::new(&model, choice.clone(), reference, settings).with_context(|| place.clone())?;
-    arguments
-        .out
-        .as_deref()
-        .map(require_replaceable)
-        .transpose()?;
+    if let Some(path) = &arguments.out {
+        require_replaceable(path)?;
+    }
 
     let style = ProgressStyle::with_template("{bar:40} {pos} of {len} ticks, {eta} left")?;
     let bar = ProgressBar::new(arguments.samples.into()).with_style(style);
@@ -102,8 +99,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
     if let Some(path) = &arguments.out
         && let Format::Document(syntax) = Format::of(&arguments.file, &content)
     {
-        let json = worst_file::json(&content, syntax, &space, &tally)?;
-        fs::write(path, json).with_context(|| format!("cannot write {}", path.display()))?;
+        output::save(path, &worst_file::json(&content, syntax, &space, &tally)?)?;
     }
     let fault = fault_of_tree(&space, &tally)?;
     common::warn(&arguments.file, &fault);

@@ -133,8 +133,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         if text::is_standard_input(path) {
             output::print(write(&report).trim_end())?;
         } else {
-            fs::write(path, write(&report))
-                .with_context(|| format!("cannot write {}", path.display()))?;
+            output::save(path, &write(&report))?;
         }
     }
     if let Some(path) = &arguments.plot {

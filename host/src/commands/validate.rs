@@ -45,11 +45,9 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
         output::print(report::papers::comparisons(&cases))?;
         return Ok(Outcome::success_if(cases.iter().all(|case| case.agrees())));
     }
-    let (precision, mut files, mut lines) = (
-        arguments.precision.unwrap_or_default(),
-        Vec::new(),
-        Vec::new(),
-    );
+    let precision = arguments.precision.unwrap_or_default();
+    let mut files = Vec::new();
+    let mut lines = Vec::new();
     for path in &arguments.paths {
         let before = files.len();
         collect(path, path.is_dir(), &mut files)?;

@@ -22,25 +22,20 @@ lto = true
 /// The folder `c`. Its library exports the functions that the header declares, and nothing else.
 pub fn files(design: &Design) -> Vec<File> {
     let (name, face) = (&design.name, &design.face);
-    let (capitals, object, precision) = (
-        name.to_uppercase(),
-        face.object.to_lowercase(),
-        design.precision.to_string(),
-    );
+    let capitals = name.to_uppercase();
+    let object = face.object.to_lowercase();
+    let precision = design.precision.to_string();
+    let float = match design.precision {
+        Precision::F32 => "float",
+        Precision::F64 => "double",
+    };
     let words = [
         ("crate", name.as_str()),
         ("CRATE", &capitals),
         ("object", &object),
         ("Object", face.object),
         ("precision", &precision),
-        (
-            "float",
-            if design.precision == Precision::F32 {
-                "float"
-            } else {
-                "double"
-            },
-        ),
+        ("float", float),
     ];
     let each_call = |print: fn(&Call) -> String| {
         fill(&face.calls.iter().map(print).collect::<String>(), &words)
@@ -49,20 +44,13 @@ pub fn files(design: &Design) -> Vec<File> {
         format!("\n/* {doc} */\n#define {capitals}_{name} {value}\n")
     };
     let lists = face.lists.iter().map(|list| constants(&capitals, list));
+    let lists: String = face.constants.iter().map(define).chain(lists).collect();
     let parts = [
         ("description", &*format!("{} {}", face.lead, design.summary)),
         ("name", &string(&design.remarks[0])),
         ("note", &string(&design.remarks[1])),
         ("words", &(design.ram_bytes / size_of::<u64>()).to_string()),
-        (
-            "lists",
-            &face
-                .constants
-                .iter()
-                .map(define)
-                .chain(lists)
-                .collect::<String>(),
-        ),
+        ("lists", &lists),
         ("types", &fill(&face.c_types, &words)),
         ("declarations", &each_call(declaration)),
         ("definitions", &each_call(definition)),
@@ -108,14 +96,8 @@ fn constants(capitals: &str, list: &List) -> String {
     text
 }
 
-fn declaration(
-    Call {
-        name,
-        doc,
-        arguments,
-        body,
-    }: &Call,
-) -> String {
+fn declaration(call: &Call) -> String {
+    let (name, arguments, body) = (&call.name, &call.arguments, &call.body);
     let (returned, constness) = match body {
         Body::Changes(_) => ("@crate@_status ", ""),
         Body::Reads(_) => ("@crate@_status ", "const "),
@@ -125,21 +107,15 @@ fn declaration(
         .iter()
         .map(|argument| format!(",\n    {}", argument.c))
         .collect();
-    let doc = wrapped(" *", doc.split_whitespace().chain(["*/"]));
+    let doc = wrapped(" *", call.doc.split_whitespace().chain(["*/"]));
     format!(
         "\n/{}{returned}@crate@_{name}({constness}@crate@_@object@ *@object@{arguments});\n",
         &doc[1..]
     )
 }
 
-fn definition(
-    Call {
-        name,
-        arguments,
-        body,
-        ..
-    }: &Call,
-) -> String {
+fn definition(call: &Call) -> String {
+    let (name, arguments, body) = (&call.name, &call.arguments, &call.body);
     let reads: String = arguments.iter().map(|argument| &*argument.read).collect();
     let status = |borrow, body| {
         format!("status_of(|| unsafe {{ {reads}let @object@ = @object@.{borrow}()?;\n{body} }})")

@@ -2,8 +2,8 @@
 
 use nalgebra::DMatrix;
 
-use super::printer;
-use super::syntax::{array, fill};
+use super::printer::{self, from_arrays};
+use super::syntax::{array, fill, only_if};
 use crate::expr::Node;
 use crate::model::mpc::{Anchor, Controller};
 use crate::model::signals::{Part, Signal};
@@ -40,11 +40,9 @@ pub fn module(
         _ => unreachable!("the terms read only parameters"),
     };
     let listed = printer::listed(&tabulated.terms, precision, &given);
-    let settle = printer::stored(&tabulated.settle, precision, &solved, |at, value| {
-        format!("result[{at}] = {value}")
-    });
+    let settle = printer::assigned(&tabulated.settle, precision, &from_arrays);
     let limit = tabulated.input_limits.as_ref().map(|limits| {
-        let (lines, numbers) = printer::print(&limits.numbers, precision, &solved);
+        let (lines, numbers) = printer::print(&limits.numbers, precision, &from_arrays);
         let last_input = (limits.last_input).map_or("[0.0; INPUTS]".to_owned(), |start| {
             format!("values[{start}..]")
         });
@@ -77,23 +75,15 @@ pub fn module(
         let rows = side_by_side(&[&anchor.by_parameters, &anchor.by_multipliers], 8);
         format!("    ({}, [\n{rows}    ]),\n", anchor.step)
     };
-    let (push, disturbance) = (
-        terms.stage(mpc, 0).push,
-        &terms.signals[Signal::Disturbance],
-    );
+    let push = terms.stage(mpc, 0).push;
+    let disturbance = &terms.signals[Signal::Disturbance];
     let pushing: Vec<usize> = (0..push.ncols())
         .filter(|&term| push.column(term).amax() > 0.0)
         .collect();
     let place = |term: &usize| {
         let is_previewed = disturbance.rows.is_some() && disturbance.positions().contains(term);
-        format!(
-            "({term}, {})",
-            if is_previewed {
-                disturbance.names.len()
-            } else {
-                0
-            }
-        )
+        let stride = usize::from(is_previewed) * disturbance.names.len();
+        format!("({term}, {stride})")
     };
     let blocks = (0..mpc.horizon).map(|step| mpc.blocks.at(step).to_string());
     let own = [
@@ -109,11 +99,7 @@ pub fn module(
         ),
         (
             "real",
-            if listed.contains("Real::") {
-                "use equipoise::Real;\n"
-            } else {
-                ""
-            },
+            only_if(listed.contains("Real::"), "use equipoise::Real;\n"),
         ),
         ("row_count", &rows.len().to_string()),
         ("rows", &array(&rows, 0, 40)),
@@ -142,12 +128,4 @@ pub fn module(
         include_str!("templates/controller/model.rs.in"),
         &[&own, values].concat(),
     )
-}
-
-fn solved(node: Node) -> (String, String) {
-    match node {
-        Node::Variable(row) => (String::new(), format!("point[{row}]")),
-        Node::Parameter(term) => (String::new(), format!("values[{term}]")),
-        _ => unreachable!("only variables and parameters are read"),
-    }
 }

@@ -66,6 +66,15 @@ pub fn helpers(code: &str) -> String {
 /// Gives the name for a variable or an input, if it needs one, and the expression that reads it.
 pub type Source<'a> = dyn Fn(Node) -> (String, String) + 'a;
 
+/// The source where the variables are the array `point`, and the parameters the array `values`.
+pub fn from_arrays(node: Node) -> (String, String) {
+    match node {
+        Node::Variable(at) => (String::new(), format!("point[{at}]")),
+        Node::Parameter(at) => (String::new(), format!("values[{at}]")),
+        _ => unreachable!("only variables and parameters are read"),
+    }
+}
+
 /// The statements that lead up to a program's outputs, and then each output as an expression.
 pub fn print(
     program: &Program,
@@ -126,13 +135,14 @@ pub fn stored(
     let (lines, values) = print(program, precision, source);
     let store =
         |(output, value): (&(usize, Id), String)| format!("    {};\n", statement(output.0, &value));
-    lines
-        + &program
-            .outputs
-            .iter()
-            .zip(values)
-            .map(store)
-            .collect::<String>()
+    let stores: String = program.outputs.iter().zip(values).map(store).collect();
+    lines + &stores
+}
+
+/// The statements that write a program's outputs to the array `result`.
+pub fn assigned(program: &Program, precision: Precision, source: &Source<'_>) -> String {
+    let statement = |at, value: &str| format!("result[{at}] = {value}");
+    stored(program, precision, source, statement)
 }
 
 /// The body of a function that returns a program's outputs as an array.

@@ -14,26 +14,15 @@ impl Design {
         if modules.iter().any(|module| module.0 == "parameters") {
             exports += "pub use parameters::Parameters;\n";
         }
+        let example = face.example.lines().map(|line| format!("//! {line}\n"));
+        let declared = modules.iter().map(|module| format!("mod {};\n", module.0));
         let library = fill(
             include_str!("templates/lib.rs.in"),
             &[
                 ("description", &format!("{} {}", face.lead, self.summary)),
-                (
-                    "example",
-                    &face
-                        .example
-                        .lines()
-                        .map(|line| format!("//! {line}\n"))
-                        .collect::<String>(),
-                ),
+                ("example", &example.collect::<String>()),
                 ("crate", &self.name),
-                (
-                    "modules",
-                    &modules
-                        .iter()
-                        .map(|module| format!("mod {};\n", module.0))
-                        .collect::<String>(),
-                ),
+                ("modules", &declared.collect::<String>()),
                 ("exports", &exports),
                 ("precision", &self.precision.to_string()),
             ],
@@ -48,32 +37,18 @@ impl Design {
             format!("/// {doc}\npub const {name}: usize = {value};\n")
         };
         let count = |List { each, names }: &List| {
-            constant(
-                &format!("The number of {each}s."),
-                &count_of(each),
-                names.len(),
-            )
+            let doc = format!("The number of {each}s.");
+            constant(&doc, &count_of(each), names.len())
         };
-        let others = self
-            .face
-            .constants
-            .iter()
-            .map(|&(doc, name, value)| constant(doc, name, value));
-        let named = self
-            .face
-            .lists
-            .iter()
-            .filter(|list| !list.names.is_empty())
-            .map(list);
-        let [name, note] = self.remarks.each_ref().map(|text| format!("{text:?}"));
-        let lists: String = self
-            .face
-            .lists
-            .iter()
+        let (lists, others) = (self.face.lists.iter(), self.face.constants.iter());
+        let others = others.map(|&(doc, name, value)| constant(doc, name, value));
+        let named = lists.clone().filter(|list| !list.names.is_empty());
+        let lists: String = lists
             .map(count)
             .chain(others)
-            .chain(named)
+            .chain(named.map(list))
             .collect();
+        let [name, note] = self.remarks.each_ref().map(|text| format!("{text:?}"));
         fill(
             include_str!("templates/names.rs.in"),
             &[("name", &name), ("note", &note), ("lists", &lists)],
@@ -84,21 +59,14 @@ impl Design {
 fn list(list: &List) -> String {
     let quoted: Vec<String> = list.names.iter().map(|name| format!("{name:?}")).collect();
     let position = |(index, name)| format!("    pub const {name}: usize = {index};\n");
+    let positions = list.constants().into_iter().enumerate().map(position);
     fill(
         include_str!("templates/list.rs.in"),
         &[
             ("each", list.each),
             ("EACH", &list.each.to_uppercase()),
             ("names", &array(&quoted, 0, 60)),
-            (
-                "positions",
-                &list
-                    .constants()
-                    .into_iter()
-                    .enumerate()
-                    .map(position)
-                    .collect::<String>(),
-            ),
+            ("positions", &positions.collect::<String>()),
         ],
     )
 }

@@ -23,6 +23,11 @@ pub fn fill(template: &str, values: &[(&str, &str)]) -> String {
     template.split('@').enumerate().map(piece).collect()
 }
 
+/// The `text` for a key of a template, if that `is_wanted`.
+pub fn only_if(is_wanted: bool, text: &str) -> &str {
+    if is_wanted { text } else { "" }
+}
+
 /// Turns users' names into distinct ASCII identifiers in snake case, fit for Rust and for C.
 pub struct Identifiers(HashSet<String>);
 
@@ -97,11 +102,6 @@ impl Precision {
         );
         format!("\n/// {doc}\n#[rustfmt::skip]\n{head} = [\n{rows}];\n")
     }
-}
-
-/// As in `1 row` and `2 rows`.
-pub fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// An array that begins `column` characters into a line indented by `indent`.

@@ -54,10 +54,16 @@ impl Program {
         }
     }
 
-    /// The outputs in their order, whatever their positions.
+    /// The same as a new list of this `length`.
+    pub fn list<T: Real>(&self, x: &[T], parameters: &[T], length: usize) -> Vec<T> {
+        let mut output = vec![T::ZERO; length];
+        self.run(x, parameters, &mut output);
+        output
+    }
+
+    /// The outputs of a program that computes every entry of its list.
     pub fn values<T: Real>(&self, x: &[T], parameters: &[T]) -> Vec<T> {
-        let values = evaluate(&self.steps, x, parameters);
-        Vec::from_iter(self.outputs.iter().map(|output| values[output.1 as usize]))
+        self.list(x, parameters, self.outputs.len())
     }
 
     /// Builds the outputs again in a graph, with what `replaced` gives in place of a variable or parameter.
@@ -86,6 +92,14 @@ impl Program {
         self.steps
             .iter()
             .any(|step| matches!(step, Node::Variable(_)))
+    }
+
+    /// The positions of the parameters that the outputs depend on.
+    pub fn parameters(&self) -> impl Iterator<Item = usize> {
+        self.steps.iter().filter_map(|step| match *step {
+            Node::Parameter(position) => Some(position as usize),
+            _ => None,
+        })
     }
 
     /// The numbers that the program holds.

@@ -17,7 +17,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 pub use format::Format;
 pub use limits::{MAX_ROWS, MAX_STEPS, MAX_VARIABLES};
 
-use crate::model::{Model, Named, Problem, Tick};
+use crate::model::{Model, Named, Tick};
 pub use crate::syntax::document::Syntax;
 use crate::syntax::document::{Document, Field, Outline};
 use crate::syntax::text;
@@ -110,31 +110,11 @@ fn over_a_horizon(root: Field<'_>) -> Result<Model> {
 /// The tick that one step of a `sequence`, in JSON, makes of the tick `before`.
 pub fn step(model: &Model, before: &Tick, text: &str) -> Result<Tick> {
     let document = Document::parse(text, Syntax::Json)?;
-    let mut vectors = before.vectors.clone();
-    let step = match &model.problem {
-        Problem::Inequality(problem) => {
-            problem::step(document.root(), model, problem, &mut vectors)
-        }
-        Problem::Mpc(controller) => {
-            let mpc = &controller.mpc;
-            mpc::step(
-                document.root(),
-                model,
-                &mpc.signals,
-                mpc.horizon,
-                &mut vectors,
-            )
-        }
-        Problem::Horizon(horizon) => {
-            let stated = &horizon.stated;
-            mpc::step(
-                document.root(),
-                model,
-                &stated.signals,
-                stated.steps(),
-                &mut vectors,
-            )
-        }
+    let (root, mut vectors) = (document.root(), before.vectors.clone());
+    let step = match (model.inequality(), model.signals()) {
+        (Some(problem), _) => problem::step(root, model, problem, &mut vectors),
+        (_, Some((signals, steps))) => mpc::step(root, model, signals, steps, &mut vectors),
+        (None, None) => unreachable!("a model is an inequality or a controller"),
     };
     Ok(step?.at(&vectors))
 }

@@ -92,7 +92,7 @@ pub struct Limited {
     pub series: Series,
     /// Its lower and upper limit.
     pub limits: [usize; 2],
-    /// Whether it may be breached, at a cost.
+    /// Whether it may be violated, at a cost.
     pub is_soft: bool,
 }
 

@@ -2,7 +2,7 @@
 
 use super::formulation::{Formulation, Numbers, Part, Role};
 use super::{Inequality, Model, Shape, Vectors, with_numbers};
-use crate::expr::{Node, Program};
+use crate::expr::Program;
 use crate::syntax::words::quoted;
 
 /// For a tick that is not in the file, and so was not tried when that was read.
@@ -18,11 +18,10 @@ pub fn in_new_tick(model: &Model, vectors: &Vectors) -> Option<String> {
             &problem.evaluator.numbers(&inputs, &problem.rows),
         );
     };
-    let steps = Program::of_list(&formulation.nodes, &[weights[index]]).steps;
-    let names = steps.into_iter().filter_map(|step| match step {
-        Node::Parameter(at) => Some(quoted(&model.parameters.names[at as usize])),
-        _ => None,
-    });
+    let weight = Program::of_list(&formulation.nodes, &[weights[index]]);
+    let names = weight
+        .parameters()
+        .map(|at| quoted(&model.parameters.names[at]));
     Some(format!(
         "a weight that depends on {} has changed its sign; its term was rewritten for the sign \
          that it has in the file's ticks and `ranges`",
@@ -66,19 +65,13 @@ pub fn fault(
     {
         return Some(format!("{} is not finite", row_name(row)));
     }
-    let of_curve =
-        first(Part::CurveWeights, |weight| weight.is_nan() || weight < 0.0).map(|curve| {
-            quoted(
-                &formulation
-                    .constraint(formulation.curves[curve].constraint)
-                    .stated
-                    .name,
-            )
-        });
-    if let Some(name) = first(Part::RowWeights, bad_weight)
-        .map(row_name)
-        .or(of_curve)
-    {
+    let curve_name = |curve: usize| {
+        let constraint = formulation.constraint(formulation.curves[curve].constraint);
+        quoted(&constraint.stated.name)
+    };
+    let of_curve = first(Part::CurveWeights, |weight| weight.is_nan() || weight < 0.0);
+    let of_row = first(Part::RowWeights, bad_weight);
+    if let Some(name) = of_row.map(row_name).or(of_curve.map(curve_name)) {
         return Some(format!("the weight of {name} is not above zero"));
     }
     let blocks = with_numbers(&problem.sets, numbers[Part::SetNumbers].clone());

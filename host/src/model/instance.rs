@@ -62,10 +62,8 @@ impl Inequality {
         let narrow =
             |values: &[f64]| -> Vec<T> { values.iter().map(|&value| T::from_f64(value)).collect() };
         let inputs = [&vectors.inputs(), multipliers].concat();
-        let (numbers, rounded) = (
-            evaluator.numbers(&inputs, &self.rows),
-            evaluator.numbers(&narrow(&inputs), &[]),
-        );
+        let numbers = evaluator.numbers(&inputs, &self.rows);
+        let rounded = evaluator.numbers(&narrow(&inputs), &[]);
         (own.lower, own.upper) = bounds_as_met(&numbers, &rounded);
         (own.row_lower, own.row_upper) = nearer_row_bounds(&numbers, &rounded, x);
         own.row_weights = numbers[Part::RowWeights].clone();
@@ -103,8 +101,8 @@ fn bounds_as_met<T: Real>(exact: &Numbers<f64>, rounded: &Numbers<T>) -> (Vec<f6
     (0..exact[Part::Lower].len()).map(both).unzip()
 }
 
-/// A row's limit may be a small difference of large parameters. Its rounding is no fault of the
-/// solver's, so an answer is held to the exact limits or to the run's, whichever it is nearer to.
+/// A row's bound may be a small difference of large parameters. Its rounding is no fault of the
+/// solver's, so an answer is judged by the exact bounds or by the run's, whichever it is nearer to.
 fn nearer_row_bounds<T: Real>(
     exact: &Numbers<f64>,
     rounded: &Numbers<T>,
@@ -139,8 +137,8 @@ fn add_tangents(
     rows: &mut Vec<f64>,
     vectors: &mut Vectors,
 ) {
-    let mut values = vec![0.0; weights.len() * (1 + x.len())];
-    evaluator.curves.run(x, &vectors.parameters, &mut values);
+    let length = weights.len() * (1 + x.len());
+    let values = evaluator.curves.list(x, &vectors.parameters, length);
     let (excesses, gradients) = values.split_at(weights.len());
     for ((excess, gradient), &weight) in excesses.iter().zip(gradients.chunks(x.len())).zip(weights)
     {
@@ -160,17 +158,11 @@ fn add_tangents(
 
 /// `F(z) + C (z - x)`, where C is the curvature at the answer x.
 fn with_curvature(evaluator: &Evaluator, map: &Map, x: &[f64], inputs: &[f64]) -> Formulas {
-    let mut curvature = vec![0.0; x.len() * x.len()];
-    evaluator.curvature.run(x, inputs, &mut curvature);
-    let (mut values, mut jacobian) = (
-        Extended::from(&evaluator.values),
-        Extended::from(&evaluator.jacobian),
-    );
-    for (position, entry) in curvature
-        .into_iter()
-        .enumerate()
-        .filter(|entry| entry.1.is_normal())
-    {
+    let curvature = evaluator.curvature.list(x, inputs, x.len() * x.len());
+    let mut values = Extended::from(&evaluator.values);
+    let mut jacobian = Extended::from(&evaluator.jacobian);
+    let entries = curvature.into_iter().enumerate();
+    for (position, entry) in entries.filter(|entry| entry.1.is_normal()) {
         let (row, column) = (position / x.len(), position % x.len());
         let [slope, z, at] = [
             Node::Number(entry.to_bits()),
@@ -215,10 +207,8 @@ impl Extended {
 
 impl From<&Program> for Extended {
     fn from(program: &Program) -> Self {
-        let (steps, outputs) = (
-            program.steps.clone(),
-            program.outputs.iter().copied().collect(),
-        );
+        let steps = program.steps.clone();
+        let outputs = program.outputs.iter().copied().collect();
         Self { steps, outputs }
     }
 }

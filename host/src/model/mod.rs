@@ -101,6 +101,15 @@ impl Model {
         }
     }
 
+    /// What a controller is given in each tick, and the steps of its horizon.
+    pub fn signals(&self) -> Option<(&signals::Signals, usize)> {
+        match &self.problem {
+            Problem::Inequality(_) => None,
+            Problem::Mpc(controller) => Some((&controller.mpc.signals, controller.mpc.horizon)),
+            Problem::Horizon(horizon) => Some((&horizon.stated.signals, horizon.stated.steps())),
+        }
+    }
+
     /// The problem as tables, if it has that form.
     pub fn tabulated(&self) -> Option<&Tabulated> {
         match &self.problem {

@@ -93,7 +93,7 @@ pub(super) fn work_of(program: &Program) -> usize {
     program.steps.iter().map(work).sum()
 }
 
-/// `value`, or the exact limit if this `row` of z is held at the matching end of its own `limits`.
+/// `value`, or the exact limit if this `row` of z is active at the matching end of its own `limits`.
 pub(super) fn snapped(
     graph: &mut Graph,
     value: Id,
@@ -101,17 +101,17 @@ pub(super) fn snapped(
     limits: [Id; 2],
     exact: [Id; 2],
 ) -> Id {
-    let (z, mut held) = (graph.insert(Node::Variable(row as u32)), value);
+    let (z, mut result) = (graph.insert(Node::Variable(row as u32)), value);
     for (side, limit) in limits.into_iter().enumerate() {
         if graph.constant(limit).is_some_and(f64::is_infinite) {
             continue;
         }
         let [ahead, behind] = [[limit, z], [z, limit]][side];
         let excess = graph.binary(Subtract, ahead, behind);
-        held = graph.by_sign(excess, exact[side], held);
+        result = graph.by_sign(excess, exact[side], result);
     }
-    // A row that has overflowed holds nothing.
-    graph.binary(Or, held, value)
+    // A row that has overflowed is not active.
+    graph.binary(Or, result, value)
 }
 
 /// The nearest to `value` within these limits.

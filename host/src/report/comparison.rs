@@ -3,8 +3,7 @@
 use crate::audit::Optimality;
 use crate::model::Model;
 use crate::run::{Answer, Run};
-use crate::syntax::words::cells;
-use crate::syntax::words::table;
+use crate::syntax::words::{cells, table};
 
 /// A line for each run, with sums over a sequence, and then why the `skipped` methods did not run.
 pub fn comparison(model: &Model, runs: &[Run], skipped: &[(String, String)]) -> String {

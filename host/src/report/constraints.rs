@@ -60,16 +60,14 @@ pub fn faults(instance: &Instance<'_>) -> Vec<Vec<String>> {
         .iter()
         .filter(|(_, reading)| reading.blame != 0.0);
     let line = |(constraint, reading): &(&Constraint, Reading)| {
-        cells([
-            &relation(constraint, reading, reading.blame),
-            &number(reading.blame),
-        ])
+        let relation = of_constraint(constraint, reading, reading.blame);
+        cells([&relation, &number(reading.blame)])
     };
     blamed.map(line).collect()
 }
 
-/// Whether it is a constraint, and not `lower` or `upper`, that holds this variable back.
-pub fn holds_variable(instance: &Instance<'_>, variable: usize) -> bool {
+/// Whether it is a constraint, and not `lower` or `upper`, that is active on this variable.
+pub fn is_active_on(instance: &Instance<'_>, variable: usize) -> bool {
     let mut constraints = instance.constraints.iter();
     constraints.any(|(constraint, reading)| {
         constraint.role == Role::Bound(variable) && reading.price != 0.0
@@ -94,28 +92,30 @@ pub fn active(
             }
     };
     let line = |(constraint, reading): &(&Constraint, Reading)| {
-        let remark = if reading.weight.is_finite() {
-            " (soft)"
-        } else {
-            ""
-        };
-        let relation = relation(constraint, reading, reading.price) + remark;
-        cells([&relation, &number(reading.value), &number(reading.price)])
+        let relation = of_constraint(constraint, reading, reading.price);
+        active_line(relation, reading.weight, reading.value, reading.price)
     };
-    instance
-        .constraints
-        .iter()
-        .filter(is_active)
-        .map(line)
-        .collect()
+    let constraints = instance.constraints.iter();
+    constraints.filter(is_active).map(line).collect()
 }
 
-/// The name, and the limit at which a multiplier of this sign stands.
-fn relation(constraint: &Constraint, reading: &Reading, multiplier: f64) -> String {
-    let (relation, limit) = match multiplier > 0.0 {
-        _ if reading.lower == reading.upper => ("=", reading.upper),
-        true => ("<=", reading.upper),
-        false => (">=", reading.lower),
+/// A line of the table of active constraints. A finite `weight` makes one soft.
+pub fn active_line(relation: String, weight: f64, value: f64, price: f64) -> Vec<String> {
+    let remark = if weight.is_finite() { " (soft)" } else { "" };
+    cells([&(relation + remark), &number(value), &number(price)])
+}
+
+/// The name, and the bound that is active.
+pub fn relation(name: &str, [lower, upper]: [f64; 2], is_at_upper: bool) -> String {
+    let (relation, bound) = match is_at_upper {
+        _ if lower == upper => ("=", upper),
+        true => ("<=", upper),
+        false => (">=", lower),
     };
-    format!("{} {relation} {}", constraint.stated.name, number(limit))
+    format!("{name} {relation} {}", number(bound))
+}
+
+fn of_constraint(constraint: &Constraint, reading: &Reading, multiplier: f64) -> String {
+    let bounds = [reading.lower, reading.upper];
+    relation(&constraint.stated.name, bounds, multiplier > 0.0)
 }

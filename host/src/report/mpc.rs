@@ -8,7 +8,7 @@ use crate::audit::mpc::REMEDY;
 use crate::model::Model;
 use crate::model::method::Kind;
 use crate::run::{Answer, Run};
-use crate::syntax::words::{number, one_line, table};
+use crate::syntax::words::{cells, counted, number, one_line, table};
 
 /// One tick, and for the first of a sequence all the later ones.
 #[derive(Serialize)]
@@ -124,18 +124,15 @@ fn priced(rows: &[Row], answer: &Answer) -> impl Iterator<Item = Price> {
 
 pub fn describe(model: &Model, planner: &dyn Planner, run: &Run) -> String {
     let answer = &run.answers[0];
-    let (planned, is_local) = (
-        planner.planned(&model.ticks.first, answer),
-        run.method.kind == Kind::Horizon,
-    );
+    let planned = planner.planned(&model.ticks.first, answer);
+    let is_local = run.method.kind == Kind::Horizon;
     let mut headline = format!(
-        "{}: {} ({}, {})\n{} iteration{}",
+        "{}: {} ({}, {})\n{}",
         one_line(&model.name),
         answer.status,
         run.method,
         run.precision,
-        answer.iterations,
-        if answer.iterations == 1 { "" } else { "s" }
+        counted(answer.iterations as usize, "iteration")
     );
     match (answer.status, answer.error_estimate) {
         (Status::Solved, Some(estimate)) => {
@@ -165,20 +162,15 @@ pub fn describe(model: &Model, planner: &dyn Planner, run: &Run) -> String {
         (Status::Stalled, _) => headline += &format!("\nThe plan is lost in rounding. {REMEDY}"),
         _ => {}
     }
-    let mut inputs = vec![vec!["input".to_owned(), "value".to_owned()]];
-    inputs.extend(
-        model
-            .outputs
-            .iter()
-            .zip(&answer.x)
-            .map(|(name, &value)| vec![one_line(name), number(value)]),
-    );
+    let mut inputs = vec![cells(["input", "value"])];
+    let named = model.outputs.iter().zip(&answer.x);
+    inputs.extend(named.map(|(name, &value)| cells([name, &number(value)])));
     let mut sections = vec![headline, table("<>", &inputs)];
     if answer.is_solved() {
         sections.push(plan(model, &planned));
     }
     if planned.costs.len() > 1 {
-        let mut lines = vec![["player", "cost of the plan"].map(String::from).to_vec()];
+        let mut lines = vec![cells(["player", "cost of the plan"])];
         lines
             .extend((planned.costs.iter()).map(|(name, cost)| vec![one_line(name), number(*cost)]));
         sections.push(table("<>", &lines));
@@ -189,7 +181,7 @@ pub fn describe(model: &Model, planner: &dyn Planner, run: &Run) -> String {
         _ => None,
     };
     if let Some(headings) = headings {
-        let mut lines = vec![headings.map(String::from).to_vec()];
+        let mut lines = vec![cells(headings)];
         lines.extend(
             priced(&planned.rows, answer).map(|row| vec![one_line(&row.limit), number(row.price)]),
         );
@@ -230,7 +222,7 @@ fn plan(model: &Model, planned: &Planned) -> String {
 }
 
 pub fn sequence(model: &Model, answers: &[Answer]) -> String {
-    let mut lines = vec![["step", "status", "iterations"].map(String::from).to_vec()];
+    let mut lines = vec![cells(["step", "status", "iterations"])];
     lines[0].extend(model.outputs.iter().map(|name| one_line(name)));
     for (index, answer) in answers.iter().enumerate() {
         let mut line = vec![

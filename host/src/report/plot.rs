@@ -1,11 +1,12 @@
 //! Convergence plots in SVG.
 
-use crate::syntax::words;
 use std::fs;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use plotters::prelude::*;
+
+use crate::syntax::words;
 
 /// One run's error, iteration by iteration.
 pub struct Curve {
@@ -95,15 +96,13 @@ pub fn convergence(title: &str, x_label: &str, y_label: &str, curves: &[Curve]) 
 
 /// Writes a plot. It replaces an earlier plot, but no other file.
 pub fn save(path: &Path, svg: &str) -> Result<()> {
-    let held = if path.is_file() {
-        fs::read(path)
-    } else {
-        Ok(Vec::new())
-    };
-    let held =
-        String::from_utf8_lossy(&held.with_context(|| path.display().to_string())?).into_owned();
+    let mut existing = String::new();
+    if path.is_file() {
+        let bytes = fs::read(path).with_context(|| path.display().to_string())?;
+        existing = String::from_utf8_lossy(&bytes).into_owned();
+    }
     ensure!(
-        held.is_empty() || is_ours(&held),
+        existing.is_empty() || is_ours(&existing),
         "{} exists and was not drawn by this command, so the plot does not replace it",
         path.display()
     );

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::audit::{Agreement, Finding, Verdict};
 use crate::run::Precision;
-use crate::syntax::words;
+use crate::syntax::words::{self, cells};
 
 /// One file.
 #[derive(Serialize)]
@@ -31,30 +31,20 @@ pub fn summary(lines: &[Line], precision: Precision) -> String {
             .map(|value| format!("{value:.1e}"))
             .unwrap_or_default()
     };
-    let mut rows = vec![
-        ["file", "verdict", "status", "solves", "residual", "x error"]
-            .map(String::from)
-            .into(),
-    ];
-    rows.extend(lines.iter().map(
-        |Line {
-             file,
-             status,
-             solves,
-             finding,
-             ..
-         }| {
-            vec![
-                words::one_line(file),
-                word(finding.verdict),
-                (*status).to_owned(),
-                solves.to_string(),
-                figure(finding.residual),
-                figure(finding.error),
-                finding.reason.clone(),
-            ]
-        },
-    ));
+    let mut rows = vec![cells([
+        "file", "verdict", "status", "solves", "residual", "x error",
+    ])];
+    rows.extend(lines.iter().map(|line| {
+        vec![
+            words::one_line(&line.file),
+            word(line.finding.verdict),
+            line.status.to_owned(),
+            line.solves.to_string(),
+            figure(line.finding.residual),
+            figure(line.finding.error),
+            line.finding.reason.clone(),
+        ]
+    }));
     let count = |verdict| {
         let count = lines
             .iter()

@@ -3,23 +3,17 @@
 use serde_json::{Map, Value, json};
 
 use crate::study::sweep::{Case, Space, Tally};
-use crate::syntax::words::number;
-use crate::syntax::words::{one_line, table};
+use crate::syntax::words::{cells, number, one_line, table};
 
 const CAVEAT: &str = "This is a search, and no proof: a tick that it did not try may be worse.";
 
 /// The object that `sweep --json` prints.
 pub fn to_json(space: &Space<'_>, tally: &Tally) -> Value {
+    let parameters = &space.model.parameters;
     let case = |case: &Case| {
-        let mut keys = space.model.parameters.keys(&case.at);
-        keys.insert(
-            "after".into(),
-            json!(
-                case.before
-                    .as_ref()
-                    .map(|before| space.model.parameters.keys(before))
-            ),
-        );
+        let mut keys = parameters.keys(&case.at);
+        let before = case.before.as_ref().map(|before| parameters.keys(before));
+        keys.insert("after".into(), json!(before));
         Value::from(keys)
     };
     let statuses: Map<_, _> = tally
@@ -45,11 +39,7 @@ pub fn to_json(space: &Space<'_>, tally: &Tally) -> Value {
 
 /// The same as tables.
 pub fn describe(space: &Space<'_>, tally: &Tally) -> String {
-    let mut statuses = vec![
-        ["status", "ticks", "with another status in f64"]
-            .map(String::from)
-            .to_vec(),
-    ];
+    let mut statuses = vec![cells(["status", "ticks", "with another status in f64"])];
     for (status, ending) in &tally.endings {
         statuses.push(vec![
             (*status).to_owned(),
@@ -93,31 +83,19 @@ fn worst_cases(space: &Space<'_>, tally: &Tally) -> String {
             .chain(cases.iter().map(cell))
             .collect()
     };
+    let start = |case: &Case| case.before.as_ref().map_or("cold", |_| "after a jump");
     let mut lines = vec![
         line("worst case", &|case| case.0.to_owned()),
-        line("start", &|case| {
-            if case.1.before.is_some() {
-                "after a jump"
-            } else {
-                "cold"
-            }
-            .into()
-        }),
+        line("start", &|case| start(case.1).to_owned()),
     ];
-    let varying = space
-        .model
-        .parameters
-        .names
-        .iter()
-        .enumerate()
-        .filter(|&(index, _)| {
-            let [low, high] = space.ranges[index];
-            low < high
-                || space
-                    .simulated
-                    .iter()
-                    .any(|tick| tick[index] != space.simulated[0][index])
-        });
-    lines.extend(varying.map(|(index, name)| line(name, &|case| number(case.1.at[index]))));
+    let varies = |&(index, _): &(usize, _)| {
+        let ([low, high], ticks) = (space.ranges[index], &space.simulated);
+        low < high || ticks.iter().any(|tick| tick[index] != ticks[0][index])
+    };
+    let names = space.model.parameters.names.iter();
+    let varying = names.enumerate().filter(varies);
+    lines.extend(
+        varying.map(|(index, name): (_, &String)| line(name, &|case| number(case.1.at[index]))),
+    );
     table(&format!("<{}", ">".repeat(cases.len())), &lines)
 }

@@ -3,12 +3,12 @@
 use anyhow::{Context, Result};
 use equipoise::Status;
 
-use super::{Structure, constraints};
+use super::Structure;
+use super::constraints::{self, active_line, relation};
 use crate::audit::{Optimality, Point, explain_stall};
 use crate::model::{Inequality, Instance, Map, Model};
-use crate::run::{Answer, Precision, Run};
-use crate::syntax::words::{cells, number};
-use crate::syntax::words::{one_line, table};
+use crate::run::{Answer, Run};
+use crate::syntax::words::{cells, counted, number, one_line, table};
 
 /// The most variables that a sequence's table shows for each step.
 const VARIABLES_IN_SEQUENCE: usize = 6;
@@ -19,10 +19,6 @@ fn bound(value: f64) -> String {
     } else {
         String::new()
     }
-}
-
-fn counted(count: u32, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 fn advice(status: Status) -> Option<&'static str> {
@@ -55,14 +51,7 @@ pub fn describe(model: &Model, problem: &Inequality, run: &Run) -> Result<String
         sections.push(variables(model, &instance, answer));
     }
     if answer.is_solved() {
-        sections.push(active_constraints(
-            model,
-            problem,
-            &instance,
-            answer,
-            &point,
-            run.precision,
-        ));
+        sections.push(active_constraints(problem, run, &instance, &point));
     }
     if run.answers.len() > 1 {
         sections.push(sequence(model, problem, run));
@@ -88,8 +77,8 @@ fn headline(
         ),
         format!(
             "{}, {}, residual {:.1e}",
-            counted(answer.iterations, "iteration"),
-            counted(answer.evaluations, "evaluation"),
+            counted(answer.iterations as usize, "iteration"),
+            counted(answer.evaluations as usize, "evaluation"),
             answer.residual
         ),
     ];
@@ -146,71 +135,46 @@ fn variables(model: &Model, instance: &Instance<'_>, answer: &Answer) -> String 
 }
 
 fn active_constraints(
-    model: &Model,
     problem: &Inequality,
+    run: &Run,
     instance: &Instance<'_>,
-    answer: &Answer,
     point: &Point<'_>,
-    precision: Precision,
 ) -> String {
-    let vectors = &instance.vectors;
+    let (answer, precision, vectors) = (&run.answers[0], run.precision, &instance.vectors);
     let negligible = answer.residual.max(precision.epsilon()) * 16.0;
+    let is_active = |row| point.is_active(row, negligible);
     let mut lines = vec![cells(["active constraint", "value", "price"])];
-    let mut add = |name: &str,
-                   [lower, upper]: [f64; 2],
-                   at_upper: bool,
-                   value: f64,
-                   price: f64,
-                   remark: &str| {
-        let (relation, limit) = match at_upper {
-            _ if lower == upper => ("=", upper),
-            true => ("<=", upper),
-            false => (">=", lower),
-        };
-        lines.push(cells([
-            &format!("{name} {relation} {}{remark}", number(limit)),
-            &number(value),
-            &number(price),
-        ]));
-    };
-    for (index, (name, &x)) in model.outputs.iter().zip(&answer.x).enumerate() {
+    for (index, (name, &x)) in problem.variables.iter().zip(&answer.x).enumerate() {
         let bounds = [vectors.lower[index], vectors.upper[index]];
         if let Some(side) = bounds.iter().position(|&bound| precision.round(bound) == x)
-            && !constraints::holds_variable(instance, index)
+            && !constraints::is_active_on(instance, index)
         {
-            add(name, bounds, side == 1, x, point.bound_price(index), "");
+            let multiplier = point.bound_multiplier(index);
+            lines.push(active_line(
+                relation(name, bounds, side == 1),
+                f64::INFINITY,
+                x,
+                multiplier,
+            ));
         }
     }
-    for (row, (name, &price)) in problem
-        .row_names
-        .iter()
-        .zip(&answer.row_multipliers)
-        .enumerate()
-    {
+    let rows = problem.row_names.iter().zip(&answer.row_multipliers);
+    for (row, (name, &multiplier)) in rows.enumerate() {
         let bounds = [vectors.row_lower[row], vectors.row_upper[row]];
-        if bounds[0] == bounds[1] || point.row_has_price(row, negligible) {
-            let remark = if vectors.row_weights[row].is_finite() {
-                " (soft)"
-            } else {
-                ""
-            };
-            add(
-                name,
-                bounds,
-                price > 0.0,
-                point.row_values[row],
-                price,
-                remark,
-            );
+        if bounds[0] == bounds[1] || is_active(row) {
+            let (weight, value) = (vectors.row_weights[row], point.row_values[row]);
+            let relation = relation(name, bounds, multiplier > 0.0);
+            lines.push(active_line(relation, weight, value, multiplier));
         }
     }
     lines.extend(constraints::active(
         instance,
         problem.solver_rows(),
-        |row| point.row_has_price(row, negligible),
+        is_active,
     ));
     for block in instance.sets.iter().filter(|set| problem.is_given(set)) {
-        if let Some(price) = point.set_price(block.variables.clone(), &block.shape, negligible) {
+        if let Some(price) = point.set_multiplier(block.variables.clone(), &block.shape, negligible)
+        {
             let names = problem.variables[block.variables.clone()].join(", ");
             lines.push(cells([
                 &format!("{}({names})", block.shape.kind()),
@@ -239,21 +203,16 @@ fn rows_at_fault(problem: &Inequality, instance: &Instance<'_>, answer: &Answer)
     };
     let mut lines = vec![cells([title, "weight"])];
     lines.extend(named);
-    for row in answer
-        .rows_at_fault()
-        .into_iter()
-        .filter(|&row| row < problem.row_count())
-    {
+    let rows = answer.rows_at_fault().into_iter();
+    for row in rows.filter(|&row| row < problem.row_count()) {
         let weight = answer.row_multipliers[row];
-        let (relation, limit) = if weight > 0.0 {
+        let (relation, bound) = if weight > 0.0 {
             ("<=", vectors.row_upper[row])
         } else {
             (">=", vectors.row_lower[row])
         };
-        lines.push(cells([
-            &format!("{} {relation} {}", problem.row_names[row], number(limit)),
-            &number(weight),
-        ]));
+        let relation = format!("{} {relation} {}", problem.row_names[row], number(bound));
+        lines.push(cells([&relation, &number(weight)]));
     }
     table("<>", &lines)
 }
@@ -262,13 +221,8 @@ fn sequence(model: &Model, problem: &Inequality, run: &Run) -> String {
     let shown = model.outputs.len().min(VARIABLES_IN_SEQUENCE);
     let mut lines = vec![cells(["step", "status", "iterations", "residual"])];
     lines[0].extend(model.outputs[..shown].iter().map(|name| one_line(name)));
-    for (step, (answer, tick)) in run
-        .answers
-        .iter()
-        .zip(model.ticks.iter())
-        .skip(1)
-        .enumerate()
-    {
+    let later = run.answers.iter().zip(model.ticks.iter()).skip(1);
+    for (step, (answer, tick)) in later.enumerate() {
         let residual = format!("{:.1e}", answer.residual);
         let mut line = cells([
             &step.to_string(),

@@ -23,17 +23,12 @@ pub fn json(text: &str, syntax: Syntax, space: &Space<'_>, tally: &Tally) -> Res
     let mut steps: Vec<Map<String, Value>> = Vec::new();
     for (label, case) in tally.worst_cases() {
         for (index, numbers) in case.before.iter().chain([&case.at]).enumerate() {
-            let is_lead = index == 0 && case.before.is_some();
+            let name = match index == 0 && case.before.is_some() {
+                true => format!("before: {label}"),
+                false => label.to_owned(),
+            };
             let mut step = space.model.parameters.keys(numbers);
-            step.insert(
-                "name".into(),
-                if is_lead {
-                    format!("before: {label}")
-                } else {
-                    label.into()
-                }
-                .into(),
-            );
+            step.insert("name".into(), name.into());
             step.insert("cold".into(), (index == 0).into());
             steps.push(step);
         }

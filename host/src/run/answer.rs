@@ -110,6 +110,12 @@ impl Run {
         self.status() == Status::Solved
     }
 
+    /// Whether any tick has.
+    pub fn has_stalled(&self) -> bool {
+        let mut answers = self.answers.iter();
+        answers.any(|answer| answer.status == Status::Stalled)
+    }
+
     /// The status of the first tick that is not solved, if there is one.
     pub fn status(&self) -> Status {
         let unsolved = self.answers.iter().find(|answer| !answer.is_solved());

@@ -74,27 +74,20 @@ impl<T: Real> Constraints<T> for Curves<'_, T> {
     }
 
     fn evaluate(&self, x: &[T], values: &mut [T], gradients: &mut [T]) {
-        let mut both = vec![T::ZERO; values.len() + gradients.len()];
-        self.0
-            .problem
-            .evaluator
-            .curves
-            .run(x, &self.0.inputs, &mut both);
+        let (program, length) = (
+            &self.0.problem.evaluator.curves,
+            values.len() + gradients.len(),
+        );
+        let both = program.list(x, &self.0.inputs, length);
         values.copy_from_slice(&both[..self.count()]);
         gradients.copy_from_slice(&both[self.count()..]);
     }
 
     fn add_curvature(&self, x: &[T], multipliers: &[T], matrix: &mut [T]) -> bool {
-        let (program, mut curvature) = (
-            &self.0.problem.evaluator.curvature,
-            vec![T::ZERO; matrix.len()],
-        );
+        let program = &self.0.problem.evaluator.curvature;
         let of_rows = vec![T::ZERO; self.0.numbers[Part::RowLower].len()];
-        program.run(
-            x,
-            &[&self.0.inputs, &of_rows, multipliers].concat(),
-            &mut curvature,
-        );
+        let inputs = [&self.0.inputs, &of_rows, multipliers].concat();
+        let curvature = program.list(x, &inputs, matrix.len());
         for &(position, _) in &program.outputs {
             matrix[position] += curvature[position];
         }

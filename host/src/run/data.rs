@@ -84,6 +84,16 @@ impl<'a, T: Real> Posed<'a, T> {
         &self,
         act: impl FnOnce(&AnyProblem<'_, T>) -> Result<R, Error>,
     ) -> Result<R> {
+        let (mut act, mut result) = (Some(act), None);
+        self.lend(&mut |problem| {
+            result = act.take().map(|act| act(problem)).transpose()?;
+            Ok(())
+        })?;
+        Ok(result.expect("the problem is lent once"))
+    }
+
+    /// The part of that which is compiled once for all callers.
+    fn lend(&self, act: &mut dyn FnMut(&AnyProblem<'_, T>) -> Result<(), Error>) -> Result<()> {
         let sets = self.sets();
         let factors: Vec<_> = sets.iter().map(|(size, set)| (*size, &**set)).collect();
         let product = Product::new(factors.as_slice());
@@ -91,7 +101,7 @@ impl<'a, T: Real> Posed<'a, T> {
             [(_, only)] => only,
             _ => &product,
         };
-        let pose = |operator: &dyn Operator<T>| {
+        let mut pose = |operator: &dyn Operator<T>| {
             let problem =
                 Problem::dynamic(self.problem.variable_count(), operator)?.with_set(set)?;
             Ok(act(&self.add_rows(problem)?)?)

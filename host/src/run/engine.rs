@@ -27,6 +27,13 @@ pub struct Extras<'a> {
     pub estimate: bool,
 }
 
+impl<'a> Extras<'a> {
+    pub fn estimate(history: Option<&'a mut Vec<(f64, f64)>>) -> Self {
+        let estimate = true;
+        Self { history, estimate }
+    }
+}
+
 type Solve<'a> = Box<dyn FnMut(&Tick, Extras<'_>) -> Result<Answer> + 'a>;
 
 pub struct Engine<'a> {
@@ -70,14 +77,8 @@ impl<'a> Engine<'a> {
         )?;
         let (mut solver, bytes) = solver(problem, method);
         Ok(Self::posing(problem, bytes, move |posed, tick, extras| {
-            Ok(solve(
-                &mut solver,
-                &posed.affine()?,
-                tick,
-                &[],
-                &settings,
-                extras,
-            )?)
+            let problem = posed.affine()?;
+            Ok(solve(&mut solver, &problem, tick, &[], &settings, extras)?)
         }))
     }
 
@@ -168,11 +169,8 @@ impl<'a> Engine<'a> {
 }
 
 fn solver<T: Real, K: Kernel<T>>(problem: &Inequality, method: K) -> (HostSolver<K, T>, usize) {
-    let memory =
-        vec![
-            T::ZERO;
-            memory_needed::<T, _>(&method, problem.variable_count(), problem.solver_rows())
-        ];
+    let length = memory_needed::<T, _>(&method, problem.variable_count(), problem.solver_rows());
+    let memory = vec![T::ZERO; length];
     let bytes = size_of::<Solver<K, Fixed<T, 0>>>() + size_of_val(&memory[..]);
     (Solver::with_memory(method, memory), bytes)
 }
@@ -219,10 +217,8 @@ pub fn factorisation(
     precision: Precision,
 ) -> Option<Vec<f64>> {
     fn saved<T: Real>(problem: &Inequality, vectors: &Vectors) -> Option<Vec<f64>> {
-        let (mut solver, posed) = (
-            solver(problem, Pivoting).0,
-            Posed::<T>::new(problem, vectors),
-        );
+        let mut solver = solver(problem, Pivoting).0;
+        let posed = Posed::<T>::new(problem, vectors);
         let (problem, mut saved) = (posed.affine().ok()?, Vec::new());
         // The length is the core's business, and it names the one that it wants.
         if let Err(Error::Length { expected, .. }) = solver.save_factorisation(&problem, &mut []) {

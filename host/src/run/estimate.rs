@@ -38,13 +38,12 @@ fn estimate(posed: &Posed<'_, f64>, answer: &Answer) -> Option<f64> {
 }
 
 /// No force acts on a variable that was added for a constraint which is not active, so it is not
-/// unique even if the user's are. This opens the rows that tie such variables to the others, holds
+/// unique even if the user's are. This opens the rows that tie such variables to the others, fixes
 /// each by a new row, and returns the answer with multipliers for those.
 fn pin_idle_variables(posed: &mut Posed<'_, f64>, answer: &Answer) -> Option<Answer> {
     let (problem, numbers, size) = (posed.problem, &mut posed.numbers, answer.x.len());
     let (y, u) = answer.row_multipliers.split_at(problem.solver_rows());
-    let mut costs = vec![0.0; size];
-    (problem.evaluator.values).run(&answer.x, &posed.inputs, &mut costs);
+    let costs = problem.evaluator.values.values(&answer.x, &posed.inputs);
     let is_idle = |&at: &usize| {
         let mut rows = numbers[Part::Rows].chunks(size).zip(y);
         let mut curves = problem.formulation.curves.iter().zip(u);

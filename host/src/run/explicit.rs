@@ -18,11 +18,10 @@ pub fn engine<'a, T: Real>(model: &'a Model, choice: &Choice) -> Result<Engine<'
     let rows = model.inequality().map_or(0, |own| own.solver_rows());
     Ok(with_fixed_limits::<T>(model, bytes, move |tick, _| {
         let inputs = tick.vectors.inputs::<T>();
-        let mut terms = vec![T::ZERO; tabulated.terms.outputs.len()];
-        tabulated.terms.run(&[], &inputs, &mut terms);
+        let terms = tabulated.terms.values(&[], &inputs);
         let mut x = vec![T::ZERO; outputs];
         let report = Tree::new(&numbers, &tree.nodes).solve(&mut terms.clone(), &mut x)?;
-        // The other rows are not known, so none of them holds x at a limit.
+        // The other rows are not known, so none of them counts as active.
         let mut z = x.clone();
         z.resize(tabulated.targets.len(), T::from_f64(f64::NAN));
         keep_limits(

@@ -46,10 +46,8 @@ pub fn engine<'a, T: Real>(
         }
         (_, Some(problem)) => problem,
     };
-    let (sizes, n) = (
-        [problem.variable_count(), problem.solver_rows()],
-        T::from_f64,
-    );
+    let sizes = [problem.variable_count(), problem.solver_rows()];
+    let n = T::from_f64;
     // The few bytes are leaked, since the method borrows them for as long as its solver lives.
     let metric = |key, entries| Setting::metric(key, narrow::<T>(entries).leak(), sizes);
     match choice.kind {

@@ -41,13 +41,7 @@ impl<'a> Runner<'a> {
 
     /// The same, with the solver's own estimate of its error.
     pub fn solve_and_estimate(&mut self, tick: &Tick) -> Result<Answer> {
-        self.solve_with(
-            tick,
-            Extras {
-                history: None,
-                estimate: true,
-            },
-        )
+        self.solve_with(tick, Extras::estimate(None))
     }
 
     /// The most that the same solver takes with fixed sizes, on any target.
@@ -58,13 +52,9 @@ impl<'a> Runner<'a> {
     fn solve_with(&mut self, tick: &Tick, extras: Extras<'_>) -> Result<Answer> {
         self.is_cold |= tick.is_cold;
         check_tick(self.model, tick, self.precision)?;
-        let answer = (self.engine.solve)(
-            &Tick {
-                is_cold: self.is_cold,
-                ..tick.clone()
-            },
-            extras,
-        );
+        let mut tick = tick.clone();
+        tick.is_cold = self.is_cold;
+        let answer = (self.engine.solve)(&tick, extras);
         self.is_cold &= answer.is_err();
         answer.map_err(|error| {
             let is_refused = error.is::<equipoise::Error>();
@@ -82,13 +72,7 @@ pub fn every_tick(model: &Model, choice: &Choice, settings: &Settings) -> Result
     let mut run = Run::new(choice.clone(), settings.precision, Vec::new());
     for (index, tick) in model.ticks.iter().enumerate() {
         let history = (settings.keep_history && index == 0).then_some(&mut run.history);
-        let answer = runner.solve_with(
-            &tick,
-            Extras {
-                history,
-                estimate: true,
-            },
-        );
+        let answer = runner.solve_with(&tick, Extras::estimate(history));
         run.answers.push(match index.checked_sub(1) {
             Some(step) => answer.with_context(|| format!("sequence[{step}]"))?,
             None => answer?,
@@ -116,22 +100,22 @@ fn check(key: &str, values: &[f64], harmless: f64, precision: Precision) -> Resu
     }
 }
 
+fn first_beyond(values: &[f64], precision: Precision) -> Option<usize> {
+    let is_beyond = |&value: &f64| !precision.round(value).is_finite();
+    values.iter().position(is_beyond)
+}
+
 fn check_fixed_numbers(model: &Model, precision: Precision) -> Result<()> {
     let Some(problem) = model.inequality() else {
         return Ok(());
     };
-    for (key, matrix) in [
-        ("matrix", problem.matrix().unwrap_or_default()),
-        ("rows", &problem.rows),
-    ] {
-        if let Some(index) = matrix
-            .iter()
-            .position(|&entry| !precision.round(entry).is_finite())
-        {
-            let (row, column) = (
-                index / problem.variable_count(),
-                index % problem.variable_count(),
-            );
+    let (matrix, width) = (
+        problem.matrix().unwrap_or_default(),
+        problem.variable_count(),
+    );
+    for (key, matrix) in [("matrix", matrix), ("rows", &problem.rows)] {
+        if let Some(index) = first_beyond(matrix, precision) {
+            let (row, column) = (index / width, index % width);
             bail!(
                 "`{key}` holds {:e} in row {row}, column {column}, which is beyond the range of {precision}",
                 matrix[index]
@@ -151,16 +135,9 @@ fn check_tick(model: &Model, tick: &Tick, precision: Precision) -> Result<()> {
             "a step can give `l1` or `row_weights` only if the file has some too"
         );
     }
-    if let Some(index) = vectors
-        .parameters
-        .iter()
-        .position(|&value| !precision.round(value).is_finite())
-    {
-        let (name, value) = (
-            &model.parameters.holding(index).name,
-            vectors.parameters[index],
-        );
-        check(&format!("`{name}`"), &[value], 0.0, precision)?;
+    if let Some(index) = first_beyond(&vectors.parameters, precision) {
+        let key = format!("`{}`", model.parameters.holding(index).name);
+        check(&key, &[vectors.parameters[index]], 0.0, precision)?;
     }
     let others: [(&str, &[f64], f64); 7] = [
         ("`offset`", &vectors.offset, 0.0),

@@ -106,7 +106,7 @@ impl From<Precision> for Settings {
 
 impl Settings {
     /// The budget of a solve that begins now.
-    pub(super) fn budget(&self) -> Budget<impl FnMut() -> bool + use<>> {
+    pub(crate) fn budget(&self) -> Budget<impl FnMut() -> bool + use<>> {
         let (began, time_limit) = (Instant::now(), self.time_limit);
         let budget = self.iterations.map_or(Budget::new(), Budget::iterations);
         budget.until(move || time_limit.is_some_and(|limit| began.elapsed() >= limit))

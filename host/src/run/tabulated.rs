@@ -24,10 +24,8 @@ pub fn engine<'a, T: Real>(
         // The limits, the terms and a flag.
         bytes += (tables.limit_count() + tabulated.terms.outputs.len() + 1) * size_of::<T>();
     }
-    let (mut rounded, work) = (
-        tables.rounded::<T>(choice.max_work.is_some())?,
-        tabulated.solver_work(choice)?,
-    );
+    let mut rounded = tables.rounded::<T>(choice.max_work.is_some())?;
+    let work = tabulated.solver_work(choice)?;
     let mut solver = rounded.solver();
     if let Some(tolerance) = settings.tolerance {
         solver.set_tolerance(T::from_f64(tolerance))?;
@@ -42,8 +40,7 @@ pub fn engine<'a, T: Real>(
             solver.reset();
         }
         let inputs = tick.vectors.inputs::<T>();
-        let mut terms = vec![T::ZERO; tabulated.terms.outputs.len()];
-        tabulated.terms.run(&[], &inputs, &mut terms);
+        let terms = tabulated.terms.values(&[], &inputs);
         let parameters = rounded.move_limits(&tables, &terms)?;
         let tables = rounded.borrow();
         let report = match work {
@@ -117,8 +114,7 @@ pub fn keep_limits<T: Real>(
         let last_input = limits
             .last_input
             .map_or(&zeros[..], |start| &given[start..]);
-        let mut numbers = vec![T::ZERO; limits.numbers.outputs.len()];
-        limits.numbers.run(&[], given, &mut numbers);
+        let numbers = limits.numbers.values(&[], given);
         limit_input(&numbers, last_input, &mut x[..zeros.len()]);
     }
 }

@@ -41,16 +41,9 @@ pub fn loss(
             .mpc
             .stage_cost(&truth.vectors.parameters, &x[..model.outputs.len()]),
         Problem::Inequality(_) | Problem::Horizon(_) => {
-            let mut readings = vec![0.0; closed_loop.readings.outputs.len()];
-            closed_loop
-                .readings
-                .run(x, &truth.vectors.inputs(), &mut readings);
-            closed_loop
-                .view
-                .costs
-                .iter()
-                .map(|cost| readings[cost.column])
-                .sum()
+            let readings = closed_loop.readings.values(x, &truth.vectors.inputs());
+            let costs = closed_loop.view.costs.iter();
+            costs.map(|cost| readings[cost.column]).sum()
         }
     };
     let mut loss = Loss {

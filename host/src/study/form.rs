@@ -7,7 +7,7 @@ use super::simulate;
 use crate::model::method::{Choice, Kind};
 use crate::model::tables::Form;
 use crate::model::{Model, Problem, Tabulated, Tick};
-use crate::run::{Answer, Precision};
+use crate::run::{Answer, Precision, Settings};
 
 /// Half of them are corners of the ranges.
 const SAMPLES: usize = 256;
@@ -80,12 +80,13 @@ fn delivers(tabulated: &Tabulated, ticks: impl Iterator<Item = Tick>) -> bool {
     };
     let mut rounded = rounded.stricter(MARGIN);
     let (mut solver, mut operations) = (rounded.solver(), 0);
-    let mut terms = vec![0.0; tabulated.terms.outputs.len()];
     for tick in ticks {
-        tabulated.terms.run(&[], &tick.vectors.inputs(), &mut terms);
+        let terms = tabulated.terms.values(&[], &tick.vectors.inputs());
+        // With the type of a run's budget, this compiles no second copy of the solver.
+        let budget = Settings::default().budget();
         // Terms that are not finite make no problem in either form.
         if let Ok(terms) = rounded.move_limits(&tabulated.tables, &terms)
-            && let Ok(report) = solver.solve(&rounded.borrow(), terms)
+            && let Ok(report) = solver.solve_within(&rounded.borrow(), terms, budget)
         {
             if !matches!(report.status(), Status::Solved | Status::Infeasible) {
                 return false;

@@ -74,10 +74,9 @@ pub fn trace<'a>(
         "every tick is kept, so a model of this size can run for at most {most}"
     );
     let divergence = run(model, choice, settings, ticks, |truth, _, answer| {
-        let mut readings = vec![0.0; columns];
-        closed_loop
+        let readings = closed_loop
             .readings
-            .run(&answer.x, &truth.vectors.inputs(), &mut readings);
+            .values(&answer.x, &truth.vectors.inputs());
         samples.push(Sample {
             parameters: truth.vectors.parameters.clone(),
             readings,
@@ -103,20 +102,12 @@ pub fn stated(
     most: usize,
 ) -> Result<Vec<(Vec<f64>, Answer)>> {
     let mut ticks = Vec::new();
-    if let Some(closed_loop) = model
-        .closed_loop
-        .as_deref()
-        .filter(|own| own.scenario.is_some())
+    if let Some(closed_loop) = &model.closed_loop
+        && closed_loop.scenario.is_some()
     {
-        run(
-            model,
-            choice,
-            settings,
-            length(closed_loop).min(most),
-            |_, given, answer| {
-                ticks.push((given.vectors.parameters.clone(), answer));
-            },
-        )?;
+        let keep =
+            |_: &Tick, given: &Tick, answer| ticks.push((given.vectors.parameters.clone(), answer));
+        run(model, choice, settings, length(closed_loop).min(most), keep)?;
     }
     Ok(ticks)
 }
@@ -153,42 +144,30 @@ pub fn run(
         settings.precision
     };
     let mut runner = Runner::new(model, choice, settings)?;
-    let (mut events, rng) = (
-        scenario.schedule.iter().peekable(),
-        &mut Rng::with_seed(scenario.seed),
-    );
+    let mut events = scenario.schedule.iter().peekable();
+    let rng = &mut Rng::with_seed(scenario.seed);
     let mut truth = model.ticks.first.clone();
     truth.vectors.parameters.extend(&closed_loop.memory);
     let estimator = closed_loop.estimator.as_ref();
     for index in 0..ticks {
         let parameters = &mut truth.vectors.parameters;
         while let Some(event) = events.next_if(|event| event.tick == index) {
-            event
-                .values
-                .iter()
-                .for_each(|&(position, value)| parameters[position] = value);
-            parameters
-                .iter_mut()
-                .zip(&event.push)
-                .for_each(|(value, push)| *value += push);
+            for &(position, value) in &event.values {
+                parameters[position] = value;
+            }
+            for (value, push) in parameters.iter_mut().zip(&event.push) {
+                *value += push;
+            }
         }
         let mut given = truth.clone();
         let seen = &mut given.vectors.parameters;
         seen.truncate(model.parameters.names.len());
         if let Some(estimator) = estimator {
             let world = &mut truth.vectors.parameters;
-            measure(
-                estimator,
-                world,
-                &scenario.measurement_noise,
-                settings.precision,
-                rng,
-            );
-            for (&position, &value) in estimator
-                .estimated
-                .iter()
-                .zip(&world[estimator.estimate.clone()])
-            {
+            let noise = &scenario.measurement_noise;
+            measure(estimator, world, noise, settings.precision, rng);
+            let estimate = &world[estimator.estimate.clone()];
+            for (&position, &value) in estimator.estimated.iter().zip(estimate) {
                 seen[position] = value;
             }
         } else {
@@ -205,13 +184,8 @@ pub fn run(
         if let Some(estimator) = estimator {
             let disturbance = &given.vectors.parameters[estimator.disturbance.clone()];
             let world = &mut truth.vectors.parameters;
-            update(
-                estimator,
-                &estimator.predict,
-                disturbance,
-                world,
-                settings.precision,
-            );
+            let step = &estimator.predict;
+            update(estimator, step, disturbance, world, settings.precision);
         }
         add_noise(&mut truth.vectors.parameters, &scenario.process_noise, rng);
         (truth.start, truth.is_cold) = (None, false);

@@ -35,13 +35,9 @@ pub fn extension(path: &Path) -> String {
     extension.to_string_lossy().to_lowercase()
 }
 
-/// Reads a Unicode file, or standard input for `-`. Errors name the file.
-pub fn read(path: &Path) -> Result<String> {
-    read_allowing_latin(path, |_| false)
-}
-
-/// Like [`read`], but if `is_allowed` says so of the text, a byte that is not UTF-8 is taken as
-/// Windows-1252, which holds ISO-8859-1. Formats older than Unicode need that.
+/// Reads a Unicode file, or standard input for `-`. Errors name the file. If `is_allowed` says so of
+/// the text, a byte that is not UTF-8 is taken as Windows-1252, which holds ISO-8859-1. Formats older
+/// than Unicode need that.
 pub fn read_allowing_latin(path: &Path, is_allowed: impl FnOnce(&str) -> bool) -> Result<String> {
     read_bytes(path)
         .and_then(|bytes| decode_allowing_latin(bytes, is_allowed))

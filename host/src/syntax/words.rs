@@ -89,6 +89,11 @@ pub fn number(value: f64) -> String {
     }
 }
 
+/// As in `1 row` and `2 rows`.
+pub fn counted(count: usize, thing: &str) -> String {
+    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
+}
+
 /// A line of a [`table`].
 pub fn cells<const N: usize>(texts: [&str; N]) -> Vec<String> {
     texts.map(one_line).into()

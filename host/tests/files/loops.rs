@@ -8,10 +8,8 @@ const TANK: &str = "variables = ['flow']\nminimize = '(level + flow - goal)^2'\n
                     parameters = { level = 0, before = 7, goal = 2.5 }\n";
 
 fn simulate(name: &str, precision: &str) -> Value {
-    let (file, flags) = (
-        checkout(&format!("docs/loops/{name}.toml")),
-        format!("--json --precision {precision}"),
-    );
+    let file = checkout(&format!("docs/loops/{name}.toml"));
+    let flags = format!("--json --precision {precision}");
     Scratch::new()
         .run("simulate", &file, &flags)
         .exits(0)
@@ -145,10 +143,8 @@ fn a_stream_gives_what_the_same_steps_give_as_a_sequence() {
         "controllers/obstacle_filter",
         "control/allocation",
     ] {
-        let (file, scratch) = (
-            checkout(&format!("tests/cases/{name}.json")),
-            Scratch::new(),
-        );
+        let file = checkout(&format!("tests/cases/{name}.json"));
+        let scratch = Scratch::new();
         let document: Value =
             serde_json::from_str(&std::fs::read_to_string(&file).unwrap()).unwrap();
         let steps: Vec<String> = document["sequence"]

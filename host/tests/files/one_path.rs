@@ -152,10 +152,8 @@ fn a_command_that_has_no_meaning_for_a_model_says_why() {
 
 #[test]
 fn a_weight_that_turns_negative_in_a_stream_is_named() {
-    let (of_constraint, of_term) = (
-        "the weight of `c` is not above zero",
-        "depends on `w` has changed its sign",
-    );
+    let of_constraint = "the weight of `c` is not above zero";
+    let of_term = "depends on `w` has changed its sign";
     let soft = |relation| format!("constraints.c = {{ relation = '{relation}', weight = 'w' }}");
     for (term, constraint, cause) in [
         ("0", soft("x + y >= 3"), of_constraint),

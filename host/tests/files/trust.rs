@@ -247,10 +247,8 @@ fn the_error_estimate_holds_with_nonlinear_constraints() {
     for seed in 0..20 {
         // The point of a disc that is nearest to a target, with the constraint in any units.
         let mut random = fastrand::Rng::with_seed(seed);
-        let (unit, scale) = (
-            10_f64.powi(random.i32(-1..=3)),
-            10_f64.powi(random.i32(-5..=5)),
-        );
+        let unit = 10_f64.powi(random.i32(-1..=3));
+        let scale = 10_f64.powi(random.i32(-5..=5));
         let [a, b, angle] = [unit, unit, 6.0].map(|most| most * random.f64());
         let at = |radius: f64| [a + radius * angle.cos(), b + radius * angle.sin()];
         let [s, t] = at(3.0 * unit);

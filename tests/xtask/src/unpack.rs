@@ -26,10 +26,8 @@ pub(crate) fn launcher(program: &str) -> PathBuf {
 /// target folder.
 pub(crate) fn program(program: &str, package: &str) -> Result<()> {
     let _one_at_a_time = lock("install")?;
-    let (top, launcher) = (
-        target_folder().join("unpacked").join(program),
-        launcher(program),
-    );
+    let top = target_folder().join("unpacked").join(program);
+    let launcher = launcher(program);
     if launcher.exists() {
         return Ok(());
     }

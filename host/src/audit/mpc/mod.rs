@@ -26,7 +26,7 @@ const FIRST_INPUT_ACCURACY: f64 = 1e-3;
 /// A plan counts as no smaller than this share of the terms of the unconstrained first input.
 const LEAST_PLAN: f64 = 1e-3;
 
-/// The share of its range by which an input may be off, and a limit be breached.
+/// The share of its range by which an input may be off, and a limit be violated.
 pub fn accuracy(precision: Precision) -> f64 {
     match precision {
         Precision::F32 => 1e-4,
@@ -51,11 +51,7 @@ pub(super) fn inexactness(mpc: &Mpc, run: &Run) -> Option<String> {
         Some(answer.error_estimate? / narrowest)
     };
     let worst = run.answers.iter().filter_map(share).fold(0.0, f64::max);
-    let trouble = match run
-        .answers
-        .iter()
-        .any(|answer| answer.status == Status::Stalled)
-    {
+    let trouble = match run.has_stalled() {
         _ if run.precision == Precision::F64 => return None,
         true => "some plans are lost in rounding".to_owned(),
         false if worst > WARNING_MARGIN * accuracy(run.precision) => {
@@ -99,7 +95,7 @@ impl Judge<'_> {
         if !inputs.all(|(input, limit)| (round(limit.lower)..=round(limit.upper)).contains(input)) {
             return wrong("the input is outside its limits");
         }
-        let is_breached = |limit: &&Limit| {
+        let is_violated = |limit: &&Limit| {
             let terms = limit
                 .on_input
                 .iter()
@@ -110,9 +106,9 @@ impl Judge<'_> {
         };
         if status != Status::Solved
             && status != Status::Infeasible
-            && let Some(limit) = model.limits_on_sums().into_iter().find(is_breached)
+            && let Some(limit) = model.limits_on_sums().into_iter().find(is_violated)
         {
-            return wrong(&one_line(&format!("the input breaches {}", limit.name)));
+            return wrong(&one_line(&format!("the input violates {}", limit.name)));
         }
         match (status, expected) {
             (Status::Solved, Some(ExpectedStatus::Infeasible)) => wrong("infeasible is expected"),
@@ -149,10 +145,7 @@ impl Judge<'_> {
     /// Each input's width, or where nothing limits it the size of the `plan`.
     fn first_ranges(&self, tick: &Tick, plan: &[f64]) -> Vec<f64> {
         let gains = &self.tabulated.tables.gains;
-        let mut terms = Vector::zeros(self.tabulated.terms.outputs.len());
-        self.tabulated
-            .terms
-            .run(&[], &tick.vectors.parameters, terms.as_mut_slice());
+        let terms = Vector::from_vec(self.tabulated.terms.values(&[], &tick.vectors.parameters));
         let least = LEAST_PLAN
             * gains.rows(0, self.model.inputs.len()).abs()
             * terms.rows(0, gains.ncols()).abs();
@@ -173,7 +166,7 @@ impl Judge<'_> {
         answer: &Answer,
         plan: &[f64],
     ) -> (Verdict, String) {
-        let Some(optimum) = Optimum::holding(model, course, &answer.row_multipliers) else {
+        let Some(optimum) = Optimum::with_active(model, course, &answer.row_multipliers) else {
             return (
                 Verdict::Declined,
                 "solved, but its active limits depend on each other".into(),
@@ -196,11 +189,9 @@ impl Judge<'_> {
         let worst = errors
             .max_by(|a, b| relative(a).total_cmp(&relative(b)))
             .unwrap_or_default();
-        let (breached, breach) = optimum.worst_breach(model, course);
-        let raise = |worst: Option<f64>, value: f64| Some(value.max(worst.unwrap_or(0.0)));
-        self.finding.error = raise(self.finding.error, relative(&worst));
-        self.finding.residual = raise(self.finding.residual, breach);
-
+        let (violated, violation) = optimum.worst_violation(model, course);
+        self.finding.raise_error(relative(&worst));
+        self.finding.raise_residual(violation);
         let first_ranges = self.first_ranges(tick, &optimum.plan);
         for right in [&optimum.plan[..], expected] {
             for (((ours, right), range), name) in
@@ -222,28 +213,24 @@ impl Judge<'_> {
             .iter()
             .map(|range| estimate / range)
             .fold(0.0, f64::max);
-        let (input, at) = (
-            &model.inputs[worst.0 % ranges.len()],
-            worst.0 / ranges.len(),
-        );
+        let input = &model.inputs[worst.0 % ranges.len()];
+        let at = worst.0 / ranges.len();
         let (reason, is_owned) = match relative(&worst) {
             error if error > allowed || error.is_nan() => (
                 format!("{input}[{at}] is off by {error:.1e} of its range"),
                 worst.1 <= estimate,
             ),
-            _ if breach > allowed => (
-                format!("the plan breaches {breached} by {breach:.1e} of its size"),
-                breach <= estimated_share,
+            _ if violation > allowed => (
+                format!("the plan violates {violated} by {violation:.1e} of its size"),
+                violation <= estimated_share,
             ),
             _ => return (Verdict::Agreed, String::new()),
         };
-        (
-            if is_owned {
-                Verdict::Inexact
-            } else {
-                Verdict::Wrong
-            },
-            one_line(&reason),
-        )
+        let verdict = if is_owned {
+            Verdict::Inexact
+        } else {
+            Verdict::Wrong
+        };
+        (verdict, one_line(&reason))
     }
 }

@@ -1,6 +1,6 @@
-//! The best plan that holds given limits, from the optimality conditions with the states as variables.
+//! The best plan with given limits active, from the optimality conditions with the states as variables.
 //!
-//! If its multipliers have the right signs and it breaches no other limit, it is the optimum.
+//! If its multipliers have the right signs and it violates no other limit, it is the optimum.
 
 use super::plant::Course;
 use crate::audit::banded::System;
@@ -26,7 +26,7 @@ struct Conditions(System);
 impl Optimum {
     /// Holds the rows that have a multiplier, but for those whose sign turns out wrong. Gives nothing
     /// if they depend on each other.
-    pub fn holding(model: &Mpc, tick: &Course, multipliers: &[f64]) -> Option<Self> {
+    pub fn with_active(model: &Mpc, tick: &Course, multipliers: &[f64]) -> Option<Self> {
         let side = |&multiplier: &f64| {
             if multiplier == 0.0 {
                 0.0
@@ -36,10 +36,13 @@ impl Optimum {
         };
         let mut sides: Vec<f64> = multipliers.iter().map(side).collect();
         loop {
-            let (optimum, prices) = Self::solve(model, tick, &sides)?;
-            let signed = prices.iter().zip(&sides).map(|(price, side)| price * side);
+            let (optimum, multipliers) = Self::solve(model, tick, &sides)?;
+            let signed = multipliers
+                .iter()
+                .zip(&sides)
+                .map(|(multiplier, side)| multiplier * side);
             match signed.enumerate().min_by(|a, b| a.1.total_cmp(&b.1)) {
-                Some((row, price)) if price < 0.0 => sides[row] = 0.0,
+                Some((row, multiplier)) if multiplier < 0.0 => sides[row] = 0.0,
                 _ => return Some(optimum),
             }
         }
@@ -47,12 +50,12 @@ impl Optimum {
 
     /// The name of the row that is furthest past a limit without paying for it, and how far, as a
     /// share of the largest value or limit that its quantity has.
-    pub fn worst_breach(&self, model: &Mpc, tick: &Course) -> (String, f64) {
+    pub fn worst_violation(&self, model: &Mpc, tick: &Course) -> (String, f64) {
         let states: Vec<&[f64]> = self.states.chunks(model.states.len()).collect();
         let inputs =
             std::iter::once(&tick.last_input[..]).chain(self.plan.chunks(model.inputs.len()));
         let inputs: Vec<&[f64]> = inputs.chain([&[][..]]).collect();
-        let breach = |row: Row<'_>| {
+        let violation = |row: Row<'_>| {
             let Row { limit, step } = row;
             let value = |step: usize| limit.value(states[step], inputs[step + 1], inputs[step]);
             let excess = (value(step) - limit.upper).max(limit.lower - value(step));
@@ -73,8 +76,8 @@ impl Optimum {
             .into_iter()
             .zip(&self.sides)
             .filter(|pair| *pair.1 == 0.0);
-        let breaches = free.filter_map(|pair| breach(pair.0));
-        breaches
+        let violations = free.filter_map(|pair| violation(pair.0));
+        violations
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .unwrap_or_default()
     }
@@ -86,7 +89,7 @@ impl Optimum {
         });
         let (mut state, mut last_input) = (constants(&tick.state), constants(&tick.last_input));
         let (mut states, mut plan) = (state.clone(), Vec::new());
-        let (rows, mut prices) = (model.rows(), vec![Affine::default(); sides.len()]);
+        let (rows, mut multipliers) = (model.rows(), vec![Affine::default(); sides.len()]);
 
         for step in 0..=model.horizon {
             let input = conditions.unknowns(if step < model.horizon {
@@ -109,7 +112,7 @@ impl Optimum {
                 } else {
                     limit.lower
                 };
-                prices[index] = conditions.require_zero(&excess, 1.0 / limit.weight);
+                multipliers[index] = conditions.require_zero(&excess, 1.0 / limit.weight);
             }
             let led_here = &tick.stages[step.saturating_sub(1)];
             let acting = if step < model.horizon {
@@ -160,22 +163,18 @@ impl Optimum {
         }
         let solution = conditions.0.solve()?;
         let value = |Affine(terms, constant): &Affine| {
-            constant
-                + terms
-                    .iter()
-                    .map(|&(index, factor)| factor * solution[index])
-                    .sum::<f64>()
+            let terms = terms.iter().map(|&(at, factor)| factor * solution[at]);
+            constant + terms.sum::<f64>()
         };
-        let [plan, states, prices] =
-            [plan, states, prices].map(|sums| sums.iter().map(value).collect());
-        Some((
-            Self {
-                plan,
-                states,
-                sides: sides.to_vec(),
-            },
-            prices,
-        ))
+        let [plan, states, multipliers] =
+            [plan, states, multipliers].map(|sums| sums.iter().map(value).collect());
+        let sides = sides.to_vec();
+        let optimum = Self {
+            plan,
+            states,
+            sides,
+        };
+        Some((optimum, multipliers))
     }
 }
 
@@ -192,11 +191,8 @@ impl Conditions {
     fn add_cost(&mut self, weight: &Matrix, errors: &[Affine]) {
         for (error, Affine(terms, constant)) in errors.iter().zip(product(weight, errors)) {
             for &(row, factor) in &error.0 {
-                self.0.entries.extend(
-                    terms
-                        .iter()
-                        .map(|&(column, other)| (row, column, factor * other)),
-                );
+                let entry = |&(column, other): &(usize, f64)| (row, column, factor * other);
+                self.0.entries.extend(terms.iter().map(entry));
                 self.0.right[row] -= factor * constant;
             }
         }
@@ -235,14 +231,7 @@ fn combine<'a>(parts: impl IntoIterator<Item = (&'a f64, &'a Affine)>) -> Affine
 }
 
 fn product(matrix: &Matrix, vector: &[Affine]) -> Vec<Affine> {
-    let entry = |row| {
-        combine(
-            vector
-                .iter()
-                .enumerate()
-                .map(|(column, part)| (&matrix[(row, column)], part)),
-        )
-    };
+    let entry = |row| combine(matrix.row(row).iter().zip(vector));
     (0..matrix.nrows()).map(entry).collect()
 }
 

@@ -65,14 +65,12 @@ pub fn rebuilt(model: &Mpc) -> Result<Mpc> {
 
 /// Whether the aimed state stays where it is under the aimed input, and gives the aimed outputs.
 fn aims_at_rest(model: &Mpc) -> bool {
-    let (
-        Aims {
-            outputs,
-            inputs,
-            state,
-        },
-        plant,
-    ) = (&model.aims, &model.plant);
+    let Aims {
+        outputs,
+        inputs,
+        state,
+    } = &model.aims;
+    let plant = &model.plant;
     let last = |gains: &Matrix, after: usize| {
         let before = state.ncols() - gains.ncols() - after;
         (gains.clone().insert_columns(0, before, 0.0)).resize_horizontally(state.ncols(), 0.0)

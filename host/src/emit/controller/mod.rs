@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use super::arguments::{Arguments, Given};
 use super::design::{Face, List, crate_name};
 use super::memory::{self, Memory};
-use super::syntax::{counted, fill};
+use super::syntax::{fill, only_if};
 use super::{horizon, parameters, plant, tables};
 use crate::model::Model;
 use crate::model::horizon::Horizon;
@@ -19,6 +19,7 @@ use crate::model::method::Kind;
 use crate::model::mpc::Controller;
 use crate::model::signals::{Signal, Signals};
 use crate::run::Run;
+use crate::syntax::words::counted;
 use calls::calls;
 use control::Control;
 use replay::{loop_test, test};
@@ -52,10 +53,8 @@ pub fn face(model: &Model, planner: Planner<'_>, run: &Run, bytes: usize) -> Res
             [stated.steps(), stated.limits[0].steps.len()],
         ),
     };
-    let (delay, is_stagewise) = (
-        linear.map_or(0, |own| own.mpc.delay),
-        run.method.kind == Kind::Horizon,
-    );
+    let delay = linear.map_or(0, |own| own.mpc.delay);
+    let is_stagewise = run.method.kind == Kind::Horizon;
     let arguments = &Arguments::new(model, signals, precision);
     let control = Control {
         arguments,
@@ -107,14 +106,7 @@ pub fn face(model: &Model, planner: Planner<'_>, run: &Run, bytes: usize) -> Res
             "last_input",
             &arguments.literal(last_input, &signals.at_rest()),
         ),
-        (
-            "checks",
-            if memory.before.is_empty() {
-                ""
-            } else {
-                memory::CHECK
-            },
-        ),
+        ("checks", only_if(!memory.before.is_empty(), memory::CHECK)),
     ];
     let purpose = match control.is_observed {
         true => {
@@ -142,14 +134,7 @@ pub fn face(model: &Model, planner: Planner<'_>, run: &Run, bytes: usize) -> Res
         ("engine", engine),
         ("tables", of_tables),
         ("estimate", estimate),
-        (
-            "crossed",
-            if may_cross {
-                ", or that two limits cross"
-            } else {
-                ""
-            },
-        ),
+        ("crossed", only_if(may_cross, ", or that two limits cross")),
         ("arguments", &signature),
         ("parts", &parts),
         (

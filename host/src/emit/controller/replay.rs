@@ -35,15 +35,9 @@ pub fn test(
     let ticks = model.ticks.iter().zip(&run.answers).take(MOST_TESTED[0]);
     let ticks: Vec<String> = ticks.map(line).collect();
     let [pattern, kept] = [true, false].map(|is_taken| {
-        arguments.each(|given| {
-            Some(
-                if control.takes(given) == is_taken {
-                    given.name
-                } else {
-                    "_"
-                }
-                .to_owned(),
-            )
+        arguments.each(|given| match control.takes(given) == is_taken {
+            true => Some(given.name.to_owned()),
+            false => Some("_".to_owned()),
         })
     });
     // A resumed run has no budget of work, so only a run without one ends on the same bits.
@@ -74,10 +68,8 @@ pub fn test(
 pub fn loop_test(model: &Model, run: &Run, control: &Control<'_>) -> Result<String> {
     let (closed_loop, precision) = (model.closed_loop.as_deref(), run.precision);
     let closed_loop = closed_loop.context("a controller has a loop")?;
-    let (length, mut ticks) = (
-        simulate::length(closed_loop).min(MOST_TESTED[1]),
-        Vec::new(),
-    );
+    let length = simulate::length(closed_loop).min(MOST_TESTED[1]);
+    let mut ticks = Vec::new();
     simulate::run(
         model,
         &run.method,

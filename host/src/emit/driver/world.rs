@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use anyhow::{Result, ensure};
 
-use crate::emit::printer;
+use crate::emit::printer::{self, from_arrays};
 use crate::expr::{Node, Program};
 use crate::model::Tick;
 use crate::model::closed_loop::Loop;
@@ -58,40 +58,21 @@ impl World {
 
     /// The statements of the script's `sense` and `next`.
     pub fn sources(&self) -> [String; 2] {
-        let read = |node| match node {
-            Node::Variable(at) => (String::new(), format!("point[{at}]")),
-            Node::Parameter(at) => (String::new(), format!("values[{at}]")),
-            _ => unreachable!("only variables and parameters are read"),
-        };
+        let keep = |at, value: &str| format!("truth[{at}] = <f64 as From<Float>>::from({value})");
         [
-            printer::stored(&self.sensors, Precision::F64, &read, |at, value| {
-                format!("result[{at}] = {value}")
-            }),
-            printer::stored(&self.next, self.precision, &read, |at, value| {
-                format!("truth[{at}] = <f64 as From<Float>>::from({value})")
-            }),
+            printer::assigned(&self.sensors, Precision::F64, &from_arrays),
+            printer::stored(&self.next, self.precision, &from_arrays, keep),
         ]
     }
 
     /// The events that give the board the host's readings, as long as it has the host's results.
     pub fn events<'a>(&self, moments: impl Iterator<Item = Moment<'a>>) -> Result<Vec<String>> {
         let same = |a: f64, b: f64| a.to_bits() == b.to_bits();
-        let steps = self.next.steps.iter().chain(&self.sensors.steps);
-        let read = BTreeSet::from_iter(steps.filter_map(|step| match *step {
-            Node::Parameter(at) => Some(at as usize),
-            _ => None,
-        }));
+        let read = BTreeSet::from_iter(self.next.parameters().chain(self.sensors.parameters()));
         let fed_back = BTreeSet::from_iter(self.next.outputs.iter().map(|output| output.0));
-        let (mut events, mut held) = (Vec::new(), None::<Vec<f64>>);
-        for (
-            tick,
-            Moment {
-                mut truth,
-                reading,
-                result,
-            },
-        ) in moments.enumerate()
-        {
+        let (mut events, mut kept) = (Vec::new(), None::<Vec<f64>>);
+        for (tick, moment) in moments.enumerate() {
+            let (mut truth, reading) = (moment.truth, moment.reading);
             let mut add = |at: usize, change: &str, value| {
                 events.push(format!(
                     "({tick}, {at}, {change}, {})",
@@ -99,17 +80,16 @@ impl World {
                 ));
             };
             for &at in &read {
-                let (held, due) = (held.as_ref().unwrap_or(&truth)[at], truth[at]);
-                match due - held {
-                    _ if same(held, due) => {}
-                    push if fed_back.contains(&at) && same(held + push, due) => {
+                let (kept, due) = (kept.as_ref().unwrap_or(&truth)[at], truth[at]);
+                match due - kept {
+                    _ if same(kept, due) => {}
+                    push if fed_back.contains(&at) && same(kept + push, due) => {
                         add(at, "Push", push)
                     }
                     _ => add(at, "Set", due),
                 }
             }
-            let mut exact = vec![0.0; reading.len()];
-            self.sensors.run(&[], &truth, &mut exact);
+            let exact = self.sensors.list(&[], &truth, reading.len());
             for (at, (exact, reading)) in exact.into_iter().zip(reading).enumerate() {
                 if !same(exact, reading) {
                     add(at, "Noise", reading - exact);
@@ -119,10 +99,10 @@ impl World {
                 events.len() <= MOST_EVENTS,
                 "the changes of the first {tick} ticks would fill the board's flash: give the file fewer ticks"
             );
-            for (at, value) in self.precision.outputs(&self.next, result, &truth) {
+            for (at, value) in self.precision.outputs(&self.next, moment.result, &truth) {
                 truth[at] = value;
             }
-            held = Some(truth);
+            kept = Some(truth);
         }
         Ok(events)
     }

@@ -8,10 +8,8 @@ use crate::model::Tabulated;
 use crate::model::method::{Kind, Setting};
 
 pub fn module(layout: &Layout<'_>) -> String {
-    let (curves, count) = (
-        layout.problem.curve_count(),
-        layout.formulation.constraints.len(),
-    );
+    let curves = layout.problem.curve_count();
+    let count = layout.formulation.constraints.len();
     let core = match layout.tabulated {
         Some(tabulated) => from_tables(tabulated),
         None if curves == 0 => plain(layout),
@@ -82,6 +80,10 @@ fn plain(layout: &Layout<'_>) -> String {
         true => ("equipoise::Owned<Float, VARIABLES, ROWS>", "for_owned"),
         false => ("crate::model::Shape", "new"),
     };
+    let problem = match layout.rebuilds_problem() {
+        true => "&model.problem()?",
+        false => "&model.problem",
+    };
     fill(
         include_str!("../templates/solver/plain_core.rs.in"),
         &[
@@ -89,26 +91,14 @@ fn plain(layout: &Layout<'_>) -> String {
             ("method", &format!("{default}{settings}")),
             ("shape", shape),
             ("new", new),
-            (
-                "problem",
-                if layout.rebuilds_problem() {
-                    "&model.problem()?"
-                } else {
-                    "&model.problem"
-                },
-            ),
+            ("problem", problem),
         ],
     )
 }
 
 fn setting(layout: &Layout<'_>, key: &str, value: &Setting) -> String {
-    let (precision, sizes) = (
-        layout.precision,
-        [
-            layout.problem.variable_count(),
-            layout.problem.solver_rows(),
-        ],
-    );
+    let (precision, problem) = (layout.precision, layout.problem);
+    let sizes = [problem.variable_count(), problem.solver_rows()];
     let argument = match value {
         // The form is in the tables' type.
         Setting::Form(_) => return String::new(),
@@ -117,20 +107,15 @@ fn setting(layout: &Layout<'_>, key: &str, value: &Setting) -> String {
         Setting::Number(number) => precision.literal(*number),
         Setting::Count(count) => count.to_string(),
         Setting::Step(step) => format!("equipoise::method::ResolventStep::{step:?}"),
-        Setting::Metric(entries) => match Setting::metric(key, entries, sizes) {
-            Metric::Uniform(weight) => format!(
-                "equipoise::method::Metric::Uniform({})",
-                precision.literal(weight)
-            ),
-            Metric::Diagonal(_) => format!(
-                "equipoise::method::Metric::Diagonal(&{})",
-                precision.vector(entries, 0, 0)
-            ),
-            _ => format!(
-                "equipoise::method::Metric::Full(&{})",
-                precision.vector(entries, 0, 0)
-            ),
-        },
+        Setting::Metric(entries) => {
+            let vector = precision.vector(entries, 0, 0);
+            let metric = match Setting::metric(key, entries, sizes) {
+                Metric::Uniform(weight) => format!("Uniform({})", precision.literal(weight)),
+                Metric::Diagonal(_) => format!("Diagonal(&{vector})"),
+                _ => format!("Full(&{vector})"),
+            };
+            format!("equipoise::method::Metric::{metric}")
+        }
     };
     format!(".{key}({argument})")
 }

@@ -64,23 +64,13 @@ pub fn module(layout: &Layout<'_>) -> String {
     )
 }
 
-fn of_tables(
-    layout: &Layout<'_>,
-    Tabulated {
-        terms,
-        settle,
-        targets,
-        ..
-    }: &Tabulated,
-) -> String {
+fn of_tables(layout: &Layout<'_>, tabulated: &Tabulated) -> String {
+    let (terms, settle) = (&tabulated.terms, &tabulated.settle);
     let source = |node| match node {
-        Node::Variable(row) => (String::new(), format!("point[{row}]")),
         Node::Parameter(at) => layout.source(0)(Node::Parameter(at - terms.outputs.len() as u32)),
-        _ => unreachable!("only variables and inputs are read"),
+        _ => printer::from_arrays(node),
     };
-    let lines = printer::stored(settle, layout.precision, &source, |at, value| {
-        format!("result[{at}] = {value}")
-    });
+    let lines = printer::assigned(settle, layout.precision, &source);
     list(
         layout,
         "What the tables are linear in.",
@@ -89,16 +79,14 @@ fn of_tables(
     ) + &format!(
         "\n/// Puts x exactly on the bounds that move, which the tables hold only to rounding.\n#[inline]\n\
              pub fn settle(point: &[Float; {}], model: &Model, result: &mut [Float; VARIABLES]) {{\n{lines}}}\n",
-        targets.len()
+        tabulated.targets.len()
     )
 }
 
 /// A function that returns an array.
 fn list(layout: &Layout<'_>, doc: &str, head: &str, program: &Program) -> String {
-    let (count, body) = (
-        program.outputs.len(),
-        printer::listed(program, layout.precision, &layout.source(0)),
-    );
+    let count = program.outputs.len();
+    let body = printer::listed(program, layout.precision, &layout.source(0));
     format!("\n/// {doc}\npub fn {head} -> [Float; {count}] {{\n{body}}}\n")
 }
 
@@ -147,23 +135,12 @@ fn operator(layout: &Layout<'_>) -> String {
 
 fn curves(layout: &Layout<'_>) -> String {
     let (formulation, count) = (layout.formulation, layout.formulation.curves.len());
-    let excesses = formulation
-        .curves
-        .iter()
-        .map(|curve| curve.excess)
-        .enumerate();
-    let gradients = formulation
-        .curve_gradients()
-        .into_iter()
-        .map(|(at, id)| (count + at, id));
-    let values = stored(
-        layout,
-        &excesses.chain(gradients).collect::<Sparse>(),
-        |at, value| match at.checked_sub(count) {
+    let values = stored(layout, &formulation.curve_outputs(), |at, value| {
+        match at.checked_sub(count) {
             None => format!("values[{at}] = {value}"),
             Some(at) => format!("gradients[{at}] = {value}"),
-        },
-    );
+        }
+    });
     let curvature = stored(layout, &formulation.curvature, |at, value| {
         format!("matrix[{at}] += {value}")
     });

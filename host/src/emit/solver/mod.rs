@@ -17,10 +17,11 @@ mod setter;
 use anyhow::Result;
 
 use super::design::{Argument, BUDGET, Body, Call, Face, List, WITHIN, crate_name};
-use super::syntax::{counted, fill};
+use super::syntax::fill;
 use super::tables;
 use crate::model::{Inequality, Map, Model};
 use crate::run::{Answer, Run, every_tick};
+use crate::syntax::words::counted;
 pub use engine::method_names;
 use layout::Layout;
 use replay::Replay;

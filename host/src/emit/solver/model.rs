@@ -9,7 +9,7 @@ use super::groups::Group;
 use super::layout::{Home, Layout};
 use super::setter::{Setter, Takes};
 use super::{of_the_core, sets};
-use crate::emit::syntax::fill;
+use crate::emit::syntax::{fill, only_if};
 use crate::expr::Program;
 use crate::model::formulation::Part;
 use crate::model::method::Kind;
@@ -47,6 +47,13 @@ struct Fields {
 }
 
 impl Fields {
+    fn new(precision: Precision) -> Self {
+        Self {
+            precision,
+            ..Self::default()
+        }
+    }
+
     fn add(&mut self, name: &str, kind: &str, value: &str, numbers: usize) {
         self.declared += &format!("    pub {name}: {kind},\n");
         self.initial += &format!("        {name}: {value},\n");
@@ -56,12 +63,8 @@ impl Fields {
     fn add_vector(&mut self, name: &str, doc: &str, constant: &str, values: &[f64]) {
         let length = values.len();
         self.data += &self.precision.static_vector(doc, constant, values);
-        self.add(
-            name,
-            &format!("[Float; {length}]"),
-            &format!("data::{constant}"),
-            length,
-        );
+        let kind = format!("[Float; {length}]");
+        self.add(name, &kind, &format!("data::{constant}"), length);
     }
 }
 
@@ -157,21 +160,11 @@ fn filled_slot(layout: &Layout<'_>, inputs: &Fields, own: &Fields) -> String {
 }
 
 fn inputs(layout: &Layout<'_>) -> Fields {
-    let (model, mut fields) = (
-        layout.model,
-        Fields {
-            precision: layout.precision,
-            ..Fields::default()
-        },
-    );
+    let (model, mut fields) = (layout.model, Fields::new(layout.precision));
     if !layout.fields.is_empty() {
         let kind = "crate::parameters::Parameters";
-        fields.add(
-            "parameters",
-            kind,
-            &format!("{kind}::FILE"),
-            model.parameters.names.len(),
-        );
+        let count = model.parameters.names.len();
+        fields.add("parameters", kind, &format!("{kind}::FILE"), count);
     }
     let are_kept = !layout.is_direct() && !layout.is_of_the_core();
     for group in Group::read_by_formulas(layout.problem)
@@ -188,20 +181,11 @@ fn inputs(layout: &Layout<'_>) -> Fields {
 
 fn derived(layout: &Layout<'_>) -> Fields {
     let (precision, width) = (layout.precision, layout.problem.variable_count());
-    let mut fields = Fields {
-        precision,
-        ..Fields::default()
-    };
-    for part in layout
-        .parts()
-        .into_iter()
-        .filter(|&part| layout.home(part) != Home::Input)
-    {
+    let (mut fields, parts) = (Fields::new(precision), layout.parts().into_iter());
+    for part in parts.filter(|&part| layout.home(part) != Home::Input) {
         let (name, values) = (part.name(), &layout.first[part]);
-        let (constant, doc) = (
-            name.to_uppercase(),
-            format!("The solver's {}.", name.replace('_', " ")),
-        );
+        let constant = name.to_uppercase();
+        let doc = format!("The solver's {}.", name.replace('_', " "));
         let kind = if part.is_matrix() {
             let height = (values.len() / width).to_string();
             fields.data += &precision.static_matrix(&doc, &constant, width, values);
@@ -229,10 +213,8 @@ fn derived(layout: &Layout<'_>) -> Fields {
 
 /// The type of the problem that the model keeps, and the most bytes that it takes.
 fn kept_problem(layout: &Layout<'_>) -> (&'static str, usize) {
-    let (variables, rows) = (
-        layout.problem.variable_count(),
-        layout.problem.solver_rows(),
-    );
+    let variables = layout.problem.variable_count();
+    let rows = layout.problem.solver_rows();
     let (kind, matrices) = match layout.owns_matrices() {
         true => (
             "equipoise::OwnedProblem<Float, VARIABLES, ROWS>",
@@ -378,11 +360,7 @@ pub fn setter(layout: &Layout<'_>, group: &Group) -> Setter {
         name: format!("set_{}", group.name),
         summary: [
             group.summary,
-            if has_gaps {
-                " Those within a set are unused."
-            } else {
-                ""
-            },
+            only_if(has_gaps, " Those within a set are unused."),
         ]
         .concat(),
         takes: Takes::Each(if group.each == "row" {

@@ -42,10 +42,8 @@ pub fn module(layout: &Layout<'_>) -> String {
         copies += &format!("{own} = new.{field};\n");
         slices += &format!("{},\n", flat(&own, parameter.extent));
     }
-    let (model, template) = (
-        layout.model,
-        include_str!("../templates/solver/replace.rs.in"),
-    );
+    let model = layout.model;
+    let template = include_str!("../templates/solver/replace.rs.in");
     let values = &model.ticks.first.vectors.parameters;
     parameters::module(&model.parameters.list, values, layout.precision)
         + &fill(

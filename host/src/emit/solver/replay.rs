@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::setter::{Setter, Takes};
 use crate::emit::design::crate_name;
-use crate::emit::syntax::fill;
+use crate::emit::syntax::{fill, only_if};
 use crate::model::{Model, Tick, Vectors};
 use crate::run::Answer;
 
@@ -73,14 +73,7 @@ impl Replay<'_> {
                         ""
                     },
                 ),
-                (
-                    "skip",
-                    if lines.contains("skip(solver") {
-                        SKIP
-                    } else {
-                        ""
-                    },
-                ),
+                ("skip", only_if(lines.contains("skip(solver"), SKIP)),
                 ("crate", &crate_name(&model.name)),
                 ("precision", &self.layout.precision.to_string()),
                 ("ram", &ram_bytes.to_string()),

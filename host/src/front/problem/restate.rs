@@ -56,10 +56,8 @@ fn add_cones(sets: &mut Vec<Block>, statement: &mut Statement) {
             .iter_mut()
             .flat_map(|set| set.shape.numbers_mut());
         statement.set_numbers.insert(earlier.count(), cone.slope);
-        let (variables, shape) = (
-            cone.variables.clone(),
-            Shape::SecondOrderCone { slope: f64::NAN },
-        );
+        let variables = cone.variables.clone();
+        let shape = Shape::SecondOrderCone { slope: f64::NAN };
         sets.insert(position, Block { variables, shape });
     }
 }

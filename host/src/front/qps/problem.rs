@@ -35,10 +35,8 @@ impl Program {
             self.columns.iter().map(|c| c.name.clone()).collect(),
             rows.iter().map(|&r| self.rows[r].name.clone()).collect(),
         ];
-        let (ticks, rows) = (
-            Ticks::single(vectors, None),
-            rows.into_iter().flat_map(coefficients).collect(),
-        );
+        let ticks = Ticks::single(vectors, None);
+        let rows = rows.into_iter().flat_map(coefficients).collect();
         let mut problem = Inequality::new(Map::Matrix(matrix), names, rows, Vec::new(), &ticks)?;
         problem.qps_objective = Some(stated);
         let outputs = problem.variables.clone();

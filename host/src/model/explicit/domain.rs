@@ -34,8 +34,7 @@ impl<'a> Domain<'a> {
         let columns = tables.gains.column_iter();
         let mut matters: Vec<bool> = columns.map(|gains| gains.amax() > 0.0).collect();
         matters.resize(terms.len(), true);
-        let mut values = vec![0.0_f64; terms.len()];
-        program.run(&[], &model.ticks.first.vectors.inputs(), &mut values);
+        let values = program.values::<f64>(&[], &model.ticks.first.vectors.inputs());
         let mut fixed = Vec::new();
         for (term, range) in terms.iter_mut().enumerate() {
             let steps = Program::extract(&program.steps, &program.outputs[term..=term]).steps;
@@ -156,9 +155,8 @@ fn answers_at_corners(model: &Model, tabulated: &Tabulated) -> Result<Vec<Vec<f6
     let answer = |_| {
         let ends = model.ranges().into_iter();
         let corner: Vec<f64> = ends.map(|ends| ends[random.usize(..2)]).collect();
-        let mut terms = vec![0.0; tabulated.terms.outputs.len()];
         let inputs = model.tick_at(&corner, true).vectors.inputs();
-        tabulated.terms.run(&[], &inputs, &mut terms);
+        let terms = tabulated.terms.values(&[], &inputs);
         let terms = tables.move_limits(&tabulated.tables, &terms).ok()?;
         let report = solver.solve(&tables.borrow(), terms).ok()?;
         report.is_solved().then(|| solver.x().to_vec())

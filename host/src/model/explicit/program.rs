@@ -15,7 +15,7 @@ use super::nearest::{Basis, Nearest, add_scaled, dot, length, nearest, scale, va
 use super::polytope::{Half, half, magnitude};
 use crate::model::tables::Tables;
 
-/// The share of its terms by which a limit gives way, so that rounding cannot make a conflict of
+/// The share of its terms by which a bound is relaxed, so that rounding cannot make a conflict of
 /// limits that are just met together.
 const GIVE: f64 = 1e-11;
 /// What is below this share of the terms that were summed for it is taken for zero.

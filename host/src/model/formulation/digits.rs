@@ -1,6 +1,6 @@
 //! Whether tables keep a QP's digits in f32.
 //!
-//! They find x as the unconstrained minimum less the pull of the limits. Where those two are far
+//! They find x as the unconstrained minimum less the effect of the active constraints. Where those two are far
 //! larger than x, their rounding is too, and a method that works on the data themselves does better.
 
 use nalgebra::{DMatrix, DVector};
@@ -25,7 +25,7 @@ struct Qp<'a> {
     /// The Hessian's diagonal.
     curvatures: DVector<f64>,
     rows: Vec<DVector<f64>>,
-    /// `a' inverse(H) a`: how far each row gives way to a unit of its multiplier.
+    /// `a' inverse(H) a`: how far each row moves for a unit of its multiplier.
     gives: Vec<f64>,
     minimum: DVector<f64>,
 }
@@ -34,7 +34,7 @@ struct Qp<'a> {
 pub(super) fn suits_tables(numbers: &Numbers<f64>, size: usize) -> bool {
     is_positive_definite(&numbers[Part::Matrix], size, FURTHEST.recip())
         && Qp::of(numbers, size).is_some_and(|qp| {
-            !qp.pulls_far_past_a_bound() && !(0..qp.rows.len()).any(|row| qp.is_too_stiff(row))
+            !qp.violates_a_bound_by_far() && !(0..qp.rows.len()).any(|row| qp.is_too_stiff(row))
         })
 }
 
@@ -58,12 +58,12 @@ impl<'a> Qp<'a> {
     }
 
     /// As a heavy linear cost on a slack does. Lengths are in the norm of the objective.
-    fn pulls_far_past_a_bound(&self) -> bool {
-        let (mut pull, mut extent, mut narrowest) = (0.0_f64, 0.0_f64, f64::INFINITY);
+    fn violates_a_bound_by_far(&self) -> bool {
+        let (mut violation, mut extent, mut narrowest) = (0.0_f64, 0.0_f64, f64::INFINITY);
         for (j, &wanted) in self.minimum.iter().enumerate() {
             let ([lower, upper], unit) = (self.bounds(j), self.curvatures[j].sqrt());
             let allowed = wanted.max(lower).min(upper);
-            pull = pull.max((wanted - allowed).abs() * unit);
+            violation = violation.max((wanted - allowed).abs() * unit);
             extent = extent.max(allowed.abs() * unit);
             if lower < upper {
                 narrowest = narrowest.min((upper - lower) * unit);
@@ -81,7 +81,7 @@ impl<'a> Qp<'a> {
         } else {
             extent
         };
-        pull > FURTHEST * scale
+        violation > FURTHEST * scale
     }
 
     /// A slack makes its row a soft one, whose weight is the slack's cost.

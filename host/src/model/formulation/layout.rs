@@ -180,10 +180,8 @@ impl Layout {
             if is_absent(graph, limit) {
                 continue;
             }
-            let (excess, zero) = (
-                graph.binary(Subtract, stated.formula, limit),
-                graph.number(0.0),
-            );
+            let excess = graph.binary(Subtract, stated.formula, limit);
+            let zero = graph.number(0.0);
             let weight = stated.switch.choose(graph, stated.weight, zero);
             let mut side = |id| signed(graph, stated, is_lower, id);
             self.curves.push(Curve {

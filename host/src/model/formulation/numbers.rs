@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use equipoise::{Real, Status};
 
 use super::structure::{Formulation, Part, Sparse};
-use crate::expr::{Id, Program};
+use crate::expr::Program;
 
 /// The value of each [`Part`].
 #[derive(Clone, Debug, Default)]
@@ -78,10 +78,9 @@ impl Evaluator {
         let lengths = Part::ALL.map(|part| formulation.length(part));
         let mut parts = Sparse::new();
         for part in Part::ALL {
-            parts.extend(after(
-                lengths[..part as usize].iter().sum(),
-                formulation.entries(part),
-            ));
+            let start: usize = lengths[..part as usize].iter().sum();
+            let entries = formulation.entries(part).into_iter();
+            parts.extend(entries.map(|(position, id)| (start + position, id)));
         }
         let readings = formulation.constraints.iter().flat_map(|constraint| {
             let limits = constraint.limits;
@@ -94,28 +93,21 @@ impl Evaluator {
                 constraint.blame,
             ]
         });
-        let excesses = formulation
-            .curves
-            .iter()
-            .map(|curve| curve.excess)
-            .enumerate();
-        let gradients = after(formulation.curves.len(), formulation.curve_gradients());
         Self {
             lengths,
             parts: formulation.program(&parts),
             readings: list(readings.collect()),
             values: list(formulation.operator.values.clone()),
             jacobian: formulation.program(&formulation.jacobian()),
-            curves: formulation.program(&excesses.chain(gradients).collect::<Sparse>()),
+            curves: formulation.program(&formulation.curve_outputs()),
             curvature: formulation.program(&formulation.curvature),
         }
     }
 
     /// `file_rows` are the file's `rows`, which stand first among all.
     pub fn numbers<T: Real>(&self, inputs: &[T], file_rows: &[T]) -> Numbers<T> {
-        let mut all = vec![T::ZERO; self.lengths.iter().sum()];
-        self.parts.run(&[], inputs, &mut all);
-        let mut all = all.into_iter();
+        let length = self.lengths.iter().sum();
+        let mut all = self.parts.list(&[], inputs, length).into_iter();
         let mut numbers = Numbers(
             self.lengths
                 .map(|length| all.by_ref().take(length).collect()),
@@ -126,8 +118,7 @@ impl Evaluator {
 
     /// One for each of the user's constraints. The `inputs` end with the multipliers.
     pub fn readings<T: Real>(&self, x: &[T], inputs: &[T]) -> Vec<Reading> {
-        let mut all = vec![T::ZERO; self.readings.outputs.len()];
-        self.readings.run(x, inputs, &mut all);
+        let all = self.readings.values(x, inputs);
         let reading = |numbers: &[T; 6]| {
             // Adding zero turns -0 into 0.
             let [lower, value, upper, weight, price, blame] =
@@ -149,10 +140,4 @@ impl Evaluator {
         let programs = [&self.values, &self.jacobian, &self.curves, &self.curvature];
         programs.into_iter().flat_map(Program::numbers)
     }
-}
-
-fn after(start: usize, entries: Sparse) -> impl Iterator<Item = (usize, Id)> {
-    entries
-        .into_iter()
-        .map(move |(position, id)| (start + position, id))
 }

@@ -129,7 +129,7 @@ impl Formulation {
         })
     }
 
-    /// Puts each variable within its moving bounds, and on the one that holds it.
+    /// Puts each variable within its moving bounds, and on the one that is active.
     fn settle(
         &self,
         graph: &mut Graph,

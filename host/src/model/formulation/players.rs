@@ -33,24 +33,11 @@ impl Statement {
             let (none, zero) = (Interval::everything(graph), graph.number(0.0));
             let Interval { lower, upper } = stated.limits;
             // With a price's sign, u is negative at a lower limit, and free for an equality.
+            let (mut negative, mut positive) = (none, none);
+            (negative.upper, positive.lower) = (zero, zero);
             let sides = match lower == upper {
                 true => vec![(upper, none)],
-                false => vec![
-                    (
-                        lower,
-                        Interval {
-                            upper: zero,
-                            ..none
-                        },
-                    ),
-                    (
-                        upper,
-                        Interval {
-                            lower: zero,
-                            ..none
-                        },
-                    ),
-                ],
+                false => vec![(lower, negative), (upper, positive)],
             };
             let mut price = zero;
             for (limit, range) in sides {

@@ -71,10 +71,8 @@ impl Market<'_> {
                 Entry::Vacant(place) => place.insert(self.forces_on(graph, side.variable)?),
             };
             let x = graph.insert(Node::Variable(side.variable as u32));
-            let (at_x, tightest) = (
-                Interval { lower: x, upper: x },
-                self.bounds[side.variable].tightest,
-            );
+            let at_x = Interval { lower: x, upper: x };
+            let tightest = self.bounds[side.variable].tightest;
             let constraint = &mut constraints[side.constraint];
             constraint.price = side.claim(graph, &mut forces.at_solution, at_x);
             constraint.blame = side.claim(graph, &mut forces.in_certificate, tightest);
@@ -223,7 +221,7 @@ impl Side {
     fn claim(&self, graph: &mut Graph, force: &mut Id, reach: Interval) -> Id {
         let largest = f64::from(f32::MAX);
         let [zero, least, largest] = [0.0, -largest, largest].map(|value| graph.number(value));
-        let mut held = zero;
+        let mut claimed = zero;
         for (own, ahead, behind, keep) in [
             (self.limits.upper, reach.upper, self.limits.upper, Greatest),
             (self.limits.lower, self.limits.lower, reach.lower, Least),
@@ -232,16 +230,14 @@ impl Side {
                 // Two infinite limits would differ by NaN.
                 let ahead = graph.binary(Least, ahead, largest);
                 let behind = graph.binary(Greatest, behind, least);
-                let (gap, push) = (
-                    graph.binary(Subtract, ahead, behind),
-                    graph.binary(keep, *force, zero),
-                );
+                let gap = graph.binary(Subtract, ahead, behind);
+                let push = graph.binary(keep, *force, zero);
                 let part = graph.by_sign(gap, push, zero);
-                held = graph.binary(Add, held, part);
+                claimed = graph.binary(Add, claimed, part);
             }
         }
-        *force = graph.binary(Subtract, *force, held);
+        *force = graph.binary(Subtract, *force, claimed);
         let slope = graph.number(self.slope);
-        graph.binary(Divide, held, slope)
+        graph.binary(Divide, claimed, slope)
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::additions::{Additions, Source};
 use super::constraint::{Interval, Stated};
-use super::inputs::{Input, Inputs};
+use super::inputs::Inputs;
 use super::operator::Operator;
 use crate::expr::{Degree, Id, Node, Program};
 use crate::syntax::words::quoted;
@@ -212,7 +212,7 @@ impl Formulation {
         self.row_count() + self.curves.len()
     }
 
-    /// Whether a constraint that is a row may give way.
+    /// Whether a constraint that is a row is soft.
     pub fn has_soft_rows(&self) -> bool {
         let mut weights = self.row_weights[self.inputs.rows..].iter();
         weights.any(|&weight| self.constant(weight) != Some(f64::INFINITY))
@@ -227,6 +227,15 @@ impl Formulation {
     pub fn curve_gradients(&self) -> Sparse {
         let gradients = self.curves.iter().map(|curve| &curve.gradient);
         by_rows(gradients, self.variable_count())
+    }
+
+    /// The curves' excesses, and then that Jacobian.
+    pub fn curve_outputs(&self) -> Sparse {
+        let excesses = self.curves.iter().map(|curve| curve.excess).enumerate();
+        let gradients = self.curve_gradients().into_iter();
+        excesses
+            .chain(gradients.map(|(at, id)| (self.curves.len() + at, id)))
+            .collect()
     }
 
     /// The entries of a part, but for zeros in a matrix and the file's own `rows`.
@@ -272,11 +281,8 @@ impl Formulation {
 
     /// Whether any of these nodes depends on the file's `parameters`.
     pub fn reads_parameters(&self, nodes: &[Id]) -> bool {
-        let is_parameter = |step: &Node| matches!(*step, Node::Parameter(at) if self.inputs.locate(at).0 == Input::Parameters);
-        Program::of_list(&self.nodes, nodes)
-            .steps
-            .iter()
-            .any(is_parameter)
+        let program = Program::of_list(&self.nodes, nodes);
+        program.parameters().any(|at| at < self.inputs.parameters)
     }
 
     pub fn depends_on_parameters(&self, part: Part) -> bool {

@@ -4,6 +4,6 @@ mod numbers;
 mod qp;
 mod rounded;
 
-pub use numbers::{BLOCK, Form, MAX_ROWS, METHOD, Moving, Tables};
+pub use numbers::{BLOCK, Form, MAX_ROWS, Moving, Tables};
 pub use qp::Qp;
 pub use rounded::Rounded;

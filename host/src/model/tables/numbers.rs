@@ -12,9 +12,6 @@ pub const BLOCK: usize = 8;
 /// The norm given to a row that no variable can move, since the core divides by it.
 pub(super) const LEAST_NORM: f64 = 1e-18;
 
-/// What `--method` and the reports call this method.
-pub const METHOD: &str = "tables";
-
 /// What the tables hold of the rows' Gram matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Form {
@@ -177,13 +174,6 @@ impl Tables {
             [block, last.map_or(0, |last| last + 1)].map(|index| index as u16)
         };
         blocks.into_iter().map(with_width).collect()
-    }
-
-    /// The most bytes that a solver takes in f32, on any target.
-    pub fn solver_bytes(&self) -> usize {
-        let buffer = self.sizes().memory_needed() * size_of::<f32>();
-        let rest = size_of::<equipoise::parametric::Solver<f32, [f32; 0]>>();
-        (buffer + rest).next_multiple_of(size_of::<u64>())
     }
 
     /// The numbers in the core's layout, as the named parts that follow each other.

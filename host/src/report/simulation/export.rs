@@ -25,15 +25,11 @@ impl Serialize for Json<'_> {
         let mut object = writer.serialize_map(None)?;
         for (key, names_key, all) in &closed_loop.view.lists {
             if let Some(names_key) = names_key {
-                object.serialize_entry(
-                    names_key,
-                    &Vec::from_iter(all.iter().map(|series| &series.name)),
-                )?;
+                let names = Vec::from_iter(all.iter().map(|series| &series.name));
+                object.serialize_entry(names_key, &names)?;
             }
-            object.serialize_entry(
-                key,
-                &Vec::from_iter(samples.iter().map(|sample| values(sample, all))),
-            )?;
+            let ticks = Vec::from_iter(samples.iter().map(|sample| values(sample, all)));
+            object.serialize_entry(key, &ticks)?;
         }
         // The signals are among the lists.
         if !closed_loop.is_world || !model.parameters.own().is_empty() {
@@ -42,14 +38,10 @@ impl Serialize for Json<'_> {
                 .map(|sample| model.parameters.by_name(&sample.parameters));
             object.serialize_entry("parameters", &Vec::from_iter(by_name))?;
         }
-        object.serialize_entry(
-            "statuses",
-            &Vec::from_iter(samples.iter().map(|sample| sample.status.as_str())),
-        )?;
-        object.serialize_entry(
-            "iterations",
-            &Vec::from_iter(samples.iter().map(|sample| sample.iterations)),
-        )?;
+        let statuses = samples.iter().map(|sample| sample.status.as_str());
+        object.serialize_entry("statuses", &Vec::from_iter(statuses))?;
+        let iterations = samples.iter().map(|sample| sample.iterations);
+        object.serialize_entry("iterations", &Vec::from_iter(iterations))?;
         object.serialize_entry("summary", self.1)?;
         object.end()
     }

@@ -10,8 +10,7 @@ use plotters::prelude::*;
 use crate::model::closed_loop::Series;
 use crate::report::plot::COLOURS;
 use crate::study::simulate::Trace;
-use crate::syntax::words::number;
-use crate::syntax::words::one_line;
+use crate::syntax::words::{number, one_line};
 
 const PANEL: (u32, u32) = (470, 175);
 const HEAD: u32 = 44;
@@ -261,10 +260,8 @@ fn points(values: &[f64], is_held: bool, period: f64) -> Vec<(f64, f64)> {
     let stretch = values.len().div_ceil(MOST_STRETCHES).max(1);
     let mut points = Vec::new();
     for (start, values) in (0..).step_by(stretch).zip(values.chunks(stretch)) {
-        let (from, to) = (
-            period * start as f64,
-            period * (start + values.len()) as f64,
-        );
+        let from = period * start as f64;
+        let to = period * (start + values.len()) as f64;
         let [low, high] =
             [f64::min, f64::max].map(|pick| values.iter().copied().fold(values[0], pick));
         points.push((from, low));

@@ -1,6 +1,5 @@
 //! A run in a few figures.
 
-use crate::syntax::words;
 use std::collections::BTreeMap;
 use std::fmt;
 
@@ -11,7 +10,7 @@ use crate::model::closed_loop::{Limited, Series};
 use crate::report::explicit::beyond_ranges;
 use crate::study::budget::Loss;
 use crate::study::simulate::Trace;
-use crate::syntax::words::{one_line, table};
+use crate::syntax::words::{cells, number, one_line, table};
 
 /// A quantity is at its limit within this share of that limit, or of the width between two.
 const AT_LIMIT: f64 = 1e-4;
@@ -104,15 +103,11 @@ impl Summary {
             .collect();
 
         let mut failures = BTreeMap::new();
-        for (tick, sample) in samples
-            .iter()
-            .enumerate()
-            .filter(|pair| pair.1.status != Status::Solved)
-        {
-            failures
-                .entry(sample.status.as_str())
-                .or_insert((0, tick))
-                .0 += 1;
+        for (tick, sample) in samples.iter().enumerate() {
+            if sample.status != Status::Solved {
+                let (count, _) = failures.entry(sample.status.as_str()).or_insert((0, tick));
+                *count += 1;
+            }
         }
         let iterations = samples.iter().map(|sample| sample.iterations).enumerate();
         let (most_iterations_tick, most_iterations) = iterations
@@ -174,9 +169,9 @@ impl Use {
             let margin = AT_LIMIT * if size > 0.0 { size } else { peak };
             used.ticks_at_lower += usize::from(value <= lower + margin);
             used.ticks_at_upper += usize::from(value >= upper - margin);
-            let breach = (value - upper).max(lower - value);
-            if breach > margin || limit.is_soft {
-                used.largest_breach = used.largest_breach.max(breach);
+            let violation = (value - upper).max(lower - value);
+            if violation > margin || limit.is_soft {
+                used.largest_breach = used.largest_breach.max(violation);
             }
         }
         used
@@ -191,14 +186,10 @@ fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 
 impl fmt::Display for Summary {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let short = |value: f64| words::number(format!("{value:.2e}").parse().unwrap_or(value));
+        let short = |value: f64| number(format!("{value:.2e}").parse().unwrap_or(value));
         let time =
             |ticks: usize| format!("{ticks} ({:.0}%)", 100.0 * ticks as f64 / self.ticks as f64);
-        let mut tracking = vec![
-            ["tracking error", "rms", "largest", "final"]
-                .map(String::from)
-                .to_vec(),
-        ];
+        let mut tracking = vec![cells(["tracking error", "rms", "largest", "final"])];
         tracking.extend(self.tracking.iter().map(|row| {
             vec![
                 one_line(&row.name),
@@ -207,11 +198,12 @@ impl fmt::Display for Summary {
                 short(row.final_error),
             ]
         }));
-        let mut limits = vec![
-            ["limit", "ticks at lower", "at upper", "largest violation"]
-                .map(String::from)
-                .to_vec(),
-        ];
+        let mut limits = vec![cells([
+            "limit",
+            "ticks at lower",
+            "at upper",
+            "largest violation",
+        ])];
         let is_listed = |row: &&Use| {
             self.limits.len() <= MOST_IDLE || row.ticks_at_lower + row.ticks_at_upper > 0
         };
@@ -224,9 +216,9 @@ impl fmt::Display for Summary {
                 short(row.largest_breach),
             ]
         }));
-        let mut costs = vec![words::cells(["cost per tick", "mean", "first", "last"])];
+        let mut costs = vec![cells(["cost per tick", "mean", "first", "last"])];
         costs.extend(self.costs.iter().map(|row| {
-            words::cells([
+            cells([
                 &row.name,
                 &short(row.mean),
                 &short(row.first),

@@ -7,7 +7,7 @@ use std::fmt::Write;
 use equipoise::Status;
 use serde::Serialize;
 
-use crate::syntax::words;
+use crate::syntax::words::{self, counted};
 use crate::traffic::network::Network;
 use crate::traffic::solution::Solution;
 
@@ -66,14 +66,12 @@ impl<'a> Report<'a> {
         };
         let state = |link| {
             let (from, to) = network.ends(link);
-            let (flow, time) = (solution.flows[link], solution.times[link]);
-            let toll = solution.tolls[link];
             LinkState {
                 from,
                 to,
-                flow,
-                time,
-                toll,
+                flow: solution.flows[link],
+                time: solution.times[link],
+                toll: solution.tolls[link],
             }
         };
         Self {
@@ -216,16 +214,10 @@ impl<'a> Report<'a> {
 
     fn link_lines(&self, header: &str, gap: char, with_tolls: bool) -> String {
         let mut lines = format!("{header}\n");
-        for LinkState {
-            from,
-            to,
-            flow,
-            time,
-            toll,
-        } in &self.links
-        {
+        for link in &self.links {
+            let (from, to, flow, time) = (link.from, link.to, link.flow, link.time);
             let toll = if with_tolls {
-                format!("{gap}{toll:?}")
+                format!("{gap}{:?}", link.toll)
             } else {
                 String::new()
             };
@@ -255,10 +247,6 @@ impl<'a> Report<'a> {
         }
         lines
     }
-}
-
-fn counted(count: usize, thing: &str) -> String {
-    format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Four decimals where they suit the number's size.

@@ -67,11 +67,11 @@ impl Steps {
 
     /// The whole problem, and then for each later stage only what has changed.
     pub fn requests(&self) -> Vec<Solve<'_>> {
-        let mut held = None;
+        let mut last = None;
         let mut requests = Vec::new();
         for stage in &self.stages {
             let vectors = stage.vectors.each_ref().map(numbers);
-            let before = held.replace(vectors);
+            let before = last.replace(vectors);
             let is_first = before.is_none();
             let [offset, lower, upper, row_lower, row_upper, row_weights] =
                 std::array::from_fn(|which| {

@@ -13,7 +13,7 @@ pub struct Space<'a> {
     /// What is swept.
     pub model: &'a Model,
     pub(crate) choice: Choice,
-    /// What it is held against, in f64.
+    /// What it is compared with, in f64.
     pub(super) reference: Choice,
     /// Those of the run in f32. The run in f64 has no budget.
     pub(super) settings: Settings,
@@ -35,13 +35,11 @@ impl<'a> Space<'a> {
             !model.parameters.names.is_empty(),
             "there is nothing to sweep: the problem has no parameters, and so no `ranges`"
         );
-        let (ranges, settings) = (
-            model.ranges(),
-            Settings {
-                precision: Precision::F32,
-                ..settings
-            },
-        );
+        let ranges = model.ranges();
+        let settings = Settings {
+            precision: Precision::F32,
+            ..settings
+        };
         let mut ends = ranges.iter().zip(&model.parameters.names);
         if let Some((_, name)) =
             ends.find(|(range, _)| range.iter().any(|&end| !(end as f32).is_finite()))

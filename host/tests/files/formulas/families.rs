@@ -34,11 +34,9 @@ fn planted(random: &mut Rng, has_balls: bool) -> (Model, Vec<f64>, Vec<f64>) {
             .for_each(|(sum, slope)| *sum += by * slope)
     };
     matrix.iter().for_each(|row| pull(row, dot(row, &x)));
-    let (mut named, mut constraints, mut prices) = (
-        vec![("A".to_owned(), json!(matrix))],
-        Map::new(),
-        Vec::new(),
-    );
+    let mut named = vec![("A".to_owned(), json!(matrix))];
+    let mut constraints = Map::new();
+    let mut prices = Vec::new();
     for index in 0..size + 2 {
         let (vector, mut slopes) = (numbers(random, size), vec![0.0; size]);
         let mut sign = if random.bool() { 1.0 } else { -1.0 };

@@ -84,11 +84,9 @@ pub fn lasso(random: &mut Rng) -> Planted {
 pub fn penalties(random: &mut Rng) -> Planted {
     let (size, w) = (random.usize(2..6), 10_f64.powf(between(random, 0.5, 9.0)));
     let count = random.usize(1..=size);
-    let (x, a, forces) = (
-        vector(random, size),
-        matrix(random, count, size),
-        vector(random, count),
-    );
+    let x = vector(random, size);
+    let a = matrix(random, count, size);
+    let forces = vector(random, count);
     let (penalty, forces) = match random.bool() {
         true => ("abs(A @ x - b)", forces),
         false => ("max(A @ x - b, 0)", forces.abs()),

@@ -32,10 +32,8 @@ fn grid(random: &mut Rng) -> (Network, f64, f64) {
     roads.extend([roads[0], (zones, zones)]);
 
     let [minute, car] = [(); 2].map(|()| random.choice([1.0, 1.0, 1e-5, 1e4]).unwrap());
-    let (powers, instant) = (
-        random.choice(POWERS).unwrap(),
-        random.choice([0.0, 0.3]).unwrap(),
-    );
+    let powers = random.choice(POWERS).unwrap();
+    let instant = random.choice([0.0, 0.3]).unwrap();
     let (spread, closed) = (random.choice([0.0, 1.0, 2.0]).unwrap(), random.bool());
     let around = |random: &mut Rng| 10f64.powf(spread * (random.f64() - 0.5));
     let ends = roads.iter().flat_map(|&(a, b)| [(a, b), (b, a)]);
@@ -79,10 +77,8 @@ fn grid(random: &mut Rng) -> (Network, f64, f64) {
 /// The first pair's demand stays fixed, so that some limits cannot be kept.
 fn make_elastic(network: &mut Network, minute: f64, random: &mut Rng) {
     for pair in &mut network.pairs[1..] {
-        let (trips, worth) = (
-            pair.fixed_trips().unwrap(),
-            minute * f64::from(random.u8(5..80)),
-        );
+        let trips = pair.fixed_trips().unwrap();
+        let worth = minute * f64::from(random.u8(5..80));
         let slope = 0.3 * worth;
         pair.demand = match random.u8(..3) {
             0 => Demand::Linear {

@@ -96,10 +96,8 @@ impl Case {
         };
         let varying = super::steps::varying(&case.stages);
         let numbers: usize = varying.iter().map(|field| field.1[0].len()).sum();
-        let (most, steps) = (
-            MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2),
-            case.model.ticks.steps.len(),
-        );
+        let most = MOST_STEPS.min(MOST_STEP_NUMBERS / numbers.max(1)).max(2);
+        let steps = case.model.ticks.steps.len();
         if steps > most {
             output::warn(format_args!(
                 "only the first {most} of the {steps} steps are measured"

@@ -73,10 +73,8 @@ impl Workload for Case {
     }
 
     fn error(&self, stage: usize, x: &[f64]) -> Option<f64> {
-        let (x, answer) = (
-            self.unique_part(x)?,
-            self.unique_part(self.answers[stage].as_ref()?)?,
-        );
+        let x = self.unique_part(x)?;
+        let answer = self.unique_part(self.answers[stage].as_ref()?)?;
         let differences = x.iter().zip(&answer).map(|(x, answer)| (x - answer).abs());
         differences.max_by(f64::total_cmp)
     }

@@ -89,10 +89,8 @@ fn with_no_fpu_a_solve_takes_under_half_of_what_the_client_allows_for_its_iterat
     let board = Board::Microbit;
     let emulator = boot(board);
     let mut client = emulator.connect().unwrap();
-    let (sizes, clock) = (
-        client.description().capacity,
-        client.description().ticks_per_second,
-    );
+    let sizes = client.description().capacity;
+    let clock = client.description().ticks_per_second;
     for (problem, _) in capacity::problems(sizes) {
         let file = front::from_text(Path::new("full.json"), &problem.to_string()).unwrap();
         let steps = Steps::new(&file, &Settings::default()).unwrap();

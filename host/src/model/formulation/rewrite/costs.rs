@@ -63,20 +63,12 @@ impl Rewriter<'_> {
         }
         let all = Vec::from_iter(0..self.bounds.len());
         let are_heavy = self.forms.heavy_squares(&pooled, &all, all.len())?;
-        let common = |at: usize| {
-            let (is_heavy, is_rewritten) = (are_heavy[at], false);
-            (
-                pooled[at],
-                Common {
-                    is_heavy,
-                    is_rewritten,
-                },
-            )
+        let common = |at: usize| Common {
+            is_heavy: are_heavy[at],
+            is_rewritten: false,
         };
-        Ok((0..pooled.len())
-            .filter(|&at| are_common[at])
-            .map(common)
-            .collect())
+        let positions = (0..pooled.len()).filter(|&at| are_common[at]);
+        Ok(positions.map(|at| (pooled[at], common(at))).collect())
     }
 
     fn cost(

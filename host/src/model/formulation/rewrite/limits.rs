@@ -102,7 +102,7 @@ impl Rewriter<'_> {
     }
 
     /// States an inequality once for each piece of its only kink. False if it has no pieces, or if it
-    /// is soft and two pieces could give way together, which would charge for both.
+    /// is soft and two pieces could be violated together, which would charge for both.
     fn split(&mut self, kink: &Kink, mut others: &[Addend], mut whole: Inequality) -> bool {
         if !is_absent(self.forms.graph, whole.weight) {
             let radius = self

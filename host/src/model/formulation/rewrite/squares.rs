@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::addends::{Addend, total};
 use super::kink::Forms;
-use crate::expr::{Degree, Id, Node, Program, gradient};
+use crate::expr::{Degree, Id, Program, gradient};
 use crate::model::formulation::convexity::is_positive_definite;
 
 /// A square is heavy if it is this many times as stiff as another term in one of its variables, and
@@ -70,15 +70,11 @@ impl Forms<'_> {
             supports.push(Vec::from_iter(slopes.keys().map(|at| positions[at])));
         }
         let program = Program::of_list(graph.nodes(), &outputs);
-        let is_fixed = !program
-            .steps
-            .iter()
-            .any(|step| matches!(step, Node::Parameter(_)));
-        let (origin, mut values) = (vec![0.0; variables], vec![0.0; outputs.len()]);
+        let is_fixed = program.parameters().next().is_none();
+        let origin = vec![0.0; variables];
         let ticks = self.ticks.parameters.iter();
         for parameters in ticks.take(if is_fixed { 1 } else { MOST_TICKS }) {
-            program.run(&origin, parameters, &mut values);
-            let mut values = values.iter().copied();
+            let mut values = program.values(&origin, parameters).into_iter();
             let measure = |(index, support): (usize, &Vec<usize>)| Measured {
                 weight: values.next().unwrap_or_default(),
                 slopes: support.iter().copied().zip(&mut values).collect(),
@@ -113,11 +109,8 @@ impl Forms<'_> {
                 entries.extend(place.map(|(row, column)| (row * size + column, entry)));
             }
         }
-        let (program, mut hessian) = (
-            Program::extract(self.graph.nodes(), &entries),
-            vec![0.0; size * size],
-        );
-        program.run(origin, &self.ticks.parameters[0], &mut hessian);
+        let program = Program::extract(self.graph.nodes(), &entries);
+        let hessian = program.list(origin, &self.ticks.parameters[0], size * size);
         Ok(hessian.iter().all(|entry| entry.is_finite())
             && !is_positive_definite(&hessian, size, -1e-9))
     }

@@ -58,10 +58,8 @@ impl<'a> Contest<'a> {
         );
         for contest in contests {
             let cells = |cost: fn(&Figure) -> u64| {
-                let (ours, best) = (
-                    cost(contest.ours),
-                    contest.peers.iter().map(|peer| cost(peer)).min(),
-                );
+                let ours = cost(contest.ours);
+                let best = contest.peers.iter().map(|peer| cost(peer)).min();
                 let share = best.map(|best| format!("{:.2}", ours as f64 / best as f64));
                 [
                     grouped(ours),
