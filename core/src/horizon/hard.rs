@@ -20,12 +20,17 @@ pub(super) const ROUNDINGS: f64 = 4.0;
 const FAR: f64 = 100.0;
 
 /// How the inputs of the last few steps move a constraint's value, by slopes s.
+#[derive(Clone, Copy)]
 struct Leverage<T> {
     /// The sum of `|s| range`.
     reach: T,
     /// The sum of `s^2 / curvature`: the change for a unit of multiplier.
     compliance: T,
 }
+
+/// In a long move block the last input lies far back. So that a sweep through the steps stays linear
+/// in the horizon, a leverage that took n steps to find serves the next n / 4: until this step.
+type Distant<T> = Option<(Leverage<T>, usize)>;
 
 /// `slopes += factor J[row, :]`
 #[inline(never)]
@@ -69,7 +74,12 @@ fn carry_back<T: Real>(
 
 impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     #[inline(never)]
-    fn leverage(&mut self, step: usize, index: usize) -> Option<Leverage<T>> {
+    fn leverage(
+        &mut self,
+        step: usize,
+        index: usize,
+        distant: &mut Distant<T>,
+    ) -> Option<Leverage<T>> {
         let (model, sizes) = (self.model, self.model.sizes().get());
         let (mut reach, mut compliance) = (T::ZERO, T::ZERO);
         self.scratch.line_mut(0, sizes.variables()).fill(T::ZERO);
@@ -87,32 +97,50 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                 compliance += slope * slope / self.curvatures.at(j).abs();
             }
             if back == step || (back >= STEPS_BACK && reach > T::ZERO) {
+                *distant = Some((Leverage { reach, compliance }, step + back / 4));
                 break;
+            }
+            if let Some((leverage, until)) = *distant
+                && back > STEPS_BACK
+                && step <= until
+            {
+                return Some(leverage);
             }
             carry_back(model, &self.stages.get(step - back - 1)?, self.scratch)?;
         }
         Some(Leverage { reach, compliance })
     }
 
+    #[inline(always)]
+    fn is_hard(&self, step: usize, index: usize) -> bool {
+        self.model
+            .limit(step, index)
+            .is_some_and(|limit| limit.is_hard())
+    }
+
+    #[inline(always)]
+    pub fn has_hard(&self) -> bool {
+        let sizes = self.model.sizes().get();
+        (0..sizes.constraints)
+            .any(|index| (0..sizes.steps + 1).any(|step| self.is_hard(step, index)))
+    }
+
     /// Gives a penalty to each held hard constraint that has none. Half the digits go to it.
     #[inline(always)]
     pub fn set_penalties(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
-        for step in 0..=sizes.steps {
-            for index in 0..sizes.constraints {
-                if !self
-                    .model
-                    .limit(step, index)
-                    .is_some_and(|limit| limit.is_hard())
-                {
+        for index in 0..sizes.constraints {
+            let distant = &mut None;
+            for step in 0..=sizes.steps {
+                if !self.is_hard(step, index) {
                     continue;
                 }
                 let stage = self.stages.get(step)?;
                 if stage.sides.at(sizes.inputs + index).now != FREE
                     && stage.penalties.at(index) == T::ZERO
                 {
-                    let penalty =
-                        T::ONE / (T::ROOT_EPSILON * self.leverage(step, index)?.compliance);
+                    let penalty = T::ONE
+                        / (T::ROOT_EPSILON * self.leverage(step, index, distant)?.compliance);
                     // If no input moves it, any penalty serves.
                     let penalty = if penalty.is_finite() { penalty } else { T::ONE };
                     self.stages.get(step)?.penalties.put(index, penalty);
@@ -124,7 +152,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
 
     /// How far a constraint may be off: what rounding does, and the inputs within their tolerance.
     #[inline(never)]
-    fn allowance(&mut self, step: usize, index: usize) -> Option<T> {
+    fn allowance(&mut self, step: usize, index: usize, distant: &mut Distant<T>) -> Option<T> {
         let (model, sizes) = (self.model, self.model.sizes().get());
         let stage = self.stages.get(step)?;
         let mut terms = stage.values.at(index).abs();
@@ -139,15 +167,16 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             .abs();
         }
         let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * terms;
-        Some(rounding + self.tolerance * self.leverage(step, index)?.reach)
+        Some(rounding + self.tolerance * self.leverage(step, index, distant)?.reach)
     }
 
     /// Whether each free constraint is within its limit, and each held hard one is on it.
     #[inline(always)]
     pub fn constraints_hold(&mut self) -> Option<bool> {
         let sizes = self.model.sizes().get();
-        for step in 0..=sizes.steps {
-            for index in 0..sizes.constraints {
+        for index in 0..sizes.constraints {
+            let distant = &mut None;
+            for step in 0..=sizes.steps {
                 let Some(limit) = self.model.limit(step, index) else {
                     continue;
                 };
@@ -158,7 +187,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                     side if limit.is_hard() => value - end(limit.interval, side),
                     _ => T::ZERO,
                 };
-                if off != T::ZERO && off.abs() > self.allowance(step, index)? {
+                if off != T::ZERO && off.abs() > self.allowance(step, index, distant)? {
                     return Some(false);
                 }
             }
@@ -172,10 +201,12 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     pub fn is_infeasible(&mut self) -> Option<bool> {
         let (model, sizes) = (self.model, self.model.sizes().get());
         let mut least = T::ZERO;
-        for step in rolled(sizes.steps + 1) {
-            for index in rolled(sizes.constraints) {
+        for index in rolled(sizes.constraints) {
+            let distant = &mut None;
+            for step in rolled(sizes.steps + 1) {
                 if let Some((growth, excess)) = self.growth(step, index) {
-                    least += growth * excess - growth.abs() * self.allowance(step, index)?;
+                    least +=
+                        growth * excess - growth.abs() * self.allowance(step, index, distant)?;
                 }
             }
         }
@@ -222,11 +253,12 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     #[cold]
     pub fn publish_conflict(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
-        for step in rolled(sizes.steps + 1) {
-            for limit in rolled(sizes.limits()) {
+        for limit in rolled(sizes.limits()) {
+            let distant = &mut None;
+            for step in rolled(sizes.steps + 1) {
                 let weight = limit.checked_sub(sizes.inputs).and_then(|index| {
                     let (growth, excess) = self.growth(step, index)?;
-                    (excess.abs() > self.allowance(step, index)?).then_some(growth)
+                    (excess.abs() > self.allowance(step, index, distant)?).then_some(growth)
                 });
                 self.stages
                     .get(step)?

@@ -60,10 +60,9 @@ struct Trend<T> {
 }
 
 impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
-    /// Linearises, and gives whether the plan may stay. If not, half of its last step is taken back.
-    /// `None` if the model is not finite nearby.
+    /// Linearises, or takes back half of the last step. `None` if the model is not finite nearby.
     #[inline]
-    pub fn settle(&mut self) -> Option<bool> {
+    pub fn settle(&mut self) -> Option<()> {
         let mut defect = self.linearise(0)?;
         if self.state.phase == Phase::RollOut {
             defect += self.fit_last_step()?;
@@ -74,12 +73,11 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         let is_trusted = at_most(defect, predicted + T::from_f64(TRUSTED_DEFECT));
         if !is_trusted && state.length > T::from_f64(SHORTEST) {
             state.length *= T::from_f64(0.5);
-            self.move_by(-self.state.length)?;
-            return Some(false);
+            return self.move_by(-self.state.length);
         }
         state.defect = defect;
         self.begin_subproblem();
-        defect.is_finite().then_some(true)
+        defect.is_finite().then_some(())
     }
 
     /// With the subproblem solved, ends the run or moves the plan.

@@ -14,14 +14,17 @@ use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
 
 /// The iterations that a budget allows if it names none. A warm tick takes one to three.
-const ITERATIONS: u32 = 300;
+const ITERATIONS: usize = 300;
+/// And so many more for each bound of the plan, since they may have to change one at a time.
+const ITERATIONS_PER_BOUND: usize = 2;
 /// The default tolerance, in units of [`Real::TOLERANCE`]. In `f32` it leaves room below
 /// 1e-3 for the residual being an estimate of the error.
 const LOOSENESS: f64 = 40.0;
 
 /// All the memory to solve a [`Model`], in a buffer `B`. Each solve is a tick: it starts from the
 /// last plan, shifted by a step. An iteration linearises the model along the plan, and either finds
-/// the plan solved or moves all of it.
+/// the plan solved or moves all of it. It makes at most three passes over the horizon, or twelve with a
+/// hard constraint. An active set that needs more takes further iterations, as a shortened step does.
 #[derive(Clone, Debug)]
 pub struct Solver<T, B> {
     buffer: B,
@@ -184,20 +187,20 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     }
 
     fn run(&mut self, model: &impl Model<T>, mut budget: Budget<impl Clock>) -> Report<T> {
-        let allowed = budget.iterations.unwrap_or(ITERATIONS);
+        let sizes = model.sizes().get();
+        let default = ITERATIONS + ITERATIONS_PER_BOUND * sizes.limits() * sizes.steps;
+        let allowed = budget.iterations.unwrap_or(default as u32);
         let mut workspace = self.workspace(model);
         let (mut taken, mut has_worked) = (0, false);
         let status = loop {
-            let phase = workspace.state.phase;
-            let is_between = matches!(phase, Phase::Linearise | Phase::RollOut);
+            let is_between = workspace.is_between_iterations();
             if (is_between && taken == allowed) || (has_worked && budget.clock.expired()) {
+                workspace.publish_unfinished();
                 break Status::BudgetSpent;
             }
-            let outcome = match phase {
-                Phase::Linearise | Phase::RollOut => workspace.settle().map(|stays| {
-                    taken += u32::from(stays);
-                    Continue(())
-                }),
+            taken += u32::from(is_between);
+            let outcome = match workspace.state.phase {
+                Phase::Linearise | Phase::RollOut => workspace.settle().map(Continue),
                 Phase::Blocks | Phase::Path => workspace.pass().map(Continue),
                 Phase::Judge => workspace.judge(),
             };

@@ -193,7 +193,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         // A slow direction that the last tick found is likely to be there still.
         state.gain = max(T::ONE, T::from_f64(0.5) * state.gain);
         state.records_pivots = state.began_cold;
-        state.phase = phase;
+        (state.phase, state.is_published) = (phase, false);
         Some(())
     }
 

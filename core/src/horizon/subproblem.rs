@@ -10,6 +10,9 @@
 //! ```
 //!
 //! The first is quick, and may cycle. The second ends if the subproblem is strongly monotone.
+//!
+//! A longer horizon may need more passes, so an iteration has a fixed number of them, and the next
+//! goes on where it stopped.
 
 use super::model::{Model, add_entry};
 use super::sizes::Shape;
@@ -17,13 +20,20 @@ use super::stage::{FREE, LOWER, Side, Stage, UPPER, end};
 use super::workspace::{Phase, Workspace};
 use crate::Real;
 use crate::kernels::flow::{rolled, seldom};
-use crate::kernels::linalg::{Entries, clamp};
+use crate::kernels::linalg::{Entries, clamp, copy};
 use crate::kernels::written_out::{Local, each};
 
 /// The passes that may fail to lower the number of wrong limits, before the path is taken.
 const MOST_SETBACKS: u32 = 2;
 /// A path is given up after this many passes for each limit. It seldom needs one.
 const PASSES_PER_LIMIT: usize = 3;
+/// The passes of an iteration. A pass keeps the inputs to their bounds, so an early answer is a good step.
+const PASSES: u32 = 3;
+/// The same with a hard constraint, which an early answer may violate by far.
+const HARD_PASSES: u32 = 12;
+/// An input stays free this share of the tolerance beyond its bound. Where a plan rests on a bound
+/// with no multiplier, rounding would otherwise change its side for ever.
+const SLACK: f64 = 0.01;
 
 /// The limits that a pass found on the wrong side.
 struct Wrong<T> {
@@ -47,6 +57,7 @@ impl<T: Real> Wrong<T> {
         place: [usize; 2],
         interval: [T; 2],
         level: T,
+        slack: T,
     ) -> Option<Side> {
         let ([lower, upper], [_, limit]) = (interval, place);
         stage.levels.put(limit, level);
@@ -59,19 +70,15 @@ impl<T: Real> Wrong<T> {
             LOWER if level > T::ZERO && lower < upper => FREE,
             _ => now,
         };
+        let edge = crossing(interval, wanted);
+        let changes = seldom(wanted != now) && (now != FREE || (level - edge).abs() > slack);
         if let Some(sides) = stage.sides.get_mut(limit) {
-            sides.wanted = wanted;
+            sides.wanted = if changes { wanted } else { now };
         }
-        if seldom(wanted != now) {
-            self.count(
-                place,
-                crossing(interval, wanted),
-                stage.path.at(limit),
-                level,
-            );
-            return Some(wanted);
+        if changes {
+            self.count(place, edge, stage.path.at(limit), level);
         }
-        None
+        changes.then_some(wanted)
     }
 
     #[inline(never)]
@@ -109,9 +116,68 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         (state.fewest_wrong, state.setbacks) = (u32::MAX, 0);
     }
 
+    /// Whether the next piece of work is the first of an iteration.
+    #[inline(always)]
+    pub fn is_between_iterations(&self) -> bool {
+        let passes = self.state.passes;
+        match self.state.phase {
+            Phase::Linearise | Phase::RollOut => true,
+            Phase::Judge => false,
+            Phase::Blocks | Phase::Path => {
+                seldom(passes >= PASSES)
+                    && passes.is_multiple_of(if self.has_hard() { HARD_PASSES } else { PASSES })
+            }
+        }
+    }
+
+    /// Moves a plan that this run has not moved yet by the last pass's answer, for a caller who will
+    /// not wait for a better one. The next pass takes that back.
+    #[cold]
+    #[inline(never)]
+    pub fn publish_unfinished(&mut self) -> Option<()> {
+        let (sizes, state) = (self.model.sizes().get(), &mut *self.state);
+        let has_answer =
+            matches!(state.phase, Phase::Blocks | Phase::Path) && state.passes >= PASSES;
+        if !has_answer
+            || state.length > T::ZERO
+            || core::mem::replace(&mut state.is_published, true)
+        {
+            return Some(());
+        }
+        for step in rolled(sizes.steps + 1) {
+            for l in rolled(sizes.variables()) {
+                let bounds = l
+                    .checked_sub(sizes.states)
+                    .and_then(|j| self.interval(step, j));
+                let [lower, upper] = bounds.unwrap_or([-T::INFINITY, T::INFINITY]);
+                let stage = self.stages.get(step)?;
+                let (from, to) = (stage.point.at(l), stage.point.at(l) + stage.step.at(l));
+                stage.step.put(l, from);
+                if to.is_finite() {
+                    stage.point.put(l, clamp(to, lower, upper));
+                }
+            }
+        }
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_back(&mut self) -> Option<()> {
+        self.state.is_published = false;
+        for step in rolled(self.steps() + 1) {
+            let stage = self.stages.get(step)?;
+            copy(stage.point, stage.step);
+        }
+        Some(())
+    }
+
     /// One pass, and the change of the active set that it asks for. `None` if it overflows.
     pub fn pass(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
+        if self.state.is_published {
+            self.take_back()?;
+        }
         self.set_penalties()?;
         let is_definite = self.pass_backward(0)?;
         let wrong = self.pass_forward()?;
@@ -169,7 +235,8 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                         side => (end(interval, side) - input, -answer),
                     };
                     d.put(states + j, change);
-                    let wanted = wrong.judge(&mut stage, [step, j], interval, level);
+                    let slack = T::from_f64(SLACK) * self.tolerance * self.ranges.at(j);
+                    let wanted = wrong.judge(&mut stage, [step, j], interval, level, slack);
                     // With the input as it will be held, this pass finds those that must follow it.
                     if let Some(side @ (LOWER | UPPER)) = wanted && self.state.phase == Phase::Blocks {
                         d.put(states + j, end(interval, side) - input);
@@ -188,7 +255,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                     let (penalty, pull) = stage.pull(sizes.get(), index, limit);
                     pull + penalty * change
                 };
-                wrong.judge(&mut stage, [step, inputs + index], limit.interval, level);
+                wrong.judge(&mut stage, [step, inputs + index], limit.interval, level, T::EPSILON * level.abs());
             });
         }
         Some(wrong)

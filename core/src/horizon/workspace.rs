@@ -30,6 +30,8 @@ pub(super) struct State<T> {
     pub began_cold: bool,
     /// Whether the next pass is the first from cold.
     pub records_pivots: bool,
+    /// Whether the plan has moved by an unfinished step, and `Stage::step` keeps where it was.
+    pub is_published: bool,
     pub phase: Phase,
     /// The passes of this subproblem.
     pub passes: u32,
@@ -59,6 +61,7 @@ impl<T: Real> State<T> {
         first: 0,
         began_cold: false,
         records_pivots: false,
+        is_published: false,
         phase: Phase::Linearise,
         passes: 0,
         fewest_wrong: 0,

@@ -1,5 +1,7 @@
 //! Budgets, failures and bad data.
 
+use std::cell::Cell;
+
 use equipoise::horizon::{Costs, Fixed, Model, Sizes, Solver};
 use equipoise::{Budget, Error, Status};
 
@@ -53,11 +55,19 @@ fn one_iteration_in_each_tick_catches_a_pendulum_as_well_as_many() {
 }
 
 #[test]
-fn a_long_horizon_on_an_unstable_plant_stays_upright() {
+fn a_long_horizon_on_an_unstable_plant_stays_upright_with_few_passes_in_each_iteration() {
     let mut plant = seeded(Kind::Pendulum, 0);
     (plant.steps, plant.state) = (200, vec![-0.4, 0.0, 0.6, 0.0]);
-    let mut solver = solver_for::<f32>(&plant);
-    assert!(solver.solve(&plant, &state_of(&plant)).unwrap().is_solved());
+    let (mut solver, pieces) = (solver_for::<f32>(&plant), Cell::new(0));
+    let one = || Budget::iterations(1).until(|| pieces.replace(pieces.get() + 1) > 100);
+    let mut report = solver.solve_within(&plant, &state_of(&plant), one());
+    assert_ne!(solver.input(0), [0.0]);
+    while report.unwrap().status() == Status::BudgetSpent {
+        // The clock is asked before each of three passes, and before the check.
+        assert!(pieces.take() <= 4);
+        report = solver.resume(&plant, one());
+    }
+    assert!(report.unwrap().is_solved());
     assert!((1..=200).all(|step| solver.state(step)[2].abs() < 0.7));
 }
 
