@@ -147,15 +147,29 @@ impl Case {
 
     /// The six loops over a horizon.
     pub fn horizons() -> Result<Vec<Self>> {
-        let case = |name: &str| {
-            let model = front::read(&root().join(format!("tests/cases/horizons/{name}.toml")))?;
-            let method = plan::choose(&model, None, &Settings::default())?;
-            let looped = simulate::stated(&model, &method, &Settings::default(), MOST_STEPS)?;
-            let mut ticks = looped.iter().map(|tick| model.tick_at(&tick.0, false));
-            let first = ticks.next().context("the file has no simulation")?;
-            Self::new(model.with_ticks(first, ticks), name, Interface::Generated)
+        HORIZONS
+            .into_iter()
+            .map(|name| Self::horizon(name, 1))
+            .collect()
+    }
+
+    /// One of them, with so many `times` its horizon.
+    pub(super) fn horizon(name: &str, times: usize) -> Result<Self> {
+        let path = root().join(format!("tests/cases/horizons/{name}.toml"));
+        let longer = |line: &str| match line.strip_prefix("horizon = ").map(str::parse::<usize>) {
+            Some(Ok(steps)) => format!("horizon = {}\n", times * steps),
+            _ => format!("{line}\n"),
         };
-        HORIZONS.into_iter().map(case).collect()
+        let text: String = std::fs::read_to_string(path)?.lines().map(longer).collect();
+        let model = Model {
+            name: name.into(),
+            ..front::parse(&text, front::Format::Document(front::Syntax::Toml))?
+        };
+        let method = plan::choose(&model, None, &Settings::default())?;
+        let looped = simulate::stated(&model, &method, &Settings::default(), MOST_STEPS)?;
+        let mut ticks = looped.iter().map(|tick| model.tick_at(&tick.0, false));
+        let first = ticks.next().context("the file has no simulation")?;
+        Self::new(model.with_ticks(first, ticks), name, Interface::Generated)
     }
 
     fn controller(name: &str) -> Result<Self> {

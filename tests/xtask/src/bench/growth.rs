@@ -1,9 +1,10 @@
-//! How cost grows with size, on dense problems whose steps change no bound.
+//! How cost grows with size, on dense problems whose steps change no bound, and with the horizon.
 
 use anyhow::Result;
 use equipoise_host::front::{self, Format, Syntax};
 use serde_json::{Value, json};
 
+use super::budget::{self, Metering};
 use super::case::Interface;
 use super::table::{Table, grouped};
 use super::{Case, Figure, on_boards, on_host};
@@ -12,6 +13,7 @@ use crate::Board;
 const ON_THE_BOARD: [usize; 4] = [5, 10, 20, 50];
 const ON_THE_HOST: [usize; 2] = [50, 500];
 const STEPS: usize = 10;
+const NONLINEAR: [&str; 4] = ["unicycle", "pendulum_cart", "planar_quad", "merge"];
 const PREFIX: &str = "dense_";
 
 /// The cases for the Cortex-M4F.
@@ -27,6 +29,49 @@ pub fn measure() -> Result<Vec<Figure>> {
         .map(|size| Ok(case(size)?.dynamic()));
     figures.extend(on_host(&dynamic.collect::<Result<Vec<_>>>()?)?);
     Ok(figures)
+}
+
+/// The nonlinear loops on the Cortex-M4F, each with its own horizon and then with ten times that.
+pub fn horizons() -> Result<Vec<Figure>> {
+    let mut figures = Vec::new();
+    for (name, times) in NONLINEAR
+        .into_iter()
+        .flat_map(|name| [(name, 1), (name, 10)])
+    {
+        let case = Case::horizon(name, times)?;
+        let costs = budget::measure(&case, Board::Stm32f405, Metering::default())?;
+        for mut figure in on_boards(&[case], &[Board::Stm32f405])? {
+            figure.problem = format!("{name}_x{times}");
+            [figure.fixed, figure.per_iteration] = costs.map(Some);
+            figures.push(figure);
+        }
+    }
+    Ok(figures)
+}
+
+/// The table of those figures.
+pub fn horizon_table(figures: &[Figure]) -> Table {
+    let mut table = Table::new(
+        &["Loop"],
+        &[
+            "Worst iteration",
+            "At ten times the horizon",
+            "Ratio",
+            "Ratio of mean ticks",
+        ],
+    );
+    for (name, [short, long]) in NONLINEAR.into_iter().zip(figures.as_chunks().0) {
+        let worst = [short, long].map(|figure| figure.per_iteration.unwrap_or(0));
+        let ratio = |[short, long]: [u64; 2]| format!("{:.1}", long as f64 / short as f64);
+        table.push([
+            name.into(),
+            grouped(worst[0]),
+            grouped(worst[1]),
+            ratio(worst),
+            ratio([short.warm_mean, long.warm_mean]),
+        ]);
+    }
+    table
 }
 
 /// Each of these figures with its size, and the power of the size by which its warm mean has grown

@@ -94,8 +94,10 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
                 .collect::<Vec<_>>(),
         )
     } else if arguments.growth {
-        let figures = growth::measure()?;
-        print(&figures, growth::table(&figures).text())?;
+        let (dense, horizons) = (growth::measure()?, growth::horizons()?);
+        let tables = [growth::table(&dense), growth::horizon_table(&horizons)];
+        let figures = [dense, horizons].concat();
+        print(&figures, tables.map(|table| table.text()).join("\n\n"))?;
         baseline::faults(&figures)
     } else if arguments.check || arguments.record {
         check(arguments.record)?
