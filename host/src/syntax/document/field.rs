@@ -17,6 +17,7 @@ pub struct Field<'a> {
 }
 
 /// A table whose keys are all known.
+#[derive(Clone)]
 pub struct Table<'a> {
     field: Field<'a>,
     entries: Vec<(&'a str, Field<'a>)>,
