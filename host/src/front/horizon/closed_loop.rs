@@ -82,7 +82,7 @@ impl Reader<'_> {
                 *cost = graph.binary(Add, *cost, penalty);
             }
         }
-        let players = self.outline.players.iter();
+        let players = self.players.iter();
         let names: Vec<String> = players.clone().map(|player| player.name.clone()).collect();
         let shown = Shown {
             outputs: columns.series(&self.outline.outputs, &in_world(graph, outputs)),

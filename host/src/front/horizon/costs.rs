@@ -3,13 +3,12 @@
 use anyhow::Result;
 
 use super::formulas::Reader;
-use super::outline::Player;
 use super::plant::Plant;
+use super::players::Player;
 use crate::expr::Arithmetic::{Add, Multiply, Subtract};
 use crate::expr::{Array, Id, Sum, Term};
-use crate::model::horizon::{Cost, runge_kutta};
-use crate::model::mpc::{self, Matrix, riccati};
-use crate::syntax::document::Field;
+use crate::model::horizon::Cost;
+use crate::model::mpc::Matrix;
 use crate::syntax::words::quoted;
 
 impl Reader<'_> {
@@ -21,13 +20,8 @@ impl Reader<'_> {
         wanted: &[Id],
     ) -> Result<Vec<(String, Cost)>> {
         let (mut references, mut costs) = (self.reference.clone().into_iter(), Vec::new());
-        let each = if self.outline.table.get("c").is_some() {
-            "output"
-        } else {
-            "state"
-        };
-        let extent = (outputs.len(), each);
-        for player in &self.outline.players {
+        let extent = self.outline.output_extent();
+        for player in self.players {
             let mut goal = vec![self.names.graph.number(0.0); extent.0];
             for (&output, reference) in player.tracked.iter().zip(&mut references) {
                 goal[output] = reference;
@@ -36,8 +30,9 @@ impl Reader<'_> {
             let (r, effort) = self.effort(player, wanted)?;
             let terminal = match player.table.get("terminal") {
                 Some(field) if field.source() == Some("lqr") => {
-                    let weight = self.lqr(field, plant, [&q, &r], [&goal, wanted])?;
-                    self.half_square(&weight, outputs, &goal)
+                    let (weight, aim) =
+                        self.lqr(field, (plant, player), [&q, &r], [outputs, &goal, wanted])?;
+                    self.half_square(&weight, &self.state.clone(), &aim)
                 }
                 Some(field) => {
                     let weight = self.weight(field, extent)?;
@@ -97,62 +92,5 @@ impl Reader<'_> {
             );
         }
         sum.total(graph).node(graph)
-    }
-
-    /// The Riccati solution for the plant linearised at the file's own last goal.
-    fn lqr(
-        &mut self,
-        field: Field<'_>,
-        plant: &Plant,
-        weights: [&Array; 2],
-        [goal, wanted]: [&[Id]; 2],
-    ) -> Result<Array> {
-        let (table, states, inputs) = (&self.outline.table, self.state.len(), self.input.len());
-        if table.get("players").is_some() {
-            return Err(field.error("a game has no LQR; give each player a weight"));
-        }
-        if table.get("c").is_some() {
-            return Err(field
-                .error("with `c`, the reference gives no state to linearise at; give a weight"));
-        }
-        let mut point = vec![0.0; states + 2 * inputs];
-        point.extend(
-            self.previews
-                .iter()
-                .map(|preview| self.first[preview.position(usize::MAX)]),
-        );
-        let [at_goal, input] = [goal, wanted].map(|nodes| self.at_first(nodes, &point));
-        point[states + inputs..][..inputs].copy_from_slice(&input);
-        point[..states].copy_from_slice(&at_goal);
-        let slopes = field
-            .blame(runge_kutta(
-                &mut self.names.graph,
-                &plant.dynamics,
-                plant.period,
-            ))?
-            .1;
-        let zero = self.names.graph.number(0.0);
-        let jacobian = |first: usize, count: usize| {
-            let columns = |row: &std::collections::BTreeMap<usize, Id>| {
-                Vec::from_iter(
-                    (first..first + count).map(|column| *row.get(&column).unwrap_or(&zero)),
-                )
-            };
-            let entries: Vec<Id> = slopes.iter().flat_map(columns).collect();
-            Matrix::from_row_slice(states, count, &self.at_first(&entries, &point))
-        };
-        let linear = mpc::Plant {
-            a: jacobian(0, states),
-            b: jacobian(states + inputs, inputs),
-            e: Matrix::zeros(states, 0),
-        };
-        let [q, r] = weights.map(|weight| self.first_matrix(weight));
-        let is_finite = (linear.a.sum() + linear.b.sum()).is_finite();
-        match is_finite.then(|| riccati::solve(&linear, &q, &r)).flatten() {
-            Some(weight) => Ok(self.numbers(&weight)),
-            None => Err(field.error(
-                "linearised at the reference, the plant cannot be stabilised, or `q` and `r` leave its gain undetermined; give a weight",
-            )),
-        }
     }
 }

@@ -2,9 +2,10 @@
 
 use anyhow::Result;
 
-use super::outline::Outline;
+use super::players::Player;
 use crate::expr::{Array, Extent, Id, Program, is_name};
-use crate::front::mpc::values;
+use crate::front::mpc::outline::Outline;
+use crate::front::mpc::values::{self, holds_formula};
 use crate::front::problem::names::Names;
 use crate::model::Parameter;
 use crate::model::horizon::{Layout, Preview};
@@ -16,6 +17,7 @@ use crate::syntax::document::{Field, Table};
 /// Reads the `mpc` table into one graph.
 pub struct Reader<'a> {
     pub outline: &'a Outline<'a>,
+    pub players: &'a [Player<'a>],
     pub names: Names,
     /// The parameters of the file's own tick.
     pub first: &'a [f64],
@@ -30,14 +32,11 @@ pub struct Reader<'a> {
     pub previews: Vec<Preview>,
 }
 
-fn holds_formula(field: Field<'_>) -> bool {
-    field.formula().is_some() || field.items().any(holds_formula)
-}
-
 impl<'a> Reader<'a> {
     pub fn new(
         file: &Table<'_>,
         outline: &'a Outline<'a>,
+        players: &'a [Player<'a>],
         signals: &Signals,
         parameters: &[Parameter],
         first: &'a [f64],
@@ -79,6 +78,7 @@ impl<'a> Reader<'a> {
         names.declare(file, parameters)?;
         Ok(Self {
             outline,
+            players,
             names,
             first,
             state,
@@ -106,22 +106,7 @@ impl<'a> Reader<'a> {
 
     /// A value that may use parameters, but no state or input.
     pub fn fixed(&mut self, field: Field<'_>) -> Result<Array> {
-        let value = self.names.value(field)?;
-        if value.entries.iter().any(|&id| self.names.graph.varies(id)) {
-            return Err(field.error(
-                "this may use parameters, but only `dynamics` and `constraints` may use states and inputs",
-            ));
-        }
-        match self
-            .at_first(&value.entries, &[])
-            .into_iter()
-            .find(|value| !value.is_finite())
-        {
-            Some(value) => {
-                Err(field.error(format_args!("with the file's `parameters` this is {value}")))
-            }
-            None => Ok(value),
-        }
+        values::fixed(field, &mut self.names, self.first, None)
     }
 
     pub fn numbers(&mut self, matrix: &Matrix) -> Array {

@@ -5,12 +5,14 @@ mod closed_loop;
 mod costs;
 mod formulas;
 mod limits;
-mod outline;
 mod plant;
+mod players;
+mod terminal;
 
 use anyhow::Result;
 
 use super::keys::labelled;
+use super::mpc::outline::Outline;
 use super::mpc::{self, ticks};
 use super::problem::names::Names;
 use crate::model::horizon::{Horizon, Statement};
@@ -18,7 +20,8 @@ use crate::model::signals::Signal;
 use crate::model::{Model, Problem};
 use crate::syntax::document::Field;
 use formulas::Reader;
-use outline::Outline;
+
+const LINEAR_ONLY: [&str; 4] = ["d", "operating_point", "delay", "observer"];
 
 /// Whether the file needs more than a linear MPC's tables. What is amiss is left for a reader to report.
 pub fn is_needed(root: Field<'_>) -> bool {
@@ -56,8 +59,26 @@ fn has_moving_matrix(key: &str, field: Field<'_>, names: &mut Names) -> bool {
 
 pub fn model(root: Field<'_>) -> Result<Model> {
     let file = root.table(&mpc::file_keys())?;
-    let outline = Outline::read(&file)?;
-    let signals = outline.signals(&file);
+    let field = file.require("mpc")?;
+    if let Some((key, field)) =
+        (field.entries()?.into_iter()).find(|entry| LINEAR_ONLY.contains(&entry.0))
+    {
+        return Err(field.error(format_args!(
+            "`{key}` is for a linear MPC with fixed matrices, no `constraints` and no `players`"
+        )));
+    }
+    let keys = [
+        &mpc::model::KEYS[..],
+        &mpc::limits::KEYS,
+        &mpc::model::STAGEWISE_KEYS,
+    ]
+    .concat();
+    let outline = Outline::read(
+        field.table(&keys)?.without_empty(&keys),
+        &[("outputs", "c")],
+    )?;
+    let players = players::read(&outline)?;
+    let signals = players::signals(&file, &outline, &players);
     let parameters = ticks::parameters(&file, &signals, &ticks::own_parameters(&file)?)?;
     let tick_reader = ticks::Reader {
         signals: &signals,
@@ -68,7 +89,7 @@ pub fn model(root: Field<'_>) -> Result<Model> {
     let ticks = tick_reader.ticks(&file, kept)?;
     let first = &ticks.first.vectors.parameters;
 
-    let mut reader = Reader::new(&file, &outline, &signals, parameters.own(), first)?;
+    let mut reader = Reader::new(&file, &outline, &players, &signals, parameters.own(), first)?;
     let plant = reader.plant(&outline.table)?;
     let outputs = reader.outputs()?;
     let guess = match &reader.input_reference[..] {
@@ -82,7 +103,13 @@ pub fn model(root: Field<'_>) -> Result<Model> {
             .map(|step| outline.blocks.at(step))
             .collect(),
         players: reader.costs(&plant, &outputs, &guess)?,
-        owners: outline.owners.clone(),
+        owners: (0..outline.inputs.len())
+            .filter_map(|input| {
+                players
+                    .iter()
+                    .position(|player| player.inputs.contains(&input))
+            })
+            .collect(),
         limits: reader.limits(&outputs)?,
         previews: reader.previews.clone(),
         last_input: signals[Signal::LastInput].row(0).start,
@@ -93,9 +120,7 @@ pub fn model(root: Field<'_>) -> Result<Model> {
     };
     let simulation = file.get("simulation");
     let closed_loop = reader.closed_loop(simulation, &stated, &plant, &outputs, tick_reader)?;
-    let horizon = file
-        .require("mpc")?
-        .blame(Horizon::new(reader.names.graph, stated, first))?;
+    let horizon = field.blame(Horizon::new(reader.names.graph, stated, first))?;
     let doubt = "the game is not monotone at the file's own state, so a solver may give up, \
                  and an equilibrium need not be the only one";
     let model = Model {

@@ -4,6 +4,7 @@ mod closed_loop;
 pub(super) mod formulas;
 pub(super) mod limits;
 pub(super) mod model;
+pub(super) mod outline;
 pub(super) mod ticks;
 pub(super) mod values;
 pub(super) mod world;

@@ -2,22 +2,20 @@
 
 use anyhow::Result;
 
-use super::values::{MAX_SIGNALS, blocks, height, matrix, moderate, some, vector, weight, width};
+use super::outline::Outline;
+use super::values::{matrix, moderate, vector, weight};
 use super::{limits, ticks};
 use crate::expr::Program;
-use crate::front::keys::{names, whole};
+use crate::front::keys::whole;
 use crate::front::problem::names::Names;
 use crate::model::mpc::{
-    Aims, Matrix, Mpc, Observer, Offsets, OperatingPoint, Plant, Terminal, Vector, riccati,
+    Aims, Limit, LimitKind, Matrix, Mpc, Observer, Offsets, OperatingPoint, Plant, Terminal,
+    Vector, riccati,
 };
 use crate::model::signals::{Part, Signals};
 use crate::model::tables::MAX_ROWS;
 use crate::syntax::document::{Field, Table};
 use crate::syntax::words::{quoted, suggestion};
-
-const MAX_HORIZON: usize = 500;
-/// The most states times steps.
-const MAX_PREDICTED: usize = 5000;
 
 const MAX_DELAY: usize = 100;
 
@@ -65,35 +63,19 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
             "terminal",
         ])
         .without_empty(&limits::KEYS);
-    let states = some(table.require("a")?, MAX_SIGNALS, "states")?;
-    let inputs = width(table.require("b")?, states, "inputs")?;
-    let disturbances = table.optional("e", |e| width(e, states, "disturbances"))?;
-    let outputs = table.optional("c", |c| height(c, states, "outputs"))?;
-    for (key, needed) in [("outputs", "c"), ("d", "c"), ("disturbances", "e")] {
-        if let (Some(field), None) = (table.get(key), table.get(needed)) {
-            return Err(field.error(format_args!(
-                "this goes with the matrix `{needed}`, which is missing"
-            )));
-        }
-    }
-    let state_names = names(table.get("states"), states, "state", "x")?;
-    let (output_extent, output_names) = match outputs {
-        Some(count) => (
-            (count, "output"),
-            names(table.get("outputs"), count, "output", "y")?,
-        ),
-        None => ((states, "state"), state_names.clone()),
-    };
+    let outline = Outline::read(
+        table,
+        &[("outputs", "c"), ("d", "c"), ("disturbances", "e")],
+    )?;
+    let (table, output_extent) = (&outline.table, outline.output_extent());
+    let (states, inputs) = (outline.states.len(), outline.inputs.len());
+    let part = |field, width| matrix(field, (states, "state"), width);
     let stated = Plant {
-        a: matrix(table.require("a")?, (states, "state"), (states, "state"))?,
-        b: matrix(table.require("b")?, (states, "state"), (inputs, "input"))?,
+        a: part(table.require("a")?, (states, "state"))?,
+        b: part(table.require("b")?, (inputs, "input"))?,
         e: table
             .optional("e", |e| {
-                matrix(
-                    e,
-                    (states, "state"),
-                    (disturbances.unwrap_or(0), "disturbance"),
-                )
+                part(e, (outline.disturbances.len(), "disturbance"))
             })?
             .unwrap_or(Matrix::zeros(states, 0)),
     };
@@ -109,11 +91,10 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
         return Err(table.require("b")?.error(format_args!(
             "with this `a` and `b` the plant cannot be stabilised: no input reaches a mode of {} that does not die away \
              (a constant that acts on the plant belongs in `e`)",
-            quoted(&state_names[state])
+            quoted(&outline.states[state])
         )));
     }
 
-    let horizon = horizon(&table, states)?;
     let input_weight = |field| weight(field, (inputs, "input"));
     let q = weight(table.require("q")?, output_extent)?;
     let c = table
@@ -123,27 +104,22 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
         .optional("d", |d| matrix(d, output_extent, (inputs, "input")))?
         .unwrap_or(Matrix::zeros(c.nrows(), inputs));
     let mut model = Mpc {
-        operating_point: operating_point(&table, &plant, [&c, &d])?,
+        operating_point: operating_point(table, &plant, [&c, &d])?,
         delay: table
             .optional("delay", |field| whole(field, 0, MAX_DELAY))?
             .unwrap_or(0),
         offsets: Offsets::none(states, c.nrows()),
-        inputs: names(table.get("inputs"), inputs, "input", "u")?,
-        disturbances: names(
-            table.get("disturbances"),
-            stated.e.ncols(),
-            "disturbance",
-            "d",
-        )?,
-        states: state_names,
-        tracked: tracked(table.get("tracked"), &output_names)?,
-        outputs: output_names,
+        inputs: outline.inputs.clone(),
+        disturbances: outline.disturbances.clone(),
+        states: outline.states.clone(),
+        tracked: tracked(table.get("tracked"), &outline.outputs)?,
+        outputs: outline.outputs.clone(),
         plant,
         continuous: period.map(|period| (stated, period)),
         c,
         d,
-        horizon,
-        blocks: blocks(&table, horizon)?,
+        horizon: outline.horizon,
+        blocks: outline.blocks.clone(),
         terminal: Terminal::Outputs(q.clone()),
         q,
         r: match table.get("rate_weight") {
@@ -167,8 +143,8 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
         (model.observer, model.offsets) = (Some(observer), offsets);
     }
     model.signals = signals(file, &model);
-    (model.limits, model.moving_ends) = limits::read(&table, &model, scope, values)?;
-    require_room(&table, &model)?;
+    (model.limits, model.moving_ends) = linear_limits(&outline, &model, scope, values)?;
+    require_room(table, &model)?;
     model.aims = match table.get("observer") {
         Some(field) if !model.offsets.names.is_empty() => {
             Aims::offset_free(&model).map_err(|cause| {
@@ -180,11 +156,62 @@ pub fn read(file: &Table<'_>, scope: &mut Names, values: &[f64]) -> Result<Mpc> 
         _ => Aims::ordinary(&model),
     };
     match table.get("terminal") {
-        Some(field) if field.text().is_ok() => lqr(field, &mut model, outputs.is_some())?,
+        Some(field) if field.text().is_ok() => lqr(field, &mut model, table.get("c").is_some())?,
         Some(field) => model.terminal = Terminal::Outputs(weight(field, output_extent)?),
         None => {}
     }
     Ok(model)
+}
+
+/// `Mpc::limits` and `Mpc::moving_ends`.
+fn linear_limits(
+    outline: &Outline<'_>,
+    model: &Mpc,
+    names: &mut Names,
+    values: &[f64],
+) -> Result<(Vec<Limit>, Program)> {
+    let (mut limits, mut moving) = (Vec::new(), Vec::new());
+    for stated in limits::read(outline, names, values)? {
+        let [lower, upper, weight] = stated.first;
+        let mut limit = Limit {
+            name: stated.name.clone(),
+            kind: stated.kind,
+            on_state: Vector::zeros(model.states.len()),
+            on_input: Vector::zeros(model.inputs.len()),
+            on_last_input: Vector::zeros(model.inputs.len()),
+            lower,
+            upper,
+            weight,
+            steps: Vec::new(),
+        };
+        match stated.kind {
+            LimitKind::Input(input) => limit.on_input[input] = 1.0,
+            LimitKind::Rate(input) => {
+                (limit.on_input[input], limit.on_last_input[input]) = (1.0, -1.0)
+            }
+            LimitKind::State(state) | LimitKind::Terminal(state) => limit.on_state[state] = 1.0,
+            LimitKind::Output(output) => {
+                limit.on_state = model.c.row(output).transpose();
+                limit.on_input = model.d.row(output).transpose();
+            }
+            LimitKind::Mixed => {
+                for (key, factors) in [
+                    ("state", &mut limit.on_state),
+                    ("input", &mut limit.on_input),
+                ] {
+                    if let Some(list) = stated.coefficients(key) {
+                        *factors = vector(list, (factors.len(), key))?;
+                    }
+                }
+            }
+        }
+        let involves = [limit.involves_state(), limit.involves_input()];
+        limit.steps = stated.steps(outline, involves, limit.is_soft())?;
+        let ends = (2 * limits.len()..).zip(stated.ends);
+        moving.extend(ends.filter(|end| names.graph.constant(end.1).is_none()));
+        limits.push(limit);
+    }
+    Ok((limits, Program::extract(names.graph.nodes(), &moving)))
 }
 
 fn operating_point(
@@ -249,14 +276,6 @@ fn signals(file: &Table<'_>, model: &Mpc) -> Signals {
         Part::new(offsets, &vec![0.0; offsets.len()]),
     ];
     ticks::signals(file, parts, model.horizon, model.delay)
-}
-
-pub fn horizon(table: &Table<'_>, states: usize) -> Result<usize> {
-    whole(
-        table.require("horizon")?,
-        1,
-        MAX_HORIZON.min(MAX_PREDICTED / states),
-    )
 }
 
 pub fn discretise(plant: &Plant, period: f64, place: Field<'_>) -> Result<Plant> {

@@ -2,7 +2,9 @@
 
 use anyhow::Result;
 
+use crate::expr::{Array, Program};
 use crate::front::keys::{count, whole};
+use crate::front::problem::names::Names;
 use crate::model::blocks::Blocks;
 use crate::model::mpc::riccati::square_root;
 use crate::model::mpc::{Matrix, Vector};
@@ -25,6 +27,34 @@ pub fn moderate(field: Field<'_>) -> Result<f64> {
         number if number.abs() <= LARGEST => Ok(number),
         _ => Err(field.expected(&format!("a magnitude of at most {LARGEST:e}"))),
     }
+}
+
+pub fn holds_formula(field: Field<'_>) -> bool {
+    field.formula().is_some() || field.items().any(holds_formula)
+}
+
+/// A value that may use parameters, but no state or input. With the parameters' first `values` it is
+/// finite, or else always the infinity that stands for `absent`.
+pub fn fixed(
+    field: Field<'_>,
+    names: &mut Names,
+    values: &[f64],
+    absent: Option<f64>,
+) -> Result<Array> {
+    let (value, graph) = (names.value(field)?, &names.graph);
+    if value.entries.iter().any(|&id| graph.varies(id)) {
+        return Err(field.error(
+            "this may use parameters, but only `dynamics` and `constraints` may use states and inputs",
+        ));
+    }
+    let mut first = vec![0.0; value.entries.len()];
+    Program::of_list(graph.nodes(), &value.entries).run(&[], values, &mut first);
+    for (&id, first) in value.entries.iter().zip(first) {
+        if !first.is_finite() && (absent.is_none() || graph.constant(id) != absent) {
+            return Err(field.error(format_args!("with the file's `parameters` this is {first}")));
+        }
+    }
+    Ok(value)
 }
 
 pub fn vector(list: Field<'_>, (length, each): Extent<'_>) -> Result<Vector> {

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::dense::{above, beside, pseudo_inverse};
 use super::riccati::square_root;
-use super::{Aims, Matrix, Mpc};
+use super::{Aims, Matrix, Mpc, Plant};
 use crate::syntax::words::quoted;
 
 /// A diagonal entry of `I - A` below this is what rounding left of an integrator's zero.
@@ -112,16 +112,37 @@ impl Aims {
 impl Rest {
     fn of(mpc: &Mpc) -> Self {
         let ([.., disturbance, offset], plant) = (known(mpc), &mpc.plant);
-        let mut change = Matrix::identity(plant.a.nrows(), plant.a.nrows()) - &plant.a;
-        let exact = |entry: f64| if entry.abs() < ROUNDING { 0.0 } else { entry };
-        change.set_diagonal(&change.map_diagonal(exact));
         Self {
-            balance: beside(&[change, -&plant.b]),
+            balance: balance(plant),
             forced: &plant.e * disturbance + &mpc.offsets.on_states * &offset,
             seen: beside(&[mpc.c.clone(), mpc.d.clone()]),
             bias: &mpc.offsets.on_outputs * offset,
         }
     }
+}
+
+/// `[I - A, -B]`
+fn balance(plant: &Plant) -> Matrix {
+    let mut change = Matrix::identity(plant.a.nrows(), plant.a.nrows()) - &plant.a;
+    let exact = |entry: f64| if entry.abs() < ROUNDING { 0.0 } else { entry };
+    change.set_diagonal(&change.map_diagonal(exact));
+    beside(&[change, -&plant.b])
+}
+
+/// The matrix that takes a state's drift and its outputs' errors to the change of state and input
+/// that brings it to rest, with those errors least.
+pub fn step_to_rest(plant: &Plant, c: &Matrix, q: &Matrix) -> Option<Matrix> {
+    let ((states, inputs), weighted) = (plant.b.shape(), square_root(q)?);
+    nearest(
+        [
+            &balance(plant),
+            &Matrix::identity(states, states + c.nrows()),
+        ],
+        [
+            &(&weighted * c).insert_columns(states, inputs, 0.0),
+            &weighted.insert_columns(0, states, 0.0),
+        ],
+    )
 }
 
 /// The matrices that pick each of the four parts from all that is known.

@@ -13,6 +13,7 @@ pub(crate) mod riccati;
 mod stage;
 mod terms;
 
+pub(crate) use aims::step_to_rest;
 pub use condense::{Anchor, Condensed};
 pub use controller::Controller;
 pub(crate) use dense::{Matrix, Vector};

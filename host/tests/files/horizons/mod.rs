@@ -84,6 +84,49 @@ fn parameters_among_the_matrices_give_the_plan_of_tables_with_those_numbers() {
     }
 }
 
+#[test]
+fn an_lqr_with_outputs_follows_the_reference_as_that_of_tables_does() {
+    let mut file = json!({
+        "state": [1, 0], "reference": [0.5], "disturbance": [0.2],
+        "sequence": [{ "reference": [-2], "disturbance": [1] }],
+        "mpc": {
+            "a": [[0, 1], [-2, -0.3]], "b": [[0], [1]], "e": [[0.4], [0.5]], "c": [[2, 1]], "period": 0.3,
+            "horizon": 3, "q": [4], "r": [0.2], "terminal": "lqr"
+        }
+    });
+    let fixed = solved(&file, "");
+    file["mpc"]["constraints"] = json!({ "far": "x1 <= 100" });
+    let found = solved(&file, "");
+    assert_eq!(found["method"], "horizon");
+    assert_near(&found["x"], &numbers(&fixed["x"]), 1e-7);
+    assert_near(
+        &found["sequence"][0]["x"],
+        &numbers(&fixed["sequence"][0]["x"]),
+        1e-7,
+    );
+}
+
+/// Each steers an integrator of its own, for which `P = 1 + P / (1 + P)` is the golden ratio.
+#[test]
+fn a_players_lqr_is_its_cost_of_going_on_alone() {
+    let player = |input, q| json!({ "inputs": [input], "q": q, "r": [1], "terminal": "lqr" });
+    let mut game = json!({
+        "state": [1, 2],
+        "mpc": {
+            "states": ["x", "y"], "inputs": ["a", "b"], "dynamics": ["x + a", "y + b"], "horizon": 1,
+            "players": [player("a", [1, 0]), player("b", [0, 1])]
+        }
+    });
+    let gain = (5_f64.sqrt() - 1.0) / 2.0;
+    assert_near(&solved(&game, "")["input"], &[-gain, -2.0 * gain], 1e-9);
+    game["mpc"]["players"][0] = player("a", [1, 1]);
+    let scratch = Scratch::new();
+    scratch.write("game.json", game.to_string());
+    scratch
+        .run("solve", "game.json", "")
+        .refuses("its own inputs cannot stabilise");
+}
+
 /// With `x = 1 + a + b`, the slopes `x + a` and `3 x + b` vanish at `x = 1 / 5`.
 fn tug() -> Value {
     json!({
@@ -175,12 +218,6 @@ fn mistakes_are_refused_by_name() {
             "has a player already",
         ),
         ("/mpc/players/1", "r", json!([0]), "needs a weight"),
-        (
-            "/mpc/players/1",
-            "terminal",
-            json!("lqr"),
-            "a game has no LQR",
-        ),
         (
             "",
             "reference",
