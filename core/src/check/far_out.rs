@@ -6,6 +6,7 @@ use super::parts::is_significant;
 use crate::kernels::compact::{first_of, for_each, greatest_of, update};
 use crate::kernels::linalg::{Entries, all_finite, max, min};
 use crate::run::Info;
+use crate::set::project;
 use crate::{Operator, Real, Set, Shape};
 
 /// Halvings in search of where F became zero. They reach back through nineteen decades.
@@ -91,7 +92,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
                 at.value.at(i).abs() < T::MIN_POSITIVE
                     && at.terms.at(i) < at.start_value.at(i).abs() * T::from_f64(TAIL_SHARE)
             };
-            let Some(i) = (next..at.x.len()).find(|&i| has_vanished(i)) else {
+            let Some(i) = first_of(at.x.len(), |i| has_vanished(i) && i >= next) else {
                 break;
             };
             let scale = at.terms.at(i) + T::MIN_POSITIVE;
@@ -136,7 +137,7 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             ..
         } = self.vectors()?;
         update(point, |j, _| start.at(j) + share * (x.at(j) - start.at(j)));
-        problem.set.prox(point, T::ZERO);
+        project(&problem.set, point);
         all_finite(point).then(|| {
             problem.evaluate(info, point, value);
             value.at(i)

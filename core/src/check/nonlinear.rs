@@ -168,24 +168,32 @@ impl<'a, T: Real> Check<'a, T> {
         self.state.polls_until_due = 0;
     }
 
-    /// The check for each iteration of a slow method: it asks whether the point
-    /// [`passes`](Self::passes) only now and then, or if the [`estimate`](Self::estimate) does.
+    /// The check for each iteration of a slow method: it asks whether the point [`passes`](Self::passes) only
+    /// now and then, or if the [`estimate`](Self::estimate) does. That stops at its first part above `enough`.
     #[inline]
     pub fn poll<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
         info: &mut Info<T>,
         at: Candidate<'_, T>,
+        enough: T,
     ) -> bool {
         self.note_start(at.value);
         if self.state.polls_until_due > 0 {
             self.state.polls_until_due -= 1;
-            info.residual = self.estimate(problem, Candidate { y: at.y, ..at });
+            let at = Candidate { y: at.y, ..at };
+            info.residual = self.examine(problem, at, T::TOLERANCE).estimate(enough);
             if info.residual > info.tolerance() {
                 return false;
             }
         }
         self.passes(problem, info, at, Look::Polled)
+    }
+
+    /// Whether the last poll only estimated the residual.
+    #[inline]
+    pub fn has_estimated(&self) -> bool {
+        self.state.polls_until_due < POLLS_BETWEEN_MEASUREMENTS
     }
 
     /// The residual by the terms last measured. It changes no later check.
@@ -195,14 +203,23 @@ impl<'a, T: Real> Check<'a, T> {
         problem: &Problem<'_, S, F, impl Set<T>>,
         at: Candidate<'_, T>,
     ) -> T {
-        let mut examination = Examination {
+        (self.examine(problem, at, T::TOLERANCE)).estimate(T::INFINITY)
+    }
+
+    #[inline(always)]
+    fn examine<'e, 'p, S: Shape, F, X>(
+        &'e mut self,
+        problem: &'e Problem<'p, S, F, X>,
+        at: Candidate<'e, T>,
+        tolerance: T,
+    ) -> Examination<'e, 'p, T, S, F, X> {
+        let memory = &mut *self.memory;
+        Examination {
             problem,
             at,
-            tolerance: T::TOLERANCE,
-            memory: self.memory,
-        };
-        let sizes = examination.find_sizes();
-        sizes.map_or(T::INFINITY, |_| examination.residual(T::INFINITY))
+            tolerance,
+            memory,
+        }
     }
 
     /// Prepares a [`Look::Close`] at a point that has just failed, by measuring F's own rounding in six
@@ -216,12 +233,7 @@ impl<'a, T: Real> Check<'a, T> {
         room: [&mut [T]; 6],
     ) -> bool {
         let tolerance = info.tolerance();
-        let mut examination = Examination {
-            problem,
-            at,
-            tolerance,
-            memory: self.memory,
-        };
+        let mut examination = self.examine(problem, at, tolerance);
         examination.residual(tolerance) > tolerance
             && examination.count_rounding(info, room).is_some()
     }
@@ -238,12 +250,7 @@ impl<'a, T: Real> Check<'a, T> {
         let (tolerance, value) = (info.tolerance(), at.value);
         let is_repeated = self.state.noted == Noted::SameAnswer && info.iterations == 0;
         let look = if is_repeated { Look::Repeated } else { look };
-        let mut examination = Examination {
-            problem,
-            at: Candidate { y: at.y, ..at },
-            tolerance,
-            memory: self.memory,
-        };
+        let mut examination = self.examine(problem, at, tolerance);
         info.residual = examination.verdict(info, look).unwrap_or(T::INFINITY);
         let passes = info.residual <= tolerance;
         self.state.polls_until_due = POLLS_BETWEEN_MEASUREMENTS;

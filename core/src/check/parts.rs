@@ -1,7 +1,8 @@
 //! The parts of the residual that a variable and a row give, whatever F is.
 
 use crate::Real;
-use crate::kernels::compact::{greatest_of, sum_of};
+use crate::kernels::compact::greatest_of;
+use crate::kernels::flow::indices;
 use crate::kernels::linalg::{Entries, clamp, max, min, multiply};
 use crate::kernels::terms::infinite_unless_finite;
 use crate::problem::Rows;
@@ -105,7 +106,9 @@ pub(super) fn row_residual<T: Real>(
     (value, y): (T, T),
 ) -> T {
     let (lower, upper) = (rows.lower.at(r), rows.upper.at(r));
-    let terms = sum_of(rows.variables, |j| rows.entry(r, j).abs() * scales.size(j));
+    let terms = indices(rows.variables).fold(T::ZERO, |sum, j| {
+        sum + rows.entry(r, j).abs() * scales.size(j)
+    });
     // A row of zeros has no scale of its own, and may violate its bounds by rounding.
     let scale = if terms == T::ZERO { T::ONE } else { terms } + (rows.softness(r) * y).abs();
     let mut residual = max(T::ZERO, max(lower - value, value - upper)) / scale;
@@ -116,7 +119,7 @@ pub(super) fn row_residual<T: Real>(
             value - lower
         } / scale;
         // Within rounding of the bound there is no need to weigh the multiplier.
-        if slack > T::TOLERANCE * T::NOISE_SHARE {
+        if slack > residual && slack > T::TOLERANCE * T::NOISE_SHARE {
             let share = |j| (rows.entry(r, j) * y).abs() / scales.gradient(j);
             slack = min(slack, greatest_of(rows.variables, share));
         }

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! Beside a hinge F is steep on one side, which says nothing of an answer on the other. So the first
-//! probe goes downhill, and only a change that lessens the miss in its component counts.
+//! probe goes downhill, against `g = F + A' y`, and only a change that brings `g_i` nearer to zero counts.
 //!
 //! Where F is smooth that is no more than `sum_j |J_ij| size_j`, so a point that passes by it passes by the
 //! definition. At a bound F may have a pole, as a logarithm has, so a probe keeps clear of one.
@@ -13,55 +13,36 @@
 use super::candidate::{Examination, Vectors};
 use super::parts::slope;
 use crate::kernels::compact::{peak_of, sum_of, update};
-use crate::kernels::flow::{Hot, indices, rolled};
-use crate::kernels::linalg::{
-    Entries, add_scaled, all_finite, clamp, clear, copy, max, min, quasi_random,
-};
+use crate::kernels::flow::{Hot, once, rolled};
+use crate::kernels::linalg::{Entries, add_scaled, all_finite, clear, copy, min, quasi_random};
 use crate::kernels::terms::raise_to_differences;
 use crate::run::Info;
+use crate::set::{Coordinate, project};
 use crate::{Operator, Real, Set, Shape};
 
 /// A probe moves each variable by up to this many default tolerances of its size. That is enough
-/// to show above F's rounding, and a kink or a steep rise further off cannot excuse a miss.
+/// to show above F's rounding, and a kink or a steep rise further off cannot excuse a violation.
 const PROBE_LENGTH: f64 = 8.0;
 /// A close one goes a little more than one, so that F must pass zero. A faded tail only touches it.
 const CLOSE_LENGTH: f64 = 1.125;
-/// A variable stays this many of its steps from a bound. Over that share of the
-/// way to its pole, even `1 / x^7` rises too little to excuse itself.
-const CLEARANCE: f64 = 4.0;
+/// A variable goes at most this share of the way to a bound. Over that share of the way to
+/// its pole, even `1 / x^7` rises too little to excuse itself.
+const BOUND_SHARE: f64 = 0.25;
 
-/// Once the run has changed F by this many times the miss, the first probe goes on the way that F has
+/// Once the run has changed F by this many times the violation, the first probe goes on the way that F has
 /// changed, off any hinge that the run came down, and all that it shows counts. That spares most answers a second.
 const PROGRESS: f64 = 256.0;
 
-/// The way that a probe goes.
+/// The way that a probe goes, as far as the bounds allow.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Probe {
-    /// Each variable against its miss, and then with it. One at a bound stays there.
+    /// Each variable against its component of g, and then as far with it, so that in one of the two a smooth F
+    /// changes the right way. One at a bound stays there.
     Downhill,
     Uphill,
-    /// All one way, so that terms which cancel in the others show. One at a bound leaves it.
+    /// All one way, so that terms which cancel in the others show.
     Up,
     Down,
-}
-
-impl Probe {
-    fn follows_miss(self) -> bool {
-        matches!(self, Self::Downhill | Self::Uphill)
-    }
-
-    /// As much of a step as the room on each side allows. `Up` and `Down` turn to where there is more.
-    #[inline(never)]
-    fn step_near_bound<T: Real>(self, step: T, room: [T; 2], clearance: T) -> T {
-        let [below, above] = room.map(|room| room / clearance);
-        if self.follows_miss() {
-            let room = min(below, above);
-            return clamp(step, -room, room);
-        }
-        let ahead = if step < T::ZERO { below } else { above };
-        let turns = ahead < step.abs() && ahead < max(below, above);
-        clamp(if turns { -step } else { step }, -below, above)
-    }
 }
 
 /// How the check looks at a point.
@@ -74,7 +55,7 @@ pub(crate) enum Look {
     Repeated,
     /// For a method that overshoots the tolerance. Its [`PROGRESS`] may spare probes.
     Full,
-    /// The same while it gains fast: after a near miss, another iteration is cheaper than more probes.
+    /// The same while it gains fast: if the point nearly passes, another iteration is cheaper than more probes.
     Brief,
     /// After a full look has failed, since F may leap past zero within one tolerance. It keeps the terms.
     Close,
@@ -97,25 +78,27 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
     pub fn probe(&mut self, info: &mut Info<T>, probe: Probe, look: Look) -> Option<()> {
         // Each has its own length, since two may go the same way.
         let own = T::ONE - T::from_usize(probe as usize) * T::from_f64(1.0 / 64.0);
-        let length = T::from_f64(if look == Look::Close {
+        let length = if look == Look::Close {
             CLOSE_LENGTH
         } else {
             PROBE_LENGTH
-        });
-        let (problem, fraction) = (self.problem, T::TOLERANCE * length * own);
-        let may_go_on = probe == Probe::Downhill && !matches!(look, Look::Polled | Look::Repeated);
-        if probe.follows_miss() {
-            self.write_misses()?;
-        } else {
-            clear(self.vectors()?.spare[0]);
+        };
+        let (problem, fraction) = (self.problem, T::TOLERANCE * T::from_f64(length) * own);
+        match probe {
+            Probe::Downhill | Probe::Uphill => self.write_gradient()?,
+            Probe::Up | Probe::Down => clear(self.vectors()?.spare[0]),
         }
-        let goes_on = may_go_on && self.lean_onwards()?;
-        if !self.place(probe, fraction, T::from_f64(CLEARANCE) / own)? {
+        let counts_both_sides = match look {
+            Look::Repeated => true,
+            Look::Polled => false,
+            _ => probe == Probe::Downhill && self.lean_onwards()?,
+        };
+        if !self.place(probe, fraction)? {
             return Some(());
         }
         let [point, there] = self.vectors()?.spare;
         problem.evaluate(info, point, there);
-        if !goes_on && look != Look::Repeated {
+        if !counts_both_sides {
             self.drop_uphill_changes()?;
         }
         let Vectors {
@@ -128,33 +111,72 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         Some(())
     }
 
-    /// Takes back each change in F at the probe that adds to its miss.
+    /// Writes g in the first spare vector, with the slope of phi and the forces that tie variables together.
     #[inline(never)]
-    fn drop_uphill_changes(&mut self) -> Option<()> {
-        self.write_misses()?;
+    fn write_gradient(&mut self) -> Option<()> {
+        let (set, rows) = (&self.problem.set, self.problem.row_view());
         let Vectors {
+            x,
+            y,
             value,
-            spare: [misses, there],
+            sizes,
+            spare: [gradient, _],
             ..
         } = self.vectors()?;
-        for i in indices(value.len()) {
-            let (miss, change) = (misses.at(i), there.at(i) - value.at(i));
-            let is_uphill = if change > T::ZERO {
-                miss > T::ZERO
-            } else {
-                miss < T::ZERO
-            };
-            if is_uphill {
-                there.put(i, value.at(i));
+        copy(gradient, value);
+        for r in rolled(y.len()).filter(|&r| !y.at(r).is_plus_zero()) {
+            add_scaled(gradient, y.at(r), rows.row(r));
+        }
+        if (0..x.len()).any(|j| set.coordinate(j).is_none()) {
+            // (x - prox(x - t g, t)) / t
+            let step = min(peak_of(sizes) / peak_of(gradient), T::MAX.sqrt());
+            update(gradient, |j, g| x.at(j) - step * g);
+            set.prox(gradient, step);
+            update(gradient, |j, moved| (x.at(j) - moved) / step);
+        } else {
+            for j in 0..x.len() {
+                gradient.put(j, slope(set.coordinate(j)?, x.at(j), gradient.at(j)));
             }
         }
         Some(())
     }
 
-    /// Puts the probe's point in place of the misses, and says whether there is one. A variable moves by
-    /// up to `fraction` of its size, and stays `clearance` such steps from a bound.
+    /// Says whether the run has made [`PROGRESS`], and if so shifts g by it.
     #[inline(always)]
-    fn place(&mut self, probe: Probe, fraction: T, clearance: T) -> Option<bool> {
+    fn lean_onwards(&mut self) -> Option<bool> {
+        let set = &self.problem.set;
+        let Vectors {
+            x,
+            value,
+            start_value,
+            spare: [gradient, shifted],
+            ..
+        } = self.vectors()?;
+        let mut lead = T::ZERO;
+        for j in once(x.len()) {
+            let change = (value.at(j) - start_value.at(j)) * T::from_f64(1.0 / PROGRESS);
+            let g = gradient.at(j);
+            let ahead = |within: Coordinate<T>| {
+                if g > T::ZERO {
+                    within.lower
+                } else {
+                    within.upper
+                }
+            };
+            let is_active = set.coordinate(j).map(ahead) == Some(x.at(j));
+            lead += change.abs() - if is_active { T::ZERO } else { g.abs() };
+            shifted.put(j, g - change);
+        }
+        if lead >= T::ZERO {
+            copy(gradient, shifted);
+        }
+        Some(lead >= T::ZERO)
+    }
+
+    /// Puts the probe's point in place of g, and says whether there is one. A variable moves by
+    /// up to `fraction` of its size.
+    #[inline(always)]
+    fn place(&mut self, probe: Probe, fraction: T) -> Option<bool> {
         let (set, shape) = (&self.problem.set, self.problem.shape);
         let Vectors {
             x,
@@ -162,14 +184,17 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
             spare: [point, _],
             ..
         } = self.vectors()?;
-        let is_reversed = matches!(probe, Probe::Uphill | Probe::Down);
-        let fraction = if is_reversed { -fraction } else { fraction };
-        let (n, mut has_ties, mut held) = (x.len(), false, 0);
-        Hot::small(shape, n).each(
+        let (sign, extra_room) = match probe {
+            Probe::Downhill => (T::ONE, [T::ZERO; 2]),
+            Probe::Uphill => (-T::ONE, [T::ZERO; 2]),
+            // These heed only the bound ahead.
+            Probe::Up => (T::ONE, [T::INFINITY, T::ZERO]),
+            Probe::Down => (-T::ONE, [T::ZERO, T::INFINITY]),
+        };
+        let (n, mut has_ties) = (x.len(), false);
+        Hot::once(shape, n).each(
             #[inline(always)]
             |j| {
-                // The lengths are uneven, so that a row's terms do not cancel in every probe.
-                let (x, mut step) = (x.at(j), fraction * quasi_random(j) * sizes.at(j));
                 let (lower, upper) = match set.coordinate(j) {
                     Some(within) => (within.lower, within.upper),
                     None => {
@@ -180,75 +205,40 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
                         )
                     }
                 };
-                let reach = clearance * step.abs();
-                if x - reach < lower || x + reach > upper {
-                    step = probe.step_near_bound(step, [x - lower, upper - x], clearance);
-                    held += usize::from(step.abs().is_plus_zero());
-                }
+                let x = x.at(j);
+                let room = min(x - lower + extra_room[0], upper - x + extra_room[1]);
+                // The lengths are uneven, so that a row's terms do not cancel in every probe.
+                let length = fraction * quasi_random(j) * sizes.at(j);
+                let step = sign * min(length, room * T::from_f64(BOUND_SHARE));
                 point.put(j, x + if point.at(j) > T::ZERO { -step } else { step });
             },
         );
         if has_ties {
             rescale_shares(set, point);
-            set.prox(point, T::ZERO);
+            project(set, point);
         }
-        Some(held < n && (!has_ties || all_finite(point)))
+        Some(!has_ties || all_finite(point))
     }
 
-    /// Writes numbers with the signs of the misses in the first spare vector.
+    /// Takes back each change in F at the probe that takes g further from zero.
     #[inline(never)]
-    fn write_misses(&mut self) -> Option<()> {
-        let (set, rows) = (&self.problem.set, self.problem.row_view());
+    fn drop_uphill_changes(&mut self) -> Option<()> {
+        self.write_gradient()?;
         let Vectors {
-            x,
-            y,
             value,
-            sizes,
-            spare: [misses, _],
+            spare: [gradient, there],
             ..
         } = self.vectors()?;
-        copy(misses, value);
-        for r in rolled(y.len()).filter(|&r| !y.at(r).is_plus_zero()) {
-            add_scaled(misses, y.at(r), rows.row(r));
-        }
-        if (0..x.len()).any(|j| set.coordinate(j).is_none()) {
-            // (x - prox(x - t g, t)) / t
-            let step = min(peak_of(sizes) / peak_of(misses), T::MAX.sqrt());
-            update(misses, |j, g| x.at(j) - step * g);
-            set.prox(misses, step);
-            update(misses, |j, moved| (x.at(j) - moved) / step);
-            return Some(());
-        }
-        for j in indices(x.len()) {
-            let within = set.coordinate(j)?;
-            let push = slope(within, x.at(j), misses.at(j));
-            let bound = if push > T::ZERO {
-                within.lower
+        update(there, |i, there| {
+            let (g, here) = (gradient.at(i), value.at(i));
+            let is_uphill = if there > here {
+                g > T::ZERO
             } else {
-                within.upper
+                g < T::ZERO
             };
-            misses.put(j, if x.at(j) == bound { T::ZERO } else { push });
-        }
-        Some(())
-    }
-
-    /// Says whether the run has made [`PROGRESS`] on the misses, and if so shifts them by it.
-    #[inline(always)]
-    fn lean_onwards(&mut self) -> Option<bool> {
-        let Vectors {
-            value,
-            start_value,
-            spare: [misses, _],
-            ..
-        } = self.vectors()?;
-        let change = |j| (value.at(j) - start_value.at(j)) * T::from_f64(1.0 / PROGRESS);
-        let lead = indices(value.len()).fold(T::ZERO, |lead, j| {
-            lead + change(j).abs() - misses.at(j).abs()
+            if is_uphill { here } else { there }
         });
-        if lead >= T::ZERO {
-            indices(value.len()).for_each(|j| misses.put(j, misses.at(j) - change(j)));
-        }
-        Some(lead >= T::ZERO)
+        Some(())
     }
 }
 

@@ -7,6 +7,7 @@
 use super::parts::size;
 use crate::kernels::compact::{first_of, for_each, peak_of, sum_of, update};
 use crate::kernels::linalg::{Entries, max};
+use crate::set::project;
 use crate::{Problem, Real, Set, Shape};
 
 /// A sum within this many default tolerances of its terms counts as zero: ten roundings in `f32`.
@@ -103,7 +104,7 @@ fn descend<T: Real>(
         first_of(DESCENTS, |_| {
             update(before, |j, _| lowest.at(j));
             update(lowest, |j, here| here - far / steepness * slopes.at(j));
-            set.prox(lowest, T::ZERO);
+            project(set, lowest);
             let has_stayed = |j| (lowest.at(j) - before.at(j)).abs() <= blur;
             first_of(x.len(), |j| !has_stayed(j)).is_none()
         })?;

@@ -4,8 +4,9 @@ use super::candidate::{Examination, Vectors};
 use super::parts::{Scales, is_slack, row_residual, size, variable_part};
 use super::tied::{Block, natural_residual};
 use crate::kernels::compact::{first_of, greatest_of, peak_of, update};
+use crate::kernels::flow::{indices, rolled};
 use crate::kernels::linalg::{Entries, all_finite, copy, dot, max, min};
-use crate::kernels::terms::{add_transposed_terms, largest_of, tabulate};
+use crate::kernels::terms::{add_transposed_terms, tabulate};
 use crate::{Real, Set, Shape};
 
 /// The variables' sizes, and the scales of the gradient.
@@ -24,20 +25,22 @@ impl<T: Real> Scales<T> for [&[T]; 2] {
 /// x's. Like a row's multiplier, each counts as no more than it is.
 #[inline]
 fn write_sizes<T: Real>(sizes: &mut [T], x: &[T], units: Option<&[T]>, primal: usize) -> T {
-    let if_primal = |j, value: T| if j < primal { value } else { T::ZERO };
-    let size = |j, peak| {
-        if j < primal {
-            size(x.at(j), peak)
+    match units.and_then(|units| units.get(..x.len())) {
+        Some(units) => copy(sizes, units),
+        None => update(sizes, |_, _| T::ONE),
+    }
+    let (mut peak, mut in_units) = (T::ZERO, T::ZERO);
+    for j in indices(x.len()).take_while(|&j| j < primal) {
+        peak = max(peak, x.at(j).abs());
+        in_units = max(in_units, x.at(j).abs() / sizes.at(j));
+    }
+    for j in indices(x.len()) {
+        let size = if j < primal {
+            size(x.at(j), min(peak, in_units * sizes.at(j)))
         } else {
             x.at(j).abs() + T::MIN_POSITIVE
-        }
-    };
-    let peak = largest_of(x.len(), |j| if_primal(j, x.at(j)));
-    if let Some(units) = units.and_then(|units| units.get(..x.len())) {
-        let in_units = largest_of(x.len(), |j| if_primal(j, x.at(j) / units.at(j)));
-        tabulate(sizes, |j| size(j, min(peak, in_units * units.at(j))));
-    } else {
-        tabulate(sizes, |j| size(j, peak));
+        };
+        sizes.put(j, size);
     }
     peak
 }
@@ -50,6 +53,13 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
         let Vectors { x, sizes, .. } = self.vectors()?;
         let peak = write_sizes(sizes, x, units, set.primal(x.len()));
         all_finite(sizes).then_some(peak)
+    }
+
+    /// The same as [`residual`](Self::residual), at a point whose sizes are not yet found.
+    #[inline(always)]
+    pub fn estimate(&mut self, enough: T) -> T {
+        let sizes = self.find_sizes();
+        sizes.map_or(T::INFINITY, |_| self.residual(enough))
     }
 
     /// The residual, or its first part that is above `enough`.
@@ -129,13 +139,18 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
     /// A component of the gradient that is made only of multipliers, each mere rounding, cannot
     /// be small beside its terms. If the point passes without the multipliers that are weak beside
     /// F, or else without any, this zeroes them and returns that residual.
-    #[inline(never)]
+    #[inline(always)]
     pub fn residual_without_weak_multipliers(&mut self) -> Option<T> {
         let (rows, tolerance) = (self.problem.row_view(), self.tolerance);
         let at = self.vectors()?;
         let strongest = greatest_of(at.x.len(), |i| at.value.at(i).abs() + at.terms.at(i));
         copy(at.spare_y, at.y);
-        for weak in [tolerance * strongest, T::INFINITY] {
+        for attempt in rolled(2) {
+            let weak = if attempt == 0 {
+                tolerance * strongest
+            } else {
+                T::INFINITY
+            };
             let y = self.vectors()?.y;
             let is_weak = |r, y: T| {
                 let force = peak_of(rows.row(r)) * y.abs();

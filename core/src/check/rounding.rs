@@ -13,6 +13,7 @@
 
 use crate::kernels::compact::{for_each, update};
 use crate::kernels::linalg::{Entries, all_finite, max, min, quasi_random};
+use crate::set::project;
 use crate::{Real, Set};
 
 /// The rays' steps, in roots of epsilon times `1 + |x|`. Unlike a feature of F, rounding is the
@@ -55,7 +56,7 @@ pub(crate) fn measure_rounding<T: Real>(
                 T::ZERO
             }
         });
-        set.prox(point, T::ZERO);
+        project(set, point);
         if all_finite(point) {
             evaluate(point, there);
         }

@@ -10,4 +10,4 @@ pub use interface::Constraints;
 pub(crate) use kkt::{Kkt, LiftedSet};
 pub(crate) use lifted::{Lift, LiftedCells, Spare, spare_needed};
 pub(crate) use trust::Surroundings;
-pub(crate) use violation::{Violation, measure_violation, project};
+pub(crate) use violation::{Violation, measure_violation};

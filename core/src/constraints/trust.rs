@@ -1,9 +1,10 @@
 //! Whether the way in which a run has ended proves what it seems to.
 
 use super::Constraints;
-use super::violation::{evaluate, project};
+use super::violation::evaluate;
 use crate::kernels::compact::{first_of, peak_of, sum_of, update};
 use crate::kernels::linalg::{Entries, quasi_random};
+use crate::set::project;
 use crate::{Real, Set};
 
 /// A gradient vanishes at x if it grows by `GROWTH` within this many default tolerances. The stopping
@@ -37,7 +38,7 @@ impl<T: Real, X: Set<T>, G: Constraints<T>> Surroundings<'_, T, X, G> {
     pub fn has_vanishing_gradient(&mut self) -> bool {
         let n = self.x.len();
         let floor = crate::check::size(T::ZERO, peak_of(self.x));
-        self.evaluate(0, T::ZERO, floor);
+        self.evaluate_at_x();
         update(self.at_x, |k, _| peak_of(self.gradients.line(k, n)));
         self.evaluate(0, T::from_f64(NEAR) * T::TOLERANCE, floor);
         self.any_hard(|k| {
@@ -53,7 +54,7 @@ impl<T: Real, X: Set<T>, G: Constraints<T>> Surroundings<'_, T, X, G> {
         let refutation = first_of(SAMPLES, |sample| {
             let share = SHARES.map(T::from_f64).at(sample % SHARES.len());
             let direction = sample / SHARES.len();
-            self.evaluate(0, T::ZERO, T::ZERO);
+            self.evaluate_at_x();
             self.place(direction, share, T::ONE);
             update(self.at_x, |k, _| {
                 let rise = sum_of(n, |j| {
@@ -73,6 +74,11 @@ impl<T: Real, X: Set<T>, G: Constraints<T>> Surroundings<'_, T, X, G> {
         let is_in_force =
             |k| self.multipliers.at(k) > T::ZERO && self.constraints.weight(k) == T::INFINITY;
         first_of(self.multipliers.len(), |k| is_in_force(k) && meets(k)).is_some()
+    }
+
+    #[inline(always)]
+    fn evaluate_at_x(&mut self) {
+        evaluate(self.constraints, self.x, self.values, self.gradients);
     }
 
     #[inline(never)]

@@ -1,10 +1,10 @@
 //! How far a point is from meeting the hard constraints.
 
 use super::Constraints;
+use crate::Real;
 use crate::kernels::compact::{for_each, peak_of};
 use crate::kernels::linalg::{Entries, max};
 use crate::memory::Carver;
-use crate::{Real, Set};
 
 /// A violation counts if mending it takes a move of this many tolerances, relative to x.
 const MARGIN: f64 = 16.0;
@@ -34,12 +34,6 @@ pub(super) fn evaluate<T: Real>(
     gradients: &mut [T],
 ) {
     constraints.evaluate(x, values, gradients);
-}
-
-/// The same for the set's.
-#[inline(never)]
-pub(crate) fn project<T: Real>(set: &impl Set<T>, x: &mut [T]) {
-    set.prox(x, T::ZERO);
 }
 
 /// Measures the hard constraints at x, and renews their scales. Their scaled violations are left at the

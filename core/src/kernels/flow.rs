@@ -23,6 +23,14 @@ pub(crate) fn indices(len: usize) -> Rolled {
     counting(len, len > SMALL)
 }
 
+/// `0..len`, for a loop that most solves run only once: it may be unrolled up to [`FEW`] turns.
+#[inline(always)]
+pub(crate) fn once(len: usize) -> Rolled {
+    counting(len, len > FEW)
+}
+
+const FEW: usize = 8;
+
 /// The most unknowns of a small problem.
 pub(crate) const SMALL: usize = 12;
 
@@ -139,6 +147,14 @@ impl<Z: Sizes> Hot<Z, SMALL> {
     #[inline(always)]
     pub fn small(_: Z, len: usize) -> Self {
         Self::over(counting(len, len > SMALL || !WRITES_OUT))
+    }
+}
+
+impl<Z: Sizes> Hot<Z, FEW> {
+    /// As [`once`], with constants that depend on the index.
+    #[inline(always)]
+    pub fn once(_: Z, len: usize) -> Self {
+        Self::over(counting(len, len > FEW || !WRITES_OUT))
     }
 }
 

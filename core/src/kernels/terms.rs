@@ -1,7 +1,7 @@
 //! Kernels for sums that are judged against the magnitudes of their terms.
 
 use crate::Real;
-use crate::kernels::flow::{branch, indices, rolled};
+use crate::kernels::flow::{branch, indices, once, rolled};
 use crate::kernels::linalg::{Entries, at_most};
 
 /// `sums += matrix' * y` and `magnitudes += |matrix'| |y|`, for a matrix stored by rows.
@@ -27,7 +27,7 @@ pub(crate) fn add_transposed_terms<T: Real>(
 /// `most = max(most, factor * |a - b|)`, wherever that is finite.
 #[inline(always)]
 pub(crate) fn raise_to_differences<T: Real>(most: &mut [T], factor: T, a: &[T], b: &[T]) {
-    for i in indices(most.len()) {
+    for i in once(most.len()) {
         let difference = factor * (a.at(i) - b.at(i)).abs();
         if difference > most.at(i) {
             branch();
@@ -44,18 +44,6 @@ pub(crate) fn tabulate<T: Real>(target: &mut [T], mut entry: impl FnMut(usize) -
     for i in indices(target.len()) {
         target.put(i, entry(i));
     }
-}
-
-/// The largest `|entry(i)|` for `i < len`, passing over NaN.
-#[inline(always)]
-pub(crate) fn largest_of<T: Real>(len: usize, entry: impl Fn(usize) -> T) -> T {
-    let mut most = T::ZERO;
-    for i in indices(len) {
-        if entry(i).abs() > most {
-            most = entry(i).abs();
-        }
-    }
-    most
 }
 
 /// Infinity in place of NaN, so that a maximum does not pass over it.

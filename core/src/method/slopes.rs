@@ -3,6 +3,7 @@
 use super::Info;
 use crate::kernels::compact::{first_of, greatest_of, peak_of, update};
 use crate::kernels::linalg::{Entries, all_finite, clamp, copy, max, min, quasi_random};
+use crate::set::project;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A variable near zero moves as if it were this share of its typical size.
@@ -77,6 +78,7 @@ impl<'a, T: Real> Nudges<'a, T> {
     }
 
     /// Writes x with variable `j` moved by about `length` within X, and returns that variable's move.
+    #[inline(never)]
     fn nudge(
         &self,
         set: &impl Set<T>,
@@ -101,7 +103,7 @@ impl<'a, T: Real> Nudges<'a, T> {
                 },
             );
         } else {
-            set.prox(point, T::ZERO);
+            project(set, point);
         }
         point.at(j) - x
     }
@@ -130,9 +132,10 @@ impl<'a, T: Real> Nudges<'a, T> {
         let served = first_of(2, |attempt| {
             let length = if attempt == 0 { length } else { -length };
             let moved = nudge(length, point);
-            if moved == T::ZERO || !all_finite(point) || !problem.evaluate(info, point, column) {
+            if moved == T::ZERO || !all_finite(point) {
                 return false;
             }
+            problem.evaluate(info, point, column);
             // On a set known only by its prox the column is that of F after the projection.
             let is_exact = coordinate.is_some() || from.is_some();
             let moved = if is_exact { moved } else { length };

@@ -16,15 +16,14 @@
 
 use super::budget::{Clock, Observer};
 use super::{Budget, Solver, Stage};
-use crate::constraints::{
-    Kkt, Lift, LiftedSet, Surroundings, Violation, measure_violation, project,
-};
+use crate::constraints::{Kkt, Lift, LiftedSet, Surroundings, Violation, measure_violation};
 use crate::error::require_len;
 use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, at_most, copy};
 use crate::memory::Carver;
 use crate::method::{Kernel, Newton, Start};
 use crate::report::{Iterate, Report, Status};
+use crate::set::project;
 use crate::{Constraints, Error, Memory, Operator, Problem, Real, Set};
 use core::cell::RefCell;
 

@@ -2,7 +2,7 @@
 
 use super::sample::Sample;
 use super::units::Units;
-use crate::check::{Candidate, Check, CheckState, refutes};
+use crate::check::{Check, CheckState, refutes};
 use crate::kernels::linalg::{add_scaled, copy, max, min};
 use crate::method::slopes::Nudges;
 use crate::method::{Info, Parts, Progress, Start};
@@ -115,24 +115,37 @@ impl<'a, T: Real> Iteration<'a, T> {
         self.check.begin(set, self.here.x, start);
     }
 
-    /// Does the next task, which takes about one evaluation of F.
+    /// Does the next task, which takes about one evaluation of F. A new point goes to the check.
     #[inline(always)]
     pub fn advance<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
     ) -> Progress {
-        match self.search.task {
-            Task::Start
-                if self
-                    .here
-                    .evaluate_start(problem, self.info, &mut self.trial) =>
-            {
-                self.conclude(problem)
+        let progress = match self.search.task {
+            Task::Start if (self.here).evaluate_start(problem, self.info, &mut self.trial) => {
+                Progress::Unsolved
             }
-            Task::Start => Progress::Finished(Status::NotFinite),
+            Task::Start => return Progress::Finished(Status::NotFinite),
             Task::Scale => self.scale_next(problem),
             Task::Predict => self.predict(problem),
             Task::Correct => self.correct(problem),
+        };
+        match progress {
+            Progress::Working => {}
+            Progress::Unsolved => return self.conclude(problem),
+            Progress::Finished(_) => self.publish(problem),
+        }
+        progress
+    }
+
+    /// Completes the reported residual, of which a poll finds only enough to fail the point.
+    #[inline(always)]
+    pub fn publish<S: Shape<Scalar = T>, F>(&mut self, problem: &Problem<'_, S, F, impl Set<T>>) {
+        if self.check.has_estimated() {
+            let at = self
+                .here
+                .candidate(self.search.has_units.then_some(self.units.0));
+            self.info.residual = self.check.estimate(problem, at);
         }
     }
 
@@ -189,22 +202,20 @@ impl<'a, T: Real> Iteration<'a, T> {
                 .retry(T::from_f64(OVERSHOOT_CUT), Status::NotFinite);
         }
         self.here.copy_from(trial);
-        self.conclude(problem)
+        Progress::Unsolved
     }
 
     /// Checks the point, and sets up the next iteration.
+    #[inline(always)]
     fn conclude<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
     ) -> Progress {
-        let iteration = self.info.iterations;
-        let at = Candidate {
-            x: self.here.x,
-            y: self.here.y,
-            value: self.here.value,
-            units: self.search.has_units.then_some(&*self.units.0),
-        };
-        if self.check.poll(problem, self.info, at) {
+        let (iteration, enough) = (self.info.iterations, self.info.tolerance());
+        let at = self
+            .here
+            .candidate(self.search.has_units.then_some(self.units.0));
+        if self.check.poll(problem, self.info, at, enough) {
             return Progress::Finished(Status::Solved);
         }
         if iteration.is_multiple_of(PROOF_INTERVAL) {
@@ -222,7 +233,7 @@ impl<'a, T: Real> Iteration<'a, T> {
 
     /// When the rows cannot hold, y runs off along a certificate, which this then puts in its
     /// place.
-    #[inline]
+    #[inline(always)]
     fn finds_certificate<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,
@@ -233,12 +244,14 @@ impl<'a, T: Real> Iteration<'a, T> {
         let scratch = [&mut *spare.x, spare.value, spare.gradient];
         let is_proof = refutes(problem, self.here.x, spare.y, scratch);
         if is_proof {
-            copy(self.here.y, spare.y);
+            self.publish(problem);
+            copy(self.here.y, self.trial.y);
         }
         is_proof
     }
 
     /// Takes one column of the Jacobian for the units, or after the last completes them.
+    #[inline(always)]
     fn scale_next<S: Shape<Scalar = T>>(
         &mut self,
         problem: &Problem<'_, S, impl Operator<T>, impl Set<T>>,

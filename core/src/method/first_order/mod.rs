@@ -71,4 +71,12 @@ impl<S: Shape, F: Operator<S::Scalar>, X: Set<S::Scalar>> Run<S, F, X> for First
     ) -> Progress {
         Iteration::of(workspace.split()).advance(problem)
     }
+
+    fn publish<M: Memory<Scalar = S::Scalar>>(
+        &self,
+        workspace: &mut Workspace<Self, M>,
+        problem: &Problem<'_, S, F, X>,
+    ) {
+        Iteration::of(workspace.split()).publish(problem);
+    }
 }

@@ -1,10 +1,12 @@
 //! A point `u = (x, y)`, with the operator there.
 
-use crate::check::row_values;
-use crate::kernels::linalg::{add_transposed, all_finite, copy};
+use crate::check::{Candidate, row_values};
+use crate::kernels::compact::first_of;
+use crate::kernels::linalg::{add_transposed, all_finite, clear, copy};
 use crate::memory::Carver;
 use crate::method::Info;
 use crate::method::slopes::{SCATTERINGS, scatter};
+use crate::set::project;
 use crate::{Operator, Problem, Real, Set, Shape};
 
 /// A point, with F and G there.
@@ -46,9 +48,10 @@ impl<'a, T: Real> Sample<'a, T> {
         problem: &Problem<'_, S, impl Operator<T>, X>,
         info: &mut Info<T>,
     ) -> bool {
-        all_finite(self.x)
-            && info.evaluate(&problem.operator, self.x, self.value)
-            && self.combine(problem)
+        all_finite(self.x) && {
+            info.evaluate(&problem.operator, self.x, self.value);
+            self.combine(problem)
+        }
     }
 
     /// As [`evaluate`](Self::evaluate), but takes F from `other` if x is the same there.
@@ -78,6 +81,12 @@ impl<'a, T: Real> Sample<'a, T> {
     }
 
     #[inline(always)]
+    pub fn candidate<'c>(&'c mut self, units: Option<&'c [T]>) -> Candidate<'c, T> {
+        let (x, y, value) = (&*self.x, &mut *self.y, &*self.value);
+        Candidate { x, y, value, units }
+    }
+
+    #[inline(always)]
     pub fn copy_from(&mut self, other: &Sample<'_, T>) {
         copy(self.x, other.x);
         copy(self.y, other.y);
@@ -95,19 +104,22 @@ impl<'a, T: Real> Sample<'a, T> {
         info: &mut Info<T>,
         spare: &mut Sample<'_, T>,
     ) -> bool {
-        if self.evaluate(problem, info) {
-            return true;
-        }
-        spare.y.fill(T::ZERO);
-        let rescued = (0..SCATTERINGS).any(|attempt| {
-            copy(spare.x, self.x);
-            scatter(spare.x, attempt);
-            problem.set.prox(spare.x, T::ZERO);
-            *spare.x != *self.x && spare.evaluate(problem, info)
+        copy(spare.x, self.x);
+        let found = first_of(1 + SCATTERINGS, |attempt| {
+            if let Some(attempt) = attempt.checked_sub(1) {
+                copy(self.x, spare.x);
+                clear(self.y);
+                scatter(self.x, attempt);
+                project(&problem.set, self.x);
+            }
+            all_finite(self.x) && {
+                problem.evaluate(info, self.x, self.value);
+                self.combine(problem)
+            }
         });
-        if rescued {
-            self.copy_from(spare);
+        if found.is_none() {
+            copy(self.x, spare.x);
         }
-        rescued
+        found.is_some()
     }
 }
