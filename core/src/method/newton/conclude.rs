@@ -8,8 +8,8 @@ use super::mu;
 use super::proximal::Accuracy;
 use super::state::{Arrival, Vectors};
 use super::weights::LAST_WEIGHING;
-use crate::kernels::compact::peak_of;
-use crate::kernels::linalg::{Entries, clear, copy, min};
+use crate::kernels::compact::{peak_of, update};
+use crate::kernels::linalg::{Entries, copy, min};
 use crate::memory::Cells;
 use crate::{Operator, Real, Set, Shape};
 
@@ -32,6 +32,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Moves to the trial, and counts a setback unless it has gained as much as a full step must.
+    #[inline(never)]
     pub fn accept(&mut self, residual: T) {
         self.move_to_trial();
         self.state.setbacks = if self.gains(residual, T::ONE) {
@@ -75,9 +76,10 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             return false;
         }
         let Vectors { x, y, trial, .. } = Vectors::of(self.cells);
-        clear(trial.point);
-        copy(trial.point, x);
-        let has_changed = peak_of(y) > T::ZERO && self.evaluate_trial();
+        let has_changed = peak_of(y) > T::ZERO && {
+            update(trial.point, |i, _| x.at(i));
+            self.evaluate_trial()
+        };
         if has_changed {
             self.move_to_trial();
             self.recentre();
@@ -129,7 +131,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     pub fn move_to_best(&mut self) {
         let Vectors { trial, best, .. } = Vectors::of(self.cells);
-        copy(trial.point, best);
+        update(trial.point, |i, _| best.at(i));
         if self.evaluate_trial() {
             self.move_to_trial();
         }

@@ -5,6 +5,7 @@ use super::guess::{ACTIVE, role};
 use super::model::Model;
 use crate::Real;
 use crate::kernels::compact::for_each;
+use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, min, quasi_random};
 
 /// Armijo's rule along a curved set: the share of the squared residual that a unit of length removes.
@@ -17,62 +18,65 @@ const CURVE_ALLOWANCE: f64 = 1.01;
 pub(super) struct Corner<T> {
     pub length: T,
     pub unknown: usize,
+    /// Its position there, or its force if it is active.
+    end: T,
     pub passed: usize,
 }
 
-/// How much of the step takes unknown `i` to a corner, if any does.
-fn room<T: Real>(model: &Model<'_, T, impl Geometry<T>>, i: usize) -> T {
-    let rate = model.step.at(i);
-    match model.geometry.subdifferential(i) {
-        Some(graph) if rate != T::ZERO => {
-            let (value, interval) = model.guess.moving(i, graph);
-            (interval.end(rate) - value) / rate
-        }
-        _ => T::INFINITY,
-    }
-}
-
 /// Ties go to the least index, which by Murty's rule cannot cycle.
+#[inline(always)]
 pub(super) fn first_corner<T: Real>(model: &Model<'_, T, impl Geometry<T>>) -> Corner<T> {
     let mut first = Corner {
         length: T::INFINITY,
         unknown: 0,
+        end: T::ZERO,
         passed: 0,
     };
-    for_each(model.geometry.unknowns(), |unknown| {
-        let length = room(model, unknown);
-        first.passed += usize::from(length < T::ONE);
-        if length < first.length {
-            (first.length, first.unknown) = (length, unknown);
+    for i in rolled(model.geometry.unknowns()) {
+        let rate = model.step.at(i);
+        if let Some(graph) = model.geometry.subdifferential(i)
+            && rate != T::ZERO
+        {
+            let (value, interval) = model.guess.moving(i, graph);
+            let end = interval.end(rate);
+            let length = (end - value) / rate;
+            first.passed += usize::from(length < T::ONE);
+            if length < first.length {
+                (first.length, first.unknown, first.end) = (length, i, end);
+            }
         }
-    });
+    }
     first
 }
 
-/// Puts unknown `i` exactly on the corner that it has reached, makes it active or free, and returns the
-/// sign of its rate.
-fn turn<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>, i: usize) -> T {
-    let (guess, rate) = (&mut model.guess, model.step.at(i));
-    if let Some(graph) = model.geometry.subdifferential(i) {
-        guess.set_moving(i, guess.moving(i, graph).1.end(rate));
-        guess.roles.put(i, role(!guess.is_active(i)));
+/// Puts the unknown exactly on its corner, makes it active or free, and returns the sign of its rate.
+fn turn<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>, corner: Corner<T>) -> T {
+    let (guess, i) = (&mut model.guess, corner.unknown);
+    guess.set_moving(i, corner.end);
+    guess.roles.put(i, role(!guess.is_active(i)));
+    if model.step.at(i) > T::ZERO {
+        T::ONE
+    } else {
+        -T::ONE
     }
-    if rate > T::ZERO { T::ONE } else { -T::ONE }
 }
 
 /// Activates every free unknown that cannot move at all, and says whether there was any. Their forces go
 /// some way from the corner, so that the path does not start in a tie.
+#[inline(always)]
 pub(super) fn activate_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T>>) -> bool {
     let mut any = false;
     for_each(model.geometry.unknowns(), |i| {
         let (force, residual) = (model.guess.force.at(i), model.guess.residual.at(i));
+        let rate = model.step.at(i);
         if let Some(graph) = model.geometry.subdifferential(i)
             && !model.guess.is_active(i)
             && residual != T::ZERO
-            && room(model, i) == T::ZERO
+            && rate != T::ZERO
+            && graph.positions(force).end(rate) == model.guess.point.at(i)
         {
-            let (guess, rises) = (&mut model.guess, model.step.at(i) > T::ZERO);
-            let push = if rises {
+            let guess = &mut model.guess;
+            let push = if rate > T::ZERO {
                 residual.abs()
             } else {
                 -residual.abs()
@@ -88,38 +92,39 @@ pub(super) fn activate_blocked<T: Real>(model: &mut Model<'_, T, impl Geometry<T
     any
 }
 
-/// Goes to the first corner, or as far towards it as cuts the squared `residual`. Says whether it could.
+/// Goes to the first corner, or as far towards it as cuts the residual, whose square it returns.
 pub(super) fn follow_curve<T: Real>(
     model: &mut Model<'_, T, impl Geometry<T>>,
     corner: Corner<T>,
-    residual: T,
-) -> bool {
-    let half = T::from_f64(0.5);
+) -> Option<T> {
+    let (half, before) = (T::from_f64(0.5), model.squared_norm(model.guess.residual));
     let mut length = if corner.length < T::ONE {
         corner.length
     } else {
         half
     };
     let allowed =
-        |length| residual * (T::from_f64(CURVE_ALLOWANCE) - length * T::from_f64(CURVE_GAIN));
+        |length| before * (T::from_f64(CURVE_ALLOWANCE) - length * T::from_f64(CURVE_GAIN));
     loop {
-        if model.try_step(length) <= allowed(length) {
+        let residual = model.try_step(length);
+        if residual <= allowed(length) {
             let was_active = model.guess.is_active(corner.unknown);
             model.guess.assign(&model.next);
             if length == corner.length && model.guess.is_active(corner.unknown) == was_active {
-                turn(model, corner.unknown);
+                turn(model, corner);
             }
-            return true;
+            return Some(residual);
         }
         length *= half;
         if length < T::EPSILON * T::ROOT_EPSILON {
-            return false;
+            return None;
         }
     }
 }
 
 /// Moves the guess to the first corner, and turns it. The residual only changes its length.
 /// Returns the sign with which that unknown must go on, or zero if the step ended first.
+#[inline(always)]
 pub(super) fn go_to_corner<T: Real>(
     model: &mut Model<'_, T, impl Geometry<T>>,
     corner: Corner<T>,
@@ -142,7 +147,7 @@ pub(super) fn go_to_corner<T: Real>(
     geometry.rescale_shares(guess.point);
     geometry.subtract_keys(guess.point, guess.residual);
     if length == corner.length {
-        turn(model, corner.unknown)
+        turn(model, corner)
     } else {
         T::ZERO
     }

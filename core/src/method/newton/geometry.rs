@@ -101,6 +101,7 @@ pub(super) trait Geometry<T: Real> {
     }
 
     /// Moves a point that may have strayed into X, with multipliers of the right signs.
+    #[inline(never)]
     fn put_in_set(&self, point: &mut [T]) {
         for_each(self.unknowns(), |i| {
             if let Some(graph) = self.subdifferential(i) {

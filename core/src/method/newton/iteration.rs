@@ -8,6 +8,7 @@ use super::weights;
 use crate::check::{Candidate, Check, Look};
 use crate::kernels::compact::sum_of;
 use crate::kernels::linalg::{Entries, all_finite, copy};
+use crate::kernels::terms::tabulate;
 use crate::memory::Cells;
 use crate::method::Info;
 use crate::{Operator, Problem, Real, Set, Shape};
@@ -16,7 +17,7 @@ use crate::{Operator, Problem, Real, Set, Shape};
 const ROUNDINGS: f64 = 4.0;
 /// A point is checked from this many tolerances away. Further out it would most likely fail, and
 /// another step costs less than a check.
-pub(super) const CHECK_MARGIN: f64 = 0.5;
+pub(super) const CHECK_MARGIN: f64 = 0.25;
 
 /// A problem, and a solver's memory at work on it.
 pub(super) struct Iteration<'a, 'p, T, C, S: Shape, F, X> {
@@ -61,6 +62,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     }
 
     /// Of the trial, or else of the present point.
+    #[inline(never)]
     fn natural_residual(&mut self, of_trial: bool) -> T {
         let Vectors {
             here,
@@ -149,10 +151,13 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// Puts the present point to the stopping check, which looks closer after a setback.
     #[inline(never)]
     pub fn passes(&mut self) -> bool {
-        let has_setbacks = self.state.setbacks > 0;
-        let gains_fast = !has_setbacks && self.info.iterations > 0;
-        self.passes_at(if gains_fast { Look::Brief } else { Look::Full })
-            || has_setbacks && self.allow_for_rounding() && self.passes_at(Look::Close)
+        if self.state.setbacks > 0 {
+            self.passes_at(Look::Full) || self.allow_for_rounding() && self.passes_at(Look::Close)
+        } else if self.info.iterations > 0 {
+            self.passes_at(Look::Brief)
+        } else {
+            self.passes_at(Look::Full)
+        }
     }
 
     /// Says whether a close look is of use: the way to the answer must be short enough for F's own
@@ -183,13 +188,27 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         is_stuck && check.allow_for_rounding(self.problem, self.info, at, room)
     }
 
+    /// Writes each variable's natural magnitude in the first spare vector: the move whose weighted norm is one.
+    #[inline(never)]
+    pub fn write_units(&mut self) {
+        let Vectors {
+            weights,
+            spare: [units, ..],
+            ..
+        } = Vectors::of(self.cells);
+        let n = self.problem.variables();
+        if let (Some(units), Some(weights)) = (units.get_mut(..n), weights.get(..n)) {
+            tabulate(units, |i| T::ONE / weights.at(i).sqrt());
+        }
+    }
+
     #[inline(never)]
     fn passes_at(&mut self, look: Look) -> bool {
+        self.write_units();
         let Vectors {
             x,
             y,
             here,
-            weights,
             spare: [units, ..],
             mut check,
             ..
@@ -199,7 +218,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             x,
             y,
             value: here.operator,
-            units: Some(weights::write_units(units.line_mut(0, x.len()), weights)),
+            units: Some(units),
         };
         self.state.is_checked = true;
         check.passes(self.problem, self.info, at, look)

@@ -26,11 +26,11 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// column is zero.
     #[inline(never)]
     pub fn difference(&mut self) -> bool {
+        self.write_units();
         let Vectors {
             x,
             here,
             trial,
-            weights,
             jacobian,
             spare: [units, ..],
             ..
@@ -39,10 +39,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         if j >= n {
             return true;
         }
-        let units = self
-            .state
-            .has_weights
-            .then(|| weights::write_units(units, weights));
+        let units = self.state.has_weights.then_some(&*units);
         let key = self.problem.key_of(j, x);
         let (point, gradient) = (trial.point.line_mut(0, n), here.values.at(j));
         // A hinge may be why the first attempt failed, and only the slope towards the answer leads there.

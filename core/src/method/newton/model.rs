@@ -124,8 +124,7 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
                 let change =
                     of_key - self.system.derivative.times(i, motion) - guess.residual.at(i);
                 self.step.put(i, change);
-                let forces = graph.forces(guess.point.at(i));
-                all_stay &= forces.contains(guess.force.at(i) + change);
+                all_stay &= graph.is_active(guess.point.at(i), guess.force.at(i) + change);
             }
         });
         all_stay
@@ -136,7 +135,7 @@ impl<T: Real, G: Geometry<T>> Model<'_, T, G> {
         (0..self.geometry.unknowns()).all(|i| {
             self.geometry.subdifferential(i).is_some_and(|graph| {
                 let positions = graph.positions(guess.force.at(i));
-                positions.contains(guess.point.at(i) + motion.at(i)) || guess.is_active(i)
+                guess.is_active(i) || positions.contains(guess.point.at(i) + motion.at(i))
             })
         })
     }

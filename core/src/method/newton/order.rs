@@ -28,12 +28,6 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     /// Does one piece of work, and chooses the next.
     #[inline(always)]
     pub fn advance(&mut self) -> Progress {
-        let is_start = self.state.arrival == Arrival::Start;
-        let after_model = if is_start {
-            Task::JudgeStart
-        } else {
-            Task::Search
-        };
         self.state.task = match self.state.task {
             Task::Start => match self.start() {
                 Opened::NotYet => Task::Start,
@@ -50,7 +44,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
                     Task::Difference
                 } else {
                     self.weigh();
-                    if is_start {
+                    if self.state.arrival == Arrival::Start {
                         let is_near = self.measure_new_start();
                         return self.judge_start(is_near, (Arrival::Newton, Task::OpenModel));
                     }
@@ -63,14 +57,14 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             }
             Task::Step => {
                 if self.step() {
-                    after_model
+                    self.after_model()
                 } else {
                     Task::Pivot
                 }
             }
             Task::Pivot => {
                 if self.pivot() {
-                    after_model
+                    self.after_model()
                 } else {
                     Task::Step
                 }
@@ -84,19 +78,23 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             }
             Task::Search => match self.search() {
                 Searched::NotYet => Task::Search,
-                Searched::Moved => {
-                    let is_chord = self.state.arrival == Arrival::Chord;
-                    return self.end_iteration(if is_chord {
-                        Task::OpenModel
-                    } else {
-                        Task::Linearise
-                    });
+                Searched::Gained(arrival) => {
+                    self.keep_point();
+                    return self.arrive(arrival);
                 }
+                Searched::Moved(arrival) => return self.arrive(arrival),
                 Searched::Nowhere { is_finite } => return self.recover(is_finite),
                 Searched::Infeasible => return Progress::Finished(Status::Infeasible),
             },
         };
         Progress::Working
+    }
+
+    fn after_model(&self) -> Task {
+        match self.state.arrival {
+            Arrival::Start => Task::JudgeStart,
+            _ => Task::Search,
+        }
     }
 
     /// How a warm run's first iteration begins: with the last run's factors, if they are sound.
@@ -120,6 +118,14 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             (self.state.arrival, self.state.task) = first;
             Progress::Unsolved
         }
+    }
+
+    fn arrive(&mut self, arrival: Arrival) -> Progress {
+        self.state.arrival = arrival;
+        self.end_iteration(match arrival {
+            Arrival::Chord => Task::OpenModel,
+            _ => Task::Linearise,
+        })
     }
 
     /// Has another model solved at the same x, after one whose step led nowhere.

@@ -69,8 +69,8 @@ impl<T: Real> Path<T> {
     /// Moves the guess along its step to a new active set. Along a curve no step is exact, so
     /// once the squared residual is under `near`, one that does not cut it ends the path.
     pub(super) fn pivot(&mut self, model: &mut Model<'_, T, impl Geometry<T>>, near: T) -> Pivoted {
-        let mut residual = model.squared_norm(model.guess.residual);
         if self.pivots == 0 {
+            let residual = model.squared_norm(model.guess.residual);
             self.goal = residual * T::from_f64(FORCING);
             (self.least, self.fewest) = (residual, usize::MAX);
         }
@@ -87,16 +87,23 @@ impl<T: Real> Path<T> {
         }
 
         *model.system.is_factored = false;
-        if !turns_back && self.pivots_in_block(model, corner) {
-            model.guess.assign(&model.next);
+        let in_block = if turns_back {
+            None
+        } else {
+            self.pivot_in_block(model, corner)
+        };
+        let residual = if let Some(residual) = in_block {
+            residual
         } else if corner.length == T::ZERO && activate_blocked(model) {
             return Pivoted::Onward;
         } else if !is_curved {
             self.entering = (corner.unknown, go_to_corner(model, corner, turns_back));
-        } else if !follow_curve(model, corner, residual) {
+            model.squared_norm(model.guess.residual)
+        } else if let Some(residual) = follow_curve(model, corner) {
+            residual
+        } else {
             return Pivoted::Stuck;
-        }
-        residual = model.squared_norm(model.guess.residual);
+        };
         let has_met_rounding = is_curved && residual <= near && !self.is_cut(residual);
         self.least = min(self.least, residual);
         if residual <= self.goal || has_met_rounding {
@@ -106,15 +113,19 @@ impl<T: Real> Path<T> {
         }
     }
 
-    /// Tries the whole step, and says whether to take it. Each reason is a record, so neither can cycle.
-    fn pivots_in_block(
+    /// Takes the whole step if it sets either record, so that neither can cycle. Returns its squared residual.
+    fn pivot_in_block(
         &mut self,
         model: &mut Model<'_, T, impl Geometry<T>>,
         corner: Corner<T>,
-    ) -> bool {
+    ) -> Option<T> {
         let passes_fewer = corner.passed < self.fewest && !model.geometry.is_curved();
         self.fewest = self.fewest.min(corner.passed);
-        self.is_cut(model.try_step(T::ONE)) || passes_fewer
+        let residual = model.try_step(T::ONE);
+        (self.is_cut(residual) || passes_fewer).then(|| {
+            model.guess.assign(&model.next);
+            residual
+        })
     }
 
     fn is_cut(&self, residual: T) -> bool {

@@ -33,11 +33,12 @@ const NEAR_EDGE: f64 = 0.9;
 pub(super) enum Searched {
     /// Another length is to be tried.
     NotYet,
-    Moved,
+    /// The run has moved by a step of this kind, to a point that cuts the record.
+    Gained(Arrival),
+    /// The same, to a point that does not.
+    Moved(Arrival),
     /// No length will do. F was finite at the last one, or not.
-    Nowhere {
-        is_finite: bool,
-    },
+    Nowhere { is_finite: bool },
     /// The step proves that the rows cannot hold.
     Infeasible,
 }
@@ -109,7 +110,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     fn take_fast_step(&mut self, residual: T, left: T) -> Searched {
         self.accept(residual);
         self.lower_mu(left.sqrt());
-        self.end_newton_step(if left < T::from_f64(CHORD) {
+        Searched::Gained(if left < T::from_f64(CHORD) {
             Arrival::Chord
         } else {
             Arrival::Newton
@@ -127,7 +128,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         } else if is_too_short && self.state.arrival == Arrival::Newton {
             return self.scale_length(T::from_f64(GROWTH));
         }
-        self.end_newton_step(Arrival::Newton)
+        Searched::Gained(Arrival::Newton)
     }
 
     /// `u = v`, `c = v - e / (mu W)`
@@ -137,8 +138,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         if accuracy.needed_mu() < T::ONE {
             self.lower_mu_for(accuracy);
         }
-        self.state.arrival = Arrival::Proximal;
-        Searched::Moved
+        Searched::Moved(Arrival::Proximal)
     }
 
     /// `size / 2^k` in iteration k, and nothing from the sixteenth on: the proof needs an end, and a
@@ -152,8 +152,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
     fn take_relaxed_step(&mut self, residual: T) -> Searched {
         self.accept(residual);
         self.recentre();
-        self.state.arrival = Arrival::Newton;
-        Searched::Moved
+        Searched::Moved(Arrival::Newton)
     }
 
     /// Judges a step that has been doubled or cut.
@@ -169,13 +168,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         } else if length < T::ONE {
             return self.shorten(residual);
         }
-        self.end_newton_step(Arrival::Newton)
-    }
-
-    fn end_newton_step(&mut self, arrival: Arrival) -> Searched {
-        self.keep_point();
-        self.state.arrival = arrival;
-        Searched::Moved
+        Searched::Gained(Arrival::Newton)
     }
 
     fn scale_length(&mut self, factor: T) -> Searched {

@@ -8,10 +8,11 @@ use super::state::{Arrival, Attempt, State, Vectors};
 use super::subdifferential::Subdifferential;
 use crate::check::Check;
 use crate::kernels::compact::{for_each, sum_of, update};
-use crate::kernels::linalg::{Entries, clamp, clear, copy};
+use crate::kernels::linalg::{Entries, clamp, copy};
 use crate::memory::Cells;
 use crate::method::Start;
 use crate::method::slopes::{SCATTERINGS, scatter};
+use crate::set::project;
 use crate::{Operator, Real, Set, Shape};
 
 /// A new start is checked from this many tolerances away, since an answer must pass at once whatever
@@ -66,7 +67,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             let Vectors { x, y, .. } = Vectors::of(self.cells);
             update(x, |_, _| T::ZERO);
             update(y, |_, _| T::ZERO);
-            self.problem.set.prox(x, T::ZERO);
+            project(&self.problem.set, x);
         }
         *self.state = State {
             attempt,
@@ -154,8 +155,7 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
 
     fn place_around_start(&mut self, attempt: usize) {
         let Vectors { x, trial, .. } = Vectors::of(self.cells);
-        clear(trial.point);
-        copy(trial.point, x);
+        update(trial.point, |i, _| x.at(i));
         scatter(trial.point.line_mut(0, x.len()), attempt);
         self.problem.put_in_set(trial.point);
         self.state.is_factored = false;
@@ -185,8 +185,9 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
         let Vectors {
             x, trial, target, ..
         } = Vectors::of(self.cells);
-        copy(trial.point, target);
-        copy(trial.point.line_mut(0, x.len()), x);
+        update(trial.point, |i, _| {
+            if i < x.len() { x.at(i) } else { target.at(i) }
+        });
         let residual = self.try_trial();
         residual.is_finite() && self.is_near(residual, START_MARGIN) && {
             self.move_to_trial();

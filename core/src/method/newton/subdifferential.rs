@@ -86,12 +86,17 @@ impl<T: Real> Subdifferential<T> {
         }
     }
 
-    /// The forces that can act at `position`: one if it is free, and many if it is active.
-    pub fn forces(self, position: T) -> Interval<T> {
-        let mut forces = match self.kink {
+    /// The forces at `position`, apart from those of the bounds.
+    fn slopes(self, position: T) -> Interval<T> {
+        match self.kink {
             Some(kink) if position == T::ZERO => kink,
             _ => Interval::new(self.slope(position), self.slope(position)),
-        };
+        }
+    }
+
+    /// The forces that can act at `position`: one if it is free, and many if it is active.
+    pub fn forces(self, position: T) -> Interval<T> {
+        let mut forces = self.slopes(position);
         if let Some(bounds) = self.bounds {
             if position <= bounds.low {
                 forces.low = -T::INFINITY;
@@ -103,17 +108,22 @@ impl<T: Real> Subdifferential<T> {
         forces
     }
 
+    /// Whether `force` is one of many that can act at `position`.
+    pub fn is_active(self, position: T, force: T) -> bool {
+        let slopes = self.slopes(position);
+        let is_at = |bounds: Interval<T>| {
+            position <= bounds.low && force <= slopes.high
+                || position >= bounds.high && force >= slopes.low
+        };
+        self.bounds.is_some_and(is_at) || slopes.low < slopes.high && slopes.contains(force)
+    }
+
     /// The force at `position` that best balances `value`, and whether the unknown is active there.
     pub fn balance(self, position: T, value: T) -> (T, bool) {
-        let is_inside = |bounds: Interval<T>| bounds.low < position && position < bounds.high;
-        if self.bounds.is_none_or(is_inside) && (self.kink.is_none() || position != T::ZERO) {
-            return (self.slope(position), false);
-        }
-        let forces = self.forces(position);
-        if forces.contains(-value) {
-            (-value, forces.low < forces.high)
-        } else {
-            (forces.clamp(-value), false)
+        match self.kink {
+            _ if self.is_active(position, -value) => (-value, true),
+            Some(kink) if position == T::ZERO => (kink.clamp(-value), false),
+            _ => (self.slope(position), false),
         }
     }
 

@@ -150,6 +150,7 @@ fn least_known<T: Real>(weights: &[T]) -> Option<T> {
 }
 
 /// The nearest weight that the point's energy allows unknown `i`.
+#[inline(never)]
 fn within_energy<T: Real>(
     weight: T,
     energy: T,
@@ -162,7 +163,7 @@ fn within_energy<T: Real>(
     let is_active = || {
         geometry
             .subdifferential(i)
-            .is_some_and(|graph| graph.balance(position, pressure).1)
+            .is_some_and(|graph| graph.is_active(position, -pressure))
     };
     let value = at.operator.get(i).map(|&own| {
         if pressure.abs() > own.abs() && is_active() {
@@ -213,10 +214,4 @@ fn seed<T: Real>(weights: &[T], x: &[T], value: &[T]) -> (usize, T) {
             least_known(weights.line(0, x.len())).unwrap_or(T::ONE),
         )
     }
-}
-
-/// Each unknown's natural magnitude: the move whose weighted norm is one.
-pub(super) fn write_units<'a, T: Real>(units: &'a mut [T], weights: &[T]) -> &'a [T] {
-    (0..units.len()).for_each(|i| units.put(i, T::ONE / weights.at(i).sqrt()));
-    units
 }
