@@ -6,11 +6,11 @@
 use anyhow::Result;
 
 pub use super::metering::Metering;
-use super::{Record, Workload};
+use super::{Case, Record};
 use crate::Board;
 
 /// The most instructions to open a tick, and for one further iteration.
-pub fn measure(case: &dyn Workload, board: Board, metering: Metering) -> Result<[u64; 2]> {
+pub fn measure(case: &Case, board: Board, metering: Metering) -> Result<[u64; 2]> {
     let most = &Record::of_program(board, &case.metered_program(metering)?)?.solves[0].x;
     Ok([0, 1].map(|index| board.instructions(most[index] as u64)))
 }

@@ -8,7 +8,7 @@ use equipoise_host::run::{Precision, every_tick};
 
 use super::budget::{self, Metering};
 use super::table::{Table, grouped};
-use super::{Case, one_on_boards};
+use super::{Case, on_boards};
 use crate::Board;
 use crate::process::root;
 
@@ -27,7 +27,7 @@ pub(super) fn table() -> Result<Table> {
     for file in CONTROLLERS {
         let case = case(file)?;
         let tree = case.method.tree.as_ref().context("no tree")?;
-        let figures = one_on_boards(&case, &[Board::Stm32f405])?;
+        let figures = on_boards(std::slice::from_ref(&case), &[Board::Stm32f405])?;
         let flash = figures.first().and_then(|figure| figure.flash);
         let [worst, _] = budget::measure(&case, Board::Stm32f405, Metering::default())?;
         let run = every_tick(&case.model, &case.method, &Precision::F32.into())?;

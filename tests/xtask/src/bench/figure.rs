@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::record::Solve;
-use super::{Platform, Record, Workload};
+use super::{Case, Platform, Record};
 
 /// The `solver` of Equipoise's own figures.
 pub const EQUIPOISE: &str = "Equipoise";
@@ -51,9 +51,9 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub(super) fn new(case: &dyn Workload, platform: Platform, record: &Record) -> Self {
+    pub(super) fn new(case: &Case, platform: Platform, record: &Record) -> Self {
         let solves = &record.solves;
-        let first_counted = if solves.len() > 2 && !case.starts_in_its_loop() {
+        let first_counted = if solves.len() > 2 && !case.is_loop {
             2
         } else {
             1
@@ -67,14 +67,14 @@ impl Figure {
         let stack = solves.iter().map(|solve| solve.stack).max().unwrap_or(0);
         Self {
             board: platform.name(),
-            problem: case.name().into(),
+            problem: case.model.name.clone(),
             solver: EQUIPOISE.into(),
-            method: case.method(),
+            method: case.method_name(),
             solved: first_failure.is_none(),
             cold: solves[0].cost,
             warm_mean: (warm.iter().sum::<u64>() as f64 / warm.len() as f64).round() as u64,
             warm_worst: warm.iter().copied().max().unwrap_or(0),
-            steps: warm.len().min(case.step_count()),
+            steps: warm.len().min(case.model.ticks.steps.len()),
             max_error: solves
                 .iter()
                 .enumerate()

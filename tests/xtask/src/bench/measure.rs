@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use equipoise_host::run::Precision;
 
 use super::program::build;
-use super::{Case, Figure, Platform, Program, Record, Workload};
+use super::{Case, Figure, Platform, Program, Record};
 use crate::{Board, Image};
 
 /// The host's programs take turns this many times, so that a busy moment spoils no one's time.
@@ -19,7 +19,7 @@ const MOST_INSTRUCTIONS: u64 = 300_000_000;
 
 /// A program, and how to label what it measures.
 pub(super) struct Entry<'a> {
-    pub case: &'a dyn Workload,
+    pub case: &'a Case,
     pub program: Program,
     /// For a peer, its name. For any but the case's own method, the method's.
     pub solver: Option<String>,
@@ -29,7 +29,7 @@ pub(super) struct Entry<'a> {
 }
 
 impl<'a> Entry<'a> {
-    pub fn of(case: &'a dyn Workload, program: Program) -> Self {
+    pub fn of(case: &'a Case, program: Program) -> Self {
         Self {
             case,
             program,
@@ -39,7 +39,7 @@ impl<'a> Entry<'a> {
         }
     }
 
-    pub fn ours(case: &'a dyn Workload, platform: Platform) -> Result<Self> {
+    pub fn ours(case: &'a Case, platform: Platform) -> Result<Self> {
         Ok(Self::of(case, case.program(platform)?))
     }
 
@@ -54,23 +54,13 @@ impl<'a> Entry<'a> {
 }
 
 /// The figures of the cases on each of the boards that they fit. The others get a note.
-pub fn on_boards(cases: &[impl Workload], boards: &[Board]) -> Result<Vec<Figure>> {
-    let cases: Vec<&dyn Workload> = cases.iter().map(|case| case as _).collect();
-    each_on_boards(&cases, boards)
-}
-
-/// The same for one case.
-pub fn one_on_boards(case: &dyn Workload, boards: &[Board]) -> Result<Vec<Figure>> {
-    each_on_boards(&[case], boards)
-}
-
-fn each_on_boards(cases: &[&dyn Workload], boards: &[Board]) -> Result<Vec<Figure>> {
+pub fn on_boards(cases: &[Case], boards: &[Board]) -> Result<Vec<Figure>> {
     // What the first board measured tells what to expect of the others.
     let mut firsts: Vec<Option<Figure>> = vec![None; cases.len()];
     let mut figures = Vec::new();
     for &board in boards {
         let (mut entries, mut tried) = (Vec::new(), Vec::new());
-        for (&case, first) in cases.iter().zip(&mut firsts) {
+        for (case, first) in cases.iter().zip(&mut firsts) {
             if let Some(obstacle) = obstacle(case, first.as_ref(), board) {
                 eprintln!("{} {obstacle}", case.title());
             } else {
@@ -96,7 +86,7 @@ fn each_on_boards(cases: &[&dyn Workload], boards: &[Board]) -> Result<Vec<Figur
 }
 
 /// Why the case is not worth building for this board.
-fn obstacle(case: &dyn Workload, first: Option<&Figure>, board: Board) -> Option<String> {
+fn obstacle(case: &Case, first: Option<&Figure>, board: Board) -> Option<String> {
     let (needed, ram) = (least_ram(case, first), board.ram());
     let total = |figure: &Figure| figure.cold + figure.warm_mean * (figure.steps as u64 + 1);
     if needed >= ram {
@@ -110,7 +100,7 @@ fn obstacle(case: &dyn Workload, first: Option<&Figure>, board: Board) -> Option
     }
 }
 
-fn least_ram(case: &dyn Workload, first: Option<&Figure>) -> u64 {
+fn least_ram(case: &Case, first: Option<&Figure>) -> u64 {
     let solver = size_of::<f32>() * case.numbers_needed();
     first.and_then(|figure| figure.ram).unwrap_or(solver as u64)
 }

@@ -26,7 +26,6 @@ pub mod worst;
 
 pub use case::Case;
 pub use figure::Figure;
-pub use measure::{on_boards, on_host, one_on_boards};
+pub use measure::{on_boards, on_host};
 pub use program::{Platform, Program};
 pub use record::Record;
-pub use workload::Workload;

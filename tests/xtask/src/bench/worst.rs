@@ -11,7 +11,7 @@ use equipoise_host::study::sweep::{self, Space};
 
 use super::budget::{self, Metering};
 use super::table::{Table, grouped};
-use super::{Case, Figure, one_on_boards};
+use super::{Case, Figure, on_boards};
 use crate::Board;
 use crate::process::root;
 
@@ -74,7 +74,7 @@ pub(super) fn table(recorded: &[&Figure]) -> Result<Table> {
     let mut table = Table::new(&["Controller", "Method"], &numbers);
     for figure in recorded {
         let swept = swept(&figure.problem, None, SAMPLES, 0)?;
-        let found = one_on_boards(&swept, &[Board::Stm32f405])?;
+        let found = on_boards(std::slice::from_ref(&swept), &[Board::Stm32f405])?;
         let found = found.first().context("a controller is too large")?.worst();
         let [fixed, per_iteration] =
             budget::measure(&swept, Board::Stm32f405, Metering::default())?;

@@ -8,9 +8,7 @@ use equipoise_host::model::method::Request;
 use equipoise_host::{front, output};
 use xtask::bench::budget::{self, Metering};
 use xtask::bench::table::{Table, grouped};
-use xtask::bench::{
-    Case, Figure, Workload, baseline, growth, on_boards, one_on_boards, page, peers,
-};
+use xtask::bench::{Case, Figure, baseline, growth, on_boards, page, peers};
 use xtask::{Board, process};
 
 const COUNTED: &str =
@@ -137,8 +135,8 @@ pub fn run(arguments: &Arguments) -> Result<ExitCode> {
     })
 }
 
-fn measure(case: &dyn Workload, boards: &[Board]) -> Result<Vec<Figure>> {
-    let mut figures = one_on_boards(case, boards)?;
+fn measure(case: &Case, boards: &[Board]) -> Result<Vec<Figure>> {
+    let mut figures = on_boards(std::slice::from_ref(case), boards)?;
     if let (Some(figure), Some(&board)) = (figures.first_mut(), boards.first())
         && figure.board == board.name()
     {
@@ -183,7 +181,7 @@ fn own_file(figures: &[Figure]) -> String {
 }
 
 /// Why a user's problem has no good figure, if it has none.
-fn failure(case: &dyn Workload, figures: &[Figure]) -> Result<Option<String>> {
+fn failure(case: &Case, figures: &[Figure]) -> Result<Option<String>> {
     let Some(figure) = figures.first() else {
         return Ok(Some("the problem is too large".into()));
     };

@@ -3,9 +3,9 @@
 use anyhow::Result;
 use equipoise_host::front;
 use xtask::Board;
+use xtask::bench::Case;
 use xtask::bench::budget::{Metering, measure};
 use xtask::bench::worst::{dearest, swept};
-use xtask::bench::{Case, Workload};
 
 /// The bound comes from one sweep and is tried on another, for each of the default methods.
 #[test]
@@ -16,7 +16,7 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
         ("charging_game", "newton"),
     ] {
         let [known, unseen] = [swept(name, None, 600, 0)?, swept(name, None, 600, 1)?];
-        assert_eq!(known.method(), method);
+        assert_eq!(known.method_name(), method);
         holds(&known, &unseen)?;
     }
     // A game's matrix is not symmetric, and a changing one is factorised again in each tick.
@@ -29,7 +29,7 @@ fn no_swept_tick_exceeds_the_fixed_cost_and_its_iterations() -> Result<()> {
         Case::of_file(front::from_text("game.toml".as_ref(), &text)?, None)
     };
     let known = game(0.5)?;
-    assert_eq!(known.method(), "pivoting");
+    assert_eq!(known.method_name(), "pivoting");
     holds(&known, &game(3.0)?)
 }
 
@@ -43,7 +43,7 @@ fn no_swept_tick_exceeds_its_max_work_in_either_form() -> Result<()> {
     Ok(())
 }
 
-fn holds(known: &dyn Workload, unseen: &dyn Workload) -> Result<()> {
+fn holds(known: &Case, unseen: &Case) -> Result<()> {
     let [fixed, per_iteration] = measure(known, Board::Stm32f405, Metering::default())?;
     assert!(fixed > 100 && per_iteration > 100, "{}", known.title());
     for budget in [1, 4] {
