@@ -199,17 +199,23 @@ impl Array {
         graph.spend(extent.count().saturating_mul(inner))?;
         let entry = |index: usize| {
             graph.spend(0)?;
-            let mut total = graph.number(0.0);
+            let (mut start, mut total) = (0.0, None);
             for k in 0..inner {
                 let a = self.entries[index / width * inner + k];
                 let b = other.entries[k * width + index % width];
-                // The zeros of a matrix are its structure, and cost nothing.
-                if ![a, b].iter().any(|&id| graph.constant(id) == Some(0.0)) {
-                    let term = graph.binary(Arithmetic::Multiply, a, b);
-                    total = graph.binary(Arithmetic::Add, total, term);
+                match (graph.constant(a), graph.constant(b)) {
+                    // The zeros of a matrix are its structure, and cost nothing.
+                    (Some(0.0), _) | (_, Some(0.0)) => {}
+                    // Numbers at the start leave no node for each product and partial sum.
+                    (Some(a), Some(b)) if total.is_none() => start += a * b,
+                    _ => {
+                        let before = total.unwrap_or_else(|| graph.number(start));
+                        let term = graph.binary(Arithmetic::Multiply, a, b);
+                        total = Some(graph.binary(Arithmetic::Add, before, term));
+                    }
                 }
             }
-            Ok(total)
+            Ok(total.unwrap_or_else(|| graph.number(start)))
         };
         let entries = (0..extent.count()).map(entry).collect::<Result<_>>()?;
         Ok(Self { extent, entries })

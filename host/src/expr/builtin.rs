@@ -4,7 +4,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 
 use super::Function;
 use super::array::{Array, Extent};
-use super::graph::Arithmetic::{Add, Multiply, Power, Subtract};
+use super::graph::Arithmetic::{Multiply, Power, Subtract};
 use super::graph::{Graph, Id};
 use crate::syntax::words::{quoted, suggestion};
 
@@ -68,7 +68,7 @@ impl Builtin {
                 };
                 others.iter().try_fold(first.clone(), join)?
             }
-            (Self::Sum, [a]) => sum(graph, a),
+            (Self::Sum, [a]) => graph.sum(a.entries.iter().copied()).into(),
             (Self::SumSquares, [a]) => dot(graph, a, a)?,
             (Self::Norm, [a]) => dot(graph, a, a)?.map(|id| graph.call(Function::Sqrt, id)),
             (Self::Dot, [a, b]) => dot(graph, a, b)?,
@@ -95,12 +95,6 @@ impl Builtin {
     }
 }
 
-fn sum(graph: &mut Graph, terms: &Array) -> Array {
-    let zero = graph.number(0.0);
-    let add = |total, &term| graph.binary(Add, total, term);
-    terms.entries.iter().fold(zero, add).into()
-}
-
 fn dot(graph: &mut Graph, a: &Array, b: &Array) -> Result<Array> {
     ensure!(
         a.extent == b.extent,
@@ -109,7 +103,7 @@ fn dot(graph: &mut Graph, a: &Array, b: &Array) -> Result<Array> {
         b.extent
     );
     let terms = a.clone().zip(b, |a, b| graph.binary(Multiply, a, b))?;
-    Ok(sum(graph, &terms))
+    Ok(graph.sum(terms.entries).into())
 }
 
 fn cross(graph: &mut Graph, a: &Array, b: &Array) -> Result<Array> {

@@ -1,4 +1,4 @@
-//! Formulas that the host writes itself, such as a plant's or a filter's.
+//! Sums, and the formulas that the host writes itself, such as a plant's or a filter's.
 
 use std::ops::Range;
 
@@ -29,6 +29,17 @@ impl Graph {
         }
         let output = |&(position, id): &(usize, Id)| (position, ids[id as usize]);
         program.outputs.iter().map(output).collect()
+    }
+
+    /// From left to right. The numbers that it starts with leave no node for each partial sum.
+    pub(super) fn sum(&mut self, terms: impl IntoIterator<Item = Id>) -> Id {
+        let (mut terms, mut start) = (terms.into_iter().peekable(), 0.0);
+        while let Some(number) = terms.peek().and_then(|&term| self.constant(term)) {
+            start += number;
+            terms.next();
+        }
+        let start = self.number(start);
+        terms.fold(start, |total, term| self.binary(Add, total, term))
     }
 
     /// The sum of the products, from left to right and without those whose factor is zero.

@@ -279,6 +279,13 @@ impl<'a> Parser<'a> {
         let is_loop = self.loops.contains_key(&self.at.rest.len());
         let mut arguments = self.items(")")?;
         if is_loop && builtin == Builtin::Sum {
+            if arguments.iter().all(|term| term.extent == Extent::Scalar) {
+                start.blame(self.graph.spend(arguments.len()))?;
+                return Ok(self
+                    .graph
+                    .sum(arguments.iter().map(|term| term.entries[0]))
+                    .into());
+            }
             // As in mathematics, a sum of lists is a list.
             let zero = Array::from(self.graph.number(0.0));
             let add = |total: Array, term| {
