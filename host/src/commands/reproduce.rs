@@ -24,11 +24,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             .map(lay_out)
             .chain([summary(&tables)])
             .collect();
-        output::print(pages.join(
-            "
-
-",
-        ))?;
+        output::print(pages.join("\n\n"))?;
     }
     Ok(Outcome::success_if(tables.iter().all(Table::holds)))
 }

@@ -27,11 +27,8 @@ pub const REMARKS: [&str; 3] = ["name", "source", "note"];
 
 /// Comes before all else, since a later version may have keys that this one does not know.
 pub fn check_version(root: Field<'_>) -> Result<()> {
-    match root
-        .entries()?
-        .into_iter()
-        .find(|entry| entry.0 == "version")
-    {
+    let mut entries = root.entries()?.into_iter();
+    match entries.find(|entry| entry.0 == "version") {
         Some((_, field)) if !field.is_null() && field.finite()? != VERSION => {
             Err(field.error(format_args!(
                 "this program reads version {VERSION} of the format, not version {}",

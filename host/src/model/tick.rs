@@ -179,17 +179,15 @@ impl Vectors {
     }
 
     fn listed(&mut self) -> [&mut Vec<f64>; 7] {
-        let Self {
-            offset,
-            lower,
-            upper,
-            l1,
-            row_lower,
-            row_upper,
-            row_weights,
-            ..
-        } = self;
-        [offset, lower, upper, l1, row_lower, row_upper, row_weights]
+        [
+            &mut self.offset,
+            &mut self.lower,
+            &mut self.upper,
+            &mut self.l1,
+            &mut self.row_lower,
+            &mut self.row_upper,
+            &mut self.row_weights,
+        ]
     }
 
     pub(crate) fn apply(&mut self, change: &Change) {

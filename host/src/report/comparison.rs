@@ -27,10 +27,8 @@ pub fn comparison(model: &Model, runs: &[Run], skipped: &[(String, String)]) -> 
         let worst =
             |values: &mut dyn Iterator<Item = f64>| format!("{:.1e}", values.fold(0.0, f64::max));
         let distance = best.map(|best| {
-            let pairs = answers()
-                .zip(&best.answers)
-                .flat_map(|(ours, theirs)| ours.x.iter().zip(&theirs.x).take(model.outputs.len()));
-            worst(&mut pairs.map(|(ours, theirs)| (ours - theirs).abs()))
+            let pairs = answers().zip(&best.answers);
+            worst(&mut pairs.map(|(ours, theirs)| ours.distance(theirs, model)))
         });
         lines.push(cells([
             &run.method.to_string(),

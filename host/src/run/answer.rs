@@ -4,7 +4,7 @@ use equipoise::Status;
 
 use super::settings::{Precision, widen};
 use crate::model::method::Choice;
-use crate::model::{Inequality, Instance, Tick};
+use crate::model::{Inequality, Instance, Model, Tick};
 use crate::reference::Comparison;
 
 /// How one solve ended. Numbers of an f32 run are widened exactly.
@@ -71,6 +71,12 @@ impl Answer {
     /// Whether the point passed the stopping check.
     pub fn is_solved(&self) -> bool {
         self.status == Status::Solved
+    }
+
+    /// The largest difference in the model's outputs.
+    pub fn distance(&self, other: &Self, model: &Model) -> f64 {
+        let outputs = self.x.iter().zip(&other.x).take(model.outputs.len());
+        outputs.map(|(a, b)| (a - b).abs()).fold(0.0, f64::max)
     }
 
     /// The rows that cannot all hold, if the problem is infeasible.

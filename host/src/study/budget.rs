@@ -60,10 +60,7 @@ pub fn loss(
         if answer.status == Status::BudgetSpent {
             loss.ticks_cut_short += 1;
             if let Some(right) = runner.solve(given).ok().filter(|right| right.is_solved()) {
-                let outputs = answer.x.iter().zip(&right.x).take(model.outputs.len());
-                loss.largest_error = outputs
-                    .map(|(a, b)| (a - b).abs())
-                    .fold(loss.largest_error, f64::max);
+                loss.largest_error = loss.largest_error.max(answer.distance(&right, model));
             }
         }
     })?;

@@ -120,12 +120,9 @@ impl Network {
 
     /// The numbers of a pair's origin and destination.
     pub fn pair_ends(&self, pair: usize) -> (u64, u64) {
-        let Pair {
-            origin,
-            destination,
-            ..
-        } = self.pairs[pair];
-        (self.nodes[origin].number, self.nodes[destination].number)
+        let pair = &self.pairs[pair];
+        let number = |node: usize| self.nodes[node].number;
+        (number(pair.origin), number(pair.destination))
     }
 
     /// Makes `factor` times each capacity a limit. On a link with a limit but no capacity, it

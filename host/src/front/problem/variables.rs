@@ -36,7 +36,7 @@ impl Variables {
         };
         for (index, written) in names(list, size, "variable", "x")?.into_iter().enumerate() {
             let item = || {
-                list.and_then(|list| list.list().ok()?.nth(index))
+                list.and_then(|list| list.items().nth(index))
                     .unwrap_or(root)
             };
             let (name, extent) = match as_list(&written).filter(|_| has_formulas) {

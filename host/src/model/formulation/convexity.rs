@@ -72,10 +72,8 @@ impl Formulation {
             let mut last: Option<(Vec<f64>, Vec<f64>)> = None;
             for index in 0..points {
                 if allowed == 0 {
-                    return found
-                        .iter()
-                        .map(|&so_far| so_far.max(Convexity::Unrefuted))
-                        .collect();
+                    let unproven = |so_far: Convexity| so_far.max(Convexity::Unrefuted);
+                    return found.into_iter().map(unproven).collect();
                 }
                 allowed -= 1;
                 let x = tick.point(index);

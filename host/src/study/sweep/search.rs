@@ -3,7 +3,7 @@
 //! Ticks come in pairs, a cold start and a jump from it, so each can be repeated on its own. The work
 //! is cut into jobs that have their own seeds, so the result does not depend on the threads.
 
-use std::sync::Mutex;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
@@ -72,15 +72,12 @@ pub fn search(
             Ok(job.tally)
         })
     };
-    let of_loop = (space.simulated.len() as u64).min(if space.has_ranges() {
-        samples / LOOP_SHARE
+    let simulated = space.simulated.len() as u64;
+    let (of_loop, samples) = if space.has_ranges() {
+        let of_loop = simulated.min(samples / LOOP_SHARE);
+        (of_loop, samples - of_loop)
     } else {
-        samples
-    });
-    let samples = if space.has_ranges() {
-        samples - of_loop
-    } else {
-        0
+        (simulated.min(samples), 0)
     };
     let leaves = (space.choice.tree.as_ref()).map_or(&[][..], |tree| &tree.probes);
     let of_leaves = (leaves.len() as u64).min(samples.div_ceil(LEAF_SHARE));
@@ -101,40 +98,33 @@ pub fn search(
     let probed = run_jobs(1, of_leaves, &|job, _| job.follow(leaves))?;
 
     let mut total = Tally::default();
-    explored
-        .iter()
-        .chain(&climbed)
-        .chain(&followed)
-        .chain(&probed)
-        .for_each(|tally| total.merge(tally));
+    for tally in [&explored, &climbed, &followed, &probed]
+        .into_iter()
+        .flatten()
+    {
+        total.merge(tally);
+    }
     Ok(total)
 }
 
 /// Each job's tally, in order, from as many threads as there are cores.
 fn in_parallel(jobs: usize, work: &(dyn Fn(usize) -> Result<Tally> + Sync)) -> Result<Vec<Tally>> {
-    let (next, done) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    let next = AtomicUsize::new(0);
+    let tallies = Vec::from_iter((0..jobs).map(|_| OnceLock::new()));
     let take_jobs = || {
         let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         for index in indices.take_while(|&index| index < jobs) {
-            let tally = work(index);
-            done.lock()
-                .unwrap_or_else(|poisoned| poisoned.into_inner())
-                .push((index, tally));
+            tallies[index].get_or_init(|| work(index));
         }
     };
+    let cores = thread::available_parallelism().map_or(1, usize::from);
     thread::scope(|scope| {
-        for _ in 0..thread::available_parallelism()
-            .map_or(1, usize::from)
-            .min(jobs)
-        {
+        for _ in 0..cores.min(jobs) {
             scope.spawn(take_jobs);
         }
     });
-    let mut done = done
-        .into_inner()
-        .unwrap_or_else(|poisoned| poisoned.into_inner());
-    done.sort_by_key(|job| job.0);
-    done.into_iter().map(|job| job.1).collect()
+    let done = tallies.into_iter().filter_map(OnceLock::into_inner);
+    done.collect()
 }
 
 impl Aim {
@@ -168,13 +158,10 @@ impl Job<'_> {
     fn follow(&mut self, simulated: &[Vec<f64>]) {
         let (pairs, tried) = (simulated.len().div_ceil(2), self.left.div_ceil(2) as usize);
         for first in (0..tried).map(|index| 2 * (index * pairs / tried)) {
-            let at = simulated
-                .get(first + 1)
-                .unwrap_or(&simulated[first])
-                .clone();
+            let (before, next) = (&simulated[first], simulated.get(first + 1));
             self.try_case(&Case {
-                before: Some(simulated[first].clone()),
-                at,
+                before: Some(before.clone()),
+                at: next.unwrap_or(before).clone(),
             });
         }
     }
@@ -270,16 +257,8 @@ impl Job<'_> {
             status: status.map_or(REFUSED, Status::as_str),
             agrees: status == status_in_f64,
             iterations: single.as_ref().map_or(0, |outcome| outcome.iterations),
-            error: solved[0].zip(solved[1]).map(|(single, double)| {
-                let pairs = single
-                    .x
-                    .iter()
-                    .zip(&double.x)
-                    .take(self.model.outputs.len());
-                pairs.fold(0.0, |most, (single, double)| {
-                    (single - double).abs().max(most)
-                })
-            }),
+            error: (solved[0].zip(solved[1]))
+                .map(|(single, double)| single.distance(double, self.model)),
         };
         self.tally.add(measure, case);
         self.left -= 1;
