@@ -109,7 +109,10 @@ fn mistakes_name_their_key() {
             .refuses(cause);
     }
     for (flags, cause) in [
-        ("--method newton", "an MPC is solved from its tables"),
+        (
+            "--method newton",
+            "a linear MPC takes `tables` or `explicit`",
+        ),
         ("--port none", "codegen"),
     ] {
         scratch.run("solve", &path("servo"), flags).refuses(cause);

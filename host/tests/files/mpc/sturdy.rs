@@ -160,7 +160,7 @@ fn the_form_follows_the_ranges_unless_it_is_asked_for() {
 #[test]
 fn a_qp_whose_answer_is_all_zeros_keeps_the_gram_form() {
     let ran = Scratch::new().run("solve", &checkout("host/tests/formulas/tables.toml"), "");
-    ran.prints("the gram form, since it is the cheaper");
+    ran.prints("the gram form, since it is cheaper");
 }
 
 #[test]
