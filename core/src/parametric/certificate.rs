@@ -47,7 +47,7 @@ impl<T: Real, S: Copy + Into<Sizes>, F> Workspace<'_, T, S, F> {
             gap += weight * (offset - bound);
             size += weight.abs() * (magnitude + bound.abs());
         }
-        for variable in 0..self.tables.sizes().variables() {
+        for variable in rolled(self.tables.sizes().variables()) {
             let terms = hard_rows().map(|(weight, in_c, ..)| weight * in_c.at(variable));
             let (slope, magnitude) = sum_and_magnitude(terms);
             let corner = if slope > T::ZERO {

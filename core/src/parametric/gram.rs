@@ -41,15 +41,13 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
         if tables.sizes().is_game() {
             return border_game(tables, self.factor.lent(), self.scratch, others, row);
         }
-        let column = self
-            .active
-            .rows
-            .iter()
-            .map(|&other| tables.gram(row, other.into()));
-        assign(self.scratch.line_mut(0, count), column);
-        self.factor
-            .lower
-            .border(self.scratch, count, tables.gram(row, row))
+        border(
+            tables,
+            Factor(self.factor.lower.0),
+            self.scratch,
+            others,
+            row,
+        )
     }
 
     #[inline]
@@ -191,6 +189,21 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Triangles<'
 }
 
 /// It is not given the workspace, so that the workspace can stay in registers.
+#[inline(never)]
+fn border<T: Real>(
+    tables: Tables<'_, T, impl Copy + Into<Sizes>>,
+    mut factor: Factor<'_, T>,
+    column: &mut [T],
+    others: &[u16],
+    row: usize,
+) -> T {
+    assign(
+        column,
+        others.iter().map(|&other| tables.gram(row, other.into())),
+    );
+    factor.border(column, others.len(), tables.gram(row, row))
+}
+
 #[inline(never)]
 fn border_game<T: Real>(
     tables: Tables<'_, T, impl Copy + Into<Sizes>>,
