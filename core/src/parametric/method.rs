@@ -38,6 +38,7 @@ use super::sizes::{BLOCK, Sizes};
 use super::tables::Block;
 use super::work::{Allowance, Piece};
 use super::workspace::Workspace;
+use crate::kernels::compact::update;
 use crate::kernels::linalg::{Entries, clamp};
 use crate::kernels::short::{assign, combine, each};
 use crate::{Real, Status};
@@ -154,8 +155,9 @@ where
         });
         if status == Status::Infeasible {
             let side = self.entering_side();
-            let weights = self.scratch.iter().map(|&rate| -side * rate);
-            assign(self.active.multipliers, weights);
+            update(self.active.multipliers, |place, _| {
+                -side * self.scratch.at(place)
+            });
         }
     }
 

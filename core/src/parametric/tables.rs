@@ -195,6 +195,7 @@ impl<'a, T: Real, S: Copy + Into<Sizes>> Tables<'a, T, S> {
     }
 
     /// A row of `K p`, and the sum of the magnitudes of its terms.
+    #[inline(never)]
     pub(super) fn unconstrained(self, row: usize, parameters: &[T]) -> (T, T) {
         let terms = self.gains(row / BLOCK).iter().zip(parameters);
         sum_and_magnitude(terms.map(|(column, &parameter)| column.at(row % BLOCK) * parameter))

@@ -135,6 +135,7 @@ impl<'a, T> Carved<'a, T> for Root<'a, T> {
 impl Sizes {
     /// How many numbers a [`Solver`](super::Solver)'s buffer must hold. It grows with the square of
     /// the variables and soft rows, and in proportion to the hard rows.
+    #[inline]
     pub const fn memory_needed(self) -> usize {
         let (padded, places) = (self.blocks() * BLOCK, self.places());
         let (groups, capacity) = (places / GROUP, self.most_active() + 1);
