@@ -1,8 +1,8 @@
 //! Hard constraints: their penalties, whether they hold, and whether they can.
 //!
-//! A held one is a stiff spring about its last multiplier, `y <- y + rho (g + C d - limit)`, so that
+//! An active one is a stiff spring about its last multiplier, `y <- y + rho (g + C d - bound)`, so that
 //! constraints which depend on each other do no harm. With rho a fixed multiple of what the inputs
-//! resist it by, each iteration divides the breach by about that multiple, in any units.
+//! resist it by, each iteration divides the violation by about that multiple, in any units.
 
 use super::model::{Model, add_entry};
 use super::sizes::Shape;
@@ -16,7 +16,7 @@ use crate::kernels::linalg::{Entries, clamp, max, min};
 const STEPS_BACK: usize = 3;
 /// A value may be off by this many roundings of its terms.
 pub(super) const ROUNDINGS: f64 = 4.0;
-/// An input with no limit is searched over this many times its size, for a plan that is feasible.
+/// An input with no bound is searched over this many times its size, for a plan that is feasible.
 const FAR: f64 = 100.0;
 
 /// How the inputs of the last few steps move a constraint's value, by slopes s.
@@ -125,7 +125,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             .any(|index| (0..sizes.steps + 1).any(|step| self.is_hard(step, index)))
     }
 
-    /// Gives a penalty to each held hard constraint that has none. Half the digits go to it.
+    /// Gives a penalty to each active hard constraint that has none. Half the digits go to it.
     #[inline(always)]
     pub fn set_penalties(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
@@ -170,7 +170,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         Some(rounding + self.tolerance * self.leverage(step, index, distant)?.reach)
     }
 
-    /// Whether each free constraint is within its limit, and each held hard one is on it.
+    /// Whether each free constraint is within its bounds, and each active hard one is on its bound.
     #[inline(always)]
     pub fn constraints_hold(&mut self) -> Option<bool> {
         let sizes = self.model.sizes().get();
@@ -196,7 +196,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     }
 
     /// Whether the growth w of the multipliers shows that the linearised constraints cannot hold:
-    /// no inputs within their limits bring the sum of `w (g + C d - limit)` down to zero.
+    /// no inputs within their bounds bring the sum of `w (g + C d - bound)` down to zero.
     #[inline(never)]
     pub fn is_infeasible(&mut self) -> Option<bool> {
         let (model, sizes) = (self.model, self.model.sizes().get());
@@ -249,27 +249,27 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         Some(least > T::ZERO)
     }
 
-    /// Replaces the multipliers by the growth of those whose constraints are breached.
+    /// Replaces the multipliers by the growth of those whose constraints are violated.
     #[cold]
     pub fn publish_conflict(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
-        for limit in rolled(sizes.limits()) {
+        for bound in rolled(sizes.bounds()) {
             let distant = &mut None;
             for step in rolled(sizes.steps + 1) {
-                let weight = limit.checked_sub(sizes.inputs).and_then(|index| {
+                let weight = bound.checked_sub(sizes.inputs).and_then(|index| {
                     let (growth, excess) = self.growth(step, index)?;
                     (excess.abs() > self.allowance(step, index, distant)?).then_some(growth)
                 });
                 self.stages
                     .get(step)?
                     .levels
-                    .put(limit, weight.unwrap_or(T::ZERO));
+                    .put(bound, weight.unwrap_or(T::ZERO));
             }
         }
         Some(())
     }
 
-    /// How much a held hard constraint's multiplier has grown, if it has, and `g - limit`.
+    /// How much an active hard constraint's multiplier has grown, if it has, and `g - bound`.
     fn growth(&mut self, step: usize, index: usize) -> Option<(T, T)> {
         let sizes = self.model.sizes().get();
         let limit = self

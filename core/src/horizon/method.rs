@@ -12,7 +12,7 @@
 //!     d = the answer of the subproblem, linearised at the plan z        (subproblem.rs)
 //!     t = t_last  d_last' (d_last - d) / |d_last - d|^2,   at first 1
 //!     gain = the largest t since d became small
-//!     solved, if  gain |d|,  the defects  and the breaches are all within the tolerance
+//!     solved, if  gain |d|,  the defects  and the violations are all within the tolerance
 //!     z += t d,   with t at most 1 until d is small,
 //!                 and halved while the new defects show that the step outran the linearisation
 //! ```
@@ -163,16 +163,16 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         let (states, inputs, last) = (sizes.get().states, sizes.get().inputs, self.steps());
         for step in rolled(last + 1) {
             let stage = self.stages.get(step)?;
-            let mut keep = |limit| {
-                stage.path.put(limit, stage.levels.at(limit));
-                stage.sides.get_mut(limit).map_or(FREE, |sides| {
+            let mut keep = |bound| {
+                stage.path.put(bound, stage.levels.at(bound));
+                stage.sides.get_mut(bound).map_or(FREE, |sides| {
                     sides.first = sides.now;
                     sides.now
                 })
             };
             each!(index in sizes.each_constraint => {
-                let is_held = keep(inputs + index) != FREE;
-                stage.multipliers.put(index, if is_held { stage.levels.at(inputs + index) } else { T::ZERO });
+                let is_active = keep(inputs + index) != FREE;
+                stage.multipliers.put(index, if is_active { stage.levels.at(inputs + index) } else { T::ZERO });
             });
             each!(j in sizes.each_input => if step < last {
                 let [lower, upper] = model.input_limits(step, j);

@@ -2,13 +2,13 @@
 //!
 //! ```text
 //! each player chooses its own inputs, to minimise the sum over k = 0..N of its cost(x_k, u_k)
-//! with   x_(k+1) = f(x_k, u_k),   x_0 = state,   limits on u_k,   and limits on g(x_k, u_k)
+//! with   x_(k+1) = f(x_k, u_k),   x_0 = state,   bounds on u_k,   and bounds on g(x_k, u_k)
 //! ```
 //!
 //! With one player this is MPC. With several the answer is an open-loop Nash equilibrium: no player
 //! gains by changing its own plan alone. **Answers are local.** [`Solved`](crate::Status::Solved)
 //! says that the first-order conditions hold, and a better plan may pass on the other side of an
-//! obstacle. [`Infeasible`](crate::Status::Infeasible) says that no plan nearby meets the hard limits.
+//! obstacle. [`Infeasible`](crate::Status::Infeasible) says that no plan nearby meets the hard constraints.
 //!
 //! ```
 //! use equipoise::Real;
@@ -45,7 +45,7 @@
 //! # Ok::<(), equipoise::Error>(())
 //! ```
 //!
-//! To limit or weigh an input's rate, keep the last input as one more state. The rate is then the
+//! To bound or weigh an input's rate, keep the last input as one more state. The rate is then the
 //! input less that state, which is a constraint or a cost like any other.
 
 mod hard;

@@ -1,9 +1,9 @@
-//! What a user gives: the dynamics, the costs and the limits.
+//! What a user gives: the dynamics, the costs and the constraints.
 
 use super::sizes::Shape;
 use crate::Real;
 
-/// A plant over a horizon of N steps, with its costs and limits.
+/// A plant over a horizon of N steps, with its costs and constraints.
 ///
 /// A *point* z is the states and then the inputs of one step, and a Jacobian has a column for each
 /// of them. Step N has a state alone: its inputs mean nothing, and a cost on them is ignored.
@@ -24,7 +24,7 @@ pub trait Model<T: Real> {
     /// curvature may be any convex estimate, such as Gauss and Newton's.
     fn costs(&self, step: usize, point: &[T], costs: &mut impl Costs<T>);
 
-    /// The lower and upper limit of an input, for a step below N. Either may be infinite.
+    /// The lower and upper bound of an input, for a step below N. Either may be infinite.
     fn input_limits(&self, step: usize, input: usize) -> [T; 2];
 
     /// Writes the constraints' values and their Jacobian, for a step up to N.
@@ -32,7 +32,7 @@ pub trait Model<T: Real> {
         let _ = (step, point, values, jacobian);
     }
 
-    /// The limit on a constraint's value, if it has one in this step. One on the states alone has
+    /// The bounds on a constraint's value, if it has any in this step. One on the states alone has
     /// none in step 0, which no input can change, and one on an input has none in step N.
     fn limit(&self, step: usize, constraint: usize) -> Option<Limit<T>> {
         let _ = (step, constraint);
@@ -96,7 +96,7 @@ pub struct Limit<T> {
 }
 
 impl<T: Real> Limit<T> {
-    /// A hard limit that all players share, at one price. Either end may be infinite.
+    /// A hard constraint that all players share, at one multiplier. Either bound may be infinite.
     #[inline(always)]
     pub const fn new(lower: T, upper: T) -> Self {
         Self {
@@ -106,14 +106,14 @@ impl<T: Real> Limit<T> {
         }
     }
 
-    /// Lets it be breached, at `weight * excess^2 / 2`. An infinite weight keeps it hard.
+    /// Lets it be violated, at `weight * violation^2 / 2`. An infinite weight keeps it hard.
     #[inline(always)]
     #[must_use]
     pub const fn with_weight(self, weight: T) -> Self {
         Self { weight, ..self }
     }
 
-    /// Makes it one player's own: its price enters that player's conditions alone.
+    /// Makes it one player's own: its multiplier enters that player's conditions alone.
     #[inline(always)]
     #[must_use]
     pub const fn for_player(self, player: usize) -> Self {

@@ -5,9 +5,9 @@
 //!
 //! ```text
 //! [T_i | t_i] = J' [P_i J | P_i c + p_i]  +  the curvature and slope of i's cost
-//!               +  rho C' C  and  C' (y + rho (g - limit))  of each held constraint
+//!               +  rho C' C  and  C' (y + rho (g - bound))  of each active constraint
 //!
-//! each free input's row, from its owner's T, is zero, and each held input goes to its limit:
+//! each free input's row, from its owner's T, is zero, and each active input goes to its bound:
 //!     du = K dx + k
 //! [P_i | p_i] = the states' rows of [T_i | t_i], with that du put in
 //! ```
@@ -108,7 +108,7 @@ impl<T: Real, M: Model<T>> Tableau<'_, T, M> {
         }));
     }
 
-    /// Adds the step's costs and held constraints, and fills in the mirrored entries.
+    /// Adds the step's costs and active constraints, and fills in the mirrored entries.
     #[inline(always)]
     fn add_stage(&mut self, step: usize, stage: &Stage<'_, T>) {
         let (model, sizes) = (self.model, self.model.sizes());
@@ -154,7 +154,7 @@ impl<T: Real, M: Model<T>> Tableau<'_, T, M> {
     fn solve_inputs(&mut self, step: usize, stage: &mut Stage<'_, T>) -> bool {
         let (model, sizes, constant) = (self.model, self.model.sizes(), self.constant());
         let states = sizes.get().states;
-        let to_limit = |input: usize, stage: &Stage<'_, T>| {
+        let to_bound = |input: usize, stage: &Stage<'_, T>| {
             end(model.input_limits(step, input), stage.sides.at(input).now)
                 - stage.point.at(states + input)
         };
@@ -176,7 +176,7 @@ impl<T: Real, M: Model<T>> Tableau<'_, T, M> {
             } else {
                 each!(i in sizes.each_input => {
                     let row = self.input_row(i);
-                    self.add(row, constant, self.at(row, pivot_column) * to_limit(j, stage));
+                    self.add(row, constant, self.at(row, pivot_column) * to_bound(j, stage));
                 });
             }
         });
@@ -186,7 +186,7 @@ impl<T: Real, M: Model<T>> Tableau<'_, T, M> {
             stage.laws.put(law + states, self.at(row, constant));
             if stage.sides.at(j).now != FREE {
                 each!(l in sizes.each_state => self.put(row, l, T::ZERO));
-                self.put(row, constant, to_limit(j, stage));
+                self.put(row, constant, to_bound(j, stage));
             }
         });
         is_definite

@@ -66,9 +66,9 @@ impl Sizes {
         self.states + self.inputs
     }
 
-    /// The inputs' limits, and then the constraints'.
+    /// The inputs' bounds, and then the constraints'.
     #[inline(always)]
-    pub(super) const fn limits(self) -> usize {
+    pub(super) const fn bounds(self) -> usize {
         self.inputs + self.constraints
     }
 
@@ -78,7 +78,7 @@ impl Sizes {
         (self.states + self.constraints) * (self.variables() + 1)
             + 2 * self.variables()
             + self.inputs * (self.states + 2)
-            + 3 * self.limits()
+            + 3 * self.bounds()
             + 2 * self.constraints
     }
 

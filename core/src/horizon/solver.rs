@@ -9,7 +9,7 @@ use super::start::require_sound;
 use super::workspace::{Phase, State, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
-use crate::solver::Clock;
+use crate::solver::{Clock, Progress};
 use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
 
@@ -34,15 +34,6 @@ pub struct Solver<T, B> {
     progress: Progress,
     iterations: u32,
     chosen_tolerance: Option<T>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-enum Progress {
-    /// The buffer holds nothing to start from.
-    Fresh = 0,
-    Running,
-    Solved,
 }
 
 impl<T: Real, const NUMBERS: usize> Solver<T, [T; NUMBERS]> {
@@ -71,7 +62,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
     ///
     /// # Errors
     ///
-    /// The state is not finite or has the wrong length, a limit is empty, or the memory is too short.
+    /// The state is not finite or has the wrong length, two bounds cross, or the memory is too short.
     /// Nothing changes.
     #[inline]
     pub fn solve(&mut self, model: &impl Model<T>, state: &[T]) -> Result<Report<T>, Error> {
@@ -100,7 +91,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             return Err(Error::Memory { needed, available });
         }
         (self.iterations, self.state.evaluations) = (0, 0);
-        if self.progress == Progress::Fresh || self.sizes != sizes {
+        if matches!(self.progress, Progress::Fresh | Progress::Infeasible) || self.sizes != sizes {
             (self.sizes, self.state) = (sizes, State::EMPTY);
             copy(self.buffer.as_mut(), state);
             self.workspace(model).start_cold();
@@ -121,15 +112,12 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         model: &impl Model<T>,
         budget: Budget<impl Clock>,
     ) -> Result<Report<T>, Error> {
-        if self.progress != Progress::Running || self.sizes != model.sizes().get() {
-            return Err(Error::Unsupported {
-                condition: "a run whose budget was spent, to resume",
-            });
-        }
+        self.progress
+            .require_resumable(self.sizes == model.sizes().get())?;
         Ok(self.run(model, budget))
     }
 
-    /// The plan's inputs in a step below N: apply those of step 0. They are within their limits
+    /// The plan's inputs in a step below N: apply those of step 0. They are within their bounds
     /// whatever the status.
     #[inline]
     pub fn input(&self, step: usize) -> &[T] {
@@ -148,8 +136,8 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         state.unwrap_or_default()
     }
 
-    /// A step's multipliers: those of the inputs' limits, and then of the constraints. Each is
-    /// positive at an upper limit, and zero if its limit is not held. After [`Status::Infeasible`]
+    /// A step's multipliers: those of the inputs' bounds, and then of the constraints. Each is
+    /// positive at an upper bound, and zero if its bound is not active. After [`Status::Infeasible`]
     /// they are zero but for the constraints that are in conflict.
     pub fn multipliers(&self, step: usize) -> impl Iterator<Item = T> {
         stage::multipliers(self.sizes, self.stage(step).unwrap_or_default())
@@ -188,7 +176,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     fn run(&mut self, model: &impl Model<T>, mut budget: Budget<impl Clock>) -> Report<T> {
         let sizes = model.sizes().get();
-        let default = ITERATIONS + ITERATIONS_PER_BOUND * sizes.limits() * sizes.steps;
+        let default = ITERATIONS + ITERATIONS_PER_BOUND * sizes.bounds() * sizes.steps;
         let allowed = budget.iterations.unwrap_or(default as u32);
         let mut workspace = self.workspace(model);
         let (mut taken, mut has_worked) = (0, false);
@@ -215,11 +203,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             }
         };
         self.iterations = self.iterations.saturating_add(taken);
-        self.progress = match status {
-            Status::Solved => Progress::Solved,
-            Status::BudgetSpent => Progress::Running,
-            _ => Progress::Fresh,
-        };
+        self.progress = Progress::after(status);
         Report {
             status,
             iterations: self.iterations,

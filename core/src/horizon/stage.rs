@@ -8,7 +8,7 @@ use crate::Real;
 use crate::kernels::linalg::Entries;
 use crate::memory::Carver;
 
-/// Where a limit's value is held.
+/// Which bound of an input or a constraint is active, if any.
 pub(super) type Side = i8;
 pub(super) const LOWER: Side = -1;
 pub(super) const FREE: Side = 0;
@@ -19,7 +19,7 @@ pub(super) fn end<T>([lower, upper]: [T; 2], side: Side) -> T {
     if side < FREE { lower } else { upper }
 }
 
-/// One limit's place in the active set. It takes the room of one number.
+/// One bound's place in the active set. It takes the room of one number.
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(super) struct Sides {
@@ -31,7 +31,7 @@ pub(super) struct Sides {
     unused: i8,
 }
 
-/// One step's numbers. Lists of limits have the inputs' and then the constraints'.
+/// One step's numbers. Lists of bounds have the inputs' and then the constraints'.
 pub(super) struct Stage<'a, T> {
     /// The plan's state and inputs, z.
     pub point: &'a mut [T],
@@ -45,16 +45,16 @@ pub(super) struct Stage<'a, T> {
     pub values: &'a mut [T],
     /// That of f, and then that of g.
     pub jacobian: &'a mut [T],
-    /// For each input, its step if it is free and its slope if it is held, in terms of dx and 1.
+    /// For each input, its step if it is free and its slope if it is active, in terms of dx and 1.
     pub laws: &'a mut [T],
     pub sides: &'a mut [Sides],
-    /// At `z + d`, a free limit's value or a held one's multiplier.
+    /// At `z + d`, the value where it is free, and the multiplier where it is active.
     pub levels: &'a mut [T],
     /// The same, at the point that the path has reached.
     pub path: &'a mut [T],
     /// Each hard constraint's multiplier before this subproblem.
     pub multipliers: &'a mut [T],
-    /// Each held hard constraint's penalty, or zero until it is needed.
+    /// Each active hard constraint's penalty, or zero until it is needed.
     pub penalties: &'a mut [T],
 }
 
@@ -65,27 +65,27 @@ impl<'a, T: Real> Stage<'a, T> {
         let sides = |numbers| bytemuck::try_cast_slice_mut(numbers).unwrap_or_default();
         Self {
             point: memory.take(sizes.variables()),
-            sides: sides(memory.take(sizes.limits())),
-            levels: memory.take(sizes.limits()),
+            sides: sides(memory.take(sizes.bounds())),
+            levels: memory.take(sizes.bounds()),
             step: memory.take(sizes.variables()),
             last_step: memory.take(sizes.inputs),
             defects: memory.take(sizes.states),
             values: memory.take(sizes.constraints),
             jacobian: memory.take((sizes.states + sizes.constraints) * sizes.variables()),
             laws: memory.take(sizes.inputs * (sizes.states + 1)),
-            path: memory.take(sizes.limits()),
+            path: memory.take(sizes.bounds()),
             multipliers: memory.take(sizes.constraints),
             penalties: memory.take(sizes.constraints),
         }
     }
 
-    /// How far a held constraint is above the end that it is held at.
+    /// How far an active constraint is above its active bound.
     #[inline(always)]
     pub fn excess(&self, sizes: Sizes, index: usize, limit: Limit<T>) -> T {
         self.values.at(index) - end(limit.interval, self.sides.at(sizes.inputs + index).now)
     }
 
-    /// A held constraint's rho, and its multiplier `y + rho (g - limit)` if the plan stays as it is.
+    /// An active constraint's rho, and its multiplier `y + rho (g - bound)` if the plan stays as it is.
     #[inline(always)]
     pub fn pull(&self, sizes: Sizes, index: usize, limit: Limit<T>) -> (T, T) {
         let excess = self.excess(sizes, index, limit);
@@ -97,7 +97,7 @@ impl<'a, T: Real> Stage<'a, T> {
         }
     }
 
-    /// A held hard constraint's y, which is zero unless it was held on this side before.
+    /// An active hard constraint's y, which is zero unless it was active on this side before.
     #[inline(always)]
     pub fn multiplier(&self, sizes: Sizes, index: usize) -> T {
         let sides = self.sides.at(sizes.inputs + index);
@@ -109,8 +109,8 @@ impl<'a, T: Real> Stage<'a, T> {
     }
 
     #[inline(always)]
-    pub fn set_side(&mut self, limit: usize, now: Side) {
-        if let Some(sides) = self.sides.get_mut(limit) {
+    pub fn set_side(&mut self, bound: usize, now: Side) {
+        if let Some(sides) = self.sides.get_mut(bound) {
             sides.now = now;
         }
     }
@@ -118,10 +118,10 @@ impl<'a, T: Real> Stage<'a, T> {
 
 /// The multipliers in the numbers that [`Stage::new`] divides.
 pub(super) fn multipliers<T: Real>(sizes: Sizes, numbers: &[T]) -> impl Iterator<Item = T> {
-    let limits = numbers.get(sizes.variables()..).unwrap_or_default();
+    let bounds = numbers.get(sizes.variables()..).unwrap_or_default();
     let sides: &[Sides] =
-        bytemuck::try_cast_slice(limits.line(0, sizes.limits())).unwrap_or_default();
-    let levels = limits.line(1, sizes.limits()).iter().zip(sides);
+        bytemuck::try_cast_slice(bounds.line(0, sizes.bounds())).unwrap_or_default();
+    let levels = bounds.line(1, sizes.bounds()).iter().zip(sides);
     levels.map(|(&level, sides)| if sides.now == FREE { T::ZERO } else { level })
 }
 

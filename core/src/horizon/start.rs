@@ -9,10 +9,10 @@ use crate::kernels::linalg::{Entries, at_most, clamp, copy, max, min};
 use crate::kernels::written_out::each;
 use crate::{Error, Real};
 
-/// Limits that are this many times wider than the input ever is say nothing of its size.
+/// Bounds that are this many times wider than the input ever is say nothing of its size.
 const WIDEST: f64 = 100.0;
 
-/// Refuses limits that no number meets, and players who are not there. Indices count through the
+/// Refuses bounds that no number meets, and players who are not there. Indices count through the
 /// steps.
 #[inline(always)]
 pub(super) fn require_sound<T: Real>(model: &impl Model<T>) -> Result<(), Error> {
@@ -63,11 +63,11 @@ pub(super) fn require_sound<T: Real>(model: &impl Model<T>) -> Result<(), Error>
 }
 
 impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
-    /// The ends of an input's or a constraint's limit, if it has one in this step.
+    /// The bounds of an input or a constraint, if it has any in this step.
     #[inline(always)]
-    pub fn interval(&self, step: usize, limit: usize) -> Option<[T; 2]> {
-        match limit.checked_sub(self.model.sizes().get().inputs) {
-            None => (step < self.steps()).then(|| self.model.input_limits(step, limit)),
+    pub fn interval(&self, step: usize, bound: usize) -> Option<[T; 2]> {
+        match bound.checked_sub(self.model.sizes().get().inputs) {
+            None => (step < self.steps()).then(|| self.model.input_limits(step, bound)),
             Some(index) => self.model.limit(step, index).map(|limit| limit.interval),
         }
     }
@@ -135,7 +135,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         self.linearise(step)
     }
 
-    /// Starts from the model's guess, with no limit held. Stage 0 has the measured state.
+    /// Starts from the model's guess, with no bound active. Stage 0 has the measured state.
     #[cold]
     #[inline(never)]
     pub fn start_cold(&mut self) -> Option<()> {
@@ -158,21 +158,21 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         self.begin(Phase::Linearise)
     }
 
-    /// Fits the plan and the active set to this tick's limits.
+    /// Fits the plan and the active set to this tick's bounds.
     #[inline(never)]
     fn begin(&mut self, phase: Phase) -> Option<()> {
         let (model, sizes) = (self.model, self.model.sizes());
         let (states, inputs) = (sizes.get().states, sizes.get().inputs);
         for step in rolled(self.steps() + 1) {
             let stage = self.stages.get(step)?;
-            let mut fit = |limit: usize, interval: Option<[T; 2]>| {
-                let now = stage.sides.at(limit).now;
+            let mut fit = |bound: usize, interval: Option<[T; 2]>| {
+                let now = stage.sides.at(bound).now;
                 let side = match interval {
                     Some([lower, upper]) if lower == upper && now == FREE => UPPER,
                     Some(interval) if now != FREE && end(interval, now).is_finite() => now,
                     _ => FREE,
                 };
-                if let Some(sides) = stage.sides.get_mut(limit) {
+                if let Some(sides) = stage.sides.get_mut(bound) {
                     (sides.now, sides.first, sides.wanted) = (side, side, side);
                 }
             };
@@ -197,7 +197,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         Some(())
     }
 
-    /// An input's range is the width of its limits, where it has both. If they are far, it is its size, or one.
+    /// An input's range is the width of its bounds, where it has both. If they are far, it is its size, or one.
     #[inline(never)]
     pub fn measure_ranges(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();

@@ -1,12 +1,12 @@
 //! The subproblem: the game with linear dynamics and constraints, and quadratic costs.
 //!
-//! A *pass* solves it for one active set, backward and then forward, and finds the limits that are
-//! on the wrong side: free and breached, or held by a multiplier of the wrong sign.
+//! A *pass* solves it for one active set, backward and then forward, and finds the bounds that are
+//! on the wrong side: free and violated, or active with a multiplier of the wrong sign.
 //!
 //! ```text
 //! while their number falls:   change them all                           (Judice and Pires)
 //! otherwise:                  go back to the first active set, and in each pass
-//!                             move towards its answer until one limit must change   (Katzenelson)
+//!                             move towards its answer until one bound must change   (Katzenelson)
 //! ```
 //!
 //! The first is quick, and may cycle. The second ends if the subproblem is strongly monotone.
@@ -23,10 +23,10 @@ use crate::kernels::flow::{rolled, seldom};
 use crate::kernels::linalg::{Entries, clamp, copy};
 use crate::kernels::written_out::{Local, each};
 
-/// The passes that may fail to lower the number of wrong limits, before the path is taken.
+/// The passes that may fail to lower the number of wrong bounds, before the path is taken.
 const MOST_SETBACKS: u32 = 2;
-/// A path is given up after this many passes for each limit. It seldom needs one.
-const PASSES_PER_LIMIT: usize = 3;
+/// A path is given up after this many passes for each bound. It seldom needs one.
+const PASSES_PER_BOUND: usize = 3;
 /// The passes of an iteration. A pass keeps the inputs to their bounds, so an early answer is a good step.
 const PASSES: u32 = 3;
 /// The same with a hard constraint, which an early answer may violate by far.
@@ -35,12 +35,12 @@ const HARD_PASSES: u32 = 12;
 /// with no multiplier, rounding would otherwise change its side for ever.
 const SLACK: f64 = 0.01;
 
-/// The limits that a pass found on the wrong side.
+/// The bounds that a pass found on the wrong side.
 struct Wrong<T> {
     count: u32,
     /// The share of the way from the path's point to the pass's answer at which the first is met.
     share: T,
-    /// Its step and its place among the limits.
+    /// Its step and its place among the bounds.
     first: [usize; 2],
     /// The one that is let be.
     spared: Option<[usize; 2]>,
@@ -49,7 +49,7 @@ struct Wrong<T> {
 }
 
 impl<T: Real> Wrong<T> {
-    /// Notes the level of a limit, and gives the side that it should change to, if any.
+    /// Notes the level of a bound, and gives the side that it should change to, if any.
     #[inline(always)]
     fn judge(
         &mut self,
@@ -59,10 +59,10 @@ impl<T: Real> Wrong<T> {
         level: T,
         slack: T,
     ) -> Option<Side> {
-        let ([lower, upper], [_, limit]) = (interval, place);
-        stage.levels.put(limit, level);
+        let ([lower, upper], [_, bound]) = (interval, place);
+        stage.levels.put(bound, level);
         self.poison += level * T::ZERO;
-        let now = stage.sides.at(limit).now;
+        let now = stage.sides.at(bound).now;
         let wanted = match now {
             FREE if level > upper => UPPER,
             FREE if level < lower => LOWER,
@@ -72,18 +72,18 @@ impl<T: Real> Wrong<T> {
         };
         let edge = crossing(interval, wanted);
         let changes = seldom(wanted != now) && (now != FREE || (level - edge).abs() > slack);
-        if let Some(sides) = stage.sides.get_mut(limit) {
+        if let Some(sides) = stage.sides.get_mut(bound) {
             sides.wanted = if changes { wanted } else { now };
         }
         if changes {
-            self.count(place, edge, stage.path.at(limit), level);
+            self.count(place, edge, stage.path.at(bound), level);
         }
         changes.then_some(wanted)
     }
 
     #[inline(never)]
     fn count(&mut self, place: [usize; 2], crossing: T, from: T, to: T) {
-        // A limit that was just freed cannot be breached, but by rounding.
+        // A bound that was just freed cannot be violated, but by rounding.
         if self.spared != Some(place) {
             self.count += 1;
             let is_past = (from - crossing) * (to - crossing) >= T::ZERO;
@@ -99,7 +99,7 @@ impl<T: Real> Wrong<T> {
     }
 }
 
-/// The level at which a limit changes to the `wanted` side.
+/// The level at which a bound changes to the `wanted` side.
 #[inline(always)]
 fn crossing<T: Real>(interval: [T; 2], wanted: Side) -> T {
     if wanted == FREE {
@@ -185,7 +185,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         state.passes += 1;
         let is_finite = wrong.poison == T::ZERO;
         let is_endless =
-            state.passes as usize > PASSES_PER_LIMIT * sizes.limits() * sizes.steps + 8;
+            state.passes as usize > PASSES_PER_BOUND * sizes.bounds() * sizes.steps + 8;
         if is_finite && (wrong.count == 0 || is_endless) {
             // A game's pivots may be negative at an equilibrium.
             state.is_exact = wrong.count == 0 && (is_definite || sizes.players > 1);
@@ -237,7 +237,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                     d.put(states + j, change);
                     let slack = T::from_f64(SLACK) * self.tolerance * self.ranges.at(j);
                     let wanted = wrong.judge(&mut stage, [step, j], interval, level, slack);
-                    // With the input as it will be held, this pass finds those that must follow it.
+                    // With the input on its bound, this pass finds those that must follow it.
                     if let Some(side @ (LOWER | UPPER)) = wanted && self.state.phase == Phase::Blocks {
                         d.put(states + j, end(interval, side) - input);
                     }
@@ -261,42 +261,42 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         Some(wrong)
     }
 
-    /// Puts every limit on the side that it wants.
+    /// Puts every bound on the side that it wants.
     #[inline(never)]
     fn change_all(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
         for step in rolled(sizes.steps + 1) {
             let mut stage = self.stages.get(step)?;
-            for limit in 0..sizes.limits() {
-                stage.set_side(limit, stage.sides.at(limit).wanted);
+            for bound in 0..sizes.bounds() {
+                stage.set_side(bound, stage.sides.at(bound).wanted);
             }
         }
         Some(())
     }
 
     /// A path may begin anywhere that suits its active set. This one begins at the plan and its
-    /// multipliers, with each breach reflected in its limit, so that few limits are met at once.
+    /// multipliers, with each violation reflected in its bound, so that few bounds are met at once.
     #[cold]
     #[inline(never)]
     fn begin_path(&mut self) -> Option<()> {
         let sizes = self.model.sizes().get();
         for step in rolled(sizes.steps + 1) {
-            for limit in rolled(sizes.limits()) {
-                let Some([lower, upper]) = self.interval(step, limit) else {
+            for bound in rolled(sizes.bounds()) {
+                let Some([lower, upper]) = self.interval(step, bound) else {
                     continue;
                 };
                 let mut stage = self.stages.get(step)?;
-                let first = stage.sides.at(limit).first;
-                stage.set_side(limit, first);
+                let first = stage.sides.at(bound).first;
+                stage.set_side(bound, first);
                 if first == FREE {
-                    let value = match limit.checked_sub(sizes.inputs) {
-                        None => stage.point.at(sizes.states + limit),
+                    let value = match bound.checked_sub(sizes.inputs) {
+                        None => stage.point.at(sizes.states + bound),
                         Some(index) => stage.values.at(index),
                     };
                     let nearest = clamp(value, lower, upper);
                     stage
                         .path
-                        .put(limit, clamp(nearest + (nearest - value), lower, upper));
+                        .put(bound, clamp(nearest + (nearest - value), lower, upper));
                 }
             }
         }
@@ -311,13 +311,13 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                 *from += wrong.share * (to - *from);
             }
         }
-        let [step, limit] = wrong.first;
-        let interval = self.interval(step, limit)?;
+        let [step, bound] = wrong.first;
+        let interval = self.interval(step, bound)?;
         let mut stage = self.stages.get(step)?;
-        let sides = stage.sides.at(limit);
-        // What is freed starts from its end, and what is held from a multiplier of zero.
-        stage.path.put(limit, crossing(interval, sides.now));
-        stage.set_side(limit, sides.wanted);
+        let sides = stage.sides.at(bound);
+        // What is freed starts from its bound, and what becomes active from a multiplier of zero.
+        stage.path.put(bound, crossing(interval, sides.now));
+        stage.set_side(bound, sides.wanted);
         self.state.freed = (sides.wanted == FREE).then_some(wrong.first);
         Some(())
     }

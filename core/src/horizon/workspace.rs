@@ -14,7 +14,7 @@ pub(super) enum Phase {
     Linearise = 0,
     /// The same, while the last tick's feedback steers the plan from the new state.
     RollOut,
-    /// Seek the subproblem's active set, changing all wrong limits at once.
+    /// Seek the subproblem's active set, changing all wrong bounds at once.
     Blocks,
     /// Seek it by changing one at a time, along a path.
     Path,
@@ -35,11 +35,11 @@ pub(super) struct State<T> {
     pub phase: Phase,
     /// The passes of this subproblem.
     pub passes: u32,
-    /// The fewest limits that one of them has found on the wrong side, and how many have not
+    /// The fewest bounds that one of them has found on the wrong side, and how many have not
     /// bettered that.
     pub fewest_wrong: u32,
     pub setbacks: u32,
-    /// The step and limit that the path has just freed.
+    /// The step and bound that the path has just freed.
     pub freed: Option<[usize; 2]>,
     /// Whether the step solves its subproblem, and each pivot was as a minimum needs it.
     pub is_exact: bool,
@@ -86,7 +86,7 @@ pub(super) struct Workspace<'a, T: Real, M: Model<T>> {
     pub stages: Stages<'a, T, M::Sizes>,
     /// What each input's step is measured against.
     pub ranges: &'a mut [T],
-    /// Each input's pivot with no limit held, as of the last cold start.
+    /// Each input's pivot with no bound active, as of the last cold start.
     pub curvatures: &'a mut [T],
     pub scratch: &'a mut [T],
 }

@@ -9,7 +9,7 @@ use super::work::{self, Allowance};
 use super::workspace::{self, Carved, Root, State, Triangles, Workspace};
 use crate::error::require_finite;
 use crate::kernels::linalg::copy;
-use crate::solver::Clock;
+use crate::solver::{Clock, Progress};
 use crate::tolerance::Tolerance;
 use crate::{Budget, Error, Real, Report, Status};
 
@@ -44,19 +44,9 @@ pub struct Solver<T, B> {
     /// What the buffer is divided for.
     sizes: Sizes,
     state: State<T>,
-    stage: Stage,
+    progress: Progress,
     iterations: u32,
     chosen_tolerance: Tolerance<T>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-enum Stage {
-    /// The buffer holds nothing to start from.
-    Fresh = 0,
-    Running,
-    Solved,
-    Infeasible,
 }
 
 impl<T: Real, const NUMBERS: usize> Solver<T, [T; NUMBERS]> {
@@ -75,7 +65,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             buffer,
             sizes: Sizes::new(0, 0, 0, 0),
             state: State::EMPTY,
-            stage: Stage::Fresh,
+            progress: Progress::Fresh,
             iterations: 0,
             chosen_tolerance: Tolerance::DEFAULT,
         }
@@ -173,11 +163,8 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         tables: &Tables<'_, T, S>,
         budget: Budget<impl Clock>,
     ) -> Result<Report<T>, Error> {
-        if self.stage != Stage::Running || self.sizes != tables.sizes() {
-            return Err(Error::Unsupported {
-                condition: "a run whose budget was spent, to resume",
-            });
-        }
+        self.progress
+            .require_resumable(self.sizes == tables.sizes())?;
         Ok(self.run(*tables, None, budget, ()))
     }
 
@@ -210,7 +197,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// After [`Status::Infeasible`], the rows of z that cannot all hold. Otherwise none.
     pub fn rows_at_fault(&self) -> impl Iterator<Item = usize> {
-        let is_infeasible = self.stage == Stage::Infeasible;
+        let is_infeasible = self.progress == Progress::Infeasible;
         self.multipliers()
             .filter_map(move |(row, weight)| (is_infeasible && weight != T::ZERO).then_some(row))
     }
@@ -221,7 +208,7 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
         &mut self,
         tables: &Tables<'_, T, S>,
     ) -> Option<T> {
-        let is_solved = self.stage == Stage::Solved && self.sizes == tables.sizes();
+        let is_solved = self.progress == Progress::Solved && self.sizes == tables.sizes();
         let estimate = is_solved.then(|| match tables.sizes().is_square_root() {
             true => self.workspace::<_, Root<'_, T>>(*tables).error_estimate(),
             false => self
@@ -244,12 +231,12 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
 
     /// Forgets the active set, so that the next solve is a cold one.
     pub fn reset(&mut self) {
-        (self.state, self.stage) = (State::EMPTY, Stage::Fresh);
+        (self.state, self.progress) = (State::EMPTY, Progress::Fresh);
     }
 
     #[inline]
     fn is_warm_for(&self, sizes: Sizes) -> bool {
-        self.stage != Stage::Fresh && self.sizes == sizes
+        self.progress != Progress::Fresh && self.sizes == sizes
     }
 
     #[cold]
@@ -295,13 +282,11 @@ impl<T: Real, B: AsRef<[T]> + AsMut<[T]>> Solver<T, B> {
             ),
         };
         self.iterations = self.iterations.saturating_add(taken);
-        let (stage, residual) = match status {
-            Status::Solved => (Stage::Solved, self.state.residual),
-            Status::BudgetSpent => (Stage::Running, T::INFINITY),
-            Status::Infeasible => (Stage::Infeasible, T::INFINITY),
-            _ => (Stage::Fresh, T::INFINITY),
+        self.progress = Progress::after(status);
+        let residual = match status {
+            Status::Solved => self.state.residual,
+            _ => T::INFINITY,
         };
-        self.stage = stage;
         Report {
             status,
             iterations: self.iterations,

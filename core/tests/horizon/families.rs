@@ -46,9 +46,11 @@ fn fault(plant: &Plant, solver: &Solver<f64, Vec<f64>>) -> f64 {
                 let [weight, goal] = plant.cost(step, player, l);
                 let pays =
                     |index: &usize| plant.constraints[*index].player.is_none_or(|p| p == player);
-                let prices = (0..plant.constraints.len()).filter(pays);
+                let multipliers = (0..plant.constraints.len()).filter(pays);
                 weight * (z[l] - goal)
-                    + prices.map(|i| y[inputs + i] * gradients[l][i]).sum::<f64>()
+                    + multipliers
+                        .map(|i| y[inputs + i] * gradients[l][i])
+                        .sum::<f64>()
                     + (0..states)
                         .map(|i| costate[i] * dynamics[l][i])
                         .sum::<f64>()

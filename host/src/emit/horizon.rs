@@ -141,17 +141,17 @@ fn roll_out(horizon: &Horizon, precision: Precision) -> String {
 
 /// The module that gives the core's stagewise solver its model.
 fn stagewise(horizon: &Horizon, precision: Precision) -> String {
-    let (stated, stages, held) = (
+    let (stated, stages, blocked) = (
         &horizon.stated,
         &horizon.stages,
-        horizon.stated.held_steps(),
+        horizon.stated.blocked_steps(),
     );
     let counts @ [states, inputs, _, constraints, _] = stages.counts(stated);
-    let is_held = format!("matches!(step, {})", pattern(&held));
+    let is_blocked = format!("matches!(step, {})", pattern(&blocked));
     let variable = source(|index| match index.checked_sub(states + inputs) {
         None => format!("point[{index}]"),
         Some(later) => (stated.previews.get(later).copied()).map_or_else(
-            || format!("if {is_held} {{ 1.0 }} else {{ -1.0 }}"),
+            || format!("if {is_blocked} {{ 1.0 }} else {{ -1.0 }}"),
             previewed,
         ),
     });
@@ -177,8 +177,8 @@ fn stagewise(horizon: &Horizon, precision: Precision) -> String {
     // Each end is a number or a term, so no statement leads up to it.
     let ends = printer::print(&stages.ends, precision, &variable).1;
     let (mut input_limits, mut limits) = (String::new(), String::new());
-    if !held.is_empty() {
-        input_limits += &format!("_ if {is_held} => [Float::NEG_INFINITY, Float::INFINITY],\n");
+    if !blocked.is_empty() {
+        input_limits += &format!("_ if {is_blocked} => [Float::NEG_INFINITY, Float::INFINITY],\n");
     }
     for (index, (limit, [lower, upper, weight])) in
         stated.limits.iter().zip(ends.as_chunks().0).enumerate()

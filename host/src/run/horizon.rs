@@ -18,14 +18,14 @@ pub fn engine<T: Real>(horizon: &Horizon, settings: Settings) -> Result<Engine<'
     if let Some(tolerance) = settings.tolerance {
         solver.set_tolerance(T::from_f64(tolerance))?;
     }
-    let (rows, held_steps) = (horizon.rows(), stated.held_steps());
+    let (rows, blocked_steps) = (horizon.rows(), stated.blocked_steps());
     let solve = move |tick: &Tick, _: Extras<'_>| {
         if tick.is_cold {
             solver.reset();
         }
         let mut plant = Plant {
             horizon,
-            held_steps: &held_steps,
+            blocked_steps: &blocked_steps,
             terms: vec![T::ZERO; stages.terms.outputs.len()],
             ends: vec![[T::ZERO; 3]; stated.limits.len()],
         };
@@ -49,10 +49,10 @@ pub fn engine<T: Real>(horizon: &Horizon, settings: Settings) -> Result<Engine<'
         for (input, value) in precision.outputs(&stages.settle, &widen(&x), &widen(&parameters)) {
             x[input] = T::from_f64(value);
         }
-        let has_prices = matches!(report.status(), Status::Solved | Status::Infeasible);
+        let has_multipliers = matches!(report.status(), Status::Solved | Status::Infeasible);
         let multiplier = |&[limit, step]: &[usize; 2]| {
             let multiplier = solver.multipliers(step).nth(limit);
-            multiplier.filter(|_| has_prices).unwrap_or_default()
+            multiplier.filter(|_| has_multipliers).unwrap_or_default()
         };
         Ok(Answer::of(
             &report,
@@ -71,7 +71,7 @@ pub fn engine<T: Real>(horizon: &Horizon, settings: Settings) -> Result<Engine<'
 /// The model in one tick.
 struct Plant<'a, T> {
     horizon: &'a Horizon,
-    held_steps: &'a [usize],
+    blocked_steps: &'a [usize],
     terms: Vec<T>,
     ends: Vec<[T; 3]>,
 }
@@ -87,7 +87,7 @@ impl<T: Real> Plant<'_, T> {
         let previews = self.horizon.stated.previews.iter();
         let mut variables = point.to_vec();
         variables.extend(previews.map(|preview| self.terms[preview.position(step)]));
-        variables.push(if self.held_steps.contains(&step) {
+        variables.push(if self.blocked_steps.contains(&step) {
             T::ONE
         } else {
             -T::ONE
@@ -134,7 +134,7 @@ impl<T: Real> Model<T> for Plant<'_, T> {
     }
 
     fn input_limits(&self, step: usize, input: usize) -> [T; 2] {
-        match self.held_steps.contains(&step) {
+        match self.blocked_steps.contains(&step) {
             true => [-T::INFINITY, T::INFINITY],
             false => [self.ends[input][0], self.ends[input][1]],
         }

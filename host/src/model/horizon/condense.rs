@@ -49,8 +49,8 @@ pub(super) fn game(
     let is_parameter = |step: &Node| matches!(step, Node::Parameter(_));
     let is_fixed = !(horizon.values.steps.iter().chain(&horizon.ends.steps)).any(is_parameter);
     let owner = |column: usize| stated.owners[column % stated.inputs.len()];
-    // Otherwise another player could move a limit whose price it does not meet, and G need not be monotone.
-    let is_priced = |(row, &[limit, _]): (usize, &[usize; 2])| {
+    // Otherwise another player could move a limit whose multiplier it does not meet, and G need not be monotone.
+    let is_met = |(row, &[limit, _]): (usize, &[usize; 2])| {
         (0..count).all(|column| {
             limited[(row, column)] == 0.0 || stated.limits[limit].binds(owner(column))
         })
@@ -59,7 +59,7 @@ pub(super) fn game(
         && constraints
             .iter()
             .all(|&id| graph.degree(id) <= Degree::Affine)
-        && rows.iter().enumerate().all(is_priced)
+        && rows.iter().enumerate().all(is_met)
         && exceeds(LEAST_EIGENVALUE);
     let inverse = has_tables.then(|| matrix.try_inverse()).flatten();
     let tables = inverse.map(|inverse| tabulated(horizon, graph, &inverse, &slopes, &limited));

@@ -44,7 +44,7 @@ pub struct Stages {
 
 impl Stages {
     pub(super) fn new(graph: &mut Graph, stated: &Statement, parameters: usize) -> Result<Self> {
-        let (layout, holds) = (stated.layout(), !stated.held_steps().is_empty());
+        let (layout, holds) = (stated.layout(), !stated.blocked_steps().is_empty());
         let limited = stated.limits[layout.inputs..]
             .iter()
             .map(|limit| limit.value);
@@ -61,9 +61,9 @@ impl Stages {
 
         let last_input = Layout::nodes(graph, layout.last_input());
         let own_input = Layout::nodes(graph, states..variables);
-        let is_held = graph.insert(Node::Variable((variables + stated.previews.len()) as u32));
+        let is_blocked = graph.insert(Node::Variable((variables + stated.previews.len()) as u32));
         let applied = |(&last, &own)| match holds {
-            true => graph.by_sign(is_held, last, own),
+            true => graph.by_sign(is_blocked, last, own),
             false => own,
         };
         let applied: Vec<Id> = last_input.iter().zip(&own_input).map(applied).collect();
@@ -107,7 +107,7 @@ impl Stages {
             for input in (0..layout.inputs).filter(own).filter(|_| holds) {
                 let idle = graph.binary(Subtract, own_input[input], last_input[input]);
                 let (square, zero) = (graph.binary(Multiply, idle, idle), graph.number(0.0));
-                let follows = graph.by_sign(is_held, square, zero);
+                let follows = graph.by_sign(is_blocked, square, zero);
                 cost = graph.binary(Add, cost, follows);
             }
             running.extend(derivatives(graph, cost, player, variables)?);

@@ -127,7 +127,7 @@ impl Cost {
 }
 
 impl Limit {
-    /// Whether its price enters this player's conditions.
+    /// Whether its multiplier enters this player's conditions.
     pub fn binds(&self, player: usize) -> bool {
         self.player.is_none_or(|own| own == player)
     }
@@ -153,9 +153,9 @@ impl Statement {
     }
 
     /// The steps that keep the input of the step before.
-    pub fn held_steps(&self) -> Vec<usize> {
-        let is_held = |&step: &usize| self.blocks[step] == self.blocks[step - 1];
-        (1..self.steps()).filter(is_held).collect()
+    pub fn blocked_steps(&self) -> Vec<usize> {
+        let is_blocked = |&step: &usize| self.blocks[step] == self.blocks[step - 1];
+        (1..self.steps()).filter(is_blocked).collect()
     }
 
     /// The [parts](Cost::parts) of a cost that count in this step.

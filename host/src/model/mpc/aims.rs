@@ -15,8 +15,8 @@ use crate::syntax::words::quoted;
 
 /// A diagonal entry of `I - A` below this is what rounding left of an integrator's zero.
 const ROUNDING: f64 = 1e-14;
-/// A state of rest that misses its equations by more than this share does not exist.
-const MOST_MISS: f64 = 1e-6;
+/// A state of rest whose relative residual is larger does not exist.
+const MOST_RESIDUAL: f64 = 1e-6;
 const EQUILIBRATIONS: usize = 8;
 
 /// The pairs (x, u) at rest are those with `balance (x, u) = forced`, and their outputs are
@@ -64,22 +64,23 @@ impl Aims {
         let (ordinary, rest) = (Self::ordinary(mpc), Rest::of(mpc));
         let (states, inputs) = mpc.plant.b.shape();
         let is_weighed = |&output: &usize| mpc.q[(output, output)] > 0.0;
-        let held: Vec<usize> = mpc.tracked.iter().copied().filter(is_weighed).collect();
+        let exact: Vec<usize> = mpc.tracked.iter().copied().filter(is_weighed).collect();
         ensure!(
-            held.len() <= inputs,
+            exact.len() <= inputs,
             "{} outputs are tracked, but the inputs can hold at most {inputs} at will; name fewer in `tracked`",
-            held.len()
+            exact.len()
         );
         let goals = &ordinary.outputs - &rest.bias;
-        let mut equations = above([&rest.balance, &rest.seen.select_rows(&held)]);
-        let mut right = above([&rest.forced, &goals.select_rows(&held)]);
+        let mut equations = above([&rest.balance, &rest.seen.select_rows(&exact)]);
+        let mut right = above([&rest.forced, &goals.select_rows(&exact)]);
         let units = equilibrate(&mut equations, &mut right);
 
         let failure = "the plant's states of rest cannot be computed";
         let inverse = pseudo_inverse(&equations, 1.0).context(failure)?;
-        let misses = Matrix::identity(equations.nrows(), equations.nrows()) - &equations * inverse;
-        let mut missed = held.iter().zip(states..equations.nrows());
-        if let Some((&output, _)) = missed.rfind(|&(_, row)| misses[(row, row)] > MOST_MISS) {
+        let residuals =
+            Matrix::identity(equations.nrows(), equations.nrows()) - &equations * inverse;
+        let mut rows = exact.iter().zip(states..equations.nrows());
+        if let Some((&output, _)) = rows.rfind(|&(_, row)| residuals[(row, row)] > MOST_RESIDUAL) {
             anyhow::bail!(
                 "no steady input can hold {} at will: at rest it is zero, or is fixed by the other tracked outputs",
                 quoted(&mpc.outputs[output])
@@ -98,7 +99,7 @@ impl Aims {
         let pair = units * pair.context(failure)?;
         let mut outputs = rest.seen * &pair + rest.bias;
         // These are so already, but for rounding.
-        for output in held {
+        for output in exact {
             outputs.set_row(output, &ordinary.outputs.row(output));
         }
         Ok(Self {

@@ -69,8 +69,8 @@ impl Controller {
                 Some(step) if step.is_infinite() => rate,
                 _ => graph.binary(Add, last, rate),
             });
-            let held = snapped(&mut graph, planned, row, rates, reach);
-            let within_reach = clamped(&mut graph, held, reach);
+            let nearest = snapped(&mut graph, planned, row, rates, reach);
+            let within_reach = clamped(&mut graph, nearest, reach);
             Some((input, clamped(&mut graph, within_reach, bounds)))
         };
         let first_inputs: Vec<_> = (0..mpc.inputs.len()).filter_map(settled).collect();

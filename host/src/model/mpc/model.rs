@@ -202,7 +202,7 @@ impl Given {
 }
 
 impl Limit {
-    /// Whether it may be breached, at a cost.
+    /// Whether it may be violated, at a cost.
     pub fn is_soft(&self) -> bool {
         self.weight.is_finite()
     }

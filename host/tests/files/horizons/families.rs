@@ -140,17 +140,17 @@ fn games_that_are_nearly_all_rotation_are_solved_from_tables() {
         let rows = DMatrix::from_fn(variables + hard, variables, entry);
         let planted = DVector::from_fn(variables, |_, _| within(rng, 1.0));
         let values = &rows * &planted;
-        let is_held =
+        let multiplier =
             |_, _| f64::from(rng.usize(..values.len()) < variables / 2) * within(rng, 50.0);
-        let prices = DVector::from_fn(values.len(), is_held);
+        let multipliers = DVector::from_fn(values.len(), multiplier);
         let mut end = |sign: f64| -> Vec<f64> {
-            let slack = |(value, price): (&f64, &f64)| {
-                value + sign * f64::from(sign * price <= 0.0) * (0.2 + rng.f64())
+            let slack = |(value, multiplier): (&f64, &f64)| {
+                value + sign * f64::from(sign * multiplier <= 0.0) * (0.2 + rng.f64())
             };
-            values.iter().zip(&prices).map(slack).collect()
+            values.iter().zip(&multipliers).map(slack).collect()
         };
         let root = &rows * matrix.try_inverse().unwrap();
-        let unconstrained = &values + &root * rows.tr_mul(&prices);
+        let unconstrained = &values + &root * rows.tr_mul(&multipliers);
         let tables = Tables {
             gains: DMatrix::from_column_slice(values.len(), 1, unconstrained.as_slice()),
             lower: end(-1.0),
