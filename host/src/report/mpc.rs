@@ -150,6 +150,9 @@ pub fn describe(model: &Model, planner: &dyn Planner, run: &Run) -> String {
         (Status::Infeasible, _) if is_local => {
             headline += "\nNo plan nearby meets these limits together; a weight makes a limit soft."
         }
+        (Status::NotFinite, _) if is_local => {
+            headline += "\nA formula is undefined or overflows where the plan goes; a limit on the states can keep it away."
+        }
         (Status::Stalled, _) if is_local => {
             headline += "\nThe plan does not settle: a formula may have a kink, a game no equilibrium, or the tolerance be too tight."
         }
