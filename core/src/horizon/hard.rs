@@ -90,6 +90,8 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             T::ONE,
             self.scratch,
         );
+        // An input that acts for many steps, as in a move block, pays its cost in each.
+        let mut acting = T::ONE;
         for back in rolled(step + 1) {
             for j in 0..sizes.inputs {
                 let slope = self.scratch.at(sizes.states + j);
@@ -97,6 +99,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                 compliance += slope * slope / self.curvatures.at(j).abs();
             }
             if back == step || (back >= STEPS_BACK && reach > T::ZERO) {
+                compliance /= acting;
                 *distant = Some((Leverage { reach, compliance }, step + back / 4));
                 break;
             }
@@ -105,6 +108,9 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                 && step <= until
             {
                 return Some(leverage);
+            }
+            if back >= STEPS_BACK {
+                acting += T::ONE;
             }
             carry_back(model, &self.stages.get(step - back - 1)?, self.scratch)?;
         }

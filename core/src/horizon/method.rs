@@ -11,15 +11,16 @@
 //! repeat:
 //!     d = the answer of the subproblem, linearised at the plan z        (subproblem.rs)
 //!     t = t_last  d_last' (d_last - d) / |d_last - d|^2,   at first 1
-//!     gain = the largest t since d became small
+//!     gain = the largest  1 / (1 - |1 - 1/t|)  since d became small
 //!     solved, if  gain |d|,  the defects  and the violations are all within the tolerance
-//!     z += t d,   with t at most 1 until d is small,
+//!     z += t d,   with t at most 1 until d is small, and the defects smaller,
 //!                 and halved while the new defects show that the step outran the linearisation
 //! ```
 //!
 //! d is zero exactly where every player's optimality conditions hold. It is the plan's error to first
-//! order, and the gain is what the curvature that the subproblem leaves out multiplies that by. Inputs are
-//! measured in their ranges.
+//! order, and the gain is what the curvature that the subproblem leaves out multiplies that by. That
+//! curvature is `1/t - 1` times the subproblem's along d, and may have the other sign in a direction
+//! that d hardly shows. Inputs are measured in their ranges.
 
 use core::ops::ControlFlow::{self, Break, Continue};
 
@@ -39,10 +40,12 @@ const SHORTEST: f64 = 1.0 / 64.0;
 const LONGEST: f64 = 4.0;
 /// Below this size d has settled, so that its trend may be followed past its end.
 const SETTLED: f64 = 0.03;
-/// The most that the error is taken to exceed d by. A greater t is mostly rounding.
-const MOST_GAIN: f64 = 32.0;
 /// Until it has, t is too cautious, and any step below twice it still converges.
 const BOLDNESS: f64 = 1.5;
+/// The most that the error is taken to exceed d by. A greater t is mostly rounding.
+const MOST_GAIN: f64 = 32.0;
+/// The same where t is short, so that the gain is only a suspicion.
+const MOST_SUSPECTED: f64 = 16.0;
 /// d keeps its direction if its squared change is below this share of its square.
 const DRIFT: f64 = 0.1;
 /// A run has stalled when so many iterations have not made d smaller.
@@ -93,9 +96,20 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         };
         let size = max(trend.largest, state.defect);
         if size <= T::from_f64(SETTLED) {
-            state.gain = max(state.gain, min(length, T::from_f64(MOST_GAIN)));
+            let margin = max(
+                T::from_f64(2.0) - T::ONE / length,
+                T::from_f64(1.0 / MOST_SUSPECTED),
+            );
+            let gain = max(min(length, T::from_f64(MOST_GAIN)), T::ONE / margin);
+            state.gain = max(state.gain, gain);
         }
-        let length = clamp(length, T::from_f64(SHORTEST), T::from_f64(LONGEST));
+        // A step beyond 1 opens the defects again, by t - 1 times their size.
+        let longest = T::ONE + trend.largest / max(state.defect, T::MIN_POSITIVE);
+        let length = clamp(
+            length,
+            T::from_f64(SHORTEST),
+            min(longest, T::from_f64(LONGEST)),
+        );
         let residual = max(state.gain * trend.largest, state.defect);
         let is_close = residual <= self.tolerance;
         let is_settled = size * max(T::ONE, length) <= T::from_f64(SETTLED);

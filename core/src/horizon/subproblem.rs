@@ -24,7 +24,7 @@ use crate::kernels::linalg::{Entries, clamp, copy};
 use crate::kernels::written_out::{Local, each};
 
 /// The passes that may fail to lower the number of wrong bounds, before the path is taken.
-const MOST_SETBACKS: u32 = 2;
+const MOST_SETBACKS: u8 = 2;
 /// A path is given up after this many passes for each bound. It seldom needs one.
 const PASSES_PER_BOUND: usize = 3;
 /// The passes of an iteration. A pass keeps the inputs to their bounds, so an early answer is a good step.
@@ -195,7 +195,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         if state.phase == Phase::Path {
             return is_finite.then(|| self.follow_path(&wrong))?;
         }
-        state.setbacks += u32::from(wrong.count >= state.fewest_wrong);
+        state.setbacks += u8::from(wrong.count >= state.fewest_wrong);
         state.fewest_wrong = state.fewest_wrong.min(wrong.count);
         if state.setbacks > MOST_SETBACKS || !is_finite {
             state.phase = Phase::Path;

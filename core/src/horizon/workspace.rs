@@ -38,7 +38,7 @@ pub(super) struct State<T> {
     /// The fewest bounds that one of them has found on the wrong side, and how many have not
     /// bettered that.
     pub fewest_wrong: u32,
-    pub setbacks: u32,
+    pub setbacks: u8,
     /// The step and bound that the path has just freed.
     pub freed: Option<[usize; 2]>,
     /// Whether the step solves its subproblem, and each pivot was as a minimum needs it.

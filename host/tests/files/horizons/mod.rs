@@ -60,6 +60,15 @@ fn a_controller_with_every_key_agrees_with_the_audit_and_runs_its_loop() {
 }
 
 #[test]
+fn a_slow_direction_and_a_long_move_block_are_solved_in_f32() {
+    for name in ["pursuit", "tanks"] {
+        let file = checkout(&format!("host/tests/horizons/{name}.toml"));
+        let ran = Scratch::new().run("validate", &file, "--precision f32");
+        ran.exits(0).prints("1 agreed");
+    }
+}
+
+#[test]
 fn parameters_among_the_matrices_give_the_plan_of_tables_with_those_numbers() {
     let with = |damping: Value, weight: Value| {
         json!({
