@@ -40,7 +40,8 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Examination<'_, '
         if residual > tolerance && self.problem.rows() > 0 {
             residual = self.residual_without_weak_multipliers().unwrap_or(residual);
         }
-        if residual > tolerance {
+        // A point that has not moved has not run far out.
+        if residual > tolerance || look == Look::Repeated {
             Some(residual)
         } else if self.is_accounted_for(residual, peak)? {
             self.residual_with_faded(info, residual)
