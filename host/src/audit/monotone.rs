@@ -25,10 +25,10 @@ pub fn explain_stall(model: &Model, precision: Precision) -> &'static str {
     match (is_affine_and_monotone(model), precision) {
         (Some(false), _) => "The method can get no closer, because F is not monotone.",
         (Some(true), Precision::F32) => {
-            "The method can get no closer: the condition is too large for f32, or the tolerance too tight. Try f64."
+            "The method can get no closer: there may be no answer, or the condition is too large for f32, or the tolerance too tight. Try f64."
         }
         (Some(true), Precision::F64) => {
-            "The method can get no closer: the condition is too large for f64, or the tolerance too tight."
+            "The method can get no closer: there may be no answer, or the condition is too large for f64, or the tolerance too tight."
         }
         (None, _) => {
             "The method can get no closer: there may be no answer, F may not be monotone, or the tolerance is too tight."
