@@ -78,3 +78,14 @@ fn a_clock_is_read_between_the_evaluations_of_a_jacobian() {
     );
     assert!(solver.resume(&problem, Budget::new()).unwrap().is_solved());
 }
+
+/// A poll looks no further than the first variable, which nearly passes.
+#[test]
+fn a_cut_first_order_run_reports_its_largest_residual() {
+    let problem = Problem::new(|x: &[f64; 2]| [x[0] - 1.0, x[1] - 1.0]);
+    let mut solver = Solver::new(FirstOrder);
+    solver.set_start(&[1.000_001, 50.0], &[]).unwrap();
+    let report = solver.step(&problem).unwrap();
+    assert_eq!(report.status(), Status::BudgetSpent);
+    assert!(report.residual() > 0.1, "{report:?}");
+}
