@@ -126,7 +126,7 @@ impl Judge<'_> {
                 expect.status.name()
             )),
             (Some(ExpectedStatus::Solved), _) => self.fault_in_solution(index, instance, expect)?,
-            (Some(ExpectedStatus::Infeasible), _) if instance.limits_cross => None,
+            (Some(ExpectedStatus::Infeasible), _) if instance.bounds_cross => None,
             (Some(ExpectedStatus::Infeasible), None) if self.problem.has_nonconvex_constraint() => {
                 let reason =
                     format!("{status}, but a constraint is not convex, so that is no proof");

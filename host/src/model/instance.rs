@@ -25,8 +25,8 @@ pub struct Instance<'a> {
     pub sets: Vec<Block>,
     /// Its `parameters` are all that the formulas of `map` read.
     pub vectors: Vectors,
-    /// Whether some lower limit lies above its upper limit.
-    pub limits_cross: bool,
+    /// Whether some lower bound lies above its upper bound.
+    pub bounds_cross: bool,
     /// The user's constraints at the answer.
     pub(crate) constraints: Vec<(&'a Constraint, Reading)>,
 }
@@ -40,7 +40,7 @@ impl Instance<'_> {
 
 impl Inequality {
     /// The problem of these `vectors` at an answer that was computed in `T`. It is in f64, but for
-    /// limits that formulas compute.
+    /// bounds that formulas compute.
     pub fn instance<T: Real>(
         &self,
         vectors: &Vectors,
@@ -52,7 +52,7 @@ impl Inequality {
             rows: Cow::Borrowed(&self.rows),
             sets: self.sets.clone(),
             vectors: vectors.clone(),
-            limits_cross: false,
+            bounds_cross: false,
             constraints: Vec::new(),
         };
         if self.analysis.is_none() {
@@ -81,7 +81,7 @@ impl Inequality {
         Instance {
             rows: rows.into(),
             sets: sets::with_numbers(&self.sets, numbers[Part::SetNumbers].clone()),
-            limits_cross: numbers.limits_cross(),
+            bounds_cross: numbers.bounds_cross(),
             constraints: self.formulation.constraints.iter().zip(readings).collect(),
             ..instance
         }

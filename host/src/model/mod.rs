@@ -128,6 +128,25 @@ impl Model {
             .collect()
     }
 
+    /// The range of some parameters, by name and for each entry of a row, that an MPC's limits allow.
+    pub fn allowed_ranges(&self) -> Vec<(&'static str, Vec<[f64; 2]>)> {
+        match &self.problem {
+            Problem::Mpc(controller) => controller.mpc.allowed_ranges().into(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// What one tick of the closed loop costs, with its `truth` and the answer x.
+    pub fn loop_cost(&self, closed_loop: &Loop, truth: &Vectors, x: &[f64]) -> f64 {
+        if let Problem::Mpc(controller) = &self.problem {
+            let input = &x[..self.outputs.len()];
+            return controller.mpc.stage_cost(&truth.parameters, input);
+        }
+        let readings = closed_loop.readings.values(x, &truth.inputs());
+        let costs = closed_loop.view.costs.iter();
+        costs.map(|cost| readings[cost.column]).sum()
+    }
+
     /// The file's own tick with other parameters.
     pub fn tick_at(&self, parameters: &[f64], is_cold: bool) -> Tick {
         let first = &self.ticks.first;

@@ -210,7 +210,7 @@ impl Vectors {
     }
 
     /// Whether only the parameters and the offset differ, which is all that tables can follow.
-    pub fn has_limits_of(&self, other: &Self) -> bool {
+    pub fn has_bounds_of(&self, other: &Self) -> bool {
         let (parameters, offset) = (other.parameters.clone(), other.offset.clone());
         *other
             == Self {

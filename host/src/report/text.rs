@@ -108,7 +108,7 @@ fn headline(
         Status::Infeasible if has_constraints => {
             Some("No point meets these constraints together; a `weight` makes one soft.")
         }
-        Status::Infeasible if instance.limits_cross => None,
+        Status::Infeasible if instance.bounds_cross => None,
         Status::Stalled => Some(explain_stall(model, run.precision)),
         status => advice(status),
     };
@@ -193,7 +193,7 @@ fn active_constraints(
 fn rows_at_fault(problem: &Inequality, instance: &Instance<'_>, answer: &Answer) -> String {
     let vectors = &instance.vectors;
     let named = constraints::faults(instance);
-    if instance.limits_cross && named.is_empty() {
+    if instance.bounds_cross && named.is_empty() {
         return "The parameters put a lower bound above its upper bound.".to_owned();
     }
     let title = if named.is_empty() {

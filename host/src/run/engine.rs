@@ -154,8 +154,8 @@ impl<'a> Engine<'a> {
         let solve = move |tick: &Tick, extras: Extras<'_>| {
             let posed = Posed::new(problem, &tick.vectors);
             let mut answer = solve(&posed, tick, extras)?;
-            // Limits that cross were solved as one point. That leaves an x to fall back on, but no solution.
-            if posed.numbers.limits_cross() {
+            // Bounds that cross were solved as one point. That leaves an x to fall back on, but no solution.
+            if posed.numbers.bounds_cross() {
                 answer.status = Status::Infeasible;
                 answer.row_multipliers.fill(0.0);
             }

@@ -33,7 +33,7 @@ fn estimate(posed: &Posed<'_, f64>, answer: &Answer) -> Option<f64> {
         let mut scratch = vec![0.0; scratch_needed(x.len(), y.len())];
         posed.with_problem(|problem| problem.error_estimate(x, y, &mut scratch))
     };
-    // Limits that met only as the run rounded them leave no problem to estimate on.
+    // Bounds that met only as the run rounded them leave no problem to estimate on.
     estimate.unwrap_or(None)
 }
 

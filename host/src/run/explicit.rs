@@ -6,7 +6,7 @@ use equipoise::explicit::Tree;
 
 use super::Answer;
 use super::engine::Engine;
-use super::tabulated::{keep_limits, with_fixed_limits};
+use super::tabulated::{keep_limits, with_fixed_bounds};
 use crate::model::Model;
 use crate::model::method::Choice;
 
@@ -16,7 +16,7 @@ pub fn engine<'a, T: Real>(model: &'a Model, choice: &Choice) -> Result<Engine<'
     let (numbers, outputs) = (tree.numbers::<T>()?, tree.widths.len());
     let bytes = (tabulated.terms.outputs.len() + outputs) * size_of::<T>();
     let rows = model.inequality().map_or(0, |own| own.solver_rows());
-    Ok(with_fixed_limits::<T>(model, bytes, move |tick, _| {
+    Ok(with_fixed_bounds::<T>(model, bytes, move |tick, _| {
         let inputs = tick.vectors.inputs::<T>();
         let terms = tabulated.terms.values(&[], &inputs);
         let mut x = vec![T::ZERO; outputs];

@@ -65,18 +65,18 @@ pub fn engine<'a, T: Real>(
             ..Answer::of(&report, &x, &multipliers)
         })
     };
-    Ok(with_fixed_limits::<T>(model, bytes, solve))
+    Ok(with_fixed_bounds::<T>(model, bytes, solve))
 }
 
 /// The engine for a `solve` that has the file's limits built in.
-pub fn with_fixed_limits<'a, T: Real>(
+pub fn with_fixed_bounds<'a, T: Real>(
     model: &'a Model,
     bytes: usize,
     mut solve: impl FnMut(&Tick, Extras<'_>) -> Result<Answer> + 'a,
 ) -> Engine<'a> {
     let mut solve = move |tick: &Tick, extras: Extras<'_>| {
         ensure!(
-            tick.vectors.has_limits_of(&model.ticks.first.vectors),
+            tick.vectors.has_bounds_of(&model.ticks.first.vectors),
             "the limits are part of the tables; change them by `parameters`, or give --method pivoting"
         );
         solve(tick, extras)

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::simulate;
 use crate::model::method::Choice;
-use crate::model::{Model, Problem, Tick};
+use crate::model::{Model, Tick};
 use crate::run::{Runner, Settings};
 
 /// A loop under its budget, beside the same loop without one.
@@ -36,16 +36,7 @@ pub fn loss(
         return Ok(None);
     };
     let ticks = ticks.unwrap_or(simulate::length(closed_loop));
-    let cost_of = |truth: &Tick, x: &[f64]| match &model.problem {
-        Problem::Mpc(own) => own
-            .mpc
-            .stage_cost(&truth.vectors.parameters, &x[..model.outputs.len()]),
-        Problem::Inequality(_) | Problem::Horizon(_) => {
-            let readings = closed_loop.readings.values(x, &truth.vectors.inputs());
-            let costs = closed_loop.view.costs.iter();
-            costs.map(|cost| readings[cost.column]).sum()
-        }
-    };
+    let cost_of = |truth: &Tick, x: &[f64]| model.loop_cost(closed_loop, &truth.vectors, x);
     let mut loss = Loss {
         max_work,
         ticks_cut_short: 0,

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use super::simulate;
 use crate::model::method::{Choice, Kind};
 use crate::model::tables::Form;
-use crate::model::{Model, Problem, Tabulated, Tick};
+use crate::model::{Model, Tabulated, Tick};
 use crate::run::{Answer, Precision, Settings};
 
 /// Half of them are corners of the ranges.
@@ -110,15 +110,13 @@ fn guessed_ranges(model: &Model) -> Vec<[f64; 2]> {
             *range = [-most, most];
         }
     }
-    if let Problem::Mpc(controller) = &model.problem {
-        for (key, allowed) in controller.mpc.allowed_ranges() {
-            let parts = model.parameters.list.iter().filter(|part| part.name == key);
-            for (position, [low, high]) in
-                parts.flat_map(|part| part.positions.clone().zip(allowed.iter().cycle()))
-            {
-                let own = model.ticks.first.vectors.parameters[position];
-                ranges[position] = [low.min(own), high.max(own)];
-            }
+    for (key, allowed) in model.allowed_ranges() {
+        let parts = model.parameters.list.iter().filter(|part| part.name == key);
+        for (position, [low, high]) in
+            parts.flat_map(|part| part.positions.clone().zip(allowed.iter().cycle()))
+        {
+            let own = model.ticks.first.vectors.parameters[position];
+            ranges[position] = [low.min(own), high.max(own)];
         }
     }
     ranges

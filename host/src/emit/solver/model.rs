@@ -121,7 +121,7 @@ pub fn modules(layout: &Layout<'_>) -> Modules {
             ("filled", &filled_slot(layout, &inputs, &own)),
             ("completion", completion),
             (
-                "limits_cross",
+                "bounds_cross",
                 &match layout.formulation.overlap {
                     Some(_) => format!("{}[0] > 0.0", layout.place(Part::Overlap, "self")),
                     None => "false".to_owned(),

@@ -115,7 +115,7 @@ impl Reader<'_> {
                 let graph = &mut self.names.graph;
                 let (value, ends) = (
                     stated.switch.mask(graph, stated.formula),
-                    stated.switch.open(graph, stated.limits),
+                    stated.switch.open(graph, stated.bounds),
                 );
                 let ends = [ends.lower, ends.upper, stated.weight];
                 let first = ends.map(|end| self.at_first(&[end], &[])[0]);

@@ -70,7 +70,7 @@ pub fn read(
 
     let (mut limits, mut has_own) = (Vec::new(), vec![false; problem.variable_count()]);
     for constraint in &formulation.constraints {
-        let (stated, ends) = (&constraint.stated, constraint.limits);
+        let (stated, ends) = (&constraint.stated, constraint.bounds);
         let is_soft = formulation.constant(stated.weight) != Some(f64::INFINITY);
         limits.push(columns.limited(
             &stated.name,

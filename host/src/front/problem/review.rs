@@ -104,7 +104,7 @@ pub fn analyse(
         && problem.is_on_box()
         && formulation.additions.l1.is_empty()
         && size == problem.variables.len()
-        && ticks.iter().all(|tick| tick.vectors.has_limits_of(first));
+        && ticks.iter().all(|tick| tick.vectors.has_bounds_of(first));
     let tabulated = is_parametric.then(|| formulation.tabulated(&first.inputs(), &numbers(first)));
 
     problem.sets = with_numbers(&problem.sets, numbers(first)[Part::SetNumbers].clone());

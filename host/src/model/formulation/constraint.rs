@@ -10,7 +10,7 @@ use crate::expr::{Arithmetic, Array, Degree, Extent, Function, Graph, Id, Node, 
 /// The most rows and entries of constraints together.
 pub const MAX_CONSTRAINTS: usize = 4000;
 
-/// Two limits. An absent one is an infinite number.
+/// Two bounds. An absent one is an infinite number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     pub lower: Id,
@@ -25,7 +25,7 @@ impl Interval {
         }
     }
 
-    /// Changes each limit that is there.
+    /// Changes each bound that is there.
     pub fn map(self, graph: &mut Graph, mut change: impl FnMut(&mut Graph, Id) -> Id) -> Self {
         let [lower, upper] = [self.lower, self.upper].map(|id| match is_absent(graph, id) {
             true => id,
@@ -34,7 +34,7 @@ impl Interval {
         Self { lower, upper }
     }
 
-    /// The limits on the opposite of the formula.
+    /// The bounds on the opposite of the formula.
     pub fn negated(self, graph: &mut Graph) -> Self {
         Self {
             lower: graph.negate(self.upper),
@@ -43,8 +43,8 @@ impl Interval {
     }
 }
 
-pub fn is_absent(graph: &Graph, limit: Id) -> bool {
-    graph.constant(limit).is_some_and(f64::is_infinite)
+pub fn is_absent(graph: &Graph, bound: Id) -> bool {
+    graph.constant(bound).is_some_and(f64::is_infinite)
 }
 
 /// When a constraint holds: where `test` is above zero, or perhaps at it.
@@ -119,12 +119,12 @@ impl Switch {
         }
     }
 
-    /// No limits when off.
-    pub fn open(self, graph: &mut Graph, limits: Interval) -> Interval {
+    /// No bounds when off.
+    pub fn open(self, graph: &mut Graph, bounds: Interval) -> Interval {
         let none = Interval::everything(graph);
         Interval {
-            lower: self.choose(graph, limits.lower, none.lower),
-            upper: self.choose(graph, limits.upper, none.upper),
+            lower: self.choose(graph, bounds.lower, none.lower),
+            upper: self.choose(graph, bounds.upper, none.upper),
         }
     }
 }
@@ -136,7 +136,7 @@ pub struct Stated {
     /// The side that has variables, or else the left less the right.
     pub formula: Id,
     /// Neither depends on x.
-    pub limits: Interval,
+    pub bounds: Interval,
     pub gradient: BTreeMap<usize, Id>,
     /// The second derivatives by row and column, each in both orders.
     pub hessian: BTreeMap<(usize, usize), Id>,
@@ -152,7 +152,7 @@ pub struct Stated {
 /// What takes the place of a constraint, and so where its price comes from.
 #[derive(Clone, Debug)]
 pub enum StandIn {
-    /// The constraints at these later positions. Each is an upper limit.
+    /// The constraints at these later positions. Each is an upper bound.
     Pieces(Vec<usize>),
     /// A cone. The formula changes by `slope` for each unit of its first variable, `axis`.
     Cone { axis: usize, slope: Id },
@@ -184,8 +184,8 @@ impl Stated {
         let sides = sides.collect::<Result<Vec<_>>>()?;
         let entry = |(index, name)| {
             let sides: Vec<Id> = sides.iter().map(|side| side[index]).collect();
-            let (formula, limits) = between_limits(graph, &sides, &relation.comparisons)?;
-            Self::new(graph, name, formula, limits)
+            let (formula, bounds) = between_bounds(graph, &sides, &relation.comparisons)?;
+            Self::new(graph, name, formula, bounds)
         };
         let entries = extent.names(name).into_iter().enumerate().map(entry);
         Ok((entries.collect::<Result<_>>()?, extent))
@@ -198,16 +198,16 @@ impl Stated {
         Some((variable, graph.constant(slope).filter(|_| is_bound)?))
     }
 
-    pub fn new(graph: &mut Graph, name: String, formula: Id, limits: Interval) -> Result<Self> {
-        let (formula, limits) = match graph.node(formula) {
-            // Two limits on what is inside have no kink.
+    pub fn new(graph: &mut Graph, name: String, formula: Id, bounds: Interval) -> Result<Self> {
+        let (formula, bounds) = match graph.node(formula) {
+            // Two bounds on what is inside have no kink.
             Node::Call(Function::Abs, inside)
-                if graph.degree(inside) == Degree::Affine && is_absent(graph, limits.lower) =>
+                if graph.degree(inside) == Degree::Affine && is_absent(graph, bounds.lower) =>
             {
-                let lower = graph.negate(limits.upper);
-                (inside, Interval { lower, ..limits })
+                let lower = graph.negate(bounds.upper);
+                (inside, Interval { lower, ..bounds })
             }
-            _ => (formula, limits),
+            _ => (formula, bounds),
         };
         let (first, mut hessian) = (gradient(graph, formula)?, Vec::new());
         for (&row, &slope) in &first {
@@ -218,7 +218,7 @@ impl Stated {
         Ok(Self {
             name,
             formula,
-            limits,
+            bounds,
             gradient: first,
             hessian: BTreeMap::from_iter(hessian),
             weight: graph.number(f64::INFINITY),
@@ -229,7 +229,7 @@ impl Stated {
     }
 }
 
-fn between_limits(
+fn between_bounds(
     graph: &mut Graph,
     sides: &[Id],
     comparisons: &[Comparison],
@@ -245,7 +245,7 @@ fn between_limits(
     match (sides, comparisons) {
         (&[left, right], &[comparison]) => {
             let is_reversed = !graph.varies(left) && graph.varies(right);
-            let (formula, limit) = if is_reversed {
+            let (formula, bound) = if is_reversed {
                 (right, left)
             } else if graph.varies(right) {
                 (
@@ -256,9 +256,9 @@ fn between_limits(
                 (left, right)
             };
             let (lower, upper) = match (comparison, is_reversed) {
-                (Equal, _) => (limit, limit),
-                (AtMost, false) | (AtLeast, true) => (none.lower, limit),
-                _ => (limit, none.upper),
+                (Equal, _) => (bound, bound),
+                (AtMost, false) | (AtLeast, true) => (none.lower, bound),
+                _ => (bound, none.upper),
             };
             Ok((formula, Interval { lower, upper }))
         }

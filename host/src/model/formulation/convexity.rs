@@ -107,7 +107,7 @@ impl Formulation {
         rows.filter(|row| matches!(row.role, Role::Row(_)))
             .all(|row| {
                 let [lower, value, upper] =
-                    [row.limits.lower, row.stated.formula, row.limits.upper]
+                    [row.bounds.lower, row.stated.formula, row.bounds.upper]
                         .map(|id| values[id as usize]);
                 lower == upper || (lower..=upper).contains(&value)
             })

@@ -9,7 +9,7 @@ use super::convexity::is_positive_definite;
 use super::numbers::Numbers;
 use super::structure::Part;
 
-/// The unconstrained minimum may lie this many times further out than the limits. So may the minimum
+/// The unconstrained minimum may lie this many times further out than the bounds. So may the minimum
 /// along the flattest direction, whose curvature is then the inverse of this in the scaled Hessian.
 const FURTHEST: f64 = 1e2;
 
@@ -69,12 +69,12 @@ impl<'a> Qp<'a> {
                 narrowest = narrowest.min((upper - lower) * unit);
             }
         }
-        // With no range to go by, the other variables and the rows' limits give the scale.
-        let limits = [Part::RowLower, Part::RowUpper].map(|part| &self.numbers[part]);
-        let distances = limits
+        // With no range to go by, the other variables and the rows' bounds give the scale.
+        let bounds = [Part::RowLower, Part::RowUpper].map(|part| &self.numbers[part]);
+        let distances = bounds
             .into_iter()
-            .flat_map(|limits| limits.iter().zip(&self.gives))
-            .map(|(limit, give)| limit.abs() / give.sqrt());
+            .flat_map(|bounds| bounds.iter().zip(&self.gives))
+            .map(|(bound, give)| bound.abs() / give.sqrt());
         let extent = distances.filter(|d| d.is_finite()).fold(extent, f64::max);
         let scale = if narrowest.is_finite() {
             narrowest

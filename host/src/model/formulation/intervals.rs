@@ -1,18 +1,18 @@
-//! The limits on a variable or a row, where several have a say and parameters may make them cross.
+//! The bounds on a variable or a row, where several have a say and parameters may make them cross.
 
 use super::constraint::{Interval, is_absent};
 use crate::expr::Arithmetic::{Greatest, Least, Subtract};
 use crate::expr::{Graph, Id};
 
-/// All the limits on one quantity.
+/// All the bounds on one quantity.
 #[derive(Clone, Copy)]
-pub struct Limits {
+pub struct Bounds {
     /// The file's numbers, which never cross.
     given: Interval,
     pub tightest: Interval,
 }
 
-impl Limits {
+impl Bounds {
     pub fn new(given: Interval) -> Self {
         let tightest = given;
         Self { given, tightest }
@@ -25,7 +25,7 @@ impl Limits {
         };
     }
 
-    /// How far the lower limit lies above the upper, if it ever can.
+    /// How far the lower bound lies above the upper, if it ever can.
     pub fn overlap(self, graph: &mut Graph) -> Option<Id> {
         let Interval { lower, upper } = self.tightest;
         let is_open = is_absent(graph, lower) || is_absent(graph, upper);
@@ -33,7 +33,7 @@ impl Limits {
             .then(|| graph.binary(Subtract, lower, upper))
     }
 
-    /// What a solver is given. Limits that cross become one point within the file's numbers, so
+    /// What a solver is given. Bounds that cross become one point within the file's numbers, so
     /// that even then a tick has an answer to fall back on.
     pub fn settled(self, graph: &mut Graph) -> Interval {
         if self.overlap(graph).is_none() {
@@ -49,8 +49,8 @@ impl Limits {
 }
 
 /// The largest overlap among `all`, if it can ever be above zero.
-pub fn largest_overlap<'a>(graph: &mut Graph, all: impl Iterator<Item = &'a Limits>) -> Option<Id> {
-    let overlaps: Vec<Id> = all.filter_map(|limits| limits.overlap(graph)).collect();
+pub fn largest_overlap<'a>(graph: &mut Graph, all: impl Iterator<Item = &'a Bounds>) -> Option<Id> {
+    let overlaps: Vec<Id> = all.filter_map(|bounds| bounds.overlap(graph)).collect();
     let largest = overlaps
         .into_iter()
         .reduce(|a, b| graph.binary(Greatest, a, b));

@@ -7,7 +7,7 @@ use anyhow::Result;
 use super::additions::Additions;
 use super::constraint::{Interval, StandIn, Stated, is_absent};
 use super::inputs::{Input, Inputs};
-use super::intervals::{Limits, largest_overlap};
+use super::intervals::{Bounds, largest_overlap};
 use super::operator::Operator;
 use super::prices::{Market, Side};
 use super::structure::{Constraint, Curve, Formulation, Role, Sparse};
@@ -39,8 +39,8 @@ struct Layout {
     graph: Graph,
     inputs: Inputs,
     origin: Origin,
-    bounds: Vec<Limits>,
-    row_bounds: Vec<Limits>,
+    bounds: Vec<Bounds>,
+    row_bounds: Vec<Bounds>,
     rows: Vec<Row>,
     curves: Vec<Curve>,
     sides: Vec<Side>,
@@ -56,24 +56,24 @@ impl Statement {
             operator,
             ..
         } = self;
-        let mut limits =
-            |formulas: &[Interval], [lower, upper]: [Input; 2], given: usize| -> Vec<Limits> {
+        let mut bounds =
+            |formulas: &[Interval], [lower, upper]: [Input; 2], given: usize| -> Vec<Bounds> {
                 let each = |(index, &formulas)| {
                     if index >= given {
-                        return Limits::new(formulas);
+                        return Bounds::new(formulas);
                     }
-                    let mut limits = Limits::new(Interval {
+                    let mut bounds = Bounds::new(Interval {
                         lower: inputs.node(&mut graph, lower, index),
                         upper: inputs.node(&mut graph, upper, index),
                     });
-                    limits.tighten(&mut graph, formulas);
-                    limits
+                    bounds.tighten(&mut graph, formulas);
+                    bounds
                 };
                 formulas.iter().enumerate().map(each).collect()
             };
         let mut layout = Layout {
-            bounds: limits(&self.bounds, [Input::Lower, Input::Upper], inputs.variables),
-            row_bounds: limits(
+            bounds: bounds(&self.bounds, [Input::Lower, Input::Upper], inputs.variables),
+            row_bounds: bounds(
                 &self.row_bounds,
                 [Input::RowLower, Input::RowUpper],
                 inputs.rows,
@@ -108,19 +108,19 @@ impl Layout {
             self.add_curves(index, &stated)
         } else {
             let constant = self.origin.value(&mut self.graph, stated.formula);
-            let shift = |graph: &mut Graph, limit| graph.binary(Subtract, limit, constant);
-            let limits = stated.limits.map(&mut self.graph, shift);
+            let shift = |graph: &mut Graph, bound| graph.binary(Subtract, bound, constant);
+            let bounds = stated.bounds.map(&mut self.graph, shift);
             match stated
                 .as_bound(&self.graph)
                 .filter(|bound| takes_bounds[bound.0])
             {
-                Some((variable, slope)) => self.add_bound(index, &stated, limits, variable, slope),
-                None => self.add_row(&stated, limits),
+                Some((variable, slope)) => self.add_bound(index, &stated, bounds, variable, slope),
+                None => self.add_row(&stated, bounds),
             }
         };
         let zero = self.graph.number(0.0);
         Constraint {
-            limits: stated.switch.open(&mut self.graph, stated.limits),
+            bounds: stated.switch.open(&mut self.graph, stated.bounds),
             stated,
             role,
             price: zero,
@@ -132,34 +132,34 @@ impl Layout {
         &mut self,
         constraint: usize,
         stated: &Stated,
-        limits: Interval,
+        bounds: Interval,
         variable: usize,
         slope: f64,
     ) -> Role {
         let graph = &mut self.graph;
         let size = graph.number(slope.abs());
-        let divide = |graph: &mut Graph, limit| graph.binary(Divide, limit, size);
-        let mut limits = limits.map(graph, divide);
+        let divide = |graph: &mut Graph, bound| graph.binary(Divide, bound, size);
+        let mut bounds = bounds.map(graph, divide);
         if slope < 0.0 {
-            limits = limits.negated(graph);
+            bounds = bounds.negated(graph);
         }
-        let limits = stated.switch.open(graph, limits);
-        self.bounds[variable].tighten(graph, limits);
+        let bounds = stated.switch.open(graph, bounds);
+        self.bounds[variable].tighten(graph, bounds);
         self.sides.push(Side {
             constraint,
             variable,
             slope,
-            limits,
+            bounds,
         });
         Role::Bound(variable)
     }
 
-    fn add_row(&mut self, stated: &Stated, limits: Interval) -> Role {
+    fn add_row(&mut self, stated: &Stated, bounds: Interval) -> Role {
         let graph = &mut self.graph;
-        let mut bounds = Limits::new(Interval::everything(graph));
-        let open = stated.switch.open(graph, limits);
-        bounds.tighten(graph, open);
-        self.row_bounds.push(bounds);
+        let mut row = Bounds::new(Interval::everything(graph));
+        let open = stated.switch.open(graph, bounds);
+        row.tighten(graph, open);
+        self.row_bounds.push(row);
         let hard = graph.number(f64::INFINITY);
         let weight = match graph.constant(stated.weight) {
             Some(_) => stated.weight,
@@ -176,11 +176,11 @@ impl Layout {
 
     fn add_curves(&mut self, constraint: usize, stated: &Stated) -> Role {
         let (graph, first) = (&mut self.graph, self.curves.len());
-        for (limit, is_lower) in [(stated.limits.lower, true), (stated.limits.upper, false)] {
-            if is_absent(graph, limit) {
+        for (bound, is_lower) in [(stated.bounds.lower, true), (stated.bounds.upper, false)] {
+            if is_absent(graph, bound) {
                 continue;
             }
-            let excess = graph.binary(Subtract, stated.formula, limit);
+            let excess = graph.binary(Subtract, stated.formula, bound);
             let zero = graph.number(0.0);
             let weight = stated.switch.choose(graph, stated.weight, zero);
             let mut side = |id| signed(graph, stated, is_lower, id);
@@ -272,7 +272,7 @@ impl Layout {
         }
         let [bounds, row_bounds] = [self.bounds, self.row_bounds].map(|all| {
             all.into_iter()
-                .map(|limits| limits.settled(graph))
+                .map(|bounds| bounds.settled(graph))
                 .collect()
         });
         let (nodes, degrees) = self.graph.into_nodes();
@@ -298,7 +298,7 @@ impl Layout {
     }
 }
 
-/// A constraint's formula or a derivative of it, as it enters the excess over one of its limits.
+/// A constraint's formula or a derivative of it, as it enters the excess over one of its bounds.
 fn signed(graph: &mut Graph, stated: &Stated, is_lower: bool, id: Id) -> Id {
     let id = if is_lower { graph.negate(id) } else { id };
     stated.switch.mask(graph, id)

@@ -26,8 +26,8 @@ impl<T> IndexMut<Part> for Numbers<T> {
 }
 
 impl<T: Real> Numbers<T> {
-    /// Whether some lower limit lay above its upper limit, so that the tick is infeasible.
-    pub fn limits_cross(&self) -> bool {
+    /// Whether some lower bound lay above its upper bound, so that the tick is infeasible.
+    pub fn bounds_cross(&self) -> bool {
         self[Part::Overlap].iter().any(|&overlap| overlap > T::ZERO)
     }
 }
@@ -83,11 +83,11 @@ impl Evaluator {
             parts.extend(entries.map(|(position, id)| (start + position, id)));
         }
         let readings = formulation.constraints.iter().flat_map(|constraint| {
-            let limits = constraint.limits;
+            let bounds = constraint.bounds;
             [
-                limits.lower,
+                bounds.lower,
                 constraint.stated.formula,
-                limits.upper,
+                bounds.upper,
                 constraint.stated.weight,
                 constraint.price,
                 constraint.blame,

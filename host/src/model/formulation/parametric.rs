@@ -1,5 +1,5 @@
 //! A strictly convex QP with fixed matrices, in the form from which tables are computed: its offset
-//! and its limits are linear in a few *terms*, which a tick computes from the parameters.
+//! and its bounds are linear in a few *terms*, which a tick computes from the parameters.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ use crate::expr::{Graph, Id, Node, Program};
 use crate::model::tables::Qp;
 use crate::model::tabulated::{Tabulated, clamped, snapped};
 
-/// Whose limit a row of the tables holds.
+/// Whose bound a row of the tables holds.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Target {
     /// A bound that moves, on this variable.
@@ -27,7 +27,7 @@ enum Target {
 struct MovingRow {
     target: Target,
     gains: BTreeMap<Id, f64>,
-    limits: [f64; 2],
+    bounds: [f64; 2],
     weight: f64,
 }
 
@@ -41,7 +41,7 @@ struct Linear {
 impl Formulation {
     /// The tables, where `inputs` and their `numbers` are those of any tick, and only the
     /// parameters and the offset ever change. Nothing if a constraint can be switched off, since a
-    /// limit is then no linear function, or if tables would be too large.
+    /// bound is then no linear function, or if tables would be too large.
     pub fn tabulated(&self, inputs: &[f64], numbers: &Numbers<f64>) -> Option<Tabulated> {
         let size = self.inputs.variables;
         let mut switches = self
@@ -54,28 +54,28 @@ impl Formulation {
         let (mut graph, renumbered) = self.with_fixed_vectors(inputs);
         let linear = |id: Id| linear(&graph, renumbered[id as usize]);
         let offset: Vec<Linear> = self.offset.as_ref()?.iter().map(|&id| linear(id)).collect();
-        let parts = |target, limits: &Interval, weight| {
-            let parts = rigid_parts([linear(limits.lower), linear(limits.upper)]).into_iter();
-            parts.map(move |(gains, limits)| MovingRow {
+        let parts = |target, bounds: &Interval, weight| {
+            let parts = rigid_parts([linear(bounds.lower), linear(bounds.upper)]).into_iter();
+            parts.map(move |(gains, bounds)| MovingRow {
                 target,
                 gains,
-                limits,
+                bounds,
                 weight,
             })
         };
         let (mut bounds, mut rows) = (vec![[f64::NEG_INFINITY, f64::INFINITY]; size], Vec::new());
-        for (variable, limits) in self.bounds.iter().enumerate() {
-            for part in parts(Target::Variable(variable), limits, f64::INFINITY) {
+        for (variable, own) in self.bounds.iter().enumerate() {
+            for part in parts(Target::Variable(variable), own, f64::INFINITY) {
                 match part.gains.is_empty() {
-                    true => bounds[variable] = part.limits,
+                    true => bounds[variable] = part.bounds,
                     false => rows.push(part),
                 }
             }
         }
-        for (row, limits) in self.row_bounds.iter().enumerate() {
+        for (row, bounds) in self.row_bounds.iter().enumerate() {
             rows.extend(parts(
                 Target::Row(row),
-                limits,
+                bounds,
                 numbers[Part::RowWeights][row],
             ));
         }
@@ -107,7 +107,7 @@ impl Formulation {
             row_gain: DMatrix::from_fn(rows.len(), terms.len(), |row, term| {
                 -gain(&rows[row].gains, term)
             }),
-            row_limits: rows.iter().map(|row| row.limits).collect(),
+            row_limits: rows.iter().map(|row| row.bounds).collect(),
             weights: rows
                 .iter()
                 .map(|row| row.weight)
@@ -145,8 +145,8 @@ impl Formulation {
                 let value = settled
                     .entry(variable)
                     .or_insert(graph.insert(Node::Variable(variable as u32)));
-                let limits = row.limits.map(|limit| graph.number(limit));
-                *value = snapped(graph, *value, position, limits, exact);
+                let bounds = row.bounds.map(|bound| graph.number(bound));
+                *value = snapped(graph, *value, position, bounds, exact);
                 *value = clamped(graph, *value, exact);
             }
         }
@@ -178,7 +178,7 @@ impl Formulation {
     }
 }
 
-/// Two limits as one interval that moves as a whole, or else as two that do.
+/// Two bounds as one interval that moves as a whole, or else as two that do.
 fn rigid_parts([lower, upper]: [Linear; 2]) -> Vec<(BTreeMap<Id, f64>, [f64; 2])> {
     let mut parts = if lower.gains == upper.gains {
         vec![(lower.gains, [lower.constant, upper.constant])]
@@ -188,7 +188,7 @@ fn rigid_parts([lower, upper]: [Linear; 2]) -> Vec<(BTreeMap<Id, f64>, [f64; 2])
             (upper.gains, [f64::NEG_INFINITY, upper.constant]),
         ]
     };
-    parts.retain(|part| part.1.iter().any(|limit| limit.is_finite()));
+    parts.retain(|part| part.1.iter().any(|bound| bound.is_finite()));
     parts
 }
 

@@ -31,8 +31,8 @@ impl Statement {
                 continue;
             }
             let (none, zero) = (Interval::everything(graph), graph.number(0.0));
-            let Interval { lower, upper } = stated.limits;
-            // With a price's sign, u is negative at a lower limit, and free for an equality.
+            let Interval { lower, upper } = stated.bounds;
+            // With a price's sign, u is negative at a lower bound, and free for an equality.
             let (mut negative, mut positive) = (none, none);
             (negative.upper, positive.lower) = (zero, zero);
             let sides = match lower == upper {
@@ -40,9 +40,9 @@ impl Statement {
                 false => vec![(lower, negative), (upper, positive)],
             };
             let mut price = zero;
-            for (limit, range) in sides {
-                if !is_absent(graph, limit) {
-                    let multiplier = add_multiplier(graph, operator, stated, &own, limit)?;
+            for (bound, range) in sides {
+                if !is_absent(graph, bound) {
+                    let multiplier = add_multiplier(graph, operator, stated, &own, bound)?;
                     let [lower, upper] = [range.lower, range.upper]
                         .map(|end| stated.switch.choose(graph, end, zero));
                     self.bounds.push(Interval { lower, upper });
@@ -61,7 +61,7 @@ fn add_multiplier(
     operator: &mut Operator,
     stated: &Stated,
     own: &[usize],
-    limit: Id,
+    bound: Id,
 ) -> Result<Id> {
     let index = operator.values.len();
     ensure!(
@@ -89,7 +89,7 @@ fn add_multiplier(
             }
         }
     }
-    let room = graph.binary(Subtract, limit, stated.formula);
+    let room = graph.binary(Subtract, bound, stated.formula);
     let mut value = stated.switch.choose(graph, room, zero);
     if !is_absent(graph, stated.weight) {
         let give = graph.binary(Divide, one, stated.weight);

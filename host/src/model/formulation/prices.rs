@@ -9,7 +9,7 @@ use std::collections::btree_map::Entry;
 use anyhow::Result;
 
 use super::constraint::{Interval, StandIn, is_absent};
-use super::intervals::{Limits, largest_overlap};
+use super::intervals::{Bounds, largest_overlap};
 use super::structure::{Constraint, Curve, Role};
 use crate::expr::Arithmetic::{Add, Divide, Greatest, Least, Multiply, Subtract};
 use crate::expr::{Function, Graph, Id, Node};
@@ -24,7 +24,7 @@ pub struct Side {
     /// The constraint's formula is this times the variable, plus a constant.
     pub slope: f64,
     /// On the variable.
-    pub limits: Interval,
+    pub bounds: Interval,
 }
 
 /// All that bears on the prices.
@@ -34,8 +34,8 @@ pub struct Market<'a> {
     pub file_rows: &'a [f64],
     /// Those of the rows after the file's, and then those of the curves.
     pub gradients: Vec<&'a BTreeMap<usize, Id>>,
-    pub bounds: &'a [Limits],
-    pub row_bounds: &'a [Limits],
+    pub bounds: &'a [Bounds],
+    pub row_bounds: &'a [Bounds],
     pub curves: &'a [Curve],
     pub sides: &'a [Side],
 }
@@ -103,8 +103,8 @@ impl Market<'_> {
             at_solution,
             in_certificate,
         } = self.forces_on(graph, axis)?;
-        let Interval { lower, upper } = constraint.stated.limits;
-        let limit = if is_absent(graph, upper) {
+        let Interval { lower, upper } = constraint.stated.bounds;
+        let bound = if is_absent(graph, upper) {
             lower
         } else {
             upper
@@ -112,7 +112,7 @@ impl Market<'_> {
         let [zero, share] = [0.0, CANCELLED].map(|value| graph.number(value));
         let x = graph.insert(Node::Variable(axis as u32));
         let [room, radius] = [
-            (Subtract, limit, constraint.stated.formula),
+            (Subtract, bound, constraint.stated.formula),
             (Multiply, slope, x),
         ]
         .map(|(operation, a, b)| {
@@ -163,15 +163,15 @@ impl Market<'_> {
         })
     }
 
-    /// Limits that cross are a whole proof, in which the solver's multipliers have no part.
+    /// Bounds that cross are a whole proof, in which the solver's multipliers have no part.
     fn blame_crossings(&self, graph: &mut Graph, constraints: &mut [Constraint]) {
         let Some(overlap) = largest_overlap(graph, self.bounds.iter().chain(self.row_bounds))
         else {
             return;
         };
         let [zero, one, minus_one] = [0.0, 1.0, -1.0].map(|value| graph.number(value));
-        let if_crossed = |graph: &mut Graph, limits: Limits, weight| {
-            limits.overlap(graph).map_or(zero, |overlap| {
+        let if_crossed = |graph: &mut Graph, bounds: Bounds, weight| {
+            bounds.overlap(graph).map_or(zero, |overlap| {
                 let gap = graph.negate(overlap);
                 graph.by_sign(gap, zero, weight)
             })
@@ -183,14 +183,14 @@ impl Market<'_> {
             }
         }
         for side in self.sides {
-            let limits = self.bounds[side.variable];
-            let down = side.claim(graph, &mut { one }, limits.tightest);
-            let up = side.claim(graph, &mut { minus_one }, limits.tightest);
+            let bounds = self.bounds[side.variable];
+            let down = side.claim(graph, &mut { one }, bounds.tightest);
+            let up = side.claim(graph, &mut { minus_one }, bounds.tightest);
             // One constraint may cross itself, and its two weights must not cancel.
             let size = graph.call(Function::Abs, down);
             let has_none_down = graph.negate(size);
             let weight = graph.by_sign(has_none_down, up, down);
-            weights[side.constraint] = if_crossed(graph, limits, weight);
+            weights[side.constraint] = if_crossed(graph, bounds, weight);
         }
         let gap = graph.negate(overlap);
         for (constraint, weight) in constraints.iter_mut().zip(weights) {
@@ -206,7 +206,7 @@ fn add_up_pieces(graph: &mut Graph, constraints: &mut [Constraint]) {
         let Some(StandIn::Pieces(pieces)) = &whole.stated.stand_in else {
             continue;
         };
-        let is_lower = is_absent(graph, whole.stated.limits.upper);
+        let is_lower = is_absent(graph, whole.stated.bounds.upper);
         let operation = if is_lower { Subtract } else { Add };
         for piece in pieces.iter().map(|position| &later[position - index - 1]) {
             whole.price = graph.binary(operation, whole.price, piece.price);
@@ -216,18 +216,18 @@ fn add_up_pieces(graph: &mut Graph, constraints: &mut [Constraint]) {
 }
 
 impl Side {
-    /// Takes from `force` what pushes against a limit of this constraint that `reach` touches, and
+    /// Takes from `force` what pushes against a bound of this constraint that `reach` touches, and
     /// returns that in the units of the constraint's formula.
     fn claim(&self, graph: &mut Graph, force: &mut Id, reach: Interval) -> Id {
         let largest = f64::from(f32::MAX);
         let [zero, least, largest] = [0.0, -largest, largest].map(|value| graph.number(value));
         let mut claimed = zero;
         for (own, ahead, behind, keep) in [
-            (self.limits.upper, reach.upper, self.limits.upper, Greatest),
-            (self.limits.lower, self.limits.lower, reach.lower, Least),
+            (self.bounds.upper, reach.upper, self.bounds.upper, Greatest),
+            (self.bounds.lower, self.bounds.lower, reach.lower, Least),
         ] {
             if !is_absent(graph, own) {
-                // Two infinite limits would differ by NaN.
+                // Two infinite bounds would differ by NaN.
                 let ahead = graph.binary(Least, ahead, largest);
                 let behind = graph.binary(Greatest, behind, least);
                 let gap = graph.binary(Subtract, ahead, behind);

@@ -34,7 +34,7 @@ pub struct Formulation {
     pub curvature: Sparse,
     /// The numbers of the sets, one after another.
     pub set_numbers: Vec<Id>,
-    /// Above zero where some lower limit lies above its upper limit. Nothing if none ever can.
+    /// Above zero where some lower bound lies above its upper bound. Nothing if none ever can.
     pub overlap: Option<Id>,
     /// The weights of phi.
     pub l1: Vec<Id>,
@@ -50,7 +50,7 @@ pub struct Formulation {
 pub struct Curve {
     /// Its position among the user's constraints and the added ones.
     pub constraint: usize,
-    /// Whether it is a lower limit, so that the excess is the limit less the formula.
+    /// Whether it is a lower bound, so that the excess is the bound less the formula.
     pub is_lower: bool,
     pub excess: Id,
     pub gradient: BTreeMap<usize, Id>,
@@ -89,8 +89,8 @@ impl Role {
 pub struct Constraint {
     pub stated: Stated,
     pub role: Role,
-    /// Its limits, which are infinite while it is switched off.
-    pub limits: Interval,
+    /// Its bounds, which are infinite while it is switched off.
+    pub bounds: Interval,
     /// Its multiplier, from a solution's.
     pub price: Id,
     /// Its weight in a proof of infeasibility, from the certificate.
@@ -240,8 +240,8 @@ impl Formulation {
 
     /// The entries of a part, but for zeros in a matrix and the file's own `rows`.
     pub fn entries(&self, part: Part) -> Sparse {
-        let lower = |all: &[Interval]| all.iter().map(|limits| limits.lower).collect();
-        let upper = |all: &[Interval]| all.iter().map(|limits| limits.upper).collect();
+        let lower = |all: &[Interval]| all.iter().map(|bounds| bounds.lower).collect();
+        let upper = |all: &[Interval]| all.iter().map(|bounds| bounds.upper).collect();
         let list: Vec<Id> = match part {
             Part::Matrix if self.offset.is_some() => return self.jacobian(),
             Part::Matrix => Vec::new(),

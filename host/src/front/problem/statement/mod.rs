@@ -1,6 +1,6 @@
 //! The keys that hold formulas, read into one graph.
 
-mod limits;
+mod constraints;
 mod operator;
 
 use anyhow::Result;
@@ -143,7 +143,7 @@ impl<'a> Reader<'a> {
     ) -> Result<Statement> {
         let operator = self.operator(matrix)?;
         let constraints = self.constraints(&operator, row_names)?;
-        let bounds = self.limits(["lower", "upper"], self.inputs.variables)?;
+        let bounds = self.bounds(["lower", "upper"], self.inputs.variables)?;
         let none = Interval::everything(&mut self.graph);
         let mut in_sets = sets.iter().flat_map(|block| block.variables.clone());
         if let Some(index) = in_sets.find(|&index| bounds[index] != none) {
@@ -158,7 +158,7 @@ impl<'a> Reader<'a> {
             )));
         }
         Ok(Statement {
-            row_bounds: self.limits(["row_lower", "row_upper"], self.inputs.rows)?,
+            row_bounds: self.bounds(["row_lower", "row_upper"], self.inputs.rows)?,
             graph: self.graph,
             inputs: self.inputs,
             operator,

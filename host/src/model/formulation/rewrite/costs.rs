@@ -129,14 +129,14 @@ impl Rewriter<'_> {
         let Some(size) = self.forms.ticks.not_negative(graph, addend.weight) else {
             return Ok(false);
         };
-        let [limit, two] = [0.0, 2.0].map(|value| graph.number(value));
+        let [bound, two] = [0.0, 2.0].map(|value| graph.number(value));
         let weight = graph.binary(Multiply, two, size);
         // No solver takes a weight of zero, so the constraint is off in such a tick.
         self.subject.switch = Switch::above_zero(size);
         if let Some(formula) = inner {
             self.pending.push(Inequality {
                 formula,
-                limit,
+                bound,
                 weight,
                 is_piece: false,
             });
@@ -150,7 +150,7 @@ impl Rewriter<'_> {
                 },
             );
         } else {
-            let (lower, upper) = (limit, limit);
+            let (lower, upper) = (bound, bound);
             self.constrain(base, Interval { lower, upper }, weight)?;
             self.note("heavy squares", "soft rows");
         }

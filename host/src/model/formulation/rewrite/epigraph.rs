@@ -100,7 +100,7 @@ impl Rewriter<'_> {
         let graph = &mut *self.forms.graph;
         self.pending.push(Inequality {
             formula: graph.binary(Subtract, lesser, greater),
-            limit: graph.number(0.0),
+            bound: graph.number(0.0),
             weight: graph.number(f64::INFINITY),
             is_piece: false,
         });

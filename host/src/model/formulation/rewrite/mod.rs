@@ -16,10 +16,10 @@
 //! New variables and constraints follow the user's.
 
 mod addends;
+mod constraints;
 mod costs;
 mod epigraph;
 mod kink;
-mod limits;
 mod rewriter;
 mod smoothness;
 mod squares;

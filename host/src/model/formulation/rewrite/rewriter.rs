@@ -34,11 +34,11 @@ pub struct Subject {
     pub switch: Switch,
 }
 
-/// `formula <= limit`, where the formula may still have kinks.
+/// `formula <= bound`, where the formula may still have kinks.
 #[derive(Clone, Copy)]
 pub struct Inequality {
     pub formula: Id,
-    pub limit: Id,
+    pub bound: Id,
     pub weight: Id,
     /// Whether its price is part of the subject's.
     pub is_piece: bool,
@@ -139,7 +139,7 @@ impl<'a> Rewriter<'a> {
     }
 
     /// Adds a constraint, and returns its position among all.
-    pub fn constrain(&mut self, formula: Id, limits: Interval, weight: Id) -> Result<usize> {
+    pub fn constrain(&mut self, formula: Id, bounds: Interval, weight: Id) -> Result<usize> {
         let position = self.constraints.len() + self.new_constraints.len();
         ensure!(
             self.given_rows + position < MAX_CONSTRAINTS,
@@ -153,7 +153,7 @@ impl<'a> Rewriter<'a> {
             weight,
             switch: self.subject.switch,
             owner: self.subject.owner,
-            ..Stated::new(self.forms.graph, name, formula, limits)?
+            ..Stated::new(self.forms.graph, name, formula, bounds)?
         });
         self.additions.sources.push(self.subject.source);
         Ok(position)

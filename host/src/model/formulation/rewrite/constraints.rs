@@ -28,18 +28,18 @@ impl Rewriter<'_> {
             chooser: stated.owner,
             switch: stated.switch,
         };
-        let is_lower = is_absent(graph, stated.limits.upper);
-        let (formula, limits) = match is_lower {
-            true => (graph.negate(stated.formula), stated.limits.negated(graph)),
-            false => (stated.formula, stated.limits),
+        let is_lower = is_absent(graph, stated.bounds.upper);
+        let (formula, bounds) = match is_lower {
+            true => (graph.negate(stated.formula), stated.bounds.negated(graph)),
+            false => (stated.formula, stated.bounds),
         };
         let inequality = Inequality {
             formula,
-            limit: limits.upper,
+            bound: bounds.upper,
             weight: stated.weight,
             is_piece: true,
         };
-        let is_one_sided = is_absent(graph, limits.lower) && !is_absent(graph, limits.upper);
+        let is_one_sided = is_absent(graph, bounds.lower) && !is_absent(graph, bounds.upper);
         let sorted = self.sort(formula)?;
         if !is_one_sided || sorted.kinks.is_empty() {
             if self.forms.is_kinked(formula) {
@@ -80,11 +80,11 @@ impl Rewriter<'_> {
                     total(self.forms.graph, smooth)
                 }
             };
-            let limits = Interval {
-                upper: inequality.limit,
+            let bounds = Interval {
+                upper: inequality.bound,
                 ..Interval::everything(self.forms.graph)
             };
-            let position = self.constrain(formula, limits, inequality.weight)?;
+            let position = self.constrain(formula, bounds, inequality.weight)?;
             pieces.extend(inequality.is_piece.then_some(position));
         }
         Ok(pieces)
@@ -110,7 +110,7 @@ impl Rewriter<'_> {
                 .filter(|_| matches!(kink.shape, Shape::Abs(_)));
             match radius.and_then(|radius| self.forms.ticks.not_negative(self.forms.graph, radius))
             {
-                Some(radius) => (others, whole.limit) = (&[], radius),
+                Some(radius) => (others, whole.bound) = (&[], radius),
                 None => return false,
             }
         }
@@ -133,15 +133,15 @@ impl Rewriter<'_> {
         true
     }
 
-    /// The limit on the kinks, given the `others`, unless it depends on x.
+    /// The bound on the kinks, given the `others`, unless it depends on x.
     fn radius(&mut self, others: &[Addend], inequality: Inequality) -> Option<Id> {
         let graph = &mut *self.forms.graph;
         let rest = total(graph, others.iter().copied());
-        let radius = graph.binary(Subtract, inequality.limit, rest);
+        let radius = graph.binary(Subtract, inequality.bound, rest);
         (!graph.varies(radius)).then_some(radius)
     }
 
-    /// A norm that is limited to a radius above zero has no kink where the limit holds it back.
+    /// A norm that is limited to a radius above zero has no kink where the bound is active.
     fn is_ball(&mut self, sorted: &Sorted, inequality: Inequality) -> bool {
         let radius = sorted
             .plain_norm()
@@ -158,7 +158,7 @@ impl Rewriter<'_> {
             return Ok(None);
         };
         if graph.degree(rest) != Degree::Affine
-            || Origin::default().value(graph, rest) != inequality.limit
+            || Origin::default().value(graph, rest) != inequality.bound
             || !is_absent(graph, inequality.weight)
             || self.subject.switch != Switch::always(graph)
         {

@@ -1,4 +1,4 @@
-//! What limits the variables: `constraints`, and the formulas among bounds and sets.
+//! What restricts the variables: `constraints`, and the formulas among bounds and sets.
 
 use std::collections::VecDeque;
 
@@ -81,19 +81,19 @@ impl<'a> Reader<'a> {
     }
 
     /// The formulas among two vectors of bounds. Their numbers are read with the other vectors.
-    pub(super) fn limits(&mut self, keys: [&str; 2], count: usize) -> Result<Vec<Interval>> {
+    pub(super) fn bounds(&mut self, keys: [&str; 2], count: usize) -> Result<Vec<Interval>> {
         let none = Interval::everything(&mut self.graph);
         let mut sides = [vec![none.lower; count], vec![none.upper; count]];
         for (side, field) in sides.iter_mut().zip(keys.map(|key| self.table.get(key))) {
             if let Some(whole) = field.filter(|field| field.formula().is_some()) {
                 *side = self.fixed(whole, Extent::List(count))?;
             }
-            for (limit, item) in side
+            for (bound, item) in side
                 .iter_mut()
                 .zip(field.into_iter().flat_map(Field::items))
             {
                 if item.formula().is_some() {
-                    *limit = self.fixed(item, Extent::Scalar)?[0];
+                    *bound = self.fixed(item, Extent::Scalar)?[0];
                 }
             }
         }
