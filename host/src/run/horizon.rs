@@ -61,10 +61,11 @@ pub fn engine<T: Real>(horizon: &Horizon, settings: Settings) -> Result<Engine<'
         ))
     };
     // A generated engine also keeps the terms, the plan, and flags in the room of one number.
-    let kept = numbers + stages.terms.outputs.len() + stated.variables() + 1;
+    let kept = [numbers, stages.terms.outputs.len() + stated.variables() + 1];
+    let padded = kept.map(|count| (count * size_of::<T>()).next_multiple_of(size_of::<u64>()));
     Ok(Engine {
         solve: Box::new(solve),
-        bytes: size_of::<Solver<T, [T; 0]>>() + kept * size_of::<T>(),
+        bytes: size_of::<Solver<T, [T; 0]>>() + padded[0] + padded[1],
     })
 }
 
