@@ -11,7 +11,7 @@ use crate::kernels::short::{combine, each};
 /// sum of inputs, come its lower and upper end and a factor for each input.
 ///
 /// Each input is clipped. If a sum is still past its limit, the whole vector is drawn towards the
-/// inner point, and then towards the last input as far as the rates demand. A rate gives way only if
+/// inner point, and then towards the last input as far as the rates demand. A rate is violated only if
 /// keeping the last input would break a limit too. Sums and rates hold to rounding.
 ///
 /// ```

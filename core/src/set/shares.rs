@@ -18,7 +18,7 @@ impl<T: Real> Shares<T> {
         vector.get_mut(self.start..self.end).unwrap_or_default()
     }
 
-    /// The index of the largest share, which can give way to any other.
+    /// The index of the largest share, from which any other can take.
     #[inline(always)]
     pub(crate) fn key(self, point: &[T]) -> usize {
         let larger = |key, i| if point.at(i) > point.at(key) { i } else { key };

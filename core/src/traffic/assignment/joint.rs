@@ -1,7 +1,7 @@
 //! A Newton step for all pairs and all tolls at once.
 //!
 //! Steps for one pair at a time crawl where pairs can only gain by trading places, as they do on a
-//! full link. This step is one of stabilised SQP: times are linearised, and a limit gives way by
+//! full link. This step is one of stabilised SQP: times are linearised, and a limit is relaxed by
 //! `(toll - last toll) / stiffness`. That model is as degenerate as a linear program, so it is
 //! solved by a primal-dual interior-point method. As `mu` falls to zero,
 //!
@@ -89,7 +89,7 @@ struct Model<'a, 'b, S: Storage> {
 }
 
 /// Sets new multipliers, and moves the flows towards the model's answer as far as it pays. Returns
-/// the largest share by which a limit gave way.
+/// the largest share by which a limit was relaxed.
 pub(super) fn step<S: Storage>(
     all: &mut Routes<S>,
     loads: &mut Loads<'_, S>,
@@ -111,11 +111,11 @@ pub(super) fn step<S: Storage>(
     }
     loads.update_costs();
     let step = advance(loads, &link_changes, 1.0);
-    let mut given_way = 0.0;
+    let mut relaxation = 0.0;
     // The sweeps go by the new tolls, and move more freely beside softer limits.
     for (row, couple) in loads.rows.iter_mut().zip(&*rows) {
         row.rise = couple.multiplier - row.multiplier;
-        given_way = max(given_way, row.rise.abs() / (row.weight * row.limit));
+        relaxation = max(relaxation, row.rise.abs() / (row.weight * row.limit));
         row.multiplier = couple.multiplier;
         row.weight = min(row.weight, SWEEP_STIFFNESS * scales.cost / row.limit);
     }
@@ -123,7 +123,7 @@ pub(super) fn step<S: Storage>(
     for (route, couple) in all.routes.iter_mut().zip(&*routes) {
         route.shift(step * couple.change);
     }
-    Ok(given_way)
+    Ok(relaxation)
 }
 
 impl<'a, 'b, S: Storage> Model<'a, 'b, S> {

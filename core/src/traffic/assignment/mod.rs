@@ -208,7 +208,7 @@ impl<'a, S: Storage, R: Router> Assignment<'a, S, R> {
                 .iter_mut()
                 .for_each(|row| row.multiplier *= TOLL_CUT);
         }
-        self.pace.given_way = joint::step(&mut self.routes, &mut self.loads, scales)?;
+        self.pace.relaxation = joint::step(&mut self.routes, &mut self.loads, scales)?;
         (0..self.pace.closing_sweeps())
             .try_for_each(|_| sweep(&mut self.routes, &mut self.loads).map(drop))
     }

@@ -16,7 +16,7 @@ const SETTLED_GAP: f64 = 1e-3;
 const DECADE: f64 = 10.0;
 /// Its growth past what is trusted.
 const SLOW_GROWTH: f64 = 2.0;
-/// If the limits gave way by more than this share of their error, softness is what holds them back.
+/// If the limits were relaxed by more than this share of their error, softness is what holds them back.
 const TOO_SOFT: f64 = 0.1;
 /// If by less than this share, for so many iterations without progress, they are too stiff.
 const TOO_STIFF: f64 = 0.03;
@@ -36,8 +36,8 @@ pub(super) struct Pace {
     pub stiffness: f64,
     /// Whether the limits came no nearer, though they could be no stiffer.
     pub is_at_a_loss: bool,
-    /// The largest share by which a limit gave way in the last joint step.
-    pub given_way: f64,
+    /// The largest share by which a limit was relaxed in the last joint step.
+    pub relaxation: f64,
     /// Beyond this the stiffness has done harm, and so grows slowly.
     trusted: f64,
     sweeps_left: u32,
@@ -51,7 +51,7 @@ impl Pace {
     pub const NEW: Self = Self {
         stiffness: 1.0,
         is_at_a_loss: false,
-        given_way: 0.0,
+        relaxation: 0.0,
         trusted: STIFFEST,
         sweeps_left: MOST_SWEEPS_ALONE,
         is_joint: false,
@@ -78,12 +78,12 @@ impl Pace {
             self.stiffness = max((1.0 / (DECADE * DECADE)) * self.stiffness, 1.0);
         } else if stuck
             && self.waited >= PATIENCE_WHEN_STIFF
-            && self.given_way < TOO_STIFF * limit_error
+            && self.relaxation < TOO_STIFF * limit_error
         {
             // The sweeps keep undoing what the joint step does.
             self.trusted = (1.0 / DECADE) * self.stiffness;
             self.stiffness = max(self.trusted, 1.0);
-        } else if stuck && gap < limit_error && self.given_way > TOO_SOFT * limit_error {
+        } else if stuck && gap < limit_error && self.relaxation > TOO_SOFT * limit_error {
             self.is_at_a_loss = self.stiffness >= STIFFEST;
             let growth = if self.stiffness < self.trusted {
                 DECADE
