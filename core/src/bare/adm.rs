@@ -43,10 +43,10 @@ pub fn inexact_adm<T: Real, const N: usize, const M: usize>(
 ) -> bool {
     let (set, penalties, v) = (projection(project), [beta; M], T::from_f64(LENIENT_V));
     let (space, from) = (space(&set, rows, &penalties), Point { x, y, value });
-    let ([mut p, mut xi], [mut next_y, mut pull]) = ([[T::ZERO; N]; 2], [[T::ZERO; M]; 2]);
+    let ([mut p, mut xi], [mut next_y, mut multipliers]) = ([[T::ZERO; N]; 2], [[T::ZERO; M]; 2]);
     let mut step = Step {
         xi: &mut xi,
-        pull: &mut pull,
+        multipliers: &mut multipliers,
     };
     step.predict(&space, from, *r, (&mut p, &mut next_y));
     let predicted = Point {

@@ -1,10 +1,11 @@
 //! The defaults do about the same work in any units, and whatever constant the multipliers absorb.
 
-use equipoise::Real;
+use equipoise::method::Resolvent;
 use equipoise::set::{Ball, L1, NonNegative, Product};
+use equipoise::{Budget, Problem, Real, Solver};
 use fastrand::Rng;
 
-use crate::common::numbers::{count, decades, distance, dot, draw, narrow};
+use crate::common::numbers::{between, count, decades, distance, dot, draw, narrow, uniform};
 use crate::harness::{Case, defaults, for_each_run, in_both_precisions};
 use crate::planted::{Kind, Planted};
 
@@ -120,6 +121,62 @@ fn a_constant_that_moves_only_the_multipliers_takes_no_more_work<T: Real>() {
     moved.assert_keeps_up_with(&plain);
 }
 
+/// A start's zeros and leftovers say nothing of their units, and a secant that is too long overrates this F.
+fn a_steep_operator_from_a_start_of_mixed_sizes<T: Real>() {
+    let mut tally = Tally::default();
+    for seed in 0..count(30) {
+        let (mut planted, random) = (
+            Planted::new(seed, Kind::Definite),
+            &mut Rng::with_seed(!seed),
+        );
+        for x in &mut planted.start {
+            *x *= [0.0, 1e-12, 1.0, 1.0][random.usize(..4)];
+        }
+        let (case, answer, split) = (planted.case::<T>(), &planted.answer.x, planted.split);
+        let target = narrow::<T>(answer);
+        // Each block gains the gradient of the sixth power of its sum's error.
+        let function = Box::new(move |x: &[T], value: &mut [T]| {
+            (case.function)(x, value);
+            for block in [0..split, split..x.len()] {
+                let error = block.clone().fold(T::ZERO, |sum, j| sum + x[j] - target[j]);
+                block.for_each(|j| value[j] += (error / T::from_f64(4.0)).powi(5));
+            }
+        });
+        let units: Vec<f64> = answer.iter().map(|_| decades(random, -3.0, 3.0)).collect();
+        let case = in_units(Case { function, ..case }, &units, random);
+        tally.run(&case, &units, answer, 300.0);
+    }
+    for (name, [runs, solved, _]) in tally.0 {
+        assert!(solved >= 0.98 * runs, "{name}: {solved} of {runs}");
+    }
+}
+
+/// No units equilibrate the Jacobian of an LP's saddle point, so each survey would move them further.
+#[test]
+fn the_units_do_not_drift_from_tick_to_tick() {
+    for seed in 0..count(4) {
+        let random = &mut Rng::with_seed(seed);
+        let (prices, mut solver) = (uniform(random, 2, 0.2, 1.0), Solver::new(Resolvent::new()));
+        for tick in 0..300 {
+            // The first product is the cheaper, and the third variable is the demand's multiplier.
+            let demand = between(random, 1.0, 1.1);
+            let saddle = |x: &[f64; 3]| {
+                [
+                    prices[0] - x[2],
+                    1.0 + prices[1] - x[2],
+                    x[0] + x[1] - demand,
+                ]
+            };
+            let problem = Problem::new(saddle).with_set(NonNegative).unwrap();
+            let report = solver
+                .solve_within(&problem, Budget::iterations(2000))
+                .unwrap();
+            assert!(report.is_solved(), "seed {seed}, tick {tick}: {report:?}");
+            assert!(distance(solver.x(), &[demand, 0.0, prices[0]]) < 1e-7);
+        }
+    }
+}
+
 /// The prox takes one step for the whole set, though F's slopes would give the l1 term another.
 fn an_l1_term_beside_a_ball_keeps_its_weight<T: Real>() {
     let slopes = [1.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 16.0];
@@ -135,5 +192,6 @@ fn an_l1_term_beside_a_ball_keeps_its_weight<T: Real>() {
 in_both_precisions!(
     any_units_take_about_the_same_work,
     a_constant_that_moves_only_the_multipliers_takes_no_more_work,
+    a_steep_operator_from_a_start_of_mixed_sizes,
     an_l1_term_beside_a_ball_keeps_its_weight
 );

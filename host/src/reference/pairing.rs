@@ -140,9 +140,9 @@ impl<T: Real> Paper<T> for Idm<'_, T> {
 
 impl<T: Real> Paper<T> for Resolvent<T> {
     fn pair(self, subject: &Subject<T>, at: &Widened) -> Result<Comparison, Error> {
-        let (step, rho, delta, gamma, _) = self.given();
+        let (rho, delta, gamma, _) = self.given();
         let (Constrained { f, prox, a, .. }, (m, n)) = (at.problem, at.problem.a.shape());
-        let (name, ours, step) = match step.unwrap_or_default() {
+        let (name, ours, step) = match self.given_step() {
             ResolventStep::Printed => ("printed", ResolventStep::Printed, Step::Printed),
             ResolventStep::Safeguarded if m == 0 => {
                 ("safeguarded", ResolventStep::Safeguarded, Step::Safeguarded)

@@ -1,7 +1,9 @@
 //! The papers' positive definite matrices R, H and S.
 
 use crate::error::require_finite;
-use crate::kernels::linalg::{Entries, dot, lines};
+use crate::kernels::compact::{greatest_of, sum_of};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, lines};
 use crate::{Error, Real};
 
 /// A symmetric positive definite matrix, as a setting of a method. Its size and definiteness are
@@ -19,9 +21,11 @@ use crate::{Error, Real};
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
+// The tags leave zero for `None`, so that a solver in a `static` costs no flash.
+#[repr(usize)]
 pub enum Metric<'a, T> {
     /// This multiple of the identity.
-    Uniform(T),
+    Uniform(T) = 1,
     /// A diagonal matrix.
     Diagonal(&'a [T]),
     /// The whole matrix, by rows.
@@ -74,10 +78,10 @@ impl<T: Real> Metric<'_, T> {
 
     /// An upper bound on the largest eigenvalue.
     pub(super) fn bound(&self, size: usize) -> T {
-        let row_sum = |i| (0..size).fold(T::ZERO, |sum, j| sum + self.entry(i, j, size).abs());
-        (0..size)
-            .map(row_sum)
-            .fold(T::ZERO, crate::kernels::linalg::max)
+        greatest_of(size, |i| match *self {
+            Self::Full(matrix) => sum_of(size, |j| matrix.line(i, size).at(j).abs()),
+            _ => self.entry(i, i, size),
+        })
     }
 
     /// Checks the size, the symmetry and the diagonal's sign, which is all that definiteness asks
@@ -90,11 +94,11 @@ impl<T: Real> Metric<'_, T> {
         }
         let sound = |i| {
             let mirrored = |j| self.entry(i, j, size) == self.entry(j, i, size);
-            self.entry(i, i, size) > T::ZERO && (0..i).all(mirrored)
+            self.entry(i, i, size) > T::ZERO && rolled(i).all(mirrored)
         };
         let positive = !matches!(*self, Self::Uniform(weight) if weight <= T::ZERO);
         super::settings::require(
-            positive && (0..size).all(sound),
+            positive && rolled(size).all(sound),
             field,
             "to be symmetric positive definite",
         )
@@ -107,10 +111,10 @@ pub fn is_positive_definite<T: Real>(
     entry: impl Fn(usize, usize) -> T,
     scratch: &mut [T],
 ) -> bool {
-    (0..size).all(|i| {
-        (0..=i).all(|j| {
+    rolled(size).all(|i| {
+        rolled(i.wrapping_add(1)).all(|j| {
             let (row, other) = (scratch.line(i, size), scratch.line(j, size));
-            let rest = entry(i, j) - dot(row.get(..j).unwrap_or_default(), other);
+            let rest = entry(i, j) - sum_of(j, |k| row.at(k) * other.at(k));
             let factor = if j < i {
                 rest / other.at(j)
             } else {

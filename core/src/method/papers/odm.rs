@@ -10,8 +10,8 @@
 //! That subproblem is only monotone, and may be singular. When it cannot be solved it gains a term
 //! `weight * (z - x)`, which makes this the proximal method of multipliers, with the same answers.
 
-use super::context::{Context, Posed};
-use super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
+use super::context::{Context, Penalty, Posed, Scaling};
+use super::scheme::{IMPLICIT, Kind, Scheme, method};
 use super::settings::{require_beta, require_rule, settings};
 use super::subproblem::{self, Accuracy, Anchor, Inner, InnerState, Outcome, Subproblem};
 use crate::kernels::linalg::{add_scaled, copy, dot, max, squared_distance};
@@ -22,7 +22,7 @@ use crate::problem::Rows;
 use crate::{Error, Memory, Real, Set};
 
 /// The default penalty, in slopes of F. Stiffer rows take fewer iterations, but harder subproblems.
-const PENALTY: f64 = 16.0;
+const PENALTY: f64 = 10.0;
 /// The first proximal weight, as a share of the subproblem's stiffness: too little to slow the run.
 const FIRST_WEIGHT: f64 = 1.0 / 4096.0;
 /// Its growth at each failure, which brings it to the stiffness in four.
@@ -106,10 +106,11 @@ impl<T: Real, X: Set<T>> Subproblem<T> for Augmented<'_, T, X> {
     }
 }
 
-method!(Odm<T>, OdmState<T>, IMPLICIT_ITERATIONS, squares: (1, 0), vectors: (subproblem::VECTORS, 0));
+method!(Odm<T>, OdmState<T>, squares: (1, 0), vectors: (subproblem::VECTORS, 0));
 
 impl<T: Real> Scheme<T> for Odm<T> {
     type State = OdmState<T>;
+    const KIND: Kind = IMPLICIT;
     const NEW: OdmState<T> = OdmState {
         inner: InnerState::NEW,
         stiffness: T::ZERO,
@@ -121,8 +122,8 @@ impl<T: Real> Scheme<T> for Odm<T> {
         require_rule(self.paper_rule)
     }
 
-    fn is_scaled(&self) -> bool {
-        self.beta.is_none() && self.paper_rule.is_none()
+    fn scaling(&self, _: usize) -> Scaling {
+        Scaling::units_unless(self.beta.is_some() || self.paper_rule.is_some())
     }
 
     #[inline(always)]
@@ -133,11 +134,8 @@ impl<T: Real> Scheme<T> for Odm<T> {
         mut work: Carver<T>,
     ) {
         let (slope, (n, _)) = (context.slope(), context.sizes());
-        match self.beta {
-            Some(beta) => context.penalties.fill(beta),
-            None => context.balance(T::from_f64(PENALTY) * slope),
-        }
-        let stiffness = slope + context.row_stiffness();
+        let usual = Penalty::Balanced(T::from_f64(PENALTY) * slope);
+        let stiffness = slope + context.set_penalties(self.beta.map_or(usual, Penalty::Given));
         if state.proximal_weight > T::ZERO {
             state.proximal_weight *= stiffness / state.stiffness;
         }
@@ -161,10 +159,7 @@ impl<T: Real> Scheme<T> for Odm<T> {
             rows,
             proximal_weight,
         };
-        let accuracy = Accuracy {
-            least_pivot: T::ROOT_EPSILON,
-            ..Accuracy::EXACT
-        };
+        let accuracy = Accuracy::exact_unless_scaled(self.scaling(rows.len()), T::ROOT_EPSILON);
         match inner.advance(context, &subproblem, accuracy) {
             Outcome::Working => return Progress::Working,
             Outcome::Solved => {}

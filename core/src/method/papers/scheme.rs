@@ -1,25 +1,40 @@
 //! What one of the papers' methods supplies, and the loop that runs it.
 
-use super::context::{Context, Posed, RunState, Stage, carve};
+use super::context::{Context, Posed, RunState, Scaling, Stage, carve};
 use crate::memory::Carver;
-use crate::method::{Parts, Progress, Start};
-use crate::{Error, Real};
+use crate::method::{Kernel, Parts, Progress, Start, Workspace};
+use crate::{Error, Memory, Real};
 
-/// The default budget of a method whose iteration is two evaluations of F.
-pub(super) const EXPLICIT_ITERATIONS: u32 = 100_000;
-/// The default budget of a method whose iteration solves a subproblem.
-pub(super) const IMPLICIT_ITERATIONS: u32 = 20_000;
+/// What follows from the cost of a method's iteration.
+pub(super) struct Kind {
+    /// The default budget.
+    pub iterations: u32,
+    /// The factor by which a variable's unit may be off before a review changes the units.
+    drift: f64,
+}
+
+/// An iteration is two evaluations of F, and new units cost nothing.
+pub(super) const EXPLICIT: Kind = Kind {
+    iterations: 100_000,
+    drift: 1.0,
+};
+/// An iteration solves a subproblem, whose factorisation is lost with its units.
+pub(super) const IMPLICIT: Kind = Kind {
+    iterations: 20_000,
+    drift: 1.75,
+};
 
 /// `work` is the memory that the scheme asked for, beyond the context's.
 pub(super) trait Scheme<T: Real> {
     type State: Clone;
     const NEW: Self::State;
+    const KIND: Kind;
 
     /// Refuses settings outside the proven range, and problems outside the method's class.
     fn validate(&self, problem: &impl Posed<T>, work: Carver<'_, T>) -> Result<(), Error>;
 
-    /// Whether no setting with a unit is given, so that the run may choose its own units.
-    fn is_scaled(&self) -> bool;
+    /// What must be measured for the settings that are not given, on a problem with so many rows.
+    fn scaling(&self, rows: usize) -> Scaling;
 
     /// Sets up a run from the context's current point, which is not a solution. It is called again,
     /// between iterations, if the context's units or slope change.
@@ -49,39 +64,52 @@ pub(super) fn begin<T: Real, K: Scheme<T>>(
 ) -> Result<(), Error> {
     let (mut context, own, work) = carve(parts, problem);
     scheme.validate(problem, work)?;
-    context.begin(start, scheme.is_scaled());
+    context.begin(start, scheme.scaling(problem.rows().len()));
     *own = K::NEW;
     Ok(())
 }
 
 #[inline(always)]
-pub(super) fn advance<T: Real, K: Scheme<T>>(
+pub(super) fn advance<T: Real, K, M: Memory<Scalar = T>>(
     scheme: &K,
-    parts: SchemeParts<'_, T, K>,
+    workspace: &mut Workspace<K, M>,
     problem: &impl Posed<T>,
-) -> Progress {
-    let (mut context, own, work) = carve(parts, problem);
-    let stage = *context.stage();
-    match stage {
-        Stage::Unchecked => return context.check_start(),
-        Stage::Iterating => {
-            let progress = scheme.iterate(&mut context, own, work);
-            if matches!(progress, Progress::Finished(_)) {
-                context.publish();
-            }
-            return progress;
-        }
-        Stage::Surveying | Stage::Placing(_) => {
-            context.take_measure();
-            return Progress::Working;
-        }
-        Stage::Reviewing if !context.slope_has_changed() => {}
-        Stage::Reviewing | Stage::Unprepared => {
-            context.predicted.assign(&context.current);
+) -> Progress
+where
+    K: Scheme<T> + Kernel<T, State = (RunState<T>, <K as Scheme<T>>::State)>,
+{
+    let (mut context, own, work) = carve(workspace.split(), problem);
+    let progress = match context.stage() {
+        Stage::Unchecked => context.check_start(),
+        Stage::Iterating => scheme.iterate(&mut context, own, work),
+        _ => set_up(scheme, workspace, problem),
+    };
+    if matches!(progress, Progress::Finished(_)) {
+        publish(workspace.split(), problem);
+    }
+    progress
+}
+
+/// One piece of the work that comes before the iterations. It carves the memory itself, so that fixed
+/// sizes are constants here too.
+#[inline(never)]
+fn set_up<T: Real, K, M: Memory<Scalar = T>>(
+    scheme: &K,
+    workspace: &mut Workspace<K, M>,
+    problem: &impl Posed<T>,
+) -> Progress
+where
+    K: Scheme<T> + Kernel<T, State = (RunState<T>, <K as Scheme<T>>::State)>,
+{
+    let (mut context, own, work) = carve(workspace.split(), problem);
+    match context.stage() {
+        Stage::Surveying => context.survey(T::from_f64(K::KIND.drift)),
+        Stage::Placing => context.place_multipliers(),
+        _ => {
+            context.restart();
             scheme.prepare(&mut context, own, work);
         }
     }
-    *context.stage() = Stage::Iterating;
     Progress::Working
 }
 
@@ -96,7 +124,7 @@ pub(super) fn publish<T: Real, Own>(
 /// Makes a `Scheme` a method. It asks for `squares` matrices n by n and m by m, and `vectors` of
 /// n and of m numbers.
 macro_rules! method {
-    ($method:ty, $state:ty, $iterations:expr, squares: ($nn:expr, $mm:expr), vectors: ($n:expr, $m:expr)) => {
+    ($method:ty, $state:ty, squares: ($nn:expr, $mm:expr), vectors: ($n:expr, $m:expr)) => {
         const _: () = {
             use crate::method::papers::context::{self, RunState};
             use crate::method::papers::scheme;
@@ -115,7 +143,7 @@ macro_rules! method {
                 const STATE: <Self as Kernel<T>>::State = (RunState::NEW, Self::NEW);
 
                 fn default_iterations(_: usize, _: usize) -> u32 {
-                    $iterations
+                    Self::KIND.iterations
                 }
             }
 
@@ -134,7 +162,7 @@ macro_rules! method {
                     workspace: &mut Workspace<Self, M>,
                     problem: &Problem<'_, S, F, X>,
                 ) -> Progress {
-                    scheme::advance(self, workspace.split(), problem)
+                    scheme::advance(self, workspace, problem)
                 }
 
                 fn publish<M: Memory<Scalar = T>>(

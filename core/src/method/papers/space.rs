@@ -3,8 +3,8 @@
 //! A method runs as printed on the variables `x[j] / unit[j]`. In the user's variables, a step of
 //! length t so moves `x[j]` by `t unit[j]^2` times its component of F.
 
-use crate::kernels::compact::{first_of, greatest_of, sum_of};
-use crate::kernels::linalg::{Entries, add_transposed, copy, max, min};
+use crate::kernels::compact::{first_of, greatest_of};
+use crate::kernels::linalg::{Entries, add_transposed, copy};
 use crate::problem::Rows;
 use crate::{Real, Set};
 
@@ -18,7 +18,7 @@ impl<T: Real> Units<'_, T> {
         self.0.get(j).copied().unwrap_or(T::ONE)
     }
 
-    /// How far a step of `length` moves variable j, for each unit of force.
+    /// How far a step of `length` moves variable j, for each unit of its gradient.
     #[inline(always)]
     pub fn step(self, j: usize, length: T) -> T {
         length * (self.of(j) * self.of(j))
@@ -51,61 +51,17 @@ impl<T: Real> Units<'_, T> {
         greatest_of(point.len(), |j| point.at(j).abs() / self.of(j))
     }
 
-    /// The largest scaled component of a force, such as F.
+    /// The largest scaled component of a gradient, such as F.
     #[inline(always)]
-    pub fn strongest(self, force: &[T]) -> T {
-        let sizes = force.iter().enumerate().map(|(j, f)| f.abs() * self.of(j));
-        sizes.fold(T::ZERO, max)
+    pub fn gradient_peak(self, gradient: &[T]) -> T {
+        greatest_of(gradient.len(), |j| gradient.at(j).abs() * self.of(j))
     }
 
-    /// The squared, scaled length of a force.
+    /// The squared, scaled length of a gradient.
     #[inline(always)]
-    pub fn squared_force(self, force: &[T]) -> T {
-        let sizes = force.iter().enumerate().map(|(j, &f)| f * self.of(j));
+    pub fn squared_gradient(self, gradient: &[T]) -> T {
+        let sizes = gradient.iter().enumerate().map(|(j, &f)| f * self.of(j));
         sizes.fold(T::ZERO, |sum, size| sum + size * size)
-    }
-
-    /// The same of a row, which is seldom needed.
-    #[inline(always)]
-    pub fn squared_row(self, row: &[T]) -> T {
-        let size = |j| row.at(j) * self.of(j);
-        sum_of(row.len(), |j| size(j) * size(j))
-    }
-
-    /// Sets each penalty inversely to its row's squared length, so that the scaled norm of
-    /// `A' diag(penalties) A` is at most `stiffness`.
-    #[inline(never)]
-    pub fn balance(self, rows: Rows<T>, penalties: &mut [T], stiffness: T) {
-        for (i, penalty) in penalties.iter_mut().enumerate() {
-            let inverse = T::ONE / self.squared_row(rows.row(i));
-            *penalty = if T::ZERO < inverse && inverse < T::MAX {
-                inverse
-            } else {
-                T::ONE
-            };
-        }
-        let factor = stiffness / max(self.stiffness(rows, penalties), T::ONE);
-        penalties.iter_mut().for_each(|penalty| *penalty *= factor);
-    }
-
-    /// An upper bound on the scaled norm of `A' diag(penalties) A`: the lesser of its trace and the
-    /// largest column sum of the same product of absolute values.
-    #[inline(never)]
-    pub fn stiffness(self, rows: Rows<T>, penalties: &[T]) -> T {
-        let size = |i, j| rows.entry(i, j).abs() * self.of(j);
-        let (mut trace, mut widest) = (T::ZERO, T::ZERO);
-        for j in 0..rows.variables {
-            let mut column = T::ZERO;
-            for (i, &penalty) in penalties.iter().enumerate() {
-                let entry = size(i, j);
-                if entry != T::ZERO {
-                    trace += penalty * entry * entry;
-                    column += penalty * entry * sum_of(rows.variables, |k| size(i, k));
-                }
-            }
-            widest = max(widest, column);
-        }
-        min(trace, widest)
     }
 }
 

@@ -12,18 +12,19 @@
 //! The paper does not project the new x, and so evaluates F outside X. Projecting it only
 //! strengthens the contraction in `r |x - x*|^2 + |y - y*|^2 / beta`.
 //!
-//! The point checked and reported is p. The corrected x strays from the bounds on which the answer
-//! rests, and so would pass the stopping check much later, if at all.
+//! The point checked and reported is p. The corrected x strays from the answer's active
+//! bounds, and so would pass the stopping check much later, if at all.
 
 pub(crate) mod step;
 
-use super::context::{Context, Known, Posed};
-use super::scheme::{EXPLICIT_ITERATIONS, Scheme, method};
+use super::context::{Context, Known, Penalty, Posed, Scaling};
+use super::scheme::{EXPLICIT, Kind, Scheme, method};
 use super::settings::{require_below, require_beta, require_rule, settings};
 use super::space::Units;
 use crate::kernels::linalg::{at_most, max, squared_distance};
 use crate::memory::Carver;
 use crate::method::Progress;
+use crate::set::project;
 use crate::{Error, Real, Set};
 use step::{LENIENT_V, Step, USUAL_V, needed_factor, raising_factor};
 
@@ -117,7 +118,7 @@ impl<'a, T: Real> Work<'a, T> {
             base: Known { point, value },
             step: Step {
                 xi,
-                pull: work.take(m),
+                multipliers: work.take(m),
             },
         }
     }
@@ -144,8 +145,8 @@ impl<'a, T: Real> Work<'a, T> {
     #[inline(always)]
     fn is_noise(&self, context: &Context<'_, T, impl Posed<T>>, r: T) -> bool {
         let units = Units(context.units);
-        let terms = units.strongest(self.base.value) + r * units.peak(self.base.point);
-        units.strongest(self.step.xi) <= T::from_f64(ROUNDINGS) * T::EPSILON * terms
+        let terms = units.gradient_peak(self.base.value) + r * units.peak(self.base.point);
+        units.gradient_peak(self.step.xi) <= T::from_f64(ROUNDINGS) * T::EPSILON * terms
     }
 
     /// Makes the corrected point the base, and the point to report the trial. If F is not finite
@@ -167,7 +168,7 @@ impl<'a, T: Real> Work<'a, T> {
             return false;
         }
         if unprojected {
-            context.problem.set().prox(context.candidate, T::ZERO);
+            project(context.problem.set(), context.candidate);
             context.predicted.assign(&context.trial);
             if !context.visit_next() {
                 return false;
@@ -180,10 +181,11 @@ impl<'a, T: Real> Work<'a, T> {
     }
 }
 
-method!(InexactAdm<T>, AdmState<T>, EXPLICIT_ITERATIONS, squares: (0, 0), vectors: (3, 1));
+method!(InexactAdm<T>, AdmState<T>, squares: (0, 0), vectors: (3, 1));
 
 impl<T: Real> Scheme<T> for InexactAdm<T> {
     type State = AdmState<T>;
+    const KIND: Kind = EXPLICIT;
     const NEW: AdmState<T> = AdmState {
         r: T::ZERO,
         reductions_left: 0,
@@ -196,8 +198,12 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
         require_rule(self.paper_rule)
     }
 
-    fn is_scaled(&self) -> bool {
-        self.beta.is_none() && self.r.is_none() && self.paper_rule.is_none()
+    fn scaling(&self, _: usize) -> Scaling {
+        match (self.beta, self.r, self.paper_rule) {
+            (None, None, None) => Scaling::Units,
+            (None, ..) => Scaling::Slope,
+            _ => Scaling::Nothing,
+        }
     }
 
     #[inline(always)]
@@ -215,7 +221,7 @@ impl<T: Real> Scheme<T> for InexactAdm<T> {
             state.r = self.r.unwrap_or(T::ONE / beta);
         } else {
             let slope = context.slope();
-            context.balance(slope);
+            context.set_penalties(Penalty::Balanced(slope));
             state.r = self.r.unwrap_or(slope + slope);
             state.reductions_left = if self.r.is_none() { MOST_REDUCTIONS } else { 0 };
         }

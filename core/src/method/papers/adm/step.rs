@@ -15,7 +15,7 @@ const AIMED_SHARE: f64 = 0.8;
 pub struct Step<'a, T> {
     pub xi: &'a mut [T],
     /// `y(x)`
-    pub pull: &'a mut [T],
+    pub multipliers: &'a mut [T],
 }
 
 impl<T: Real> Step<'_, T> {
@@ -29,8 +29,8 @@ impl<T: Real> Step<'_, T> {
         (p, next_y): (&mut [T], &mut [T]),
     ) {
         let (rows, penalties) = (space.rows, space.penalties);
-        rows.ascend_all(self.pull, from.y, penalties, from.x);
-        space.gradient(p, from.value, self.pull);
+        rows.ascend_all(self.multipliers, from.y, penalties, from.x);
+        space.gradient(p, from.value, self.multipliers);
         space.descend(p, from.x, T::ONE / r);
         rows.ascend_all(next_y, from.y, penalties, p);
     }
@@ -46,13 +46,13 @@ impl<T: Real> Step<'_, T> {
     ) -> T {
         copy(self.xi, from.value);
         add_scaled(self.xi, -T::ONE, predicted.value);
-        add_scaled(self.pull, -T::ONE, predicted.y);
-        add_transposed(self.xi, space.rows.matrix, self.pull);
+        add_scaled(self.multipliers, -T::ONE, predicted.y);
+        add_transposed(self.xi, space.rows.matrix, self.multipliers);
         let distance = space.units.distance(from.x, predicted.x);
         if distance == T::ZERO {
             T::ZERO
         } else {
-            space.units.squared_force(self.xi).sqrt() / (r * distance)
+            space.units.squared_gradient(self.xi).sqrt() / (r * distance)
         }
     }
 

@@ -37,6 +37,12 @@ impl<T: Real> Known<'_, T> {
         copy(self.value, other.value);
     }
 
+    /// Makes this a point that no candidate equals.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.point.put(0, T::NAN);
+    }
+
     #[inline(always)]
     pub fn exchange(&mut self, other: &mut Known<T>) {
         let points = self.point.iter_mut().zip(&mut *other.point);

@@ -1,25 +1,31 @@
 //! What every scheme works in: the current point, two more at which F is known, and the check.
 //!
-//! F is reached only through `Context::visit`, which looks among those three points first.
+//! A scheme reaches F only through `Context::visit`, which looks among those three points first.
 
+mod choices;
 mod known;
 mod multipliers;
+mod penalties;
 mod posed;
+mod ranges;
+mod secants;
 mod slope;
-mod survey;
 mod units;
 mod verdict;
 
+pub(super) use choices::{Penalty, Scaling};
 pub use known::Known;
 pub(super) use posed::Posed;
 
-use super::space::Units;
 use crate::check::{Check, CheckState};
-use crate::kernels::linalg::all_finite;
+use crate::kernels::compact::update;
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, all_finite};
 use crate::memory::Carver;
 use crate::method::{Info, Parts, Progress, Start};
-use crate::{Real, Set, Status};
-use survey::Survey;
+use crate::set::project;
+use crate::{Real, Status};
+use choices::Source;
 
 /// The context's vectors of n numbers, the check's six included.
 pub const VECTORS: usize = 13;
@@ -36,19 +42,15 @@ pub fn memory(n: usize, m: usize) -> usize {
 
 /// Retries within one iteration. Halving a step this often takes it through all of `f32`.
 const MOST_RETRIES: u8 = 250;
-/// A step along F leaves up to this many roundings of it in x.
-const ROUNDINGS: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stage {
     Unchecked,
-    /// Measuring the variables' units.
+    /// Measuring the variables' units and F's slope.
     Surveying,
-    /// Placing the multipliers, after this many sweeps.
-    Placing(u8),
+    /// Placing the multipliers.
+    Placing,
     Unprepared,
-    /// About to see whether F's slope is still what the settings were taken from.
-    Reviewing,
     Iterating,
 }
 
@@ -65,15 +67,18 @@ struct Record<T> {
     settled: bool,
     /// Whether it moved x by so little that the point may pass the stopping check.
     has_stopped: bool,
-    /// Whether the point was not checked, so that the reported residual is out of date.
+    /// Whether the point was not checked in full, so that the reported residual is out of date.
     unchecked: bool,
-    /// An estimate of F's Lipschitz constant, or zero before it is asked for.
+    scaling: Scaling,
+    units: Source,
+    /// The passes of the survey or of the placing in progress.
+    passes: u8,
+    /// The scaled size by which the survey's next pass moves.
+    size: T,
+    /// An estimate of F's Lipschitz constant, or zero where the settings must be taken afresh.
     slope: T,
-    /// Whether the units are the run's to choose. Otherwise all are one.
-    is_scaled: bool,
-    /// Whether they have been measured, in this run or in the one that it goes on from.
-    has_units: bool,
-    survey: Survey<T>,
+    /// The scaled rounding error that a step along F leaves in x, or zero if that is not known.
+    rounding: T,
 }
 
 #[derive(Clone)]
@@ -95,9 +100,11 @@ impl<T: Real> RunState<T> {
             has_stopped: false,
             unchecked: false,
             slope: T::ZERO,
-            is_scaled: false,
-            has_units: false,
-            survey: Survey::NEW,
+            rounding: T::ZERO,
+            scaling: Scaling::Nothing,
+            units: Source::Guessed,
+            passes: 0,
+            size: T::ZERO,
         },
     };
 }
@@ -175,67 +182,39 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         (self.current.point.len(), self.y.len())
     }
 
-    /// A copy to hand to a call. If the context's own address were handed out, it would have to be
-    /// kept in memory, and the kernels would test lengths that are constants.
-    #[inline(always)]
-    fn reborrow(&mut self) -> Context<'_, T, P> {
-        Context {
-            problem: self.problem,
-            current: self.current.reborrow(),
-            y: self.y,
-            predicted: self.predicted.reborrow(),
-            trial: self.trial.reborrow(),
-            candidate: self.candidate,
-            next_y: self.next_y,
-            penalties: self.penalties,
-            units: self.units,
-            check: self.check.reborrow(),
-            info: self.info,
-            record: self.record,
-        }
-    }
-
     /// Forgets the last run, but for the units of one that it goes on from.
     #[inline(always)]
-    pub fn begin(&mut self, start: Start, is_scaled: bool) {
+    pub fn begin(&mut self, start: Start, scaling: Scaling) {
         self.check
             .begin(self.problem.set(), self.current.point, start);
-        let has_units = is_scaled && self.record.has_units && start == Start::Warm;
-        if !has_units {
-            self.units.fill(T::ONE);
+        let inherits = scaling == Scaling::Units
+            && self.record.units != Source::Guessed
+            && start == Start::Warm;
+        if !inherits {
+            update(self.units, |_, _| T::ONE);
         }
         *self.record = Record {
-            is_scaled,
-            has_units,
+            scaling,
+            units: if inherits {
+                Source::Inherited
+            } else {
+                Source::Guessed
+            },
             ..RunState::NEW.record
         };
     }
 
-    /// Does one piece of the work that comes before a scheme's settings are taken.
+    /// Opens the iterations, or takes them up again with new settings.
     #[inline(always)]
-    pub fn take_measure(&mut self) {
-        match self.record.stage {
-            Stage::Placing(sweeps) => self.reborrow().place_multipliers(sweeps),
-            _ => self.reborrow().survey(),
-        }
-        self.record.slope = T::ZERO;
-    }
-
-    /// Sets the penalties, so that the rows are as stiff as this.
-    #[inline(always)]
-    pub fn balance(&mut self, stiffness: T) {
-        Units(self.units).balance(self.problem.rows(), self.penalties, stiffness);
-    }
-
-    /// How stiff the penalties make the rows.
-    #[inline(always)]
-    pub fn row_stiffness(&self) -> T {
-        Units(self.units).stiffness(self.problem.rows(), self.penalties)
+    pub fn restart(&mut self) {
+        self.predicted.assign(&self.current);
+        self.trial.forget();
+        (self.record.stage, self.record.rounding) = (Stage::Iterating, T::ZERO);
     }
 
     #[inline(always)]
-    pub fn stage(&mut self) -> &mut Stage {
-        &mut self.record.stage
+    pub fn stage(&self) -> Stage {
+        self.record.stage
     }
 
     /// The number of the iteration in progress, from one.
@@ -278,29 +257,31 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         }
     }
 
+    /// Whether the iterate has passed the stopping check. Only a paper's rule goes on from there.
+    #[inline(always)]
+    pub fn has_passed(&self) -> bool {
+        !self.record.unchecked && self.info.residual <= self.info.tolerance()
+    }
+
     #[inline(always)]
     pub fn give_up(&self) -> Progress {
-        Progress::Finished(
-            if !self.record.unchecked && self.info.residual <= self.info.tolerance() {
-                Status::Solved
-            } else if self.record.blocked {
-                Status::NotFinite
-            } else {
-                Status::Stalled
-            },
-        )
+        Progress::Finished(if self.has_passed() {
+            Status::Solved
+        } else if self.record.blocked {
+            Status::NotFinite
+        } else {
+            Status::Stalled
+        })
     }
 
     /// Zeroes a candidate that is all rounding error, left by a step along `F + A' y`. An answer
     /// of zero has no size of its own, so the stopping check would never pass it.
     #[inline(always)]
     fn drop_rounding(&mut self) {
-        let units = Units(self.units);
-        let rounding = T::from_f64(ROUNDINGS) * T::EPSILON * units.strongest(self.current.value);
-        let size = self.record.slope * units.peak(self.candidate);
-        if T::ZERO < size && size <= rounding {
-            self.candidate.fill(T::ZERO);
-            self.problem.set().prox(self.candidate, T::ZERO);
+        let is_rounding = |j| self.candidate.at(j).abs() < self.record.rounding * self.units.at(j);
+        if rolled(self.units.len()).all(is_rounding) {
+            update(self.candidate, |_, _| T::ZERO);
+            project(self.problem.set(), self.candidate);
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Bringing the multipliers near their answers, with no evaluation of F.
 //!
 //! A multiplier moves by its penalty times its row's violation, so it would need many iterations to
-//! cancel a large constant in F. Here each is put about where its row holds at
+//! cancel a large constant in F. Here each is put about where its row is met at
 //!
 //! ```text
-//! z(y) = prox(x - (F(x) + A' y), 1)
+//! z(y) = prox(x - t (F(x) + A' y), t)
 //! ```
 //!
 //! which in the measured units is Jacobi's estimate of the answer. That is Hildreth's dual
@@ -13,84 +13,77 @@
 use super::super::space::Units;
 use super::{Context, Posed, Stage};
 use crate::Real;
-use crate::kernels::compact::{first_of, for_each, sum_of, update};
+use crate::kernels::compact::{first_of, update};
+use crate::kernels::flow::rolled;
 use crate::kernels::linalg::Entries;
 
-/// A row that misses by less than this share of its terms is left to the method.
+/// t, in inverses of F's slope. F is less steep along most rows, and a shorter t would overrate their multipliers.
+const STEP: f64 = 2.0;
+/// A violation under this share of the row's terms is left to the method.
 const NEAR: f64 = 0.125;
-/// A step that has doubled this often without passing the answer is on a row that cannot hold.
+/// A step that has doubled this often without passing the answer is on a row that cannot be met.
 const MOST_DOUBLINGS: usize = 32;
 /// A sweep takes each multiplier at least half of its way, but rows that are alike undo each other.
 const MOST_SWEEPS: u8 = 32;
 
 impl<T: Real, P: Posed<T>> Context<'_, T, P> {
-    /// One sweep over the rows.
-    #[inline(never)]
-    pub(super) fn place_multipliers(&mut self, sweeps: u8) {
-        let mut has_moved = false;
-        self.find_gradient();
-        for_each(self.y.len(), |r| has_moved |= self.place(r));
-        self.drop_gradient();
-        self.record.stage = if has_moved && sweeps < MOST_SWEEPS {
-            Stage::Placing(sweeps.wrapping_add(1))
-        } else {
-            Stage::Unprepared
-        };
-    }
-
-    /// Puts `F + A' y` in the place of the predicted value.
-    pub(super) fn find_gradient(&mut self) {
-        let rows = self.problem.rows();
-        update(self.predicted.value, |j, _| {
-            self.current.value.at(j) + sum_of(rows.len(), |r| rows.entry(r, j) * self.y.at(r))
-        });
-    }
-
-    /// Makes the predicted point one at which F is known again.
-    pub(super) fn drop_gradient(&mut self) {
-        update(self.predicted.point, |j, _| self.current.point.at(j));
-        update(self.predicted.value, |j, _| self.current.value.at(j));
-    }
-
-    /// Makes z the candidate, with `change` added to the multiplier of `row`.
-    #[inline(never)]
-    pub(super) fn estimate_answer(&mut self, row: &[T], change: T) {
-        let (gradient, units) = (&*self.predicted.value, Units(self.units));
-        update(self.candidate, |j, _| {
-            self.current.point.at(j) - units.step(j, T::ONE) * (gradient.at(j) + change * row.at(j))
-        });
-        units.prox(self.problem.set(), self.candidate, T::ONE);
-    }
-
-    /// Says whether the multiplier moved.
+    /// One sweep over the rows. It spoils the predicted point.
     #[inline(always)]
-    fn place(&mut self, r: usize) -> bool {
-        let (rows, y) = (self.problem.rows(), self.y.at(r));
-        let row = rows.row(r);
-        // A step of this penalty cannot pass the answer.
-        let penalty = T::ONE / Units(self.units).squared_row(row);
-        let step_from = |context: &mut Self, change: T| {
-            context.estimate_answer(row, change);
-            let value = sum_of(row.len(), |j| row.at(j) * context.candidate.at(j));
-            rows.ascend(r, y + change, penalty, value) - (y + change)
-        };
-        let mut change = step_from(self, T::ZERO);
-        let terms = sum_of(row.len(), |j| {
-            row.at(j).abs() * (self.candidate.at(j).abs() + self.current.point.at(j).abs())
+    pub fn place_multipliers(&mut self) {
+        let (set, rows, units) = (self.problem.set(), self.problem.rows(), Units(self.units));
+        let (x, z) = (&*self.current.point, &mut *self.candidate);
+        let length = T::from_f64(STEP) / self.record.slope;
+        // z before its prox
+        let free = &mut *self.predicted.point;
+        rows.write_gradient(free, self.current.value, |r| self.y.at(r));
+        update(free, |j, gradient| {
+            x.at(j) - units.step(j, length * gradient)
         });
-        let is_far = change.abs() > T::from_f64(NEAR) * penalty * terms;
-        let passed = first_of(if is_far { MOST_DOUBLINGS } else { 0 }, |_| {
-            let falls_short = step_from(self, change + change) / change > T::ZERO;
-            if falls_short {
-                change += change;
+        // Most rows leave z as it is.
+        let (mut has_moved, mut is_stale) = (false, true);
+        for r in rolled(rows.len()) {
+            let (row, y) = (rows.row(r), self.y.at(r));
+            let (mut tried, mut change) = (T::ZERO, T::ZERO);
+            let has_passed = first_of(MOST_DOUBLINGS, |_| {
+                if is_stale {
+                    update(z, |j, _| {
+                        free.at(j) - units.step(j, length * tried * row.at(j))
+                    });
+                    units.prox(set, z, length);
+                }
+                is_stale = tried != T::ZERO;
+                let [mut activity, mut terms, mut squared] = [T::ZERO; 3];
+                for j in rolled(row.len()).filter(|&j| !row.at(j).is_plus_zero()) {
+                    let scaled = row.at(j) * units.of(j);
+                    activity += row.at(j) * z.at(j);
+                    terms += row.at(j).abs() * (z.at(j).abs() + x.at(j).abs());
+                    squared += scaled * scaled;
+                }
+                // A step of this penalty cannot pass the answer.
+                let penalty = T::ONE / (length * squared);
+                let step = rows.ascend(r, y + tried, penalty, activity) - (y + tried);
+                let falls_short = if tried == T::ZERO {
+                    tried = step;
+                    step.abs() > T::from_f64(NEAR) * penalty * terms
+                } else {
+                    step / tried > T::ZERO
+                };
+                if falls_short {
+                    (change, tried, is_stale) = (tried, tried + tried, true);
+                }
+                !falls_short
+            });
+            if has_passed.is_some() && change != T::ZERO && (y + change).is_finite() {
+                self.y.put(r, y + change);
+                update(free, |j, free| {
+                    free - units.step(j, length * change * row.at(j))
+                });
+                has_moved = true;
             }
-            !falls_short
-        });
-        let moves = passed.is_some() && (y + change).is_finite();
-        if moves {
-            self.y.put(r, y + change);
-            update(self.predicted.value, |j, sum| sum + change * row.at(j));
         }
-        moves
+        self.record.passes = self.record.passes.wrapping_add(1);
+        if !has_moved || self.record.passes > MOST_SWEEPS {
+            (self.record.stage, self.record.passes) = (Stage::Unprepared, 0);
+        }
     }
 }

@@ -42,7 +42,8 @@ impl<T: Real, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>> Posed<T> for Prob
     }
     #[inline(always)]
     fn poll(&self, check: &mut Check<T>, info: &mut Info<T>, at: Candidate<T>) -> bool {
-        check.poll(self, info, at, T::INFINITY)
+        let enough = info.tolerance();
+        check.poll(self, info, at, enough)
     }
     #[inline(always)]
     fn estimate(&self, check: &mut Check<T>, at: Candidate<T>) -> T {

@@ -1,13 +1,18 @@
 //! Ending an iteration: taking the new point, and putting it to the stopping check.
 
-use super::{Context, Known, Posed, Stage};
+use super::choices::Source;
+use super::{Context, Known, Posed, Scaling, Stage};
 use crate::check::{Candidate, Check};
-use crate::kernels::linalg::{all_finite, copy, max};
+use crate::kernels::flow::rolled;
+use crate::kernels::linalg::{Entries, all_finite, copy, max};
 use crate::method::{Info, Progress};
 use crate::{Real, Status};
 
 /// Iterations in a row that may move nothing, while a step that rounding swallows grows.
 const MOST_IDLE: u8 = 12;
+
+/// A step along F leaves up to this many roundings of it in x.
+const ROUNDINGS: f64 = 8.0;
 
 /// A point has settled if its last move was under this share of its size.
 const SETTLED: f64 = 1.0 / 256.0;
@@ -31,12 +36,9 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
         if !(all_finite(point) && self.problem.evaluate(self.info, point, value)) {
             return Progress::Finished(Status::NotFinite);
         }
-        self.trial.assign(&self.current);
-        self.predicted.assign(&self.current);
-        self.record.stage = match (self.record.is_scaled, self.record.has_units) {
-            (true, false) => Stage::Surveying,
-            (true, true) => Stage::Placing(0),
-            (false, _) => Stage::Unprepared,
+        self.record.stage = match self.record.scaling {
+            Scaling::Nothing => Stage::Unprepared,
+            _ => Stage::Surveying,
         };
         self.verdict(None)
     }
@@ -46,17 +48,23 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     pub fn accept(&mut self, step: T) {
         let rows = self.problem.rows();
         rows.drop_rounding(self.next_y, self.penalties, step, self.trial.point);
-        let (mut change, mut size, mut floor) = (T::ZERO, T::ZERO, T::ZERO);
-        let points = self.trial.point.iter().zip(&*self.current.point);
-        for ((&new, &old), &unit) in points.zip(&*self.units) {
-            let scale = T::ONE / unit;
-            change = max(change, (new - old).abs() * scale);
-            (size, floor) = (max(size, new.abs() * scale), max(floor, scale));
+        let [mut change, mut size, mut value] = [T::ZERO; 3];
+        for j in rolled(self.units.len()) {
+            let (new, old, unit) = (
+                self.trial.point.at(j),
+                self.current.point.at(j),
+                self.units.at(j),
+            );
+            change = max(change, (new - old).abs() / unit);
+            size = max(size, (new.abs() + T::LEAST_SIZE) / unit);
+            value = max(value, self.trial.value.at(j).abs() * unit);
+        }
+        if self.record.slope > T::ZERO {
+            self.record.rounding = T::from_f64(ROUNDINGS) * T::EPSILON * value / self.record.slope;
         }
         let moved = change > T::ZERO;
         let settled = change <= T::from_f64(SETTLED) * size;
-        self.record.has_stopped =
-            change <= T::from_f64(STOPPED) * self.info.tolerance() * (size + floor * T::LEAST_SIZE);
+        self.record.has_stopped = change <= T::from_f64(STOPPED) * self.info.tolerance() * size;
         if !moved || (settled && !self.record.settled) {
             self.check.make_due();
         }
@@ -68,22 +76,22 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             0
         };
         // Rounding may swallow the multipliers' steps, which a review makes longer.
-        let is_stuck = self.record.idle == MOST_IDLE / 2 && self.record.reviews < MOST_REVIEWS;
-        let is_due = REVIEWS.contains(&self.info.iterations);
-        if self.record.is_scaled && (is_due || is_stuck) {
-            self.review(Stage::Surveying);
-        } else if is_due && self.record.slope > T::ZERO {
-            self.review(Stage::Reviewing);
+        let is_stuck = self.record.idle == MOST_IDLE / 2
+            && self.record.reviews < MOST_REVIEWS
+            && self.record.scaling == Scaling::Units;
+        if is_stuck {
+            self.record.slope = T::ZERO;
+        }
+        if is_stuck
+            || REVIEWS.contains(&self.info.iterations) && self.record.scaling != Scaling::Nothing
+        {
+            self.record.stage = Stage::Surveying;
+            self.record.reviews = self.record.reviews.saturating_add(1);
         }
         self.record.blocked &= !moved;
         self.record.retries = 0;
         self.current.assign(&self.trial);
         copy(self.y, self.next_y);
-    }
-
-    #[inline(always)]
-    fn review(&mut self, stage: Stage) {
-        (self.record.stage, self.record.reviews) = (stage, self.record.reviews.saturating_add(1));
     }
 
     /// Ends an explicit iteration, which costs less than a check: as `verdict`, if it could pass.
@@ -120,7 +128,7 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
             x: self.current.point,
             y: self.y,
             value: self.current.value,
-            units: self.record.has_units.then_some(&*self.units),
+            units: (self.record.units != Source::Guessed).then_some(&*self.units),
         };
         judge(self.problem, &mut self.check.reborrow(), self.info, at)
     }
@@ -129,8 +137,9 @@ impl<T: Real, P: Posed<T>> Context<'_, T, P> {
     /// whether it is met, and it alone ends the run.
     #[inline(always)]
     pub fn verdict(&mut self, rule: Option<bool>) -> Progress {
-        let solved = self.with_check(|problem, check, info, at| problem.poll(check, info, at));
-        self.record.unchecked = false;
+        let solved = self.record.idle > 0 && self.has_passed()
+            || self.with_check(|problem, check, info, at| problem.poll(check, info, at));
+        self.record.unchecked = self.check.has_estimated();
         if rule.unwrap_or(solved) {
             Progress::Finished(if solved {
                 Status::Solved

@@ -23,7 +23,7 @@ use super::Metric;
 use super::context::Posed;
 use super::metric::is_positive_definite;
 use super::settings::{require, require_class, require_rule, settings};
-use crate::kernels::linalg::Entries;
+use crate::kernels::compact::sum_of;
 use crate::{Error, Real};
 
 /// Sui and Liu's improved decomposition methods IDM-I and IDM-II: one strongly monotone
@@ -120,10 +120,7 @@ impl<'a, T: Real> Idm<'a, T> {
         require_class(rows.are_equalities(), "every row to be a hard equality")?;
         if let Some(r) = self.r {
             r.validate("R", n)?;
-            let product = |i, j| {
-                let terms = (0..m).map(|k| rows.row(k).at(i) * rows.row(k).at(j));
-                terms.fold(T::ZERO, |sum, term| sum + term)
-            };
+            let product = |i, j| sum_of(m, |k| rows.entry(k, i) * rows.entry(k, j));
             let margin = |i, j| two * r.entry(i, j, n) - product(i, j);
             let holds = is_positive_definite(n, margin, scratch);
             require(holds, "R", "R - A'A/2 to be positive definite")?;

@@ -63,9 +63,9 @@ impl<T: Real> Projection<'_, T> {
             .iter()
             .zip(self.x)
             .map(|(&ahead, &x)| ahead - x);
-        self.r.multiply(z, moves, |i, z, pull| {
+        self.r.multiply(z, moves, |i, z, product| {
             *z = self.lookahead.at(i)
-                - rate * (pull + space.units.step(i, length) * self.direction.at(i));
+                - rate * (product + space.units.step(i, length) * self.direction.at(i));
         });
         let rounding = T::from_f64(STEP_ROUNDINGS) * T::EPSILON * max(largest(z), largest(self.x));
         space.units.prox(space.set, z, rate * length);

@@ -1,8 +1,8 @@
 //! An iteration of IDM-I or IDM-II: the subproblem, the step's length, and the correction.
 
 use super::super::Metric;
-use super::super::context::{Context, Posed};
-use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
+use super::super::context::{Context, Penalty, Posed, Scaling};
+use super::super::scheme::{IMPLICIT, Kind, Scheme, method};
 use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome};
 use super::Idm;
 use super::projection::{Projection, ProjectionState};
@@ -41,10 +41,11 @@ pub struct IdmState<T> {
     length: T,
 }
 
-method!(Idm<'_, T>, IdmState<T>, IMPLICIT_ITERATIONS, squares: (1, 1), vectors: (subproblem::VECTORS + 3, 2));
+method!(Idm<'_, T>, IdmState<T>, squares: (1, 1), vectors: (subproblem::VECTORS + 3, 2));
 
 impl<T: Real> Scheme<T> for Idm<'_, T> {
     type State = IdmState<T>;
+    const KIND: Kind = IMPLICIT;
     const NEW: IdmState<T> = IdmState {
         phase: Phase::Posing,
         inner: InnerState::NEW,
@@ -63,8 +64,8 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
         )
     }
 
-    fn is_scaled(&self) -> bool {
-        self.is_automatic() && self.paper_rule.is_none()
+    fn scaling(&self, _: usize) -> Scaling {
+        Scaling::units_unless(!self.is_automatic() || self.paper_rule.is_some())
     }
 
     #[inline(always)]
@@ -76,14 +77,13 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
     ) {
         let (rows, slope, (n, _)) = (context.problem.rows(), context.slope(), context.sizes());
         state.weight = T::from_f64(PROXIMAL_WEIGHT) * slope;
-        if self.is_automatic() {
-            context.balance(T::from_f64(PENALTY_OVER_R) * state.weight);
+        let row_stiffness = context.set_penalties(if self.is_automatic() {
+            Penalty::Balanced(T::from_f64(PENALTY_OVER_R) * state.weight)
         } else {
-            context.penalties.fill(T::ONE);
-            state.weight = max(
-                state.weight,
-                T::from_f64(R_OVER_ROWS) * context.row_stiffness(),
-            );
+            Penalty::Given(T::ONE)
+        });
+        if !self.is_automatic() {
+            state.weight = max(state.weight, T::from_f64(R_OVER_ROWS) * row_stiffness);
             let h = self.h.unwrap_or(Metric::Uniform(T::ONE));
             for (i, penalty) in context.penalties.iter_mut().enumerate() {
                 *penalty = h.entry(i, i, rows.len());
@@ -128,7 +128,11 @@ impl<T: Real> Scheme<T> for Idm<'_, T> {
                 r,
                 g: step.direction,
             };
-            match inner.advance(context, &subproblem, Accuracy::EXACT) {
+            match inner.advance(
+                context,
+                &subproblem,
+                Accuracy::exact_unless_scaled(self.scaling(m), T::ZERO),
+            ) {
                 Outcome::Working => return Progress::Working,
                 outcome if !state.failures.tolerates(outcome) => return context.give_up(),
                 _ => {}

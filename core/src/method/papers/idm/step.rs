@@ -25,8 +25,8 @@ impl<T: Real, X: Set<T>> Subproblem<T> for Proximal<'_, T, X> {
     #[inline(always)]
     fn add_terms(&self, anchor: Anchor<T>, point: &[T], sum: &mut [T]) {
         let moves = scaled_moves(anchor.units, point, anchor.x);
-        self.r.multiply(sum, moves, |j, sum, pull| {
-            *sum += self.g.at(j) + pull / anchor.units.of(j);
+        self.r.multiply(sum, moves, |j, sum, product| {
+            *sum += self.g.at(j) + product / anchor.units.of(j);
         });
     }
 }
@@ -76,10 +76,12 @@ impl<T: Real> Step<'_, T> {
         p: &[T],
     ) -> [T; 2] {
         let ([d, weighted], scaled) = (&mut self.spare, scaled_moves(space.units, x, p));
-        r.multiply(weighted, scaled.clone(), |_, entry, pull| *entry = pull);
+        r.multiply(weighted, scaled.clone(), |_, entry, product| {
+            *entry = product
+        });
         let of_x = scaled
             .zip(&**weighted)
-            .fold(T::ZERO, |sum, (d, &pull)| sum + d * pull);
+            .fold(T::ZERO, |sum, (d, &product)| sum + d * product);
         let m_norm = of_x + dot(self.violation, self.ascent);
         copy(d, x);
         add_scaled(d, -T::ONE, p);

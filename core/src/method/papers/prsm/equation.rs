@@ -15,13 +15,13 @@ pub struct Equation<'a, T, X> {
     /// In the scaled variables, so the LQP step needs no units.
     pub weights: Metric<'a, T>,
     pub mu: T,
-    /// The value that each row is held to.
+    /// Each row's right-hand side.
     pub targets: &'a [T],
     /// The multipliers before this block's step.
     pub base: &'a [T],
 }
 
-/// Moves the multipliers by `share` of their step at `point`, where the rows are held to `targets`.
+/// Moves the multipliers by `share` of their step at `point`, for the constraints `A x = targets`.
 #[inline(always)]
 pub fn ascend<T: Real>(
     y: &mut [T],
@@ -38,12 +38,13 @@ pub fn ascend<T: Real>(
 impl<T: Real, X: Set<T>> Subproblem<T> for Equation<'_, T, X> {
     #[inline(always)]
     fn prox(&self, anchor: Anchor<T>, entries: &mut [T], step: T) {
-        let (old, len) = (block(anchor.x, self.first, entries.len()), entries.len());
-        let uniform = Lqp::new(step * self.weights.entry(0, 0, len), self.mu);
-        let mut diagonal = match self.weights {
-            Metric::Diagonal(weights) => weights.iter(),
-            _ => [].iter(),
+        let old = block(anchor.x, self.first, entries.len());
+        let (weight, mut diagonal) = match self.weights {
+            Metric::Uniform(weight) => (weight, [].iter()),
+            // A full matrix is refused when the run begins.
+            Metric::Diagonal(weights) | Metric::Full(weights) => (T::ZERO, weights.iter()),
         };
+        let uniform = Lqp::new(step * weight, self.mu);
         for (i, (entry, &old)) in entries.iter_mut().zip(old).enumerate() {
             let lqp = diagonal
                 .next()

@@ -57,8 +57,7 @@ impl<T: Real> Lqp<T> {
 
     #[inline(always)]
     fn root(&self, target: T, old: T) -> T {
-        let pull = self.old_share * old;
-        let p = T::from_f64(0.5) * (self.target_share * target + pull);
+        let p = T::from_f64(0.5) * (self.target_share * target + self.old_share * old);
         let q = self.barrier * old;
         if p.abs() < q {
             let ratio = p / q;

@@ -12,7 +12,7 @@
 //! ```
 //!
 //! This is the paper's scheme (6) as its Remark 2.2 writes it, with the old v in the relaxed term.
-//! Iteration k may miss each block by `inner_tolerance / k^2`, a summable sequence. Without a
+//! Iteration k may leave each block an error of `inner_tolerance / k^2`, a summable sequence. Without a
 //! split, u is the slacks of the inequality rows, which have a closed form, and v is all of x.
 
 pub(crate) mod equation;

@@ -1,12 +1,13 @@
 //! An iteration of the PRSM: the first block, the multiplier's half step, and the second block.
 
 use super::super::Metric;
-use super::super::context::{self, Context, Posed};
-use super::super::scheme::{IMPLICIT_ITERATIONS, Scheme, method};
+use super::super::context::{self, Context, Penalty, Posed, Scaling};
+use super::super::scheme::{IMPLICIT, Kind, Scheme, method};
 use super::super::subproblem::{self, Accuracy, Failures, Inner, InnerState, Outcome, block};
 use super::equation::{Equation, ascend};
 use super::lqp::Lqp;
 use super::{Prsm, rule};
+use crate::kernels::flow::rolled;
 use crate::kernels::linalg::{Entries, clamp, copy, dot, min};
 use crate::memory::{Carver, Cells};
 use crate::method::Progress;
@@ -17,15 +18,13 @@ use crate::{Error, Memory, Real};
 /// The default mu. The logarithm only has to keep z inside, and more of it slows the run.
 const LOG_SHARE: f64 = 0.01;
 /// The default LQP weight of a variable in slopes of F, and of a slack in penalties. Both are
-/// small, since the LQP term holds a step back.
+/// small, since the LQP term shortens a step.
 const VARIABLE_WEIGHT: f64 = 1.0 / 128.0;
 const SLACK_WEIGHT: f64 = 0.1;
-/// The default penalty, in slopes of F. That of a row with room to spare only holds x back, so it
+/// The default penalty, in slopes of F. That of an inactive row only slows x, so it
 /// is less where there are inequalities.
 const EQUALITY_PENALTY: f64 = 4.0;
 const INEQUALITY_PENALTY: f64 = 1.5;
-/// Each block's error is cut to at most this share, so that no early iteration is wasted.
-const ERROR_SHARE: f64 = 0.01;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -41,8 +40,6 @@ pub struct PrsmState<T> {
     failures: Failures,
     /// The LQP weight of variables for which none is given.
     weight: T,
-    /// The first inner residual that was not zero.
-    first_error: T,
     /// The natural residual of x at the start, by which the paper's rule divides.
     start_residual: T,
     /// The iterations in the ergodic average.
@@ -52,7 +49,7 @@ pub struct PrsmState<T> {
 struct Work<'a, T> {
     average_x: &'a mut [T],
     average_y: &'a mut [T],
-    /// The value that each row is held to: b for an equality, and otherwise its slack variable.
+    /// Each row's right-hand side: b for an equality, and otherwise its slack variable.
     targets: &'a mut [T],
     /// y during the first block, and h during the second.
     base: &'a mut [T],
@@ -125,13 +122,19 @@ impl<T: Real> Prsm<'_, T> {
     #[inline(always)]
     fn half_step(&self, context: &Context<T, impl Posed<T>>, work: &mut Work<T>) {
         let (rows, (alpha, r)) = (context.problem.rows(), self.relaxations());
-        let (held, point) = ((rows, &*work.targets), &*context.predicted.point);
+        let (constraints, point) = ((rows, &*work.targets), &*context.predicted.point);
         copy(work.auxiliary, work.base);
-        ascend(work.auxiliary, T::ONE, held, context.penalties, point);
+        ascend(
+            work.auxiliary,
+            T::ONE,
+            constraints,
+            context.penalties,
+            point,
+        );
         ascend(
             work.base,
             r + alpha - T::ONE,
-            held,
+            constraints,
             context.penalties,
             point,
         );
@@ -139,32 +142,30 @@ impl<T: Real> Prsm<'_, T> {
 
     /// How well the block must be solved. Its modulus is at least its least weight.
     #[inline(always)]
-    fn accuracy(&self, weights: Metric<T>, first_error: T, iteration: T) -> Accuracy<T> {
-        let modulus = match weights {
-            Metric::Diagonal(weights) => weights.iter().copied().fold(T::MAX, min),
+    fn accuracy(&self, weights: Metric<T>) -> Accuracy<T> {
+        let modulus = || match weights {
+            Metric::Diagonal(weights) => {
+                rolled(weights.len()).fold(T::MAX, |least, j| min(least, weights.at(j)))
+            }
             _ => weights.entry(0, 0, 1),
         };
-        let allowed = self
-            .inner_tolerance
-            .map_or(first_error, |distance| distance * modulus);
         Accuracy {
-            absolute: allowed / (iteration * iteration),
-            relative: T::from_f64(ERROR_SHARE),
-            ..Accuracy::EXACT
+            allowed: self.inner_tolerance.map(|distance| distance * modulus()),
+            least_pivot: T::ZERO,
         }
     }
 }
 
-method!(Prsm<'_, T>, PrsmState<T>, IMPLICIT_ITERATIONS, squares: (1, 0), vectors: (subproblem::VECTORS + 1, 4));
+method!(Prsm<'_, T>, PrsmState<T>, squares: (1, 0), vectors: (subproblem::VECTORS + 1, 4));
 
 impl<T: Real> Scheme<T> for Prsm<'_, T> {
     type State = PrsmState<T>;
+    const KIND: Kind = IMPLICIT;
     const NEW: PrsmState<T> = PrsmState {
         phase: Phase::Posing,
         inner: [InnerState::NEW; 2],
         failures: Failures::NONE,
         weight: T::ZERO,
-        first_error: T::ZERO,
         start_residual: T::ZERO,
         averaged: 0,
     };
@@ -173,12 +174,14 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         self.check_settings(problem)
     }
 
-    fn is_scaled(&self) -> bool {
+    fn scaling(&self, _: usize) -> Scaling {
         let has_weights = self.first_weights.is_some() || self.second_weights.is_some();
         let has_distance = self
             .inner_tolerance
             .is_some_and(|distance| distance > T::ZERO);
-        !(self.beta.is_some() || has_weights || has_distance || self.paper_rule.is_some())
+        Scaling::units_unless(
+            self.beta.is_some() || has_weights || has_distance || self.paper_rule.is_some(),
+        )
     }
 
     #[inline(always)]
@@ -189,12 +192,14 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         mut rest: Carver<T>,
     ) {
         let (rows, slope, (n, m)) = (context.problem.rows(), context.slope(), context.sizes());
-        match self.beta {
-            Some(beta) => context.penalties.fill(beta),
-            None if rows.are_equalities() => context.balance(T::from_f64(EQUALITY_PENALTY) * slope),
-            None => context.balance(T::from_f64(INEQUALITY_PENALTY) * slope),
-        }
-        let stiffness = slope + context.row_stiffness();
+        let stiffness = slope
+            + context.set_penalties(match self.beta {
+                Some(beta) => Penalty::Given(beta),
+                None if rows.are_equalities() => {
+                    Penalty::Balanced(T::from_f64(EQUALITY_PENALTY) * slope)
+                }
+                None => Penalty::Balanced(T::from_f64(INEQUALITY_PENALTY) * slope),
+            });
         state.weight = T::from_f64(VARIABLE_WEIGHT) * slope;
         let work = Work::carve(&mut rest, (n, m));
         if state.averaged == 0 {
@@ -240,9 +245,6 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
         let second = state.phase == Phase::SecondBlock;
         let [first_inner, second_inner] = &mut state.inner;
         let inner = if second { second_inner } else { first_inner };
-        if state.first_error == T::ZERO {
-            state.first_error = inner.opening_error();
-        }
         let (range, weights) = self.layout(second, n, state.weight);
         let (targets, base) = (&*work.targets, &*work.base);
         let equation = Equation {
@@ -254,7 +256,7 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
             targets,
             base,
         };
-        let accuracy = self.accuracy(weights, state.first_error, context.iteration());
+        let accuracy = self.accuracy(weights);
         match Inner::carve(&mut rest, inner, n, range).advance(context, &equation, accuracy) {
             Outcome::Working => return Progress::Working,
             outcome if !state.failures.tolerates(outcome) => return context.give_up(),
@@ -268,11 +270,11 @@ impl<T: Real> Scheme<T> for Prsm<'_, T> {
 
         copy(context.candidate, context.predicted.point);
         copy(context.next_y, work.base);
-        let held = (rows, &*work.targets);
+        let constraints = (rows, &*work.targets);
         ascend(
             context.next_y,
             T::ONE,
-            held,
+            constraints,
             context.penalties,
             context.candidate,
         );

@@ -68,7 +68,8 @@ pub enum ResolventStep {
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]
 pub struct Resolvent<T> {
-    step: Option<ResolventStep>,
+    /// Not an `Option`, whose `None` would cost a solver in a `static` its size in flash.
+    step: ResolventStep,
     rho: Option<T>,
     delta: Option<T>,
     gamma: Option<T>,
@@ -79,7 +80,7 @@ impl<T: Real> Resolvent<T> {
     /// The method with the paper's settings and the safeguarded step.
     pub const fn new() -> Self {
         Self {
-            step: None,
+            step: ResolventStep::Safeguarded,
             rho: None,
             delta: None,
             gamma: None,
@@ -87,9 +88,19 @@ impl<T: Real> Resolvent<T> {
         }
     }
 
+    /// Which correction to take.
+    pub const fn step(mut self, step: ResolventStep) -> Self {
+        self.step = step;
+        self
+    }
+
+    /// Not an API, like `given`.
+    #[doc(hidden)]
+    pub const fn given_step(&self) -> ResolventStep {
+        self.step
+    }
+
     settings! {
-        /// Which correction to take.
-        step: ResolventStep,
         /// The first step, `rho > 0`, which then adapts. By default it suits F's scale if the step is
         /// safeguarded, and is otherwise 1.
         rho: T,

@@ -1,7 +1,7 @@
 //! An iteration of the resolvent method: the prediction, its test, and the correction.
 
-use super::super::context::{Context, Posed};
-use super::super::scheme::{EXPLICIT_ITERATIONS, Scheme, method};
+use super::super::context::{Context, Penalty, Posed, Scaling};
+use super::super::scheme::{EXPLICIT, Kind, Scheme, method};
 use super::super::settings::{require_below, require_rule};
 use super::step::{Products, Step, lengthened, paper, shortened};
 use super::{Resolvent, ResolventStep};
@@ -23,7 +23,7 @@ impl<T: Real> Resolvent<T> {
     /// The length of the correction, and the share of e in its direction.
     #[inline(always)]
     fn correction(&self, state: &mut ResolventState<T>, products: &Products<T>) -> (T, T) {
-        let printed = match self.step.unwrap_or_default() {
+        let printed = match self.step {
             ResolventStep::Safeguarded => {
                 state.guard.allows_printed(products.dd.sqrt() / state.rho)
             }
@@ -74,10 +74,11 @@ fn predict<T: Real>(step: &mut Step<T>, context: &mut Context<T, impl Posed<T>>,
     step.predict(&space, context.current.with(context.y), rho, next);
 }
 
-method!(Resolvent<T>, ResolventState<T>, EXPLICIT_ITERATIONS, squares: (0, 0), vectors: (2, 2));
+method!(Resolvent<T>, ResolventState<T>, squares: (0, 0), vectors: (2, 2));
 
 impl<T: Real> Scheme<T> for Resolvent<T> {
     type State = ResolventState<T>;
+    const KIND: Kind = EXPLICIT;
     const NEW: Self::State = ResolventState {
         rho: T::ZERO,
         guard: Safeguard {
@@ -95,10 +96,12 @@ impl<T: Real> Scheme<T> for Resolvent<T> {
         require_rule(self.paper_rule)
     }
 
-    fn is_scaled(&self) -> bool {
-        self.rho.is_none()
-            && self.paper_rule.is_none()
-            && self.step.unwrap_or_default() == ResolventStep::Safeguarded
+    fn scaling(&self, rows: usize) -> Scaling {
+        match (self.step, self.rho, self.paper_rule) {
+            (ResolventStep::Safeguarded, None, None) => Scaling::Units,
+            (ResolventStep::Safeguarded, ..) if rows > 0 => Scaling::Slope,
+            _ => Scaling::Nothing,
+        }
     }
 
     #[inline(always)]
@@ -108,17 +111,17 @@ impl<T: Real> Scheme<T> for Resolvent<T> {
         state: &mut Self::State,
         _: Carver<T>,
     ) {
-        if self.is_scaled() {
-            state.rho = T::from_f64(paper::LOW) / context.slope();
+        let (scaling, slope) = (self.scaling(context.y.len()), context.slope());
+        if scaling == Scaling::Units {
+            state.rho = T::from_f64(paper::LOW) / slope;
         } else if state.rho == T::ZERO {
             state.rho = self.rho.unwrap_or(T::ONE);
         }
         (state.guard.goal, state.guard.caution) = (T::INFINITY, T::ONE);
-        context.penalties.fill(T::ONE);
-        if self.step.unwrap_or_default() == ResolventStep::Safeguarded && !context.y.is_empty() {
-            let slope = context.slope();
-            context.balance(T::from_f64(ROW_SHARE * ROW_SHARE) * slope * slope);
-        }
+        context.set_penalties(match scaling {
+            Scaling::Nothing => Penalty::Given(T::ONE),
+            _ => Penalty::Balanced(T::from_f64(ROW_SHARE * ROW_SHARE) * slope * slope),
+        });
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The parts of an iteration of the resolvent method, with the paper's equation numbers.
 
 use super::super::space::{Point, Space};
-use crate::kernels::linalg::{Entries, at_most, copy, dot, max};
+use crate::kernels::linalg::{Entries, at_most, copy, max};
 use crate::{Real, Set};
 
 /// The paper's settings. It shortens rho to bring the ratio r to `SHORTENED`, and where r is under
@@ -110,7 +110,7 @@ impl<T: Real> Step<'_, T> {
         copy(x, self.gradient);
         space.descend(x, u.x, rho);
         for (i, (y, activity)) in y.iter_mut().zip(&mut *self.activity).enumerate() {
-            *activity = dot(space.rows.row(i), u.x);
+            *activity = space.rows.activity(i, u.x);
             let penalty = rho * space.penalties.at(i);
             *y = space.rows.ascend(i, u.y.at(i), penalty, *activity);
         }
@@ -134,7 +134,7 @@ impl<T: Real> Step<'_, T> {
             products.add((x - p) / unit, rho * (there - here) * unit, T::ONE);
         }
         for (i, there) in self.predicted_activity.iter_mut().enumerate() {
-            *there = dot(space.rows.row(i), p.x);
+            *there = space.rows.activity(i, p.x);
             let weight = space.penalties.at(i);
             let change = rho * weight * (self.activity.at(i) - *there);
             products.add(u.y.at(i) - p.y.at(i), change, T::ONE / weight);

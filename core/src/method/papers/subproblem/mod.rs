@@ -16,6 +16,7 @@
 mod newton;
 mod qr;
 
+use super::context::Scaling;
 use super::space::Units;
 use crate::Real;
 use crate::kernels::compact::update;
@@ -58,23 +59,31 @@ enum Phase {
     Searching,
 }
 
+/// t, in inverses of a bound on G's Lipschitz constant. With a shorter one, w's rounding hides more of G.
+const STEP: f64 = 3.0;
+/// An inexact solve cuts `|N|` to at most this share, so that no early iteration is wasted.
+const ERROR_SHARE: f64 = 0.01;
+
 /// When to stop, besides at rounding error.
 #[derive(Clone, Copy)]
 pub struct Accuracy<T> {
-    /// A bound on `|N| / t`.
-    pub absolute: T,
-    /// A bound on `|N|`, as a share of its first value.
-    pub relative: T,
+    /// Iteration k may leave this much of `|N| / t` over k squared, so that the errors have a finite sum.
+    /// With none it is the first error met.
+    pub allowed: Option<T>,
     /// A scaled Jacobian this near to singular is a failure.
     pub least_pivot: T,
 }
 
 impl<T: Real> Accuracy<T> {
-    pub const EXACT: Self = Self {
-        absolute: T::ZERO,
-        relative: T::ZERO,
-        least_pivot: T::ZERO,
-    };
+    /// For a method whose paper solves its subproblems exactly, which only its defaults may forgo.
+    #[inline(always)]
+    pub fn exact_unless_scaled(scaling: Scaling, least_pivot: T) -> Self {
+        let allowed = (scaling != Scaling::Units).then_some(T::ZERO);
+        Self {
+            allowed,
+            least_pivot,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,11 +96,14 @@ pub struct InnerState<T> {
     halvings: u8,
     refusals: u8,
     column: usize,
-    /// t, about the inverse of G's Lipschitz constant.
+    /// t
     scale: T,
-    /// `|N|` at the present w, and when the subproblem was opened.
+    /// `|N|` at the present w, when the subproblem was opened, and when the first was that needed a step.
     residual: T,
     opening: T,
+    first_opening: T,
+    /// The size of N's terms at the present w, to which its rounding error is proportional.
+    magnitude: T,
 }
 
 impl<T: Real> InnerState<T> {
@@ -106,12 +118,9 @@ impl<T: Real> InnerState<T> {
         scale: T::ZERO,
         residual: T::ZERO,
         opening: T::ZERO,
+        first_opening: T::ZERO,
+        magnitude: T::ZERO,
     };
-
-    /// `|N| / t` when the last subproblem was opened.
-    pub fn opening_error(&self) -> T {
-        self.opening / self.scale
-    }
 }
 
 pub(super) struct Inner<'a, T> {
@@ -177,7 +186,7 @@ impl<'a, T: Real> Inner<'a, T> {
     pub fn restart(&mut self, point: &[T], units: &[T], stiffness: T) {
         self.move_to(point, units);
         *self.state = InnerState {
-            scale: T::ONE / stiffness,
+            scale: T::from_f64(STEP) / stiffness,
             ..InnerState::NEW
         };
     }

@@ -2,9 +2,12 @@
 
 use super::super::context::{Context, Posed};
 use super::super::space::Units;
-use super::{Accuracy, Anchor, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut};
+use super::{
+    Accuracy, Anchor, ERROR_SHARE, Inner, InnerState, Outcome, Phase, Subproblem, block, block_mut,
+};
 use crate::Real;
-use crate::kernels::linalg::{Entries, add_scaled, at_most, copy, largest, max, min, norm};
+use crate::kernels::compact::{first_of, peak_of};
+use crate::kernels::linalg::{Entries, add_scaled, at_most, copy, max, min, norm};
 
 /// Newton takes a handful of steps. One that takes this many is crawling from kink to kink.
 const MOST_STEPS: u8 = 200;
@@ -59,15 +62,18 @@ impl<T: Real> Inner<'_, T> {
         }
         let shift = self.probe.at(column) - self.w.at(column);
         let residual = self.try_out(context, subproblem, shift);
+        // `None` asks for a new direction.
         let outcome = match self.state.phase {
             Phase::Closed => self.open(context, residual),
             Phase::Differencing => self.take_column(residual, shift, accuracy.least_pivot),
             Phase::Searching => self.search(context, residual, length, accuracy),
         };
-        if outcome != Outcome::Working {
-            (self.state.phase, self.state.halvings) = (Phase::Closed, 0);
+        match outcome {
+            None => self.aim(),
+            Some(Outcome::Working) => {}
+            Some(_) => (self.state.phase, self.state.halvings) = (Phase::Closed, 0),
         }
-        outcome
+        outcome.unwrap_or(Outcome::Working)
     }
 
     /// Replaces the probe by N there, and returns `|N|`, which is NaN if F is not finite.
@@ -94,9 +100,16 @@ impl<T: Real> Inner<'_, T> {
         };
         subproblem.prox(anchor, z, scale);
         if self.state.phase == Phase::Differencing {
-            let moved = units.distance(z, block(context.predicted.point, first, len));
-            if moved <= T::EPSILON * shift.abs() {
-                // The variable rests on a bound, so G is not needed.
+            let (before, rounding) = (
+                block(context.predicted.point, first, len),
+                T::EPSILON * shift.abs(),
+            );
+            if first_of(len, |j| {
+                (z.at(j) - before.at(j)).abs() > rounding * units.of(j)
+            })
+            .is_none()
+            {
+                // The variable's bound is active, so G is not needed.
                 copy(self.probe, self.normal);
                 self.probe
                     .put(self.state.column, self.normal.at(self.state.column) + shift);
@@ -123,19 +136,11 @@ impl<T: Real> Inner<'_, T> {
         norm(self.probe)
     }
 
-    /// The size of N's terms, to which its rounding error is proportional.
-    #[inline(always)]
-    fn magnitude(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
-        let value = block(context.predicted.value, self.first, self.w.len());
-        let units = Units(block(context.units, self.first, self.w.len()));
-        largest(self.w) + self.state.scale * units.strongest(value)
-    }
-
     /// A difference's step: away from the kink if w is outside X, and the other way on a retry.
     #[inline(always)]
     fn shift(&self, context: &Context<'_, T, impl Posed<T>>) -> T {
         let column = self.state.column;
-        let size = T::ROOT_EPSILON * max(self.magnitude(context), self.state.residual);
+        let size = T::ROOT_EPSILON * max(self.state.magnitude, self.state.residual);
         let j = self.first.wrapping_add(column);
         let below = self.w.at(column) * context.units.at(j) < context.predicted.point.at(j);
         if below == (self.state.halvings == 0) {
@@ -146,37 +151,48 @@ impl<T: Real> Inner<'_, T> {
     }
 
     #[inline(always)]
-    fn open(&mut self, context: &mut Context<'_, T, impl Posed<T>>, residual: T) -> Outcome {
+    fn open(
+        &mut self,
+        context: &mut Context<'_, T, impl Posed<T>>,
+        residual: T,
+    ) -> Option<Outcome> {
         if !residual.is_finite() {
             // The prox has changed since w was found. The last good z is the next best guess.
             copy(self.probe, self.w);
             self.move_to(context.predicted.point, context.units);
             let tried = *self.w == *self.probe;
             return if tried {
-                Outcome::Failed
+                Some(Outcome::Failed)
             } else {
-                Outcome::Working
+                Some(Outcome::Working)
             };
         }
+        // A paper's rule may pose the last subproblem again, at a point that needs no mending.
+        let is_repeated = residual == self.state.residual && context.has_passed();
         (self.state.steps, self.state.refusals, self.state.opening) = (0, 0, residual);
-        self.move_to_trial(context, residual);
-        if residual == T::ZERO {
-            Outcome::Solved
-        } else {
-            self.aim()
+        if self.state.first_opening == T::ZERO {
+            self.state.first_opening = residual;
         }
+        self.move_to_trial(context, residual);
+        (residual == T::ZERO || is_repeated).then_some(Outcome::Solved)
     }
 
     #[inline(always)]
     fn move_to_trial(&mut self, context: &mut Context<'_, T, impl Posed<T>>, residual: T) {
         context.predicted.assign(&context.trial);
         copy(self.normal, self.probe);
+        let (first, len, scale) = (self.first, self.w.len(), self.state.scale);
+        let (value, units) = (
+            block(context.trial.value, first, len),
+            block(context.units, first, len),
+        );
+        self.state.magnitude = peak_of(self.w) + scale * Units(units).gradient_peak(value);
         (self.state.residual, self.state.fresh) = (residual, false);
     }
 
     /// Begins a line search, or the factorisation that it needs.
     #[inline(always)]
-    fn aim(&mut self) -> Outcome {
+    fn aim(&mut self) {
         (self.state.column, self.state.halvings) = (0, 0);
         self.state.phase = if self.state.factorised {
             copy(self.step, self.normal);
@@ -185,17 +201,16 @@ impl<T: Real> Inner<'_, T> {
         } else {
             Phase::Differencing
         };
-        Outcome::Working
     }
 
     #[inline(always)]
-    fn take_column(&mut self, residual: T, shift: T, least_pivot: T) -> Outcome {
+    fn take_column(&mut self, residual: T, shift: T, least_pivot: T) -> Option<Outcome> {
         if !residual.is_finite() {
             self.state.halvings = self.state.halvings.wrapping_add(1);
             return if self.state.halvings == 1 {
-                Outcome::Working
+                Some(Outcome::Working)
             } else {
-                Outcome::Failed
+                Some(Outcome::Failed)
             };
         }
         for (entry, &base) in self.probe.iter_mut().zip(&*self.normal) {
@@ -203,14 +218,14 @@ impl<T: Real> Inner<'_, T> {
         }
         let pivot = self.qr.push(self.state.column, self.probe);
         if !(least_pivot < pivot && pivot.is_finite()) {
-            return Outcome::Failed;
+            return Some(Outcome::Failed);
         }
         (self.state.column, self.state.halvings) = (self.state.column.wrapping_add(1), 0);
         if self.state.column < self.w.len() {
-            return Outcome::Working;
+            return Some(Outcome::Working);
         }
         (self.state.factorised, self.state.fresh) = (true, true);
-        self.aim()
+        None
     }
 
     #[inline(always)]
@@ -220,7 +235,7 @@ impl<T: Real> Inner<'_, T> {
         residual: T,
         length: T,
         accuracy: Accuracy<T>,
-    ) -> Outcome {
+    ) -> Option<Outcome> {
         let InnerState {
             fresh,
             steps,
@@ -229,7 +244,7 @@ impl<T: Real> Inner<'_, T> {
             residual: before,
             ..
         } = *self.state;
-        let rounding = T::EPSILON * self.magnitude(context);
+        let rounding = T::EPSILON * self.state.magnitude;
         let descends = residual <= (T::ONE - T::from_f64(SUFFICIENT_DECREASE) * length) * before;
         let forced = halvings >= HALVINGS_TO_KINK && residual.is_finite();
         let in_place = *context.trial.point == *context.predicted.point;
@@ -247,23 +262,27 @@ impl<T: Real> Inner<'_, T> {
             (true, _) => T::from_f64(noise::AT_FIRST),
             (false, _) => T::ONE,
         };
+        let allowed = accuracy
+            .allowed
+            .map_or(self.state.first_opening, |error| error * self.state.scale);
+        let k = context.iteration();
         let wanted = min(
-            accuracy.absolute * self.state.scale,
-            accuracy.relative * self.state.opening,
+            allowed / (k * k),
+            T::from_f64(ERROR_SHARE) * self.state.opening,
         );
         if self.state.residual <= max(wanted, noise * rounding) {
-            return Outcome::Solved;
+            return Some(Outcome::Solved);
         }
         self.state.refusals = refusals.saturating_add((!residual.is_finite()).into());
         if steps >= MOST_STEPS || halvings >= MOST_HALVINGS || refusals >= MOST_REFUSALS {
             self.state.factorised = false;
-            return Outcome::Failed;
+            return Some(Outcome::Failed);
         }
         if self.state.fresh {
             self.state.halvings = halvings.wrapping_add(1);
-            return Outcome::Working;
+            return Some(Outcome::Working);
         }
         self.state.factorised = !slow;
-        self.aim()
+        None
     }
 }
