@@ -18,7 +18,7 @@ use super::{adm, prsm};
 ///
 /// A setting that `method` leaves open gets a fixed value on both sides, which the result shows. So
 /// the iterates are the paper's, and not those of the core's adaptive defaults. The PRSM's subproblems
-/// are solved exactly, and with rows the resolvent method's safeguarded step gives way to the proven one.
+/// are solved exactly, and with rows the resolvent method's safeguarded step is replaced by the proven one.
 ///
 /// # Errors
 ///
