@@ -153,7 +153,7 @@ impl<'a, T: Real> Check<'a, T> {
     #[inline]
     pub fn note_start(&mut self, value: &[T]) {
         if matches!(self.state.noted, Noted::Nothing | Noted::Answer) {
-            let [_, start_value] = Carver(self.memory).take_each(value.len());
+            let start_value = start_value_in(self.memory, value.len());
             if self.state.noted == Noted::Answer && are_same(start_value, value) {
                 self.state.noted = Noted::SameAnswer;
             } else {
@@ -179,7 +179,12 @@ impl<'a, T: Real> Check<'a, T> {
         at: Candidate<'_, T>,
         enough: T,
     ) -> bool {
-        self.note_start(at.value);
+        // With fixed sizes this makes the length of each copy a constant.
+        let Some(value) = at.value.get(..problem.variables()) else {
+            return false;
+        };
+        let at = Candidate { value, ..at };
+        self.note_start(value);
         if self.state.polls_until_due > 0 {
             self.state.polls_until_due -= 1;
             let at = Candidate { y: at.y, ..at };
@@ -256,7 +261,7 @@ impl<'a, T: Real> Check<'a, T> {
         let passes = info.residual <= tolerance;
         self.state.polls_until_due = POLLS_BETWEEN_MEASUREMENTS;
         if passes {
-            let [_, start_value] = Carver(self.memory).take_each(value.len());
+            let start_value = start_value_in(self.memory, value.len());
             copy(start_value, value);
             self.state.noted = Noted::Answer;
         } else if self.state.noted == Noted::SameAnswer {
@@ -264,6 +269,12 @@ impl<'a, T: Real> Check<'a, T> {
         }
         passes
     }
+}
+
+/// The second of the check's [`Vectors`].
+#[inline(always)]
+fn start_value_in<T: Real>(memory: &mut [T], n: usize) -> &mut [T] {
+    memory.line_mut(1, n)
 }
 
 #[inline(always)]

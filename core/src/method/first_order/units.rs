@@ -45,7 +45,7 @@ impl<T: Real> Units<'_, T> {
         self.0.put(j, invertible(T::ONE / stiffness));
     }
 
-    /// Once every column is in: limits the scaled F, gives the variables that the set ties together
+    /// Once every column is in: caps the scaled F, gives the variables that the set ties together
     /// the least of their units, and gives each row the magnitude of its terms.
     pub fn complete<S: Shape<Scalar = T>, F>(
         &mut self,

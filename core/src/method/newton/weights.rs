@@ -61,11 +61,11 @@ pub(super) fn choose<T: Real>(
     for shares in geometry.simplices() {
         weigh_shares(weights, derivative, shares, shares.key(x));
     }
-    let limited = |i, weight| within_energy(weight, energy, geometry, at, i);
+    let allowed = |i, weight| within_energy(weight, energy, geometry, at, i);
     let mut unweighed = 0;
     for_each(weights.len(), |i| match weights.at(i) {
         weight if weight.is_plus_zero() => unweighed += 1,
-        weight => weights.put(i, limited(i, weight)),
+        weight => weights.put(i, allowed(i, weight)),
     });
     // An unknown with no stiffness of its own meets that of its neighbours in K.
     while unweighed > 0 {
@@ -74,13 +74,13 @@ pub(super) fn choose<T: Real>(
             if weights.at(i).is_plus_zero()
                 && let Some(weight) = from_neighbours(i, weights, derivative)
             {
-                weights.put(i, limited(i, weight));
+                weights.put(i, allowed(i, weight));
                 unweighed -= 1;
             }
         });
         if unweighed == before {
             let (i, weight) = seed(weights, x, value);
-            weights.put(i, limited(i, weight));
+            weights.put(i, allowed(i, weight));
             unweighed -= 1;
         }
     }
@@ -91,7 +91,7 @@ pub(super) fn choose<T: Real>(
         for_each(rows.len(), |r| {
             let (i, give) = (x.len() + r, own_give(rows, r, weights));
             if give > T::ZERO {
-                weights.put(i, limited(i, give));
+                weights.put(i, allowed(i, give));
             }
         });
     }
