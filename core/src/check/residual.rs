@@ -3,7 +3,7 @@
 use super::candidate::{Examination, Vectors};
 use super::parts::{Scales, is_slack, row_residual, size, variable_part};
 use super::tied::{Block, natural_residual};
-use crate::kernels::compact::{first_of, greatest_of, peak_of, update};
+use crate::kernels::compact::{first_of, greatest_of, update};
 use crate::kernels::flow::{indices, rolled};
 use crate::kernels::linalg::{Entries, all_finite, copy, dot, max, min};
 use crate::kernels::terms::{add_transposed_terms, tabulate};
@@ -143,7 +143,9 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
     pub fn residual_without_weak_multipliers(&mut self) -> Option<T> {
         let (rows, tolerance) = (self.problem.row_view(), self.tolerance);
         let at = self.vectors()?;
-        let strongest = greatest_of(at.x.len(), |i| at.value.at(i).abs() + at.terms.at(i));
+        // Forces on variables in unlike units are compared by the work that they do over their sizes.
+        let work = |i| (at.value.at(i).abs() + at.terms.at(i)) * at.sizes.at(i);
+        let strongest = greatest_of(at.x.len(), work);
         copy(at.spare_y, at.y);
         for attempt in rolled(2) {
             let weak = if attempt == 0 {
@@ -151,10 +153,13 @@ impl<T: Real, S: Shape<Scalar = T>, F, X: Set<T>> Examination<'_, '_, T, S, F, X
             } else {
                 T::INFINITY
             };
-            let y = self.vectors()?.y;
+            let Vectors { y, sizes, .. } = self.vectors()?;
             let is_weak = |r, y: T| {
-                let force = peak_of(rows.row(r)) * y.abs();
-                T::ZERO < force && force <= weak
+                let reach = |j| rows.entry(r, j).abs() * sizes.at(j);
+                y != T::ZERO && {
+                    let work = greatest_of(sizes.len(), reach) * y.abs();
+                    T::ZERO < work && work <= weak
+                }
             };
             if first_of(y.len(), |r| is_weak(r, y.at(r))).is_some() {
                 update(y, |r, y| if is_weak(r, y) { T::ZERO } else { y });

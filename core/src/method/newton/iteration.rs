@@ -112,7 +112,8 @@ impl<T: Real, C: Cells<T>, S: Shape<Scalar = T>, F: Operator<T>, X: Set<T>>
             jacobian,
         };
         weights::choose(weights, derivative, &here);
-        self.state.prox_step = weights::prox_step(weights, self.problem);
+        let stuck_at = (self.state.setbacks > 0).then_some(&here);
+        self.state.prox_step = weights::prox_step(weights, self.problem, stuck_at);
         self.state.is_factored = false;
         self.measure();
     }

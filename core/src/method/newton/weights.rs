@@ -8,9 +8,9 @@ use super::geometry::Geometry;
 use super::sample::Sample;
 use crate::Real;
 use crate::kernels::compact::{first_of, for_each, peak_of, sum_of};
-use crate::kernels::linalg::{Entries, clear, max, min};
+use crate::kernels::linalg::{Entries, clamp, clear, max, min};
 use crate::problem::Rows;
-use crate::set::Shares;
+use crate::set::{Set, Shares};
 
 /// From this iteration on the weights stay as they are, as the proof of convergence needs.
 pub(super) const LAST_WEIGHING: u32 = 300;
@@ -79,7 +79,7 @@ pub(super) fn choose<T: Real>(
             }
         });
         if unweighed == before {
-            let (i, weight) = seed(weights, x, value);
+            let (i, weight) = seed(weights, geometry, x, value);
             weights.put(i, allowed(i, weight));
             unweighed -= 1;
         }
@@ -113,12 +113,23 @@ fn own_give<T: Real>(rows: Rows<'_, T>, r: usize, weights: &[T]) -> T {
 
 /// The step of the curved variables' prox, midway between the stiffest one's and the softest one's.
 /// At either end, rounding would hide the force on the other or its position.
-pub(super) fn prox_step<T: Real>(weights: &[T], geometry: &impl Geometry<T>) -> T {
+///
+/// A weight can be far off, as that of a variable which a row ties to a pressed bound is. So at a point
+/// where the run is stuck, the step makes both terms of `x - step G` alike, and neither rounds the other away.
+pub(super) fn prox_step<T: Real>(
+    weights: &[T],
+    geometry: &impl Geometry<T>,
+    stuck_at: Option<&Sample<'_, T>>,
+) -> T {
     let curved = || geometry.curved().map(|i| weights.at(i));
-    let ends = curved().reduce(min).zip(curved().reduce(max));
-    ends.map_or(T::ZERO, |(softest, stiffest)| {
-        T::ONE / softest.sqrt() / stiffest.sqrt()
-    })
+    let Some((softest, stiffest)) = curved().reduce(min).zip(curved().reduce(max)) else {
+        return T::ZERO;
+    };
+    let peak = |of: &[T]| geometry.curved().map(|i| of.at(i).abs()).fold(T::ZERO, max);
+    match stuck_at.map(|at| peak(at.values) / peak(at.point)) {
+        Some(stiffness) if stiffness >= T::ZERO => T::ONE / clamp(stiffness, softest, stiffest),
+        _ => T::ONE / softest.sqrt() / stiffest.sqrt(),
+    }
 }
 
 /// A share meets the stiffness of a move against its key. The key's own weight resists every such
@@ -198,14 +209,29 @@ fn from_neighbours<T: Real>(
 }
 
 /// Weighs one unknown of a part that has no stiffness at all, such as a linear program, so that its
-/// value would move it by the size of x.
-fn seed<T: Real>(weights: &[T], x: &[T], value: &[T]) -> (usize, T) {
+/// value and its l1 weight would move it by the size of x.
+fn seed<T: Real>(weights: &[T], geometry: &impl Geometry<T>, x: &[T], value: &[T]) -> (usize, T) {
     let is_unweighed = |i: usize| weights.at(i).is_plus_zero();
-    let pushed = first_of(x.len(), |i| is_unweighed(i) && value.at(i) != T::ZERO);
-    if let Some(i) = pushed {
+    let push = |i: usize| {
+        let l1 = geometry
+            .set()
+            .coordinate(i)
+            .and_then(|within| within.weight);
+        l1.map_or(value.at(i).abs(), |l1| value.at(i).abs() + l1)
+    };
+    let follows_weighed = |&i: &usize| {
+        i > 0
+            && is_unweighed(i)
+            && !is_unweighed(i - 1)
+            && geometry.subdifferential(i - 1).is_none()
+    };
+    if let Some(i) = first_of(x.len(), |i| is_unweighed(i) && push(i) != T::ZERO) {
         let sizes = [x.at(i).abs(), peak_of(x)];
         let size = sizes.into_iter().find(|&size| size > T::LEAST_SIZE);
-        (i, value.at(i).abs() / size.unwrap_or(T::ONE))
+        (i, push(i) / size.unwrap_or(T::ONE))
+    } else if let Some(i) = geometry.curved().find(follows_weighed) {
+        // The variables of a cone or a ball have one unit, which need not be that of any other.
+        (i, weights.at(i - 1))
     } else {
         // Nothing gives this one a scale, so it must not hold back those that a set ties to it.
         let first = first_of(weights.len(), is_unweighed).unwrap_or_default();

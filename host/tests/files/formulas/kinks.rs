@@ -76,6 +76,11 @@ fn sums_of_norms_are_solved() {
 }
 
 #[test]
+fn norms_with_uneven_slopes_are_solved() {
+    check_family(planted_kinks::uneven_norm);
+}
+
+#[test]
 fn squared_hinges_are_solved_from_their_steep_sides() {
     check_family(planted_kinks::hinges);
 }
@@ -107,9 +112,10 @@ fn players_may_have_the_same_penalty() {
 
 #[test]
 fn files_with_kinks_give_their_known_answers() {
-    for precision in ["f64", "f32"] {
+    for (folder, precision) in [("kinks", "f64"), ("kinks", "f32"), ("scales", "f32")] {
+        let folder = checkout(&format!("host/tests/{folder}"));
         let flags = format!("--json --precision {precision}");
-        let ran = Scratch::new().run("validate", &checkout("host/tests/kinks"), &flags);
+        let ran = Scratch::new().run("validate", &folder, &flags);
         assert!(!ran.stderr.contains("warning"), "{}", ran.stderr);
         for found in ran.exits(0).json().as_array().unwrap() {
             assert_eq!(found["verdict"], "agreed", "{precision}: {found}");
@@ -126,6 +132,8 @@ fn reports_have_the_users_terms_and_say_what_was_rewritten() {
     assert_near(&prices(&answer), &[2.0], 1e-9);
     let rewritten = json!(["abs in supply, as added variables"]);
     assert_eq!(answer["structure"]["rewritten"], rewritten);
+    let text = Scratch::new().run("solve", &file, "").exits(0).stdout;
+    assert!(!text.contains("nonlinear"), "{text}");
 
     let lines = "minimize = 'x^2'\nconstraints = { a = 'abs(x) + abs(y) <= 1', b = 'x + y >= 3' }";
     let answer = solve(lines, "--json").exits(1).json();

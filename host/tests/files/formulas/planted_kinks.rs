@@ -125,7 +125,7 @@ pub fn minimax(random: &mut Rng) -> Planted {
     planted(random, file, json!({ "A": rows(&a), "b": list(&b) }), &x)
 }
 
-/// Weber's problem. In half of them the answer is the first of the points.
+/// Weber's problem. In half of them the answer is the first of the points. The distances have a unit of their own.
 pub fn sum_of_norms(random: &mut Rng) -> Planted {
     let size = random.usize(2..4);
     let (x, mut spokes) = (vector(random, size), matrix(random, size + 2, size));
@@ -144,13 +144,24 @@ pub fn sum_of_norms(random: &mut Rng) -> Planted {
         &(-pull.normalize() * f64::from(!is_at_point)).transpose(),
     );
     let points = Matrix::from_fn(size + 2, size, |row, at| x[at] + spokes[(row, at)]);
-    let file = json!({ "minimize": "sum(w[i] * norm(x - P[i]) for i in 0..len(w))" });
-    planted(
-        random,
-        file,
-        json!({ "P": rows(&points), "w": list(&w) }),
-        &x,
-    )
+    let file = json!({ "minimize": "sum(w[i] * norm(k * (x - P[i])) for i in 0..len(w))" });
+    let k = 10_f64.powi(random.i32(-3..=3));
+    let named = json!({ "P": rows(&points), "w": list(&w), "k": k });
+    planted(random, file, named, &x)
+}
+
+/// The slopes of a norm's entries differ by up to four decades.
+pub fn uneven_norm(random: &mut Rng) -> Planted {
+    let size = random.usize(2..5);
+    let (x, entries) = (vector(random, size), vector(random, size));
+    let d = Vector::from_fn(size, |_, _| 10_f64.powf(between(random, -4.0, 0.0)));
+    let (b, c) = (
+        d.component_mul(&x) - &entries,
+        &x + d.component_mul(&entries.normalize()),
+    );
+    let file = json!({ "minimize": "sum_squares(x - c) / 2 + norm(d * x - b)" });
+    let named = json!({ "b": list(&b), "c": list(&c), "d": list(&d) });
+    planted(random, file, named, &x)
 }
 
 /// The first tick lies beyond every hinge, so the second starts on their steep sides.
