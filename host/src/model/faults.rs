@@ -8,16 +8,20 @@ use crate::syntax::words::quoted;
 /// For a tick that is not in the file, and so was not tried when that was read.
 pub fn in_new_tick(model: &Model, vectors: &Vectors) -> Option<String> {
     let problem = model.inequality().filter(|own| own.analysis.is_some())?;
-    let (formulation, inputs) = (&problem.formulation, vectors.inputs::<f64>());
+    negative_weight(model, vectors).or_else(|| {
+        let numbers = problem
+            .evaluator
+            .numbers(&vectors.inputs::<f64>(), &problem.rows);
+        fault(problem, &problem.formulation, &numbers)
+    })
+}
+
+/// Such a weight is made NaN, which a solver refuses in its data but meets only later in a nonlinear F.
+pub fn negative_weight(model: &Model, vectors: &Vectors) -> Option<String> {
+    let (formulation, inputs) = (&model.inequality()?.formulation, vectors.inputs::<f64>());
     let weights = &formulation.additions.not_negative;
     let values = Program::of_list(&formulation.nodes, weights).values(&[], &inputs);
-    let Some(index) = values.iter().position(|&weight| weight < 0.0) else {
-        return fault(
-            problem,
-            formulation,
-            &problem.evaluator.numbers(&inputs, &problem.rows),
-        );
-    };
+    let index = values.iter().position(|&weight| weight < 0.0)?;
     let weight = Program::of_list(&formulation.nodes, &[weights[index]]);
     let names = weight
         .parameters()

@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::expr::Id;
 use crate::model::Inequality;
-use crate::model::formulation::{Formulation, Part, Source};
+use crate::model::formulation::{Formulation, Part, Role, Source};
 use crate::syntax::words::{one_line, table};
 
 /// The most names that one line lists.
@@ -20,6 +20,9 @@ pub struct Structure {
     bounds: Vec<String>,
     rows: Vec<String>,
     nonlinear: Vec<String>,
+    /// Those of them that the solver is given as they are written.
+    #[serde(skip)]
+    curves: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     own: Vec<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -31,13 +34,13 @@ impl Structure {
     /// Nothing if the file has no formulas.
     pub fn of(problem: &Inequality) -> Option<Self> {
         let formulation = problem.analysis.as_ref().and(Some(&problem.formulation))?;
-        let named = |kind| {
+        let having = |fits: &dyn Fn(Role) -> bool| {
             let all = formulation.constraints.iter();
-            let of_kind = all.filter(|constraint| constraint.role.name() == kind);
-            of_kind
+            all.filter(|constraint| fits(constraint.role))
                 .map(|constraint| constraint.stated.name.clone())
                 .collect()
         };
+        let named = |kind| having(&|role| role.name() == kind);
         Some(Self {
             operator: if formulation.offset.is_some() {
                 "affine"
@@ -47,6 +50,7 @@ impl Structure {
             bounds: named("bound"),
             rows: named("row"),
             nonlinear: named("nonlinear"),
+            curves: having(&|role| matches!(role, Role::Nonlinear { .. })),
             own: named("own"),
             rewritten: rewritten(formulation),
             depends_on_parameters: changing(formulation),
@@ -135,7 +139,7 @@ impl fmt::Display for Structure {
             ("F", self.operator.to_owned()),
             ("constraints that are bounds", listed(&self.bounds)),
             ("constraints that are rows", listed(&self.rows)),
-            ("nonlinear constraints", listed(&self.nonlinear)),
+            ("nonlinear constraints", listed(&self.curves)),
             ("players' own constraints", listed(&self.own)),
             (
                 "parameters change",

@@ -1,6 +1,7 @@
 //! The one way to solve a tick, whatever the model, the method and the precision.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use equipoise::Status;
 
 use super::engine::{Engine, Extras};
 use super::{Answer, Precision, Run, Settings, methods};
@@ -56,13 +57,19 @@ impl<'a> Runner<'a> {
         tick.is_cold = self.is_cold;
         let answer = (self.engine.solve)(&tick, extras);
         self.is_cold &= answer.is_err();
-        answer.map_err(|error| {
-            let is_refused = error.is::<equipoise::Error>();
-            match faults::in_new_tick(self.model, &tick.vectors).filter(|_| is_refused) {
-                Some(fault) => anyhow!("with these parameters, {fault}"),
-                None => error.context(self.method.clone()),
+        let fault = match &answer {
+            Ok(answer) if answer.status == Status::NotFinite => {
+                faults::negative_weight(self.model, &tick.vectors)
             }
-        })
+            Err(error) if error.is::<equipoise::Error>() => {
+                faults::in_new_tick(self.model, &tick.vectors)
+            }
+            _ => None,
+        };
+        match fault {
+            Some(fault) => bail!("with these parameters, {fault}"),
+            None => answer.with_context(|| self.method.clone()),
+        }
     }
 }
 
@@ -95,6 +102,7 @@ fn check(key: &str, values: &[f64], harmless: f64, precision: Precision) -> Resu
     let fits =
         |value: f64| precision.round(value).is_finite() || precision.round(value) == harmless;
     match values.iter().find(|&&value| !fits(value)) {
+        Some(value) if value.is_nan() => bail!("{key} is not a number"),
         Some(value) => bail!("{key} holds {value:e}, which is beyond the range of {precision}"),
         None => Ok(()),
     }

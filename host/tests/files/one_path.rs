@@ -160,6 +160,7 @@ fn a_weight_that_turns_negative_in_a_stream_is_named() {
         ("0", soft("x^2 + y^2 <= 0.1"), of_constraint),
         ("w * abs(x)", String::new(), of_term),
         ("w * abs(x + y)", String::new(), of_term),
+        ("w * norm([x, y])", String::new(), of_term),
         ("w * max(x + y, 0)^2", String::new(), of_term),
         ("1e6 * w * (x + y)^2", String::new(), of_term),
     ] {
