@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 
 use crate::model::Model;
 use crate::model::method::Request;
@@ -23,7 +23,17 @@ pub fn run(model: &Model, request: Option<&Request>, settings: &Settings) -> Res
         if line.trim().is_empty() {
             continue;
         }
-        tick = front::step(model, &tick, line).with_context(place)?;
+        // To the reader, each step is a document of one line.
+        tick = front::step(model, &tick, line).map_err(|error| {
+            let cause = format!("{error:#}");
+            anyhow!(
+                "{}{}",
+                place(),
+                cause
+                    .strip_prefix("line 1")
+                    .unwrap_or(&format!(": {cause}"))
+            )
+        })?;
         let answer = runner.solve_and_estimate(&tick).with_context(place)?;
         all_solved &= answer.is_solved();
         let run = Run::new(choice.clone(), settings.precision, vec![answer]);

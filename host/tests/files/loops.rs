@@ -112,7 +112,12 @@ fn a_loop_that_overflows_says_so_and_keeps_its_ticks() {
         .run("simulate", "tank.toml", "--precision f32 --plot loop.svg")
         .exits(1);
     ran.prints("2 ticks")
-        .prints("diverged: after these ticks, `before` holds inf");
+        .prints("stopped: after these ticks, `before` holds inf");
+    let undefined = format!("{TANK}next = {{ before = 'sqrt(-1 - before^2)' }}");
+    let ran = scratch
+        .write("tank.toml", undefined)
+        .run("simulate", "tank.toml", "");
+    ran.exits(1).prints("`before` is not a number");
 }
 
 #[test]
@@ -184,7 +189,11 @@ fn a_stream_answers_up_to_a_step_that_its_solver_cannot_follow() {
     for (step, cause) in [
         (
             r#"{"parameters": {"goal": "high"}}"#,
-            "parameters.goal: expected a number",
+            "stream: parameters.goal: expected a number",
+        ),
+        (
+            r#"{"goal": 1}"#,
+            "goal: a step gives this within `parameters`",
         ),
         (r#"{"upper": 0.5}"#, "the limits are part of the tables"),
         (r#"{"l1": [1]}"#, "only if the file has some too"),

@@ -178,7 +178,14 @@ fn later(
     if let Some((_, fixed)) = field.entries()?.into_iter().find(|entry| is_fixed(entry.0)) {
         return Err(fixed.error("a step cannot replace this, only vectors and `parameters`"));
     }
-    let table = field.table(&[&REMARKS[..], &STEP_KEYS, &["cold"]].concat())?;
+    let known = [&REMARKS[..], &STEP_KEYS, &["cold"]].concat();
+    let is_parameter = |key| layout.parameters.iter().any(|each| each.name == key);
+    for (key, stray) in field.entries()? {
+        if is_parameter(key) && !known.contains(&key) {
+            return Err(stray.error("a step gives this within `parameters`"));
+        }
+    }
+    let table = field.table(&known)?;
     if let Some(field) = table
         .get("cold")
         .filter(|_| layout.formula_bounds.is_none())

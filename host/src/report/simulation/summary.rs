@@ -234,7 +234,7 @@ impl fmt::Display for Summary {
             writeln!(formatter, "{}\n", table("<>>>", &rows))?;
         }
         if let Some(cause) = &self.divergence {
-            writeln!(formatter, "The loop diverged: after these ticks, {cause}.")?;
+            writeln!(formatter, "The loop stopped: after these ticks, {cause}.")?;
         }
         if let Some(loss) = &self.budget {
             writeln!(

@@ -117,7 +117,7 @@ fn failures_and_divergence_are_told_and_still_drawn() {
             "lost.toml",
             &format!("--ticks 500 --plot lost.svg --precision {precision}"),
         );
-        ran.exits(1).prints("The loop diverged");
+        ran.exits(1).prints("The loop stopped");
         assert!(
             scratch.read("lost.svg").contains("failed tick")
                 && !scratch.read("lost.svg").contains("NaN")
