@@ -93,7 +93,7 @@ pub fn run(arguments: &Arguments) -> Result<Outcome> {
             "in {precision} tick {tick} of the simulation ends as {status}, and so it will on a board"
         ));
     }
-    // A budget of work is meant to cut the dearest ticks short.
+    // A budget of work is meant to cut the slowest ticks short.
     let is_intended = |answer: &Answer| {
         answer.is_solved() || (answer.status == Status::BudgetSpent && model.max_work.is_some())
     };

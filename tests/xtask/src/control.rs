@@ -17,7 +17,7 @@ pub struct Flight {
     pub first: u32,
     /// The mean cost of the later ticks.
     pub mean: u32,
-    /// The cost of the dearest later tick.
+    /// The cost of the slowest later tick.
     pub worst: u32,
 }
 

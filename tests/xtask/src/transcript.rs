@@ -128,7 +128,7 @@ impl Transcript {
         }
     }
 
-    /// The cost of the mean tick, and of the dearest.
+    /// The cost of the mean tick, and of the slowest.
     pub fn mean_and_worst(&self) -> [u64; 2] {
         let costs = || self.ticks.iter().map(|tick| tick.cost);
         let mean = costs().sum::<u64>() / self.ticks.len().max(1) as u64;

@@ -35,7 +35,7 @@ pub fn draw(network: &Network, solution: &Solution) -> Result<String> {
     };
     let mut curves = vec![curve("relative gap", |progress| progress.gap)];
     if solution.history.iter().any(|step| step.limit_error > 0.0) {
-        curves.push(curve("limits missed by", |progress| progress.limit_error));
+        curves.push(curve("limit violation", |progress| progress.limit_error));
     }
     let curves = plot::convergence(&network.name, "iteration", "relative error", &curves)?;
     let Some(frame) = Frame::around(network) else {

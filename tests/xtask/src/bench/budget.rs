@@ -1,7 +1,7 @@
 //! The two figures that bound a tick under a budget of k iterations: `fixed + k * per_iteration`.
 //!
 //! Each tick is opened with a budget of none, and then resumed one iteration at a time. Such a run
-//! does all the work of an uncut one and a little more, so the sum of its dearest parts is a bound.
+//! does all the work of an uncut one and a little more, so the sum of its slowest parts is a bound.
 
 use anyhow::Result;
 

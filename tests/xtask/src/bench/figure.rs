@@ -94,7 +94,7 @@ impl Figure {
         self.solver == EQUIPOISE
     }
 
-    /// The dearest solve of all, the first included.
+    /// The slowest solve of all, the first included.
     pub fn worst(&self) -> u64 {
         self.cold
             .max(self.warm_worst)

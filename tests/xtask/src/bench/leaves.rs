@@ -1,4 +1,4 @@
-//! The dearest ticks of a tree.
+//! The slowest ticks of a tree.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;

@@ -49,7 +49,7 @@ pub fn dearest(case: &Case) -> Result<u64> {
     Ok(budget::measure(case, Board::Stm32f405, whole)?[0])
 }
 
-/// Each budget of work beside the dearest tick that is found under it.
+/// Each budget of work beside the slowest tick that is found under it.
 pub(super) fn budgets() -> Result<Table> {
     let mut table = Table::new(&["Controller"], &["`max_work`", "Worst found"]);
     for (name, max_work) in BUDGETS {

@@ -165,7 +165,7 @@ fn own_file(figures: &[Figure]) -> String {
     let bound = first.fixed.zip(first.per_iteration).map(|(fixed, per_iteration)| {
         if first.method.starts_with("explicit") {
             let (board, worst) = (first.board, grouped(fixed));
-            return format!("\n\nOn the {board}, the dearest tick in the tree's deepest leaves costs {worst}.");
+            return format!("\n\nOn the {board}, the slowest tick in the tree's deepest leaves costs {worst}.");
         }
         format!(
             "\n\nOn the {}, a tick with a budget of k iterations costs at most {} + {} k.\n\
