@@ -12,6 +12,9 @@ use crate::expr::{Degree, Function, Id, Node, gradient};
 use crate::model::formulation::additions::Source;
 use crate::model::formulation::constraint::{Interval, Switch};
 
+/// With two more variables and a row for each of more than these, the tableau would fit no board.
+const MOST_FOR_PIVOTING: usize = 64;
+
 /// A term that is paid alike by all the players whose variables it has. It is rewritten once, with
 /// shared constraints: a multiplier for each player would leave their agreement to rounding.
 struct Common {
@@ -79,6 +82,16 @@ impl Rewriter<'_> {
     ) -> Result<Option<Id>> {
         let own = &self.operator.objectives[index].variables;
         let are_heavy = self.forms.heavy_squares(&terms, own, self.bounds.len())?;
+        // An l1 term needs Newton's method, and in f32 rounding can send its step far along a valley,
+        // to where the term is lost beside F. Pivoting on added variables stays at the vertices.
+        let light = terms.iter().zip(&are_heavy).filter(|pair| !pair.1);
+        let light = Vec::from_iter(light.map(|pair| *pair.0));
+        if own.len() <= MOST_FOR_PIVOTING
+            && self.forms.has_valley(&light, own, self.bounds.len())?
+        {
+            own.iter()
+                .for_each(|&variable| self.freedoms[variable] = Freedom::Taken);
+        }
         let (mut kept, mut is_changed) = (Vec::new(), false);
         for (addend, is_heavy) in terms.into_iter().zip(are_heavy) {
             let shared = common.get_mut(&addend);

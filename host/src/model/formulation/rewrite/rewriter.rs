@@ -19,7 +19,7 @@ pub enum Freedom {
     Free,
     /// `lower`, `upper` or `l1`, so it may still gain an l1 weight.
     Bounded,
-    /// A set, or a constraint that is a bound, whose price an l1 weight would blur.
+    /// A set, or a constraint that is a bound, whose price an l1 weight would blur; or a valley in its cost.
     Taken,
 }
 

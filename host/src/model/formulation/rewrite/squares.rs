@@ -10,7 +10,7 @@ use anyhow::Result;
 
 use super::addends::{Addend, total};
 use super::kink::Forms;
-use crate::expr::{Degree, Id, Program, gradient};
+use crate::expr::{Degree, Function, Id, Node, Program, gradient};
 use crate::model::formulation::convexity::is_positive_definite;
 
 /// A square is heavy if it is this many times as stiff as another term in one of its variables, and
@@ -87,21 +87,42 @@ impl Forms<'_> {
             }
         }
         let rest = cost.iter().zip(&is_heavy).filter(|pair| !pair.1);
-        if is_heavy.contains(&true)
-            && self.curves_down(rest.map(|pair| *pair.0), &positions, &origin)?
-        {
-            is_heavy.fill(false);
+        if is_heavy.contains(&true) {
+            // Heavy squares may be what makes a cost convex, and they must then stay in it.
+            let hessian = self.hessian(rest.map(|pair| *pair.0), &positions, &origin)?;
+            if hessian.iter().all(|entry| entry.is_finite())
+                && !is_positive_definite(&hessian, own.len(), -1e-9)
+            {
+                is_heavy.fill(false);
+            }
         }
         Ok(is_heavy)
     }
 
-    /// Heavy squares may be what makes a cost convex, and they must then stay in it.
-    fn curves_down(
+    /// Whether a cost of squares and `abs` has a valley across its `own` variables, along
+    /// which it hardly curves, as a lasso with fewer data than unknowns has.
+    pub fn has_valley(&mut self, cost: &[Addend], own: &[usize], variables: usize) -> Result<bool> {
+        let graph = &*self.graph;
+        let (kinks, smooth): (Vec<_>, Vec<Addend>) = (cost.iter())
+            .partition(|addend| matches!(graph.node(addend.node), Node::Call(Function::Abs, _)));
+        let is_quadratic = |addend: &Addend| {
+            graph.degree(addend.base(graph).unwrap_or(addend.node)) <= Degree::Affine
+        };
+        if kinks.is_empty() || !smooth.iter().all(is_quadratic) {
+            return Ok(false);
+        }
+        let positions = own.iter().copied().zip(0..).collect();
+        let hessian = self.hessian(smooth.into_iter(), &positions, &vec![0.0; variables])?;
+        Ok(is_ill_conditioned(hessian, own.len()))
+    }
+
+    /// In the first tick, by rows.
+    fn hessian(
         &mut self,
         cost: impl Iterator<Item = Addend>,
         positions: &BTreeMap<usize, usize>,
         origin: &[f64],
-    ) -> Result<bool> {
+    ) -> Result<Vec<f64>> {
         let (size, cost, mut entries) = (positions.len(), total(self.graph, cost), Vec::new());
         for (row, slope) in gradient(self.graph, cost)? {
             for (column, entry) in gradient(self.graph, slope)? {
@@ -110,9 +131,7 @@ impl Forms<'_> {
             }
         }
         let program = Program::extract(self.graph.nodes(), &entries);
-        let hessian = program.list(origin, &self.ticks.parameters[0], size * size);
-        Ok(hessian.iter().all(|entry| entry.is_finite())
-            && !is_positive_definite(&hessian, size, -1e-9))
+        Ok(program.list(origin, &self.ticks.parameters[0], size * size))
     }
 }
 
@@ -142,6 +161,13 @@ fn heavy_among(terms: &[Measured], size: usize) -> Vec<usize> {
             }
         }
     }
+    match is_ill_conditioned(hessian, size) {
+        true => heavy,
+        false => Vec::new(),
+    }
+}
+
+fn is_ill_conditioned(mut hessian: Vec<f64>, size: usize) -> bool {
     // A variable that is in no square has no bearing on this.
     for entry in hessian
         .iter_mut()
@@ -150,8 +176,5 @@ fn heavy_among(terms: &[Measured], size: usize) -> Vec<usize> {
     {
         *entry = 1.0;
     }
-    match is_positive_definite(&hessian, size, HEAVY.recip()) {
-        true => Vec::new(),
-        false => heavy,
-    }
+    !is_positive_definite(&hessian, size, HEAVY.recip())
 }
