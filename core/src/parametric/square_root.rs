@@ -155,7 +155,9 @@ impl<T: Real, S: Copy + Into<Sizes>> Form<T> for Workspace<'_, T, S, Root<'_, T>
             let (value, terms) = self.value(row);
             let (violation, size) = ((value - bound).abs(), bound.abs() + terms);
             if !at_most(violation, residual * size) {
-                residual = max(violation / size, residual);
+                // At a bound of zero, a row's only term may be the rounding in an entry of v.
+                let noise = T::EPSILON * self.active.signed_norms.at(place).abs() * dual_norm;
+                residual = max(violation / (size + noise), residual);
             }
             self.factor
                 .row_errors

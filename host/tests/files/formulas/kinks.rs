@@ -86,6 +86,11 @@ fn squared_hinges_are_solved_from_their_steep_sides() {
 }
 
 #[test]
+fn tables_solve_an_allocation_that_rests_at_bounds_of_zero() {
+    check_family(planted_kinks::idle_thrusters);
+}
+
+#[test]
 fn allocations_are_solved_however_light_the_regulariser() {
     check_family(planted_kinks::allocation);
 }

@@ -164,6 +164,25 @@ pub fn uneven_norm(random: &mut Rng) -> Planted {
     planted(random, file, named, &x)
 }
 
+/// Thrusters that only push. Some rest at zero, which is also their unconstrained minimum.
+pub fn idle_thrusters(random: &mut Rng) -> Planted {
+    let (size, w) = (random.usize(3..7), 10_f64.powf(between(random, 1.0, 3.0)));
+    let (a, forces) = (matrix(random, 2, size), vector(random, 2).abs());
+    let x = a.tr_mul(&forces).map(|force| (-force).max(0.0));
+    let file = json!({
+        "minimize": "sum_squares(x) + w * sum_squares(max(A @ x - b, 0))",
+        "lower": 0,
+        "method": "tables:form=square-root",
+    });
+    let b = &a * &x - forces / w;
+    let mut planted = planted(random, file, json!({ "b": list(&b) }), &x);
+    (
+        planted.file["constants"]["A"],
+        planted.file["constants"]["w"],
+    ) = (rows(&a), json!(w));
+    planted
+}
+
 /// The first tick lies beyond every hinge, so the second starts on their steep sides.
 pub fn hinges(random: &mut Rng) -> Planted {
     let (size, w) = (random.usize(1..6), 10_f64.powf(between(random, 0.0, 9.0)));
