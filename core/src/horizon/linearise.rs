@@ -7,8 +7,12 @@ use super::stage::FREE;
 use super::workspace::{Phase, Workspace};
 use crate::Real;
 use crate::kernels::flow::rolled;
-use crate::kernels::linalg::{Entries, clamp, max};
+use crate::kernels::linalg::{Entries, at_most, clamp, max};
 use crate::kernels::written_out::{Local, each};
+
+/// A roll-out ends where its feedback asks for so many ranges of an input. The plant is then running
+/// away, and the rest of the last plan is the better start.
+const MOST_FEEDBACK: f64 = 3.0;
 
 impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     /// Fills in the stages' defects, values and Jacobians from `first` on, and gives the largest relative defect, or
@@ -30,14 +34,16 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             defects.put(i, T::ZERO);
             motions.put(i, T::MIN_POSITIVE);
         });
-        let rolls_out = self.state.phase == Phase::RollOut;
+        let mut rolls_out = self.state.phase == Phase::RollOut;
         for step in rolled(last).starting_at(first) {
             let [stage, next] = self.stages.pair(step)?;
             each!(j in sizes.each_input => if rolls_out && step + 1 < last && stage.sides.at(j).now == FREE {
                 let mut input = stage.point.at(states + j);
                 each!(l in sizes.each_state => input += stage.laws.at(j * (states + 1) + l) * stage.step.at(l));
                 let [lower, upper] = model.input_limits(step, j);
-                if input.is_finite() {
+                let feedback = input - stage.point.at(states + j);
+                rolls_out = at_most(feedback.abs(), T::from_f64(MOST_FEEDBACK) * ranges.at(j));
+                if rolls_out {
                     stage.point.put(states + j, clamp(input, lower, upper));
                 }
             });

@@ -48,7 +48,7 @@ const MOST_GAIN: f64 = 32.0;
 const MOST_SUSPECTED: f64 = 16.0;
 /// d keeps its direction if its squared change is below this share of its square.
 const DRIFT: f64 = 0.1;
-/// A run has stalled when so many iterations have not made d smaller.
+/// A run has stalled when so many iterations have neither made d smaller nor asked for the longest step.
 const MOST_IDLE: u32 = 30;
 
 /// The inputs' part of d and of the last d, each divided by its range.
@@ -117,11 +117,16 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         let is_drifting = trend.change < T::from_f64(DRIFT) * trend.size;
         if size < state.least_size {
             (state.least_size, state.idle) = (size, 0);
+        } else if length >= T::from_f64(LONGEST) {
+            // Where an equilibrium has ended, d is least at its remains, and the plan slides slowly past them.
+            state.idle = 0;
         } else if !is_drifting {
             state.idle += 1;
         }
         state.residual = residual;
-        if is_close && state.is_exact && self.constraints_hold()? {
+        // The last tick's gain says nothing of another active set.
+        let is_gain_known = last > T::ZERO || state.passes == 1;
+        if is_close && is_gain_known && state.is_exact && self.constraints_hold()? {
             return Some(Break(Status::Solved));
         }
         let is_at_rest = is_close || (is_settled && self.state.idle > 0);

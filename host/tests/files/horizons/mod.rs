@@ -60,12 +60,23 @@ fn a_controller_with_every_key_agrees_with_the_audit_and_runs_its_loop() {
 }
 
 #[test]
-fn a_slow_direction_and_a_long_move_block_are_solved_in_f32() {
-    for name in ["pursuit", "tanks"] {
+fn a_slow_direction_a_long_move_block_and_an_ignition_are_solved_in_f32() {
+    for name in ["pursuit", "tanks", "reactor"] {
         let file = checkout(&format!("host/tests/horizons/{name}.toml"));
         let ran = Scratch::new().run("validate", &file, "--precision f32");
         ran.exits(0).prints("1 agreed");
     }
+}
+
+#[test]
+fn a_warm_start_that_cannot_follow_the_last_plan_is_no_dearer_than_a_cold_one() {
+    let mut file = document(&path("planar_quad"));
+    file["mpc"]["horizon"] = json!(50);
+    file["mpc"]["state_upper"] = json!([null, null, null, 1.5, null, null]);
+    file["sequence"] = json!([{}]);
+    let cold = solved(&file, "--precision f32");
+    let iterations = |tick: &Value| tick["iterations"].as_u64().unwrap();
+    assert!(iterations(&cold["sequence"][0]) <= iterations(&cold));
 }
 
 #[test]
