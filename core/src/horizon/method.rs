@@ -115,11 +115,9 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         let is_settled = size * max(T::ONE, length) <= T::from_f64(SETTLED);
         // Beside a saddle d grows for a long time, but keeps its direction.
         let is_drifting = trend.change < T::from_f64(DRIFT) * trend.size;
-        if size < state.least_size {
+        // Where an equilibrium has ended, the plan slides past its remains, whose small d is no mark to beat.
+        if size < state.least_size || length >= T::from_f64(LONGEST) {
             (state.least_size, state.idle) = (size, 0);
-        } else if length >= T::from_f64(LONGEST) {
-            // Where an equilibrium has ended, d is least at its remains, and the plan slides slowly past them.
-            state.idle = 0;
         } else if !is_drifting {
             state.idle += 1;
         }

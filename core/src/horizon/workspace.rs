@@ -49,7 +49,7 @@ pub(super) struct State<T> {
     pub defect: T,
     /// How many times the error may exceed d.
     pub gain: T,
-    /// The least size of d in this run, and the iterations since.
+    /// The least size of d since the run began or asked for the longest step, and the iterations since.
     pub least_size: T,
     pub idle: u32,
     pub residual: T,
