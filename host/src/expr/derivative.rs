@@ -41,9 +41,14 @@ pub fn gradient(graph: &mut Graph, root: Id) -> Result<BTreeMap<usize, Id>> {
         });
     }
     graph.waiting = weights.waiting;
-    let mut numbers = (first_node..graph.nodes().len()).filter_map(|id| graph.constant(id as Id));
+    // Infinity may be an older node, such as an absent bound, so it is sought where it is used.
+    let is_finite = |id| graph.constant(id).is_none_or(f64::is_finite);
+    let mut are_finite = gradient.iter().all(|&(_, slope)| is_finite(slope));
+    for node in &graph.nodes()[first_node..] {
+        node.for_each_operand(|operand| are_finite &= is_finite(operand));
+    }
     ensure!(
-        numbers.all(f64::is_finite),
+        are_finite,
         "the formula has no finite derivative: look for a division by zero, an overflow, or a \
          varying power of a number that is not positive"
     );

@@ -96,6 +96,10 @@ fn mistakes_in_json() {
             r#"{"operator": ["(-2)^x1"]}"#,
             "line 1: operator[0]: the formula has no finite derivative",
         ),
+        (
+            r#"{"variables": ["x"], "minimize": "x^2", "constraints": {"low": "1 <= x / 0"}}"#,
+            "line 1: constraints.low: the formula has no finite derivative",
+        ),
         (" \n", "the file is empty"),
         (
             r#"{"variables": ["speed"], "operator": ["2 * sped"]}"#,
