@@ -268,7 +268,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                 });
                 self.stages
                     .get(step)?
-                    .levels
+                    .basics
                     .put(bound, weight.unwrap_or(T::ZERO));
             }
         }
@@ -284,7 +284,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             .filter(|limit| limit.is_hard())?;
         let stage = self.stages.get(step)?;
         let side = stage.sides.at(sizes.inputs + index).now;
-        let growth = stage.levels.at(sizes.inputs + index) - stage.multiplier(sizes, index);
+        let growth = stage.basics.at(sizes.inputs + index) - stage.multiplier(sizes, index);
         let [lower, upper] = limit.interval;
         let has_grown = side != FREE && (lower == upper || (growth > T::ZERO) == (side > FREE));
         has_grown.then(|| (growth, stage.excess(sizes, index, limit)))

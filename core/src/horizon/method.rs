@@ -181,7 +181,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
         for step in rolled(last + 1) {
             let stage = self.stages.get(step)?;
             let mut keep = |bound| {
-                stage.path.put(bound, stage.levels.at(bound));
+                stage.path.put(bound, stage.basics.at(bound));
                 stage.sides.get_mut(bound).map_or(FREE, |sides| {
                     sides.first = sides.now;
                     sides.now
@@ -189,7 +189,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             };
             each!(index in sizes.each_constraint => {
                 let is_active = keep(inputs + index) != FREE;
-                stage.multipliers.put(index, if is_active { stage.levels.at(inputs + index) } else { T::ZERO });
+                stage.multipliers.put(index, if is_active { stage.basics.at(inputs + index) } else { T::ZERO });
             });
             each!(j in sizes.each_input => if step < last {
                 let [lower, upper] = model.input_limits(step, j);

@@ -48,8 +48,8 @@ pub(super) struct Stage<'a, T> {
     /// For each input, its step if it is free and its slope if it is active, in terms of dx and 1.
     pub laws: &'a mut [T],
     pub sides: &'a mut [Sides],
-    /// At `z + d`, the value where it is free, and the multiplier where it is active.
-    pub levels: &'a mut [T],
+    /// Each bound's basic variable at `z + d`: the value where it is free, and the multiplier where it is active.
+    pub basics: &'a mut [T],
     /// The same, at the point that the path has reached.
     pub path: &'a mut [T],
     /// Each hard constraint's multiplier before this subproblem.
@@ -66,7 +66,7 @@ impl<'a, T: Real> Stage<'a, T> {
         Self {
             point: memory.take(sizes.variables()),
             sides: sides(memory.take(sizes.bounds())),
-            levels: memory.take(sizes.bounds()),
+            basics: memory.take(sizes.bounds()),
             step: memory.take(sizes.variables()),
             last_step: memory.take(sizes.inputs),
             defects: memory.take(sizes.states),
@@ -121,8 +121,8 @@ pub(super) fn multipliers<T: Real>(sizes: Sizes, numbers: &[T]) -> impl Iterator
     let bounds = numbers.get(sizes.variables()..).unwrap_or_default();
     let sides: &[Sides] =
         bytemuck::try_cast_slice(bounds.line(0, sizes.bounds())).unwrap_or_default();
-    let levels = bounds.line(1, sizes.bounds()).iter().zip(sides);
-    levels.map(|(&level, sides)| if sides.now == FREE { T::ZERO } else { level })
+    let basics = bounds.line(1, sizes.bounds()).iter().zip(sides);
+    basics.map(|(&basic, sides)| if sides.now == FREE { T::ZERO } else { basic })
 }
 
 /// Stages 0 to N, in a ring, so that shifting the plan moves nothing.

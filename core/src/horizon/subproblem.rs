@@ -44,39 +44,39 @@ struct Wrong<T> {
     first: [usize; 2],
     /// The one that is let be.
     spared: Option<[usize; 2]>,
-    /// Zero, or NaN if some level was not finite.
+    /// Zero, or NaN if some basic variable was not finite.
     poison: T,
 }
 
 impl<T: Real> Wrong<T> {
-    /// Notes the level of a bound, and gives the side that it should change to, if any.
+    /// Notes the basic variable of a bound, and gives the side that it should change to, if any.
     #[inline(always)]
     fn judge(
         &mut self,
         stage: &mut Stage<'_, T>,
         place: [usize; 2],
         interval: [T; 2],
-        level: T,
+        basic: T,
         slack: T,
     ) -> Option<Side> {
         let ([lower, upper], [_, bound]) = (interval, place);
-        stage.levels.put(bound, level);
-        self.poison += level * T::ZERO;
+        stage.basics.put(bound, basic);
+        self.poison += basic * T::ZERO;
         let now = stage.sides.at(bound).now;
         let wanted = match now {
-            FREE if level > upper => UPPER,
-            FREE if level < lower => LOWER,
-            UPPER if level < T::ZERO && lower < upper => FREE,
-            LOWER if level > T::ZERO && lower < upper => FREE,
+            FREE if basic > upper => UPPER,
+            FREE if basic < lower => LOWER,
+            UPPER if basic < T::ZERO && lower < upper => FREE,
+            LOWER if basic > T::ZERO && lower < upper => FREE,
             _ => now,
         };
         let edge = crossing(interval, wanted);
-        let changes = seldom(wanted != now) && (now != FREE || (level - edge).abs() > slack);
+        let changes = seldom(wanted != now) && (now != FREE || (basic - edge).abs() > slack);
         if let Some(sides) = stage.sides.get_mut(bound) {
             sides.wanted = if changes { wanted } else { now };
         }
         if changes {
-            self.count(place, edge, stage.path.at(bound), level);
+            self.count(place, edge, stage.path.at(bound), basic);
         }
         changes.then_some(wanted)
     }
@@ -99,7 +99,7 @@ impl<T: Real> Wrong<T> {
     }
 }
 
-/// The level at which a bound changes to the `wanted` side.
+/// The basic variable at which a bound changes to the `wanted` side.
 #[inline(always)]
 fn crossing<T: Real>(interval: [T; 2], wanted: Side) -> T {
     if wanted == FREE {
@@ -230,13 +230,13 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
                     let mut answer = stage.laws.at(law + states);
                     each!(l in sizes.each_state => answer += stage.laws.at(law + l) * d.at(l));
                     let (interval, input) = (model.input_limits(step, j), stage.point.at(states + j));
-                    let (change, level) = match stage.sides.at(j).now {
+                    let (change, basic) = match stage.sides.at(j).now {
                         FREE => (answer, input + answer),
                         side => (end(interval, side) - input, -answer),
                     };
                     d.put(states + j, change);
                     let slack = T::from_f64(SLACK) * self.tolerance * self.ranges.at(j);
-                    let wanted = wrong.judge(&mut stage, [step, j], interval, level, slack);
+                    let wanted = wrong.judge(&mut stage, [step, j], interval, basic, slack);
                     // With the input on its bound, this pass finds those that must follow it.
                     if let Some(side @ (LOWER | UPPER)) = wanted && self.state.phase == Phase::Blocks {
                         d.put(states + j, end(interval, side) - input);
@@ -249,13 +249,13 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
             each!(l in sizes.each_variable => stage.step.put(l, d.at(l)));
             each!(index in sizes.each_constraint => if let Some(limit) = model.limit(step, index) {
                 let change = add_row(model, stage.jacobian, states + index, d, -T::ZERO);
-                let level = if stage.sides.at(inputs + index).now == FREE {
+                let basic = if stage.sides.at(inputs + index).now == FREE {
                     stage.values.at(index) + change
                 } else {
                     let (penalty, pull) = stage.pull(sizes.get(), index, limit);
                     pull + penalty * change
                 };
-                wrong.judge(&mut stage, [step, inputs + index], limit.interval, level, T::EPSILON * level.abs());
+                wrong.judge(&mut stage, [step, inputs + index], limit.interval, basic, T::EPSILON * basic.abs());
             });
         }
         Some(wrong)
@@ -307,7 +307,7 @@ impl<T: Real, M: Model<T>> Workspace<'_, T, M> {
     fn follow_path(&mut self, wrong: &Wrong<T>) -> Option<()> {
         for step in rolled(self.steps() + 1) {
             let stage = self.stages.get(step)?;
-            for (from, &to) in stage.path.iter_mut().zip(&*stage.levels) {
+            for (from, &to) in stage.path.iter_mut().zip(&*stage.basics) {
                 *from += wrong.share * (to - *from);
             }
         }
