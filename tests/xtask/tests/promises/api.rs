@@ -22,8 +22,11 @@ fn no_released_declaration_is_lost_or_changed() -> Result<()> {
 
     let released = entries(include_str!("../../../release/api.txt"));
     assert!(released.len() > 1000);
-    // A function may become `const`.
-    let today = [today.replace("const fn", "fn"), today].join("\n");
+    // A function may become `const`, and an enum may fix the size of its tag.
+    let as_released = today
+        .replace("const fn", "fn")
+        .replace("#[repr(usize)] ", "");
+    let today = [as_released, today].join("\n");
     let today = entries(&today);
     let lost: Vec<_> = released.difference(&today).collect();
     assert!(lost.is_empty(), "not in target/api.txt: {lost:#?}");
