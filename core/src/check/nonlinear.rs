@@ -16,7 +16,7 @@ use crate::{Operator, Problem, Real, Set, Shape};
 /// How many polls may go by before F's terms are measured again. The probes then add under a fifth
 /// to a method that evaluates F once an iteration.
 const POLLS_BETWEEN_MEASUREMENTS: u8 = 16;
-/// A residual within this many tolerances nearly passes.
+/// A residual within this many tolerances nearly passes: one more fast iteration mostly brings it under one.
 const NEARLY: f64 = 16.0;
 /// A violation may be this many times the rounding that was measured, which is the least of several samples.
 const ROUNDING_MARGIN: f64 = 2.0;

@@ -29,6 +29,7 @@ pub(crate) fn once(len: usize) -> Rolled {
     counting(len, len > FEW)
 }
 
+/// Beyond this, the flash of the written-out turns outweighs what they save in a whole solve.
 const FEW: usize = 8;
 
 /// The most unknowns of a small problem.
